@@ -8,15 +8,6 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from csa_milp.analysis.indicators import hypervolume_ratio as hypervolume_ratio
-    from csa_milp.analysis.indicators import points_found as points_found
-    from csa_milp.analysis.merge import merge_fronts as merge_fronts
-    from csa_milp.analysis.study.jobs import StudyRun as StudyRun
-    from csa_milp.analysis.study.runner import StudyProgress as StudyProgress
-    from csa_milp.analysis.study.runner import StudyResult as StudyResult
-    from csa_milp.analysis.study.runner import run_study as run_study
-    from csa_milp.analysis.validation.results import Validation as Validation
-    from csa_milp.analysis.validation.validate import validate as validate
     from csa_milp.errors import CsaError as CsaError
     from csa_milp.errors import InputError as InputError
     from csa_milp.errors import PlanError as PlanError
@@ -36,12 +27,21 @@ if TYPE_CHECKING:
     from csa_milp.problem.instance import Instance as Instance
     from csa_milp.problem.points import score_plan as score_plan
     from csa_milp.problem.run import Progress as Progress
+    from csa_milp.proof.merge import merge_fronts as merge_fronts
     from csa_milp.report.point_files import write_points as write_points
     from csa_milp.report.workbook import write_sheets as write_sheets
     from csa_milp.report.writing import write_report as write_report
     from csa_milp.solving.chromosome import score_chromosome as score_chromosome
     from csa_milp.solving.solve import Interrupted as Interrupted
     from csa_milp.solving.solve import solve as solve
+    from csa_milp.study.jobs import StudyRun as StudyRun
+    from csa_milp.study.runner import StudyProgress as StudyProgress
+    from csa_milp.study.runner import StudyResult as StudyResult
+    from csa_milp.study.runner import run_study as run_study
+    from csa_milp.validation.indicators import hypervolume_ratio as hypervolume_ratio
+    from csa_milp.validation.indicators import points_found as points_found
+    from csa_milp.validation.results import Validation as Validation
+    from csa_milp.validation.validate import validate as validate
 
 __version__ = "0.1.0"
 
@@ -55,24 +55,24 @@ _HOMES = {
     "PlanError": "errors",
     "Point": "problem.front",
     "Progress": "problem.run",
-    "StudyProgress": "analysis.study.runner",
-    "StudyResult": "analysis.study.runner",
-    "StudyRun": "analysis.study.jobs",
-    "Validation": "analysis.validation.results",
+    "StudyProgress": "study.runner",
+    "StudyResult": "study.runner",
+    "StudyRun": "study.jobs",
+    "Validation": "validation.results",
     "build_model": "milp.model_file",
     "generate": "io.generating",
-    "hypervolume_ratio": "analysis.indicators",
+    "hypervolume_ratio": "validation.indicators",
     "import_tables": "io.tables.importing",
-    "merge_fronts": "analysis.merge",
+    "merge_fronts": "proof.merge",
     "model_point": "milp.model_file",
-    "points_found": "analysis.indicators",
+    "points_found": "validation.indicators",
     "read_front": "io.json_files",
     "read_instance": "io.json_files",
-    "run_study": "analysis.study.runner",
+    "run_study": "study.runner",
     "score_chromosome": "solving.chromosome",
     "score_plan": "problem.points",
     "solve": "solving.solve",
-    "validate": "analysis.validation.validate",
+    "validate": "validation.validate",
     "write_front": "io.json_files",
     "write_instance": "io.json_files",
     "write_model": "milp.model_file",

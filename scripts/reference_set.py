@@ -8,10 +8,10 @@ import sys
 from pathlib import Path
 
 from csa_milp import Instance, generate, points_found, solve, write_front, write_instance
-from csa_milp.analysis.study.formats import markdown_table
 from csa_milp.io.files import write_text
 from csa_milp.problem.limits import fewest_vehicles
 from csa_milp.problem.problem import SPACES, Problem
+from csa_milp.study.formats import markdown_table
 
 FOLDER = Path(__file__).parent.parent / "small_instances"
 

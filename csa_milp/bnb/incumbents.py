@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from csa_milp.bnb.screening import DIRECTIONS, ON_COST
-from csa_milp.exact.proof import Proof
 from csa_milp.problem.limits import quickest_arrivals, top_rates
 from csa_milp.problem.pareto import FRESHNESS_NOISE, Values
 from csa_milp.problem.problem import Floats
 from csa_milp.problem.scoring import Scored
+from csa_milp.proof.proof import Proof
 
 
 class Corners(NamedTuple):

@@ -13,12 +13,12 @@ from csa_milp.bnb.explorer import Explorer, Stopped
 from csa_milp.bnb.incumbents import Incumbents
 from csa_milp.bnb.routes import RouteStore, Unsettled
 from csa_milp.bnb.screening import DIRECTIONS, Offer
-from csa_milp.exact.proof import Proof
-from csa_milp.exact.task import Task
 from csa_milp.problem.front import Tolerance
 from csa_milp.problem.generator import generate_instance
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.run import Run
+from csa_milp.proof.proof import Proof
+from csa_milp.proof.task import Task
 
 _MEMORY = 2_000_000_000  # bytes, for all threads' tables
 _ALONE = 0.1  # seconds that one thread works alone: a short search is mostly Python

@@ -103,8 +103,8 @@ def _export_model(instance: "Instance", output: Path, options: dict[str, Any]) -
 def _export_fronts(
     instance: "Instance", paths: list[Path], output: Path, options: dict[str, Any]
 ) -> str:
-    from csa_milp.analysis.merge import merge_fronts
     from csa_milp.io.json_files import read_front, write_front
+    from csa_milp.proof.merge import merge_fronts
     from csa_milp.report.point_files import write_points
 
     front = merge_fronts(instance, {str(path): read_front(path) for path in paths})

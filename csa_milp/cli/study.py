@@ -31,8 +31,8 @@ def command(
     ] = None,
 ) -> None:
     """Compare or tune heuristics over instances and seeds. Run it again to resume."""
-    from csa_milp.analysis.study.runner import run_study
     from csa_milp.cli.study_progress import study_display
+    from csa_milp.study.runner import run_study
 
     try:
         with study_display() as progress:

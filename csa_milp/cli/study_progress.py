@@ -8,8 +8,8 @@ from datetime import timedelta
 
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-from csa_milp.analysis.study.runner import Listener, StudyProgress
 from csa_milp.cli.terminal import console, plain, tell
+from csa_milp.study.runner import Listener, StudyProgress
 
 _SECONDS_BETWEEN_LINES = 10.0
 

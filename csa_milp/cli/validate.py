@@ -37,10 +37,10 @@ def command(
     import json
     from dataclasses import asdict
 
-    from csa_milp.analysis.validation.validate import validate
     from csa_milp.cli.progress import progress_display
     from csa_milp.cli.validation_tables import show_validation
     from csa_milp.io.json_files import read_instance
+    from csa_milp.validation.validate import validate
 
     with progress_display() as progress:
         result = validate(

@@ -8,7 +8,7 @@ from csa_milp.cli.terminal import show, show_table
 from csa_milp.errors import counted
 
 if TYPE_CHECKING:
-    from csa_milp.analysis.validation.results import Reference, RunResult, Validation
+    from csa_milp.validation.results import Reference, RunResult, Validation
 
 _MOST_FAULTS = 20
 _MEANINGS = {

@@ -4,8 +4,8 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 
-from csa_milp.exact.proof import Corner
-from csa_milp.exact.task import Task
+from csa_milp.proof.proof import Corner
+from csa_milp.proof.task import Task
 
 MOST_FAULTS = 3  # A corner is given up after this many bad answers.
 _STRETCH = 8  # Corners of a warm start that one solve proves; more gained nothing when measured.

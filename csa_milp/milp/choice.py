@@ -1,7 +1,6 @@
 """The formulations by name, and the instances that they refuse."""
 
 from csa_milp.errors import InputError
-from csa_milp.exact.sizes import check_size
 from csa_milp.milp.flow_routes import FlowRoutes
 from csa_milp.milp.formulation import Formulation, Heed, longest_drive
 from csa_milp.milp.listed_routes import ListedRoutes
@@ -9,6 +8,7 @@ from csa_milp.milp.paper import PaperFormulation
 from csa_milp.milp.route_list import list_routes
 from csa_milp.problem.limits import horizon, quickest_arrivals
 from csa_milp.problem.problem import Problem, Space
+from csa_milp.proof.sizes import check_size
 
 # A big-M this many times the usual hours drowns them in the solver's tolerances, and its
 # "proofs" were seen to be false from about 1e9.

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from csa_milp.errors import PlanError
-from csa_milp.exact.proof import Corner, Proof
 from csa_milp.milp.formulation import STEEPEST_TANGENT, decays, tangent
 from csa_milp.milp.matrix import MAGNIFY, Matrix, Row, to_rows
 from csa_milp.milp.protocol import Job
@@ -15,6 +14,7 @@ from csa_milp.problem.pareto import Values
 from csa_milp.problem.problem import Floats
 from csa_milp.problem.scoring import Scored
 from csa_milp.problem.timing import freshness_bound, timed
+from csa_milp.proof.proof import Corner, Proof
 
 _WHOLE = 1000.0  # What the solver sees for the cost that matters to a question.
 _UNSEEN = 10.0  # Before any plan is known, that cost is so many times the least conceivable.

@@ -9,7 +9,6 @@ from collections.abc import Callable
 from contextlib import closing, suppress
 
 from csa_milp.errors import PlanError
-from csa_milp.exact.task import Task
 from csa_milp.milp.agenda import MOST_FAULTS, Agenda
 from csa_milp.milp.matrix import Matrix
 from csa_milp.milp.pool import Pool
@@ -17,6 +16,7 @@ from csa_milp.milp.protocol import Answer
 from csa_milp.milp.questions import Question, Questions
 from csa_milp.problem.plan import as_lists
 from csa_milp.problem.timing import timed
+from csa_milp.proof.task import Task
 
 _MOST_FAULTS_IN_A_ROW = 12
 

@@ -2,8 +2,8 @@
 
 import math
 
-from csa_milp.io.checked_fronts import CheckedFront
 from csa_milp.problem.pareto import Values, knee
+from csa_milp.proof.checked_fronts import CheckedFront
 
 _MARGIN = 0.04  # of the range of costs
 

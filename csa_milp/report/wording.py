@@ -5,7 +5,7 @@ from collections import Counter
 from pathlib import PurePath
 
 from csa_milp.errors import counted
-from csa_milp.io.checked_fronts import CheckedFront
+from csa_milp.proof.checked_fronts import CheckedFront
 
 
 def printable(text: str) -> str:

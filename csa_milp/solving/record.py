@@ -8,12 +8,12 @@ from importlib.metadata import version
 from typing import Any
 
 from csa_milp import __version__
-from csa_milp.exact.task import Task
 from csa_milp.io.files import PathLike
 from csa_milp.io.json_files import write_front
 from csa_milp.problem.front import Front, InstanceStamp
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.points import to_point
+from csa_milp.proof.task import Task
 from csa_milp.solving.options import EXACT_METHODS, Options
 
 _SHOW_EVERY = 0.2  # seconds

@@ -9,9 +9,6 @@ from dataclasses import replace
 from pathlib import Path
 
 from csa_milp.errors import InputError
-from csa_milp.exact.proof import Proof
-from csa_milp.exact.sizes import check_size
-from csa_milp.exact.task import Task
 from csa_milp.io.files import PathLike, check_writable
 from csa_milp.io.json_files import read_front, write_front
 from csa_milp.problem.front import Front, Tolerance
@@ -20,6 +17,9 @@ from csa_milp.problem.limits import check_representable, plain_infeasibility
 from csa_milp.problem.pareto import Values
 from csa_milp.problem.problem import Problem, Space
 from csa_milp.problem.run import Progress, Run
+from csa_milp.proof.proof import Proof
+from csa_milp.proof.sizes import check_size
+from csa_milp.proof.task import Task
 from csa_milp.solving.compiling import Compilation, announcing_compilation
 from csa_milp.solving.methods import choose_method, worth_warming
 from csa_milp.solving.options import EXACT_METHODS, PAPER_METHODS, Options, usable_cores

@@ -4,7 +4,6 @@ import math
 from contextlib import suppress
 
 from csa_milp.errors import InputError, PlanError
-from csa_milp.exact.proof import Proof
 from csa_milp.problem.front import Front
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.pareto import Values
@@ -12,6 +11,7 @@ from csa_milp.problem.points import check_same_instance, to_plan
 from csa_milp.problem.problem import Problem, Space
 from csa_milp.problem.run import Run
 from csa_milp.problem.scoring import Scored, score
+from csa_milp.proof.proof import Proof
 from csa_milp.solving.options import EXACT_METHODS, Options
 from csa_milp.solving.search import rescored
 

@@ -8,11 +8,11 @@ import time
 from scipy.stats import mannwhitneyu
 
 from csa_milp import solve
-from csa_milp.analysis.study.formats import markdown_table
 from csa_milp.problem.generator import generate_instance
 from csa_milp.problem.problem import Problem
 from csa_milp.solving.options import PAPER_METHODS
 from csa_milp.solving.paper_methods import paper_budget
+from csa_milp.study.formats import markdown_table
 from scripts.benchmarks.pymoo_peers import hypervolumes, our_front, pymoo_front
 
 LARGEST = generate_instance(5, 60, 100, seed=1)

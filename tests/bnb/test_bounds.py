@@ -20,12 +20,12 @@ from csa_milp.bnb.orderings import finished_routes, label_orderings, new_labels
 from csa_milp.bnb.partitions import Split, _arrange
 from csa_milp.bnb.routes import RouteStore
 from csa_milp.errors import PlanError
-from csa_milp.exact.proof import Proof
 from csa_milp.milp.route_list import list_routes
 from csa_milp.problem.front import Tolerance
 from csa_milp.problem.limits import horizon
 from csa_milp.problem.problem import SPACES, Problem
 from csa_milp.problem.timing import timed
+from csa_milp.proof.proof import Proof
 from tests.brute_force import every_plan
 from tests.support import awkward_instance, random_plan
 

@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 from csa_milp import generate, solve
-from csa_milp.exact.proof import Proof
 from csa_milp.milp import route_list, worker
 from csa_milp.milp.matrix import Matrix
 from csa_milp.milp.questions import Questions
 from csa_milp.problem.front import Tolerance
 from csa_milp.problem.points import rescore
 from csa_milp.problem.problem import SPACES, Problem
+from csa_milp.proof.proof import Proof
 
 INSTANCE = generate(groups=2, products=4, customers=5, seed=1)
 

@@ -1,1 +1,0 @@
-"""Indicators, validation and studies."""

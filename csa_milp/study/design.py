@@ -1,0 +1,121 @@
+"""A study with its instances loaded and its methods checked."""
+
+import glob
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from csa_milp.errors import InputError
+from csa_milp.io.files import PathLike
+from csa_milp.io.json_files import read_instance
+from csa_milp.io.schema import validated
+from csa_milp.problem.generator import generate_instance
+from csa_milp.problem.instance import Instance
+from csa_milp.problem.problem import Problem
+from csa_milp.solving.paper_methods import paper_budget
+from csa_milp.study.callables import StudyMethod
+from csa_milp.study.contenders import Contender, contender, from_spec
+from csa_milp.study.orthogonal import combinations
+from csa_milp.study.spec import MethodSpec, StudySpec, read_spec
+
+Added = Sequence[str] | Mapping[str, str | StudyMethod]
+
+
+@dataclass(frozen=True)
+class Case:
+    instance: Instance
+    sha256: str
+    evaluations: int | None
+    generated: bool
+
+
+@dataclass(frozen=True)
+class Design:
+    spec: StudySpec
+    cases: list[Case]
+    contenders: list[Contender]  # the first is compared with each of the others
+
+    @property
+    def seeds(self) -> range:
+        return range(self.spec.first_seed, self.spec.first_seed + self.spec.runs)
+
+
+def design_study(source: PathLike, added: Added = (), runs: int | None = None) -> Design:
+    spec, folder = read_spec(source, runs), Path(source).parent
+    added = [added] if isinstance(added, str) else added
+    with _within(str(source)):
+        if spec.factors and len(spec.methods) + len(added) > 1:
+            raise InputError("factors: tune one method, but the study has several")
+        # A function may need the factors as arguments, so it is checked with their first levels.
+        levels = combinations(spec.factors)[0]
+        contenders = [*_listed(spec, folder, levels), *_added(added, levels)]
+        _check_names("methods", [entry.name for entry in contenders])
+        if spec.factors:
+            contenders = _combinations(spec, contenders[0])
+        cases = list(_cases(spec, folder))
+        _check_names("instances", [case.instance.name for case in cases])
+    return Design(spec, cases, contenders)
+
+
+@contextmanager
+def _within(field: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{field}: {error}") from None
+
+
+def _listed(spec: StudySpec, folder: Path, levels: dict[str, Any]) -> Iterator[Contender]:
+    for method in spec.methods:
+        with _within(f"methods ({method.name or method.method or method.callable!r})"):
+            yield from_spec(method, folder, levels)
+
+
+def _added(added: Added, levels: dict[str, Any]) -> Iterator[Contender]:
+    pairs = added.items() if isinstance(added, Mapping) else [(None, item) for item in added]
+    for name, method in pairs:
+        with _within(f"added method {name or method!r}"):
+            if callable(method):
+                yield contender(name or getattr(method, "__name__", "callable"), method, levels)
+            else:
+                spec = validated(MethodSpec, method, "name").model_copy(update={"name": name})
+                yield from_spec(spec, Path.cwd(), levels)
+
+
+def _combinations(spec: StudySpec, tuned: Contender) -> list[Contender]:
+    with _within("factors"):
+        return [
+            contender(f"{tuned.name} #{number}", tuned.method, {**tuned.parameters, **levels})
+            for number, levels in enumerate(combinations(spec.factors), 1)
+        ]
+
+
+def _cases(spec: StudySpec, folder: Path) -> Iterator[Case]:
+    for index, pattern in enumerate(spec.instances):
+        # Path.glob takes no absolute patterns.
+        matches = sorted(glob.glob(pattern, root_dir=folder))  # noqa: PTH207
+        for path in [pattern] if (folder / pattern).exists() or not matches else matches:
+            with _within(f"instances[{index}]"):
+                yield _case(spec, read_instance(folder / path), generated=False)
+    for index, size in enumerate(spec.generate):
+        for seed in size.seeds:
+            with _within(f"generate[{index}]"):
+                instance = generate_instance(size.groups, size.products, size.customers, seed)
+                yield _case(spec, instance, generated=True)
+
+
+def _case(spec: StudySpec, instance: Instance, generated: bool) -> Case:
+    budget = paper_budget(Problem.of(instance))
+    evaluations = spec.evaluations or (None if spec.time_limit else budget)
+    return Case(instance, instance.sha256, evaluations, generated)
+
+
+def _check_names(field: str, names: list[str]) -> None:
+    if not names:
+        raise InputError(f"{field}: the study has none")
+    name, count = Counter(names).most_common(1)[0]
+    if count > 1:
+        raise InputError(f"{field}: {count} are named {name!r}; give each a name of its own")

@@ -1,0 +1,107 @@
+"""One run of one method on one instance, wherever it is carried out."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from csa_milp import __version__
+from csa_milp.errors import CsaError
+from csa_milp.problem.front import Finite
+from csa_milp.problem.pareto import Valued, nondominated
+from csa_milp.problem.problem import Problem
+from csa_milp.problem.run import Run
+from csa_milp.solving.compiling import announcing_compilation
+from csa_milp.solving.options import PAPER_METHODS
+from csa_milp.solving.paper_methods import run_paper_method
+from csa_milp.solving.search import Search
+from csa_milp.study import callables
+from csa_milp.study.contenders import Contender
+from csa_milp.study.design import Case
+
+
+class StudyRun(BaseModel):
+    """What one run found. The fields are those of the `csa-study-run/1` format."""
+
+    model_config = ConfigDict(frozen=True)
+
+    format: Literal["csa-study-run/1"] = "csa-study-run/1"
+    instance: str
+    method: str
+    seed: int
+    version: str = __version__
+    evaluations: int | None = None  # None if a user's function does not say
+    seconds: Finite = 0.0
+    points: list[tuple[Finite, Finite]] = []  # (cost, freshness), by rising cost
+    error: str | None = None  # why the run failed
+    # These two depend on every run of the instance, so they are worked out anew, never stored.
+    hypervolume: float | None = None
+    igd: float | None = None
+
+
+@dataclass(frozen=True)
+class Job:
+    case: Case
+    contender: Contender
+    seed: int
+    time_limit: float | None
+    version: str = __version__
+
+    @property
+    def key(self) -> str:
+        """A hash of all that decides the result. Names do not."""
+        method = self.contender.identity, self.contender.parameters
+        facts = self.case.sha256, method, self.seed, self.case.evaluations, self.time_limit
+        text = json.dumps(facts, sort_keys=True, default=repr)
+        return hashlib.sha256(text.encode()).hexdigest()[:24]
+
+    def record(self, error: str | None = None) -> StudyRun:
+        instance, method = self.case.instance.name, self.contender.name
+        return StudyRun(instance=instance, method=method, seed=self.seed, error=error)
+
+
+def execute(job: Job) -> StudyRun:
+    """Whatever goes wrong in a method is that run's result, and no other's concern."""
+    if job.version != __version__:
+        return job.record(f"the worker has csa-milp {__version__}, not {job.version}")
+    run = Run(job.time_limit)
+    try:
+        with announcing_compilation(run):
+            points, evaluations = _search(job, run)
+    except CsaError as error:
+        return job.record(str(error))
+    except (Exception, SystemExit) as error:
+        return job.record(f"{type(error).__name__}: {error}")
+    pairs = [(point.cost, point.freshness) for point in nondominated(points)]
+    found = {"points": pairs, "evaluations": evaluations, "seconds": run.elapsed()}
+    return job.record().model_copy(update=found)
+
+
+def _search(job: Job, run: Run) -> tuple[Sequence[Valued], int | None]:
+    instance, evaluations = job.case.instance, job.case.evaluations
+    method, parameters = job.contender.method, job.contender.parameters
+    if isinstance(method, str) and method in PAPER_METHODS:
+        search = Search(Problem.of(instance), "paper", run, job.seed, evaluations)
+        found = run_paper_method(method, search, parameters)
+        return found.front, found.evaluations
+    if method == "mopga-plus":
+        from csa_milp.solving.solve import solve
+
+        front = solve(
+            instance,
+            method="mopga-plus",
+            space=parameters["space"],
+            seed=job.seed,
+            evaluations=evaluations,
+            time_limit=job.time_limit,
+            workers=1,
+        )
+        return front.points, front.evaluations
+    function = callables.load(method) if isinstance(method, str) else method
+    returned = function(
+        instance, seed=job.seed, evaluations=evaluations, time_limit=job.time_limit, **parameters
+    )
+    return callables.returned_points(instance, returned), getattr(returned, "evaluations", None)

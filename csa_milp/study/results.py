@@ -1,0 +1,126 @@
+"""Writes a study's tables and plots, and words its summary."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from csa_milp.io.files import write_text
+from csa_milp.solving.options import PAPER_METHODS
+from csa_milp.study import plots, tables
+from csa_milp.study.design import Design
+from csa_milp.study.formats import (
+    Table,
+    csv_table,
+    latex_table,
+    markdown_table,
+    markdown_text,
+)
+from csa_milp.study.jobs import StudyRun
+from csa_milp.study.measures import DEFINITION
+from csa_milp.study.orthogonal import effects
+from csa_milp.study.significance import LEVEL
+
+_MEASURES = {"HV": ("hypervolume", "higher"), "IGD": ("igd", "lower")}
+_FAILURES_SHOWN = 10
+
+
+def write_results(design: Design, runs: Sequence[StudyRun], folder: Path) -> list[str]:
+    """Return the paragraphs of the summary, in Markdown."""
+    write_text(folder / "runs.csv", csv_table(tables.run_table(runs)))
+    _remove_outdated(folder)
+    analysis = _tuning if design.spec.factors else _comparison
+    return [
+        f"# Study: {markdown_text(design.spec.name)}",
+        f"Instances: {len(design.cases)}. Methods: {len(design.contenders)}."
+        f" Runs of each on each: {design.spec.runs}. {DEFINITION}",
+        *analysis(design, runs, folder),
+        *_caveats(design, runs),
+        *_failures(runs),
+    ]
+
+
+def describe_time(runs: Sequence[StudyRun], resumed: int, seconds: float) -> str:
+    evaluations = sum(run.evaluations or 0 for run in runs)
+    return (
+        f"Time taken: {seconds:.1f} s, with {resumed} of the {len(runs)} runs stored earlier."
+        f" All runs add up to {math.fsum(run.seconds for run in runs):.1f} s"
+        f" and {evaluations:,} reported evaluations."
+    )
+
+
+def _remove_outdated(folder: Path) -> None:
+    """These files are not always written, and old ones would pass for this study's."""
+    names = [f"{stem}.{kind}" for stem in ("wins", "levels") for kind in ("md", "csv", "tex")]
+    for name in (*names, "trend.png", "trend.pdf"):
+        with suppress(OSError):
+            (folder / name).unlink()
+
+
+def _comparison(design: Design, runs: Sequence[StudyRun], folder: Path) -> Iterator[str]:
+    compared = {}
+    for label, (measure, better) in _MEASURES.items():
+        compared[label] = tables.comparison(runs, measure)
+        yield f"## Mean {label} ({better} is better)"
+        yield _write_table(compared[label], folder / label.lower())
+        plots.plot_boxes(runs, measure, label, folder / f"{label.lower()}-boxes")
+    plots.plot_fronts(runs, folder / "fronts")
+    if len(design.contenders) > 1:
+        first = markdown_text(design.contenders[0].name)
+        yield f"## Instances that {first} wins, ties and loses"
+        yield (
+            f"By Welch's t-test (t) and the Mann-Whitney U-test (U), two-sided at {LEVEL},"
+            f" {first} is better (+), worse (-) or not shown to differ (~)."
+        )
+        yield _write_table(tables.tally(compared), folder / "wins")
+
+
+def _tuning(design: Design, runs: Sequence[StudyRun], folder: Path) -> Iterator[str]:
+    factors, responses = design.spec.factors, tables.responses(runs)
+    yield "## Response value (mean HV) of each combination"
+    yield _write_table(tables.response_table(factors, responses), folder / "responses")
+    known = [value for value in responses if value is not None]
+    if len(known) < len(responses):
+        yield "There are no level means, as they need a response from every combination."
+        return
+    found = effects(known, len(factors))
+    yield "## Mean response at each level"
+    yield _write_table(tables.level_table(factors, found), folder / "levels")
+    plots.plot_trend(factors, found, folder / "trend")
+
+
+def _caveats(design: Design, runs: Sequence[StudyRun]) -> Iterator[str]:
+    paper = [entry for entry in design.contenders if entry.identity in PAPER_METHODS]
+    ruled = [entry.name for entry in paper if entry.parameters["rule_start"]]
+    if 0 < len(ruled) < len(paper):
+        yield (
+            f"Of the paper's methods, only {markdown_text(' and '.join(ruled))} began with a plan"
+            " from the savings and sensitivity rules. Set `rule_start` for equal starts."
+        )
+    for entry in design.contenders:
+        if paper and entry.identity == "mopga-plus" and entry.parameters["space"] != "paper":
+            yield (
+                f"{markdown_text(entry.name)} searched the {entry.parameters['space']} space,"
+                " which holds plans that the paper's methods cannot express."
+            )
+    if design.spec.runs < 4 and len(design.contenders) > 1 and not design.spec.factors:
+        yield "These are too few runs to test: the t-test needs 2, and the U-test 4."
+    if empty := sum(run.error is None and not run.points for run in runs):
+        yield f"Runs that found no feasible plan: {empty}. Each counts as HV 0 and IGD 1.4142."
+    if len(versions := sorted({run.version for run in runs})) > 1:
+        yield f"The runs come from several releases: {markdown_text(', '.join(versions))}."
+
+
+def _failures(runs: Sequence[StudyRun]) -> Iterator[str]:
+    failed: Table = [[r.instance, r.method, r.seed, r.error] for r in runs if r.error is not None]
+    if failed:
+        yield f"## Failed runs: {len(failed)}"
+        yield "They are left out above, listed in runs.csv, and tried again by the same command."
+        header = ["Instance", "Method", "Seed", "Error"]
+        yield markdown_table([header, *failed[:_FAILURES_SHOWN]]).rstrip()
+
+
+def _write_table(table: Table, stem: Path) -> str:
+    for suffix, render in ((".md", markdown_table), (".csv", csv_table), (".tex", latex_table)):
+        write_text(stem.with_suffix(suffix), render(table))
+    return markdown_table(table).rstrip()

@@ -1,0 +1,139 @@
+"""Carries out a study."""
+
+import random
+import re
+import time
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass
+from itertools import groupby
+from pathlib import Path
+
+from csa_milp.errors import InputError
+from csa_milp.io.files import PathLike, check_writable, write_text
+from csa_milp.io.json_files import write_instance
+from csa_milp.solving.options import usable_cores
+from csa_milp.study.cluster import run_on_cluster
+from csa_milp.study.design import Added, Design, design_study
+from csa_milp.study.jobs import Job, StudyRun
+from csa_milp.study.local import Results, run_here, run_in_processes
+from csa_milp.study.measures import measured
+from csa_milp.study.store import Store, make_folder
+
+
+@dataclass(frozen=True)
+class StudyProgress:
+    """What a study tells its `progress` callback."""
+
+    done: int
+    total: int
+    seconds_left: float | None = None
+    message: str | None = None  # something to say once
+
+
+@dataclass(frozen=True)
+class StudyResult:
+    folder: Path
+    summary: str  # Markdown, as in summary.md
+    runs: list[StudyRun]  # by instance, method and seed; one that failed has an `error`
+
+
+Listener = Callable[[StudyProgress], None]
+
+
+def run_study(
+    study: PathLike,
+    output: PathLike | None = None,
+    *,
+    add: Added = (),
+    runs: int | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Listener | None = None,
+) -> StudyResult:
+    """Run a TOML file's study, or the preset "paper" or "tuning", and write its results.
+
+    `add` lists more methods, or maps names to methods and functions. `workers=0` starts no
+    process. Runs already in `output` are not repeated, so calling again after a
+    `KeyboardInterrupt` resumes. Raises `InputError` for a bad file or option.
+    """
+    started, listener = time.monotonic(), progress or (lambda _: None)
+    if workers is not None and scheduler is not None:
+        raise InputError("workers: does not apply with a scheduler, whose cluster has its own")
+    if workers is not None and not 0 <= workers <= 1024:
+        raise InputError(f"workers: must be from 0 to 1024, found {workers}")
+    design = design_study(study, add, runs)
+    default = "study-" + re.sub(r"[^\w-]+", "-", design.spec.name)[:60]
+    folder = Path(default if output is None else output)
+    store = _prepare(design, folder, study)
+    jobs = [
+        Job(case, contender, seed, design.spec.time_limit)
+        for case in design.cases
+        for contender in design.contenders
+        for seed in design.seeds
+    ]
+    stored = [store.load(job) for job in jobs]
+    to_do = [job for job, run in zip(jobs, stored, strict=True) if run is None]
+    random.Random(0).shuffle(to_do)  # With the sizes mixed, the pace so far predicts the rest.
+    resumed = len(jobs) - len(to_do)
+
+    def say(message: str) -> None:
+        listener(StudyProgress(resumed, len(jobs), message=message))
+
+    say(f"{len(to_do)} runs to do, and {resumed} already stored in {folder}")
+    results = _start(to_do, workers, scheduler, say)
+    fresh = _collect(results, store, resumed, len(jobs), listener)
+    finished = [run or fresh[_names(job.record())] for job, run in zip(jobs, stored, strict=True)]
+    by_instance = groupby(finished, lambda run: run.instance)
+    finished = [run for _, group in by_instance for run in measured(list(group))]
+    listener(StudyProgress(len(jobs), len(jobs), 0.0, "writing tables and plots"))
+    # Imported late, so that workers and bad input are spared scipy and matplotlib.
+    from csa_milp.study.results import describe_time, write_results
+
+    paragraphs = write_results(design, finished, folder)
+    paragraphs.append(describe_time(finished, resumed, time.monotonic() - started))
+    summary = "\n\n".join(paragraphs) + "\n"
+    write_text(folder / "summary.md", summary)
+    return StudyResult(folder, summary, finished)
+
+
+def _prepare(design: Design, folder: Path, source: PathLike) -> Store:
+    make_folder(folder)
+    check_writable(folder / "summary.md", source)
+    for case in design.cases:
+        if case.generated:
+            make_folder(folder / "instances")
+            write_instance(case.instance, folder / "instances" / f"{case.instance.name}.json")
+    return Store(folder / "runs")
+
+
+def _start(
+    jobs: list[Job], workers: int | None, scheduler: str | None, say: Callable[[str], None]
+) -> Results:
+    if not jobs or workers == 0:
+        return run_here(jobs)
+    if scheduler is not None:
+        return run_on_cluster(jobs, scheduler, say)
+    return run_in_processes(jobs, workers or usable_cores())
+
+
+def _collect(
+    results: Results, store: Store, resumed: int, total: int, listener: Listener
+) -> dict[tuple[str, str, int], StudyRun]:
+    fresh, first = {}, 0.0
+    with closing(results):
+        for count, (job, run) in enumerate(results):
+            if run.error is None:
+                store.save(job, run)
+            fresh[_names(run)] = run
+            # The clock starts at the first result, which waited for start-up and the compiler.
+            now, done = time.monotonic(), resumed + count + 1
+            first = first if count else now
+            left = (now - first) / count * (total - done) if count else None
+            failure = f"{run.method} failed on {run.instance}, seed {run.seed}: {run.error}"
+            listener(StudyProgress(done, total, left, None if run.error is None else failure))
+    return fresh
+
+
+def _names(run: StudyRun) -> tuple[str, str, int]:
+    return run.instance, run.method, run.seed

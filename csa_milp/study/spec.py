@@ -1,0 +1,93 @@
+"""A study as its TOML file states it."""
+
+import tomllib
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from csa_milp.errors import InputError, suggestion
+from csa_milp.io.files import PathLike, read_text
+from csa_milp.io.schema import validated
+from csa_milp.study.presets import PRESETS
+
+Text = Annotated[str, Field(min_length=1)]
+Seed = Annotated[int, Field(ge=0)]
+Levels = Annotated[list[Any], Field(min_length=4, max_length=4)]
+
+
+class _Strict(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True)
+
+
+class SizeSpec(_Strict):
+    groups: int
+    products: int
+    customers: int
+    seeds: Annotated[list[Seed], Field(min_length=1)] = [1]
+
+
+class MethodSpec(_Strict):
+    name: Text | None = None
+    method: Text | None = None
+    callable: Text | None = None
+    parameters: dict[str, Any] = {}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_text(cls, value: object) -> object:
+        if isinstance(value, str):
+            return {"callable" if ":" in value else "method": value}
+        return value
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.method is None) == (self.callable is None):
+            raise ValueError("needs either method or callable")
+        return self
+
+
+class StudySpec(_Strict):
+    format: Literal["csa-study/1"] = "csa-study/1"
+    preset: str | None = None
+    name: Text
+    instances: list[Text] = []
+    generate: list[SizeSpec] = []
+    methods: list[MethodSpec] = []
+    runs: Annotated[int, Field(ge=1, le=10_000)] = 20
+    first_seed: Seed = 0
+    evaluations: Annotated[int, Field(ge=1, le=10**15)] | None = None
+    time_limit: Annotated[float, Field(gt=0, allow_inf_nan=False)] | None = None
+    factors: Annotated[dict[str, Levels], Field(max_length=5)] = {}
+
+
+def is_preset(source: PathLike) -> bool:
+    return isinstance(source, str) and source in PRESETS
+
+
+def read_spec(source: PathLike, runs: int | None = None) -> StudySpec:
+    """Read a file or name a preset. A file's keys replace its preset's, but its methods add."""
+    document: dict[str, Any] = {"preset": source} if is_preset(source) else _read_toml(source)
+    preset = document.get("preset")
+    if preset is not None and not is_preset(preset):
+        raise InputError(f"{source}: preset: must be {' or '.join(PRESETS)}, found {preset!r}")
+    base = dict(PRESETS[preset]) if preset else {}
+    if "instances" in document:
+        base.pop("generate", None)
+    name = Path(source).stem
+    overrides = {} if runs is None else {"runs": runs}
+    own = {"name": name, **base, "methods": [], **document, **overrides}
+    spec = validated(StudySpec, own, str(source))
+    inherited = [MethodSpec(method=method) for method in base.get("methods", [])]
+    return spec.model_copy(update={"methods": [*inherited, *spec.methods]})
+
+
+def _read_toml(path: PathLike) -> dict[str, Any]:
+    if not Path(path).suffix and not Path(path).is_file():
+        known = ", ".join(PRESETS)
+        hint = suggestion(str(path), PRESETS)
+        raise InputError(f"{path}: is neither a study file nor a preset ({known}){hint}")
+    try:
+        return tomllib.loads(read_text(path))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: broken TOML: {error}") from None

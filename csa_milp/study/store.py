@@ -1,0 +1,37 @@
+"""Finished runs, one file each, so that a killed study loses only those under way."""
+
+from pathlib import Path
+
+from csa_milp.errors import InputError
+from csa_milp.io.files import check_writable, write_text
+from csa_milp.io.json_files import to_json
+from csa_milp.study.jobs import Job, StudyRun
+
+
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be used as a folder: {error.strerror}") from None
+    check_writable(folder / "probe")
+
+
+class Store:
+    def __init__(self, folder: Path) -> None:
+        make_folder(folder)
+        self._folder = folder
+
+    def load(self, job: Job) -> StudyRun | None:
+        """A file that is missing or damaged means that the run is to be done again."""
+        try:
+            stored = StudyRun.model_validate_json(self._path(job).read_bytes())
+        except (OSError, ValueError):
+            return None
+        names = {"instance": job.case.instance.name, "method": job.contender.name}
+        return stored.model_copy(update=names)
+
+    def save(self, job: Job, run: StudyRun) -> None:
+        write_text(self._path(job), to_json(run))
+
+    def _path(self, job: Job) -> Path:
+        return self._folder / f"{job.key}.json"

@@ -1,0 +1,111 @@
+"""Holds one candidate to the references, and measures it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from csa_milp.io.point_lists import ListedPoint
+from csa_milp.problem.pareto import Values, nondominated
+from csa_milp.validation.claims import contains, contradiction, impossibility
+from csa_milp.validation.entries import Entry, describe
+from csa_milp.validation.indicators import Indicators, hypervolume_ratio, indicators, points_found
+from csa_milp.validation.references import Yardstick
+from csa_milp.validation.results import CandidateResult, RunResult, Shortfall
+
+
+def judge(
+    limits: Values, entry: Entry, yardsticks: Sequence[Yardstick], witnesses: Sequence[Entry]
+) -> CandidateResult:
+    """The first yardstick is the measure. The plans of `witnesses` may refute claims of proof."""
+    main = yardsticks[0]
+    own = next((y for y in yardsticks if y.entry.space == entry.space != main.entry.space), None)
+    if own and not contains(main.entry.space, entry.space):
+        own = None
+    return CandidateResult(
+        name=entry.name,
+        space=entry.space,
+        plans_checked=entry.front is not None,
+        runs=[_measure(name, run, main, own) for name, run in entry.runs.items()],
+        faults=[
+            *entry.faults,
+            *_too_good(limits, entry, yardsticks),
+            *_false_claims(entry, witnesses),
+        ],
+        notes=[*entry.notes, *_notes(entry, main, own)],
+    )
+
+
+def _too_good(limits: Values, entry: Entry, yardsticks: Sequence[Yardstick]) -> Iterator[str]:
+    proofs = [
+        (y.entry.name, y.entry.front)
+        for y in yardsticks
+        if y.entry.front and y.standing != "best known" and contains(y.entry.space, entry.space)
+    ]
+    for point in entry.points:
+        for name, front in proofs:
+            if beaten := contradiction(front, point):
+                blame = "; its plan is sound, so that proof is wrong" if entry.front else ""
+                yield f"{describe(point)} beats {beaten} ({name}){blame}"
+                break
+        else:
+            if beaten := impossibility(limits, point):
+                yield f"{describe(point)} beats {beaten}"
+
+
+def _false_claims(entry: Entry, witnesses: Sequence[Entry]) -> Iterator[str]:
+    """One sound plan is enough to refute a claim, so name only the first."""
+    front = entry.front
+    if front is None or entry.faults:  # A faulty front has failed, and would refute itself.
+        return
+    for witness in witnesses:
+        if witness.front and contains(entry.space, witness.space):
+            for point in witness.points:
+                if beaten := contradiction(front, point):
+                    plan = f"{describe(point)} of {witness.name}"
+                    yield f"claims a false proof (status {front.status}): {plan} beats {beaten}"
+                    return
+
+
+def _measure(
+    name: str, run: list[ListedPoint], main: Yardstick, own: Yardstick | None
+) -> RunResult:
+    count = len(nondominated(run))
+    if not main.points:
+        return RunResult(name, count, None, None)
+    found = _indicators(run, main)
+    if own is None:
+        return RunResult(name, count, found, None)
+    reach = hypervolume_ratio(own.points, main.points)
+    proven = main.standing == own.standing == "proven"
+    return RunResult(
+        name, count, found, Shortfall(1 - reach, reach - found.hypervolume_ratio, proven)
+    )
+
+
+def _indicators(run: list[ListedPoint], main: Yardstick) -> Indicators:
+    """Count as found what rounding may hide, but no more points that way than the run has."""
+    found = indicators(run, main.points, main.tolerance)
+    best = {Values(p.cost - p.cost_error, p.freshness + p.freshness_error) for p in run}
+    targets = [Values(p.cost + p.cost_error, p.freshness - p.freshness_error) for p in main.points]
+    rounded = min(points_found(list(best), targets, main.tolerance), len(best))
+    return replace(found, points_found=max(found.points_found, rounded))
+
+
+def _notes(entry: Entry, main: Yardstick, own: Yardstick | None) -> Iterator[str]:
+    if not entry.runs:
+        return
+    if not contains(main.entry.space, entry.space):
+        hint = "" if entry.front else " (--space says if these points are of a narrower one)"
+        yield (
+            f"the reference covers only the {main.entry.space} space, which plans of the"
+            f" {entry.space} space may rightly beat{hint}"
+        )
+    elif entry.space != "full" and own is None:
+        needed = "full" if entry.space == main.entry.space else entry.space
+        yield f"splitting the shortfall needs a further --reference, of the {needed} space"
+    if spare := len(entry.points) - sum(len(nondominated(run)) for run in entry.runs.values()):
+        yield f"{spare} of {len(entry.points)} points are dominated or repeated"
+    if main.standing != "proven" and main.points:
+        ahead = len(entry.points) - points_found(main.points, entry.points, main.tolerance)
+        if ahead:
+            unchecked = "" if entry.front else ", with no plans to confirm them"
+            yield f"{ahead} of {len(entry.points)} points improve on the reference{unchecked}"

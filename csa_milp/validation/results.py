@@ -1,0 +1,57 @@
+"""What a validation finds. The fields are those of the `csa-validation/1` format."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from csa_milp.problem.problem import Space
+from csa_milp.validation.indicators import NORMALISATION, Indicators
+
+Standing = Literal["proven", "partial", "best known"]
+
+
+@dataclass(frozen=True)
+class Reference:
+    name: str
+    space: Space
+    standing: Standing
+    points: int
+    notes: list[str]
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """The hypervolume ratio's distance from 1, in two parts. Estimates unless `proven`."""
+
+    encoding: float  # what no plan of the candidate's space reaches
+    search: float  # what such plans reach and the candidate missed
+    proven: bool
+
+
+@dataclass(frozen=True)
+class RunResult:
+    run: str
+    points: int  # the non-dominated ones
+    indicators: Indicators | None  # None if the reference has no point
+    shortfall: Shortfall | None
+
+
+@dataclass(frozen=True)
+class CandidateResult:
+    name: str
+    space: Space
+    plans_checked: bool
+    runs: list[RunResult]
+    faults: list[str]
+    notes: list[str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Validation:
+    """`valid` says that no candidate has a fault. The first reference is the one measured by."""
+
+    format: str = "csa-validation/1"
+    instance: str
+    valid: bool
+    normalisation: str = NORMALISATION
+    references: list[Reference]
+    candidates: list[CandidateResult]
