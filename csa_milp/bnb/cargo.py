@@ -12,15 +12,15 @@ from csa_milp.problem.timing_kernel import max_decay
 
 _MOST_SEQUENCED = 9  # products in the dynamic programme; leaving others out only weakens it
 
-# Columns of `Picking.products`, `Picking.groups` and `Picking.orders`.
+# Columns of `PartialPicking.products`, `PartialPicking.groups` and `PartialPicking.orders`.
 RATE, HOURS, TAIL = range(3)
 PLACED, TOTAL, SHIFT, LEAD, CLOCK = range(5)
 TOP, LEAST = range(2)
-# Columns of `Picking.sets`, each a bit set.
+# Columns of `PartialPicking.sets`, each a bit set.
 WANTED, CRITICAL, LOCAL, PRODUCT = range(4)
 
 
-class Picking(NamedTuple):
+class PartialPicking(NamedTuple):
     """Sequences are built backwards: the placed products are the last that a group picks."""
 
     hours: Floats  # [group, product]
@@ -41,9 +41,9 @@ class Trips(NamedTuple):
     offset: Floats  # [trip, place], hours from departure
 
 
-def new_picking(problem: Problem, critical_only: bool) -> Picking:
+def new_picking(problem: Problem, critical_only: bool) -> PartialPicking:
     products, customers, top = len(problem.products), len(problem.customers), top_rates(problem)
-    picking = Picking(
+    picking = PartialPicking(
         hours=problem.hours,
         group=np.full(products, -1, np.int64),
         products=np.zeros((products, 3)),
@@ -62,7 +62,7 @@ def new_picking(problem: Problem, critical_only: bool) -> Picking:
 
 
 @inner
-def _align_groups(picking: Picking, cargo: int, placed: int, from_zero: bool) -> None:
+def _align_groups(picking: PartialPicking, cargo: int, placed: int, from_zero: bool) -> None:
     """A placed product waits at least TAIL + SHIFT, and any other at least its group's LEAD."""
     products, groups, departure = picking.products, picking.groups, 0.0
     for g in range(len(groups)):
@@ -82,12 +82,12 @@ def _align_groups(picking: Picking, cargo: int, placed: int, from_zero: bool) ->
 
 
 @inner
-def _loss(picking: Picking, decay: float) -> float:
+def _loss(picking: PartialPicking, decay: float) -> float:
     return math.exp(decay) if decay <= picking.max_decay else math.inf
 
 
 @inner
-def _next_group(picking: Picking, count: int, done: int) -> int:
+def _next_group(picking: PartialPicking, count: int, done: int) -> int:
     """Of the groups with products left, the one whose next product waits least."""
     groups, chosen = picking.groups, -1
     for g in range(len(groups)):
@@ -104,7 +104,7 @@ def _next_group(picking: Picking, count: int, done: int) -> int:
 
 
 @inner
-def _best_sequence(picking: Picking, trips: Trips, trip: int, count: int) -> float:
+def _best_sequence(picking: PartialPicking, trips: Trips, trip: int, count: int) -> float:
     """Place `count` products backwards, charging each order as its last one is placed."""
     least, sets, products = picking.least, picking.sets, picking.products
     for done in range(1 << count):
@@ -127,7 +127,9 @@ def _best_sequence(picking: Picking, trips: Trips, trip: int, count: int) -> flo
 
 
 @inner
-def trip_loss(picking: Picking, trips: Trips, trip: int, placed: int, from_zero: bool) -> float:
+def trip_loss(
+    picking: PartialPicking, trips: Trips, trip: int, placed: int, from_zero: bool
+) -> float:
     """Bound the loss of a trip; inf if it must break the freshness floor.
 
     `from_zero` says that no group waits, and needs every product to have its group.

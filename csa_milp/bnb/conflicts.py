@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from csa_milp.bnb.cargo import CRITICAL, PLACED, RATE, TAIL, TOP, WANTED, Picking, Trips
+from csa_milp.bnb.cargo import CRITICAL, PLACED, RATE, TAIL, TOP, WANTED, PartialPicking, Trips
 from csa_milp.problem.compiled import inner
 from csa_milp.problem.problem import Floats, Ints
 
@@ -39,7 +39,7 @@ def new_conflicts(customers: int, groups: int) -> Conflicts:
 
 @inner
 def _find_lasts(
-    work: Conflicts, picking: Picking, trips: Trips, trip: int, r: int, placed: int
+    work: Conflicts, picking: PartialPicking, trips: Trips, trip: int, r: int, placed: int
 ) -> None:
     cargo = 0
     for place in range(trips.size[trip]):
@@ -55,7 +55,7 @@ def _find_lasts(
 
 @inner
 def _find_slacks(
-    work: Conflicts, picking: Picking, m: int, offset: float, r: int, count: int, placed: int
+    work: Conflicts, picking: PartialPicking, m: int, offset: float, r: int, count: int, placed: int
 ) -> None:
     """An order's bound comes from a placed product, or from an unplaced one on a group not yet
     known. The slack must hold in each case, so it is the largest."""
@@ -117,7 +117,7 @@ def _worst_cycle(least: Floats, count: int) -> tuple[float, int, int, int]:
 
 @inner
 def conflict_loss(
-    work: Conflicts, picking: Picking, trips: Trips, routes: Ints, placed: int, enough: float
+    work: Conflicts, picking: PartialPicking, trips: Trips, routes: Ints, placed: int, enough: float
 ) -> float:
     """Bound the loss beyond the sum of the routes' own bounds. Stops on reaching `enough`."""
     count = 0

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from csa_milp.bnb import cargo, sequences
-from csa_milp.bnb.cargo import Picking, new_picking
+from csa_milp.bnb.cargo import PartialPicking, new_picking
 from csa_milp.bnb.incumbents import Incumbents
 from csa_milp.bnb.partitions import Split, new_walk, next_partitions, restart
 from csa_milp.bnb.routes import RouteStore, Unsettled
@@ -90,7 +90,7 @@ class Explorer:
                 most = min(4 * most, _MOST_CANDIDATES)
 
     def _screen(
-        self, offer: Offer, which: Ints, picking: Picking, from_zero: bool
+        self, offer: Offer, which: Ints, picking: PartialPicking, from_zero: bool
     ) -> tuple[Ints, Floats]:
         limits = self.incumbents.corners.limits - self.paid
         screen_trips(self.screen, offer, which, picking, from_zero, limits)

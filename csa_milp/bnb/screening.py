@@ -7,7 +7,7 @@ can reach a corner of the front only if it is within that corner's limits in eve
 import math
 from typing import NamedTuple
 
-from csa_milp.bnb.cargo import HOURS, TOTAL, Picking, Trips, trip_loss
+from csa_milp.bnb.cargo import HOURS, TOTAL, PartialPicking, Trips, trip_loss
 from csa_milp.problem.compiled import inner, kernel
 from csa_milp.problem.problem import Floats, Ints
 
@@ -82,7 +82,12 @@ def _move(screen: Screen, which: Ints, source: int, target: int) -> None:
 
 @kernel
 def screen_trips(
-    screen: Screen, offer: Offer, which: Ints, picking: Picking, from_zero: bool, limits: Floats
+    screen: Screen,
+    offer: Offer,
+    which: Ints,
+    picking: PartialPicking,
+    from_zero: bool,
+    limits: Floats,
 ) -> None:
     """Cut down `which` trips to use, and `limits`, in place. Of no use once `stop` is set."""
     best, everyone, count = screen.best, len(screen.best) - 1, 0

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from csa_milp.bnb.cargo import HOURS, PLACED, TAIL, TOTAL, Picking, Trips, trip_loss
+from csa_milp.bnb.cargo import HOURS, PLACED, TAIL, TOTAL, PartialPicking, Trips, trip_loss
 from csa_milp.bnb.conflicts import Conflicts, conflict_loss, new_conflicts
 from csa_milp.problem.compiled import inner, kernel
 from csa_milp.problem.problem import Floats, Ints, Problem
@@ -61,7 +61,7 @@ def plant(tree: Tree, candidates: int) -> None:
 
 
 @inner
-def _branching_group(picking: Picking, done: int, from_zero: bool) -> int:
+def _branching_group(picking: PartialPicking, done: int, from_zero: bool) -> int:
     """The group whose next product to place is picked latest."""
     chosen, latest = -1, -math.inf
     for j in range(len(picking.group)):
@@ -74,7 +74,7 @@ def _branching_group(picking: Picking, done: int, from_zero: bool) -> int:
 
 @inner
 def _plan_loss(
-    picking: Picking, trips: Trips, tree: Tree, routes: Ints, c: int, done: int
+    picking: PartialPicking, trips: Trips, tree: Tree, routes: Ints, c: int, done: int
 ) -> float:
     loss, place = 0.0, 0
     while routes[c, place] >= 0:
@@ -119,7 +119,7 @@ def _record(candidates: Candidates, tree: Tree, c: int, loss: float, bound: floa
 
 @kernel
 def search_sequences(
-    picking: Picking, trips: Trips, candidates: Candidates, tree: Tree, timing: Timing
+    picking: PartialPicking, trips: Trips, candidates: Candidates, tree: Tree, timing: Timing
 ) -> bool:
     """Walk on for some milliseconds. Return whether the walk has ended."""
     stack, products, figures = tree.stack, len(picking.group), candidates.figures

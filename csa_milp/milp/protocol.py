@@ -27,7 +27,7 @@ class Program(NamedTuple):
     rows: Rows
 
 
-class Job(NamedTuple):
+class Request(NamedTuple):
     """Minimise `objective` over the program, with more binaries and rows for this solve alone."""
 
     objective: Floats  # its entries past the program's columns are those of the new binaries

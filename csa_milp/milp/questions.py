@@ -1,4 +1,4 @@
-"""Turns corners of the front into jobs for the solver, and its answers into plans and claims."""
+"""Turns corners of the front into requests to the solver, and answers into plans and claims."""
 
 import math
 from bisect import bisect_left, insort
@@ -9,7 +9,7 @@ import numpy as np
 from csa_milp.errors import PlanError
 from csa_milp.milp.formulation import STEEPEST_TANGENT, decays, tangent
 from csa_milp.milp.matrix import MAGNIFY, Matrix, Row, to_rows
-from csa_milp.milp.protocol import Job
+from csa_milp.milp.protocol import Request
 from csa_milp.problem.pareto import Values
 from csa_milp.problem.problem import Floats
 from csa_milp.problem.scoring import Scored
@@ -26,8 +26,8 @@ class Question:
     """Either "how cheap can a plan be?" or "how far can one rise above any of these corners?"."""
 
     corners: list[Corner]
-    job: Job
-    known: float  # the objective of a plan that the job admits, or inf
+    request: Request
+    known: float  # the objective of a plan that the request admits, or inf
     points: list[Scored]  # the front between the corners when this was asked
 
     @property
@@ -65,8 +65,8 @@ class Questions:
             if start is not None:
                 start = np.concatenate((start, np.eye(len(corners))[0]))
         known = math.inf if start is None else float(objective @ start)
-        job = Job(objective, to_rows(rows), start, gap, seconds, caution)
-        return Question(corners, job, known, self._points_within(corners))
+        request = Request(objective, to_rows(rows), start, gap, seconds, caution)
+        return Question(corners, request, known, self._points_within(corners))
 
     def is_stuck(self, question: Question) -> bool:
         """Whether a question has neither led to a new point nor closed its corners."""

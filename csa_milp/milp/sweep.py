@@ -11,7 +11,7 @@ from contextlib import closing, suppress
 from csa_milp.errors import PlanError
 from csa_milp.milp.agenda import MOST_FAULTS, Agenda
 from csa_milp.milp.matrix import Matrix
-from csa_milp.milp.pool import Pool
+from csa_milp.milp.processes import Processes
 from csa_milp.milp.protocol import Answer
 from csa_milp.milp.questions import Question, Questions
 from csa_milp.problem.plan import as_lists
@@ -32,18 +32,23 @@ def sweep(task: Task, formulation: str, warm_up: Callable[[], None]) -> None:
         if task.run.remaining() <= 0:
             raise _OutOfTime
 
-    with closing(Pool()) as pool, suppress(_OutOfTime):
+    with closing(Processes()) as processes, suppress(_OutOfTime):
         for slot in range(min(task.workers, 4)):
-            pool.start(slot)
+            processes.start(slot)
         warm_up()
         if not task.finished():
             matrix = Matrix(task.proof.problem, task.proof.space, formulation, heed_clock)
-            _Sweep(task, Questions(task.proof, matrix), pool).run()
+            _Sweep(task, Questions(task.proof, matrix), processes).run()
 
 
 class _Sweep:
-    def __init__(self, task: Task, questions: Questions, pool: Pool) -> None:
-        self.task, self.proof, self.questions, self.pool = task, task.proof, questions, pool
+    def __init__(self, task: Task, questions: Questions, processes: Processes) -> None:
+        self.task, self.proof, self.questions, self.processes = (
+            task,
+            task.proof,
+            questions,
+            processes,
+        )
         self.agenda = Agenda(task)
         self.asked: dict[int, Question] = {}
         self.refutations = 0
@@ -73,7 +78,7 @@ class _Sweep:
             caution = self.refutations + max(self.agenda.faults[c.cap] for c in corners)
             question = self.questions.ask(corners, self.agenda.seconds(corners), caution)
             self.asked[slot] = question
-            self.pool.submit(slot, self.questions.matrix.program, question.job)
+            self.processes.submit(slot, self.questions.matrix.program, question.request)
 
     def _heed_refutation(self) -> None:
         if self.proof.refutations > self.refutations:
@@ -81,12 +86,12 @@ class _Sweep:
             self.last_fault = "a plan refuted a bound that the solver had given"
             self.task.run.say(f"{self.last_fault}; proving everything again with safer settings")
             for slot in self.asked:
-                self.pool.cancel(slot)
+                self.processes.cancel(slot)
             self.asked.clear()
 
     def _receive(self) -> bool:
         """Deal with one message, and return whether there was one."""
-        received = self.pool.receive(min(0.1, self.task.run.remaining()))
+        received = self.processes.receive(min(0.1, self.task.run.remaining()))
         if received is None:
             return False
         slot, message = received
@@ -108,7 +113,7 @@ class _Sweep:
             return answer.detail
         if answer.status == "infeasible":
             return self._judge_infeasible(question)
-        if not answer.bound <= question.known + question.job.gap + 1e-6:
+        if not answer.bound <= question.known + question.request.gap + 1e-6:
             return "the solver's bound contradicts a known plan"
         if answer.status == "limit":
             self.agenda.timeouts.update(corner.cap for corner in question.corners)
@@ -116,12 +121,12 @@ class _Sweep:
                 self.proof.claim(self.questions.claims(question, answer.bound))
             return (
                 "the solver timed out with no limit set"
-                if math.isinf(question.job.seconds)
+                if math.isinf(question.request.seconds)
                 else None
             )
         if answer.values is None or not math.isfinite(answer.bound):
             return 'the solver said "optimal" without a solution'
-        reached = float(question.job.objective @ answer.values)
+        reached = float(question.request.objective @ answer.values)
         if abs(reached - answer.bound) > 1.0 + 1e-3 * abs(reached):
             return 'the solver said "optimal", but its bound is far from its solution'
         self.proof.claim(self.questions.claims(question, answer.bound))
@@ -135,7 +140,7 @@ class _Sweep:
         caps = [corner.cap for corner in question.corners]
         if question.known < math.inf or (not self.proof.front and self._find_any_plan()):
             return 'the solver said "infeasible" although a plan is known'
-        if question.job.caution and self.called_empty.issuperset(caps):
+        if question.request.caution and self.called_empty.issuperset(caps):
             self.proof.claim(self.questions.claims(question, math.inf))
         else:  # No plan can check this answer, so a solve without presolve must repeat it.
             self.called_empty.update(caps)

@@ -1,4 +1,4 @@
-"""A process that keeps one HiGHS solver and answers jobs until its input closes.
+"""A process that keeps one HiGHS solver and answers requests until its input closes.
 
 In a process of its own, HiGHS cannot swallow Ctrl-C, overrun the time limit, take the run down
 with it, or clash with a thread pool that the caller has set up.
@@ -16,24 +16,24 @@ from typing import Any, BinaryIO
 import highspy
 import numpy as np
 
-from csa_milp.milp.protocol import Answer, Incumbent, Job, Program, Rows
+from csa_milp.milp.protocol import Answer, Incumbent, Program, Request, Rows
 
 _Status = highspy.HighsModelStatus
 
 
-def options(job: Job) -> dict[str, Any]:
+def options(request: Request) -> dict[str, Any]:
     """Every option that any solve changes, as they persist from one solve to the next."""
-    searching = job.start is None
+    searching = request.start is None
     return {
         "output_flag": False,
         "threads": 1,
-        "time_limit": job.seconds,
+        "time_limit": request.seconds,
         "mip_rel_gap": 0.0,
-        "mip_abs_gap": job.gap,
+        "mip_abs_gap": request.gap,
         "mip_feasibility_tolerance": 1e-7,
-        "presolve": "off" if job.caution else "on",
-        "mip_detect_symmetry": not job.caution,
-        "random_seed": job.caution,
+        "presolve": "off" if request.caution else "on",
+        "mip_detect_symmetry": not request.caution,
+        "random_seed": request.caution,
         "mip_allow_restart": False,
         "mip_heuristic_effort": 0.05 if searching else 0.0,
         "mip_heuristic_run_feasibility_jump": searching,
@@ -55,18 +55,18 @@ class Solver:
             lambda event: on_incumbent(Incumbent(np.array(event.data_out.mip_solution)))
         )
 
-    def solve(self, job: Job) -> Answer:
-        highs, columns = self.highs, np.arange(len(job.objective), dtype=np.int32)
+    def solve(self, request: Request) -> Answer:
+        highs, columns = self.highs, np.arange(len(request.objective), dtype=np.int32)
         extra = columns[self.columns :]
         _checked(highs.addVars(len(extra), np.zeros(len(extra)), np.ones(len(extra))))
         self._make_integer(extra)
-        self._add_rows(job.rows)
-        _checked(highs.changeColsCost(len(columns), columns, job.objective))
+        self._add_rows(request.rows)
+        _checked(highs.changeColsCost(len(columns), columns, request.objective))
         highs.clearSolver()
-        for name, value in options(job).items():
+        for name, value in options(request).items():
             _checked(highs.setOptionValue(name, value), f"the option {name}")
-        if job.start is not None:
-            _checked(highs.setSolution(len(columns), columns, job.start), "the start")
+        if request.start is not None:
+            _checked(highs.setSolution(len(columns), columns, request.start), "the start")
         highs.run()
         answer = self._answer()
         rows = np.arange(self.rows, highs.getNumRow(), dtype=np.int32)

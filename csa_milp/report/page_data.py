@@ -17,7 +17,7 @@ from csa_milp.report.wording import labels, standing
 Json = dict[str, Any]
 
 
-class _Pool(dict[Hashable, int]):
+class _Numbering(dict[Hashable, int]):
     """Numbers each distinct value, as hundreds of plans repeat the same few."""
 
     def __missing__(self, value: Hashable) -> int:
@@ -76,7 +76,7 @@ def _front(front: CheckedFront, label: str, fronts: list[CheckedFront]) -> Json:
 class _Plans:
     def __init__(self, instance: Instance, problem: Problem) -> None:
         self._problem, self._maker = problem, SheetMaker(instance, problem)
-        self.texts, self.headings, self.rows = _Pool(), _Pool(), _Pool()
+        self.texts, self.headings, self.rows = _Numbering(), _Numbering(), _Numbering()
 
     def describe(self, scored: Scored, proven: bool) -> Json:
         problem, plan = self._problem, scored.plan

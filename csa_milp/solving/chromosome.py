@@ -10,7 +10,7 @@ from csa_milp.problem.instance import Instance
 from csa_milp.problem.points import to_point
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.timing import timed
-from csa_milp.solving.search import to_farm
+from csa_milp.solving.heuristic_plans import to_farm
 from heuristics.paper.chromosome import greedy_split
 
 

@@ -7,9 +7,9 @@ from typing import Any
 from csa_milp.errors import InputError, suggestion
 from csa_milp.problem.pareto import nondominated, spread
 from csa_milp.problem.problem import Problem
-from csa_milp.solving.search import Found, Search, rescored, to_farm
+from csa_milp.solving.heuristic_plans import Found, Search, rescored, to_farm
 from heuristics.farm import Budget, Solution
-from heuristics.paper.search import search as run_search
+from heuristics.paper.evolution import search as run_search
 from heuristics.paper.settings import PUBLISHED, Settings
 
 _RANGES = {

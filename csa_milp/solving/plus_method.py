@@ -12,9 +12,9 @@ from csa_milp.problem.plan import Plan
 from csa_milp.problem.problem import Floats, Problem
 from csa_milp.problem.scoring import Scored, score
 from csa_milp.problem.timing import timed
-from csa_milp.solving.search import Found, Search, to_farm
+from csa_milp.solving.heuristic_plans import Found, Search, to_farm
 from heuristics.farm import Budget, Solution
-from heuristics.plus.search import PlusSearch
+from heuristics.plus.rounds import PlusSearch
 from heuristics.plus.seeds import first_plan
 
 

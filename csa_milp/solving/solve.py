@@ -21,10 +21,10 @@ from csa_milp.proof.proof import Proof
 from csa_milp.proof.sizes import check_size
 from csa_milp.proof.task import Task
 from csa_milp.solving.compiling import Compilation, announcing_compilation
+from csa_milp.solving.heuristic_plans import Search
 from csa_milp.solving.methods import choose_method, worth_warming
 from csa_milp.solving.options import EXACT_METHODS, PAPER_METHODS, Options, usable_cores
 from csa_milp.solving.record import Record
-from csa_milp.solving.search import Search
 from csa_milp.solving.starts import check_resumable, given_starts, restore
 
 
@@ -191,9 +191,9 @@ def _prove(record: Record, search: Search | None, compilation: Compilation) -> N
 
         sweep(task, record.options.formulation, warm_up)
     else:
-        from csa_milp.bnb.search import branch_and_bound
+        from csa_milp.bnb.branching import branch_and_bound
 
-        with compilation.preparing("csa_milp.bnb.search"):
+        with compilation.preparing("csa_milp.bnb.branching"):
             warm_up()
         branch_and_bound(task)
 

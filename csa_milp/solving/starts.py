@@ -12,8 +12,8 @@ from csa_milp.problem.problem import Problem, Space
 from csa_milp.problem.run import Run
 from csa_milp.problem.scoring import Scored, score
 from csa_milp.proof.proof import Proof
+from csa_milp.solving.heuristic_plans import rescored
 from csa_milp.solving.options import EXACT_METHODS, Options
-from csa_milp.solving.search import rescored
 
 
 def given_starts(

@@ -15,9 +15,9 @@ from csa_milp.problem.pareto import Valued, nondominated
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.run import Run
 from csa_milp.solving.compiling import announcing_compilation
+from csa_milp.solving.heuristic_plans import Search
 from csa_milp.solving.options import PAPER_METHODS
 from csa_milp.solving.paper_methods import run_paper_method
-from csa_milp.solving.search import Search
 from csa_milp.study import callables
 from csa_milp.study.contenders import Contender
 from csa_milp.study.design import Case

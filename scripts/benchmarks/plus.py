@@ -7,9 +7,9 @@ from statistics import mean
 
 from csa_milp import Instance, generate, hypervolume_ratio, points_found, read_instance
 from csa_milp.problem.problem import Problem
-from csa_milp.solving.search import to_farm
+from csa_milp.solving.heuristic_plans import to_farm
 from heuristics.farm import Budget
-from heuristics.plus.search import PlusSearch
+from heuristics.plus.rounds import PlusSearch
 from scripts.benchmarks.common import clocked, data, listed_points, load_methods, run_tables
 
 

@@ -11,8 +11,8 @@ from pymoo.decomposition.tchebicheff import Tchebicheff
 from pymoo.optimize import minimize
 
 from csa_milp.problem.run import Run
+from csa_milp.solving.heuristic_plans import Search, to_farm
 from csa_milp.solving.paper_methods import run_paper_method
-from csa_milp.solving.search import Search, to_farm
 from heuristics.paper.chromosome import evaluate, new_pool
 from heuristics.paper.operators import cross, mutate, randomise
 from heuristics.paper.settings import PUBLISHED

@@ -7,10 +7,10 @@ from csa_milp.problem.plan import Plan
 from csa_milp.problem.problem import SPACES, Problem
 from csa_milp.problem.scoring import score
 from csa_milp.problem.timing import timed
+from csa_milp.solving.heuristic_plans import to_farm
 from csa_milp.solving.plus_method import _thinned
-from csa_milp.solving.search import to_farm
 from heuristics.farm import Budget
-from heuristics.plus.search import PlusSearch
+from heuristics.plus.rounds import PlusSearch
 from heuristics.plus.seeds import cheapest_routes
 from tests.brute_force import every_plan, uncovered
 from tests.support import awkward_instance

@@ -8,7 +8,7 @@ import pytest
 
 from csa_milp import InputError, Instance, generate, score_plan, solve
 from csa_milp.milp import sweep
-from csa_milp.milp.pool import Pool
+from csa_milp.milp.processes import Processes
 from csa_milp.milp.protocol import Answer
 from csa_milp.milp.worker import Solver
 from csa_milp.problem.problem import Problem
@@ -18,15 +18,17 @@ from tests.support import awkward_instance
 INSTANCE = generate(groups=2, products=3, customers=4, seed=2)
 
 FAULTS = {
-    "time-out": lambda job, truth: Answer("limit"),
-    "error": lambda job, truth: Answer("error", detail="it broke"),
-    "infeasible": lambda job, truth: Answer("infeasible"),
-    "optimal, with nothing": lambda job, truth: Answer("optimal", 0.0),
-    "optimal, worse than its own plan": lambda job, truth: truth._replace(bound=truth.bound + 500),
-    "optimal, with nan": lambda job, truth: truth._replace(bound=math.nan),
-    "optimal, with a vast gap": lambda job, truth: truth._replace(bound=truth.bound - 1e4),
-    "garbage": lambda job, truth: Answer("optimal", -1e4, np.ones_like(truth.values)),
-    "off integer": lambda job, truth: truth._replace(values=truth.values + 1e-6),
+    "time-out": lambda request, truth: Answer("limit"),
+    "error": lambda request, truth: Answer("error", detail="it broke"),
+    "infeasible": lambda request, truth: Answer("infeasible"),
+    "optimal, with nothing": lambda request, truth: Answer("optimal", 0.0),
+    "optimal, worse than its own plan": lambda request, truth: truth._replace(
+        bound=truth.bound + 500
+    ),
+    "optimal, with nan": lambda request, truth: truth._replace(bound=math.nan),
+    "optimal, with a vast gap": lambda request, truth: truth._replace(bound=truth.bound - 1e4),
+    "garbage": lambda request, truth: Answer("optimal", -1e4, np.ones_like(truth.values)),
+    "off integer": lambda request, truth: truth._replace(values=truth.values + 1e-6),
 }
 
 
@@ -34,13 +36,15 @@ class Double:
     """Stands in for the pool: real HiGHS answers, but `fault` rewrites those that `when` picks."""
 
     def __init__(self, monkeypatch, fault=None, when=lambda number: False):
-        self.fault, self.when, self.jobs, self.waiting = fault, when, [], {}
-        monkeypatch.setattr(sweep, "Pool", lambda: self)
+        self.fault, self.when, self.requests, self.waiting = fault, when, [], {}
+        monkeypatch.setattr(sweep, "Processes", lambda: self)
 
-    def submit(self, slot, program, job):
-        answer = Solver(program, lambda _: None).solve(job)
-        self.waiting[slot] = self.fault(job, answer) if self.when(len(self.jobs)) else answer
-        self.jobs.append(job)
+    def submit(self, slot, program, request):
+        answer = Solver(program, lambda _: None).solve(request)
+        self.waiting[slot] = (
+            self.fault(request, answer) if self.when(len(self.requests)) else answer
+        )
+        self.requests.append(request)
 
     def receive(self, seconds):
         return self.waiting.popitem()
@@ -66,7 +70,7 @@ def test_one_bad_answer_is_survived(fault, warm, truth, monkeypatch):
     for bad in (0, 1, 2) if warm else (0, 1, 2, 5):
         double = Double(monkeypatch, FAULTS[fault], bad.__eq__)
         front = solve(INSTANCE, method="milp", warm_start=warm, workers=1)
-        assert len(double.jobs) > bad and front.status == "complete"
+        assert len(double.requests) > bad and front.status == "complete"
         same_values(truth, front)
 
 
@@ -83,15 +87,15 @@ def test_a_solver_that_stays_bad_leaves_the_front_partial(fault, warm, first, tr
 def test_a_contradiction_is_retried_without_presolve(monkeypatch):
     double = Double(monkeypatch, FAULTS["infeasible"], (1).__eq__)
     solve(INSTANCE, method="milp", workers=1)
-    assert [job.caution for job in double.jobs[:3]] == [0, 0, 1]
+    assert [request.caution for request in double.requests[:3]] == [0, 0, 1]
 
 
 def test_a_false_optimum_falls_to_a_plan_that_another_solve_finds(truth, monkeypatch):
     """The solve for the freshest plan calls its start the best, and no known plan says otherwise.
     The solve for a gap then finds a fresher plan."""
 
-    def keep_start(job, answer):
-        return Answer("optimal", float(job.objective @ job.start), job.start)
+    def keep_start(request, answer):
+        return Answer("optimal", float(request.objective @ request.start), request.start)
 
     freshest = truth.points[-1]
     picking = {"g2": [pick.product for picks in freshest.picking.values() for pick in picks]}
@@ -116,28 +120,31 @@ def test_infeasibility_is_confirmed_without_presolve(monkeypatch):
     front = solve(
         instance.model_copy(update={"customers": customers, "fleet": fleet}), method="milp"
     )
-    assert (front.status, [job.caution for job in double.jobs]) == ("infeasible", [0, 1])
+    assert (front.status, [request.caution for request in double.requests]) == (
+        "infeasible",
+        [0, 1],
+    )
 
 
 def test_the_time_limit_is_shared_by_all_solves(monkeypatch):
     double = Double(monkeypatch)
-    monkeypatch.setattr("csa_milp.problem.run.Run.elapsed", lambda _: 400.0 * len(double.jobs))
+    monkeypatch.setattr("csa_milp.problem.run.Run.elapsed", lambda _: 400.0 * len(double.requests))
     front = solve(INSTANCE, method="milp", warm_start=False, workers=1, time_limit=850)
-    assert (front.status, front.stopped_by, len(double.jobs)) == ("partial", "time-limit", 3)
-    assert double.jobs[-1].seconds <= 50
+    assert (front.status, front.stopped_by, len(double.requests)) == ("partial", "time-limit", 3)
+    assert double.requests[-1].seconds <= 50
 
 
 def test_a_worker_that_dies_is_replaced(truth, monkeypatch):
-    class Murderous(Pool):
-        jobs = 0
+    class Murderous(Processes):
+        requests = 0
 
-        def submit(self, slot, program, job):
-            self.jobs += 1
-            if self.jobs == 2:
+        def submit(self, slot, program, request):
+            self.requests += 1
+            if self.requests == 2:
                 self._workers[slot]._process.kill()
-            super().submit(slot, program, job)
+            super().submit(slot, program, request)
 
-    monkeypatch.setattr(sweep, "Pool", Murderous)
+    monkeypatch.setattr(sweep, "Processes", Murderous)
     said = []
     front = solve(INSTANCE, method="milp", workers=1, progress=said.append)
     assert any("a solver process died" in (progress.message or "") for progress in said)
@@ -175,7 +182,7 @@ def test_the_clock_is_heeded_while_the_model_is_built(monkeypatch):
     double, looks = Double(monkeypatch), itertools.count()
     monkeypatch.setattr("csa_milp.problem.run.Run.elapsed", lambda _: float(next(looks)))
     front = solve(INSTANCE, method="milp", warm_start=False, time_limit=30)
-    assert (front.stopped_by, double.jobs) == ("time-limit", []) and next(looks) < 40
+    assert (front.stopped_by, double.requests) == ("time-limit", []) and next(looks) < 40
 
 
 @pytest.mark.parametrize("wage", [1e5, 5e10, 1e14])

@@ -37,22 +37,22 @@ def test_highs_accepts_every_start_on_a_reused_solver(formulation, space, monkey
     twins.groups[0] = twins.groups[0].model_copy(update={"name": "twin"})
     questions = questions_about(twins, space, formulation.replace("flows", "tight"))
     solver = worker.Solver(questions.matrix.program, lambda _: None)
-    solver.solve(questions.ask(questions.proof.corners()[:1], 0.05, 0).job)
+    solver.solve(questions.ask(questions.proof.corners()[:1], 0.05, 0).request)
     for corner in questions.proof.corners():
-        job = questions.ask([corner], 1e-9, 0).job
-        assert solver.solve(job._replace(start=None)).values is None
-        answer = solver.solve(job)
+        request = questions.ask([corner], 1e-9, 0).request
+        assert solver.solve(request._replace(start=None)).values is None
+        answer = solver.solve(request)
         assert answer.status == "limit"
-        assert np.allclose(answer.values, job.start)
+        assert np.allclose(answer.values, request.start)
 
 
 def test_every_option_is_set_on_every_solve_and_the_gap_is_ours():
     questions = questions_about(INSTANCE)
     solver = worker.Solver(questions.matrix.program, lambda _: None)
-    job = questions.ask(questions.proof.corners()[1:2], 60.0, 0).job
-    for each in (job._replace(caution=2, start=None), job):
+    request = questions.ask(questions.proof.corners()[1:2], 60.0, 0).request
+    for each in (request._replace(caution=2, start=None), request):
         assert solver.solve(each).status == "optimal"
-        assert worker.options(each).keys() == worker.options(job).keys()
+        assert worker.options(each).keys() == worker.options(request).keys()
         for name, value in worker.options(each).items():
             assert solver.highs.getOptionValue(name)[1] == value
     assert solver.highs.getOptionValue("mip_rel_gap")[1] == 0
@@ -60,19 +60,19 @@ def test_every_option_is_set_on_every_solve_and_the_gap_is_ours():
 
 def test_a_misspelt_option_is_an_error(monkeypatch):
     questions = questions_about(INSTANCE)
-    monkeypatch.setattr(worker, "options", lambda job: {"mip_rel_gapp": 0.0})
-    job = questions.ask(questions.proof.corners()[:1], 1.0, 0).job
+    monkeypatch.setattr(worker, "options", lambda request: {"mip_rel_gapp": 0.0})
+    request = questions.ask(questions.proof.corners()[:1], 1.0, 0).request
     with pytest.raises(RuntimeError, match="mip_rel_gapp"):
-        worker.Solver(questions.matrix.program, lambda _: None).solve(job)
+        worker.Solver(questions.matrix.program, lambda _: None).solve(request)
 
 
 def test_callbacks_do_not_pile_up_over_solves():
     questions, seen = questions_about(INSTANCE), []
     solver = worker.Solver(questions.matrix.program, seen.append)
-    job = questions.ask(questions.proof.corners()[:1], 60.0, 0).job._replace(start=None)
-    solver.solve(job)
+    request = questions.ask(questions.proof.corners()[:1], 60.0, 0).request._replace(start=None)
+    solver.solve(request)
     once = len(seen)
-    solver.solve(job)
+    solver.solve(request)
     assert len(seen) == 2 * once > 0
 
 

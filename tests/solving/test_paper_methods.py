@@ -15,11 +15,11 @@ from csa_milp.problem.pareto import nondominated
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.run import Run
 from csa_milp.solving.chromosome import score_chromosome
+from csa_milp.solving.heuristic_plans import Search, to_farm
 from csa_milp.solving.options import PAPER_METHODS
 from csa_milp.solving.paper_methods import paper_settings, run_paper_method
-from csa_milp.solving.search import Search, to_farm
 from heuristics.farm import Budget, Solution
-from heuristics.paper import search as driver
+from heuristics.paper import evolution as driver
 from tests.support import awkward_instance, demo_document
 
 MEDIUM = Problem.of(generate_instance(2, 20, 20, seed=1))

@@ -11,16 +11,16 @@ from pathlib import Path
 import pytest
 
 from csa_milp import InputError, Interrupted, generate, read_front, solve, write_instance
-from csa_milp.bnb import search
+from csa_milp.bnb import branching
 from csa_milp.bnb.routes import RouteStore, Unsettled
-from csa_milp.milp.pool import Pool
+from csa_milp.milp.processes import Processes
 from csa_milp.problem.pareto import spread
 from csa_milp.problem.run import Run
 from tests.brute_force import assert_honest, same_values
 from tests.support import CSA, csa
 
 INSTANCE = generate(groups=2, products=5, customers=6, seed=1)
-STEP = {"milp": (Pool, "submit"), "bnb": (search._Search, "_explore")}
+STEP = {"milp": (Processes, "submit"), "bnb": (branching._Search, "_explore")}
 
 
 @pytest.fixture(scope="module")
@@ -37,7 +37,7 @@ def counted(monkeypatch, method, **options):
             owner, name, lambda *given: (steps.append(1), step(*given), time.sleep(0.01))[1]
         )
         patch.setattr(Run, "elapsed", lambda _: 1000.0 * len(steps))
-        patch.setattr(search, "_ALONE", 0.0)
+        patch.setattr(branching, "_ALONE", 0.0)
         return solve(INSTANCE, method=method, workers=1, **options), len(steps)
 
 

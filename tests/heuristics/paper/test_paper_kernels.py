@@ -17,7 +17,7 @@ from csa_milp.errors import PlanError
 from csa_milp.problem.generator import generate_instance
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.timing import timed
-from csa_milp.solving.search import to_farm
+from csa_milp.solving.heuristic_plans import to_farm
 from heuristics.paper.chromosome import decode, encode, evaluate, new_pool
 from heuristics.paper.moead import new_subproblems, offer
 from heuristics.paper.mopga_ls import acceptance, new_mating, parent, refine, select

@@ -9,29 +9,29 @@ import threading
 from contextlib import suppress
 from pathlib import Path
 
-from csa_milp.milp.protocol import Answer, Incumbent, Job, Program
+from csa_milp.milp.protocol import Answer, Incumbent, Program, Request
 
 Message = tuple[int, Incumbent | Answer]
 
 
-class Pool:
-    """Each slot holds one process and runs one job at a time.
+class Processes:
+    """Each slot holds one process and runs one request at a time.
 
     Plain subprocesses, unlike those of `multiprocessing`, do not import the caller's script.
     """
 
     def __init__(self) -> None:
-        self._workers: dict[int, _Worker] = {}
-        self._inbox: queue.SimpleQueue[tuple[_Worker, Incumbent | Answer]] = queue.SimpleQueue()
+        self._workers: dict[int, _Process] = {}
+        self._inbox: queue.SimpleQueue[tuple[_Process, Incumbent | Answer]] = queue.SimpleQueue()
 
     def start(self, slot: int) -> None:
         """Start a slot's process ahead of need, so that it loads while the model is built."""
         if slot not in self._workers:
-            self._workers[slot] = _Worker(slot, self._inbox)
+            self._workers[slot] = _Process(slot, self._inbox)
 
-    def submit(self, slot: int, program: Program, job: Job) -> None:
+    def submit(self, slot: int, program: Program, request: Request) -> None:
         self.start(slot)
-        self._workers[slot].send(program, job)
+        self._workers[slot].send(program, request)
 
     def receive(self, seconds: float) -> Message | None:
         """Return the next message. A process that died or failed answers "error"."""
@@ -54,9 +54,9 @@ class Pool:
             self.cancel(slot)
 
 
-class _Worker:
+class _Process:
     def __init__(
-        self, slot: int, inbox: "queue.SimpleQueue[tuple[_Worker, Incumbent | Answer]]"
+        self, slot: int, inbox: "queue.SimpleQueue[tuple[_Process, Incumbent | Answer]]"
     ) -> None:
         self.slot, self._inbox, self._has_program = slot, inbox, False
         paths = [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH", "")]
@@ -68,16 +68,16 @@ class _Worker:
             stderr=subprocess.DEVNULL,
             env=os.environ | settings,
         )
-        self._outbox: queue.SimpleQueue[Program | Job | None] = queue.SimpleQueue()
+        self._outbox: queue.SimpleQueue[Program | Request | None] = queue.SimpleQueue()
         self._threads = [threading.Thread(target=f, daemon=True) for f in (self._read, self._write)]
         for thread in self._threads:
             thread.start()
 
-    def send(self, program: Program, job: Job) -> None:
+    def send(self, program: Program, request: Request) -> None:
         if not self._has_program:
             self._outbox.put(program)
             self._has_program = True
-        self._outbox.put(job)
+        self._outbox.put(request)
 
     def end(self) -> None:
         self._process.kill()
