@@ -1,6 +1,6 @@
 """The errors that the library raises."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 
 
@@ -21,6 +21,12 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     folded = {candidate.casefold(): candidate for candidate in known}
     nearest = get_close_matches(name.strip().casefold(), folded, n=1, cutoff=0.5)
     return f"; did you mean {folded[nearest[0]]!r}?" if nearest else ""
+
+
+def check_choice(field: str, value: str, choices: Collection[str]) -> None:
+    if value not in choices:
+        hint = suggestion(value, choices)
+        raise InputError(f"{field}: {value!r} is not one of {', '.join(choices)}{hint}")
 
 
 def counted(count: int, noun: str) -> str:

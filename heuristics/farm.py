@@ -10,6 +10,8 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Lists = tuple[tuple[int, ...], ...]
 
+EXP_LIMIT = 700.0  # Kernels cut an exponent off here, as exp overflows soon after.
+
 
 class Farm(NamedTuple):
     """An instance as C-contiguous arrays. Groups, products and customers count from 0."""
@@ -23,12 +25,12 @@ class Farm(NamedTuple):
     load: Floats  # [customer]
     distance: Floats  # [from, to]; site 0 is the farm, and customer m is site m + 1
     capacity: float  # rounding slack included: a cargo fits if its load <= capacity
-    speed: float
+    pace: float  # hours for each unit of distance
     fixed_cost: float
     cost_per_distance: float
     vehicles: int
     constant: float  # C
-    floor: float  # the least freshness of any order, or -inf
+    max_decay: float  # the highest beta * age that an order may have; exp of it is finite
 
 
 class Solution(NamedTuple):

@@ -7,7 +7,7 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
 from csa_milp import generate, solve
-from csa_milp.problem.problem import SPACES
+from csa_milp.problem.spaces import SPACES
 from tests.brute_force import uncovered
 from tests.support import awkward_instance
 

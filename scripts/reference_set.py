@@ -10,7 +10,8 @@ from pathlib import Path
 from csa_milp import Instance, generate, points_found, solve, write_front, write_instance
 from csa_milp.io.files import write_text
 from csa_milp.problem.limits import fewest_vehicles
-from csa_milp.problem.problem import SPACES, Problem
+from csa_milp.problem.problem import Problem
+from csa_milp.problem.spaces import SPACES
 from csa_milp.study.formats import markdown_table
 
 FOLDER = Path(__file__).parent.parent / "small_instances"

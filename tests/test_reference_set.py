@@ -4,7 +4,8 @@ import pytest
 
 from csa_milp import read_front, read_instance, solve
 from csa_milp.problem.points import rescore
-from csa_milp.problem.problem import SPACES, Problem
+from csa_milp.problem.problem import Problem
+from csa_milp.problem.spaces import SPACES
 from scripts.cross_check import disagreements
 from scripts.reference_set import FOLDER, RECIPES, make
 from tests.brute_force import uncovered

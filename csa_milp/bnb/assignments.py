@@ -8,8 +8,8 @@ import numpy as np
 
 from csa_milp.bnb.incumbents import Incumbents
 from csa_milp.bnb.screening import DIRECTIONS, ON_COST
+from csa_milp.problem.arithmetic import FRESHNESS_NOISE
 from csa_milp.problem.limits import twin_groups
-from csa_milp.problem.pareto import FRESHNESS_NOISE
 from csa_milp.problem.problem import Floats, Ints
 
 _GUIDE = 7  # the direction whose bound orders the nodes

@@ -8,7 +8,6 @@ import numpy as np
 from csa_milp.problem.compiled import inner
 from csa_milp.problem.limits import top_rates
 from csa_milp.problem.problem import Floats, Ints, Problem
-from csa_milp.problem.timing_kernel import max_decay
 
 _MOST_SEQUENCED = 9  # products in the dynamic programme; leaving others out only weakens it
 
@@ -51,7 +50,7 @@ def new_picking(problem: Problem, critical_only: bool) -> PartialPicking:
         orders=np.zeros((customers, 2)),
         sets=np.zeros((max(customers, _MOST_SEQUENCED), 4), np.int64),
         least=np.zeros(1 << _MOST_SEQUENCED),
-        max_decay=max_decay(problem),
+        max_decay=problem.max_decay,
     )
     picking.products[:, RATE], picking.orders[:, TOP] = problem.rate, top
     for m, order in enumerate(problem.orders):

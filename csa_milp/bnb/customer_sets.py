@@ -52,7 +52,7 @@ def _held_karp(
         smaller, smaller_members = onward, members
         members = trips.stops[layer, :size]
         onward = np.empty((len(layer), size, len(on_cost)))
-        aboard = slope[members] / problem.speed
+        aboard = slope[members] * problem.pace
         for place in range(size):
             first = members[:, place]
             if size == 1:

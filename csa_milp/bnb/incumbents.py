@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from csa_milp.bnb.screening import DIRECTIONS, ON_COST
+from csa_milp.problem.arithmetic import FRESHNESS_NOISE
 from csa_milp.problem.limits import quickest_arrivals, top_rates
-from csa_milp.problem.pareto import FRESHNESS_NOISE, Values
+from csa_milp.problem.pareto import Values
 from csa_milp.problem.problem import Floats
 from csa_milp.problem.scoring import Scored
 from csa_milp.proof.proof import Proof

@@ -8,7 +8,6 @@ import numpy as np
 from csa_milp.problem.compiled import inner, kernel
 from csa_milp.problem.limits import horizon
 from csa_milp.problem.problem import Floats, Ints, Problem
-from csa_milp.problem.timing_kernel import max_decay
 
 MOST_STOPS = 14
 _MOST_LABELS = 600_000
@@ -22,11 +21,10 @@ class Labels(NamedTuple):
     """A label is a route begun. Those with the same customers and last stop form a list."""
 
     distance: Floats
+    drive_hours: Floats  # in proportion to distance, so that a shorter way is also sooner
     rates: Floats  # [customer, rank]: the decay rates of its order, falling, the last repeated
-    speed: float
     longest_wait: float
     max_decay: float
-    safe_decay: float
     same_first: bool  # the paper space tells routes apart by their first stop
     head: Ints  # [subset * size + last]; entry 0 lists the finished routes
     links: Ints
@@ -42,11 +40,10 @@ def new_labels(problem: Problem, most_stops: int, same_first: bool, stop: Ints) 
     count = min(_MOST_LABELS, 4 * math.factorial(size) + 2 * size)
     return Labels(
         distance=problem.distance,
+        drive_hours=problem.drive_hours(),
         rates=np.array([rates + rates[-1:] * (width - len(rates)) for rates in falling]),
-        speed=problem.speed,
         longest_wait=horizon(problem),
-        max_decay=max_decay(problem),
-        safe_decay=max_decay(problem, 0.0),
+        max_decay=problem.max_decay,
         same_first=same_first,
         head=np.empty(size << size, np.int64),
         links=np.empty((count, 4), np.int64),
@@ -98,12 +95,13 @@ def _extend(labels: Labels, members: Ints, parent: int, i: int, label: int) -> b
     for other in range(len(members)):
         for column in range(3):
             visits[label, other, column] = visits[parent, other, column] if parent else 0.0
-    offset, top = labels.length[label] / labels.speed, labels.rates[m, 0]
+    clock = visits[parent, links[parent, LAST], OFFSET] if parent else 0.0
+    offset, top = clock + labels.drive_hours[here, m + 1], labels.rates[m, 0]
     slowest, oldest = top, offset + labels.longest_wait
     for rank in range(labels.rates.shape[1]):
         if labels.rates[m, rank] * oldest >= top * offset:  # It could be the stalest product.
             slowest = labels.rates[m, rank]
-    safe = top * oldest <= labels.safe_decay
+    safe = top * oldest <= labels.max_decay
     visits[label, i, OFFSET] = offset
     visits[label, i, DEARER] = top * math.exp(top * oldest) if safe else math.inf
     visits[label, i, CHEAPER] = slowest * math.exp(min(top * offset, 600.0))

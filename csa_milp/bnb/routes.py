@@ -8,7 +8,8 @@ import numpy as np
 from csa_milp.bnb.cargo import Trips
 from csa_milp.bnb.orderings import MOST_STOPS, finished_routes, label_orderings, new_labels
 from csa_milp.bnb.screening import DIRECTIONS, ON_COST, ON_VEHICLES, Offer
-from csa_milp.problem.problem import Floats, Ints, Problem, Space
+from csa_milp.problem.problem import Floats, Ints, Problem
+from csa_milp.problem.spaces import Space
 
 _MOST_ROUTES = 1 << 20
 

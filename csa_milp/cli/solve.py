@@ -10,6 +10,8 @@ from csa_milp.cli.front_table import show_front
 from csa_milp.cli.progress import progress_display
 from csa_milp.cli.terminal import tell
 from csa_milp.errors import InputError
+from csa_milp.problem.arithmetic import COST_TOLERANCE, FRESHNESS_TOLERANCE
+from csa_milp.problem.spaces import Space
 
 Method = Literal["auto", "milp", "bnb", "mopga-plus", "mopga-ls", "nsga2", "moead", "moead-ba"]
 
@@ -21,7 +23,7 @@ def command(
     ] = None,
     method: Annotated[Method, Option(help="auto proves the front where it can.")] = "auto",
     space: Annotated[
-        Literal["full", "no-wait", "paper"] | None,
+        Space | None,
         Option(help="The plans allowed. Default: full, or paper for the paper's heuristics."),
     ] = None,
     time_limit: Annotated[
@@ -41,8 +43,10 @@ def command(
     ] = None,
     no_warm_start: Annotated[bool, Option("--no-warm-start", help="Start from no plans.")] = False,
     resume: Annotated[bool, Option("--resume", help="Go on from the file named by -o.")] = False,
-    cost_tolerance: Annotated[float, Option(help='Relative; part of "complete".')] = 5e-6,
-    freshness_tolerance: Annotated[float, Option(help='Absolute; part of "complete".')] = 1e-5,
+    cost_tolerance: Annotated[float, Option(help='Relative; part of "complete".')] = COST_TOLERANCE,
+    freshness_tolerance: Annotated[
+        float, Option(help='Absolute; part of "complete".')
+    ] = FRESHNESS_TOLERANCE,
 ) -> None:
     """Find the cost-freshness front of an instance."""
     from csa_milp.io.files import check_writable

@@ -1,9 +1,11 @@
 """`csa validate`"""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
+
+from csa_milp.problem.spaces import Space
 
 
 def command(
@@ -19,7 +21,7 @@ def command(
         ),
     ] = None,
     space: Annotated[
-        Literal["full", "no-wait", "paper"],
+        Space,
         typer.Option(help="The space that the lists of points come from."),
     ] = "full",
     negated: Annotated[

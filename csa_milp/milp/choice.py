@@ -7,7 +7,8 @@ from csa_milp.milp.listed_routes import ListedRoutes
 from csa_milp.milp.paper import PaperFormulation
 from csa_milp.milp.route_list import list_routes
 from csa_milp.problem.limits import horizon, quickest_arrivals
-from csa_milp.problem.problem import Problem, Space
+from csa_milp.problem.problem import Problem
+from csa_milp.problem.spaces import Space
 from csa_milp.proof.sizes import check_size
 
 # A big-M this many times the usual hours drowns them in the solver's tolerances, and its

@@ -11,9 +11,9 @@ import pyomo.core as pyo
 from csa_milp.errors import PlanError
 from csa_milp.problem.limits import horizon, quickest_arrivals, top_rates
 from csa_milp.problem.plan import Lists, Plan
-from csa_milp.problem.problem import Problem, Space
+from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import Scored
-from csa_milp.problem.timing_kernel import max_decay
+from csa_milp.problem.spaces import Space
 
 Model = Any  # Pyomo adds components at run time, so it has no useful static type.
 Heed = Callable[[], None]  # called often during a build, which it may end by raising
@@ -37,12 +37,12 @@ class Formulation(ABC):
         self.hours: list[list[float]] = problem.hours.tolist()
         self.rate: list[float] = problem.rate.tolist()
         self.load: list[float] = problem.load.tolist()
-        self.travel: list[list[float]] = (problem.distance / problem.speed).tolist()
+        self.travel: list[list[float]] = problem.drive_hours().tolist()
         self.horizon = horizon(problem)
         self.longest_drive = longest_drive(problem)
         self.least_decay: list[float] = (top_rates(problem) * quickest_arrivals(problem)).tolist()
         most = top_rates(problem) * (self.horizon + self.longest_drive)
-        self.most_decay: list[float] = np.minimum(most, max_decay(problem)).tolist()
+        self.most_decay: list[float] = np.minimum(most, problem.max_decay).tolist()
 
         model = self.model = pyo.ConcreteModel(name="csa")
         model.finish = pyo.Var(self.products, bounds=(0, self.horizon), doc="c_j")
@@ -99,7 +99,7 @@ def tangent(constant: float, decay: float) -> tuple[float, float]:
 def longest_drive(problem: Problem) -> float:
     """No customer is reached later than this after departure."""
     stops = int(np.searchsorted(np.sort(problem.load).cumsum(), problem.capacity * 1.001, "right"))
-    return float(np.sort(problem.distance[:, 1:].max(axis=0))[-stops:].sum() / problem.speed)
+    return float(np.sort(problem.drive_hours()[:, 1:].max(axis=0))[-stops:].sum())
 
 
 def overload(problem: Problem) -> float:

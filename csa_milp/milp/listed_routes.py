@@ -10,8 +10,9 @@ from csa_milp.milp.formulation import Heed, Setting, chosen
 from csa_milp.milp.route_list import Route, RouteList
 from csa_milp.milp.tight import TightFormulation
 from csa_milp.problem.plan import Lists, Plan
-from csa_milp.problem.problem import Problem, Space
+from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import Scored
+from csa_milp.problem.spaces import Space
 
 _STEEPEST = 8.0  # Decays are cut off here in coefficients, which only weakens a bound.
 

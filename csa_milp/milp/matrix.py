@@ -14,8 +14,9 @@ from csa_milp.milp.formulation import Heed
 from csa_milp.milp.protocol import Program, Rows
 from csa_milp.problem.limits import cost_range
 from csa_milp.problem.plan import Lists, Plan
-from csa_milp.problem.problem import Floats, Problem, Space
+from csa_milp.problem.problem import Floats, Problem
 from csa_milp.problem.scoring import Scored, score
+from csa_milp.problem.spaces import Space
 
 Row = tuple[float, dict[int, float], float]  # lower, coefficient by column, upper
 

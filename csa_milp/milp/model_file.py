@@ -16,8 +16,9 @@ from csa_milp.problem.instance import Instance
 from csa_milp.problem.limits import cost_range
 from csa_milp.problem.plan import Plan
 from csa_milp.problem.points import to_point
-from csa_milp.problem.problem import Problem, Space, check_space
+from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import score
+from csa_milp.problem.spaces import Space, check_space
 
 _MOST_TANGENTS = 1000  # for each customer
 

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from csa_milp.milp.formulation import Heed
 from csa_milp.problem.limits import horizon, top_rates
-from csa_milp.problem.problem import Floats, Problem, Space
-from csa_milp.problem.timing_kernel import max_decay
+from csa_milp.problem.problem import Floats, Problem
+from csa_milp.problem.spaces import Space
 
 MOST_ORDERINGS = 400_000
 MOST_ROUTES = 6_000
@@ -66,12 +66,12 @@ class _Judge:
         places = np.array(list(permutations(range(len(cargo)))))
         stops, distance = cargo[places], self.problem.distance
         sites = np.pad(stops + 1, ((0, 0), (1, 1)))
-        driven = distance[sites[:, :-1], sites[:, 1:]].cumsum(axis=1)
-        length, by_stop = driven[:, -1], driven[:, :-1] / self.problem.speed
+        length = distance[sites[:, :-1], sites[:, 1:]].cumsum(axis=1)[:, -1]
+        by_stop = self.problem.drive_hours(sites[:, :-2], sites[:, 1:-1]).cumsum(axis=1)
         offsets = np.take_along_axis(by_stop, places.argsort(axis=1), axis=1)  # [ordering, cargo]
         decay = self.top[cargo] * offsets
         rest = np.lexsort((decay.sum(axis=1), length))
-        rest = rest[decay[rest].max(axis=1) <= max_decay(self.problem)]
+        rest = rest[decay[rest].max(axis=1) <= self.problem.max_decay]
         while len(rest) and len(listed.routes) <= MOST_ROUTES:
             heed()
             # Only a route that stays may remove others, so tied routes cannot remove each other.
@@ -104,6 +104,6 @@ class _Judge:
             lost = np.exp(top * (theirs + self.wait)) * np.expm1(top * later)
             gained = np.exp(top * ours) * np.expm1(-low * later)
             balance = np.where(later > 0, lost, -gained).sum(axis=1)
-        floor_safe = (later <= 0) | (top * (ours + self.wait) <= max_decay(self.problem, 0.0))
+        floor_safe = (later <= 0) | (top * (ours + self.wait) <= self.problem.max_decay)
         as_fresh: NDArray[np.bool_] = (balance <= 0) & floor_safe.all(axis=1)
         return as_fresh

@@ -10,9 +10,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from csa_milp.errors import suggestion
-
-# Sums of fractions carry rounding error: 0.1 + 0.2 must fit a vehicle of 0.3.
-CAPACITY_SLACK = 1e-12
+from csa_milp.problem.arithmetic import CAPACITY_SLACK
 
 # Far past any farm in any units, yet products of a few such numbers cannot overflow.
 LARGEST = 1e30

@@ -4,7 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from csa_milp.problem.problem import Space
+from csa_milp.problem.arithmetic import COST_TOLERANCE, FRESHNESS_TOLERANCE
+from csa_milp.problem.spaces import Space
 
 Finite = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Status = Literal["complete", "partial", "heuristic", "infeasible"]
@@ -39,8 +40,8 @@ class InstanceStamp(_Open):
 class Tolerance(_Open):
     """In a complete front, some point is this close to every feasible plan, or better."""
 
-    cost: Annotated[Finite, Field(ge=0)] = 5e-6  # relative
-    freshness: Annotated[Finite, Field(ge=0)] = 1e-5  # absolute
+    cost: Annotated[Finite, Field(ge=0)] = COST_TOLERANCE  # relative
+    freshness: Annotated[Finite, Field(ge=0)] = FRESHNESS_TOLERANCE  # absolute
 
 
 class Front(_Open):

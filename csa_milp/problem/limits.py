@@ -5,19 +5,19 @@ import math
 import numpy as np
 
 from csa_milp.errors import InputError
+from csa_milp.problem.arithmetic import ARITHMETIC_SLACK, LARGEST_DECAY
 from csa_milp.problem.problem import Floats, Problem
-from csa_milp.problem.scoring import ARITHMETIC_SLACK, LARGEST_DECAY
 
 
 def quickest_arrivals(problem: Problem) -> Floats:
     """Hours from the farm to each customer by the shortest path, which may be a detour."""
-    reach: Floats = problem.distance[0].copy()
+    reach: Floats = problem.drive_hours(0)
     settled = np.zeros(len(reach), bool)
     for _ in reach:
         site = int(np.where(settled, np.inf, reach).argmin())
         settled[site] = True
-        np.minimum(reach, reach[site] + problem.distance[site], out=reach)
-    return reach[1:] / problem.speed
+        np.minimum(reach, reach[site] + problem.drive_hours(site), out=reach)
+    return reach[1:]
 
 
 def top_rates(problem: Problem) -> Floats:

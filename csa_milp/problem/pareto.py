@@ -4,9 +4,7 @@ from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple, Protocol, TypeVar
 
-# Differences below these are rounding: a route and its reverse may differ in the last bit.
-COST_NOISE = 1e-11  # relative
-FRESHNESS_NOISE = 1e-8  # absolute
+from csa_milp.problem.arithmetic import COST_NOISE, FRESHNESS_NOISE
 
 
 class Valued(Protocol):

@@ -3,11 +3,13 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from csa_milp.errors import InputError, PlanError, suggestion
+from csa_milp.problem.arithmetic import FILE_SLACK
 from csa_milp.problem.front import Front, Pick, Point
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.plan import Lists, Plan
-from csa_milp.problem.problem import Problem, Space, check_space
-from csa_milp.problem.scoring import FILE_SLACK, Scored, score
+from csa_milp.problem.problem import Problem
+from csa_milp.problem.scoring import Scored, score
+from csa_milp.problem.spaces import Space, check_space
 from csa_milp.problem.timing import timed
 
 

@@ -1,31 +1,25 @@
 """An instance as numbers, which is how every method sees it."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, Self, get_args
+from itertools import accumulate
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from csa_milp.errors import InputError, suggestion
-from csa_milp.problem.consistency import CAPACITY_SLACK
+from csa_milp.errors import InputError
+from csa_milp.problem.arithmetic import ARITHMETIC_SLACK, CAPACITY_SLACK, ROUNDOFF
 from csa_milp.problem.instance import Instance
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
-Space = Literal["full", "no-wait", "paper"]
-SPACES: tuple[Space, ...] = get_args(Space)
+Sites = int | slice | Ints
 
 # The distance matrix alone takes 200 MB at this size.
 MAX_CUSTOMERS = 5000
-
-
-def check_space(space: str) -> None:
-    if space not in SPACES:
-        raise InputError(
-            f"space: {space!r} is not one of {', '.join(SPACES)}{suggestion(space, SPACES)}"
-        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +79,30 @@ class Problem:
             constant=instance.freshness_constant,
             floor=-math.inf if instance.min_freshness is None else instance.min_freshness,
         )
+
+    @property
+    def pace(self) -> float:
+        """Hours for each unit of distance."""
+        return 1 / self.speed
+
+    def drive_hours(self, start: Sites = slice(None), end: Sites = slice(None)) -> Any:
+        """Hours on the road between sites, indexed like `distance`. By default, all of them."""
+        return self.distance[start, end] / self.speed
+
+    def offsets(self, route: Sequence[int]) -> list[float]:
+        """Hours from a vehicle's departure to each stop, and last to its return."""
+        sites = np.array([-1, *route, -1]) + 1
+        return list(accumulate(self.drive_hours(sites[:-1], sites[1:]).tolist()))
+
+    @cached_property
+    def max_decay(self) -> float:
+        """The decay ceiling: the scorer accepts no order with a higher `beta * age`.
+
+        It is inf without a floor, and -1 if not even an order of age 0 is fresh enough.
+        """
+        rounding = 4 * ROUNDOFF * (self.constant + abs(self.floor))
+        room = self.constant - self.floor + ARITHMETIC_SLACK + rounding
+        return math.log(room) * (1 + 4 * ROUNDOFF) if room >= 1 else -1.0
 
     @cached_property
     def flat_orders(self) -> tuple[Ints, Ints]:

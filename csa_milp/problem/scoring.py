@@ -6,15 +6,10 @@ from dataclasses import dataclass
 from itertools import chain
 
 from csa_milp.errors import PlanError
+from csa_milp.problem.arithmetic import ARITHMETIC_SLACK, LARGEST_DECAY
 from csa_milp.problem.plan import Lists, Plan
-from csa_milp.problem.problem import Problem, Space
-
-# How far a time or a freshness floor may be missed: by our own arithmetic, and by a file
-# whose numbers were rounded.
-ARITHMETIC_SLACK = 1e-9
-FILE_SLACK = 1e-6
-
-LARGEST_DECAY = 690.0  # exp overflows soon after, so a plan that gets here counts as infeasible.
+from csa_milp.problem.problem import Problem
+from csa_milp.problem.spaces import Space
 
 
 @dataclass(frozen=True)
@@ -45,11 +40,11 @@ def score(problem: Problem, plan: Plan, space: Space, slack: float = ARITHMETIC_
     for route in plan.routes:
         departure = max([finish[j] for m in route for j in problem.orders[m]])
         length, here = 0.0, 0
-        for m in route:
+        for m, offset in zip(route, problem.offsets(route), strict=False):
             length += problem.distance.item(here, m + 1)
-            here = m + 1
-            arrivals[m] = departure + length / problem.speed
-            decay = max([rate[j] * (arrivals[m] - finish[j]) for j in problem.orders[m]])
+            here, arrivals[m] = m + 1, departure + offset
+            # The wait comes first, so that a late clock costs the drive none of its digits.
+            decay = max([rate[j] * (departure - finish[j] + offset) for j in problem.orders[m]])
             values[m] = _freshness(problem, m, decay, slack)
         lengths.append(length + problem.distance.item(here, 0))
         departures.append(departure)

@@ -5,8 +5,9 @@ from itertools import pairwise
 
 from csa_milp.errors import PlanError
 from csa_milp.problem.plan import Lists, Plan
-from csa_milp.problem.problem import Problem, Space
+from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import Scored, check_each_once, score
+from csa_milp.problem.spaces import Space
 from csa_milp.problem.timing_kernel import Timing, best_timing, new_timing
 
 
@@ -71,8 +72,6 @@ def load_timing(problem: Problem, sequences: Lists, routes: Lists) -> Timing:
         for before, j in pairwise((-1, *sequence)):
             timing.hours[j], timing.previous[j] = problem.hours.item(group, j), before
     for number, route in enumerate(routes):
-        length = 0.0
-        for before, m in pairwise((-1, *route)):
-            length += problem.distance.item(before + 1, m + 1)
-            timing.vehicle[m], timing.offset[m] = number, length / problem.speed
+        for m, offset in zip(route, problem.offsets(route), strict=False):
+            timing.vehicle[m], timing.offset[m] = number, offset
     return timing

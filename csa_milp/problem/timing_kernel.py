@@ -16,9 +16,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from csa_milp.problem.arithmetic import ARITHMETIC_SLACK, LARGEST_DECAY
 from csa_milp.problem.compiled import inner, kernel
 from csa_milp.problem.problem import Floats, Ints, Problem
-from csa_milp.problem.scoring import ARITHMETIC_SLACK, LARGEST_DECAY
 
 _HORIZON = 2.0  # Twice what an optimum needs, which leaves the feasible set an interior.
 _ITERATIONS = 200
@@ -59,12 +59,6 @@ class Timing(NamedTuple):
     newton: Newton
 
 
-def max_decay(problem: Problem, slack: float = ARITHMETIC_SLACK) -> float:
-    """The largest `beta * age` that min_freshness allows, with `slack` added to it."""
-    room = problem.constant - problem.floor + slack
-    return min(math.log(room), LARGEST_DECAY) if room > 0 else -1.0
-
-
 def new_timing(problem: Problem, vehicles: int) -> Timing:
     start, product = problem.flat_orders
     products, customers = len(problem.products), len(problem.customers)
@@ -73,7 +67,7 @@ def new_timing(problem: Problem, vehicles: int) -> Timing:
         rate=problem.rate,
         order_start=start,
         order_product=product,
-        max_decay=max_decay(problem, ARITHMETIC_SLACK / 2),
+        max_decay=min(problem.max_decay - ARITHMETIC_SLACK / 2, LARGEST_DECAY),
         hours=np.zeros(products),
         previous=np.zeros(products, np.int64),
         vehicle=np.zeros(customers, np.int64),

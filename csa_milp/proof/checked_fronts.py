@@ -7,12 +7,14 @@ from dataclasses import dataclass, replace
 
 from csa_milp.errors import InputError, PlanError
 from csa_milp.io.schema import faults_error
+from csa_milp.problem.arithmetic import FILE_SLACK
 from csa_milp.problem.front import Front, Status
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.pareto import Values, nondominated
 from csa_milp.problem.points import check_same_instance, rescore
-from csa_milp.problem.problem import Problem, Space
-from csa_milp.problem.scoring import FILE_SLACK, Scored, score
+from csa_milp.problem.problem import Problem
+from csa_milp.problem.scoring import Scored, score
+from csa_milp.problem.spaces import Space
 
 # In a mapping, the keys name the fronts in messages and legends.
 Fronts = Front | Sequence[Front] | Mapping[str, Front]

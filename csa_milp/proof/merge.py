@@ -5,12 +5,13 @@ from bisect import bisect_right
 from typing import Any
 
 from csa_milp import __version__
+from csa_milp.problem.arithmetic import ARITHMETIC_SLACK
 from csa_milp.problem.front import Front, InstanceStamp, Tolerance
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.pareto import Values
 from csa_milp.problem.points import to_point
-from csa_milp.problem.problem import SPACES, Problem
-from csa_milp.problem.scoring import ARITHMETIC_SLACK
+from csa_milp.problem.problem import Problem
+from csa_milp.problem.spaces import SPACES
 from csa_milp.proof.checked_fronts import CheckedFront, Fronts, check_fronts
 from csa_milp.proof.proof import Proof
 

@@ -12,11 +12,13 @@ from typing import NamedTuple
 import moocore
 import numpy as np
 
+from csa_milp.problem.arithmetic import FRESHNESS_NOISE
 from csa_milp.problem.front import Status, Tolerance
 from csa_milp.problem.limits import best_order_freshness, cost_range
-from csa_milp.problem.pareto import FRESHNESS_NOISE, Valued, Values, nondominated, spread
-from csa_milp.problem.problem import Problem, Space
+from csa_milp.problem.pareto import Valued, Values, nondominated, spread
+from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import Scored
+from csa_milp.problem.spaces import Space
 
 
 class Corner(NamedTuple):

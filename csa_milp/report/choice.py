@@ -5,7 +5,8 @@ from bisect import bisect_right
 from collections.abc import Sequence
 
 from csa_milp.errors import InputError, suggestion
-from csa_milp.problem.pareto import COST_NOISE, Valued, knee
+from csa_milp.problem.arithmetic import COST_NOISE
+from csa_milp.problem.pareto import Valued, knee
 
 
 def choose(front: Sequence[Valued], plan: str | int | None, budget: float | None) -> int:

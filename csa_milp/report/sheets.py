@@ -4,9 +4,10 @@ import math
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
+from csa_milp.problem.arithmetic import ARITHMETIC_SLACK
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
-from csa_milp.problem.scoring import ARITHMETIC_SLACK, Scored
+from csa_milp.problem.scoring import Scored
 from csa_milp.report.clock import minutes
 
 # A time is in whole minutes from the start of the plan.
@@ -75,7 +76,7 @@ def cost_parts(problem: Problem, scored: Scored) -> dict[str, float]:
 
 
 def return_time(problem: Problem, scored: Scored, vehicle: int) -> float:
-    return scored.departures[vehicle] + scored.lengths[vehicle] / problem.speed
+    return scored.departures[vehicle] + problem.offsets(scored.plan.routes[vehicle])[-1]
 
 
 class SheetMaker:

@@ -5,11 +5,13 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from csa_milp.errors import PlanError
+from csa_milp.problem.arithmetic import LARGEST_DECAY
 from csa_milp.problem.pareto import nondominated
 from csa_milp.problem.plan import Plan
-from csa_milp.problem.problem import Problem, Space
+from csa_milp.problem.problem import Problem
 from csa_milp.problem.run import Run
 from csa_milp.problem.scoring import Scored
+from csa_milp.problem.spaces import Space
 from csa_milp.problem.timing import timed
 from heuristics.farm import Farm, Solution
 
@@ -36,6 +38,7 @@ class Found:
 def to_farm(problem: Problem) -> Farm:
     start, product = problem.flat_orders
     shared = {name: getattr(problem, name) for name in Farm._fields if hasattr(problem, name)}
+    shared["max_decay"] = min(problem.max_decay, LARGEST_DECAY)
     return Farm(order_start=start, order_product=product, **shared)
 
 

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from csa_milp.errors import counted
-from csa_milp.problem.problem import Problem, Space
+from csa_milp.problem.problem import Problem
+from csa_milp.problem.spaces import Space
 from csa_milp.proof.sizes import oversize
 from csa_milp.solving.options import Options
 

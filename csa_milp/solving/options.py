@@ -4,9 +4,9 @@ import math
 import os
 from dataclasses import dataclass
 
-from csa_milp.errors import InputError, suggestion
+from csa_milp.errors import InputError, check_choice
 from csa_milp.problem.front import Tolerance
-from csa_milp.problem.problem import Space, check_space
+from csa_milp.problem.spaces import Space, check_space
 
 EXACT_METHODS = ("milp", "bnb")
 PAPER_METHODS = ("mopga-ls", "nsga2", "moead", "moead-ba")
@@ -27,8 +27,8 @@ class Options:
 
     def __post_init__(self) -> None:
         check_space(self.space)
-        _check_choice("method", self.method, METHODS)
-        _check_choice("formulation", self.formulation, ("tight", "paper"))
+        check_choice("method", self.method, METHODS)
+        check_choice("formulation", self.formulation, ("tight", "paper"))
         if self.time_limit is not None and not self.time_limit > 0:
             raise InputError(f"time_limit: must be above 0 seconds, found {self.time_limit}")
         _check_whole("evaluations", self.evaluations, 1, 10**15)
@@ -52,12 +52,6 @@ class Options:
 def usable_cores() -> int:
     affinity = getattr(os, "sched_getaffinity", None)
     return len(affinity(0)) if affinity else os.cpu_count() or 1
-
-
-def _check_choice(field: str, value: str, choices: tuple[str, ...]) -> None:
-    if value not in choices:
-        hint = suggestion(value, choices)
-        raise InputError(f"{field}: {value!r} is not one of {', '.join(choices)}{hint}")
 
 
 def _check_whole(field: str, value: int | None, least: int, most: float) -> None:

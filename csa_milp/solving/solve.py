@@ -11,12 +11,14 @@ from pathlib import Path
 from csa_milp.errors import InputError
 from csa_milp.io.files import PathLike, check_writable
 from csa_milp.io.json_files import read_front, write_front
+from csa_milp.problem.arithmetic import COST_TOLERANCE, FRESHNESS_TOLERANCE
 from csa_milp.problem.front import Front, Tolerance
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.limits import check_representable, plain_infeasibility
 from csa_milp.problem.pareto import Values
-from csa_milp.problem.problem import Problem, Space
+from csa_milp.problem.problem import Problem
 from csa_milp.problem.run import Progress, Run
+from csa_milp.problem.spaces import Space
 from csa_milp.proof.proof import Proof
 from csa_milp.proof.sizes import check_size
 from csa_milp.proof.task import Task
@@ -51,8 +53,8 @@ def solve(
     workers: int | None = None,
     formulation: str = "tight",
     warm_start: bool | Front | PathLike = True,
-    cost_tolerance: float = 5e-6,
-    freshness_tolerance: float = 1e-5,
+    cost_tolerance: float = COST_TOLERANCE,
+    freshness_tolerance: float = FRESHNESS_TOLERANCE,
     output: PathLike | None = None,
     resume: bool = False,
     progress: Callable[[Progress], None] | None = None,

@@ -8,9 +8,10 @@ from csa_milp.problem.front import Front
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.pareto import Values
 from csa_milp.problem.points import check_same_instance, to_plan
-from csa_milp.problem.problem import Problem, Space
+from csa_milp.problem.problem import Problem
 from csa_milp.problem.run import Run
 from csa_milp.problem.scoring import Scored, score
+from csa_milp.problem.spaces import Space
 from csa_milp.proof.proof import Proof
 from csa_milp.solving.heuristic_plans import rescored
 from csa_milp.solving.options import EXACT_METHODS, Options

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from csa_milp.errors import InputError, suggestion
-from csa_milp.problem.problem import check_space
+from csa_milp.problem.spaces import check_space
 from csa_milp.solving.options import PAPER_METHODS
 from csa_milp.solving.paper_methods import paper_settings
 from csa_milp.study import callables

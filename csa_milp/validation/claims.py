@@ -6,15 +6,10 @@ from csa_milp.io.point_lists import ListedPoint
 from csa_milp.problem.front import Front
 from csa_milp.problem.limits import best_order_freshness, cost_range
 from csa_milp.problem.pareto import Values
-from csa_milp.problem.problem import SPACES, Problem, Space
+from csa_milp.problem.problem import Problem
 
 # A file's values may be this far from the re-scored ones, so no finer difference refutes one.
 NOISE = 1e-6
-
-
-def contains(wide: Space, narrow: Space) -> bool:
-    """Whether every plan of `narrow` is one of `wide`, so that a proof for `wide` holds for it."""
-    return SPACES.index(wide) <= SPACES.index(narrow)
 
 
 def contradiction(front: Front, point: ListedPoint) -> str | None:

@@ -16,7 +16,8 @@ from csa_milp.problem.consistency import LARGEST
 from csa_milp.problem.front import Front
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.points import check_same_instance, rescore
-from csa_milp.problem.problem import Problem, Space
+from csa_milp.problem.problem import Problem
+from csa_milp.problem.spaces import Space
 from csa_milp.validation.claims import NOISE
 
 Source = PathLike | Front | Iterable[Iterable[float]]

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from csa_milp.io.point_lists import ListedPoint
 from csa_milp.problem.pareto import Values, nondominated
-from csa_milp.validation.claims import contains, contradiction, impossibility
+from csa_milp.problem.spaces import contains
+from csa_milp.validation.claims import contradiction, impossibility
 from csa_milp.validation.entries import Entry, describe
 from csa_milp.validation.indicators import Indicators, hypervolume_ratio, indicators, points_found
 from csa_milp.validation.references import Yardstick

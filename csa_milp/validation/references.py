@@ -7,8 +7,8 @@ from csa_milp.io.point_lists import ListedPoint
 from csa_milp.io.schema import faults_error
 from csa_milp.problem.front import Tolerance
 from csa_milp.problem.pareto import Values, nondominated
-from csa_milp.problem.problem import SPACES
-from csa_milp.validation.claims import contains, contradiction, impossibility
+from csa_milp.problem.spaces import SPACES, contains
+from csa_milp.validation.claims import contradiction, impossibility
 from csa_milp.validation.entries import Entry, describe
 from csa_milp.validation.results import Reference, Standing
 from csa_milp.validation.signs import settle_sign

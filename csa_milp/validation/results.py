@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from csa_milp.problem.problem import Space
+from csa_milp.problem.spaces import Space
 from csa_milp.validation.indicators import NORMALISATION, Indicators
 
 Standing = Literal["proven", "partial", "best known"]

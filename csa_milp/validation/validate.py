@@ -6,9 +6,10 @@ from collections.abc import Callable, Sequence
 from csa_milp.errors import InputError
 from csa_milp.problem.front import Front
 from csa_milp.problem.instance import Instance
-from csa_milp.problem.problem import SPACES, Problem, Space, check_space
+from csa_milp.problem.problem import Problem
 from csa_milp.problem.run import Progress
-from csa_milp.validation.claims import contains, plain_limits
+from csa_milp.problem.spaces import SPACES, Space, check_space, contains
+from csa_milp.validation.claims import plain_limits
 from csa_milp.validation.entries import Entry, Source, load
 from csa_milp.validation.judging import judge
 from csa_milp.validation.references import Yardstick, yardstick

@@ -8,14 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from heuristics.compiled import inner, kernel
-from heuristics.farm import Farm, Floats, Ints, Lists, Solution
+from heuristics.farm import EXP_LIMIT, Farm, Floats, Ints, Lists, Solution
 from heuristics.rng import Rng, new_rng
 
 # The columns of `Pool.values`. All are minimised, and a violation of 0 is feasible.
 COST, STALENESS, VIOLATION = 0, 1, 2
-
-_LARGEST_DECAY = 700.0  # The exponential overflows soon after.
-_FLOOR_SLACK = 5e-10  # Half the scorer's, so that what passes here passes there.
 
 
 class Pool(NamedTuple):
@@ -109,7 +106,7 @@ def _pick(farm: Farm, pool: Pool, row: int) -> float:
 @inner
 def _drive(farm: Farm, pool: Pool, row: int) -> tuple[float, float]:
     """Time the arrivals. Return the vehicles' cost, and the load that the fleet cannot take."""
-    cost, stranded, vehicles, pace = 0.0, 0.0, 0, 1.0 / farm.speed
+    cost, stranded, vehicles = 0.0, 0.0, 0
     end, width = pool.c, pool.genes.shape[1]
     while end < width:
         start, cargo, departure = end, 0.0, 0.0
@@ -125,7 +122,7 @@ def _drive(farm: Farm, pool: Pool, row: int) -> tuple[float, float]:
             m = np.uint64(pool.genes[row, np.uint64(position)])
             site = m + np.uint64(1)
             length += farm.distance[here, site]
-            pool.clock[m] = departure + length * pace
+            pool.clock[m] = departure + length * farm.pace
             here = site
         cost += farm.fixed_cost + farm.cost_per_distance * (length + farm.distance[here, 0])
         vehicles += 1
@@ -137,8 +134,6 @@ def _drive(farm: Farm, pool: Pool, row: int) -> tuple[float, float]:
 @inner
 def _freshness(farm: Farm, pool: Pool) -> tuple[float, float]:
     """Return (2), and by how much the orders' exponents pass what the floor allows."""
-    room = farm.constant - farm.floor + _FLOOR_SLACK
-    allowed = min(math.log(room), _LARGEST_DECAY) if room > 0.0 else -1.0
     freshness, spoilage = 0.0, 0.0
     for m in range(len(pool.decay)):
         pool.decay[m] = 0.0
@@ -148,9 +143,9 @@ def _freshness(farm: Farm, pool: Pool) -> tuple[float, float]:
         pool.decay[m] = aged if aged > pool.decay[m] else pool.decay[m]
     for m in range(len(pool.decay)):
         decay = pool.decay[m]
-        if decay > allowed:
-            spoilage += decay - allowed
-            decay = min(decay, _LARGEST_DECAY)
+        if decay > farm.max_decay:
+            spoilage += decay - farm.max_decay
+            decay = min(decay, EXP_LIMIT)
         freshness += farm.constant - math.exp(decay)
     return freshness, spoilage
 

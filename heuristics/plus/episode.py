@@ -47,13 +47,13 @@ def measure(farm: Farm, data: Data) -> Scales:
     legs = farm.distance[np.arange(1, customers + 1)[:, None], data.near[:, :3] + 1]
     trip = float(np.median(farm.distance[0, 1:] + farm.distance[1:, 0]))
     leg, rate = float(np.median(legs)) or trip / 10, float(data.class_rate.max(axis=1).mean())
-    rate *= math.exp(min(rate * trip / 2 / farm.speed, 30))
+    rate *= math.exp(min(rate * trip / 2 * farm.pace, 30))
     buyers = len(farm.order_product) / products
     route_cost = farm.fixed_cost + farm.cost_per_distance * trip
     pick_share = min(0.7, 0.075 + 6 / customers)  # Their moves cost more with each customer.
     return Scales(
         leg_cost=farm.cost_per_distance * leg + farm.fixed_cost / 50,
-        leg_loss=rate * leg / farm.speed,
+        leg_loss=rate * leg * farm.pace,
         pick_cost=float(np.median(farm.pick_cost.min(axis=0))) / 10,
         pick_loss=rate * float(np.median(farm.hours.min(axis=0))) * math.sqrt(buyers),
         route_cost=route_cost or float(farm.pick_cost.mean()) or 1.0,

@@ -3,6 +3,7 @@
 import math
 
 from heuristics.compiled import inner
+from heuristics.farm import EXP_LIMIT
 from heuristics.plus.state import COST, EXCESS, LOAD, LOSS, Data, Picking, State
 
 # Each broken rule adds at least this to the excess, so that rounding cannot hide one.
@@ -13,7 +14,7 @@ BROKEN = 0.01
 def quick_exp(x: float) -> float:
     """Decays are nearly always small, and there nine terms are exact to 1e-11."""
     if x > 0.25:
-        return math.exp(min(x, 690.0))
+        return math.exp(min(x, EXP_LIMIT))
     square = x * x
     low = (1.0 + x) + square * (1 / 2 + x * (1 / 6))
     high = (1 / 24 + x * (1 / 120)) + square * (1 / 720 + x * (1 / 5040) + square * (1 / 40320))

@@ -73,7 +73,6 @@ def prepare(farm: Farm, waits: bool, greedy: bool) -> Data:
     owner = np.repeat(np.arange(len(orders)), np.diff(farm.order_start))
     apart = farm.distance[1:, 1:] + farm.distance[1:, 1:].T
     np.fill_diagonal(apart, np.inf)
-    room = farm.constant - farm.floor
     return Data(
         hours=farm.hours,
         pick_cost=farm.pick_cost,
@@ -87,10 +86,10 @@ def prepare(farm: Farm, waits: bool, greedy: bool) -> Data:
         distance=farm.distance,
         near=np.argsort(apart, kind="stable")[:, : max(1, min(NEIGHBOURS, len(orders) - 1))].copy(),
         capacity=farm.capacity,
-        pace=1 / farm.speed,
+        pace=farm.pace,
         fixed_cost=farm.fixed_cost,
         cost_per_distance=farm.cost_per_distance,
-        max_decay=min(math.log(max(room, 1e-9) + 1e-10), 690.0),
+        max_decay=farm.max_decay,
         waits=waits,
         greedy=greedy,
     )

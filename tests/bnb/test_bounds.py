@@ -23,7 +23,8 @@ from csa_milp.errors import PlanError
 from csa_milp.milp.route_list import list_routes
 from csa_milp.problem.front import Tolerance
 from csa_milp.problem.limits import horizon
-from csa_milp.problem.problem import SPACES, Problem
+from csa_milp.problem.problem import Problem
+from csa_milp.problem.spaces import SPACES
 from csa_milp.problem.timing import timed
 from csa_milp.proof.proof import Proof
 from tests.brute_force import every_plan

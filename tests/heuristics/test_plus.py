@@ -4,8 +4,9 @@ import pytest
 from csa_milp import generate, solve
 from csa_milp.problem.pareto import Values
 from csa_milp.problem.plan import Plan
-from csa_milp.problem.problem import SPACES, Problem
+from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import score
+from csa_milp.problem.spaces import SPACES
 from csa_milp.problem.timing import timed
 from csa_milp.solving.heuristic_plans import to_farm
 from csa_milp.solving.plus_method import _thinned

@@ -12,7 +12,8 @@ from csa_milp.milp.matrix import Matrix
 from csa_milp.milp.questions import Questions
 from csa_milp.problem.front import Tolerance
 from csa_milp.problem.points import rescore
-from csa_milp.problem.problem import SPACES, Problem
+from csa_milp.problem.problem import Problem
+from csa_milp.problem.spaces import SPACES
 from csa_milp.proof.proof import Proof
 
 INSTANCE = generate(groups=2, products=4, customers=5, seed=1)

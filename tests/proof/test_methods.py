@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from csa_milp import Instance, generate, read_instance, solve
 from csa_milp.milp import route_list
-from csa_milp.problem.problem import SPACES
+from csa_milp.problem.spaces import SPACES
 from tests.brute_force import assert_exact, every_plan, same_values, uncovered
 from tests.support import awkward_instance, demo_document, reference_data
 

@@ -16,7 +16,7 @@ from csa_milp.io.tables.order_layout import read_orders
 from csa_milp.io.tables.orders import Lookup, Orders
 from csa_milp.io.tables.sheets import Sheets
 from csa_milp.io.tables.table import Headings, Names, Table, recogniser
-from csa_milp.problem.consistency import CAPACITY_SLACK
+from csa_milp.problem.arithmetic import CAPACITY_SLACK
 from csa_milp.problem.instance import Instance
 
 _MARKS = {None: None, "point": ".", "comma": ","}
