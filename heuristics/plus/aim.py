@@ -9,6 +9,20 @@ from heuristics.farm import Floats, Ints
 from heuristics.plus.archive import Archive
 from heuristics.plus.episode import Episode
 
+# Prices, as multiples of the slope from one end of the front to the other.
+_CHEAP_END = 1 / 60  # Cost all but decides, and loss breaks its ties.
+_FRESH_END = 40  # Loss all but decides.
+_PRICE_RANGE = 100  # either way, so that a nearly flat or upright edge gives a usable price
+_JITTER = 0.4  # in a price's logarithm, so that episodes at one edge do not repeat each other
+_LEAST_DROP = 1e-12  # of loss along an edge, which the price divides by
+
+# Episodes in a gap.
+_ANY_GAP = 0.5  # share that treat all gaps alike; the rest go by width, which neglects narrow ones
+_GAP_STARTS = (-1, 0, 0, 0, 1, 1)  # from the gap's cheap side; mostly plans already under the cap
+_GAP_PRICE = 5  # times the local slope: the cap holds cost down, so loss can weigh more
+_GAP_HEAT = 0.5  # of the usual heat, as the plan sought should be near the start
+_UNDER_CAP = 1e-6  # relative; keeps the gap's dear side itself over the cap
+
 
 class Aim:
     """A view of the archive at one moment, with both objectives scaled to its extent."""
@@ -28,9 +42,8 @@ class Aim:
     def along(self, share: float, moves: int, heat: float) -> Episode:
         """At the slope that the front has this far along. Below 0 and above 1 are its ends."""
         if not 0 <= share < 1 or len(self.hull) < 2:
-            return self.priced(
-                self.slope * (1 / 60 if share < 0.5 else 40) * self._jitter(), moves, heat
-            )
+            end = _CHEAP_END if share < 1 / 2 else _FRESH_END
+            return self.priced(self.slope * end * self._jitter(), moves, heat)
         edge = self._stretch(self.hull, share)
         return self.priced(self._price(edge) * self._jitter(), moves, heat)
 
@@ -42,26 +55,25 @@ class Aim:
         points = np.arange(len(cost))
         left = (
             rng.randrange(len(cost) - 1)
-            if rng.random() < 0.5
+            if rng.random() < _ANY_GAP
             else self._stretch(points, rng.random())
         )
         edge = min(int(np.searchsorted(self.hull, left, "right")) - 1, len(self.hull) - 2)
-        start = self.archive.plans[
-            min(max(left + rng.choice((-1, 0, 0, 0, 1, 1)), 0), len(cost) - 1)
-        ]
-        price = self._price(edge) * 5 * self._jitter()
-        return Episode(start, price, moves, heat / 2, float(cost[left + 1]) * (1 - 1e-6))
+        start = self.archive.plans[min(max(left + rng.choice(_GAP_STARTS), 0), len(cost) - 1)]
+        price = self._price(edge) * _GAP_PRICE * self._jitter()
+        cap = float(cost[left + 1]) * (1 - _UNDER_CAP)
+        return Episode(start, price, moves, heat * _GAP_HEAT, cap)
 
     def _jitter(self) -> float:
-        return math.exp(self.rng.uniform(-0.4, 0.4))
+        return math.exp(self.rng.uniform(-_JITTER, _JITTER))
 
     def _price(self, edge: int) -> float:
         a, b, cost, loss = *self.hull[edge : edge + 2], self.archive.cost, self.archive.loss
         return float(
             np.clip(
-                (cost[b] - cost[a]) / max(loss[a] - loss[b], 1e-12),
-                self.slope / 100,
-                self.slope * 100,
+                (cost[b] - cost[a]) / max(loss[a] - loss[b], _LEAST_DROP),
+                self.slope / _PRICE_RANGE,
+                self.slope * _PRICE_RANGE,
             )
         )
 

@@ -5,11 +5,14 @@ from typing import NamedTuple
 
 from heuristics.compiled import inner, kernel
 from heuristics.plus.archive import Staircase, keep, opening
-from heuristics.plus.evaluate import BROKEN, value_plan, value_route
+from heuristics.plus.evaluate import FEASIBLE, value_plan, value_route
 from heuristics.plus.pick_moves import copy_picking, propose_picking, try_picking, undo_picking
 from heuristics.plus.route_moves import propose_routes, swap_routes
-from heuristics.plus.state import COST, EXCESS, LOSS, Data, Picking, State
+from heuristics.plus.state import COST, EXCESS, LOSS, SPARE_ROWS, Data, Picking, State
 from heuristics.rng import Rng, uniform
+
+_HOPELESS_RISE = 15.0  # in heats; the odds are then under one in a million, not worth a draw
+_REVALUE_BELOW = 1e-3  # of the highest loss met; by then the total has lost three digits
 
 
 class Climate(NamedTuple):
@@ -32,7 +35,7 @@ def _energy(climate: Climate, cost: float, loss: float, excess: float) -> float:
 
 @inner
 def _offer(stairs: Staircase, state: State, picking: Picking) -> None:
-    if state.total[EXCESS] < BROKEN / 2:
+    if state.total[EXCESS] < FEASIBLE:
         at = opening(stairs, state.total[COST], state.total[LOSS])
         if at >= 0:
             keep(stairs, state, picking, at)
@@ -40,7 +43,7 @@ def _offer(stairs: Staircase, state: State, picking: Picking) -> None:
 
 @inner
 def _accepts(rise: float, heat: float, rng: Rng) -> bool:
-    return rise <= 0.0 or (rise < 15.0 * heat and uniform(rng) < math.exp(-rise / heat))
+    return rise <= 0.0 or (rise < _HOPELESS_RISE * heat and uniform(rng) < math.exp(-rise / heat))
 
 
 @inner
@@ -66,7 +69,7 @@ def _move_customer(data: Data, state: State, stairs: Staircase, climate: Climate
     cost, loss, excess = total[COST], total[LOSS], total[EXCESS]
     new_cost, new_loss, new_excess = cost, loss, excess
     for which in range(1 if b < 0 else 2):
-        r, row = b if which else a, len(state.size) - 2 + which
+        r, row = b if which else a, len(state.size) - SPARE_ROWS + which
         value_route(data, state, row)
         new_cost += value[row, COST] - value[r, COST]
         new_loss += value[row, LOSS] - value[r, LOSS]
@@ -76,7 +79,7 @@ def _move_customer(data: Data, state: State, stairs: Staircase, climate: Climate
         accepted = _accepts(
             _energy(climate, new_cost, new_loss, new_excess) - before, climate.route_heat, rng
         )
-        if not accepted and (new_excess > BROKEN / 2 or opening(stairs, new_cost, new_loss) < 0):
+        if not accepted and (new_excess > FEASIBLE or opening(stairs, new_cost, new_loss) < 0):
             return
     swap_routes(data, state, a, b)
     if data.greedy:
@@ -97,7 +100,7 @@ def anneal(
     feasible, highest = 0, 0.0
     for move in range(moves + 1):
         # Totals are kept by adding differences. One huge loss on the way would ruin them.
-        if move == 0 or state.total[LOSS] < 1e-3 * highest:
+        if move == 0 or state.total[LOSS] < _REVALUE_BELOW * highest:
             value_plan(data, state)
             highest = 0.0
             _offer(stairs, state, state.picking)
@@ -106,5 +109,5 @@ def anneal(
         else:
             _move_customer(data, state, stairs, climate, rng)
         highest = max(highest, state.total[LOSS])
-        feasible += state.total[EXCESS] < BROKEN / 2
+        feasible += state.total[EXCESS] < FEASIBLE
     return feasible

@@ -7,12 +7,12 @@ from numpy.typing import NDArray
 
 from heuristics.compiled import inner
 from heuristics.farm import Floats, Ints
-from heuristics.plus.state import COST, LOSS, Picking, State
+from heuristics.plus.state import COST, LOSS, SPARE_ROWS, Picking, State
 
 Genes = NDArray[np.int32]
 
 _NOISE = 1e-10  # Relative. Running totals drift, and drift must not pass for progress.
-_ROOM = 1024  # new plans in one episode
+_ROOM = 1024  # new plans that an episode can hold; fixed, as kernels cannot allocate
 
 
 class Packed(NamedTuple):
@@ -41,7 +41,7 @@ class Archive:
 
     def staircase(self, state: State) -> Staircase:
         known, picking = len(self.plans), state.picking
-        width = len(picking.line) + len(state.route) + len(state.size) - 2
+        width = len(picking.line) + len(state.route) + len(state.size) - SPARE_ROWS
         return Staircase(
             cost=np.concatenate((self.cost, np.zeros(_ROOM))),
             loss=np.concatenate((self.loss, np.zeros(_ROOM))),
@@ -113,7 +113,7 @@ def keep(stairs: Staircase, state: State, picking: Picking, at: int) -> None:
         stairs.genes[slot, place] = picking.line[place]
     for j in range(len(picking.pause)):
         stairs.pause[slot, j] = picking.pause[j]
-    for r in range(len(state.size) - 2):
+    for r in range(len(state.size) - SPARE_ROWS):
         for place in range(state.size[r] + 1):
             stairs.genes[slot, gene] = state.stops[r, place] if place < state.size[r] else -1
             gene += 1

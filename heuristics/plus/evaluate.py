@@ -4,16 +4,22 @@ import math
 
 from heuristics.compiled import inner
 from heuristics.farm import EXP_LIMIT
-from heuristics.plus.state import COST, EXCESS, LOAD, LOSS, Data, Picking, State
+from heuristics.plus.state import COST, EXCESS, LOAD, LOSS, SPARE_ROWS, TOTALS, Data, Picking, State
 
 # Each broken rule adds at least this to the excess, so that rounding cannot hide one.
 BROKEN = 0.01
+FEASIBLE = BROKEN / 2  # An excess below this is only the drift of a running total.
+
+_SERIES_LIMIT = 0.25  # Past this, the series in `quick_exp` loses its accuracy.
+_NEVER = 1e200  # finish of a class that an order lacks; finite, as its rate 0 multiplies it
+_DECAY_PAD = 1e-6  # keeps the ratio of a decay to its ceiling finite when the ceiling is 0
+_LOG_PAD = 1e-12  # keeps the logarithm of that ratio finite
 
 
 @inner
 def quick_exp(x: float) -> float:
     """Decays are nearly always small, and there nine terms are exact to 1e-11."""
-    if x > 0.25:
+    if x > _SERIES_LIMIT:
         return math.exp(min(x, EXP_LIMIT))
     square = x * x
     low = (1.0 + x) + square * (1 / 2 + x * (1 / 6))
@@ -46,7 +52,7 @@ def time_picking(data: Data, picking: Picking) -> float:
 def time_order(data: Data, state: State, picking: Picking, m: int) -> None:
     classes, latest = data.class_rate.shape[1], -math.inf
     for which in range(classes):
-        state.picked[m, which] = 1e200
+        state.picked[m, which] = _NEVER
     for item in range(data.order_start[m], data.order_start[m + 1]):
         finish, which = picking.finish[data.order_product[item]], data.order_class[item]
         latest = max(latest, finish)
@@ -69,7 +75,8 @@ def value_route(data: Data, state: State, r: int) -> None:
             decay = max(decay, data.class_rate[m, which] * (arrival - state.picked[m, which]))
         loss += quick_exp(decay)
         if decay > data.max_decay:
-            excess += BROKEN + math.log((decay + 1e-6) / (abs(data.max_decay) + 1e-6) + 1e-12)
+            ratio = (decay + _DECAY_PAD) / (abs(data.max_decay) + _DECAY_PAD)
+            excess += BROKEN + math.log(ratio + _LOG_PAD)
     if load > data.capacity:
         excess += BROKEN + load / data.capacity - 1.0
     driving = data.fixed_cost + (length + data.distance[here, 0]) * data.cost_per_distance
@@ -81,7 +88,7 @@ def value_route(data: Data, state: State, r: int) -> None:
 def split_excess(data: Data, state: State) -> float:
     """How far the routes, in the order of their rows, are from a greedy split."""
     excess, room = 0.0, -1.0
-    for r in range(len(state.size) - 2 if data.greedy else 0):
+    for r in range(len(state.size) - SPARE_ROWS if data.greedy else 0):
         if state.size[r]:
             spare = room - data.load[state.stops[r, 0]]
             if spare >= 0.0:
@@ -97,10 +104,10 @@ def value_plan(data: Data, state: State) -> None:
     total[COST], total[LOSS], total[EXCESS] = time_picking(data, state.picking), 0.0, 0.0
     for m in range(len(state.route)):
         time_order(data, state, state.picking, m)
-    for r in range(len(state.size) - 2):
+    for r in range(len(state.size) - SPARE_ROWS):
         value_route(data, state, r)
         for place in range(state.size[r]):
             state.route[state.stops[r, place]], state.place[state.stops[r, place]] = r, place
-        for part in range(3):
+        for part in range(TOTALS):
             total[part] += state.value[r, part]
     total[EXCESS] += split_excess(data, state)

@@ -6,7 +6,7 @@ import numpy as np
 
 from heuristics.farm import Farm, Lists, Solution
 from heuristics.plus.archive import Packed
-from heuristics.plus.state import State
+from heuristics.plus.state import SPARE_ROWS, State
 
 
 def pack(farm: Farm, solution: Solution, slots: int) -> Packed:
@@ -41,8 +41,8 @@ def load(state: State, packed: Packed) -> None:
     picking.line[:], picking.pause[:] = packed.genes[: len(picking.line)], packed.pause
     tour = packed.genes[len(picking.line) :]
     ends = np.flatnonzero(tour < 0)
-    sizes = state.size[:-2] = np.diff(ends, prepend=-1) - 1
-    state.stops[:-2][np.arange(state.stops.shape[1]) < sizes[:, None]] = tour[tour >= 0]
+    sizes = state.size[:-SPARE_ROWS] = np.diff(ends, prepend=-1) - 1
+    state.stops[:-SPARE_ROWS][np.arange(state.stops.shape[1]) < sizes[:, None]] = tour[tour >= 0]
 
 
 def _joined(lists: Iterable[Sequence[int]]) -> list[int]:

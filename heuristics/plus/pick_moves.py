@@ -2,7 +2,7 @@
 
 from heuristics.compiled import inner
 from heuristics.plus.evaluate import time_order, time_picking, value_route
-from heuristics.plus.state import COST, Data, Picking, State
+from heuristics.plus.state import COST, TOTALS, Data, Picking, State
 from heuristics.rng import Rng, below, uniform
 
 
@@ -172,10 +172,10 @@ def try_picking(data: Data, state: State, cost_change: float) -> tuple[int, int]
     for index in range(routes):
         r = state.touched[customers + 1 + index]
         state.marked[customers + r] = 0
-        for part in range(3):
+        for part in range(TOTALS):
             state.old_value[r, part] = state.value[r, part]
         value_route(data, state, r)
-        for part in range(3):
+        for part in range(TOTALS):
             state.total[part] += state.value[r, part] - state.old_value[r, part]
     state.total[COST] += cost_change
     return orders, routes
@@ -189,5 +189,5 @@ def undo_picking(state: State, orders: int, routes: int) -> None:
             state.picked[m, which] = state.old_picked[m, which]
     for index in range(routes):
         r = state.touched[len(state.route) + 1 + index]
-        for part in range(3):
+        for part in range(TOTALS):
             state.value[r, part] = state.old_value[r, part]

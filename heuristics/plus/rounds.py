@@ -9,6 +9,7 @@ import random
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from itertools import cycle, islice
 from typing import TypeVar
 
 from heuristics.farm import Budget, Farm, Solution
@@ -22,8 +23,47 @@ from heuristics.rng import new_rng
 
 T = TypeVar("T")
 
-_ROUND = 8  # episodes
+# "Size" is customers plus products. Prices are multiples of the best guess at the front's slope.
+_ROUND = 8  # episodes; fixed, so that the front does not depend on the number of cores
+_MELTED = 1.0  # the heat at which an episode forgets its start
+_FIRST_SPEED = 1e6  # moves a second, assumed until some have been timed
+_REPORT_SECONDS = 0.2  # between reports, so that progress shows during a long round
+
+# The pilot only has to find the front's extent.
+_PILOT_PRICES = (0.03, 0.5, 8, 200)  # far apart, as the first guess is rough
+_PILOT_MOVES = 300  # per unit of size: enough to tidy the first plan
+_PILOT_PARTS = 40  # An episode gets at most one such part of the budget, to leave most of it.
+_PILOT_HEAT = 0.3  # A short episode could not recover from a melt.
+
+# Anchors are the plans from which later episodes descend.
+_ANCHOR_PRICES = (0.2, 0.6, 1.7, 5)  # about evenly spaced in their logarithm, around the middle
+_ANCHOR_SHARE = 0.5  # of the moves left, as a good plan needs slow cooling
+_ANCHOR_SHARE_WITH_PYVRP = 0.4  # less, as PyVRP takes time too
+_ANCHOR_MOVES = 5  # times size cubed at most, so that small instances move on to restarts
+
+# PyVRP gives only the cheap end, so it gets the lesser part of the budget.
 _FEWEST_FOR_PYVRP = 13  # customers; below this, annealing is there before PyVRP has loaded
+_PYVRP_ITERATIONS = 150  # per customer at most, so that an easy CVRP ends early
+_PYVRP_TIME_SHARE = 0.3  # with a core to itself; half of it when annealing must wait
+_MOVES_PER_PYVRP_ITERATION = 8000  # of a budget in evaluations, where no clock may decide
+
+# The length of later episodes.
+_ROUNDS_AHEAD = 6  # A round takes one such part of what is left, so that later ones build on it.
+_SHORTEST = 100  # moves per unit of size, or an episode would hardly try each item
+_LONGEST = 2  # times size cubed; the rest of a large budget goes to restarts
+_LONGEST_BASE = 500  # moves added to that, as the cube of a tiny size is too few
+
+# Their heat and aim. Heats are drawn, as the best one differs along the front.
+_REFINE_HEAT = 0.3  # below a melt, to keep the outline of the start
+_END_COOLING = 0.2  # of that heat when the budget ends, as the last episodes can only polish
+_COOLING_RATE = 2  # with the share of the budget left, so that cooling comes late
+_HEAT_OCTAVES = (-1.5, 0.5)  # around that heat, and mostly below it
+_GAP_PHASE = 0.1  # of the budget, at its end, as gaps move until the front has settled
+_GAP_SHARE = 0.5  # of the episodes then; the rest still push the whole front
+_OVERHANG = 0.06  # of the front, aimed at past each end, so that the ends move too
+_RESTART_DECADES = (-1.5, 0.2)  # of heat when moves abound: from a polish to more than a melt
+_RESTART_GAP_SHARE = 0.8  # Prices then soon find all that they can, and the gaps remain.
+_RESCUE_PRICES = (1 / 8, 1, 8, 64)  # while no plan is feasible; high ones help to meet a floor
 
 
 class PlusSearch:
@@ -48,9 +88,9 @@ class PlusSearch:
         self._budget, self._workers, self._began = budget, workers, time.monotonic()
         size = len(self.farm.load) + len(self.farm.rate)
         with ThreadPoolExecutor(workers) as self._pool:
-            pilot = int(min(size * 300, self._moves_left() / 40))
-            prices = [self.scales.price * factor for factor in (0.03, 0.5, 8, 200)]
-            self._round([self._at_price(price, pilot, 0.3) for price in prices])
+            pilot = int(min(size * _PILOT_MOVES, self._moves_left() / _PILOT_PARTS))
+            prices = [self.scales.price * factor for factor in _PILOT_PRICES]
+            self._round([self._at_price(price, pilot, _PILOT_HEAT) for price in prices])
             self._anchor(size)
             while self._moves_left() >= 1:
                 self._refine(size)
@@ -62,9 +102,9 @@ class PlusSearch:
             routing = self._pool.submit(cheapest_routes, self.farm, self.seed, self._routing_stop())
         if self.archive.plans:
             slope = Aim(self.archive, slope, self.rng).slope
-        share = 0.4 if routing else 0.5
-        moves = int(min(self._moves_left() * share / 4, 5 * size**3))
-        self._round([self._at_price(slope * factor, moves, 1.0) for factor in (0.2, 0.6, 1.7, 5)])
+        share = _ANCHOR_SHARE_WITH_PYVRP if routing else _ANCHOR_SHARE
+        moves = int(min(self._moves_left() * share / len(_ANCHOR_PRICES), _ANCHOR_MOVES * size**3))
+        self._round([self._at_price(slope * factor, moves, _MELTED) for factor in _ANCHOR_PRICES])
         if routing and (routes := self._results([routing])[0]):
             sequences, backwards = cheapest_picking(self.farm), tuple(r[::-1] for r in routes)
             self.add([Solution(sequences, routes), Solution(sequences, backwards)])
@@ -72,23 +112,28 @@ class PlusSearch:
     def _refine(self, size: int) -> None:
         """Episodes get shorter and cooler as the budget runs out."""
         left, rng = self._moves_left(), self.rng
-        share_left, longest = left / (left + self.moves), 2 * size**3 + 500
-        moves = int(min(max(left / _ROUND / 6, size * 100), longest, math.ceil(left / _ROUND)))
+        share_left, longest = left / (left + self.moves), _LONGEST * size**3 + _LONGEST_BASE
+        wanted = max(left / _ROUND / _ROUNDS_AHEAD, size * _SHORTEST)
+        moves = int(min(wanted, longest, math.ceil(left / _ROUND)))
         if not self.archive.plans:
-            prices = [self.scales.price * 8.0 ** (i % 4 - 1) for i in range(_ROUND)]
-            self._round([self._at_price(price, moves, 1.0) for price in prices])
+            prices = [
+                self.scales.price * factor for factor in islice(cycle(_RESCUE_PRICES), _ROUND)
+            ]
+            self._round([self._at_price(price, moves, _MELTED) for price in prices])
             return
         aim, episodes = Aim(self.archive, self.scales.price, rng), []
         for i in range(_ROUND):
             if moves == longest:  # A small instance: there is time for any number of restarts.
-                heat, in_gaps = 10 ** rng.uniform(-1.5, 0.2), 0.8
+                heat, in_gaps = 10 ** rng.uniform(*_RESTART_DECADES), _RESTART_GAP_SHARE
             else:
-                heat = 0.3 * min(1.0, 0.2 + 2 * share_left) * 2 ** rng.uniform(-1.5, 0.5)
-                in_gaps = 0.5 if share_left < 0.1 else 0.0
+                cooling = min(1.0, _END_COOLING + _COOLING_RATE * share_left)
+                heat = _REFINE_HEAT * cooling * 2 ** rng.uniform(*_HEAT_OCTAVES)
+                in_gaps = _GAP_SHARE if share_left < _GAP_PHASE else 0.0
             if rng.random() < in_gaps:
                 episodes.append(aim.gap(moves, heat))
             else:  # One in each eighth of the front, and a little past its ends.
-                episodes.append(aim.along((i + rng.random()) / _ROUND * 1.12 - 0.06, moves, heat))
+                share = (i + rng.random()) / _ROUND * (1 + 2 * _OVERHANG) - _OVERHANG
+                episodes.append(aim.along(share, moves, heat))
         self._round(episodes)
 
     def _at_price(self, price: float, moves: int, heat: float) -> Episode:
@@ -103,15 +148,15 @@ class PlusSearch:
         if budget.evaluations is not None:
             return budget.evaluations - self.moves
         spent = time.monotonic() - self._began
-        return max(1.0, seconds * (self.moves / spent if self.moves else 1e6))
+        return max(1.0, seconds * (self.moves / spent if self.moves else _FIRST_SPEED))
 
     def _routing_stop(self) -> Callable[[], bool]:
         """PyVRP gets a share of the time, or iterations that take about as long."""
         budget, customers, done = self._budget, len(self.farm.load), 0
-        most, seconds = 150 * customers, budget.remaining()
-        until = seconds * (1 - 0.3 * min(self._workers, 2) / 2)
+        most, seconds = _PYVRP_ITERATIONS * customers, budget.remaining()
+        until = seconds * (1 - _PYVRP_TIME_SHARE * min(self._workers, 2) / 2)
         if budget.evaluations is not None:
-            most, until = min(most, budget.evaluations // 8000), 0.0
+            most, until = min(most, budget.evaluations // _MOVES_PER_PYVRP_ITERATION), 0.0
 
         def stop() -> bool:
             nonlocal done
@@ -136,7 +181,7 @@ class PlusSearch:
             self.moves += moves
 
     def _results(self, futures: "list[Future[T]]") -> list[T]:
-        while wait(futures, timeout=0.2).not_done:
+        while wait(futures, timeout=_REPORT_SECONDS).not_done:
             self._budget.report(len(self.archive.plans))
         self._budget.report(len(self.archive.plans))
         return [future.result() for future in futures]

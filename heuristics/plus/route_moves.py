@@ -2,7 +2,7 @@
 
 from heuristics.compiled import inner
 from heuristics.plus.evaluate import split_excess
-from heuristics.plus.state import EXCESS, Data, State
+from heuristics.plus.state import COLUMNS, EXCESS, SPARE_ROWS, TOTALS, Data, State
 from heuristics.rng import Rng, below, uniform
 
 
@@ -42,7 +42,7 @@ def _partner(data: Data, m: int, rng: Rng) -> int:
 @inner
 def _reorder(state: State, r: int, i: int, k: int, rng: Rng) -> None:
     """Reverse the stops from i to k, rotate them, or swap the two."""
-    spare, draw = len(state.size) - 2, uniform(rng)
+    spare, draw = len(state.size) - SPARE_ROWS, uniform(rng)
     start, stop = min(i, k), max(i, k) + 1
     if draw < 0.1:
         start, stop = 0, state.size[r]
@@ -62,7 +62,7 @@ def _reorder(state: State, r: int, i: int, k: int, rng: Rng) -> None:
 @inner
 def propose_routes(data: Data, state: State, rng: Rng) -> tuple[int, int]:
     """Return the routes that the spare rows would replace; -1 stands for none."""
-    m, spare = below(rng, len(state.route)), len(state.size) - 2
+    m, spare = below(rng, len(state.route)), len(state.size) - SPARE_ROWS
     other = _partner(data, m, rng)
     a, i, b, k = state.route[m], state.place[m], state.route[other], state.place[other]
     if uniform(rng) < 0.08:  # Any row, and by preference an unused vehicle.
@@ -103,16 +103,16 @@ def swap_routes(data: Data, state: State, a: int, b: int) -> None:
     """Swap the spare rows with routes a and b. Doing it again undoes it."""
     state.total[EXCESS] -= split_excess(data, state)
     for which in range(1 if b < 0 else 2):
-        r, row = b if which else a, len(state.size) - 2 + which
+        r, row = b if which else a, len(state.size) - SPARE_ROWS + which
         for place in range(max(state.size[r], state.size[row])):
             m = state.stops[row, place]
             state.stops[r, place], state.stops[row, place] = m, state.stops[r, place]
             if place < state.size[row]:
                 state.route[m], state.place[m] = r, place
         state.size[r], state.size[row] = state.size[row], state.size[r]
-        for part in range(4):
+        for part in range(COLUMNS):
             new, old = state.value[row, part], state.value[r, part]
             state.value[r, part], state.value[row, part] = new, old
-            if part < 3:
+            if part < TOTALS:
                 state.total[part] += new - old
     state.total[EXCESS] += split_excess(data, state)

@@ -8,6 +8,16 @@ import numpy as np
 
 from heuristics.farm import Farm, Lists, Solution
 
+# PyVRP takes whole numbers, so costs and loads are scaled until rounding matters little.
+_COST_UNITS = 10_000  # in the usual cost of reaching a customer
+_STOPS_PER_VEHICLE = 10  # a rough count, to give that cost its part of the fixed cost
+_MOST_COST = 1e9  # of a leg, so that PyVRP's sums cannot overflow
+_WHOLE_LOAD_UNITS = 10_000  # in a vehicle, so that loads are on the scale of costs
+_LOAD_UNITS = 100_000  # in a vehicle when loads round up; finer, to waste little room
+_MOST_WHOLE_CAPACITY = 1e6  # Larger ones are scaled down, or loads would dwarf costs.
+_LOAD_NOISE = 1e-9  # A load that is whole but for rounding must not go up by one.
+_SEEDS = 2**31  # PyVRP's seed has to fit in 32 bits.
+
 
 def cheapest_picking(farm: Farm) -> Lists:
     """Slow-decaying products come first."""
@@ -38,14 +48,16 @@ def cheapest_routes(farm: Farm, seed: int, stop: Callable[[], bool]) -> Lists | 
     import pyvrp
 
     price = farm.cost_per_distance * farm.distance
-    usual = float(np.median(price[0, 1:] + price[1:, 0])) / 2 + farm.fixed_cost / 10
-    scale = 10_000 / (usual or 1.0)
+    usual = float(np.median(price[0, 1:] + price[1:, 0])) / 2 + farm.fixed_cost / _STOPS_PER_VEHICLE
+    scale = _COST_UNITS / (usual or 1.0)
     # Whole loads stay exact. Others round up, so that what fits for PyVRP really fits.
-    whole = bool((farm.load == farm.load.round()).all()) and farm.capacity < 1e6
-    per_unit = max(1, 10_000 // int(farm.capacity)) if whole else 100_000 / farm.capacity
-    loads = np.ceil(farm.load * per_unit - 1e-9).astype(int).tolist()
+    whole = bool((farm.load == farm.load.round()).all()) and farm.capacity < _MOST_WHOLE_CAPACITY
+    per_unit = (
+        max(1, _WHOLE_LOAD_UNITS // int(farm.capacity)) if whole else _LOAD_UNITS / farm.capacity
+    )
+    loads = np.ceil(farm.load * per_unit - _LOAD_NOISE).astype(int).tolist()
     capacity = (int(farm.capacity) if whole else farm.capacity) * per_unit
-    matrix: Any = np.minimum(price * scale, 1e9).round().astype(np.int64)
+    matrix: Any = np.minimum(price * scale, _MOST_COST).round().astype(np.int64)
     data = pyvrp.ProblemData(
         locations=[pyvrp.Location(0, 0) for _ in matrix],
         clients=[pyvrp.Client(m + 1, delivery=[load]) for m, load in enumerate(loads)],
@@ -61,7 +73,7 @@ def cheapest_routes(farm: Farm, seed: int, stop: Callable[[], bool]) -> Lists | 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", pyvrp.exceptions.PenaltyBoundWarning)
         best = pyvrp.solve(
-            data, lambda best_cost: stop(), seed=seed % 2**31, collect_stats=False
+            data, lambda best_cost: stop(), seed=seed % _SEEDS, collect_stats=False
         ).best
     if not best.is_feasible():
         return None

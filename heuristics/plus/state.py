@@ -10,10 +10,15 @@ import numpy as np
 
 from heuristics.farm import Farm, Floats, Ints
 
-NEIGHBOURS = 12
+NEIGHBOURS = 12  # partners kept for each customer, as good routes seldom join far ones
+_OVERLOAD_STOPS = 2  # room past a full route, since a way between feasible plans may overload one
+
+SPARE_ROWS = 2  # A move rebuilds at most two routes.
 
 # Columns of `State.value`, and entries of `State.total`.
-COST, LOSS, EXCESS, LOAD = range(4)
+COLUMNS = 4
+COST, LOSS, EXCESS, LOAD = range(COLUMNS)
+TOTALS = 3  # The columns before LOAD add up over a plan.
 
 
 class Data(NamedTuple):
@@ -104,7 +109,7 @@ def route_slots(farm: Farm, greedy: bool) -> int:
 def longest_route(farm: Farm, slots: int) -> int:
     """Room for the most stops that fit, and for passing through an overload."""
     fitting = int(np.searchsorted(np.sort(farm.load).cumsum(), farm.capacity, "right"))
-    return max(fitting, math.ceil(len(farm.load) / slots)) + 2
+    return max(fitting, math.ceil(len(farm.load) / slots)) + _OVERLOAD_STOPS
 
 
 def new_state(farm: Farm, data: Data) -> State:
@@ -121,15 +126,15 @@ def new_state(farm: Farm, data: Data) -> State:
     return State(
         picking=picking(),
         trial=picking(),
-        stops=ints(slots + 2, longest_route(farm, slots)),
-        size=ints(slots + 2),
-        value=np.zeros((slots + 2, 4)),
+        stops=ints(slots + SPARE_ROWS, longest_route(farm, slots)),
+        size=ints(slots + SPARE_ROWS),
+        value=np.zeros((slots + SPARE_ROWS, COLUMNS)),
         route=ints(customers),
         place=ints(customers),
         picked=np.zeros((customers, classes + 1)),
-        total=np.zeros(3),
+        total=np.zeros(TOTALS),
         old_picked=np.zeros((customers, classes + 1)),
-        old_value=np.zeros((slots, 4)),
-        touched=ints(customers + slots + 2),
+        old_value=np.zeros((slots, COLUMNS)),
+        touched=ints((customers + 1) + (slots + 1)),
         marked=ints(customers + slots),
     )
