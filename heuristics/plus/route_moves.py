@@ -5,6 +5,37 @@ from heuristics.plus.evaluate import split_excess
 from heuristics.plus.state import COLUMNS, EXCESS, SPARE_ROWS, TOTALS, Data, State
 from heuristics.rng import Rng, below, uniform
 
+Piece = tuple[int, int, int]  # route, start, stop
+
+# A chance applies to the moves that the choices before it have left.
+
+# The partner of a move.
+_NEIGHBOUR = 0.8  # saves distance; otherwise one who waits for the same product, to save time
+_NEAR_SKEW = 0.5  # power of a second draw that scales the rank, to favour the nearest
+_ANY_ROW = 0.08  # No customer leads to an unused vehicle, so some moves must look for one.
+_ROW_TRIES = 6  # to find one; few, as the whole fleet may be in use
+
+# Within a route.
+_WHOLE_ROUTE = 0.1  # Where a tour starts and which way it runs matter much for freshness.
+_ROTATE_WHOLE = 0.4  # to start it elsewhere; otherwise it is reversed, which keeps its legs
+_REVERSE = 0.39  # a stretch, which undoes a crossing
+_KEEP_FIRST = 0.57  # stop of that stretch in place, so that the two partners become adjacent
+_SWAP = 0.18  # the partners, which changes up to four legs; otherwise the stretch rotates
+_ANY_TURN = 0.22  # The rest turn by a few stops, and so carry these to the other end.
+_SHORT_TURN = 3  # stops at most, as a longer piece seldom fits elsewhere
+
+# Between routes.
+_TAILS = 0.2  # are exchanged, which also splits and joins routes
+_GIVE_ALL = 0.0625  # frees a vehicle at one go; rare, as a whole route seldom fits in another
+_GIVE_SEVERAL = 0.3  # stops and not one, as close neighbours may gain only by moving together
+_LONGEST_PIECE = 3  # stops, as a longer one seldom fits
+_TAKE_BACK = 0.53  # stops in return, which is how full vehicles can trade
+_TAKE_TWO = 0.25  # of them and not one, to balance unequal loads
+_REVERSE_TAKEN = 0.2  # A piece may suit its new route better backwards,
+_REVERSE_GIVEN = 0.3  # though mostly its order is already good.
+
+_EITHER_WAY = 0.5  # a fair choice between two sides
+
 
 @inner
 def _append(state: State, row: int, source: int, span: tuple[int, int], backwards: bool) -> None:
@@ -16,10 +47,8 @@ def _append(state: State, row: int, source: int, span: tuple[int, int], backward
 
 
 @inner
-def _splice(
-    state: State, row: int, cut: tuple[int, int, int], piece: tuple[int, int, int], backwards: bool
-) -> None:
-    """Build the route of `cut` with `piece` in its place. Each is (route, start, stop)."""
+def _splice(state: State, row: int, cut: Piece, piece: Piece, backwards: bool) -> None:
+    """Build the route of `cut` with `piece` in its place."""
     forwards = row < 0  # False, but not a literal, for which numba would compile a copy.
     state.size[row] = 0
     _append(state, row, cut[0], (cut[1] - cut[1], cut[1]), forwards)
@@ -30,9 +59,9 @@ def _splice(
 @inner
 def _partner(data: Data, m: int, rng: Rng) -> int:
     """A customer nearby, or one who waits for the same product."""
-    draw = uniform(rng)
-    if draw < 0.8:
-        return int(data.near[m, int(uniform(rng) * uniform(rng) ** 0.5 * data.near.shape[1])])
+    if uniform(rng) < _NEIGHBOUR:
+        rank = int(uniform(rng) * uniform(rng) ** _NEAR_SKEW * data.near.shape[1])
+        return int(data.near[m, rank])
     first = data.order_start[m]
     j = data.order_product[first + below(rng, data.order_start[m + 1] - first)]
     first = data.buyer_start[j]
@@ -40,62 +69,123 @@ def _partner(data: Data, m: int, rng: Rng) -> int:
 
 
 @inner
+def _reverse(state: State, row: int, piece: Piece) -> None:
+    """Reverse a piece in `row`, which holds a copy of its route."""
+    r, start, stop = piece
+    for step in range(stop - start):
+        state.stops[row, start + step] = state.stops[r, stop - 1 - step]
+
+
+@inner
+def _rotate(state: State, row: int, piece: Piece, most: int, rng: Rng) -> None:
+    """Turn a piece either way by up to `most` stops in `row`, which holds a copy of its route."""
+    r, start, stop = piece
+    count, shift = stop - start, 1 + below(rng, most)
+    shift = shift if uniform(rng) < _EITHER_WAY else count - shift
+    for step in range(count):
+        state.stops[row, start + (step + shift) % count] = state.stops[r, start + step]
+
+
+@inner
 def _reorder(state: State, r: int, i: int, k: int, rng: Rng) -> None:
-    """Reverse the stops from i to k, rotate them, or swap the two."""
-    spare, draw = len(state.size) - SPARE_ROWS, uniform(rng)
+    """Reverse or rotate the route or its stops from i to k, or swap those two."""
+    spare, size = len(state.size) - SPARE_ROWS, state.size[r]
     start, stop = min(i, k), max(i, k) + 1
-    if draw < 0.1:
-        start, stop = 0, state.size[r]
-    elif draw < 0.3 and stop - start > 2:
-        start += 1
-    _splice(state, spare, (r, start, stop), (r, start, stop), draw < 0.45)
-    count = stop - start
-    if draw > 0.9:
+    state.size[spare] = size
+    for place in range(size):
+        state.stops[spare, place] = state.stops[r, place]
+    if uniform(rng) < _WHOLE_ROUTE:
+        if uniform(rng) < _ROTATE_WHOLE:
+            _rotate(state, spare, (r, 0, size), size, rng)
+        else:
+            _reverse(state, spare, (r, 0, size))
+    elif uniform(rng) < _REVERSE:
+        if stop - start > 2 and uniform(rng) < _KEEP_FIRST:
+            start += 1
+        _reverse(state, spare, (r, start, stop))
+    elif uniform(rng) < _SWAP:
         state.stops[spare, i], state.stops[spare, k] = state.stops[r, k], state.stops[r, i]
-    elif draw >= 0.45 or draw < 0.04:
-        shift = 1 + below(rng, count if draw < 0.55 else min(count, 3))
-        shift = shift if uniform(rng) < 0.5 else count - shift
-        for place in range(count):
-            state.stops[spare, start + (place + shift) % count] = state.stops[r, start + place]
+    else:
+        most = stop - start if uniform(rng) < _ANY_TURN else min(stop - start, _SHORT_TURN)
+        _rotate(state, spare, (r, start, stop), most, rng)
+
+
+@inner
+def _any_row(state: State, rng: Rng) -> int:
+    """Any route, and by preference an unused vehicle."""
+    for _ in range(_ROW_TRIES):
+        r = below(rng, len(state.size) - SPARE_ROWS)
+        if not state.size[r]:
+            break
+    return r
+
+
+@inner
+def _tails(state: State, a: int, i: int, b: int, k: int, rng: Rng) -> tuple[Piece, Piece]:
+    """The tails of a and b whose exchange joins stops i and k, in either order."""
+    if uniform(rng) < _EITHER_WAY:
+        i += 1
+    else:
+        k = min(k + 1, state.size[b])
+    return (a, i, state.size[a]), (b, k, state.size[b])
+
+
+@inner
+def _given(state: State, a: int, i: int, rng: Rng) -> Piece:
+    """Stop i, and perhaps a few after it."""
+    count = 2 + below(rng, _LONGEST_PIECE - 1) if uniform(rng) < _GIVE_SEVERAL else 1
+    return a, i, min(i + count, state.size[a])
+
+
+@inner
+def _taken(state: State, b: int, k: int, trades: bool, rng: Rng) -> Piece:
+    """What makes way, after stop k or before it: nothing, or in a trade a stop or two."""
+    after = uniform(rng) < _EITHER_WAY
+    k = min(k + after, state.size[b])
+    if not trades:
+        return b, k, k
+    if not after and uniform(rng) < _EITHER_WAY:  # from the stop before k, and not from k itself
+        k = max(k - 1, 0)
+    return b, k, min(k + 1 + (uniform(rng) < _TAKE_TWO), state.size[b])
+
+
+@inner
+def _pieces(state: State, a: int, i: int, b: int, k: int, rng: Rng) -> tuple[Piece, Piece]:
+    """What routes a and b exchange, around their stops i and k."""
+    if uniform(rng) < _TAILS:
+        return _tails(state, a, i, b, k, rng)
+    gives_all = uniform(rng) < _GIVE_ALL
+    given = (a, 0, state.size[a]) if gives_all else _given(state, a, i, rng)
+    trades = not gives_all and uniform(rng) < _TAKE_BACK
+    return given, _taken(state, b, k, trades, rng)
+
+
+@inner
+def _exchange(state: State, given: Piece, taken: Piece, rng: Rng) -> bool:
+    """Build both routes with each other's piece. Return False if one has no room for it."""
+    spare, grows = len(state.size) - SPARE_ROWS, (given[2] - given[1]) - (taken[2] - taken[1])
+    if max(state.size[given[0]] - grows, state.size[taken[0]] + grows) > state.stops.shape[1]:
+        return False
+    _splice(state, spare, given, taken, uniform(rng) < _REVERSE_TAKEN)
+    _splice(state, spare + 1, taken, given, uniform(rng) < _REVERSE_GIVEN)
+    return True
 
 
 @inner
 def propose_routes(data: Data, state: State, rng: Rng) -> tuple[int, int]:
     """Return the routes that the spare rows would replace; -1 stands for none."""
-    m, spare = below(rng, len(state.route)), len(state.size) - SPARE_ROWS
+    m = below(rng, len(state.route))
     other = _partner(data, m, rng)
     a, i, b, k = state.route[m], state.place[m], state.route[other], state.place[other]
-    if uniform(rng) < 0.08:  # Any row, and by preference an unused vehicle.
-        for _ in range(6):
-            b, k = below(rng, spare), 0
-            if not state.size[b]:
-                break
-    if a == b:
-        if state.size[a] < 2:
-            return -1, -1
-        _reorder(state, a, i, k if k != i else (i + 1) % state.size[a], rng)
-        return a, -1
-    draw, after = uniform(rng), uniform(rng) < 0.5
-    i_stop, k_stop = i + 1, k
-    if draw < 0.2:  # Exchange tails, which also splits and joins routes.
-        i, k = (i + 1, k) if after else (i, min(k + 1, state.size[b]))
-        i_stop, k_stop = state.size[a], state.size[b]
-    else:
-        if draw < 0.25:
-            i, i_stop = 0, state.size[a]
-        elif uniform(rng) < 0.3:
-            i_stop = min(i + 2 + below(rng, 2), state.size[a])
-        k = k_stop = min(k + after, state.size[b])
-        if draw > 0.6:  # Take stops back in return.
-            if not after and uniform(rng) < 0.5:
-                k = max(k - 1, 0)
-            k_stop = min(k + 1 + (uniform(rng) < 0.25), state.size[b])
-    grows = (i_stop - i) - (k_stop - k)
-    if max(state.size[a] - grows, state.size[b] + grows) > state.stops.shape[1]:
+    if uniform(rng) < _ANY_ROW:
+        b, k = _any_row(state, rng), 0
+    if a != b:
+        given, taken = _pieces(state, a, i, b, k, rng)
+        return (a, b) if _exchange(state, given, taken, rng) else (-1, -1)
+    if state.size[a] < 2:
         return -1, -1
-    _splice(state, spare, (a, i, i_stop), (b, k, k_stop), uniform(rng) < 0.2)
-    _splice(state, spare + 1, (b, k, k_stop), (a, i, i_stop), uniform(rng) < 0.3)
-    return a, b
+    _reorder(state, a, i, k if k != i else (i + 1) % state.size[a], rng)
+    return a, -1
 
 
 @inner
