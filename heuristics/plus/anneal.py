@@ -34,8 +34,9 @@ def _energy(climate: Climate, cost: float, loss: float, excess: float) -> float:
 
 
 @inner
-def _offer(stairs: Staircase, state: State, picking: Picking) -> None:
-    if state.total[EXCESS] < FEASIBLE:
+def _offer(stairs: Staircase, state: State, picking: Picking, before: float) -> None:
+    """A total that has just fallen from a huge loss is mostly rounding, so it is not offered."""
+    if state.total[EXCESS] < FEASIBLE and state.total[LOSS] >= _REVALUE_BELOW * before:
         at = opening(stairs, state.total[COST], state.total[LOSS])
         if at >= 0:
             keep(stairs, state, picking, at)
@@ -51,7 +52,7 @@ def _move_product(data: Data, state: State, stairs: Staircase, climate: Climate,
     total = state.total
     cost, loss, excess = total[COST], total[LOSS], total[EXCESS]
     orders, routes = try_picking(data, state, propose_picking(data, state, rng))
-    _offer(stairs, state, state.trial)
+    _offer(stairs, state, state.trial, loss)
     energy = _energy(climate, total[COST], total[LOSS], total[EXCESS])
     if _accepts(energy - _energy(climate, cost, loss, excess), climate.pick_heat, rng):
         copy_picking(state.trial, state.picking)
@@ -85,7 +86,7 @@ def _move_customer(data: Data, state: State, stairs: Staircase, climate: Climate
     if data.greedy:
         energy = _energy(climate, total[COST], total[LOSS], total[EXCESS])
         accepted = _accepts(energy - before, climate.route_heat, rng)
-    _offer(stairs, state, state.picking)
+    _offer(stairs, state, state.picking, loss)
     if not accepted:
         swap_routes(data, state, a, b)
         total[COST], total[LOSS], total[EXCESS] = cost, loss, excess
@@ -103,7 +104,7 @@ def anneal(
         if move == 0 or state.total[LOSS] < _REVALUE_BELOW * highest:
             value_plan(data, state)
             highest = 0.0
-            _offer(stairs, state, state.picking)
+            _offer(stairs, state, state.picking, 0.0)
         elif uniform(rng) < climate.pick_share:
             _move_product(data, state, stairs, climate, rng)
         else:
