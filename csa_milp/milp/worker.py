@@ -1,4 +1,4 @@
-"""A process that keeps one HiGHS solver and answers requests until its input closes.
+"""A process that answers requests with HiGHS until its input closes.
 
 In a process of its own, HiGHS cannot swallow Ctrl-C, overrun the time limit, take the run down
 with it, or clash with a thread pool that the caller has set up.
@@ -10,19 +10,21 @@ import queue
 import signal
 import sys
 import threading
+import time
 from collections.abc import Callable
 from typing import Any, BinaryIO
 
 import highspy
 import numpy as np
 
-from csa_milp.milp.protocol import Answer, Incumbent, Program, Request, Rows
+from csa_milp.milp.coarsening import coarse_bounds, coarse_rows, is_delicate
+from csa_milp.milp.protocol import Answer, Incumbent, Program, Request
 
 _Status = highspy.HighsModelStatus
+_HANDICAP = 10.0  # in gaps, so that a search cannot stop short of shedding it
 
 
 def options(request: Request) -> dict[str, Any]:
-    """Every option that any solve changes, as they persist from one solve to the next."""
     searching = request.start is None
     return {
         "output_flag": False,
@@ -44,35 +46,52 @@ def options(request: Request) -> dict[str, Any]:
 
 
 class Solver:
+    """Each solve gets a new HiGHS. An old one keeps a clock that `clearSolver` does not reset,
+    and drops any start that needs mending once that clock has passed the time limit."""
+
     def __init__(self, program: Program, on_incumbent: Callable[[Incumbent], None]) -> None:
-        self.highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        self.highs.setOptionValue("output_flag", False)
-        self.columns, self.rows = len(program.lower), len(program.rows.lower)
-        _checked(self.highs.addVars(self.columns, program.lower, program.upper))
-        self._make_integer(program.integers)
-        self._add_rows(program.rows)
-        self.highs.cbMipImprovingSolution.subscribe(
-            lambda event: on_incumbent(Incumbent(np.array(event.data_out.mip_solution)))
-        )
+        self.program, self.on_incumbent = program, on_incumbent
+        self.least_caution = int(is_delicate(program))
+        self.highs: Any = None
 
     def solve(self, request: Request) -> Answer:
-        highs, columns = self.highs, np.arange(len(request.objective), dtype=np.int32)
-        extra = columns[self.columns :]
-        _checked(highs.addVars(len(extra), np.zeros(len(extra)), np.ones(len(extra))))
-        self._make_integer(extra)
-        self._add_rows(request.rows)
-        _checked(highs.changeColsCost(len(columns), columns, request.objective))
-        highs.clearSolver()
+        """HiGHS reports "infeasible" as "optimal" if it holds a start. So a start carries a
+        handicap that any real search gets rid of. If that is still there, the start goes."""
+        began = time.monotonic()
+        request = request._replace(caution=request.caution + self.least_caution)
+        answer = self._solve(request)
+        if answer.status == "optimal" and answer.values is not None and answer.values[-1] > 0.5:
+            seconds = max(request.seconds - (time.monotonic() - began), 1e-3)
+            answer = self._solve(request._replace(start=None, seconds=seconds))
+        return answer if answer.values is None else answer._replace(values=answer.values[:-1])
+
+    def _solve(self, request: Request) -> Answer:
+        highs = self.highs = highspy.Highs()  # type: ignore[no-untyped-call]
         for name, value in options(request).items():
             _checked(highs.setOptionValue(name, value), f"the option {name}")
+        program, objective = self.program, np.append(request.objective, _HANDICAP * request.gap)
+        columns = np.arange(len(objective), dtype=np.int32)
+        added = columns[len(program.lower) :]
+        lower = np.append(program.lower, np.zeros(len(added)))
+        upper = np.append(coarse_bounds(program.lower, program.upper), np.ones(len(added)))
+        _checked(highs.addVars(len(columns), lower, upper))
+        _checked(highs.changeColsCost(len(columns), columns, objective))
+        integers = np.append(program.integers, added)
+        kinds = np.full(len(integers), int(highspy.HighsVarType.kInteger), np.uint8)
+        _checked(highs.changeColsIntegrality(len(integers), integers, kinds))
+        for given in (program.rows, request.rows):
+            rows = coarse_rows(given, lower, upper)
+            sizes = len(rows.lower), rows.lower, rows.upper, len(rows.value)
+            _checked(highs.addRows(*sizes, rows.start[:-1], rows.column, rows.value))
         if request.start is not None:
-            _checked(highs.setSolution(len(columns), columns, request.start), "the start")
+            start = np.append(request.start, 1.0)
+            _checked(highs.setSolution(len(columns), columns, start), "the start")
+        highs.cbMipImprovingSolution.subscribe(self._pass_on)
         highs.run()
-        answer = self._answer()
-        rows = np.arange(self.rows, highs.getNumRow(), dtype=np.int32)
-        _checked(highs.deleteRows(len(rows), rows))
-        _checked(highs.deleteCols(len(extra), extra))
-        return answer
+        return self._answer()
+
+    def _pass_on(self, event: Any) -> None:
+        self.on_incumbent(Incumbent(np.array(event.data_out.mip_solution)[:-1]))
 
     def _answer(self) -> Answer:
         status, info = self.highs.getModelStatus(), self.highs.getInfo()
@@ -87,18 +106,10 @@ class Solver:
             return Answer("infeasible")
         return Answer("error", detail=f"HiGHS ended with {self.highs.modelStatusToString(status)}")
 
-    def _make_integer(self, columns: Any) -> None:
-        kinds = np.full(len(columns), int(highspy.HighsVarType.kInteger), np.uint8)
-        _checked(self.highs.changeColsIntegrality(len(columns), columns, kinds))
-
-    def _add_rows(self, rows: Rows) -> None:
-        count, entries = len(rows.lower), len(rows.value)
-        start = rows.start[:-1]
-        _checked(self.highs.addRows(count, rows.lower, rows.upper, entries, start, *rows[3:]))
-
 
 def _checked(status: Any, what: str = "the model") -> None:
-    if status == highspy.HighsStatus.kError:
+    """A warning means that HiGHS has changed something."""
+    if status != highspy.HighsStatus.kOk:
         raise RuntimeError(f"HiGHS refused {what}")
 
 
