@@ -99,9 +99,9 @@ class Explorer:
 
     def _search(self, routes: Ints, cost: Floats) -> None:
         figures = np.full((len(cost), 4), math.inf)
-        figures[:, COST], self.timing.hours[:] = cost, self.picking.products[:, cargo.HOURS]
+        figures[:, COST], self.timing.schedule.hours[:] = cost, self.picking.products[:, cargo.HOURS]
         candidates = Candidates(
-            routes, figures, np.empty((len(cost), len(self.timing.hours)), np.int64)
+            routes, figures, np.empty((len(cost), len(self.timing.schedule.hours)), np.int64)
         )
         sequences.plant(self.tree, len(cost))
         trips, ended = self.store.offer.trips, False

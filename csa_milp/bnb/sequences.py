@@ -88,17 +88,17 @@ def _plan_loss(
 
 @inner
 def _load_timing(timing: Timing, trips: Trips, tree: Tree, routes: Ints, c: int) -> int:
-    products, vehicles = len(timing.hours), 0
+    products, vehicles = len(timing.schedule.hours), 0
     for level in range(products):
         j, earlier = tree.stack[level, PRODUCT], level + 1
         while earlier < products and tree.stack[earlier, GROUP] != tree.stack[level, GROUP]:
             earlier += 1
-        timing.previous[j] = tree.stack[earlier, PRODUCT] if earlier < products else -1
+        timing.schedule.previous[j] = tree.stack[earlier, PRODUCT] if earlier < products else -1
     while routes[c, vehicles] >= 0:
         r = routes[c, vehicles]
         for place in range(trips.size[r]):
-            timing.vehicle[trips.stops[r, place]] = vehicles
-            timing.offset[trips.stops[r, place]] = trips.offset[r, place]
+            timing.schedule.vehicle[trips.stops[r, place]] = vehicles
+            timing.schedule.offset[trips.stops[r, place]] = trips.offset[r, place]
         vehicles += 1
     return vehicles
 

@@ -13,7 +13,7 @@ from csa_milp.milp.protocol import Request
 from csa_milp.problem.pareto import Values
 from csa_milp.problem.problem import Floats
 from csa_milp.problem.scoring import Scored
-from csa_milp.problem.timing import freshness_bound, timed
+from csa_milp.problem.timing import appraise, timed
 from csa_milp.proof.proof import Corner, Proof
 
 _WHOLE = 1000.0  # What the solver sees for the cost that matters to a question.
@@ -109,7 +109,7 @@ class Questions:
                 return True
         # Rounding let it through. The plan has been dealt with exactly, so it can be cut off.
         if plan and self.proof.space == "full":
-            best = freshness_bound(self.proof.problem, plan.plan.sequences, plan.plan.routes)
+            best = appraise(self.proof.problem, plan.plan.sequences, plan.plan.routes, "full").best
             if best > plan.freshness + self.precision / 2:
                 return False
         ones = matrix.binaries[values[matrix.binaries] > 0.5].tolist()

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Any, Self
 
 import numpy as np
@@ -43,6 +43,7 @@ class Problem:
     vehicles: int  # never more than there are customers
     constant: float  # C
     floor: float  # min_freshness, or -inf
+    rules: frozenset[str]  # the optional keys that the instance uses; a method must honour each
 
     @classmethod
     def of(cls, instance: Instance) -> Self:
@@ -78,6 +79,7 @@ class Problem:
             vehicles=min(fleet.vehicles or len(customers), len(customers)),
             constant=instance.freshness_constant,
             floor=-math.inf if instance.min_freshness is None else instance.min_freshness,
+            rules=_rules(instance),
         )
 
     @property
@@ -91,8 +93,18 @@ class Problem:
 
     def offsets(self, route: Sequence[int]) -> list[float]:
         """Hours from a vehicle's departure to each stop, and last to its return."""
-        sites = np.array([-1, *route, -1]) + 1
-        return list(accumulate(self.drive_hours(sites[:-1], sites[1:]).tolist()))
+        legs = pairwise((-1, *route, -1))
+        return list(accumulate([float(self.drive_hours(a + 1, b + 1)) for a, b in legs]))
+
+    @property
+    def roundoff(self) -> float:
+        """The relative error of a time: a sum of picks and legs, and a few steps more."""
+        return (len(self.products) + len(self.customers) + 8) * ROUNDOFF
+
+    def freshness_within(self, loss: float) -> float:
+        """No plan with at least this loss, the sum of `exp(decay)`, scores as fresher."""
+        whole = self.constant * len(self.customers)
+        return whole - loss + 4 * ROUNDOFF * (whole + loss) if loss < math.inf else -math.inf
 
     @cached_property
     def max_decay(self) -> float:
@@ -109,6 +121,15 @@ class Problem:
         """(start, product): customer m ordered `product[start[m]:start[m + 1]]`."""
         start = np.cumsum([0, *map(len, self.orders)], dtype=np.int64)
         return start, np.array([j for order in self.orders for j in order], dtype=np.int64)
+
+
+def _rules(instance: Instance) -> frozenset[str]:
+    optional = {
+        "distances": instance.distances,
+        "fleet.vehicles": instance.fleet.vehicles,
+        "min_freshness": instance.min_freshness,
+    }
+    return frozenset(key for key, value in optional.items() if value is not None)
 
 
 def _distances(instance: Instance) -> Floats:

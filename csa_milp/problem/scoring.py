@@ -2,8 +2,10 @@
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, pairwise
+from typing import NamedTuple
 
 from csa_milp.errors import PlanError
 from csa_milp.problem.arithmetic import ARITHMETIC_SLACK, LARGEST_DECAY
@@ -26,6 +28,12 @@ class Scored:
     order_freshness: tuple[float, ...]  # [customer]; below 0 is spoiled
 
 
+class Deliveries(NamedTuple):
+    departures: list[float]  # [route]
+    arrivals: list[float]  # [customer]
+    decays: list[float]  # [customer], `beta * age` of its least fresh product
+
+
 def score(problem: Problem, plan: Plan, space: Space, slack: float = ARITHMETIC_SLACK) -> Scored:
     """Score a plan, or raise `PlanError` naming the rule that it breaks.
 
@@ -33,37 +41,56 @@ def score(problem: Problem, plan: Plan, space: Space, slack: float = ARITHMETIC_
     sums `C - exp(beta_j * (arrival_m - finish_j))` for the least fresh product of each order.
     """
     _check_picking(problem, plan, space, slack)
-    _check_routes(problem, plan.routes, space)
-    finish, rate = plan.finish, problem.rate.tolist()
-    arrivals, values = [0.0] * len(problem.customers), [0.0] * len(problem.customers)
-    lengths, departures = [], []
-    for route in plan.routes:
-        departure = max([finish[j] for m in route for j in problem.orders[m]])
-        length, here = 0.0, 0
-        for m, offset in zip(route, problem.offsets(route), strict=False):
-            length += problem.distance.item(here, m + 1)
-            here, arrivals[m] = m + 1, departure + offset
-            # The wait comes first, so that a late clock costs the drive none of its digits.
-            decay = max([rate[j] * (departure - finish[j] + offset) for j in problem.orders[m]])
-            values[m] = _freshness(problem, m, decay, slack)
-        lengths.append(length + problem.distance.item(here, 0))
-        departures.append(departure)
-    picking_cost = math.fsum(
-        problem.pick_cost.item(group, j)
-        for group, sequence in enumerate(plan.sequences)
-        for j in sequence
-    )
-    driving = problem.fixed_cost * len(lengths) + problem.cost_per_distance * math.fsum(lengths)
+    check_routes(problem, plan.routes, space)
+    departures, arrivals, decays = deliveries(problem, plan)
+    values = [_freshness(problem, m, decay, slack) for m, decay in enumerate(decays)]
+    cost, picking_cost, lengths = costs(problem, plan.sequences, plan.routes)
     return Scored(
         plan=plan,
-        cost=picking_cost + driving,
+        cost=cost,
         freshness=math.fsum(values),
         picking_cost=picking_cost,
-        lengths=tuple(lengths),
+        lengths=lengths,
         departures=tuple(departures),
         arrivals=tuple(arrivals),
         order_freshness=tuple(values),
     )
+
+
+def costs(
+    problem: Problem, sequences: Lists, routes: Lists
+) -> tuple[float, float, tuple[float, ...]]:
+    """Return the whole cost, the picking cost and each route's length. Times change none."""
+    picking = math.fsum(
+        problem.pick_cost.item(group, j)
+        for group, sequence in enumerate(sequences)
+        for j in sequence
+    )
+    lengths = tuple(
+        sum([problem.distance.item(a + 1, b + 1) for a, b in pairwise((-1, *route, -1))])
+        for route in routes
+    )
+    driving = problem.fixed_cost * len(lengths) + problem.cost_per_distance * math.fsum(lengths)
+    return picking + driving, picking, lengths
+
+
+def deliveries(problem: Problem, plan: Plan) -> Deliveries:
+    finish, rate, count = plan.finish, problem.rate.tolist(), len(problem.customers)
+    departures, arrivals, decays = [], [0.0] * count, [0.0] * count
+    for route in plan.routes:
+        departure = max([finish[j] for m in route for j in problem.orders[m]])
+        for m, offset in zip(route, problem.offsets(route), strict=False):
+            arrivals[m] = departure + offset
+            # The wait comes first, so that a late clock costs the drive none of its digits.
+            decays[m] = max([rate[j] * (departure - finish[j] + offset) for j in problem.orders[m]])
+        departures.append(departure)
+    return Deliveries(departures, arrivals, decays)
+
+
+def spoiled_plans(plans: Sequence[Scored]) -> str | None:
+    """A warning, if any plan has an order with freshness below 0."""
+    count = sum(min(plan.order_freshness) < -ARITHMETIC_SLACK for plan in plans)
+    return f"{count} of {len(plans)} plans deliver a spoiled order" if count else None
 
 
 def check_each_once(lists: Lists, names: tuple[str, ...], verb: str) -> None:
@@ -107,7 +134,7 @@ def _check_picking(problem: Problem, plan: Plan, space: Space, slack: float) -> 
             free = plan.finish[j]
 
 
-def _check_routes(problem: Problem, routes: Lists, space: Space) -> None:
+def check_routes(problem: Problem, routes: Lists, space: Space) -> None:
     check_each_once(routes, problem.customers, "served")
     if not all(routes):
         raise PlanError("a route is empty")

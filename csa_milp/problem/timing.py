@@ -2,30 +2,84 @@
 
 import math
 from itertools import pairwise
+from typing import NamedTuple
 
 from csa_milp.errors import PlanError
+from csa_milp.problem.arithmetic import LARGEST_DECAY
+from csa_milp.problem.earliest_times import blur
 from csa_milp.problem.plan import Lists, Plan
 from csa_milp.problem.problem import Problem
-from csa_milp.problem.scoring import Scored, check_each_once, score
+from csa_milp.problem.scoring import (
+    Scored,
+    check_each_once,
+    check_routes,
+    costs,
+    deliveries,
+    score,
+)
 from csa_milp.problem.spaces import Space
 from csa_milp.problem.timing_kernel import Timing, best_timing, new_timing
 
 
+class Appraisal(NamedTuple):
+    """What is known of sequences and routes, however they are timed.
+
+    Only `best` may rule them out. That `scored` is None may mean "could not compute".
+    """
+
+    cost: float
+    best: float  # no timing is fresher; -inf proves that none is feasible
+    scored: Scored | None  # the best timing found
+
+
 def timed(problem: Problem, sequences: Lists, routes: Lists, space: Space) -> Scored:
-    """Time a plan as well as the space allows, and score it. Raises `PlanError` if none fits."""
+    """Time a plan as well as the space allows, and score it.
+
+    Raises `PlanError` if no timing is found. That is no proof; `appraise` gives one.
+    """
+    return score(problem, _best_plan(problem, sequences, routes, space)[0], space)
+
+
+def appraise(problem: Problem, sequences: Lists, routes: Lists, space: Space) -> Appraisal:
+    try:
+        check_routes(problem, routes, space)
+        plan, loss = _best_plan(problem, sequences, routes, space)
+    except PlanError:
+        return Appraisal(math.inf, -math.inf, None)
+    best = problem.freshness_within(_least_loss(problem, plan) if loss is None else loss)
+    try:
+        scored = score(problem, plan, space)
+    except PlanError:
+        return Appraisal(costs(problem, sequences, routes)[0], best, None)
+    return Appraisal(scored.cost, best, scored)
+
+
+def _best_plan(
+    problem: Problem, sequences: Lists, routes: Lists, space: Space
+) -> tuple[Plan, float | None]:
+    """Also return a bound on the loss, if there are times to choose.
+
+    Raises `PlanError` only for what is certainly infeasible.
+    """
     check_each_once(sequences, problem.products, "picked")
     check_each_once(routes, problem.customers, "served")
-    if space == "full" and all(routes):
-        finish = _best_finish(problem, sequences, routes)
-    else:
-        finish = _unbroken_finish(problem, sequences)
-    return score(problem, Plan(sequences, tuple(finish), routes), space)
+    if space != "full" or not all(routes):
+        return Plan(sequences, tuple(_unbroken_finish(problem, sequences)), routes), None
+    timing = load_timing(problem, sequences, routes)
+    loss = best_timing(timing, len(routes), math.inf)[1]
+    if loss == math.inf:
+        raise PlanError("no timing of these sequences and routes meets min_freshness")
+    return Plan(sequences, tuple(_tidied(timing, problem, sequences, routes)), routes), loss
 
 
-def freshness_bound(problem: Problem, sequences: Lists, routes: Lists) -> float:
-    """No timing of these sequences and routes is fresher; -inf if none meets the floor."""
-    loss = best_timing(load_timing(problem, sequences, routes), len(routes), math.inf)[1]
-    return problem.constant * len(problem.customers) - loss
+def _least_loss(problem: Problem, plan: Plan) -> float:
+    """The loss of a timed plan, less what rounding may have added; inf if it breaks the floor."""
+    decays = deliveries(problem, plan).decays
+    highest = min(max(decays), LARGEST_DECAY)
+    error = blur(problem.roundoff, highest, float(problem.rate.max()), max(plan.finish))
+    if highest - error > problem.max_decay:
+        return math.inf
+    return math.fsum(math.exp(min(decay, highest) - error) for decay in decays)
 
 
 def _unbroken_finish(problem: Problem, sequences: Lists) -> list[float]:
@@ -37,13 +91,10 @@ def _unbroken_finish(problem: Problem, sequences: Lists) -> list[float]:
     return finish
 
 
-def _best_finish(problem: Problem, sequences: Lists, routes: Lists) -> list[float]:
-    timing = load_timing(problem, sequences, routes)
-    if best_timing(timing, len(routes), math.inf)[0] == math.inf:
-        raise PlanError("no timing of these sequences and routes meets min_freshness")
-    finish, hours = timing.finish.tolist(), timing.hours.tolist()
-    # The optimum is rarely unique. Settle on the one that reads best: each pick as late as
-    # its vehicles allow, and no moment when every group idles. Neither step ages a product.
+def _tidied(timing: Timing, problem: Problem, sequences: Lists, routes: Lists) -> list[float]:
+    """The optimum is rarely unique. Settle on the one that reads best: each pick as late as its
+    vehicles allow, and no moment when every group idles. Neither step ages a product."""
+    finish, hours = timing.finish.tolist(), timing.schedule.hours.tolist()
     due = [math.inf] * len(finish)
     for route in routes:
         cargo = {j for m in route for j in problem.orders[m]}
@@ -68,10 +119,11 @@ def _best_finish(problem: Problem, sequences: Lists, routes: Lists) -> list[floa
 
 def load_timing(problem: Problem, sequences: Lists, routes: Lists) -> Timing:
     timing = new_timing(problem, len(routes))
+    schedule = timing.schedule
     for group, sequence in enumerate(sequences):
         for before, j in pairwise((-1, *sequence)):
-            timing.hours[j], timing.previous[j] = problem.hours.item(group, j), before
+            schedule.hours[j], schedule.previous[j] = problem.hours.item(group, j), before
     for number, route in enumerate(routes):
         for m, offset in zip(route, problem.offsets(route), strict=False):
-            timing.vehicle[m], timing.offset[m] = number, offset
+            schedule.vehicle[m], schedule.offset[m] = number, offset
     return timing

@@ -1,14 +1,14 @@
-"""The convex timing problem, solved by a compiled primal-dual interior-point method.
+"""The convex timing problem, solved in compiled code.
 
     minimise    sum_m exp(decay_m)                                         (the "loss")
     subject to  finish_j - finish_previous(j) >= hours_j
                 departure_r >= finish_j                                    j in the cargo of r
                 decay_m >= beta_j * (departure_r + offset_m - finish_j)    j in the order of m
-                decay_m <= log(C - min_freshness)
+                decay_m <= the decay ceiling
 
-A general solver takes milliseconds to set this up; the searches need it in microseconds.
-The unknowns are laid out as finish times, departures, a fixed origin, then decays. Times are
-in units of the total picking time, and some optimum ends within one such unit.
+A general solver takes milliseconds to set this up; the searches need it in microseconds. Some
+optimum lies within the "span", the hours of all picks but each group's first. Decays are counted
+from the highest one at the start, so that the method sees a loss near 1 however stale the plan.
 """
 
 import math
@@ -16,305 +16,245 @@ from typing import NamedTuple
 
 import numpy as np
 
-from csa_milp.problem.arithmetic import ARITHMETIC_SLACK, LARGEST_DECAY
+from csa_milp.problem.arithmetic import ARITHMETIC_SLACK, LARGEST_DECAY, ROUNDOFF
 from csa_milp.problem.compiled import inner, kernel
-from csa_milp.problem.problem import Floats, Ints, Problem
+from csa_milp.problem.earliest_times import (
+    Schedule,
+    blur,
+    depart_when_loaded,
+    earliest_times,
+    highest_decay,
+    level_decays,
+    order_decay,
+    road_decay,
+)
+from csa_milp.problem.interior_point import (
+    REBALANCE,
+    Inequalities,
+    Layout,
+    Newton,
+    activity,
+    new_inequalities,
+    new_newton,
+    newton_step,
+    spread,
+)
+from csa_milp.problem.problem import Floats, Problem
 
-_HORIZON = 2.0  # Twice what an optimum needs, which leaves the feasible set an interior.
+_ROOM = 2.0  # Times may use so many spans, which leaves the feasible set an interior.
+_FIRST_SLACK = 0.2  # in spans, or less if a decay would grow by more than 1 in that time
 _ITERATIONS = 200
-
-
-class Rows(NamedTuple):
-    """Row k reads `x[decay] + scale * (x[plus] - x[minus]) >= least`; decay may be the origin."""
-
-    plus: Ints
-    minus: Ints
-    decay: Ints
-    scale: Floats
-    least: Floats
-    slack: Floats
-    price: Floats
-    slack_step: Floats
-    price_step: Floats
-
-
-class Newton(NamedTuple):
-    x: Floats
-    step: Floats
-    diagonal: Floats
-    matrix: Floats  # [finish or departure, finish]
+_CLOSE, _CLOSE_SHARE = 1e-10, 1e-14  # The loss is this near its bound when the method stops.
+_MOST_ALLOWED = 1e-9  # Or within its rounding, unless that is past this share: wild prices do that.
+_FASTEST_FALL = 0.03  # of the complementarity in one step; after a short step it falls less
+_MOST_REBALANCED = 12  # By then the bound has stopped improving.
+# In units of rate / span. The light one stops rounding alone from moving a time.
+_LIGHT_DAMPING, _HEAVY_DAMPING = 1e-13, 1e3
 
 
 class Timing(NamedTuple):
-    rate: Floats
-    order_start: Ints
-    order_product: Ints
+    schedule: Schedule  # in
     max_decay: float
-    hours: Floats  # in: [product]
-    previous: Ints  # in: [product], the pick before it in its group, or -1
-    vehicle: Ints  # in: [customer]
-    offset: Floats  # in: [customer], hours from departure to arrival
+    roundoff: float
     finish: Floats  # out: [product]
-    rows: Rows
+    rows: Inequalities
+    given: Floats  # [inequality], by how much less the scorer would settle for
     newton: Newton
+
+
+class Scale(NamedTuple):
+    span: float
+    rate: float  # the highest
+    ceiling: float  # the one that the times are held to
+    level: float  # the decay that counts as 0
 
 
 def new_timing(problem: Problem, vehicles: int) -> Timing:
     start, product = problem.flat_orders
     products, customers = len(problem.products), len(problem.customers)
-    rows, unknowns = products + vehicles + 3 * len(product), products + vehicles + 1 + customers
-    return Timing(
+    rows = products + vehicles + 3 * len(product)
+    schedule = Schedule(
         rate=problem.rate,
         order_start=start,
         order_product=product,
-        max_decay=min(problem.max_decay - ARITHMETIC_SLACK / 2, LARGEST_DECAY),
         hours=np.zeros(products),
         previous=np.zeros(products, np.int64),
         vehicle=np.zeros(customers, np.int64),
         offset=np.zeros(customers),
+    )
+    return Timing(
+        schedule=schedule,
+        max_decay=problem.max_decay,
+        roundoff=problem.roundoff,
         finish=np.zeros(products),
-        rows=Rows(*np.zeros((3, rows), np.int64), *np.zeros((6, rows))),
-        newton=Newton._make([*np.zeros((3, unknowns)), np.zeros((products + vehicles, products))]),
+        rows=new_inequalities(rows),
+        given=np.zeros(rows),
+        newton=new_newton(products, vehicles, customers),
     )
 
 
 @inner
-def _add(rows: Rows, k: int, ends: tuple[int, int, int], scale: float, least: float) -> int:
-    rows.plus[k], rows.minus[k], rows.decay[k] = ends
-    rows.scale[k], rows.least[k] = scale, least
+def _add(t: Timing, k: int, ends: tuple[int, int, int], scale: float, least: float) -> int:
+    t.rows.plus[k], t.rows.minus[k], t.rows.decay[k] = ends
+    t.rows.scale[k], t.rows.least[k], t.given[k] = scale, least, 0.0
     return k + 1
 
 
 @inner
-def _build_rows(t: Timing, origin: int, unit: float) -> tuple[int, int]:
-    """Return the number of rows between times, which come first, and of all rows."""
-    products, k = len(t.hours), 0
+def _pose(t: Timing, origin: int, scale: Scale) -> Layout:
+    s, products, k = t.schedule, len(t.finish), 0
     for j in range(products):
-        before = t.previous[j] if t.previous[j] >= 0 else origin
-        k = _add(t.rows, k, (j, before, origin), 1.0, t.hours[j] / unit)
+        first = s.previous[j] < 0
+        ends = (j, origin if first else s.previous[j], origin)
+        k = _add(t, k, ends, 1.0, 0.0 if first else s.hours[j])
     for departure in range(products, origin):
-        k = _add(t.rows, k, (origin, departure, origin), 1.0, -_HORIZON)
-    for m in range(len(t.vehicle)):
-        departure = products + t.vehicle[m]
-        for item in range(t.order_start[m], t.order_start[m + 1]):
-            j = t.order_product[item]
-            k = _add(t.rows, k, (departure, j, origin), 1.0, 0.0)
-            longest_wait = (t.max_decay / t.rate[j] - t.offset[m]) / unit
-            if longest_wait < _HORIZON:
-                k = _add(t.rows, k, (j, departure, origin), 1.0, -longest_wait)
+        k = _add(t, k, (origin, departure, origin), 1.0, -_ROOM * scale.span)
+    for m in range(len(s.vehicle)):
+        departure = products + s.vehicle[m]
+        for item in range(s.order_start[m], s.order_start[m + 1]):
+            j = s.order_product[item]
+            k = _add(t, k, (departure, j, origin), 1.0, 0.0)
+            longest_wait = scale.ceiling / s.rate[j] - s.offset[m]
+            if longest_wait < _ROOM * scale.span:
+                k = _add(t, k, (j, departure, origin), 1.0, -longest_wait)
+                t.given[k - 1] = (t.max_decay * (1.0 + t.roundoff) - scale.ceiling) / s.rate[j]
     between_times = k
-    for m in range(len(t.vehicle)):
-        for item in range(t.order_start[m], t.order_start[m + 1]):
-            j = t.order_product[item]
-            ends = (j, products + t.vehicle[m], origin + 1 + m)
-            k = _add(t.rows, k, ends, t.rate[j] * unit, t.rate[j] * t.offset[m])
-    return between_times, k
+    for m in range(len(s.vehicle)):
+        for item in range(s.order_start[m], s.order_start[m + 1]):
+            j = s.order_product[item]
+            ends = (j, products + s.vehicle[m], origin + 1 + m)
+            k = _add(t, k, ends, s.rate[j], s.rate[j] * s.offset[m] - scale.level)
+    return Layout(products, origin, origin + 1 + len(s.vehicle), between_times, k)
 
 
 @inner
-def _earliest_times(rows: Rows, count: int, x: Floats, origin: int) -> bool:
-    """Find feasible times by Bellman-Ford, or return False if there are none."""
-    for i in range(len(x)):
-        x[i] = 0.0
-    for _ in range(origin + 2):
-        settled = True
-        for k in range(count):
-            needed = x[rows.minus[k]] + rows.least[k]
-            if x[rows.plus[k]] < needed - 1e-15:
-                x[rows.plus[k]], settled = needed, False
-        if settled:
-            return True
-    return False
+def _start_inside(t: Timing, layout: Layout, scale: Scale) -> None:
+    rows, x = t.rows, t.newton.x
+    room = min(_FIRST_SLACK * scale.span, 1.0 / scale.rate)
+    for i in range(layout.origin + 1, layout.unknowns):
+        x[i] = -math.inf
+    for k in range(layout.first_decay_row, layout.rows):
+        decay = rows.least[k] - rows.scale[k] * (x[rows.plus[k]] - x[rows.minus[k]])
+        x[rows.decay[k]] = max(x[rows.decay[k]], decay + scale.rate * room)
+    for k in range(layout.rows):
+        spare = activity(rows, k, x) - rows.least[k]
+        rows.slack[k] = max(spare, rows.scale[k] * room)
+        rows.excess[k] = spare - rows.slack[k]
+        rows.price[k] = 0.5 * scale.rate * room / rows.slack[k]
 
 
 @inner
-def _activity(rows: Rows, k: int, x: Floats) -> float:
-    value: float = x[rows.decay[k]] + rows.scale[k] * (x[rows.plus[k]] - x[rows.minus[k]])
-    return value
-
-
-@inner
-def _excess(rows: Rows, k: int, x: Floats) -> float:
-    """Huge weights multiply this, so each use must round it in the same way."""
-    value: float = _activity(rows, k, x) - rows.least[k] - rows.slack[k]
-    return value
-
-
-@inner
-def _spread(rows: Rows, k: int, amount: float, onto: Floats) -> None:
-    onto[rows.plus[k]] += amount * rows.scale[k]
-    onto[rows.minus[k]] -= amount * rows.scale[k]
-    onto[rows.decay[k]] += amount
-
-
-@inner
-def _loss_at_times(t: Timing, origin: int) -> float:
+def _loss_at_times(t: Timing, origin: int, scale: Scale) -> float:
     """Return the true loss at the current finish times, or inf if they break a rule."""
-    x, departure, products = t.newton.x, t.newton.step, len(t.hours)
-    for j in range(products):
-        if _activity(t.rows, j, x) < t.rows.least[j] - 1e-13:
+    s, x, departures, loss = t.schedule, t.newton.x, t.newton.step, 0.0
+    for j in range(len(t.finish)):
+        if not activity(t.rows, j, x) >= t.rows.least[j] - t.roundoff * scale.span:
             return math.inf
-    for r in range(origin - products):
-        departure[r] = -math.inf
-    for m in range(len(t.vehicle)):
-        for item in range(t.order_start[m], t.order_start[m + 1]):
-            if x[t.order_product[item]] > departure[t.vehicle[m]]:
-                departure[t.vehicle[m]] = x[t.order_product[item]]
-    loss, unit = 0.0, t.hours[0] / t.rows.least[0]
-    for m in range(len(t.vehicle)):
-        decay = 0.0
-        for item in range(t.order_start[m], t.order_start[m + 1]):
-            j = t.order_product[item]
-            decay = max(decay, t.rate[j] * (t.offset[m] + unit * (departure[t.vehicle[m]] - x[j])))
-        if decay > t.max_decay + 1e-12:
+    depart_when_loaded(s, x, departures, origin)
+    for m in range(len(s.vehicle)):
+        decay = order_decay(s, m, x, departures[len(t.finish) + s.vehicle[m]])
+        if decay > scale.ceiling + blur(t.roundoff, decay, scale.rate, scale.span):
             return math.inf
-        loss += math.exp(decay)
+        loss += math.exp(decay - scale.level)
     return loss
 
 
 @inner
-def _dual_bound(t: Timing, count: int, origin: int) -> float:
-    """Minimise the Lagrangian in closed form. Any prices give a valid bound on the loss."""
-    pull, bound = t.newton.step, 0.0
-    for i in range(len(pull)):
+def _dual_bound(t: Timing, layout: Layout, span: float) -> tuple[float, float]:
+    """Minimise the Lagrangian in closed form. Any prices give a valid bound on the loss.
+
+    Return it, and what must come off it for rounding and for the scorer's higher ceiling.
+    """
+    rows, pull, bound, allowance = t.rows, t.newton.step, 0.0, 0.0
+    for i in range(layout.unknowns):
         pull[i] = 0.0
-    for k in range(count):
-        _spread(t.rows, k, t.rows.price[k], pull)
-        bound += t.rows.price[k] * t.rows.least[k]
-    for i in range(origin):
-        bound -= _HORIZON * max(pull[i], 0.0)
-    for i in range(origin + 1, origin + 1 + len(t.vehicle)):
+    for k in range(layout.rows):
+        spread(rows, k, rows.price[k], pull)
+        term = rows.price[k] * rows.least[k]
+        bound += term
+        pulls = abs(pull[rows.plus[k]]) + abs(pull[rows.minus[k]]) + rows.price[k] * rows.scale[k]
+        allowance += rows.price[k] * t.given[k] + ROUNDOFF * (abs(term) + abs(bound) + span * pulls)
+    for i in range(layout.origin):
+        bound -= span * max(pull[i], 0.0)
+    for i in range(layout.origin + 1, layout.unknowns):
         bound += pull[i] * (1.0 - math.log(pull[i]))
-    return bound
+    return bound, allowance
 
 
 @inner
-def _assemble(t: Timing, first_decay_row: int, count: int, origin: int, target: float) -> None:
-    """Build the Newton system in the times alone, with each decay eliminated."""
-    rows, (x, step, diagonal, matrix), products = t.rows, t.newton, len(t.hours)
-    for i in range(origin + 1 + len(t.vehicle)):
-        diagonal[i] = math.exp(x[i]) if i > origin else 0.0
-        step[i] = -diagonal[i]
-    for i in range(origin):
-        for j in range(products):
-            matrix[i, j] = 0.0
-    for k in range(count):
-        weight = rows.price[k] / rows.slack[k]
-        _spread(rows, k, target / rows.slack[k] - weight * _excess(rows, k, x), step)
-        high, low = max(rows.plus[k], rows.minus[k]), min(rows.plus[k], rows.minus[k])
-        diagonal[rows.decay[k]] += weight
-        weight *= rows.scale[k] ** 2
-        diagonal[high] += weight
-        diagonal[low] += weight
-        if high < origin:
-            matrix[high, low] -= weight
-    for k in range(first_decay_row, count):
-        decay, departure, j = rows.decay[k], rows.minus[k], rows.plus[k]
-        share = rows.price[k] / rows.slack[k] * rows.scale[k] / diagonal[decay]
-        step[j] -= share * step[decay]
-        step[departure] += share * step[decay]
-        m = decay - origin - 1
-        for other in range(
-            first_decay_row + t.order_start[m], first_decay_row + t.order_start[m + 1]
-        ):
-            link = share * rows.price[other] / rows.slack[other] * rows.scale[other]
-            diagonal[departure] -= link
-            matrix[departure, j] += link
-            if other == k:
-                diagonal[j] -= link
-            elif rows.plus[other] < j:
-                matrix[j, rows.plus[other]] -= link
+def _descend(t: Timing, origin: int, scale: Scale, cutoff: float) -> tuple[float, float]:
+    """Return the least loss met and the best bound, both in units of `exp(level)`."""
+    layout, rows = _pose(t, origin, scale), t.rows
+    best, bound, stride, close = math.inf, 0.0, 0.5, _CLOSE * math.exp(-scale.level)
+    for m in range(len(t.schedule.vehicle)):
+        bound += math.exp(road_decay(t.schedule, m) - scale.level)
+    if scale.span == 0.0:  # Nothing waits.
+        return bound, bound
+    reached, rebalanced, last_target = bound, 0, 0.0
+    _start_inside(t, layout, scale)
+    for _ in range(_ITERATIONS):
+        loss = _loss_at_times(t, origin, scale)
+        if loss < best:
+            best = loss
+            for j in range(len(t.finish)):
+                t.finish[j] = t.newton.x[j]
+        latest, allowance = _dual_bound(t, layout, scale.span)
+        if latest - allowance > bound:  # NaN fails this test, so it never becomes the bound.
+            bound, reached = latest - allowance, latest
+        gap = 0.0
+        for k in range(layout.rows):
+            gap += rows.slack[k] * rows.price[k]
+        enough = close + _CLOSE_SHARE * bound + min(allowance, _MOST_ALLOWED * bound)
+        done = bound >= cutoff or best - reached < enough
+        if done or rebalanced == _MOST_REBALANCED or not gap > 0.0:
+            break
+        target = max(max(_FASTEST_FALL, 0.8 * (1.0 - stride) ** 2) * gap, enough / 8) / layout.rows
+        damping = _LIGHT_DAMPING
+        if gap < enough / 4 and last_target != REBALANCE:
+            target, damping, rebalanced = REBALANCE, _HEAVY_DAMPING, rebalanced + 1
+        stride = newton_step(rows, t.newton, layout, target, damping * scale.rate / scale.span)
+        last_target = target
+    return best, bound
 
 
 @inner
-def _solve_times(newton: Newton, products: int, origin: int) -> None:
-    """Eliminate from the last unknown down. Departures are not coupled, so nothing fills in."""
-    _, step, diagonal, matrix = newton
-    for i in range(origin - 1, -1, -1):
-        if not diagonal[i] > 0.0:  # Lost to cancellation: hold this unknown still.
-            diagonal[i] = 1e100
-        for j in range(min(i, products)):
-            if matrix[i, j] != 0.0:
-                factor = matrix[i, j] / diagonal[i]
-                step[j] -= factor * step[i]
-                diagonal[j] -= factor * matrix[i, j]
-                for below in range(j):
-                    matrix[j, below] -= factor * matrix[i, below]
-    for i in range(origin):
-        for j in range(min(i, products)):
-            step[i] -= matrix[i, j] * step[j]
-        step[i] /= diagonal[i]
-    step[origin] = 0.0
+def _first_times(t: Timing, origin: int, span: float, margin: float) -> float:
+    """Find feasible times, and return the ceiling that they keep; -inf if there are none.
 
-
-@inner
-def _advance(t: Timing, first_decay_row: int, count: int, origin: int, target: float) -> float:
-    """Complete the Newton step and take as much of it as stays inside. Return that share."""
-    rows, (x, step, diagonal, _) = t.rows, t.newton
-    for k in range(first_decay_row, count):
-        moved = rows.scale[k] * (step[rows.plus[k]] - step[rows.minus[k]])
-        step[rows.decay[k]] -= rows.price[k] / rows.slack[k] * moved
-    reach = 1.0
-    for i in range(origin + 1, origin + 1 + len(t.vehicle)):
-        step[i] /= diagonal[i]
-        reach = max(reach, step[i])  # exp outruns its tangent on a long step up.
-    for k in range(count):
-        slack, price = rows.slack[k], rows.price[k]
-        rows.slack_step[k] = _activity(rows, k, step) + _excess(rows, k, x)
-        rows.price_step[k] = (target - price * rows.slack_step[k]) / slack - price
-        reach = max(reach, -1.01 * rows.slack_step[k] / slack)
-        reach = max(reach, -1.01 * rows.price_step[k] / price)
-    for i in range(origin + 1 + len(t.vehicle)):
-        x[i] += step[i] / reach
-    for k in range(count):
-        rows.slack[k] += rows.slack_step[k] / reach
-        rows.price[k] += rows.price_step[k] / reach
-    return 1.0 / reach
-
-
-@inner
-def _start_inside(t: Timing, first_decay_row: int, count: int) -> None:
-    rows, x, pull = t.rows, t.newton.x, 0.0
-    for k in range(first_decay_row, count):
-        x[rows.decay[k]] += max(0.0, rows.least[k] + 0.2 * rows.scale[k] - _activity(rows, k, x))
-    for k in range(count):
-        rows.slack[k] = max(_activity(rows, k, x) - rows.least[k], 0.2 * rows.scale[k])
-    for k in range(first_decay_row, count):
-        pull += rows.scale[k] * math.exp(x[rows.decay[k]]) / (count - first_decay_row)
-    for k in range(count):
-        rows.price[k] = 0.1 * pull / rows.slack[k]
+    That ceiling is a margin under the scorer's if it can be, so that rounding cannot undo them.
+    """
+    s, x = t.schedule, t.newton.x
+    if t.max_decay == math.inf:
+        earliest_times(s, x, origin, math.inf, 0.0)
+        return math.inf
+    ceiling = t.max_decay - margin - ARITHMETIC_SLACK / 2 * math.exp(-t.max_decay)
+    if earliest_times(s, x, origin, ceiling, 0.0):
+        return ceiling
+    ceiling = t.max_decay + t.roundoff * (1.0 + t.max_decay)
+    return ceiling if earliest_times(s, x, origin, ceiling, t.roundoff * span) else -math.inf
 
 
 @kernel
 def best_timing(t: Timing, vehicles: int, cutoff: float) -> tuple[float, float]:
     """Fill `t.finish`, and return its loss and a proven lower bound on the least loss.
 
-    Both are inf if no timing meets the floor. Stops early once the bound reaches `cutoff`.
+    A bound of inf proves that no timing meets the floor. A loss of inf alone proves nothing: it
+    could not be computed. Stops early once the bound reaches `cutoff`.
     """
-    origin, unit = len(t.hours) + vehicles, 0.0
-    for j in range(len(t.hours)):
-        unit += t.hours[j]
-    first_decay_row, count = _build_rows(t, origin, unit)
-    if not _earliest_times(t.rows, first_decay_row, t.newton.x, origin):
+    s, x, origin = t.schedule, t.newton.x, len(t.finish) + vehicles
+    span, total, rate = 0.0, 0.0, 0.0
+    for j in range(len(t.finish)):
+        span += s.hours[j] if s.previous[j] >= 0 else 0.0
+        total, rate = total + s.hours[j], max(rate, s.rate[j])
+    ceiling = _first_times(t, origin, span, 2 * blur(t.roundoff, t.max_decay, rate, total))
+    if ceiling == -math.inf:
         return math.inf, math.inf
-    _start_inside(t, first_decay_row, count)
-    best, bound, stride = 1e308, 0.0, 0.5
-    for iteration in range(_ITERATIONS):
-        loss = _loss_at_times(t, origin)
-        if loss < best or iteration == 0:
-            best = min(loss, best)
-            for j in range(len(t.hours)):
-                t.finish[j] = t.newton.x[j] * unit
-        latest = _dual_bound(t, count, origin)
-        if latest > bound:
-            bound = latest
-        gap = 0.0
-        for k in range(count):
-            gap += t.rows.slack[k] * t.rows.price[k]
-        if bound >= cutoff or best - bound < 1e-10 + 1e-13 * bound or not gap > 1e-18:
-            break
-        target = max(0.03, (1.0 - stride) ** 2 * 0.8) * gap / count
-        _assemble(t, first_decay_row, count, origin, target)
-        _solve_times(t.newton, len(t.hours), origin)
-        stride = _advance(t, first_decay_row, count, origin, target)
-    return best, bound
+    unavoidable = min(level_decays(s, x, t.newton.step, origin, ROUNDOFF * span), LARGEST_DECAY)
+    for j in range(len(t.finish)):
+        t.finish[j] = x[j]
+    level, loss, bound = highest_decay(s, x), math.inf, math.exp(unavoidable)
+    if unavoidable < LARGEST_DECAY and level < LARGEST_DECAY + 10:
+        unit = math.exp(level)
+        best, least = _descend(t, origin, Scale(span, rate, ceiling, level), cutoff / unit)
+        loss, bound = best * unit, max(bound, min(least * unit, math.exp(LARGEST_DECAY)))
+    return loss, bound * math.exp(-blur(t.roundoff, math.log(bound), rate, total))

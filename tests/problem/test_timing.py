@@ -7,7 +7,7 @@ from scipy.optimize import linprog
 
 from csa_milp.errors import PlanError
 from csa_milp.problem.problem import Problem
-from csa_milp.problem.timing import freshness_bound, timed
+from csa_milp.problem.timing import appraise, timed
 from tests.support import awkward_instance, random_plan
 
 
@@ -64,7 +64,7 @@ def test_the_timing_is_the_optimum_that_a_general_solver_finds(seed):
         return
     scored = timed(problem, sequences, routes, "full")
     assert scored.freshness == pytest.approx(expected, abs=2e-7, rel=2e-8)
-    assert freshness_bound(problem, sequences, routes) == pytest.approx(scored.freshness, abs=1e-8)
+    assert appraise(problem, sequences, routes, "full").best == pytest.approx(scored.freshness, abs=1e-8)
     starts = [
         scored.plan.finish[s[0]] - problem.hours[g, s[0]] for g, s in enumerate(sequences) if s
     ]

@@ -1,0 +1,196 @@
+"""One step of a primal-dual interior-point method, for the problem that `timing_kernel` poses.
+
+    minimise    sum_m exp(decay_m)
+    subject to  decay + scale * (plus - minus) >= least        for each inequality
+
+The unknowns are laid out as finish times, departures, an origin fixed at 0, then decays. An
+inequality between times has the origin for its decay.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from csa_milp.problem.compiled import inner
+from csa_milp.problem.problem import Floats, Ints
+
+_TO_BOUNDARY = 0.99  # the share of the way to the boundary that a step may go
+
+# As a target, this keeps each `slack * price`. Times then hardly move, so the step takes out the
+# rounding that longer ones left in the prices, and adds none.
+REBALANCE = -1.0
+
+
+class Inequalities(NamedTuple):
+    plus: Ints
+    minus: Ints
+    decay: Ints
+    scale: Floats
+    least: Floats
+    slack: Floats
+    excess: Floats  # what the slack misstates; each step takes off its own share of it
+    price: Floats
+    slack_step: Floats
+    price_step: Floats
+
+
+class Newton(NamedTuple):
+    x: Floats
+    step: Floats
+    diagonal: Floats
+    link: Floats  # [time, finish], how stiffly the two are tied; each pair once, higher first
+    anchor: Floats  # [time], likewise to the origin
+
+
+class Layout(NamedTuple):
+    products: int
+    origin: int
+    unknowns: int
+    first_decay_row: int  # The inequalities of one decay are next to each other.
+    rows: int
+
+
+def new_inequalities(count: int) -> Inequalities:
+    return Inequalities(*np.zeros((3, count), np.int64), *np.zeros((7, count)))
+
+
+def new_newton(products: int, vehicles: int, customers: int) -> Newton:
+    x, step, diagonal, anchor = np.zeros((4, products + vehicles + 1 + customers))
+    return Newton(x, step, diagonal, np.zeros((products + vehicles, products)), anchor)
+
+
+@inner
+def activity(rows: Inequalities, k: int, x: Floats) -> float:
+    value: float = x[rows.decay[k]] + rows.scale[k] * (x[rows.plus[k]] - x[rows.minus[k]])
+    return value
+
+
+@inner
+def spread(rows: Inequalities, k: int, amount: float, onto: Floats) -> None:
+    onto[rows.plus[k]] += amount * rows.scale[k]
+    onto[rows.minus[k]] -= amount * rows.scale[k]
+    onto[rows.decay[k]] += amount
+
+
+@inner
+def _tie(newton: Newton, origin: int, a: int, b: int, stiffness: float) -> None:
+    if max(a, b) == origin:
+        newton.anchor[min(a, b)] += stiffness
+    else:
+        newton.link[max(a, b), min(a, b)] += stiffness
+
+
+@inner
+def _eliminate_decay(
+    rows: Inequalities, newton: Newton, origin: int, first: int, stop: int
+) -> None:
+    """Fold one decay's inequalities into ties between times.
+
+    Optimality asks `exp(decay) = sum of prices`. Linearised in its logarithm, it lets a decay
+    fall by any amount in one step, where the tangent of exp would let it fall by 1.
+    """
+    step, decay, prices, total = newton.step, rows.decay[first], 0.0, 0.0
+    for k in range(first, stop):
+        prices += rows.price[k]
+        total += rows.price[k] / rows.slack[k]
+    total = newton.diagonal[decay] = total + prices
+    step[decay] -= prices * (1.0 + newton.x[decay] - math.log(prices))
+    for k in range(first, stop):
+        share, rest = rows.price[k] / rows.slack[k] * rows.scale[k] / total, prices * rows.scale[k]
+        step[rows.plus[k]] -= share * step[decay]
+        step[rows.minus[k]] += share * step[decay]
+        for other in range(first, stop):
+            weight = rows.price[other] / rows.slack[other]
+            rest += weight * (rows.scale[k] - rows.scale[other])
+            if other < k:
+                stiffness = share * weight * rows.scale[other]
+                _tie(newton, origin, rows.plus[k], rows.plus[other], stiffness)
+        _tie(newton, origin, rows.plus[k], rows.minus[k], share * rest)
+
+
+@inner
+def _aim(rows: Inequalities, k: int, target: float) -> float:
+    """What `slack * price` should become."""
+    return target if target != REBALANCE else float(rows.slack[k] * rows.price[k])
+
+
+@inner
+def _assemble(rows: Inequalities, newton: Newton, layout: Layout, target: float) -> None:
+    for i in range(layout.unknowns):
+        newton.step[i], newton.anchor[i] = 0.0, 0.0
+    for i in range(layout.origin):
+        for j in range(layout.products):
+            newton.link[i, j] = 0.0
+    for k in range(layout.rows):
+        push = _aim(rows, k, target) - rows.price[k] * rows.excess[k]
+        spread(rows, k, push / rows.slack[k], newton.step)
+    for k in range(layout.first_decay_row):
+        _tie(newton, layout.origin, rows.plus[k], rows.minus[k], rows.price[k] / rows.slack[k])
+    first = layout.first_decay_row
+    for stop in range(first + 1, layout.rows + 1):
+        if stop == layout.rows or rows.decay[stop] != rows.decay[first]:
+            _eliminate_decay(rows, newton, layout.origin, first, stop)
+            first = stop
+
+
+@inner
+def _solve_times(newton: Newton, products: int, origin: int) -> None:
+    """Eliminate from the last unknown down. Departures are not tied, so nothing fills in.
+
+    Each pivot is the sum of the ties that remain. A stored diagonal would have to be reduced by
+    subtraction, and the ties differ by more digits than there are.
+    """
+    _, step, diagonal, link, anchor = newton
+    for i in range(origin - 1, -1, -1):
+        diagonal[i] = anchor[i]
+        for j in range(min(i, products)):
+            diagonal[i] += link[i, j]
+        if not diagonal[i] > 0.0:  # Unequal rates make some ties negative: hold this time still.
+            diagonal[i] = math.inf
+        for j in range(min(i, products)):
+            if link[i, j] != 0.0:
+                share = link[i, j] / diagonal[i]
+                step[j] += share * step[i]
+                anchor[j] += share * anchor[i] if diagonal[i] < math.inf else link[i, j]
+                for below in range(j):
+                    link[j, below] += share * link[i, below]
+    for i in range(origin):
+        for j in range(min(i, products)):
+            step[i] += link[i, j] * step[j]
+        step[i] /= diagonal[i]
+    step[origin] = 0.0
+
+
+@inner
+def newton_step(
+    rows: Inequalities, newton: Newton, layout: Layout, target: float, damping: float
+) -> float:
+    """Step towards `slack * price = target`, as far as stays inside. Return that share.
+
+    `damping` ties every time to where it is, so that those which are free do not wander.
+    """
+    _assemble(rows, newton, layout, target)
+    for i in range(layout.origin):
+        newton.anchor[i] += damping
+    _solve_times(newton, layout.products, layout.origin)
+    step = newton.step
+    for k in range(layout.first_decay_row, layout.rows):
+        moved = rows.scale[k] * (step[rows.plus[k]] - step[rows.minus[k]])
+        step[rows.decay[k]] -= rows.price[k] / rows.slack[k] * moved
+    for i in range(layout.origin + 1, layout.unknowns):
+        step[i] /= newton.diagonal[i]
+    reach = _TO_BOUNDARY
+    for k in range(layout.rows):
+        slack, price = rows.slack[k], rows.price[k]
+        rows.slack_step[k] = activity(rows, k, step) + rows.excess[k]
+        rows.price_step[k] = (_aim(rows, k, target) - price * rows.slack_step[k]) / slack - price
+        reach = max(reach, max(-rows.slack_step[k] / slack, -rows.price_step[k] / price))
+    stride = _TO_BOUNDARY / reach
+    for i in range(layout.unknowns):
+        newton.x[i] += stride * step[i]
+    for k in range(layout.rows):
+        rows.slack[k] += stride * rows.slack_step[k]
+        rows.price[k] += stride * rows.price_step[k]
+        rows.excess[k] *= 1.0 - stride
+    return stride
