@@ -19,19 +19,19 @@ if TYPE_CHECKING:
     from csa_milp.io.tables.importing import Imported as Imported
     from csa_milp.io.tables.importing import import_tables as import_tables
     from csa_milp.io.tables.template import write_template as write_template
-    from csa_milp.milp.model_file import build_model as build_model
-    from csa_milp.milp.model_file import model_point as model_point
-    from csa_milp.milp.model_file import write_model as write_model
     from csa_milp.problem.front import Front as Front
     from csa_milp.problem.front import Point as Point
     from csa_milp.problem.instance import Instance as Instance
     from csa_milp.problem.points import score_plan as score_plan
-    from csa_milp.problem.run import Progress as Progress
     from csa_milp.proof.merge import merge_fronts as merge_fronts
     from csa_milp.report.point_files import write_points as write_points
     from csa_milp.report.workbook import write_sheets as write_sheets
     from csa_milp.report.writing import write_report as write_report
     from csa_milp.solving.chromosome import score_chromosome as score_chromosome
+    from csa_milp.solving.model_file import build_model as build_model
+    from csa_milp.solving.model_file import model_point as model_point
+    from csa_milp.solving.model_file import write_model as write_model
+    from csa_milp.solving.run import Progress as Progress
     from csa_milp.solving.solve import Interrupted as Interrupted
     from csa_milp.solving.solve import solve as solve
     from csa_milp.study.jobs import StudyRun as StudyRun
@@ -43,7 +43,7 @@ if TYPE_CHECKING:
     from csa_milp.validation.results import Validation as Validation
     from csa_milp.validation.validate import validate as validate
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _HOMES = {
     "CsaError": "errors",
@@ -54,17 +54,17 @@ _HOMES = {
     "Interrupted": "solving.solve",
     "PlanError": "errors",
     "Point": "problem.front",
-    "Progress": "problem.run",
+    "Progress": "solving.run",
     "StudyProgress": "study.runner",
     "StudyResult": "study.runner",
     "StudyRun": "study.jobs",
     "Validation": "validation.results",
-    "build_model": "milp.model_file",
+    "build_model": "solving.model_file",
     "generate": "io.generating",
     "hypervolume_ratio": "validation.indicators",
     "import_tables": "io.tables.importing",
     "merge_fronts": "proof.merge",
-    "model_point": "milp.model_file",
+    "model_point": "solving.model_file",
     "points_found": "validation.indicators",
     "read_front": "io.json_files",
     "read_instance": "io.json_files",
@@ -75,7 +75,7 @@ _HOMES = {
     "validate": "validation.validate",
     "write_front": "io.json_files",
     "write_instance": "io.json_files",
-    "write_model": "milp.model_file",
+    "write_model": "solving.model_file",
     "write_points": "report.point_files",
     "write_report": "report.writing",
     "write_sheets": "report.workbook",

@@ -2,15 +2,15 @@
 
 import heapq
 import itertools
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
 from csa_milp.bnb.incumbents import Incumbents
 from csa_milp.bnb.screening import DIRECTIONS, ON_COST
-from csa_milp.problem.arithmetic import FRESHNESS_NOISE
 from csa_milp.problem.limits import twin_groups
-from csa_milp.problem.problem import Floats, Ints
+from csa_milp.problem.problem import Floats, Ints, Problem
 
 _GUIDE = 7  # the direction whose bound orders the nodes
 
@@ -22,15 +22,20 @@ class Node(NamedTuple):
     live: Ints  # the customer sets that may still matter
 
 
+def branching_order(problem: Problem) -> list[int]:
+    """The products whose group matters most to freshness come first."""
+    weight = problem.rate**2 * problem.hours.min(axis=0) * np.bincount(problem.flat_orders[1])
+    order: list[int] = np.argsort(-weight, kind="stable").tolist()
+    return order
+
+
 class Assignments:
     """Best bound first, which closes the gap evenly; depth first when that would outgrow memory."""
 
     def __init__(self, incumbents: Incumbents, sets: int) -> None:
         problem = self.problem = incumbents.proof.problem
         self.incumbents, self.sets, self.twins = incumbents, sets, twin_groups(problem)
-        buyers = np.bincount(problem.flat_orders[1])
-        weight = problem.rate**2 * problem.hours.min(axis=0) * buyers
-        self.order: list[int] = np.argsort(-weight, kind="stable").tolist()
+        self.order = branching_order(problem)
         self._extra = (problem.pick_cost - problem.pick_cost.min(axis=0)).T[self.order].tolist()
         self._most = min(20_000, 100_000_000 // sets)
         self._heap: list[tuple[float, int, Node]] = []
@@ -38,9 +43,9 @@ class Assignments:
         self._serial = itertools.count()
         self.held: dict[tuple[int, ...], Node] = {}  # being worked on, or given up
 
-    def start(self, checkpoint: dict[str, Any] | None) -> None:
+    def start(self, prefixes: Iterable[tuple[int, ...]]) -> None:
         everything, least = np.arange(self.sets), self.problem.pick_cost.min(axis=0).sum()
-        for prefix in self._resumed(checkpoint):
+        for prefix in prefixes:
             cost = float(
                 least + sum(extra[g] for extra, g in zip(self._extra, prefix, strict=False))
             )
@@ -70,38 +75,8 @@ class Assignments:
     def open(self) -> list[Node]:
         return [*self.held.values(), *self._stack, *(entry[2] for entry in self._heap)]
 
-    def checkpoint(self) -> dict[str, Any]:
-        """The closed nodes were pruned against a front, so that front is part of the state."""
-        return {
-            "kind": "bnb/1",
-            "order": self.order,
-            "open": ["".join(map(str, node.prefix)) for node in self.open()],
-            "against": [[point.cost, point.freshness] for point in self.incumbents.proof.front],
-        }
-
     def _push(self, node: Node) -> None:
         if len(self._heap) >= self._most or not self.incumbents.proof.front:
             self._stack.append(node)
         else:
             heapq.heappush(self._heap, (float(node.bound[_GUIDE]), next(self._serial), node))
-
-    def _resumed(self, checkpoint: dict[str, Any] | None) -> list[tuple[int, ...]]:
-        """The open prefixes of a checkpoint that holds, or else the root."""
-        try:
-            saved, front = checkpoint or {}, self.incumbents.proof.front
-            prefixes = [tuple(map(int, prefix)) for prefix in saved["open"]]
-            holds = (
-                saved["kind"] == "bnb/1"
-                and saved["order"] == self.order
-                and all(
-                    len(p) <= len(self.order) and max(p, default=0) < len(self.twins)
-                    for p in prefixes
-                )
-                and all(
-                    any(p.cost <= cost and p.freshness >= fresh - FRESHNESS_NOISE for p in front)
-                    for cost, fresh in saved["against"]
-                )
-            )
-        except (KeyError, TypeError, ValueError):
-            return [()]
-        return list(dict.fromkeys(prefixes)) if holds and prefixes else [()]

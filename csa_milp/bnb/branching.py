@@ -8,32 +8,35 @@ from functools import cache
 import numpy as np
 
 from csa_milp.bnb.assignments import Assignments, Node
+from csa_milp.bnb.checkpoint import ROOT, from_checkpoint, to_checkpoint
 from csa_milp.bnb.customer_sets import customer_sets
 from csa_milp.bnb.explorer import Explorer, Stopped
-from csa_milp.bnb.incumbents import Incumbents
-from csa_milp.bnb.routes import RouteStore, Unsettled
+from csa_milp.bnb.incumbents import FINEST, Incumbents
+from csa_milp.bnb.routes import OutOfRoom, RouteStore
 from csa_milp.bnb.screening import DIRECTIONS, Offer
 from csa_milp.problem.front import Tolerance
 from csa_milp.problem.generator import generate_instance
 from csa_milp.problem.problem import Problem
-from csa_milp.problem.run import Run
+from csa_milp.proof.control import Control, Setback
 from csa_milp.proof.proof import Proof
-from csa_milp.proof.task import Task
 
 _MEMORY = 2_000_000_000  # bytes, for all threads' tables
 _ALONE = 0.1  # seconds that one thread works alone: a short search is mostly Python
 
 
-def branch_and_bound(task: Task) -> None:
-    if task.finished():
-        return
+def branch_and_bound(proof: Proof, control: Control, workers: int) -> Setback | None:
     compile_kernels()
-    incumbents = Incumbents(task.proof)
-    sets = customer_sets(
-        task.proof.problem, incumbents.directions, lambda: task.run.remaining() <= 0
-    )
-    if sets is not None:
-        _Search(task, incumbents, sets).run()
+    start = from_checkpoint(proof)
+    # A search resumed with wider margins may leave points unproven, which a fresh one settles.
+    for attempt in [start] if start.margins == FINEST else [start, ROOT]:
+        if control.remaining() <= 0 or not proof.wanted():
+            break
+        incumbents = Incumbents(proof, attempt.margins)
+        incumbents.count(attempt.against)
+        sets = customer_sets(proof.problem, incumbents.directions, lambda: control.remaining() <= 0)
+        if sets and (fault := _Search(incumbents, sets, attempt.prefixes).run(control, workers)):
+            return Setback("solver-failure", fault)
+    return None
 
 
 @cache
@@ -43,33 +46,31 @@ def compile_kernels() -> None:
     incumbents = Incumbents(proof)
     sets = customer_sets(proof.problem, incumbents.directions, lambda: False)
     assert sets is not None
-    _Search(Task(proof, Run()), incumbents, sets).work()
+    _Search(incumbents, sets, ROOT.prefixes).work()
 
 
 class _Search:
-    def __init__(self, task: Task, incumbents: Incumbents, sets: Offer) -> None:
-        self.task, self.incumbents, self.sets = task, incumbents, sets
-        self.stop = np.zeros(1, np.int64)
-        self.store = RouteStore(
-            task.proof.problem, task.proof.space, sets, incumbents.directions, self.stop
-        )
+    def __init__(
+        self, incumbents: Incumbents, sets: Offer, prefixes: list[tuple[int, ...]]
+    ) -> None:
+        proof = self.proof = incumbents.proof
+        self.incumbents, self.sets, self.stop = incumbents, sets, np.zeros(1, np.int64)
+        self.store = RouteStore(proof.problem, proof.space, sets, incumbents.directions, self.stop)
         self.nodes = Assignments(incumbents, len(sets.mask))
-        self.nodes.start(task.checkpoint)
+        self.nodes.start(prefixes)
         self.changed = threading.Condition(incumbents.lock)
-        self.working = 0
+        self.working, self.fault = 0, ""
 
-    def run(self) -> None:
-        task = self.task
-        per_thread = (
-            8 * DIRECTIONS * ((1 << len(task.proof.problem.customers)) + len(self.sets.mask))
-        )
-        threads = max(1, min(task.workers, _MEMORY // per_thread))
+    def run(self, control: Control, workers: int) -> str:
+        """Return what went wrong, if anything did."""
+        rows = (1 << len(self.proof.problem.customers)) + len(self.sets.mask)
+        threads = max(1, min(workers, _MEMORY // (8 * DIRECTIONS * rows)))
         with ThreadPoolExecutor(threads) as pool:
             futures: list[Future[None]] = [pool.submit(self.work)]
             try:
-                if wait(futures, min(_ALONE, task.run.remaining())).not_done:
+                if wait(futures, min(_ALONE, control.remaining())).not_done:
                     futures += [pool.submit(self.work) for _ in range(threads - 1)]
-                    self._watch(futures)
+                    self._watch(futures, control)
             finally:
                 with self.changed:
                     self.stop[0] = 1
@@ -77,27 +78,28 @@ class _Search:
         for future in futures:
             future.result()
         self._take_stock()
-        if task.proof.refutations:
-            task.failure = "a plan refuted a bound of the search; please report this instance"
+        if self.proof.refutations:
+            return "a plan refuted a bound of the search; please report this instance"
+        return self.fault
 
-    def _watch(self, futures: "list[Future[None]]") -> None:
-        task, due = self.task, 0.0
-        while task.run.remaining() > 0:
-            if wait(futures, min(0.1, task.run.remaining()), FIRST_EXCEPTION).done:
+    def _watch(self, futures: "list[Future[None]]", control: Control) -> None:
+        due = 0.0
+        while control.remaining() > 0:
+            if wait(futures, min(0.1, control.remaining()), FIRST_EXCEPTION).done:
                 return
             if (began := time.monotonic()) >= due:
                 with self.changed:
                     self._take_stock()
-                    task.publish()
-                    if task.points is not None and task.finished():
+                    control.publish()
+                    if self.proof.points is not None and not self.proof.wanted():
                         return
                 due = began + max(0.25, 40 * (time.monotonic() - began))
 
     def _take_stock(self) -> None:
-        if not self.task.proof.refutations:
+        if not self.proof.refutations:
             bounds = np.array([node.bound for node in self.nodes.open()])
-            self.task.proof.claim(self.incumbents.claims(bounds))
-        self.task.checkpoint = None if self.task.proof.refutations else self.nodes.checkpoint()
+            self.proof.claim(self.incumbents.claims(bounds))
+        self.proof.checkpoint = None if self.proof.refutations else to_checkpoint(self.nodes)
 
     def work(self) -> None:
         explorer = Explorer(self.incumbents, self.sets, self.store, self.stop)
@@ -106,9 +108,9 @@ class _Search:
                 self._explore(explorer, node)
             except Stopped:
                 return
-            except Unsettled as reason:
+            except OutOfRoom as reason:
                 if not self.stop[0]:
-                    self.task.failure = f"part of the front is unproven: {reason}"
+                    self.fault = f"part of the front is unproven: {reason}"
             with self.changed:
                 self.working -= 1
                 self.changed.notify_all()

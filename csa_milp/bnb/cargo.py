@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from csa_milp.problem.arithmetic import LARGEST_DECAY
 from csa_milp.problem.compiled import inner
+from csa_milp.problem.earliest_times import blur
 from csa_milp.problem.limits import top_rates
 from csa_milp.problem.problem import Floats, Ints, Problem
 
@@ -29,7 +31,9 @@ class PartialPicking(NamedTuple):
     orders: Floats  # [customer]; its TOP decay rate; LEAST is scratch, by stop
     sets: Ints  # [customer]; the products WANTED, and those with the top rate; the rest is scratch
     least: Floats  # scratch, by subset
+    blur: Floats  # one entry: how far the rounding of these hours can move a decay
     max_decay: float
+    roundoff: float
 
 
 class Trips(NamedTuple):
@@ -50,7 +54,9 @@ def new_picking(problem: Problem, critical_only: bool) -> PartialPicking:
         orders=np.zeros((customers, 2)),
         sets=np.zeros((max(customers, _MOST_SEQUENCED), 4), np.int64),
         least=np.zeros(1 << _MOST_SEQUENCED),
+        blur=np.zeros(1),
         max_decay=problem.max_decay,
+        roundoff=problem.roundoff,
     )
     picking.products[:, RATE], picking.orders[:, TOP] = problem.rate, top
     for m, order in enumerate(problem.orders):
@@ -58,6 +64,21 @@ def new_picking(problem: Problem, critical_only: bool) -> PartialPicking:
         picking.sets[m, CRITICAL] = critical
         picking.sets[m, WANTED] = critical if critical_only else sum(1 << j for j in order)
     return picking
+
+
+@inner
+def add_up_hours(picking: PartialPicking) -> None:
+    """Fill in what follows from the products' groups."""
+    products, groups, total, rate = picking.products, picking.groups, 0.0, 0.0
+    for g in range(len(groups)):
+        groups[g, TOTAL] = 0.0
+    for j in range(len(products)):
+        rate = max(rate, products[j, RATE])
+        if picking.group[j] >= 0:
+            products[j, HOURS] = picking.hours[picking.group[j], j]
+            groups[picking.group[j], TOTAL] += products[j, HOURS]
+            total += products[j, HOURS]
+    picking.blur[0] = blur(picking.roundoff, 0.0, rate, total)
 
 
 @inner
@@ -82,7 +103,9 @@ def _align_groups(picking: PartialPicking, cargo: int, placed: int, from_zero: b
 
 @inner
 def _loss(picking: PartialPicking, decay: float) -> float:
-    return math.exp(decay) if decay <= picking.max_decay else math.inf
+    """Rounded down, and finite unless the order certainly breaks the floor."""
+    decay = decay * (1.0 - picking.roundoff) - picking.blur[0]
+    return math.exp(min(decay, LARGEST_DECAY)) if decay <= picking.max_decay else math.inf
 
 
 @inner

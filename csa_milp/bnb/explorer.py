@@ -1,6 +1,7 @@
 """One thread's work on one node: bound it, and if every product has its group, settle it."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from csa_milp.bnb import cargo, sequences
 from csa_milp.bnb.cargo import PartialPicking, new_picking
 from csa_milp.bnb.incumbents import Incumbents
 from csa_milp.bnb.partitions import Split, new_walk, next_partitions, restart
-from csa_milp.bnb.routes import RouteStore, Unsettled
+from csa_milp.bnb.routes import RouteStore
 from csa_milp.bnb.screening import CORNERS, DIRECTIONS, ON_COST, TRIPS, Offer, Screen, screen_trips
 from csa_milp.bnb.sequences import COST, FOUND, TO_BEAT, UNSETTLED, Candidates
 from csa_milp.errors import PlanError
@@ -45,7 +46,7 @@ class Explorer:
         self.timing = new_timing(problem, len(problem.customers))
         from_zero = self.space != "full"
         self.tree = sequences.new_tree(
-            problem, _MOST_CANDIDATES, rows, from_zero, incumbents.precision
+            problem, _MOST_CANDIDATES, rows, from_zero, incumbents.margins.loss
         )
         self.tightest = np.empty(1 << incumbents.vehicles if self.space == "paper" else 0)
         self.paid = np.zeros(DIRECTIONS)  # the value of the node's picking cost
@@ -99,10 +100,9 @@ class Explorer:
 
     def _search(self, routes: Ints, cost: Floats) -> None:
         figures = np.full((len(cost), 4), math.inf)
-        figures[:, COST], self.timing.schedule.hours[:] = cost, self.picking.products[:, cargo.HOURS]
-        candidates = Candidates(
-            routes, figures, np.empty((len(cost), len(self.timing.schedule.hours)), np.int64)
-        )
+        figures[:, COST], hours = cost, self.picking.products[:, cargo.HOURS]
+        self.timing.schedule.hours[:] = hours
+        candidates = Candidates(routes, figures, np.empty((len(cost), len(hours)), np.int64))
         sequences.plant(self.tree, len(cost))
         trips, ended = self.store.offer.trips, False
         try:
@@ -121,9 +121,10 @@ class Explorer:
         return to_beat[np.searchsorted(cap[:-1], cost)]
 
     def _hand_in(self, candidates: Candidates) -> None:
-        """Re-score the plans found, and check that they are as good as the pruning assumed."""
+        """Re-score the plans found. Where they fall short of what the pruning assumed, the
+        assumption is handed in too, so that no claim goes past it."""
         figures = candidates.figures
-        assumed = figures[:, FOUND:].min(axis=1)
+        assumed = np.minimum(figures[:, FOUND] - self.tree.precision / 2, figures[:, UNSETTLED])
         found = np.flatnonzero(assumed < math.inf)
         if not len(found):
             return
@@ -131,23 +132,19 @@ class Explorer:
         for _, loss, c in sorted((figures.item(c, COST), figures.item(c, FOUND), c) for c in found):
             if loss < best:
                 best = loss
-                plans.append(
-                    self._rescored(candidates.order[c].tolist(), candidates.routes[c].tolist())
-                )
+                with suppress(PlanError):
+                    order, routes = candidates.order[c].tolist(), candidates.routes[c].tolist()
+                    plans.append(self._rescored(order, routes))
         self.incumbents.add(plans)
-        slack = self.incumbents.precision * 3 / 4
-        if (assumed[found] < self._to_beat(figures[found, COST]) + slack).any():
-            raise Unsettled("the timing of a plan could not be solved to the tolerance")
+        unmet = found[assumed[found] < self._to_beat(figures[found, COST])]
+        self.incumbents.assume(zip(figures[unmet, COST], assumed[unmet], strict=True))
         figures[:, [FOUND, UNSETTLED]] = math.inf
 
     def _rescored(self, order: list[int], routes: list[int]) -> Scored:
         group, trips = self.picking.group.tolist(), self.store.offer.trips
         picks = ([j for j in order[::-1] if group[j] == g] for g in range(len(self.problem.groups)))
         stops = (trips.stops[r, : trips.size[r]].tolist() for r in routes if r >= 0)
-        try:
-            return timed(self.problem, as_lists(picks), as_lists(stops), self.space)
-        except PlanError as error:
-            raise Unsettled(f"rounding hides whether a plan is feasible: {error}") from None
+        return timed(self.problem, as_lists(picks), as_lists(stops), self.space)
 
     def _check_stop(self) -> None:
         if self.stop[0]:

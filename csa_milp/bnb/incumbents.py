@@ -8,12 +8,26 @@ from typing import NamedTuple
 import numpy as np
 
 from csa_milp.bnb.screening import DIRECTIONS, ON_COST
-from csa_milp.problem.arithmetic import FRESHNESS_NOISE
+from csa_milp.problem.arithmetic import COST_NOISE, FRESHNESS_NOISE
 from csa_milp.problem.limits import quickest_arrivals, top_rates
-from csa_milp.problem.pareto import Values
+from csa_milp.problem.pareto import Valued, Values
 from csa_milp.problem.problem import Floats
 from csa_milp.problem.scoring import Scored
-from csa_milp.proof.proof import Proof
+from csa_milp.proof.proof import Proof, just_below
+
+_COST_ROUNDING = 1e-12  # relative; the kernels add costs up in another order than the scorer
+_PRICES = 1e-100, 1e60  # Past these, pricing a loss could overflow.
+
+
+class Margins(NamedTuple):
+    """By how much a plan must beat a known one for the search to look for it."""
+
+    cost: float  # relative
+    loss: float
+
+
+# As fine as the front tells plans apart, whatever the tolerances: each point needs its own proof.
+FINEST = Margins(COST_NOISE, 2 * FRESHNESS_NOISE)
 
 
 class Corners(NamedTuple):
@@ -23,53 +37,75 @@ class Corners(NamedTuple):
 
 
 class Incumbents:
-    def __init__(self, proof: Proof) -> None:
+    """`steps` are pairs (cost, loss): the search has given up on all plans that are no better.
+
+    Most stand a margin from a plan of the front. The rest stand for plans whose timing could not
+    be settled, and keep their corners open.
+    """
+
+    def __init__(self, proof: Proof, margins: Margins = FINEST) -> None:
         problem = proof.problem
-        self.proof, self.lock = proof, threading.RLock()
-        # Far finer than the tolerances, so that near-ties do not depend on the order of search.
-        self.precision = max(proof.tolerance.freshness / 100, 10 * FRESHNESS_NOISE)
+        self.proof, self.margins, self.lock = proof, margins, threading.RLock()
         self.no_loss = problem.constant * len(problem.customers)
         self.vehicles = problem.vehicles
         if proof.space == "paper":  # Any two neighbours in a greedy split overfill one vehicle.
             pairs = math.floor(math.fsum(problem.load) / problem.capacity * (1 + 1e-13))
             self.vehicles = min(self.vehicles, 2 * pairs + 1)
         self.directions = self._directions()
+        self.steps: list[tuple[float, float]] = []
         self.corners = self._corners()
+        self.count(proof.front)
 
-    def add(self, plans: Iterable[Scored]) -> None:
+    def add(self, plans: list[Scored]) -> None:
         with self.lock:
-            if self.proof.add(plans):
+            self.proof.add(plans)
+            self.count(plans)
+
+    def count(self, points: Iterable[Valued]) -> None:
+        self.assume((p.cost, self.no_loss - p.freshness - self.margins.loss) for p in points)
+
+    def assume(self, steps: Iterable[tuple[float, float]]) -> None:
+        with self.lock:
+            kept: list[tuple[float, float]] = []
+            for cost, loss in sorted([*self.steps, *steps]):
+                if not kept or loss < kept[-1][1]:
+                    kept.append((float(cost), float(loss)))
+            if kept != self.steps:
+                self.steps = kept
                 self.corners = self._corners()
+
+    def points(self) -> list[Values]:
+        """The points that `count` would turn into the steps."""
+        return [Values(cost, self.no_loss - loss - self.margins.loss) for cost, loss in self.steps]
 
     def claims(self, open_bounds: Floats) -> list[Values]:
         """What is proven, given a bound in each direction for each part not yet searched."""
-        tolerance, (cap, to_beat, _) = self.proof.tolerance, self.corners
-        costs = np.append(cap[:-1] * (1 - tolerance.cost / 10), cap[-1])
+        cap, to_beat, _ = self.corners
+        sure = np.append(cap[:-1] * (1 - _COST_ROUNDING), cap[-1])
+        costs = sure
         if len(open_bounds):
-            cheapest = math.nextafter(open_bounds[:, ON_COST].min() * (1 - 1e-11), -math.inf)
-            dearest = cap[max(len(cap) - 2, 0)]
+            cheapest = just_below(open_bounds[:, ON_COST].min() * (1 - 10 * _COST_ROUNDING))
+            dearest = sure[max(len(sure) - 2, 0)]
             costs = np.union1d(costs, np.linspace(min(cheapest, dearest), dearest, 40))
-        loss = to_beat[
-            np.searchsorted(cap, costs * (1 + tolerance.cost / 20)).clip(max=len(cap) - 1)
-        ]
+        loss = to_beat[np.searchsorted(sure[:-1], costs)]
         on_cost, on_loss, on_vehicles = self.directions
         priced = on_loss > 0
         for i, cost in enumerate(costs.tolist() if len(open_bounds) else ()):
-            within = open_bounds[open_bounds[:, ON_COST] <= cost * (1 + 1e-12)] * (1 - 1e-12)
-            spare = within - on_cost * cost - on_vehicles * self.vehicles
+            within = open_bounds[open_bounds[:, ON_COST] <= cost * (1 + _COST_ROUNDING)]
+            spare = within * (1 - _COST_ROUNDING) - on_cost * cost - on_vehicles * self.vehicles
             least = (spare[:, priced] / on_loss[priced]).max(axis=1).min(initial=math.inf)
             loss[i] = min(loss[i], least)
-        return list(
-            map(Values, costs.tolist(), (self.no_loss - loss + tolerance.freshness / 10).tolist())
-        )
+        best = map(self.proof.problem.freshness_within, loss.tolist())
+        return list(map(Values, costs.tolist(), best))
 
     def _corners(self) -> Corners:
-        corners = self.proof.corners(share=0.01)
-        cap = np.array([corner.cap for corner in corners])
-        to_beat = self.no_loss - self.precision - np.array([c.freshness for c in corners])
+        caps = [just_below(cost / (1 + self.margins.cost)) for cost, _ in self.steps]
+        cap = np.array([*caps, self.proof.dearest])
+        to_beat = np.array([math.inf, *(loss for _, loss in self.steps)])
         on_cost, on_loss, on_vehicles = self.directions
-        limits = np.outer(cap, on_cost) + np.outer(np.append(0.0, to_beat[1:]), on_loss)
-        limits = (limits + on_vehicles * self.vehicles) * (1 + 1e-13)
+        with np.errstate(over="ignore"):
+            limits = np.outer(cap, on_cost) + np.outer(np.append(0.0, to_beat[1:]), on_loss)
+            limits = (limits + on_vehicles * self.vehicles) * (1 + 1e-13)
         limits[0, on_loss > 0] = math.inf
         return Corners(cap, to_beat, limits)
 
@@ -81,8 +117,10 @@ class Incumbents:
         else:
             hours = quickest_arrivals(problem) + problem.hours.min(axis=0).mean()
             costs, losses = self.proof.cost_floor or 1.0, float(top_rates(problem) @ hours) / 2
+        losses = min(max(losses, _PRICES[0]), 1 / _PRICES[0])
         limited = self.vehicles < len(problem.customers)
         on_fleet = [(0, 1, losses / self.vehicles * share) for share in (0.03, 0.1, 0.3)] * limited
-        prices = np.geomspace(1 / 12, 16, DIRECTIONS - 3 - len(on_fleet)) * costs / losses
+        slope = np.clip(costs / losses, *_PRICES)
+        prices = np.geomspace(1 / 12, 16, DIRECTIONS - 3 - len(on_fleet)) * slope
         weights = [*np.eye(3), *((1, price, 0) for price in prices), *on_fleet]
         return np.array(weights, dtype=np.float64).T.copy()

@@ -14,8 +14,8 @@ from csa_milp.problem.spaces import Space
 _MOST_ROUTES = 1 << 20
 
 
-class Unsettled(Exception):
-    """A part of the search outgrows its memory or its arithmetic, so it stays unproven."""
+class OutOfRoom(Exception):
+    """A part of the search outgrows its memory, so it stays unproven."""
 
 
 class RouteStore:
@@ -52,11 +52,11 @@ class RouteStore:
         size = sets.trips.size.item(index)
         members = sets.trips.stops[index, :size]
         if size > MOST_STOPS or not label_orderings(self._labels, members):
-            raise Unsettled(f"a vehicle with {size} stops has too many orderings to list")
+            raise OutOfRoom(f"a vehicle with {size} stops has too many orderings to list")
         found = finished_routes(self._labels, members.tolist())
         rows = slice(self._used, self._used + len(found))
         if rows.stop > len(routes.mask):
-            raise Unsettled(f"it would take more than {_MOST_ROUTES} routes")
+            raise OutOfRoom(f"it would take more than {_MOST_ROUTES} routes")
         for row, (stops, offsets, length) in enumerate(found, self._used):
             routes.trips.stops[row, :size], routes.trips.offset[row, :size] = stops, offsets
             cost = problem.fixed_cost + problem.cost_per_distance * length

@@ -7,11 +7,12 @@ can reach a corner of the front only if it is within that corner's limits in eve
 import math
 from typing import NamedTuple
 
-from csa_milp.bnb.cargo import HOURS, TOTAL, PartialPicking, Trips, trip_loss
+from csa_milp.bnb.cargo import PartialPicking, Trips, add_up_hours, trip_loss
 from csa_milp.problem.compiled import inner, kernel
 from csa_milp.problem.problem import Floats, Ints
 
 DIRECTIONS = 16  # A constant, so that the loops over them become vector instructions.
+_LARGEST_LOSS = 1e200  # A lower loss is still a bound, and this one can be priced without overflow.
 
 # The rows of `Screen.directions`. The first three columns weigh each of these alone.
 ON_COST, ON_LOSS, ON_VEHICLES = range(3)
@@ -91,12 +92,7 @@ def screen_trips(
 ) -> None:
     """Cut down `which` trips to use, and `limits`, in place. Of no use once `stop` is set."""
     best, everyone, count = screen.best, len(screen.best) - 1, 0
-    for g in range(len(picking.groups)):
-        picking.groups[g, TOTAL] = 0.0
-    for j in range(len(picking.group)):
-        if picking.group[j] >= 0:
-            picking.products[j, HOURS] = picking.hours[picking.group[j], j]
-            picking.groups[picking.group[j], TOTAL] += picking.products[j, HOURS]
+    add_up_hours(picking)
     for subset in range(len(best)):
         for k in range(DIRECTIONS):
             best[subset, k] = math.inf if subset else 0.0
@@ -106,7 +102,7 @@ def screen_trips(
         if screen.stop[0]:
             return
         if loss < math.inf:
-            screen.mask[count], loss = offer.mask[trip], min(loss, 1e200)
+            screen.mask[count], loss = offer.mask[trip], min(loss, _LARGEST_LOSS)
             for k in range(DIRECTIONS):
                 screen.value[count, k] = offer.fixed[trip, k] + loss * screen.directions[ON_LOSS, k]
             _join(screen, count)

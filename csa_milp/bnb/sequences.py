@@ -88,33 +88,34 @@ def _plan_loss(
 
 @inner
 def _load_timing(timing: Timing, trips: Trips, tree: Tree, routes: Ints, c: int) -> int:
-    products, vehicles = len(timing.schedule.hours), 0
+    schedule, products, vehicles = timing.schedule, len(timing.finish), 0
     for level in range(products):
         j, earlier = tree.stack[level, PRODUCT], level + 1
         while earlier < products and tree.stack[earlier, GROUP] != tree.stack[level, GROUP]:
             earlier += 1
-        timing.schedule.previous[j] = tree.stack[earlier, PRODUCT] if earlier < products else -1
+        schedule.previous[j] = tree.stack[earlier, PRODUCT] if earlier < products else -1
     while routes[c, vehicles] >= 0:
         r = routes[c, vehicles]
         for place in range(trips.size[r]):
-            timing.schedule.vehicle[trips.stops[r, place]] = vehicles
-            timing.schedule.offset[trips.stops[r, place]] = trips.offset[r, place]
+            schedule.vehicle[trips.stops[r, place]] = vehicles
+            schedule.offset[trips.stops[r, place]] = trips.offset[r, place]
         vehicles += 1
     return vehicles
 
 
 @inner
 def _record(candidates: Candidates, tree: Tree, c: int, loss: float, bound: float) -> None:
+    """From here on, the search assumes no loss below UNSETTLED or FOUND - precision / 2."""
     figures = candidates.figures
     if loss - bound > tree.precision / 4:
         figures[c, UNSETTLED] = min(figures[c, UNSETTLED], bound)
-    if loss < min(figures[c, FOUND], 1e308):
+    if loss < figures[c, FOUND]:
         figures[c, FOUND] = loss
         for level in range(candidates.order.shape[1]):
             candidates.order[c, level] = tree.stack[level, PRODUCT]
         for other in range(len(figures)):
             if figures[other, COST] >= figures[c, COST]:
-                figures[other, TO_BEAT] = min(figures[other, TO_BEAT], loss - tree.precision)
+                figures[other, TO_BEAT] = min(figures[other, TO_BEAT], loss - tree.precision / 2)
 
 
 @kernel

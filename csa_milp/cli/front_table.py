@@ -16,7 +16,8 @@ _SPREAD_ROWS = 20
 def show_front(front: "Front") -> None:
     from csa_milp.problem.pareto import knee, spread
 
-    points, partial = front.points, front.status == "partial"
+    points = front.points
+    mixed = front.status != "heuristic" and not (front.status == "complete" and _all_proven(front))
     if points:
         shown, bend = set(range(len(points))), knee(points) if len(points) > 2 else -1
         if len(points) > (_MOST_PROVEN_ROWS if front.status == "complete" else _MOST_ROWS):
@@ -30,12 +31,12 @@ def show_front(front: "Front") -> None:
                 f"{points[i].cost:.{digits}f}",
                 f"{points[i].freshness:.6f}",
                 str(len(points[i].routes)),
-                *(["yes" if points[i].proven else "no"] if partial else []),
+                *(["yes" if points[i].proven else "no"] if mixed else []),
                 "knee" if i == bend else "",
             ]
             for i in sorted(shown)
         ]
-        show_table(["plan", "cost", "freshness", "vehicles", *["proven"] * partial, ""], rows)
+        show_table(["plan", "cost", "freshness", "vehicles", *["proven"] * mixed, ""], rows)
         if len(shown) < len(points):
             show(f"({len(shown)} of {len(points)} rows; the file written by -o holds them all)")
         show()
@@ -47,13 +48,17 @@ def show_front(front: "Front") -> None:
             show(note)
 
 
+def _all_proven(front: "Front") -> bool:
+    return all(point.proven for point in front.points)
+
+
 def _summary(front: "Front") -> str:
     count = counted(len(front.points), "point")
+    proven = sum(point.proven for point in front.points)
     verdicts = {
-        "complete": f"complete front, {count}, all proven",
+        "complete": f"complete front, {count}, {'all' if _all_proven(front) else proven} proven",
         "partial": (
-            f"partial front, {count}, {sum(point.proven for point in front.points)} proven,"
-            f" hypervolume gap {front.gap or 0:.2%}"
+            f"partial front, {count}, {proven} proven, hypervolume gap {front.gap or 0:.2%}"
         ),
         "heuristic": f"heuristic front, {count}, none proven",
         "infeasible": "infeasible, no plan satisfies it",

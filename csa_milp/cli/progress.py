@@ -9,7 +9,7 @@ from csa_milp.cli.terminal import console, plain, tell
 from csa_milp.errors import counted
 
 if TYPE_CHECKING:
-    from csa_milp.problem.run import Progress
+    from csa_milp.solving.run import Progress
 
 Listener = Callable[["Progress"], None]
 

@@ -1,7 +1,7 @@
 """`csa solve`."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 from typer import Argument, Option
@@ -12,8 +12,13 @@ from csa_milp.cli.terminal import tell
 from csa_milp.errors import InputError
 from csa_milp.problem.arithmetic import COST_TOLERANCE, FRESHNESS_TOLERANCE
 from csa_milp.problem.spaces import Space
+from csa_milp.solving.methods import FORMULATIONS, METHODS
 
-Method = Literal["auto", "milp", "bnb", "mopga-plus", "mopga-ls", "nsga2", "moead", "moead-ba"]
+if TYPE_CHECKING:
+    MethodName = str
+    FormulationName = str
+else:  # Typer lists and checks the values of a Literal.
+    MethodName, FormulationName = Literal["auto", *METHODS], Literal[*FORMULATIONS]
 
 
 def command(
@@ -21,7 +26,7 @@ def command(
     output: Annotated[
         Path | None, Option("-o", "--output", help="Write every plan to this front file.")
     ] = None,
-    method: Annotated[Method, Option(help="auto proves the front where it can.")] = "auto",
+    method: Annotated[MethodName, Option(help="auto proves the front where it can.")] = "auto",
     space: Annotated[
         Space | None,
         Option(help="The plans allowed. Default: full, or paper for the paper's heuristics."),
@@ -37,7 +42,7 @@ def command(
     ] = None,
     seed: Annotated[int, Option(help="Seeds the heuristics.")] = 0,
     workers: Annotated[int | None, Option(help="Cores to use. Default: all.")] = None,
-    formulation: Annotated[Literal["tight", "paper"], Option(help="The MILP's model.")] = "tight",
+    formulation: Annotated[FormulationName, Option(help="The MILP's model.")] = "tight",
     warm_start: Annotated[
         Path | None, Option(metavar="FRONT.json", help="Start from these plans.")
     ] = None,
@@ -81,10 +86,12 @@ def command(
     except Interrupted as stop:
         front, code = stop.front, 130
     else:
-        found_nothing = front.status == "heuristic" and not front.points
+        gave_up = front.status == "heuristic" or front.stopped_by == "precision"
+        found_nothing = gave_up and not front.points
         failed = found_nothing or front.stopped_by == "solver-failure"
         code = 3 if failed else int(front.status == "infeasible")
     show_front(front)
     if output is not None:
-        tell(f"wrote {output}" + "; add --resume to go on" * (front.status == "partial"))
+        more = front.status == "partial" and front.stopped_by != "precision"
+        tell(f"wrote {output}" + "; add --resume to go on" * more)
     raise typer.Exit(code)

@@ -4,8 +4,8 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 
-from csa_milp.proof.proof import Corner
-from csa_milp.proof.task import Task
+from csa_milp.proof.control import Control
+from csa_milp.proof.proof import Corner, Proof
 
 MOST_FAULTS = 3  # A corner is given up after this many bad answers.
 _STRETCH = 8  # Corners of a warm start that one solve proves; more gained nothing when measured.
@@ -15,19 +15,19 @@ _FIRST_SLICE = 1 / 10  # Of a time limit, so that one hard corner cannot use it 
 class Agenda:
     """Corners are known by their caps, which last as long as the point to their right."""
 
-    def __init__(self, task: Task) -> None:
-        self.task, self.proof = task, task.proof
-        self.warm = len(task.proof.front) > 2
+    def __init__(self, proof: Proof, control: Control, workers: int) -> None:
+        self.proof, self.control, self.workers = proof, control, workers
+        self.warm = len(proof.front) > 2
         self.faults: Counter[float] = Counter()
         self.timeouts: Counter[float] = Counter()
         self.asks: Counter[float] = Counter()
 
-    def next(self, busy: Iterable[list[Corner]]) -> list[Corner]:
+    def next(self, askable: list[Corner], busy: Iterable[list[Corner]]) -> list[Corner]:
         """The two ends first, then the middle of the widest unproven part. [] if none is free."""
         taken = [(corners[0].left, corners[-1].cap) for corners in busy]
         free = [
             corner
-            for corner in self.proof.wanted(self.task.points)
+            for corner in askable
             if self.faults[corner.cap] < MOST_FAULTS
             and not any(low <= corner.left < high or corner.cap == high for low, high in taken)
         ]
@@ -41,7 +41,7 @@ class Agenda:
         return corners
 
     def seconds(self, corners: list[Corner]) -> float:
-        run, timeouts = self.task.run, self.timeouts[corners[0].cap]
+        run, timeouts = self.control, self.timeouts[corners[0].cap]
         # The solver should give its bound just before the run ends, not just after.
         left = run.remaining() - min(0.5, run.time_limit / 20)
         share = max(1.0, run.time_limit * _FIRST_SLICE)
@@ -52,7 +52,7 @@ class Agenda:
         at = max(i for i, corner in enumerate(run) if corner.left <= centre or i == 0)
         if not self.warm:
             return [self._halved(run[at])]
-        size = max(1, min(_STRETCH, math.ceil(free / self.task.workers)) >> self.asks[run[at].cap])
+        size = max(1, min(_STRETCH, math.ceil(free / self.workers)) >> self.asks[run[at].cap])
         pieces = math.ceil(len(run) / size)
         piece = at * pieces // len(run)
         return [corner for i, corner in enumerate(run) if i * pieces // len(run) == piece]

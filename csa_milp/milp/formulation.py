@@ -9,10 +9,10 @@ import numpy as np
 import pyomo.core as pyo
 
 from csa_milp.errors import PlanError
-from csa_milp.problem.limits import horizon, quickest_arrivals, top_rates
+from csa_milp.problem.limits import horizon, least_decays, top_rates
 from csa_milp.problem.plan import Lists, Plan
 from csa_milp.problem.problem import Problem
-from csa_milp.problem.scoring import Scored
+from csa_milp.problem.scoring import Scored, deliveries
 from csa_milp.problem.spaces import Space
 
 Model = Any  # Pyomo adds components at run time, so it has no useful static type.
@@ -40,7 +40,7 @@ class Formulation(ABC):
         self.travel: list[list[float]] = problem.drive_hours().tolist()
         self.horizon = horizon(problem)
         self.longest_drive = longest_drive(problem)
-        self.least_decay: list[float] = (top_rates(problem) * quickest_arrivals(problem)).tolist()
+        self.least_decay: list[float] = least_decays(problem).tolist()
         most = top_rates(problem) * (self.horizon + self.longest_drive)
         self.most_decay: list[float] = np.minimum(most, problem.max_decay).tolist()
 
@@ -87,7 +87,7 @@ class Formulation(ABC):
 
 
 def decays(problem: Problem, scored: Scored) -> list[float]:
-    return [math.log(problem.constant - value) for value in scored.order_freshness]
+    return deliveries(problem, scored.plan).decays
 
 
 def tangent(constant: float, decay: float) -> tuple[float, float]:

@@ -9,6 +9,8 @@ import pyomo.core as pyo
 from csa_milp.milp.formulation import Heed, Setting, chosen
 from csa_milp.milp.route_list import Route, RouteList
 from csa_milp.milp.tight import TightFormulation
+from csa_milp.problem.arithmetic import LARGEST_DECAY
+from csa_milp.problem.limits import top_rates
 from csa_milp.problem.plan import Lists, Plan
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import Scored
@@ -28,9 +30,10 @@ class ListedRoutes(TightFormulation):
         model.vehicles = pyo.Var(domain=pyo.Integers, bounds=(0, problem.vehicles))
         self.cargos = [self._cargo(route.stops) for route in self.routes]
         self.visits: list[dict[int, float]] = [{} for _ in self.customers]  # route -> offset
+        latest = (LARGEST_DECAY / top_rates(problem)).tolist()  # A later stop has no score anyway.
         for r, route in enumerate(self.routes):
             for m, offset in zip(route.stops, route.offsets, strict=True):
-                self.visits[m][r] = offset
+                self.visits[m][r] = min(offset, latest[m])
         # The zero term keeps a customer without any route a constraint, and an infeasible one.
         self.constrain(
             "served_once",

@@ -9,9 +9,11 @@ import numpy as np
 import pyomo.core as pyo
 from pyomo.repn import generate_standard_repn
 
-from csa_milp.milp.choice import formulate, usual_hours
+from csa_milp.errors import InputError
+from csa_milp.milp.choice import formulate
 from csa_milp.milp.formulation import Heed
 from csa_milp.milp.protocol import Program, Rows
+from csa_milp.milp.trust import usual_hours
 from csa_milp.problem.limits import cost_range
 from csa_milp.problem.plan import Lists, Plan
 from csa_milp.problem.problem import Floats, Problem
@@ -25,7 +27,7 @@ MAGNIFY = 1000.0
 
 
 class Matrix:
-    """Whatever units an instance uses, the solver sees the same numbers."""
+    """Whatever units an instance uses, the solver sees the same numbers. Its C is 0."""
 
     def __init__(
         self, problem: Problem, space: Space, formulation: str, heed: Heed = lambda: None
@@ -39,6 +41,8 @@ class Matrix:
             rate=problem.rate * self._time_unit,
             hours=problem.hours / self._time_unit,
             speed=problem.speed * self._time_unit,
+            constant=0.0,
+            floor=-math.exp(problem.max_decay),
             load=problem.load / load_unit,
             capacity=problem.capacity / load_unit,
         )
@@ -67,7 +71,7 @@ class Matrix:
         """The complete solution for a plan that `formulation.equivalent` gave."""
         plan = scored.plan
         finish = tuple(time / self._time_unit for time in plan.finish)
-        rescaled = score(self._scaled, Plan(plan.sequences, finish, plan.routes), "full", 1e-6)
+        rescaled = score(self._scaled, Plan(plan.sequences, finish, plan.routes), "full", math.inf)
         values = np.zeros(self.width)
         for variable, value in self.formulation.settings(rescaled):
             values[self._column[id(variable)]] = value
@@ -83,6 +87,8 @@ class Matrix:
 
     def _terms(self, expression: Any) -> tuple[dict[int, float], float]:
         linear = generate_standard_repn(expression, quadratic=False)
+        if not linear.is_linear():  # Its linear part alone would be another model.
+            raise InputError(f"the term {linear.nonlinear_expr} is not linear")
         columns = self._columns(linear.linear_vars)
         return dict(zip(columns, linear.linear_coefs, strict=True)), linear.constant
 

@@ -1,24 +1,26 @@
 """Turns corners of the front into requests to the solver, and answers into plans and claims."""
 
 import math
-from bisect import bisect_left, insort
 from dataclasses import dataclass
 
 import numpy as np
 
 from csa_milp.errors import PlanError
-from csa_milp.milp.formulation import STEEPEST_TANGENT, decays, tangent
+from csa_milp.milp.exclusions import Exclusions
+from csa_milp.milp.formulation import decays
 from csa_milp.milp.matrix import MAGNIFY, Matrix, Row, to_rows
 from csa_milp.milp.protocol import Request
+from csa_milp.milp.tangents import Tangents
+from csa_milp.milp.trust import MOST_LOSS, TRUSTED_SHARE
 from csa_milp.problem.pareto import Values
 from csa_milp.problem.problem import Floats
 from csa_milp.problem.scoring import Scored
-from csa_milp.problem.timing import appraise, timed
-from csa_milp.proof.proof import Corner, Proof
+from csa_milp.problem.timing import Appraisal, appraise
+from csa_milp.proof.proof import Corner, Proof, just_below
 
 _WHOLE = 1000.0  # What the solver sees for the cost that matters to a question.
 _UNSEEN = 10.0  # Before any plan is known, that cost is so many times the least conceivable.
-_MOST_EXCLUDED = 1000  # Past this, the sweep would be enumerating plans one solve at a time.
+_CAP_PADDING = 1e-9  # relative, so that rounding drops no plan that costs just the cap
 
 
 @dataclass(frozen=True)
@@ -37,21 +39,48 @@ class Question:
 
 class Questions:
     def __init__(self, proof: Proof, matrix: Matrix) -> None:
-        self.proof, self.matrix = proof, matrix
-        self.precision = proof.tolerance.freshness / 5  # added to each claim, for rounding
-        # A tangent falls short by about step**2 / 2 at that distance from where it touches.
-        self._step = math.sqrt(self.precision / len(matrix.decay) / 2)
+        self.proof, self.matrix, self._excluded = proof, matrix, Exclusions()
+        self._no_loss = proof.problem.constant * len(proof.problem.customers)
+        self._rounding = proof.problem.freshness_within(0.0) - self._no_loss  # of a large C
+        self.stalest = self._no_loss - MOST_LOSS  # No claim goes below this freshness.
         self._learnt: list[tuple[float, list[float]]] = []  # cost, decays of solutions seen
-        self._excluded: list[list[int]] = []  # the binaries at 1 in solutions that are cut off
-        self._starts: dict[Values, Floats] = {}
+        self._starts: dict[Values, Floats | None] = {}
+
+    def askable(self) -> list[Corner]:
+        """The wanted corners on which an answer can still make headway."""
+        return [corner for corner in map(self._aimed, self.proof.wanted()) if self._is_open(corner)]
+
+    def _aimed(self, corner: Corner) -> Corner:
+        """Raise a corner to the least that can be claimed of it.
+
+        That is above its point if the point is too stale for the solver to be trusted, or if a
+        plan was cut off that might be fresher.
+        """
+        excluded = self._excluded.best_within(corner.cap)
+        if corner.freshness == excluded == -math.inf:
+            return corner
+        level, tolerance = max(corner.freshness, excluded, self.stalest), self.proof.tolerance
+        rooms = (room - (level - corner.freshness) for room in (corner.room, tolerance.freshness))
+        hopeless = max(tolerance.freshness, 4 * TRUSTED_SHARE * (self._no_loss - level))
+        room = next((r for r in rooms if r > 2 * self._rounding), hopeless + 4 * self._rounding)
+        return corner._replace(freshness=level, room=room)
+
+    def _is_open(self, corner: Corner) -> bool:
+        best = self.proof.bound_at(corner.cap)
+        return best > corner.freshness and best - corner.freshness >= corner.room
+
+    def _margin(self, corners: list[Corner]) -> float:
+        """What is added to the solver's bound for its rounding. If that is more than a corner
+        has room for, the plans within it are cut off one by one and dealt with exactly."""
+        loss = max(self._no_loss - corner.freshness for corner in corners)
+        return max(min(corner.room for corner in corners) / 5, TRUSTED_SHARE * loss)
 
     def ask(self, corners: list[Corner], seconds: float, caution: int) -> Question:
-        rows: list[Row] = [
-            (-math.inf, dict.fromkeys(ones, 1.0), len(ones) - 1.0) for ones in self._excluded
-        ]
-        front, matrix = self.proof.front, self.matrix
-        start = self._start(front[max(corners[0].index - 1, 0)]) if front else None
-        if corners[0].freshness == -math.inf:
+        front, matrix, cap = self.proof.front, self.matrix, corners[-1].cap
+        about_cost = corners[0].freshness == -math.inf
+        cap = self.proof.dearest if about_cost else cap
+        start, rows = self._start(corners[0], cap), self._excluded.rows(cap)
+        if about_cost:
             objective = np.zeros(matrix.width)
             costs = self._costs(self._yardstick(corners))
             objective[list(costs)] = list(costs.values())
@@ -59,9 +88,9 @@ class Questions:
         else:
             objective = np.zeros(matrix.width + len(corners))
             objective[matrix.freshness] = -1.0
-            objective[matrix.width :] = [MAGNIFY * corner.freshness for corner in corners]
-            rows += self._cap_rows(corners) + self._tangent_rows(corners)
-            gap = MAGNIFY * self.precision / 20
+            objective[matrix.width :] = [MAGNIFY * (c.freshness - self._no_loss) for c in corners]
+            rows += self._cap_rows(corners) + self._tangents(corners).rows()
+            gap = MAGNIFY * self._margin(corners) / 20
             if start is not None:
                 start = np.concatenate((start, np.eye(len(corners))[0]))
         known = math.inf if start is None else float(objective @ start)
@@ -69,69 +98,78 @@ class Questions:
         return Question(corners, request, known, self._points_within(corners))
 
     def is_stuck(self, question: Question) -> bool:
-        """Whether a question has neither led to a new point nor closed its corners."""
-        return question.points == self._points_within(question.corners) and any(
-            self.proof.bound_at(corner.cap) > corner.freshness + self.proof.tolerance.freshness
-            for corner in question.corners
-        )
+        """Whether a question has neither led to a new point nor settled its corners."""
+        same = question.points == self._points_within(question.corners)
+        return same and any(map(self._is_open, question.corners))
 
     def _points_within(self, corners: list[Corner]) -> list[Scored]:
-        dearest = corners[-1].cap * (1 + self.proof.tolerance.cost / 4)
+        dearest = corners[-1].cap
+        if corners[0].freshness == -math.inf:
+            dearest *= 1 + self.proof.tolerance.cost / 4
         return [p for p in self.proof.front if corners[0].left <= p.cost <= dearest]
 
     def claims(self, question: Question, bound: float) -> list[Values]:
-        """What follows from a lower bound on the objective. Excluded plans are on the front's
-        side of each corner, so no claim goes past the corner."""
+        """What follows from a lower bound on the objective, and from the plans cut off."""
+        corners, excluded = question.corners, self._excluded
         if question.about_cost:
-            floor = bound / _WHOLE * self._yardstick(question.corners)
-            floor *= 1 - self.proof.tolerance.cost / 4
-            floor = math.nextafter(floor, -math.inf)
-            return [Values(min(floor, question.corners[0].cap), -math.inf)]
-        rise = max(0.0, -bound / MAGNIFY) + self.precision
-        return [Values(corner.cap, corner.freshness + rise) for corner in question.corners]
+            floor = bound / _WHOLE * self._yardstick(corners) * (1 - self.proof.tolerance.cost / 4)
+            floor = just_below(min(floor, excluded.least_cost()))
+            return [Values(min(floor, corners[0].cap), -math.inf)]
+        rise = max(0.0, self._margin(corners) - bound / MAGNIFY)
+        return [
+            Values(c.cap, max(c.freshness + rise + self._rounding, excluded.best_within(c.cap)))
+            for c in corners
+        ]
 
-    def plan(self, values: Floats) -> Scored | None:
-        """Round a solution, and re-time and re-score it. None if it is no feasible plan."""
+    def plan(self, values: Floats) -> Appraisal:
+        """Round a solution, and time and score it exactly."""
         try:
-            return timed(self.proof.problem, *self.matrix.read(values), self.proof.space)
-        except PlanError:
-            return None
+            sequences, routes = self.matrix.read(values)
+        except PlanError:  # These binaries describe no plan at all.
+            return Appraisal(math.inf, -math.inf, None)
+        return appraise(self.proof.problem, sequences, routes, self.proof.space)
 
     def refine(self, question: Question, values: Floats) -> bool:
         """Learn from a solution that promised more than its plan keeps. False if we cannot."""
-        matrix, plan = self.matrix, self.plan(values)
-        if plan and not question.about_cost:
-            touching = self._touching(question.corners)
-            lessons = [(values[matrix.decay] / MAGNIFY).tolist(), decays(self.proof.problem, plan)]
-            if sum(self._touch(touching, lesson) for lesson in lessons):
-                self._learnt += [(question.corners[0].left, lesson) for lesson in lessons]
+        matrix, plan, corners = self.matrix, self.plan(values), question.corners
+        ones = matrix.binaries[values[matrix.binaries] > 0.5].tolist()
+        if not question.about_cost and plan.best > -math.inf:
+            too_dear = plan.cost > corners[-1].cap
+            costly = [column for column in ones if matrix.cost.get(column)]
+            if too_dear and self._excluded.price_out(costly, plan.cost):
+                return True
+            lessons = [(values[matrix.decay] / MAGNIFY).tolist()]
+            lessons += [decays(self.proof.problem, plan.scored)] if plan.scored else []
+            if sum(map(self._tangents(corners).touch, lessons)):
+                self._learnt += [(corners[0].left, lesson) for lesson in lessons]
                 self._learnt += [(plan.cost, lesson) for lesson in lessons]
                 return True
-        # Rounding let it through. The plan has been dealt with exactly, so it can be cut off.
-        if plan and self.proof.space == "full":
-            best = appraise(self.proof.problem, plan.plan.sequences, plan.plan.routes, "full").best
-            if best > plan.freshness + self.precision / 2:
-                return False
-        ones = matrix.binaries[values[matrix.binaries] > 0.5].tolist()
-        if ones in self._excluded or not ones or len(self._excluded) >= _MOST_EXCLUDED:
-            return False
-        self._excluded.append(ones)
-        return True
+        return self._excluded.exclude(ones, plan)
 
-    def _start(self, scored: Scored) -> Floats | None:
+    def _start(self, corner: Corner, cap: float) -> Floats | None:
+        """The known plan next to a corner as a solution, if the question admits it."""
+        front = self.proof.front
+        if not front or (corner.index == 0 and corner.freshness > -math.inf):
+            return None
+        scored = front[max(corner.index - 1, 0)]
         key = Values(scored.cost, scored.freshness)
         if key not in self._starts:
-            sequences, routes = self.matrix.formulation.equivalent(scored.plan)
-            fitted = timed(self.proof.problem, sequences, routes, self.proof.space)
-            self._starts[key] = self.matrix.values(fitted)
+            self._starts[key] = self._as_solution(scored)
         values = self._starts[key]
-        return None if any(values[ones].min() > 0.5 for ones in self._excluded) else values
+        return values if values is not None and self._excluded.admit(values, cap) else None
+
+    def _as_solution(self, scored: Scored) -> Floats | None:
+        if scored.freshness < self.stalest:
+            return None
+        sequences, routes = self.matrix.formulation.equivalent(scored.plan)
+        fitted = appraise(self.proof.problem, sequences, routes, self.proof.space).scored
+        return self.matrix.values(fitted) if fitted else None
 
     def _cap_rows(self, corners: list[Corner]) -> list[Row]:
         """One binary for each corner chooses the cost cap, and the freshness to beat."""
         width, yardstick = self.matrix.width, self._yardstick(corners)
         caps = {
-            width + i: -_WHOLE * max(corner.cap, corner.left) / yardstick
+            width + i: -_WHOLE * corner.cap / yardstick * (1 + _CAP_PADDING)
             for i, corner in enumerate(corners)
         }
         rows: list[Row] = [(1.0, dict.fromkeys(caps, 1.0), 1.0)]
@@ -142,7 +180,7 @@ class Questions:
     def _yardstick(self, corners: list[Corner]) -> float:
         """The cost that matters to a question."""
         highest = max(corners[-1].cap, corners[-1].left, self.matrix.least_cost)
-        if corners[-1].index == 0 and highest >= self.proof.dearest:
+        if corners[0].freshness == -math.inf and highest >= self.proof.dearest:
             return _UNSEEN * self.matrix.least_cost
         return highest
 
@@ -153,33 +191,14 @@ class Questions:
             column: _WHOLE * min(cost / yardstick, 2.0) for column, cost in self.matrix.cost.items()
         }
 
-    def _touching(self, corners: list[Corner]) -> list[list[float]]:
-        """For each customer, the decays at which tangents touch: those of plans nearby."""
-        touching: list[list[float]] = [[] for _ in self.matrix.decay]
+    def _tangents(self, corners: list[Corner]) -> Tangents:
+        """None need be steeper than where one order alone loses more than the corner does."""
         first, last = corners[0], corners[-1]
-        for scored in self.proof.front[first.index - 1 : last.index]:
-            self._touch(touching, decays(self.proof.problem, scored))
+        steepest = math.log(2 * max(self._no_loss - first.freshness, 1.0))
+        tangents = Tangents(self.matrix, self._margin(corners), steepest)
+        for scored in self.proof.front[max(first.index - 1, 0) : last.index]:
+            tangents.touch(decays(self.proof.problem, scored))
         for cost, lesson in self._learnt:
-            if first.left <= cost <= max(last.cap, last.left):
-                self._touch(touching, lesson)
-        return touching
-
-    def _touch(self, touching: list[list[float]], wanted: list[float]) -> int:
-        """Add each decay that is not near one already there, and return how many."""
-        added = 0
-        for points, decay in zip(touching, wanted, strict=True):
-            decay = min(decay, STEEPEST_TANGENT)
-            at, step = bisect_left(points, decay), self._step * math.exp(-decay / 2)
-            if all(abs(point - decay) > step for point in points[max(at - 1, 0) : at + 1]):
-                insort(points, decay)
-                added += 1
-        return added
-
-    def _tangent_rows(self, corners: list[Corner]) -> list[Row]:
-        matrix, rows = self.matrix, []
-        for m, points in enumerate(self._touching(corners)):
-            for decay in points:
-                slope, top = tangent(self.proof.problem.constant, decay)
-                terms = {matrix.freshness[m]: 1.0, matrix.decay[m]: slope}
-                rows.append((-math.inf, terms, MAGNIFY * top))
-        return rows
+            if first.left <= cost <= last.cap:
+                tangents.touch(lesson)
+        return tangents

@@ -16,64 +16,72 @@ from csa_milp.milp.protocol import Answer
 from csa_milp.milp.questions import Question, Questions
 from csa_milp.problem.plan import as_lists
 from csa_milp.problem.timing import timed
-from csa_milp.proof.task import Task
+from csa_milp.proof.control import Control, Setback
+from csa_milp.proof.proof import Corner, Proof
 
 _MOST_FAULTS_IN_A_ROW = 12
+_TOO_STALE = (
+    "part of the front is unproven: it may hold plans with freshness below {:.6g}, where a MILP"
+    " solver's proofs cannot be trusted; --method bnb reaches further"
+)
 
 
 class _OutOfTime(Exception):
     """The run ended while the model was being built."""
 
 
-def sweep(task: Task, formulation: str, warm_up: Callable[[], None]) -> None:
+def sweep(
+    proof: Proof, control: Control, workers: int, formulation: str, warm_up: Callable[[], None]
+) -> Setback | None:
     """`warm_up` adds the warm start to the proof. The solver processes load meanwhile."""
 
     def heed_clock() -> None:
-        if task.run.remaining() <= 0:
+        if control.remaining() <= 0:
             raise _OutOfTime
 
     with closing(Processes()) as processes, suppress(_OutOfTime):
-        for slot in range(min(task.workers, 4)):
+        for slot in range(min(workers, 4)):
             processes.start(slot)
         warm_up()
-        if not task.finished():
-            matrix = Matrix(task.proof.problem, task.proof.space, formulation, heed_clock)
-            _Sweep(task, Questions(task.proof, matrix), processes).run()
+        heed_clock()
+        questions = Questions(proof, Matrix(proof.problem, proof.space, formulation, heed_clock))
+        return _Sweep(questions, Agenda(proof, control, workers), processes).run()
+    return None
 
 
 class _Sweep:
-    def __init__(self, task: Task, questions: Questions, processes: Processes) -> None:
-        self.task, self.proof, self.questions, self.processes = (
-            task,
-            task.proof,
-            questions,
-            processes,
-        )
-        self.agenda = Agenda(task)
+    def __init__(self, questions: Questions, agenda: Agenda, processes: Processes) -> None:
+        self.questions, self.agenda, self.processes = questions, agenda, processes
+        self.proof, self.control = agenda.proof, agenda.control
         self.asked: dict[int, Question] = {}
         self.refutations = 0
         self.faults_in_a_row = 0
         self.called_empty: set[float] = set()
         self.last_fault = ""
 
-    def run(self) -> None:
-        while not self.task.finished():
+    def run(self) -> Setback | None:
+        while self.control.remaining() > 0 and (askable := self.questions.askable()):
             self._heed_refutation()
-            self._fill_slots()
+            self._fill_slots(askable)
             worn_out = self.faults_in_a_row >= _MOST_FAULTS_IN_A_ROW
             if not self.asked or worn_out or self.refutations >= MOST_FAULTS:
-                self.task.failure = f"part of the front is unproven: {self.last_fault}"
-                return
-            self.task.publish()
-            while not self._receive() and self.task.run.remaining() > 0:
-                self.task.publish()
+                return Setback(
+                    "solver-failure", f"part of the front is unproven: {self.last_fault}"
+                )
+            self.control.publish()
+            while not self._receive() and self.control.remaining() > 0:
+                self.control.publish()
+        too_stale = any(c.freshness < self.questions.stalest for c in self.proof.wanted())
+        if too_stale and self.control.remaining() > 0:
+            return Setback("precision", _TOO_STALE.format(self.questions.stalest))
+        return None
 
-    def _fill_slots(self) -> None:
-        for slot in range(self.task.workers):
+    def _fill_slots(self, askable: list[Corner]) -> None:
+        for slot in range(self.agenda.workers):
             if slot in self.asked:
                 continue
-            corners = self.agenda.next(question.corners for question in self.asked.values())
-            if not corners:
+            busy = (question.corners for question in self.asked.values())
+            if not (corners := self.agenda.next(askable, busy)):
                 return
             caution = self.refutations + max(self.agenda.faults[c.cap] for c in corners)
             question = self.questions.ask(corners, self.agenda.seconds(corners), caution)
@@ -84,18 +92,18 @@ class _Sweep:
         if self.proof.refutations > self.refutations:
             self.refutations = self.proof.refutations
             self.last_fault = "a plan refuted a bound that the solver had given"
-            self.task.run.say(f"{self.last_fault}; proving everything again with safer settings")
+            self.control.say(f"{self.last_fault}; proving everything again with safer settings")
             for slot in self.asked:
                 self.processes.cancel(slot)
             self.asked.clear()
 
     def _receive(self) -> bool:
         """Deal with one message, and return whether there was one."""
-        received = self.processes.receive(min(0.1, self.task.run.remaining()))
+        received = self.processes.receive(min(0.1, self.control.remaining()))
         if received is None:
             return False
         slot, message = received
-        if message.values is not None and (plan := self.questions.plan(message.values)):
+        if message.values is not None and (plan := self.questions.plan(message.values).scored):
             self.proof.add([plan])
         if isinstance(message, Answer) and slot in self.asked:  # An idle process can die too.
             question = self.asked.pop(slot)
@@ -104,7 +112,7 @@ class _Sweep:
             if fault:
                 self.last_fault = fault
                 self.agenda.faults.update(corner.cap for corner in question.corners)
-                self.task.run.say(f"{fault}; trying again with safer settings")
+                self.control.say(f"{fault}; trying again with safer settings")
         return True
 
     def _judge(self, question: Question, answer: Answer) -> str | None:

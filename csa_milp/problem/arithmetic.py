@@ -17,5 +17,7 @@ CAPACITY_SLACK = 1e-12
 # whose numbers were rounded.
 ARITHMETIC_SLACK = 1e-9
 FILE_SLACK = 1e-6
+FILE_COST_SLACK = 1e-9  # relative; by how much a file's plan may undercut a claim
+FILE_VALUE_SLACK = 1e-8  # relative; by how much a file may misstate a large value
 
 LARGEST_DECAY = 690.0  # exp overflows soon after, so a plan that gets here cannot be scored.

@@ -58,7 +58,7 @@ class Front(_Open):
     versions: dict[str, str] = {}
     seconds: Finite | None = None
     evaluations: int | None = None
-    stopped_by: str | None = None  # time-limit, interrupt, points or solver-failure
+    stopped_by: str | None = None  # time-limit, interrupt, points, precision or solver-failure
     notes: list[str] = []
     gap: Finite | None = None  # the share of the bound's hypervolume that the points miss
     cost_floor: Finite | None = None  # no plan costs less

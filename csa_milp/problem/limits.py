@@ -5,8 +5,10 @@ import math
 import numpy as np
 
 from csa_milp.errors import InputError
-from csa_milp.problem.arithmetic import ARITHMETIC_SLACK, LARGEST_DECAY
+from csa_milp.problem.arithmetic import LARGEST_DECAY
 from csa_milp.problem.problem import Floats, Problem
+
+_LONGEST_DRIVE = 1e100  # hours; beyond it, the products of times and rates could overflow
 
 
 def quickest_arrivals(problem: Problem) -> Floats:
@@ -49,16 +51,22 @@ def cost_range(problem: Problem) -> tuple[float, float]:
     return least * (1 - 1e-12), most * (1 + 1e-12)
 
 
-def best_order_freshness(problem: Problem) -> Floats:
-    """No plan gives a customer a fresher order than this."""
-    with np.errstate(over="ignore"):
-        best: Floats = problem.constant - np.exp(top_rates(problem) * quickest_arrivals(problem))
-    return best
+def least_decays(problem: Problem) -> Floats:
+    """No plan gives a customer's order a lower `beta * age` than the drive alone does."""
+    return top_rates(problem) * quickest_arrivals(problem) * (1 - problem.roundoff)
+
+
+def best_freshness(problem: Problem) -> float:
+    """No plan is fresher."""
+    losses = np.exp(np.minimum(least_decays(problem), LARGEST_DECAY))
+    return problem.freshness_within(math.fsum(losses) * (1 - problem.roundoff))
 
 
 def check_representable(problem: Problem, name: str) -> None:
     """Refuse an instance whose every plan overflows, which is not the same as infeasible."""
-    decay = top_rates(problem) * quickest_arrivals(problem)
+    if not float(problem.distance.max()) * problem.pace < _LONGEST_DRIVE:
+        raise InputError(f"{name}: fleet.speed: is so low that driving times overflow")
+    decay = least_decays(problem)
     if decay.max() >= LARGEST_DECAY and problem.floor == -math.inf:
         raise InputError(
             f"{name}: decay_rate: on the drive to {problem.customers[decay.argmax()]!r} alone,"
@@ -73,11 +81,12 @@ def plain_infeasibility(problem: Problem) -> str | None:
             f"the orders ({math.fsum(problem.load):.9g} units) need at least {needed} vehicles"
             f" of capacity {problem.capacity:.9g}, but fleet.vehicles is {problem.vehicles}"
         )
-    best = best_order_freshness(problem)
-    if best.min() < problem.floor - 2 * ARITHMETIC_SLACK:
+    decay = least_decays(problem)
+    if decay.max() > problem.max_decay:
+        best = problem.constant - math.exp(min(decay.max(), LARGEST_DECAY))
         return (
-            f"the drive alone leaves the order of {problem.customers[best.argmin()]!r} with"
-            f" freshness {best.min():.9g}, below min_freshness {problem.floor:.9g}"
+            f"the drive alone leaves the order of {problem.customers[decay.argmax()]!r} with"
+            f" freshness {best:.9g}, below min_freshness {problem.floor:.9g}"
         )
     return None
 

@@ -1,1 +1,1 @@
-"""What the exact methods share: the record of what is proven, and the word "complete"."""
+"""What plans and claims prove, in a run or in a file. No other package says "complete"."""

@@ -1,18 +1,15 @@
 """Several fronts of one instance as one best-known front."""
 
-import math
-from bisect import bisect_right
 from typing import Any
 
 from csa_milp import __version__
-from csa_milp.problem.arithmetic import ARITHMETIC_SLACK
 from csa_milp.problem.front import Front, InstanceStamp, Tolerance
 from csa_milp.problem.instance import Instance
-from csa_milp.problem.pareto import Values
 from csa_milp.problem.points import to_point
 from csa_milp.problem.problem import Problem
+from csa_milp.problem.scoring import spoiled_plans
 from csa_milp.problem.spaces import SPACES
-from csa_milp.proof.checked_fronts import CheckedFront, Fronts, check_fronts
+from csa_milp.proof.checking import CheckedFront, Fronts, adopt, check_fronts
 from csa_milp.proof.proof import Proof
 
 
@@ -37,8 +34,7 @@ def merge_fronts(instance: Instance, fronts: Fronts) -> Front:
     # Of equal plans the first stays, and it should be the one with the proof.
     proof.add(plan for source in [*provers, *sources] for plan in source.plans)
     proven, verdict = _conclude(proof, provers)
-    if spoiled := sum(min(plan.order_freshness) < -ARITHMETIC_SLACK for plan in proof.front):
-        notes.append(f"{spoiled} of {len(proof.front)} plans deliver a spoiled order")
+    notes += filter(None, [spoiled_plans(proof.front)])
     return Front(
         format="csa-front/1",
         instance=InstanceStamp(name=instance.name, sha256=instance.sha256),
@@ -66,31 +62,12 @@ def _conclude(proof: Proof, provers: list[CheckedFront]) -> tuple[list[bool], di
         return [False] * len(proof.front), {"status": "heuristic"}
     marked = set()
     for source in provers:
-        # A bound is exact, where promises carry their tolerances.
-        claims = source.bound() + ([] if source.stated.bound else source.promises())
-        proof.claim([_allowing_for_rounding(proof, claim) for claim in claims])
+        adopt(proof, source.bound())
         own, merged = source.stated.tolerance, proof.tolerance
         if own.cost <= merged.cost and own.freshness <= merged.freshness:
             marked |= {id(p) for p, mark in zip(source.plans, source.proven, strict=True) if mark}
     proven = [mark or id(p) in marked for p, mark in zip(proof.front, proof.proven(), strict=True)]
-    return proven, {
-        "status": proof.status(),
-        "gap": proof.gap(),
-        "cost_floor": math.nextafter(proof.claims[0].cost, math.inf),
-        "bound": [tuple(claim) for claim in proof.claims[1:]],
-    }
-
-
-def _allowing_for_rounding(proof: Proof, claim: Values) -> Values:
-    """Weaken a claim just enough to admit a plan that passes it by a file's rounding."""
-    cost = min(claim.cost, proof.dearest)
-    count = bisect_right(proof.front, cost, key=lambda plan: plan.cost)
-    if not count or (best := proof.front[count - 1]).freshness <= claim.freshness:
-        return Values(cost, claim.freshness)
-    if best.cost * (1 + 1e-9) > cost:
-        cheaper = Values(math.nextafter(best.cost, -math.inf), claim.freshness)
-        return _allowing_for_rounding(proof, cheaper)
-    return Values(cost, best.freshness)
+    return proven, proof.verdict()
 
 
 def _origin(source: CheckedFront) -> dict[str, Any]:

@@ -7,30 +7,34 @@ the plans and claims alone.
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import moocore
 import numpy as np
 
-from csa_milp.problem.arithmetic import FRESHNESS_NOISE
+from csa_milp.problem.arithmetic import COST_NOISE, FRESHNESS_NOISE
 from csa_milp.problem.front import Status, Tolerance
-from csa_milp.problem.limits import best_order_freshness, cost_range
+from csa_milp.problem.limits import best_freshness, cost_range
 from csa_milp.problem.pareto import Valued, Values, nondominated, spread
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import Scored
 from csa_milp.problem.spaces import Space
 
+V = TypeVar("V", bound=Valued)
+
 
 class Corner(NamedTuple):
     """The place where a plan missing between two neighbouring points would lie.
 
-    Corner i is left of point i; the last is right of the dearest point.
+    Corner i is left of point i; the last is right of the dearest point. A claim at `cap` that
+    is less than `room` above `freshness` settles it.
     """
 
     index: int  # type: ignore[assignment]
     left: float  # the cost at which it begins
     cap: float  # the cost up to which to search it
     freshness: float  # that of the point to its left, or -inf
+    room: float
 
 
 class Proof:
@@ -39,17 +43,20 @@ class Proof:
     With freshness -inf it says that there is no such plan at all.
     """
 
-    def __init__(self, problem: Problem, space: Space, tolerance: Tolerance) -> None:
+    def __init__(
+        self, problem: Problem, space: Space, tolerance: Tolerance, points: int | None = None
+    ) -> None:
         self.problem, self.space, self.tolerance = problem, space, tolerance
+        self.points = points  # if set, so many evenly spread points are all that is wanted
         self.front: list[Scored] = []
+        self.checkpoint: dict[str, Any] | None = None  # a method's own state, kept up by it
         self.refutations = 0  # how often a real plan has shown a claim to be false
         least, self.dearest = cost_range(problem)
-        best = math.fsum(best_order_freshness(problem))
         self._given = [
-            Values(math.nextafter(least, -math.inf), -math.inf),
-            Values(self.dearest, best * (1 + math.copysign(1e-12, best)) + FRESHNESS_NOISE),
+            Values(just_below(least), -math.inf),
+            Values(self.dearest, best_freshness(problem) + FRESHNESS_NOISE),
         ]
-        self.claims = _staircase(self._given)
+        self.claims = staircase(self._given)
 
     def add(self, plans: Iterable[Scored]) -> bool:
         """Take in feasible plans, and return whether the front changed."""
@@ -58,14 +65,14 @@ class Proof:
         return list(map(id, before)) != list(map(id, self.front))
 
     def claim(self, claims: Iterable[Values]) -> None:
-        self.claims = _staircase([*self.claims, *claims])
+        self.claims = staircase([*self.claims, *claims])
         self._check()
 
     def _check(self) -> None:
         """One false claim discredits its source, so all that was ever claimed goes with it."""
         if any(p.freshness > self.bound_at(p.cost) + FRESHNESS_NOISE for p in self.front):
             self.refutations += 1
-            self.claims = _staircase(self._given)
+            self.claims = staircase(self._given)
 
     def bound_at(self, cost: float) -> float:
         at = bisect_left(self.claims, min(cost, self.dearest), key=lambda claim: claim.cost)
@@ -76,63 +83,90 @@ class Proof:
         """No plan costs less."""
         return max(0.0, self.claims[0].cost)
 
-    def corners(self, share: float = 0.5) -> list[Corner]:
-        """Each cap lies this share of the cost tolerance below its point. A method that
-        searches so close has the rest of the tolerance to absorb its rounding."""
+    def corners(self) -> list[Corner]:
+        """Each cap lies half the cost tolerance below its point, which leaves a method the other
+        half for its rounding. It is never below the point to its left, which needs its proof."""
+        corners = []
         lefts: list[Valued] = [Values(self.cost_floor, -math.inf), *self.front]
-        return [
-            Corner(index, left.cost, self._below(index, share), left.freshness)
-            for index, left in enumerate(lefts)
-        ]
+        for i, left in enumerate(lefts):
+            cap, room = self._below(i, 0.5), self.tolerance.freshness
+            if i:
+                cap = max(cap, left.cost * (1 + COST_NOISE))
+            if not self._none_cheaper(i):
+                room = min(room, self.front[i].freshness - left.freshness)
+            corners.append(Corner(i, left.cost, cap, left.freshness, room))
+        return corners
 
-    def is_closed(self, corner: Corner) -> bool:
-        best = self.bound_at(self._below(corner.index, 1.0))
-        return best <= corner.freshness + self.tolerance.freshness
-
-    def _below(self, index: int, share: float) -> float:
+    def _below(self, index: int, share: float = 1.0) -> float:
         """The highest cost that point `index` does not cover, with a share of the tolerance."""
         if index == len(self.front):
             return self.dearest
-        return math.nextafter(self.front[index].cost / (1 + share * self.tolerance.cost), -math.inf)
+        return just_below(self.front[index].cost / (1 + share * self.tolerance.cost))
+
+    def _is_closed(self, corner: int) -> bool:
+        """Whether the points on either side cover every plan in this corner."""
+        left = self.front[corner - 1].freshness if corner else -math.inf
+        return self.bound_at(self._below(corner)) <= left + self.tolerance.freshness
+
+    def _none_cheaper(self, point: int) -> bool:
+        """Whether no plan as fresh as this point is cheaper. True if there is no such point."""
+        if point == len(self.front):
+            return True
+        return self.bound_at(self._below(point)) < self.front[point].freshness
+
+    def _none_fresher(self, point: int) -> bool:
+        """Whether no plan as cheap as this point is fresher. True if there is no such point."""
+        if point < 0:
+            return True
+        best = self.bound_at(self.front[point].cost * (1 + COST_NOISE))
+        return best <= self.front[point].freshness + self.tolerance.freshness
 
     def proven(self) -> list[bool]:
-        """For each point: within the tolerances, nothing as cheap is fresher, and nothing as
-        fresh is cheaper."""
-        closed = list(map(self.is_closed, self.corners()))
-        return [
-            all(closed)
-            or (
-                (closed[i] or self.bound_at(self._below(i, 1.0)) < point.freshness)
-                and self.bound_at(point.cost) <= point.freshness + self.tolerance.freshness
-            )
-            for i, point in enumerate(self.front)
-        ]
-
-    def wanted(self, points: int | None) -> list[Corner]:
-        """The open corners: all, or those that keep `points` evenly spread ones from proof."""
-        corners = self.corners()
-        if points is not None and len(self.front) >= points:
-            proven = self.proven()
-            unproven = [i for i in spread(self.front, points) if not proven[i]]
-            needed = {0, len(self.front), *unproven, *(i + 1 for i in unproven)}
-            chosen = {corner.index: corner for corner in self._unsettled_budgets(points)}
-            chosen |= {i: corners[i] for i in needed if not self.is_closed(corners[i])}
-            return sorted(chosen.values())
-        return [corner for corner in corners if not self.is_closed(corner)]
-
-    def _unsettled_budgets(self, points: int) -> Iterator[Corner]:
-        """The spread is even only if the best plan is known for each evenly spaced budget."""
-        corners = self.corners()
-        for budget in np.linspace(self.front[0].cost, self.front[-1].cost, points)[1:-1].tolist():
-            corner = corners[bisect_right(self.front, budget, key=lambda point: point.cost)]
-            settled = self.bound_at(budget) <= corner.freshness + self.tolerance.freshness
-            if not settled and not self.is_closed(corner):
-                yield corner._replace(cap=min(budget, corner.cap))
+        """Closed corners are not enough: one point may lie within the tolerances of another."""
+        return [self._none_cheaper(i) and self._none_fresher(i) for i in range(len(self.front))]
 
     def status(self) -> Status:
-        if self.wanted(None):
+        if not all(map(self._is_closed, range(len(self.front) + 1))):
             return "partial"
         return "complete" if self.front else "infeasible"
+
+    def wanted(self) -> list[Corner]:
+        """The corners that are open, or that keep a point from its proof.
+
+        With `points`, only those that keep so many evenly spread points from theirs.
+        """
+        unsettled = {
+            c.index: c
+            for c in self.corners()
+            if not (
+                self._is_closed(c.index)
+                and self._none_cheaper(c.index)
+                and self._none_fresher(c.index - 1)
+            )
+        }
+        if self.points is None or len(self.front) < self.points:
+            return list(unsettled.values())
+        proven = self.proven()
+        unproven = [i for i in spread(self.front, self.points) if not proven[i]]
+        needed = {0, len(self.front), *unproven, *(i + 1 for i in unproven)}
+        chosen = {corner.index: corner for corner in self._open_budgets(self.points, unsettled)}
+        return sorted((chosen | {i: unsettled[i] for i in needed & unsettled.keys()}).values())
+
+    def _open_budgets(self, points: int, unsettled: dict[int, Corner]) -> Iterator[Corner]:
+        """The spread is even only if the best plan is known for each evenly spaced budget."""
+        for budget in np.linspace(self.front[0].cost, self.front[-1].cost, points)[1:-1].tolist():
+            corner = unsettled.get(bisect_right(self.front, budget, key=lambda point: point.cost))
+            if corner and self.bound_at(budget) > corner.freshness + self.tolerance.freshness:
+                yield corner._replace(cap=min(budget, corner.cap))
+
+    def verdict(self) -> dict[str, Any]:
+        """The fields of a front that say what is proven. The bound is its certificate."""
+        return {
+            "status": self.status(),
+            "gap": self.gap(),
+            "cost_floor": math.nextafter(self.claims[0].cost, math.inf),
+            "bound": [(claim.cost, claim.freshness) for claim in self.claims[1:]],
+        }
 
     def gap(self) -> float:
         """The share of the bound's hypervolume that the points miss.
@@ -157,9 +191,13 @@ class Proof:
         return max(0.0, 1.0 - found / possible)
 
 
-def _staircase(claims: Iterable[Values]) -> list[Values]:
+def just_below(cost: float) -> float:
+    return math.nextafter(cost, -math.inf)
+
+
+def staircase(claims: Iterable[V]) -> list[V]:
     """Drop each claim that another implies. Both cost and freshness then rise."""
-    kept: list[Values] = []
+    kept: list[V] = []
     for claim in sorted(claims, key=lambda claim: (-claim.cost, claim.freshness)):
         if not kept or claim.freshness < kept[-1].freshness:
             kept.append(claim)

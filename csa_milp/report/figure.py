@@ -10,7 +10,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
 from csa_milp.io.files import PathLike, replacing
-from csa_milp.proof.checked_fronts import CheckedFront
+from csa_milp.proof.checking import CheckedFront
 from csa_milp.report.outline import bound_line, knee_index, open_regions
 from csa_milp.report.wording import labels, printable, standing
 

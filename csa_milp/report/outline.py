@@ -3,7 +3,7 @@
 import math
 
 from csa_milp.problem.pareto import Values, knee
-from csa_milp.proof.checked_fronts import CheckedFront
+from csa_milp.proof.checking import CheckedFront
 
 _MARGIN = 0.04  # of the range of costs
 

@@ -8,7 +8,7 @@ from csa_milp.errors import counted
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import Scored
-from csa_milp.proof.checked_fronts import CheckedFront
+from csa_milp.proof.checking import CheckedFront
 from csa_milp.report.layout import site_positions
 from csa_milp.report.outline import bound_line, knee_index, open_regions
 from csa_milp.report.sheets import Cell, SheetMaker, Table, cost_parts, is_spoiled, return_time

@@ -5,7 +5,7 @@ from collections import Counter
 from pathlib import PurePath
 
 from csa_milp.errors import counted
-from csa_milp.proof.checked_fronts import CheckedFront
+from csa_milp.proof.checking import CheckedFront
 
 
 def printable(text: str) -> str:
@@ -23,7 +23,7 @@ def standing(front: CheckedFront) -> str:
         return "proven to have no feasible plan"
     if not front.plans:
         return "no plan found, which does not prove that none exists"
-    if front.status == "complete":
+    if front.status == "complete" and all(front.proven):
         return f"complete, {plans}, all proven"
     return f"{front.status}, {plans}, {sum(front.proven) or 'none'} proven"
 

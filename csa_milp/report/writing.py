@@ -7,7 +7,7 @@ from csa_milp.errors import InputError
 from csa_milp.io.files import PathLike, check_writable, write_text
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
-from csa_milp.proof.checked_fronts import Fronts, check_fronts
+from csa_milp.proof.checking import Fronts, check_fronts
 from csa_milp.report.clock import DEFAULT_START, parse_start
 from csa_milp.report.page import render_page
 from csa_milp.report.page_data import page_data

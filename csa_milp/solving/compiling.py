@@ -5,21 +5,27 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
+from typing import TYPE_CHECKING
 
 from numba.core import event
 
-from csa_milp.problem.run import Run
+if TYPE_CHECKING:
+    from csa_milp.solving.run import Run
 
 
 class Compilation(event.Listener):  # type: ignore[misc]
     """Numba raises these events only when its cache has no copy."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: "Run") -> None:
         self._run, self._thread = run, threading.get_ident()
         self._depth, self._since, self._announced = 0, 0.0, False
         self._next: str | None = None
         self._helper: subprocess.Popen[bytes] | None = None
+
+    def announced(self) -> AbstractContextManager[None]:
+        listening: AbstractContextManager[None] = event.install_listener("numba:compile", self)
+        return listening
 
     @contextmanager
     def preparing(self, module: str) -> Iterator[None]:
@@ -63,10 +69,3 @@ class Compilation(event.Listener):  # type: ignore[misc]
         self._depth -= 1
         if not self._depth:
             self._run.discount(time.monotonic() - self._since)
-
-
-@contextmanager
-def announcing_compilation(run: Run) -> Iterator[Compilation]:
-    compilation = Compilation(run)
-    with event.install_listener("numba:compile", compilation):
-        yield compilation

@@ -1,38 +1,17 @@
-"""Runs a heuristic, and times and re-scores what it returns."""
+"""Hands a problem to the heuristics, and times and re-scores what they return."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
 
 from csa_milp.errors import PlanError
 from csa_milp.problem.arithmetic import LARGEST_DECAY
 from csa_milp.problem.pareto import nondominated
 from csa_milp.problem.plan import Plan
 from csa_milp.problem.problem import Problem
-from csa_milp.problem.run import Run
 from csa_milp.problem.scoring import Scored
 from csa_milp.problem.spaces import Space
 from csa_milp.problem.timing import timed
 from heuristics.farm import Farm, Solution
-
-
-@dataclass(frozen=True)
-class Search:
-    """What a heuristic is asked to do."""
-
-    problem: Problem
-    space: Space
-    run: Run
-    seed: int = 0
-    evaluations: int | None = None  # None: until the time limit, or else the method's default
-    workers: int = 1
-    starts: Sequence[Scored] = ()  # feasible in `space`
-
-
-@dataclass(frozen=True)
-class Found:
-    front: list[Scored]
-    evaluations: int
 
 
 def to_farm(problem: Problem) -> Farm:
@@ -43,7 +22,7 @@ def to_farm(problem: Problem) -> Farm:
 
 
 def rescored(problem: Problem, plans: Iterable[Solution | Plan], space: Space) -> list[Scored]:
-    """Give each plan its best timing, and return the front of those that are feasible."""
+    """Give each plan its best timing, and return the front of those that can be scored."""
     feasible = []
     for plan in plans:
         with suppress(PlanError):

@@ -1,61 +1,107 @@
-"""What `--method auto` picks, and why."""
+"""The table of methods. The command line, `auto` and studies know the methods only from here.
 
-import math
-from dataclasses import replace
+This loads no library, and a method's code only when it runs: together they take a second.
+"""
 
-import numpy as np
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from csa_milp.errors import counted
-from csa_milp.problem.problem import Problem
-from csa_milp.problem.spaces import Space
-from csa_milp.proof.sizes import oversize
-from csa_milp.solving.options import Options
+from csa_milp.errors import InputError
+from csa_milp.problem.spaces import SPACES, Space
 
-AUTO_TIME_LIMIT = 60.0
+if TYPE_CHECKING:
+    from csa_milp.problem.problem import Problem
+    from csa_milp.solving.run import Run
 
-# From measured runs on two cores: bnb proves instances up to about this much work in a minute.
-_REACH = 3e10
-_REACH_IN_PAPER_SPACE = 3e9
+FORMULATIONS = ("tight", "paper")
 
-
-def exact_in_reach(problem: Problem, space: Space, seconds: float = AUTO_TIME_LIMIT) -> bool:
-    """Whether bnb is likely to prove the whole front in that time."""
-    if oversize(problem, "bnb"):
-        return False
-    groups, products, customers = len(problem.groups), len(problem.products), len(problem.customers)
-    # It visits assignments of products, then sequences, and for each partitions the customers.
-    picking = max(float(groups) ** products, math.factorial(products) / 3.0**products)
-    per_vehicle = np.searchsorted(np.sort(problem.load).cumsum(), problem.capacity, "right")
-    routing = max(3.0**customers, math.factorial(int(per_vehicle)) / 10)
-    reach = _REACH_IN_PAPER_SPACE if space == "paper" else _REACH
-    return bool(picking * routing <= reach * seconds / AUTO_TIME_LIMIT)
+_PAPER_RULES = frozenset({"distances", "fleet.vehicles", "min_freshness"})
 
 
-def choose_method(problem: Problem, options: Options, resumed: str | None) -> tuple[Options, str]:
-    """Settle `auto`, with a time limit if the user gave none. Also return the reason."""
-    seconds = options.time_limit or AUTO_TIME_LIMIT
-    size = (
-        f"{counted(len(problem.groups), 'group')}, {counted(len(problem.products), 'product')}"
-        f" and {counted(len(problem.customers), 'customer')}"
+class Size(NamedTuple):
+    groups: int
+    products: int
+    customers: int
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    run: Callable[["Run"], None]  # adds plans, and perhaps claims, to the run's proof
+    rules: frozenset[str]  # those of `Problem.rules` that it honours; it refuses any other
+    spaces: tuple[Space, ...] = SPACES  # the first is its default
+    proves: bool = False
+    # Memory sets these limits, not time. A method with formulations has one for each.
+    limits: Size | Mapping[str, Size] | None = field(default=None, hash=False)
+    # For a study: takes the name and some parameters, checks them and fills in the rest.
+    tune: Callable[[str, Mapping[str, Any]], dict[str, Any]] | None = None
+
+    @property
+    def has_formulations(self) -> bool:
+        return isinstance(self.limits, Mapping)
+
+    def objection(self, problem: "Problem", space: Space, formulation: str = "tight") -> str | None:
+        """Say why this method cannot take a problem, if it cannot."""
+        if space not in self.spaces:
+            return f"space: {self.name} searches only the {' and '.join(self.spaces)} space"
+        if unknown := sorted(problem.rules - self.rules):
+            return f"{', '.join(unknown)}: {self.name} cannot honour this"
+        label, limits = self.name, self.limits
+        if isinstance(limits, Mapping):
+            label, limits = f"{label}/{formulation}", limits[formulation]
+        for part, most in limits._asdict().items() if limits else ():
+            if (count := len(getattr(problem, part))) > most:
+                return f"{part}: {count} is past the limit of {most} for {label}"
+        return None
+
+    def check(self, problem: "Problem", space: Space, formulation: str = "tight") -> None:
+        """Raise `InputError` with the objection, and with a method that has none."""
+        if objection := self.objection(problem, space, formulation):
+            able = [m for m in METHODS.values() if not m.objection(problem, space)]
+            # A heuristic is sure to finish, so it is the safer advice.
+            other = min(able, key=lambda method: method.proves, default=None)
+            advice = f"--method {other.name} can take it" if other else "no method can take it"
+            raise InputError(f"{objection}; {advice}")
+
+
+def _later(module: str, function: str) -> Callable[..., Any]:
+    return lambda *given: getattr(import_module(f"{__package__}.{module}"), function)(*given)
+
+
+def _of_the_paper(name: str) -> Method:
+    run, tune = (_later("paper_methods", f) for f in ("run_paper_method", "paper_parameters"))
+    return Method(name, run, _PAPER_RULES, spaces=("paper",), tune=tune)
+
+
+METHODS = {
+    method.name: method
+    for method in (
+        Method(
+            "milp",
+            _later("exact_methods", "run_milp"),
+            _PAPER_RULES,
+            proves=True,
+            limits={"tight": Size(10, 40, 50), "paper": Size(10, 30, 25)},
+        ),
+        Method(
+            "bnb",
+            _later("exact_methods", "run_bnb"),
+            _PAPER_RULES,
+            proves=True,
+            limits=Size(10, 30, 20),
+        ),
+        Method(
+            "mopga-plus",
+            _later("plus_method", "run_plus"),
+            _PAPER_RULES,
+            tune=_later("plus_method", "plus_parameters"),
+        ),
+        *map(_of_the_paper, ("mopga-ls", "nsga2", "moead", "moead-ba")),
     )
-    if resumed:
-        method, reason = resumed, "it began the run that is resumed"
-    elif options.formulation != "tight":
-        method, reason = "milp", "a formulation was named"
-    elif exact_in_reach(problem, options.space, max(seconds, AUTO_TIME_LIMIT)):
-        method, reason = "bnb", f"it is the fastest exact method, and {size} are within its reach"
-    elif options.points is not None:
-        method, reason = "milp", f"it can prove single points, and {size} are beyond bnb's reach"
-    else:
-        method, reason = "mopga-plus", f"{size} are beyond the reach of the exact methods"
-    if options.time_limit is None and method == "mopga-plus":
-        return replace(options, method=method), f"auto chose {method}: {reason}"
-    if options.time_limit is None:
-        reason += f"; it stops after {seconds:g} s unless given another time limit"
-    return replace(options, method=method, time_limit=seconds), f"auto chose {method}: {reason}"
+}
 
 
-def worth_warming(problem: Problem, options: Options) -> bool:
-    """On a small instance bnb has finished before a heuristic has begun."""
-    small = len(problem.products) + len(problem.customers) <= 18 and len(problem.groups) <= 3
-    return options.method != "bnb" or options.evaluations is not None or not small
+def provers() -> list[str]:
+    return [method.name for method in METHODS.values() if method.proves]

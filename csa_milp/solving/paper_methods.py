@@ -5,11 +5,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from csa_milp.errors import InputError, suggestion
-from csa_milp.problem.pareto import nondominated, spread
+from csa_milp.problem.pareto import spread
 from csa_milp.problem.problem import Problem
-from csa_milp.solving.heuristic_plans import Found, Search, rescored, to_farm
+from csa_milp.solving.heuristic_plans import rescored, to_farm
+from csa_milp.solving.run import Run
 from heuristics.farm import Budget, Solution
-from heuristics.paper.evolution import search as run_search
+from heuristics.paper.evolution import search
 from heuristics.paper.settings import PUBLISHED, Settings
 
 _RANGES = {
@@ -53,23 +54,23 @@ def paper_settings(name: str, parameters: Mapping[str, Any]) -> Settings:
     return PUBLISHED[name]._replace(**changes)
 
 
-def run_paper_method(
-    name: str, search: Search, parameters: Mapping[str, Any] | None = None
-) -> Found:
-    """Search the `paper` space, and time what is found for `search.space`."""
-    problem, run, settings = search.problem, search.run, paper_settings(name, parameters or {})
-    evaluations = search.evaluations
+def paper_parameters(name: str, parameters: Mapping[str, Any]) -> dict[str, Any]:
+    return paper_settings(name, parameters)._asdict()
+
+
+def run_paper_method(run: Run) -> None:
+    problem, options, given = run.problem, run.options, run.proof.front
+    settings, evaluations = paper_settings(options.method, options.parameters), options.evaluations
     if evaluations is None and run.time_limit == math.inf:
         evaluations = paper_budget(problem)
-    given = nondominated(search.starts)
     # Half the population stays random, or a large warm start would leave no variety.
     chosen = [given[index].plan for index in spread(given, settings.population // 2)]
-    outcome = run_search(
+    outcome = search(
         to_farm(problem),
         settings,
         Budget(evaluations, run.remaining, run.report),
-        search.seed,
+        options.seed,
         [Solution(plan.sequences, plan.routes) for plan in chosen],
     )
-    found = rescored(problem, outcome.solutions, search.space)
-    return Found(nondominated([*found, *given]), outcome.evaluations)
+    run.proof.add(rescored(problem, outcome.solutions, options.space))
+    run.evaluations = outcome.evaluations

@@ -3,16 +3,19 @@
 import heapq
 import math
 import time
+from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from typing import Any
 
-from csa_milp.errors import PlanError
-from csa_milp.problem.pareto import nondominated
+from csa_milp.errors import InputError, PlanError
 from csa_milp.problem.plan import Plan
 from csa_milp.problem.problem import Floats, Problem
 from csa_milp.problem.scoring import Scored, score
+from csa_milp.problem.spaces import check_space
 from csa_milp.problem.timing import timed
-from csa_milp.solving.heuristic_plans import Found, Search, to_farm
+from csa_milp.solving.heuristic_plans import to_farm
+from csa_milp.solving.run import Run
 from heuristics.farm import Budget, Solution
 from heuristics.plus.rounds import PlusSearch
 from heuristics.plus.seeds import first_plan
@@ -23,27 +26,36 @@ def default_evaluations(problem: Problem) -> int:
     return min(40_000_000, 600 * (len(problem.customers) + len(problem.products)) ** 3)
 
 
-def run_plus(search: Search) -> Found:
-    if search.evaluations is None and search.run.time_limit == math.inf:
-        search = replace(search, evaluations=default_evaluations(search.problem))
-    return _run(search, 1.0)
+def plus_parameters(name: str, parameters: Mapping[str, Any]) -> dict[str, Any]:
+    for key in parameters.keys() - {"space"}:
+        raise InputError(f"{key}: not a parameter of {name}; it has space")
+    space = parameters.get("space", "full")
+    check_space(str(space))
+    return {"space": space}
 
 
-def warm_start_plans(search: Search) -> list[Scored]:
+def run_plus(run: Run) -> None:
+    evaluations = run.options.evaluations
+    if evaluations is None and run.time_limit == math.inf:
+        evaluations = default_evaluations(run.problem)
+    run.evaluations = _search(run, evaluations, 1.0)
+
+
+def warm_up(run: Run) -> None:
     """The budget grows steeply with size, as does the proof that it shortens."""
-    size = len(search.problem.customers) + len(search.problem.products)
-    evaluations = search.evaluations or min(15_000_000, 2000 + size**6 // 50)
-    return _run(replace(search, evaluations=evaluations), 0.5).front
+    size = len(run.problem.customers) + len(run.problem.products)
+    _search(run, run.options.evaluations or min(15_000_000, 2000 + size**6 // 50), 0.5)
 
 
-def _run(search: Search, share: float) -> Found:
-    """Take at most this share of the time that is left."""
-    problem, run, farm = search.problem, search.run, to_farm(search.problem)
-    plus = PlusSearch(farm, search.space == "full", search.space == "paper", search.seed)
-    plus.add([_solution(start.plan, search) for start in search.starts])
-    most_plans = max(150, min(2000, 50_000 // len(problem.customers)))
-    size = len(problem.customers)
-    seconds_each = _seconds_to_finish(search, first_plan(farm, size, size))
+def _search(run: Run, evaluations: int | None, share: float) -> int:
+    """Take at most this share of the time that is left. Return the evaluations used."""
+    problem, options, farm = run.problem, run.options, to_farm(run.problem)
+    waits, size = options.space == "full", len(problem.customers)
+    plus = PlusSearch(farm, waits, options.space == "paper", options.seed)
+    starts = [start.plan for start in run.proof.front]
+    plus.add([Solution(p.sequences, p.routes, p.finish if waits else ()) for p in starts])
+    most_plans = max(150, min(2000, 50_000 // size))
+    seconds_each = _seconds_to_finish(run, first_plan(farm, size, size))
     seconds = run.remaining() * share if run.time_limit < math.inf else math.inf
     others = run.remaining() - seconds if share < 1 and seconds < math.inf else 0.0
 
@@ -51,37 +63,31 @@ def _run(search: Search, share: float) -> Found:
         finishing = seconds_each * min(len(plus.archive.plans), most_plans)
         return max(0.0, run.remaining() - others - min(finishing, seconds / 4))
 
-    plus.run(Budget(search.evaluations, remaining, run.report), search.workers)
+    plus.run(Budget(evaluations, remaining, run.report), options.workers)
     chosen = _thinned(plus.archive.cost, plus.archive.loss, most_plans)
-    with ThreadPoolExecutor(min(search.workers, 2) if size > 30 else 1) as pool:
-        plans = pool.map(lambda index: _finished(search, plus.solution(index)), chosen)
-        return Found(nondominated([*search.starts, *filter(None, plans)]), plus.moves)
+    with ThreadPoolExecutor(min(options.workers, 2) if size > 30 else 1) as pool:
+        plans = pool.map(lambda index: _finished(run, problem, plus.solution(index)), chosen)
+        run.proof.add(filter(None, plans))
+    return plus.moves
 
 
-def _solution(plan: Plan, search: Search) -> Solution:
-    return Solution(plan.sequences, plan.routes, plan.finish if search.space == "full" else ())
-
-
-def _finished(search: Search, solution: Solution) -> Scored | None:
+def _finished(run: Run, problem: Problem, solution: Solution) -> Scored | None:
     """Time a plan exactly, unless the run must end now: then the search's own times will do."""
-    problem, run = search.problem, search.run
     late = run.interrupted or run.elapsed() > 1.04 * run.time_limit
     try:
         if late and solution.finish:
             plan = Plan(solution.sequences, solution.finish, solution.routes)
-            return score(problem, plan, search.space)
-        return timed(problem, solution.sequences, solution.routes, search.space)
+            return score(problem, plan, run.options.space)
+        return timed(problem, solution.sequences, solution.routes, run.options.space)
     except PlanError:
         return None
 
 
-def _seconds_to_finish(search: Search, solution: Solution) -> float:
-    trial = replace(
-        search, problem=replace(search.problem, floor=-math.inf, vehicles=len(solution.routes))
-    )
-    _finished(trial, solution)  # The first call loads or compiles the timing kernel.
+def _seconds_to_finish(run: Run, solution: Solution) -> float:
+    lenient = replace(run.problem, floor=-math.inf, vehicles=len(solution.routes))
+    _finished(run, lenient, solution)  # The first call loads or compiles the timing kernel.
     began = time.monotonic()
-    _finished(trial, solution)
+    _finished(run, lenient, solution)
     return 1.2 * (time.monotonic() - began)
 
 

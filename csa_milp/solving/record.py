@@ -1,106 +1,115 @@
-"""The state of a run as a front, shown and saved as the run goes."""
+"""A run as a front, and the saving of it as the run goes."""
 
 import math
 import platform
 import time
+from collections.abc import Callable
 from functools import cache
 from importlib.metadata import version
 from typing import Any
 
 from csa_milp import __version__
+from csa_milp.errors import counted
 from csa_milp.io.files import PathLike
 from csa_milp.io.json_files import write_front
 from csa_milp.problem.front import Front, InstanceStamp
-from csa_milp.problem.instance import Instance
 from csa_milp.problem.points import to_point
-from csa_milp.proof.task import Task
-from csa_milp.solving.options import EXACT_METHODS, Options
+from csa_milp.problem.scoring import spoiled_plans
+from csa_milp.solving.methods import METHODS
+from csa_milp.solving.run import Run
 
-_SHOW_EVERY = 0.2  # seconds
+_SAVING_SHARE = 1 / 20  # of a run's time, at most
+
+_BEYOND_ARITHMETIC = (
+    "part of the front is unproven: floating point cannot settle it to the tolerances;"
+    " check the units, or widen --freshness-tolerance"
+)
 
 
-class Record:
-    def __init__(
-        self, instance: Instance, options: Options, task: Task, output: PathLike | None
-    ) -> None:
-        self.options, self.task, self.output = options, task, output
-        self.stamp = InstanceStamp(name=instance.name, sha256=instance.sha256)
-        self.exact = options.method in EXACT_METHODS
-        self.notes: list[str] = []
-        self.warm_start = "none"
-        self.evaluations: int | None = None
-        self.earlier_seconds = 0.0
-        self._next_show = self._next_save = 0.0
-        self._saved: object = None
+def saver(run: Run, stamp: InstanceStamp, output: PathLike) -> Callable[[], None]:
+    """Return a function that writes the run's front, if it has changed and a save is due."""
+    saved: object = None
+    due = 0.0
 
-    def publish(self) -> None:
-        """Show and save the state, but not so often that the run slows down."""
-        proof, now = self.task.proof, time.monotonic()
-        if now >= self._next_show:
-            self._next_show = now + _SHOW_EVERY
-            self.task.run.report(len(proof.front), sum(proof.proven()), proof.gap())
-        state = (proof.front, proof.claims, self.task.checkpoint)
-        if self.output is not None and now >= self._next_save and state != self._saved:
-            write_front(self.front(), self.output)
-            self._saved = state
-            self._next_save = now + 20 * (time.monotonic() - now)
+    def save() -> None:
+        nonlocal saved, due
+        state, now = (run.proof.front, run.proof.claims, run.proof.checkpoint), time.monotonic()
+        if now >= due and state != saved:
+            write_front(to_front(run, stamp, ended=False), output)
+            saved, due = state, now + (time.monotonic() - now) / _SAVING_SHARE
 
-    def front(self, stopped_by: str | None = None) -> Front:
-        proof, options = self.task.proof, self.options
-        status = proof.status() if self.exact or not proof.front else "heuristic"
-        if status == "partial" and not self.exact:
-            status = "heuristic"
-        proven = proof.proven() if self.exact else [False] * len(proof.front)
-        proof_so_far: dict[str, Any] = {}
-        if status != "heuristic":
-            # A finished front keeps its bound too: that is its certificate.
-            proof_so_far = {
-                "gap": proof.gap(),
-                "cost_floor": math.nextafter(proof.claims[0].cost, math.inf),
-                "bound": [tuple(claim) for claim in proof.claims[1:]],
-                "checkpoint": self.task.checkpoint if status == "partial" else None,
-            }
-        return Front(
-            format="csa-front/1",
-            instance=self.stamp,
-            method=options.method,
-            space=options.space,
-            status=status,
-            tolerance=options.tolerance,
-            seed=options.seed,
-            options=self._options(),
-            versions=_versions(),
-            seconds=self.earlier_seconds + self.task.run.elapsed(),
-            evaluations=self.evaluations,
-            stopped_by=None if status in ("complete", "infeasible") else stopped_by,
-            notes=[*self.notes, *self._spoilage()],
-            points=[
-                to_point(proof.problem, *pair) for pair in zip(proof.front, proven, strict=True)
-            ],
-            **proof_so_far,
+    return save
+
+
+def to_front(run: Run, stamp: InstanceStamp, ended: bool = True) -> Front:
+    proof, options = run.proof, run.options
+    verdict: dict[str, Any] = {"status": "heuristic"}
+    proven = [False] * len(proof.front)
+    if METHODS[options.method].proves or (not proof.front and proof.status() == "infeasible"):
+        verdict, proven = proof.verdict(), proof.proven()
+    status = verdict["status"]
+    stopped_by = _stopped_by(run, status) if ended else None
+    notes = [*run.notes, *(_last_words(run, status, stopped_by, proven) if ended else ())]
+    if spoiled := spoiled_plans(proof.front):
+        notes.append(
+            f"{spoiled} (freshness below 0); min_freshness: 0 in the instance forbids that"
         )
+    return Front(
+        format="csa-front/1",
+        instance=stamp,
+        method=options.method,
+        space=options.space,
+        tolerance=options.tolerance,
+        seed=options.seed,
+        options=_options(run),
+        versions=_versions(),
+        seconds=run.earlier_seconds + run.elapsed(),
+        evaluations=run.evaluations,
+        stopped_by=stopped_by,
+        notes=notes,
+        points=[to_point(run.problem, *pair) for pair in zip(proof.front, proven, strict=True)],
+        checkpoint=proof.checkpoint if status == "partial" else None,
+        **verdict,
+    )
 
-    def _options(self) -> dict[str, Any]:
-        options, limit = self.options, self.options.time_limit
-        given = {
-            "time_limit": None if limit == math.inf else limit,
-            "evaluations": options.evaluations,
-            "points": options.points,
-            "workers": options.workers,
-            "formulation": options.formulation if options.method == "milp" else None,
-            "warm_start": self.warm_start,
-        }
-        return {name: value for name, value in given.items() if value is not None}
 
-    def _spoilage(self) -> list[str]:
-        front = self.task.proof.front
-        spoiled = sum(min(scored.order_freshness) < -1e-9 for scored in front)
-        if not spoiled:
-            return []
-        return [
-            f"{spoiled} of {len(front)} plans deliver a spoiled order (freshness below 0);"
-            " min_freshness: 0 in the instance forbids that"
-        ]
+def _stopped_by(run: Run, status: str) -> str | None:
+    if status in ("complete", "infeasible"):
+        return None
+    if run.interrupted:
+        return "interrupt"
+    if status == "heuristic":
+        return None
+    if not run.proof.wanted():
+        return "points"
+    if run.setback:
+        return run.setback.stopped_by
+    return "time-limit" if run.remaining() <= 0 else "precision"
+
+
+def _last_words(run: Run, status: str, stopped_by: str | None, proven: list[bool]) -> list[str]:
+    notes = []
+    if stopped_by in ("precision", "solver-failure"):
+        notes.append(run.setback.note if run.setback else _BEYOND_ARITHMETIC)
+    if status == "complete" and not all(proven):
+        cause = "the run was stopped" if run.remaining() <= 0 else "each lies too near another"
+        notes.append(f"no proof for {counted(proven.count(False), 'point')}: {cause}")
+    if not proven and status != "infeasible":
+        notes.append("no feasible plan was found, which does not prove that none exists")
+    return notes
+
+
+def _options(run: Run) -> dict[str, Any]:
+    options = run.options
+    given = {
+        "time_limit": None if run.time_limit == math.inf else options.time_limit,
+        "evaluations": options.evaluations,
+        "points": options.points,
+        "workers": options.workers,
+        "formulation": options.formulation if METHODS[options.method].has_formulations else None,
+        "warm_start": run.warmed_by,
+    }
+    return {name: value for name, value in given.items() if value is not None}
 
 
 @cache

@@ -12,22 +12,18 @@ from csa_milp.errors import InputError
 from csa_milp.io.files import PathLike, check_writable
 from csa_milp.io.json_files import read_front, write_front
 from csa_milp.problem.arithmetic import COST_TOLERANCE, FRESHNESS_TOLERANCE
-from csa_milp.problem.front import Front, Tolerance
+from csa_milp.problem.front import Front, InstanceStamp, Tolerance
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.limits import check_representable, plain_infeasibility
 from csa_milp.problem.pareto import Values
 from csa_milp.problem.problem import Problem
-from csa_milp.problem.run import Progress, Run
 from csa_milp.problem.spaces import Space
-from csa_milp.proof.proof import Proof
-from csa_milp.proof.sizes import check_size
-from csa_milp.proof.task import Task
-from csa_milp.solving.compiling import Compilation, announcing_compilation
-from csa_milp.solving.heuristic_plans import Search
-from csa_milp.solving.methods import choose_method, worth_warming
-from csa_milp.solving.options import EXACT_METHODS, PAPER_METHODS, Options, usable_cores
-from csa_milp.solving.record import Record
-from csa_milp.solving.starts import check_resumable, given_starts, restore
+from csa_milp.solving.auto import choose_method
+from csa_milp.solving.methods import METHODS, provers
+from csa_milp.solving.options import Options, usable_cores
+from csa_milp.solving.record import saver, to_front
+from csa_milp.solving.run import Progress, Run
+from csa_milp.solving.starts import check_resumable, restore, start_from
 
 
 class Interrupted(KeyboardInterrupt):
@@ -66,166 +62,94 @@ def solve(
     """
     options = Options(
         method=method,
-        space=space or ("paper" if method in PAPER_METHODS else "full"),
+        space=space or (METHODS[method].spaces[0] if method in METHODS else "full"),
         time_limit=time_limit,
         evaluations=evaluations,
         points=points,
         seed=seed,
         workers=usable_cores() if workers is None else workers,
         formulation=formulation,
+        warm_start=warm_start,
         tolerance=Tolerance.model_construct(cost=cost_tolerance, freshness=freshness_tolerance),
     )
-    run, problem = Run(time_limit, progress), Problem.of(instance)
+    problem = Problem.of(instance)
     check_representable(problem, instance.name)
     if output is not None:
         check_writable(output)
-    earlier = _front_to_resume(instance, options, output, run) if resume else None
-    options, reason = _settle_method(problem, options, earlier)
-    run.time_limit = options.time_limit or math.inf
-    task = Task(Proof(problem, options.space, options.tolerance), run, options.workers, points)
-    record = Record(instance, options, task, output)
-    if reason:
-        run.say(reason)
+    run = Run(problem, options, progress)
+    stamp = InstanceStamp(name=instance.name, sha256=instance.sha256)
+    earlier = _front_to_resume(run, instance, output) if resume else None
+    _settle_method(run, earlier)
     if earlier is not None:
-        restore(task.proof, earlier, str(output))
-        task.checkpoint, record.earlier_seconds = earlier.checkpoint, earlier.seconds or 0.0
-        run.say(f"resuming {output}, which has {sum(task.proof.proven())} proven points")
-    with announcing_compilation(run) as compilation, _stopping_on_ctrl_c(run, compilation):
+        restore(run, instance, earlier, str(output))
+    if output is not None:
+        run.save = saver(run, stamp, output)
+    with _stopping_on_ctrl_c(run):
         try:
-            _run_method(record, warm_start, compilation)
+            carry_out(run)
         except KeyboardInterrupt:
             run.interrupted = True
-            if not (task.proof.front or record.exact):
+            if not (run.proof.front or METHODS[run.options.method].proves):
                 raise
-        front = _finish(record)
+        front = to_front(run, stamp)
+        if output is not None:
+            write_front(front, output)
     if run.interrupted:
         raise Interrupted(front)
     return front
 
 
-def _front_to_resume(
-    instance: Instance, options: Options, output: PathLike | None, run: Run
-) -> Front | None:
+def carry_out(run: Run) -> None:
+    """Run the method that the options name, or refuse what it cannot honour."""
+    options, proof, method = run.options, run.proof, METHODS[run.options.method]
+    method.check(run.problem, options.space, options.formulation)
+    with run.compilation.announced():
+        if not isinstance(options.warm_start, bool):
+            start_from(run, options.warm_start)
+        if cause := plain_infeasibility(run.problem):
+            run.notes.append(cause)
+            proof.claim([Values(proof.dearest, -math.inf)])
+            return
+        if method.proves:
+            run.publish()
+            if run.remaining() <= 0 or not proof.wanted():
+                return
+        method.run(run)
+
+
+def _front_to_resume(run: Run, instance: Instance, output: PathLike | None) -> Front | None:
+    method = run.options.method
     if output is None:
         raise InputError("resume: needs the output file (-o) of the run to resume")
-    if options.method not in ("auto", *EXACT_METHODS):
-        raise InputError(f"resume: {options.method} has no proofs to resume; use a warm start")
+    if method not in ("auto", *provers()):
+        raise InputError(f"resume: {method} has no proofs to resume; use a warm start")
     if not Path(output).exists():
         run.say(f"{output} does not exist yet, so the run starts from the beginning")
         return None
     front = read_front(output)
-    check_resumable(instance, front, options, str(output))
+    check_resumable(instance, front, run.options, str(output))
     return front
 
 
-def _settle_method(
-    problem: Problem, options: Options, earlier: Front | None
-) -> tuple[Options, str]:
-    reason = ""
-    if options.method == "auto":
-        options, reason = choose_method(problem, options, earlier.method if earlier else None)
-    if options.method in EXACT_METHODS:
-        check_size(problem, "bnb" if options.method == "bnb" else f"milp/{options.formulation}")
-    elif options.time_limit == math.inf and options.evaluations is None:
-        options = replace(options, time_limit=None)  # A heuristic has no end of its own.
-    return options, reason
-
-
-def _run_method(
-    record: Record, warm_start: bool | Front | PathLike, compilation: Compilation
-) -> None:
-    options, task = record.options, record.task
-    proof, run = task.proof, task.run
-    starts = []
-    if not isinstance(warm_start, bool):
-        record.warm_start = "given"
-        source = "the given front" if isinstance(warm_start, Front) else str(warm_start)
-        given = warm_start if isinstance(warm_start, Front) else read_front(warm_start)
-        starts = given_starts(proof.problem, given, options.space, source, run)
-        proof.add(starts)
-    if cause := plain_infeasibility(proof.problem):
-        record.notes.append(cause)
-        proof.claim([Values(proof.dearest, -math.inf)])
-        return
-    search = Search(
-        proof.problem,
-        options.space,
-        run,
-        options.seed,
-        options.evaluations,
-        options.workers,
-        starts,
-    )
-    # Each method is imported when chosen: together they take a second to load.
-    if options.method in PAPER_METHODS:
-        from csa_milp.solving.paper_methods import run_paper_method
-
-        found = run_paper_method(options.method, search)
-    elif options.method == "mopga-plus":
-        from csa_milp.solving.plus_method import run_plus
-
-        found = run_plus(search)
-    else:
-        wanted = warm_start is True and not proof.front and worth_warming(proof.problem, options)
-        _prove(record, search if wanted else None, compilation)
-        return
-    proof.add(found.front)
-    record.evaluations = found.evaluations
-
-
-def _prove(record: Record, search: Search | None, compilation: Compilation) -> None:
-    task = record.task
-
-    def warm_up() -> None:
-        if search is not None:
-            from csa_milp.solving.plus_method import warm_start_plans
-
-            record.warm_start = "mopga-plus"
-            task.proof.add(warm_start_plans(search))
-            task.publish()
-
-    task.publish = record.publish
-    task.publish()
-    if task.finished():
-        return
-    if record.options.method == "milp":
-        from csa_milp.milp.sweep import sweep
-
-        sweep(task, record.options.formulation, warm_up)
-    else:
-        from csa_milp.bnb.branching import branch_and_bound
-
-        with compilation.preparing("csa_milp.bnb.branching"):
-            warm_up()
-        branch_and_bound(task)
-
-
-def _finish(record: Record) -> Front:
-    task, stopped_by = record.task, None
-    if task.run.interrupted:
-        stopped_by = "interrupt"
-    elif task.failure:
-        stopped_by = "solver-failure"
-        record.notes.append(task.failure)
-    elif task.points is not None and not task.proof.wanted(task.points):
-        stopped_by = "points"
-    elif record.exact:
-        stopped_by = "time-limit"
-    if not task.proof.front and task.proof.status() != "infeasible":
-        record.notes.append("no feasible plan was found, which does not prove that none exists")
-    front = record.front(stopped_by)
-    if record.output is not None:
-        write_front(front, record.output)
-    return front
+def _settle_method(run: Run, earlier: Front | None) -> None:
+    if run.options.method == "auto":
+        resumed = earlier.method if earlier else None
+        run.options, reason = choose_method(run.problem, run.options, resumed)
+        run.say(reason)
+    options, method = run.options, METHODS[run.options.method]
+    if options.formulation != "tight" and not method.has_formulations:
+        run.say(f"warning: formulation: {method.name} has no formulations, so this is not used")
+    if not method.proves and options.time_limit == math.inf and options.evaluations is None:
+        run.options = replace(options, time_limit=None)  # A heuristic has no end of its own.
 
 
 @contextmanager
-def _stopping_on_ctrl_c(run: Run, compilation: Compilation) -> Iterator[None]:
+def _stopping_on_ctrl_c(run: Run) -> Iterator[None]:
     """Methods watch the run's flag, and stop with their state intact. The compiler does not."""
 
     def stop(*_: object) -> None:
         first, run.interrupted = not run.interrupted, True
-        if compilation.active and first:
+        if run.compilation.active and first:
             raise KeyboardInterrupt
 
     if threading.current_thread() is not threading.main_thread():

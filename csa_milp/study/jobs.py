@@ -11,13 +11,13 @@ from pydantic import BaseModel, ConfigDict
 from csa_milp import __version__
 from csa_milp.errors import CsaError
 from csa_milp.problem.front import Finite
+from csa_milp.problem.limits import check_representable
 from csa_milp.problem.pareto import Valued, nondominated
 from csa_milp.problem.problem import Problem
-from csa_milp.problem.run import Run
-from csa_milp.solving.compiling import announcing_compilation
-from csa_milp.solving.heuristic_plans import Search
-from csa_milp.solving.options import PAPER_METHODS
-from csa_milp.solving.paper_methods import run_paper_method
+from csa_milp.solving.methods import METHODS, Method
+from csa_milp.solving.options import Options
+from csa_milp.solving.run import Run
+from csa_milp.solving.solve import carry_out
 from csa_milp.study import callables
 from csa_milp.study.contenders import Contender
 from csa_milp.study.design import Case
@@ -67,10 +67,9 @@ def execute(job: Job) -> StudyRun:
     """Whatever goes wrong in a method is that run's result, and no other's concern."""
     if job.version != __version__:
         return job.record(f"the worker has csa-milp {__version__}, not {job.version}")
-    run = Run(job.time_limit)
     try:
-        with announcing_compilation(run):
-            points, evaluations = _search(job, run)
+        run = _new_run(job)
+        points, evaluations = _search(job, run)
     except CsaError as error:
         return job.record(str(error))
     except (Exception, SystemExit) as error:
@@ -80,28 +79,32 @@ def execute(job: Job) -> StudyRun:
     return job.record().model_copy(update=found)
 
 
-def _search(job: Job, run: Run) -> tuple[Sequence[Valued], int | None]:
-    instance, evaluations = job.case.instance, job.case.evaluations
-    method, parameters = job.contender.method, job.contender.parameters
-    if isinstance(method, str) and method in PAPER_METHODS:
-        search = Search(Problem.of(instance), "paper", run, job.seed, evaluations)
-        found = run_paper_method(method, search, parameters)
-        return found.front, found.evaluations
-    if method == "mopga-plus":
-        from csa_milp.solving.solve import solve
+def _built_in(job: Job) -> Method | None:
+    return METHODS.get(job.contender.method) if isinstance(job.contender.method, str) else None
 
-        front = solve(
-            instance,
-            method="mopga-plus",
-            space=parameters["space"],
-            seed=job.seed,
-            evaluations=evaluations,
-            time_limit=job.time_limit,
-            workers=1,
-        )
-        return front.points, front.evaluations
-    function = callables.load(method) if isinstance(method, str) else method
-    returned = function(
-        instance, seed=job.seed, evaluations=evaluations, time_limit=job.time_limit, **parameters
+
+def _new_run(job: Job) -> Run:
+    """A user's function needs a run too, for a clock that leaves out our compiling."""
+    method, parameters = _built_in(job), job.contender.parameters
+    options = Options(
+        method=method.name if method else "auto",
+        space=parameters.get("space", method.spaces[0]) if method else "full",
+        time_limit=job.time_limit,
+        evaluations=job.case.evaluations,
+        seed=job.seed,
+        parameters=parameters,
     )
+    return Run(Problem.of(job.case.instance), options)
+
+
+def _search(job: Job, run: Run) -> tuple[Sequence[Valued], int | None]:
+    instance, method = job.case.instance, job.contender.method
+    if _built_in(job):
+        check_representable(run.problem, instance.name)
+        carry_out(run)
+        return run.proof.front, run.evaluations
+    budget = {"evaluations": job.case.evaluations, "time_limit": job.time_limit}
+    with run.compilation.announced():
+        function = callables.load(method) if isinstance(method, str) else method
+        returned = function(instance, seed=job.seed, **budget, **job.contender.parameters)
     return callables.returned_points(instance, returned), getattr(returned, "evaluations", None)

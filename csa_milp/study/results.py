@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from csa_milp.io.files import write_text
-from csa_milp.solving.options import PAPER_METHODS
+from csa_milp.solving.methods import METHODS
 from csa_milp.study import plots, tables
 from csa_milp.study.design import Design
 from csa_milp.study.formats import (
@@ -90,15 +90,16 @@ def _tuning(design: Design, runs: Sequence[StudyRun], folder: Path) -> Iterator[
 
 
 def _caveats(design: Design, runs: Sequence[StudyRun]) -> Iterator[str]:
-    paper = [entry for entry in design.contenders if entry.identity in PAPER_METHODS]
+    built_in = [entry for entry in design.contenders if entry.identity in METHODS]
+    paper = [entry for entry in built_in if "rule_start" in entry.parameters]
     ruled = [entry.name for entry in paper if entry.parameters["rule_start"]]
     if 0 < len(ruled) < len(paper):
         yield (
             f"Of the paper's methods, only {markdown_text(' and '.join(ruled))} began with a plan"
             " from the savings and sensitivity rules. Set `rule_start` for equal starts."
         )
-    for entry in design.contenders:
-        if paper and entry.identity == "mopga-plus" and entry.parameters["space"] != "paper":
+    for entry in built_in:
+        if paper and entry.parameters.get("space", "paper") != "paper":
             yield (
                 f"{markdown_text(entry.name)} searched the {entry.parameters['space']} space,"
                 " which holds plans that the paper's methods cannot express."

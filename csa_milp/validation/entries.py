@@ -4,21 +4,18 @@ import math
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from decimal import Decimal
 from pathlib import Path
 
-from csa_milp.errors import InputError, PlanError
+from csa_milp.errors import InputError
 from csa_milp.io.files import PathLike, read_text
 from csa_milp.io.json_files import read_front
-from csa_milp.io.numbers import rounding_errors
 from csa_milp.io.point_lists import ListedPoint, read_point_list
 from csa_milp.problem.consistency import LARGEST
 from csa_milp.problem.front import Front
 from csa_milp.problem.instance import Instance
-from csa_milp.problem.points import check_same_instance, rescore
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.spaces import Space
-from csa_milp.validation.claims import NOISE
+from csa_milp.proof.checking import CheckedFront, Fault, check_front, listed
 
 Source = PathLike | Front | Iterable[Iterable[float]]
 
@@ -28,7 +25,7 @@ class Entry:
     name: str
     space: Space
     runs: dict[str, list[ListedPoint]]  # of a front: one run, its feasible plans' true values
-    front: Front | None = None  # None for a list of points, which nothing vouches for
+    front: CheckedFront | None = None  # None for a list of points, which nothing vouches for
     negated: bool = False  # whether a list's header says so
     faults: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -69,23 +66,16 @@ def _pairs(pairs: Iterable[Iterable[float]], name: str) -> list[ListedPoint]:
 
 def _front_entry(instance: Instance, problem: Problem, front: Front, name: str) -> Entry:
     try:
-        check_same_instance(instance, front, name)
+        checked = check_front(instance, problem, name, front)
     except InputError as error:
         return Entry(name, front.space, {}, faults=[str(error).removeprefix(f"{name}: ")])
-    entry = Entry(name, front.space, {"1": []}, front)
-    cost_errors = rounding_errors([Decimal(repr(p.cost)) for p in front.points])
-    freshness_errors = rounding_errors([Decimal(repr(p.freshness)) for p in front.points])
-    for index, point in enumerate(front.points):
-        stated = ListedPoint(f"point {index + 1}", point.cost, point.freshness)
-        try:
-            true = rescore(problem, point, front.space)
-        except PlanError as error:
-            entry.faults.append(f"{describe(stated)} is infeasible: {error}")
-            continue
-        if abs(point.cost - true.cost) > max(NOISE * (1 + true.cost), cost_errors[index]):
-            entry.faults.append(f"{describe(stated)} is misstated: its cost is {true.cost:.9g}")
-        if abs(point.freshness - true.freshness) > max(NOISE, freshness_errors[index]):
-            cause = f"its freshness is {true.freshness:.9g}"
-            entry.faults.append(f"{describe(stated)} is misstated: {cause}")
-        entry.runs["1"].append(ListedPoint(stated.place, true.cost, true.freshness))
-    return entry
+    faults = [_worded(front, fault) for fault in checked.faults]
+    runs = {"1": [listed(index, scored) for index, scored in checked.scored.items()]}
+    return Entry(name, front.space, runs, checked, faults=faults, notes=list(checked.notes))
+
+
+def _worded(front: Front, fault: Fault) -> str:
+    point = describe(listed(fault.point, front.points[fault.point]))
+    if fault.field is None:
+        return f"{point} is infeasible: {fault.found}"
+    return f"{point} is misstated: its {fault.field} is {fault.found:.12g}"

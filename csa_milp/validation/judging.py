@@ -6,7 +6,7 @@ from dataclasses import replace
 from csa_milp.io.point_lists import ListedPoint
 from csa_milp.problem.pareto import Values, nondominated
 from csa_milp.problem.spaces import contains
-from csa_milp.validation.claims import contradiction, impossibility
+from csa_milp.proof.claims import Claims
 from csa_milp.validation.entries import Entry, describe
 from csa_milp.validation.indicators import Indicators, hypervolume_ratio, indicators, points_found
 from csa_milp.validation.references import Yardstick
@@ -14,7 +14,7 @@ from csa_milp.validation.results import CandidateResult, RunResult, Shortfall
 
 
 def judge(
-    limits: Values, entry: Entry, yardsticks: Sequence[Yardstick], witnesses: Sequence[Entry]
+    limits: Claims, entry: Entry, yardsticks: Sequence[Yardstick], witnesses: Sequence[Entry]
 ) -> CandidateResult:
     """The first yardstick is the measure. The plans of `witnesses` may refute claims of proof."""
     main = yardsticks[0]
@@ -35,35 +35,33 @@ def judge(
     )
 
 
-def _too_good(limits: Values, entry: Entry, yardsticks: Sequence[Yardstick]) -> Iterator[str]:
+def _too_good(limits: Claims, entry: Entry, yardsticks: Sequence[Yardstick]) -> Iterator[str]:
     proofs = [
-        (y.entry.name, y.entry.front)
+        (y.entry.name, y.entry.front.claims(for_bare_points=not entry.front))
         for y in yardsticks
-        if y.entry.front and y.standing != "best known" and contains(y.entry.space, entry.space)
+        if y.entry.front and contains(y.entry.space, entry.space)
     ]
     for point in entry.points:
-        for name, front in proofs:
-            if beaten := contradiction(front, point):
+        for name, claims in proofs:
+            if beaten := claims.beaten_by(point):
                 blame = "; its plan is sound, so that proof is wrong" if entry.front else ""
                 yield f"{describe(point)} beats {beaten} ({name}){blame}"
                 break
         else:
-            if beaten := impossibility(limits, point):
+            if beaten := limits.beaten_by(point):
                 yield f"{describe(point)} beats {beaten}"
 
 
 def _false_claims(entry: Entry, witnesses: Sequence[Entry]) -> Iterator[str]:
     """One sound plan is enough to refute a claim, so name only the first."""
-    front = entry.front
-    if front is None or entry.faults:  # A faulty front has failed, and would refute itself.
+    if entry.front is None or entry.faults:  # A faulty front has failed, and would refute itself.
         return
-    for witness in witnesses:
-        if witness.front and contains(entry.space, witness.space):
-            for point in witness.points:
-                if beaten := contradiction(front, point):
-                    plan = f"{describe(point)} of {witness.name}"
-                    yield f"claims a false proof (status {front.status}): {plan} beats {beaten}"
-                    return
+    claims, status = entry.front.claims(as_stated=True), entry.front.stated.status
+    for witness in witnesses if status != "heuristic" else ():
+        if witness.front and (found := witness.front.refutation(claims, entry.space)):
+            plan = f"{describe(found[0])} of {witness.name}"
+            yield f"claims a false proof (status {status}): {plan} beats {found[1]}"
+            return
 
 
 def _measure(

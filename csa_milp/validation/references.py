@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from csa_milp.io.point_lists import ListedPoint
 from csa_milp.io.schema import faults_error
 from csa_milp.problem.front import Tolerance
-from csa_milp.problem.pareto import Values, nondominated
+from csa_milp.problem.limits import best_freshness
+from csa_milp.problem.pareto import nondominated
+from csa_milp.problem.problem import Problem
 from csa_milp.problem.spaces import SPACES, contains
-from csa_milp.validation.claims import contradiction, impossibility
+from csa_milp.proof.claims import Claims, plain_claims
 from csa_milp.validation.entries import Entry, describe
 from csa_milp.validation.results import Reference, Standing
 from csa_milp.validation.signs import settle_sign
@@ -17,6 +19,7 @@ _STANDINGS: dict[str, Standing] = {
     "complete": "proven",
     "infeasible": "proven",
     "partial": "partial",
+    "heuristic": "best known",
 }
 
 
@@ -28,7 +31,7 @@ class Yardstick:
 
     @property
     def tolerance(self) -> Tolerance:
-        return self.entry.front.tolerance if self.entry.front else Tolerance()
+        return self.entry.front.stated.tolerance if self.entry.front else Tolerance()
 
     @property
     def rank(self) -> tuple[int, bool, bool]:
@@ -50,24 +53,23 @@ class Yardstick:
         return Reference(entry.name, entry.space, self.standing, len(self.points), entry.notes)
 
 
-def yardstick(limits: Values, entry: Entry) -> Yardstick:
+def yardstick(problem: Problem, entry: Entry) -> Yardstick:
     """Raise `InputError` if the entry is faulty: nothing measured by it could be trusted."""
-    front, standing = entry.front, _STANDINGS.get(entry.front.status if entry.front else "")
+    front = entry.front
     if front is None and not entry.faults:
         remedy = "remove its dominated points, or if it is, add the header cost,-freshness"
         # A reference is a front, so its shape gives its sign, unless it is a lone point.
-        settle_sign(entry, None, [limits.freshness] if len(entry.points) == 1 else [], remedy)
+        settle_sign(entry, None, [best_freshness(problem)] * (len(entry.points) == 1), remedy)
         entry.notes.append("a list of points proves nothing, and is taken to be of the full space")
+    claims = front.claims() if front else Claims(problem, plain_claims(problem))
     for point in entry.points:
-        beaten = contradiction(front, point) if front else impossibility(limits, point)
-        if beaten:
+        if beaten := claims.beaten_by(point):
             entry.faults.append(f"its own {describe(point)} beats {beaten}")
     if entry.faults:
         raise faults_error(f"{entry.name}: is unfit as a reference", entry.faults)
-    if front and standing and front.instance.sha256 is None:
-        entry.notes.append("it has no instance.sha256, so its proof may be of another instance")
-        standing = None
-    if front and front.tolerance != Tolerance():
-        cost, freshness = front.tolerance.cost, front.tolerance.freshness
+    standing = _STANDINGS[front.status] if front else "best known"
+    measure = Yardstick(entry, standing, nondominated(entry.points))
+    if measure.tolerance != Tolerance():
+        cost, freshness = measure.tolerance.cost, measure.tolerance.freshness
         entry.notes.append(f"its tolerance is {cost:g} of cost and {freshness:g} in freshness")
-    return Yardstick(entry, standing or "best known", nondominated(entry.points))
+    return measure

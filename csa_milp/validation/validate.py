@@ -2,19 +2,22 @@
 
 import os
 from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
 from csa_milp.errors import InputError
 from csa_milp.problem.front import Front
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
-from csa_milp.problem.run import Progress
 from csa_milp.problem.spaces import SPACES, Space, check_space, contains
-from csa_milp.validation.claims import plain_limits
+from csa_milp.proof.claims import Claims, plain_claims
 from csa_milp.validation.entries import Entry, Source, load
 from csa_milp.validation.judging import judge
 from csa_milp.validation.references import Yardstick, yardstick
 from csa_milp.validation.results import Validation
 from csa_milp.validation.signs import settle_sign
+
+if TYPE_CHECKING:
+    from csa_milp.solving.run import Progress
 
 _REMEDY = "pass --negated if the file holds -freshness, or else --not-negated"
 
@@ -26,7 +29,7 @@ def validate(
     space: Space = "full",
     negated: bool | None = None,
     time_limit: float | None = None,
-    progress: Callable[[Progress], None] | None = None,
+    progress: Callable[["Progress"], None] | None = None,
 ) -> Validation:
     """Check candidates and measure them. Each is a front, a file, or (cost, freshness) pairs.
 
@@ -41,10 +44,10 @@ def validate(
     if isinstance(references, str | os.PathLike | Front):
         references = [references]
     problem = Problem.of(instance)
-    limits = plain_limits(problem)
+    limits = Claims(problem, plain_claims(problem))
     entries = _load_all(instance, problem, candidates, "candidate", space)
     given = _load_all(instance, problem, references, "reference", "full")
-    yardsticks = [yardstick(limits, entry) for entry in given]
+    yardsticks = [yardstick(problem, entry) for entry in given]
     computed = []
     for wanted in _spaces_to_solve(problem, entries, yardsticks):
         # Imported here, since checking against given references needs no solver.
@@ -52,7 +55,7 @@ def validate(
 
         front = solve(instance, space=wanted, time_limit=time_limit, progress=progress)
         entry = load(instance, problem, front, f"computed by {front.method}", wanted)
-        computed.append(yardstick(limits, entry))
+        computed.append(yardstick(problem, entry))
     witnesses = [*(y.entry for y in (*yardsticks, *computed)), *entries]
     for measure in computed:
         measure.take_in(witnesses)
@@ -96,6 +99,6 @@ def _spaces_to_solve(problem: Problem, entries: list[Entry], given: list[Yardsti
     narrower = [space for space in SPACES if space in needed and contains(widest, space)]
     if not narrower:
         return []
-    from csa_milp.solving.methods import exact_in_reach
+    from csa_milp.solving.auto import exact_in_reach
 
     return [space for space in narrower if exact_in_reach(problem, space)]

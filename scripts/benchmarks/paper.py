@@ -10,11 +10,12 @@ from scipy.stats import mannwhitneyu
 from csa_milp import solve
 from csa_milp.problem.generator import generate_instance
 from csa_milp.problem.problem import Problem
-from csa_milp.solving.options import PAPER_METHODS
+from csa_milp.solving.methods import METHODS
 from csa_milp.solving.paper_methods import paper_budget
 from csa_milp.study.formats import markdown_table
 from scripts.benchmarks.pymoo_peers import hypervolumes, our_front, pymoo_front
 
+PAPER_METHODS = [name for name, method in METHODS.items() if method.spaces == ("paper",)]
 LARGEST = generate_instance(5, 60, 100, seed=1)
 
 

@@ -10,9 +10,10 @@ from pymoo.core.problem import Problem as PymooProblem
 from pymoo.decomposition.tchebicheff import Tchebicheff
 from pymoo.optimize import minimize
 
-from csa_milp.problem.run import Run
-from csa_milp.solving.heuristic_plans import Search, to_farm
+from csa_milp.solving.heuristic_plans import to_farm
+from csa_milp.solving.options import Options
 from csa_milp.solving.paper_methods import run_paper_method
+from csa_milp.solving.run import Run
 from heuristics.paper.chromosome import evaluate, new_pool
 from heuristics.paper.operators import cross, mutate, randomise
 from heuristics.paper.settings import PUBLISHED
@@ -96,8 +97,9 @@ def pymoo_front(name, problem, evaluations, seed):
 
 
 def our_front(name, problem, evaluations, seed):
-    found = run_paper_method(name, Search(problem, "paper", Run(), seed, evaluations))
-    return np.array([(p.cost, -p.freshness) for p in found.front]), found.evaluations
+    run = Run(problem, Options(name, "paper", evaluations=int(evaluations), seed=seed))
+    run_paper_method(run)
+    return np.array([(p.cost, -p.freshness) for p in run.proof.front]), run.evaluations
 
 
 def hypervolumes(name, problem, evaluations, seeds):

@@ -9,7 +9,7 @@ import pytest
 from csa_milp.problem.generator import generate_instance
 from csa_milp.problem.instance import Site
 from csa_milp.problem.problem import Problem
-from csa_milp.proof.checked_fronts import check_fronts
+from csa_milp.proof.checking import check_fronts
 from csa_milp.report.figure import draw
 from csa_milp.report.layout import site_positions
 from csa_milp.report.outline import bound_line, open_regions

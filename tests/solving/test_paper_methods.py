@@ -4,6 +4,7 @@ import math
 from contextlib import suppress
 from dataclasses import replace
 from itertools import permutations, product
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -13,22 +14,25 @@ from csa_milp.problem.generator import generate_instance
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.pareto import nondominated
 from csa_milp.problem.problem import Problem
-from csa_milp.problem.run import Run
 from csa_milp.solving.chromosome import score_chromosome
-from csa_milp.solving.heuristic_plans import Search, to_farm
-from csa_milp.solving.options import PAPER_METHODS
+from csa_milp.solving.heuristic_plans import to_farm
+from csa_milp.solving.options import Options
 from csa_milp.solving.paper_methods import paper_settings, run_paper_method
+from csa_milp.solving.run import Run
 from heuristics.farm import Budget, Solution
 from heuristics.paper import evolution as driver
 from tests.support import awkward_instance, demo_document
 
 MEDIUM = Problem.of(generate_instance(2, 20, 20, seed=1))
+PAPER_METHODS = ("mopga-ls", "nsga2", "moead", "moead-ba")
 each_method = pytest.mark.parametrize("name", PAPER_METHODS)
 
 
-def run(name, problem=MEDIUM, clock=None, parameters=None, **options):
-    search = Search(problem, "paper", clock or Run(), **options)
-    return run_paper_method(name, search, parameters)
+def run(name, problem=MEDIUM, kind=Run, starts=(), **options):
+    ran = kind(problem, Options(name, "paper", **options))
+    ran.proof.add(starts)
+    run_paper_method(ran)
+    return SimpleNamespace(front=ran.proof.front, evaluations=ran.evaluations)
 
 
 def values(front):
@@ -67,7 +71,7 @@ def test_the_default_budget_is_the_papers_and_the_seed_decides_the_front(name, m
     assert first.evaluations == 3 * 2 * 20 * 20
     assert run(name, seed=2).front != first.front
     monkeypatch.setattr(driver, "_GENES_PER_CALL", 1)
-    assert run(name, clock=Run(1000), seed=1, evaluations=2400) == first
+    assert run(name, time_limit=1000, seed=1, evaluations=2400) == first
 
 
 @each_method
@@ -82,17 +86,23 @@ def test_any_budget_is_spent_exactly(name, evaluations, size):
 class Countdown(Run):
     """A clock that loses a second each time it is read."""
 
+    looks = 0
+
+    def elapsed(self):
+        self.looks += 1
+        return self.looks
+
+
+class Stopped(Run):
     def remaining(self):
-        self.time_limit -= 1
-        return max(0.0, self.time_limit)
+        self.interrupted = True
+        return super().remaining()
 
 
 @each_method
 def test_a_time_limit_alone_lifts_the_default_budget_and_ctrl_c_stops_any(name):
-    assert run(name, clock=Countdown(4)).evaluations > 10 * 2400
-    stopped = Run()
-    stopped.interrupted = True
-    found = run(name, clock=stopped, evaluations=10**15)
+    assert run(name, kind=Countdown, time_limit=4).evaluations > 10 * 2400
+    found = run(name, kind=Stopped, evaluations=10**15)
     assert found.evaluations == paper_settings(name, {}).population
     assert found.front
 
@@ -118,7 +128,7 @@ def test_starts_join_the_first_population_and_none_is_lost(name):
     assert run(name, evaluations=1, starts=good).front == good
 
 
-def test_freshness_that_overflows_is_infeasible():
+def test_a_plan_whose_freshness_overflows_is_not_listed():
     assert not run("mopga-ls", replace(MEDIUM, rate=MEDIUM.rate * 1e9)).front
 
 
@@ -135,7 +145,7 @@ def test_freshness_that_overflows_is_infeasible():
 )
 def test_bad_parameters_are_named(parameters, message):
     with pytest.raises(InputError, match=message):
-        run_paper_method("mopga-ls", Search(MEDIUM, "paper", Run()), parameters)
+        run("mopga-ls", parameters=parameters)
 
 
 @each_method

@@ -12,10 +12,10 @@ import pytest
 
 from csa_milp import InputError, Interrupted, generate, read_front, solve, write_instance
 from csa_milp.bnb import branching
-from csa_milp.bnb.routes import RouteStore, Unsettled
+from csa_milp.bnb.routes import OutOfRoom, RouteStore
 from csa_milp.milp.processes import Processes
 from csa_milp.problem.pareto import spread
-from csa_milp.problem.run import Run
+from csa_milp.solving.run import Run
 from tests.brute_force import assert_honest, same_values
 from tests.support import CSA, csa
 
@@ -117,7 +117,7 @@ def test_resume_refuses_another_run_and_leaves_its_file(change, fault, tmp_path)
 
 def test_a_node_that_bnb_gives_up_stays_unproven(truth, monkeypatch):
     def full(*_):
-        raise Unsettled("no room")
+        raise OutOfRoom("no room")
 
     monkeypatch.setattr(RouteStore, "of", full)
     front = solve(INSTANCE, method="bnb", evaluations=500)

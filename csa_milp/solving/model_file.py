@@ -7,7 +7,7 @@ from pathlib import Path
 import pyomo.environ as pyo
 from pyomo.opt import WriterFactory
 
-from csa_milp.errors import InputError
+from csa_milp.errors import InputError, check_choice
 from csa_milp.io.files import PathLike, check_writable, replacing
 from csa_milp.milp.choice import formulate
 from csa_milp.milp.formulation import STEEPEST_TANGENT, Formulation, Model, tangent
@@ -19,6 +19,7 @@ from csa_milp.problem.points import to_point
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import score
 from csa_milp.problem.spaces import Space, check_space
+from csa_milp.solving.methods import FORMULATIONS, METHODS
 
 _MOST_TANGENTS = 1000  # for each customer
 
@@ -40,6 +41,8 @@ def build_model(
     if cost_cap is not None and not math.isfinite(cost_cap):
         raise InputError(f"cost_cap: must be a finite number, found {cost_cap}")
     problem = Problem.of(instance)
+    check_choice("formulation", formulation, FORMULATIONS)
+    METHODS["milp"].check(problem, space, formulation)
     built = formulate(problem, space, formulation)
     model = built.model
     cap = cost_range(problem)[1] if cost_cap is None else cost_cap

@@ -1,0 +1,242 @@
+"""The one checker of front files, for validate, report, export, merge and resume.
+
+Every plan is scored again, and what is proven is worked out again from the file's bound.
+"""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import NamedTuple
+
+from csa_milp.errors import InputError, PlanError, counted
+from csa_milp.io.numbers import rounding_errors
+from csa_milp.io.point_lists import ListedPoint
+from csa_milp.io.schema import faults_error
+from csa_milp.problem.arithmetic import FILE_COST_SLACK, FILE_SLACK, FILE_VALUE_SLACK
+from csa_milp.problem.front import Front, Status, Tolerance
+from csa_milp.problem.instance import Instance
+from csa_milp.problem.limits import horizon
+from csa_milp.problem.pareto import Valued, Values, nondominated
+from csa_milp.problem.points import check_same_instance, rescore
+from csa_milp.problem.problem import Problem
+from csa_milp.problem.scoring import Scored, score
+from csa_milp.problem.spaces import Space, contains
+from csa_milp.proof.claims import (
+    Claim,
+    Claims,
+    bound_claims,
+    eased,
+    mark_claims,
+    status_claims,
+    widened,
+)
+from csa_milp.proof.proof import Proof
+
+# In a mapping, the keys name the fronts in messages and legends.
+Fronts = Front | Sequence[Front] | Mapping[str, Front]
+
+# The milp of version 0.1.0 could make false claims once a decay rate times the horizon got here.
+_DOUBTFUL_DECAY = 10.0
+
+
+class Fault(NamedTuple):
+    """A point whose plan is infeasible, or whose value is misstated."""
+
+    point: int  # its index in the file
+    field: str | None  # the misstated one
+    found: float | str  # the true value, or the rule that the plan breaks
+
+
+@dataclass
+class CheckedFront:
+    problem: Problem
+    name: str
+    stated: Front
+    status: Status  # the stated one, unless the file does not bear it out
+    scored: dict[int, Scored] = field(default_factory=dict)  # the feasible plans, by index
+    plans: list[Scored] = field(default_factory=list)  # the undominated ones, by rising cost
+    proven: list[bool] = field(default_factory=list)  # [plan]
+    faults: list[Fault] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def doubtful(self) -> bool:
+        """Whether it is of a release and an instance for which false proofs are known."""
+        made_by = self.stated.method, self.stated.versions.get("csa-milp")
+        steep = self.problem.rate.max() * horizon(self.problem) >= _DOUBTFUL_DECAY
+        return made_by == ("milp", "0.1.0") and bool(steep)
+
+    def bound(self) -> list[Claim]:
+        """What the file proves by its bound and its status, by rising cost."""
+        if self.status == "heuristic":
+            return []
+        promised = status_claims(self.status, self.plans, self.stated.tolerance)
+        return sorted([*bound_claims(self.stated), *promised])
+
+    def claims(self, *, as_stated: bool = False, for_bare_points: bool = False) -> Claims:
+        """All that no plan may beat. `as_stated` takes the file's status at its word.
+
+        Bare points carry another solver's errors, so they are held to a bound only beyond the
+        front's tolerances.
+        """
+        status, tolerance = self.stated.status if as_stated else self.status, self.stated.tolerance
+        if status == "heuristic":
+            return Claims(self.problem, [])
+        claims = status_claims(status, self.plans, tolerance)
+        if status == "partial" or not for_bare_points:
+            claims += [
+                widened(claim, tolerance) if for_bare_points else claim
+                for claim in bound_claims(self.stated)
+            ]
+        for plan, proven in zip(self.plans, self.proven, strict=True):
+            claims += mark_claims(plan, tolerance) if proven and status == "partial" else []
+        return Claims(self.problem, claims)
+
+    def within(self, space: Space) -> Iterator[tuple[int, Scored]]:
+        """A plan may lie in a narrower space than the one in which it was found."""
+        for index, scored in self.scored.items():
+            try:
+                if not contains(space, self.stated.space):
+                    score(self.problem, scored.plan, space)
+            except PlanError:
+                continue
+            yield index, scored
+
+    def refutation(self, claims: Claims, space: Space) -> tuple[ListedPoint, str] | None:
+        """The first of this front's plans that beats a claim for that space, and the claim."""
+        for index, scored in self.within(space):
+            if beaten := claims.beaten_by(point := listed(index, scored)):
+                return point, beaten
+        return None
+
+
+def listed(index: int, point: Valued) -> ListedPoint:
+    return ListedPoint(f"point {index + 1}", point.cost, point.freshness)
+
+
+def check_front(instance: Instance, problem: Problem, name: str, front: Front) -> CheckedFront:
+    """Faults of points are part of the result. Another instance's front raises `InputError`."""
+    check_same_instance(instance, front, name)
+    checked = CheckedFront(problem, name, front, front.status)
+    _rescore(checked)
+    checked.plans = nondominated(checked.scored.values())
+    checked.proven = [False] * len(checked.plans)
+    if front.status != "heuristic" and front.instance.sha256 is None:
+        checked.status = "heuristic"
+        checked.notes.append(f"{name} has no instance.sha256, so its proofs are set aside")
+    if checked.status != "heuristic":
+        _weigh_proofs(checked)
+    return checked
+
+
+def check_fronts(instance: Instance, problem: Problem, fronts: Fronts) -> list[CheckedFront]:
+    """Check fronts that are to be used, each by itself and against the others.
+
+    Raises `InputError` for a front of another instance, an infeasible plan, a misstated value,
+    or a plan that contradicts what any of the fronts claims to have proven.
+    """
+    checked = [check_front(instance, problem, name, front) for name, front in _named(fronts)]
+    if not checked:
+        raise InputError("fronts: none was given")
+    for front in checked:
+        if front.faults:
+            raise faults_error(front.name, [_by_field(front.stated, f) for f in front.faults])
+        if spare := len(front.scored) - len(front.plans):
+            front.notes.append(f"{front.name}: {spare} dominated or repeated plans are left out")
+    for prover in (front for front in checked if front.status != "heuristic"):
+        claims, space = prover.claims(), prover.stated.space
+        for other in checked:
+            if found := other.refutation(claims, space):
+                point, beaten = found
+                raise InputError(
+                    f"{other.name}: points: the plan with cost {point.cost:.9g} and freshness"
+                    f" {point.freshness:.9g} contradicts {prover.name}: in the {space} space it"
+                    f" beats {beaten}; that proof cannot be trusted"
+                )
+    return checked
+
+
+def _named(fronts: Fronts) -> list[tuple[str, Front]]:
+    if isinstance(fronts, Front):
+        return [("front", fronts)]
+    if isinstance(fronts, Mapping):
+        return list(fronts.items())
+    return [(f"front {number}", front) for number, front in enumerate(fronts, 1)]
+
+
+def _by_field(front: Front, fault: Fault) -> str:
+    if fault.field is None:
+        return f"points[{fault.point}]: {fault.found}"
+    stated = getattr(front.points[fault.point], fault.field)
+    return f"points[{fault.point}].{fault.field}: is {stated!r}, but its plan has {fault.found!r}"
+
+
+def _rescore(checked: CheckedFront) -> None:
+    """A stated value must be right to a file's slack, or to the digits that its column has."""
+    points = checked.stated.points
+    digits = {
+        name: rounding_errors([Decimal(repr(getattr(point, name))) for point in points])
+        for name in Values._fields
+    }
+    for index, point in enumerate(points):
+        try:
+            scored = checked.scored[index] = rescore(checked.problem, point, checked.stated.space)
+        except PlanError as error:
+            checked.faults.append(Fault(index, None, str(error)))
+            continue
+        for name in Values._fields:
+            true, slack = getattr(scored, name), max(FILE_SLACK, digits[name][index])
+            if not math.isclose(
+                getattr(point, name), true, rel_tol=FILE_VALUE_SLACK, abs_tol=slack
+            ):
+                checked.faults.append(Fault(index, name, true))
+
+
+def _weigh_proofs(checked: CheckedFront) -> None:
+    """The words "complete" and "proven" stay in a file whatever is done to it. Its bound tells."""
+    stated, name = checked.stated, checked.name
+    if checked.doubtful:
+        checked.notes.append(
+            f"{name} is from the milp of version 0.1.0, whose proofs could be false where decay"
+            " is this steep; solve it again, or resume it"
+        )
+    if stated.bound and stated.status != "partial" and not _bound_keeps_promises(checked):
+        checked.status = "partial"
+        checked.notes.append(
+            f"{name} says it is {stated.status}, but its bound leaves room for more plans"
+        )
+    marked = {id(plan) for i, plan in checked.scored.items() if stated.points[i].proven}
+    confirmed = _proof(checked, stated.tolerance, checked.bound()).proven()
+    for i, plan in enumerate(checked.plans):
+        # A partial front's mark is a claim of its own, unless its neighbour might be as fresh.
+        step = plan.freshness - checked.plans[i - 1].freshness if i else math.inf
+        trusted = stated.status == "partial" and step > stated.tolerance.freshness
+        if stated.status == "complete":
+            checked.proven[i] = confirmed[i]
+        else:
+            checked.proven[i] = id(plan) in marked and (trusted or confirmed[i])
+    pairs = zip(checked.plans, checked.proven, strict=True)
+    if cleared := sum(id(plan) in marked and not proven for plan, proven in pairs):
+        points = counted(cleared, "point")
+        checked.notes.append(f"{name} marks {points} as proven that its bound does not bear out")
+
+
+def _bound_keeps_promises(checked: CheckedFront) -> bool:
+    own = checked.stated.tolerance
+    lenient = Tolerance(cost=own.cost + FILE_COST_SLACK, freshness=own.freshness + FILE_SLACK)
+    return _proof(checked, lenient, bound_claims(checked.stated)).status() != "partial"
+
+
+def _proof(checked: CheckedFront, tolerance: Tolerance, claims: list[Claim]) -> Proof:
+    proof = Proof(checked.problem, checked.stated.space, tolerance)
+    proof.add(checked.plans)
+    adopt(proof, claims)
+    return proof
+
+
+def adopt(proof: Proof, claims: list[Claim]) -> None:
+    """Give a proof the claims of a file, which its plans have been checked against."""
+    proof.claim(
+        [eased(Values(min(c.cost, proof.dearest), c.freshness), proof.front) for c in claims]
+    )

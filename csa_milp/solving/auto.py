@@ -1,0 +1,55 @@
+"""What `--method auto` picks, and why."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from csa_milp.errors import counted
+from csa_milp.problem.problem import Problem
+from csa_milp.problem.spaces import Space
+from csa_milp.solving.methods import METHODS
+from csa_milp.solving.options import Options
+
+AUTO_TIME_LIMIT = 60.0
+
+# From measured runs on two cores: bnb proves instances up to about this much work in a minute.
+_REACH = 3e10
+_REACH_IN_PAPER_SPACE = 3e9
+
+
+def exact_in_reach(problem: Problem, space: Space, seconds: float = AUTO_TIME_LIMIT) -> bool:
+    """Whether bnb is likely to prove the whole front in that time."""
+    if METHODS["bnb"].objection(problem, space):
+        return False
+    groups, products, customers = len(problem.groups), len(problem.products), len(problem.customers)
+    # It visits assignments of products, then sequences, and for each partitions the customers.
+    picking = max(float(groups) ** products, math.factorial(products) / 3.0**products)
+    per_vehicle = np.searchsorted(np.sort(problem.load).cumsum(), problem.capacity, "right")
+    routing = max(3.0**customers, math.factorial(int(per_vehicle)) / 10)
+    reach = _REACH_IN_PAPER_SPACE if space == "paper" else _REACH
+    return bool(picking * routing <= reach * seconds / AUTO_TIME_LIMIT)
+
+
+def choose_method(problem: Problem, options: Options, resumed: str | None) -> tuple[Options, str]:
+    """Settle `auto`, with a time limit if the user gave none. Also return the reason."""
+    seconds = options.time_limit or AUTO_TIME_LIMIT
+    size = (
+        f"{counted(len(problem.groups), 'group')}, {counted(len(problem.products), 'product')}"
+        f" and {counted(len(problem.customers), 'customer')}"
+    )
+    if resumed:
+        method, reason = resumed, "it began the run that is resumed"
+    elif options.formulation != "tight":
+        method, reason = "milp", "a formulation was named"
+    elif exact_in_reach(problem, options.space, max(seconds, AUTO_TIME_LIMIT)):
+        method, reason = "bnb", f"it is the fastest exact method, and {size} are within its reach"
+    elif options.points is not None:
+        method, reason = "milp", f"it can prove single points, and {size} are beyond bnb's reach"
+    else:
+        method, reason = "mopga-plus", f"{size} are beyond the reach of the exact methods"
+    if options.time_limit is None and not METHODS[method].proves:
+        return replace(options, method=method), f"auto chose {method}: {reason}"
+    if options.time_limit is None:
+        reason += f"; it stops after {seconds:g} s unless given another time limit"
+    return replace(options, method=method, time_limit=seconds), f"auto chose {method}: {reason}"

@@ -1,0 +1,73 @@
+"""One run as it goes: its clock, what it has found, and its line to the user."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from csa_milp.problem.problem import Problem
+from csa_milp.proof.control import Setback
+from csa_milp.proof.proof import Proof
+from csa_milp.solving.compiling import Compilation
+from csa_milp.solving.options import Options
+
+_SHOW_EVERY = 0.2  # seconds
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What a run tells its `progress` callback."""
+
+    seconds: float
+    message: str | None = None  # Something to say once. The counts below are then unset.
+    points: int = 0
+    proven: int | None = None  # None while a heuristic runs
+    gap: float | None = None
+
+
+class Run:
+    def __init__(
+        self, problem: Problem, options: Options, listener: Callable[[Progress], None] | None = None
+    ) -> None:
+        self._started, self._listener, self._next_show = time.monotonic(), listener, 0.0
+        self.problem, self.options = problem, options
+        self.proof = Proof(problem, options.space, options.tolerance, options.points)
+        self.compilation = Compilation(self)
+        self.save: Callable[[], None] = lambda: None  # what `publish` does besides showing
+        self.interrupted = False
+        # For the record:
+        self.setback: Setback | None = None
+        self.notes: list[str] = []
+        self.warmed_by = "none"
+        self.evaluations: int | None = None
+        self.earlier_seconds = 0.0
+
+    @property
+    def time_limit(self) -> float:
+        return self.options.time_limit or math.inf
+
+    def elapsed(self) -> float:
+        return time.monotonic() - self._started
+
+    def remaining(self) -> float:
+        """Seconds left: inf without a limit, and 0 once the run is to stop."""
+        return 0.0 if self.interrupted else max(0.0, self.time_limit - self.elapsed())
+
+    def discount(self, seconds: float) -> None:
+        """Take time spent on compiling off the clock."""
+        self._started += seconds
+
+    def say(self, message: str) -> None:
+        if self._listener:
+            self._listener(Progress(self.elapsed(), message))
+
+    def report(self, points: int, proven: int | None = None, gap: float | None = None) -> None:
+        if self._listener:
+            self._listener(Progress(self.elapsed(), None, points, proven, gap))
+
+    def publish(self) -> None:
+        """Show and save the proof, but not so often that the run slows down."""
+        if self._listener and (now := time.monotonic()) >= self._next_show:
+            self._next_show, proof = now + _SHOW_EVERY, self.proof
+            self.report(len(proof.front), sum(proof.proven()), proof.gap())
+        self.save()
