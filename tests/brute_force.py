@@ -1,23 +1,30 @@
-"""Fronts by trying every plan. Shares only the scorer and the timing with the methods."""
+"""Fronts by trying every plan, each valued by the tests' own scorer.
+
+In the full space our timing proposes the finish times, and test_timing.py holds it to another
+solver. Where it proposes none, the scorer looks for some itself.
+"""
 
 from contextlib import suppress
 from functools import cache
 from itertools import combinations_with_replacement, pairwise, permutations
 
+import pytest
+
 from csa_milp.errors import PlanError
+from csa_milp.problem.pareto import Values
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.timing import timed
+from tests.scorer import Scorer
 from tests.support import awkward_instance
 
 
-def all_sequences(problem):
-    count = len(problem.products)
-    for order in permutations(range(count)):
-        for cuts in combinations_with_replacement(range(count + 1), len(problem.groups) - 1):
-            yield tuple(order[a:b] for a, b in pairwise((0, *cuts, count)))
+def all_sequences(products, groups):
+    for order in permutations(range(products)):
+        for cuts in combinations_with_replacement(range(products + 1), groups - 1):
+            yield tuple(order[a:b] for a, b in pairwise((0, *cuts, products)))
 
 
-def all_routings(problem, space):
+def all_routings(scorer, space):
     def grow(m):
         if m < 0:
             yield ()
@@ -28,36 +35,32 @@ def all_routings(problem, space):
                 for at in range(len(route) + 1):
                     yield (*routes[:r], (*route[:at], m, *route[at:]), *routes[r + 1 :])
 
-    def greedy(tour):
-        routes = [[]]
-        for m in tour:
-            if problem.load[[*routes[-1], m]].sum() > problem.capacity:
-                routes.append([])
-            routes[-1].append(m)
-        return tuple(map(tuple, routes))
-
-    count = len(problem.customers)
-    routings = map(greedy, permutations(range(count))) if space == "paper" else grow(count - 1)
-    return [
-        routes
-        for routes in routings
-        if len(routes) <= problem.vehicles
-        and all(problem.load[list(route)].sum() <= problem.capacity for route in routes)
-    ]
+    routings = grow(len(scorer.people) - 1)
+    if space == "paper":
+        routings = (lined_up for routes in routings for lined_up in permutations(routes))
+    return [routes for routes in routings if scorer.allows(routes, space)]
 
 
-def all_plans(problem, space):
-    plans, routings = [], all_routings(problem, space)
-    for sequences in all_sequences(problem):
+def all_plans(instance, space):
+    scorer, problem, plans = Scorer(instance), Problem.of(instance), []
+    routings = all_routings(scorer, space)
+    for sequences in all_sequences(len(scorer.names), len(instance.groups)):
+        unbroken = scorer.unbroken(sequences)
         for routes in routings:
-            with suppress(PlanError):
-                plans.append(timed(problem, sequences, routes, space))
+            finish = unbroken
+            if space == "full":
+                finish = None
+                with suppress(PlanError):
+                    finish = timed(problem, sequences, routes, space).plan.finish
+                finish = finish or scorer.earliest(sequences, routes)
+            if finish and (plan := scorer.value(sequences, routes, finish, space)):
+                plans.append(plan)
     return plans
 
 
 @cache
 def every_plan(seed, space):
-    return all_plans(Problem.of(awkward_instance(seed)), space)
+    return all_plans(awkward_instance(seed), space)
 
 
 def uncovered(targets, points, cost=5e-6, freshness=1e-5):
@@ -73,31 +76,43 @@ def uncovered(targets, points, cost=5e-6, freshness=1e-5):
     ]
 
 
-def assert_exact(front, plans):
-    assert front.status == ("complete" if plans else "infeasible"), front.notes
-    assert uncovered(plans, front.points) == []
-    assert uncovered(front.points, plans, 1e-9, 1e-8) == []
-    assert all(point.proven for point in front.points)
+def assert_sound(instance, front):
+    """Every point is a feasible plan with its stated values, and none dominates another."""
+    scorer = Scorer(instance)
+    for point in front.points:
+        true = scorer.of_point(point, front.space)
+        assert point.cost == pytest.approx(true.cost, rel=1e-12, abs=0)
+        rounding = 1e-9 + 1e-14 * instance.freshness_constant
+        assert point.freshness == pytest.approx(true.freshness, rel=1e-11, abs=rounding)
     for a, b in pairwise(front.points):
         assert a.cost < b.cost and a.freshness < b.freshness
 
 
+def assert_exact(instance, front, plans):
+    assert front.status == ("complete" if plans else "infeasible"), front.notes
+    assert all(point.proven for point in front.points)
+    assert uncovered(front.points, plans, 1e-9, 1e-8) == []
+    assert_sound(instance, front)
+    assert_honest(front, plans)
+
+
 def assert_honest(front, plans):
     """Whatever a front says it has proven must hold for all of these plans."""
+    cost, freshness = front.tolerance.cost, front.tolerance.freshness
     if front.status != "partial":
         assert front.status == ("complete" if plans else "infeasible")
-        assert uncovered(plans, front.points) == []
-    for plan in plans:
-        assert plan.cost >= front.cost_floor
-        assert all(plan.freshness <= best for cost, best in front.bound if plan.cost <= cost)
-        assert plan.cost <= front.bound[-1][0]
-        for point in (
-            point for point in front.points if point.proven and front.status == "partial"
-        ):
-            assert not (plan.cost <= point.cost and plan.freshness > point.freshness + 1e-5)
-            assert not (
-                plan.cost < point.cost / (1 + 5e-6) and plan.freshness > point.freshness + 1e-5
+        assert uncovered(plans, front.points, cost, freshness) == []
+    proven = [point for point in front.points if point.proven]
+    for plan in {Values(plan.cost, plan.freshness) for plan in plans}:
+        assert front.cost_floor <= plan.cost <= front.bound[-1][0]
+        assert all(plan.freshness <= best for cap, best in front.bound if plan.cost <= cap), plan
+        for point in proven:
+            as_cheap, as_fresh = (
+                plan.cost <= point.cost * (1 + 1e-13),
+                plan.freshness >= point.freshness,
             )
+            assert not (as_cheap and plan.freshness > point.freshness + freshness), plan
+            assert not (as_fresh and plan.cost < point.cost / (1 + cost)), plan
 
 
 def same_values(first, second, cost_factor=1.0):

@@ -16,10 +16,14 @@ CSA = [sys.executable, "-m", "csa_milp"]
 
 
 def reference_data(*parts):
-    """Return a path in the folder that CSA_REFERENCE_DATA names, or skip the test."""
+    """Return a path in the folder that CSA_REFERENCE_DATA names, or else skip the test.
+
+    Under CI=true the test fails instead, so that no check is lost unnoticed.
+    """
     folder = os.environ.get("CSA_REFERENCE_DATA")
     if not folder or not Path(folder, *parts).exists():
-        pytest.skip("CSA_REFERENCE_DATA does not hold " + "/".join(parts))
+        give_up = pytest.fail if os.environ.get("CI", "").lower() == "true" else pytest.skip
+        give_up("CSA_REFERENCE_DATA does not hold " + "/".join(parts))
     return Path(folder, *parts)
 
 
@@ -47,6 +51,32 @@ def demo_document():
             {"name": "north", "x": 0, "y": 40, "order": {"leek": 15}},
         ],
     }
+
+
+def farm(rates, paces, orders, wages=(0, 50), **changes):
+    """Product i is "pi". Every leg takes an hour and costs 30, and a vehicle costs 100."""
+    names, sites = [f"p{j}" for j in range(len(rates))], range(len(orders) + 1)
+    document = {
+        "format": "csa-instance/1",
+        "name": "farm",
+        "freshness_constant": 2,
+        "products": [{"name": n, "decay_rate": r} for n, r in zip(names, rates, strict=True)],
+        "groups": [
+            {
+                "name": f"g{g}",
+                "cost_per_hour": wages[g],
+                "hours_per_unit": dict(zip(names, own, strict=True)),
+            }
+            for g, own in enumerate(paces)
+        ],
+        "fleet": {"capacity": 9, "speed": 30, "fixed_cost": 100, "cost_per_distance": 1},
+        "customers": [
+            {"name": f"c{m}", "order": {names[j]: 1 for j in order}}
+            for m, order in enumerate(orders)
+        ],
+        "distances": [[30 * (a != b) for b in sites] for a in sites],
+    }
+    return Instance.model_validate(document | changes)
 
 
 def awkward_instance(seed, groups=None, products=None, customers=None):

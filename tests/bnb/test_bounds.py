@@ -104,7 +104,7 @@ def test_a_node_bounds_every_plan_below_it_in_every_direction(seed, space):
     store = RouteStore(problem, space, sets, incumbents.directions, stop)
     explorer, rng = Explorer(incumbents, sets, store, stop), random.Random(seed)
     for plan in every_plan(seed, space)[::7]:
-        group = {j: g for g, sequence in enumerate(plan.plan.sequences) for j in sequence}
+        group = {j: g for g, sequence in enumerate(plan.sequences) for j in sequence}
         known = [group[j] if rng.random() < 0.8 else -1 for j in range(len(group))]
         cost = sum(
             problem.pick_cost[g, j] if g >= 0 else problem.pick_cost[:, j].min()
@@ -114,10 +114,10 @@ def test_a_node_bounds_every_plan_below_it_in_every_direction(seed, space):
         value = [
             plan.cost,
             incumbents.no_loss - plan.freshness,
-            len(plan.plan.routes),
+            len(plan.routes),
         ] @ incumbents.directions
         assert (bound <= value * (1 + 1e-12)).all()
-        assert {sum(1 << m for m in route) for route in plan.plan.routes} <= set(sets.mask[live])
+        assert {sum(1 << m for m in route) for route in plan.routes} <= set(sets.mask[live])
 
 
 @seeded
@@ -179,7 +179,7 @@ def test_of_mirror_image_assignments_exactly_one_is_visited():
         problem, hours=problem.hours[[0, 1, 0]], pick_cost=problem.pick_cost[[0, 1, 0]]
     )
     nodes, leaves = Assignments(Incumbents(Proof(problem, "full", Tolerance())), 1), []
-    nodes.start(None)
+    nodes.start([()])
     while node := nodes.take():
         if len(node.prefix) == len(problem.products):
             leaves.append(node.prefix)

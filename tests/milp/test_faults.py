@@ -10,9 +10,8 @@ from csa_milp import InputError, Instance, generate, score_plan, solve
 from csa_milp.milp import sweep
 from csa_milp.milp.processes import Processes
 from csa_milp.milp.protocol import Answer
-from csa_milp.milp.worker import Solver
-from csa_milp.problem.problem import Problem
 from tests.brute_force import all_plans, assert_exact, assert_honest, same_values
+from tests.milp.double import Double
 from tests.support import awkward_instance
 
 INSTANCE = generate(groups=2, products=3, customers=4, seed=2)
@@ -30,33 +29,6 @@ FAULTS = {
     "garbage": lambda request, truth: Answer("optimal", -1e4, np.ones_like(truth.values)),
     "off integer": lambda request, truth: truth._replace(values=truth.values + 1e-6),
 }
-
-
-class Double:
-    """Stands in for the pool: real HiGHS answers, but `fault` rewrites those that `when` picks."""
-
-    def __init__(self, monkeypatch, fault=None, when=lambda number: False):
-        self.fault, self.when, self.requests, self.waiting = fault, when, [], {}
-        monkeypatch.setattr(sweep, "Processes", lambda: self)
-
-    def submit(self, slot, program, request):
-        answer = Solver(program, lambda _: None).solve(request)
-        self.waiting[slot] = (
-            self.fault(request, answer) if self.when(len(self.requests)) else answer
-        )
-        self.requests.append(request)
-
-    def receive(self, seconds):
-        return self.waiting.popitem()
-
-    def cancel(self, slot):
-        self.waiting.pop(slot, None)
-
-    def start(self, slot):
-        pass
-
-    def close(self):
-        pass
 
 
 @pytest.fixture(scope="module")
@@ -128,7 +100,7 @@ def test_infeasibility_is_confirmed_without_presolve(monkeypatch):
 
 def test_the_time_limit_is_shared_by_all_solves(monkeypatch):
     double = Double(monkeypatch)
-    monkeypatch.setattr("csa_milp.problem.run.Run.elapsed", lambda _: 400.0 * len(double.requests))
+    monkeypatch.setattr("csa_milp.solving.run.Run.elapsed", lambda _: 400.0 * len(double.requests))
     front = solve(INSTANCE, method="milp", warm_start=False, workers=1, time_limit=850)
     assert (front.status, front.stopped_by, len(double.requests)) == ("partial", "time-limit", 3)
     assert double.requests[-1].seconds <= 50
@@ -175,12 +147,12 @@ def test_a_model_too_badly_scaled_to_trust_is_refused():
     instance = Instance.model_validate(document)
     with pytest.raises(InputError, match=r"hours_per_unit.*bnb"):
         solve(instance, method="milp", warm_start=False)
-    assert_exact(solve(instance, method="bnb"), all_plans(Problem.of(instance), "full"))
+    assert_exact(instance, solve(instance, method="bnb"), all_plans(instance, "full"))
 
 
 def test_the_clock_is_heeded_while_the_model_is_built(monkeypatch):
     double, looks = Double(monkeypatch), itertools.count()
-    monkeypatch.setattr("csa_milp.problem.run.Run.elapsed", lambda _: float(next(looks)))
+    monkeypatch.setattr("csa_milp.solving.run.Run.elapsed", lambda _: float(next(looks)))
     front = solve(INSTANCE, method="milp", warm_start=False, time_limit=30)
     assert (front.stopped_by, double.requests) == ("time-limit", []) and next(looks) < 40
 
@@ -191,4 +163,4 @@ def test_one_vast_wage_does_not_upset_the_solver(wage):
     document["groups"][0]["cost_per_hour"] = wage
     instance = Instance.model_validate(document)
     front = solve(instance, method="milp", space="no-wait", warm_start=False, workers=1)
-    assert_exact(front, all_plans(Problem.of(instance), "no-wait"))
+    assert_exact(instance, front, all_plans(instance, "no-wait"))

@@ -36,7 +36,7 @@ def test_every_method_matches_brute_force(seed, space, monkeypatch):
             if way == "flows":
                 patch.setattr(route_list, "MOST_ORDERINGS", 0)
             front = solve(instance, space=space, workers=1, **options)
-        assert_exact(front, every_plan(seed, space))
+        assert_exact(instance, front, every_plan(seed, space))
 
 
 @pytest.mark.parametrize("space", SPACES)
@@ -44,7 +44,7 @@ def test_bnb_matches_brute_force_on_many_more(space):
     statuses = set()
     for seed in range(100, 180):
         front = solve(awkward_instance(seed), method="bnb", space=space)
-        assert_exact(front, every_plan(seed, space))
+        assert_exact(awkward_instance(seed), front, every_plan(seed, space))
         statuses.add(front.status)
     assert statuses == {"complete", "infeasible"}
 
