@@ -1,15 +1,20 @@
-"""Holds bnb and milp to each other on random instances, with and without a warm start."""
+"""Holds bnb and milp to each other on random instances, and to enumeration on extreme ones."""
 
 import argparse
 import random
 import sys
+import traceback
+from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
 from csa_milp import generate, solve
 from csa_milp.problem.spaces import SPACES
 from tests.brute_force import uncovered
+from tests.extremes import checked_fronts
 from tests.support import awkward_instance
+
+_SECONDS = 20  # for one extreme run; what it has claimed by then is checked all the same
 
 
 def disagreements(seed):
@@ -38,19 +43,38 @@ def disagreements(seed):
     ]
 
 
+def endings(seed):
+    """How each run on one extreme instance ended, or the check that one of them failed."""
+    try:
+        fronts = checked_fronts(seed, time_limit=_SECONDS).values()
+    except AssertionError:
+        return f"extreme seed {seed}: {traceback.format_exc(limit=-1)}"
+    return [(front.method, front.stopped_by or front.status) for front in fronts]
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--count", type=int, default=200)
+    parser.add_argument("--count", type=int, default=200, help="ordinary instances")
+    parser.add_argument("--extreme", type=int, default=1100, help="extreme instances")
     parser.add_argument("--first-seed", type=int, default=0)
     options = parser.parse_args()
-    seeds, failed = range(options.first_seed, options.first_seed + options.count), 0
+    first, failed, false, ended = options.first_seed, 0, 0, Counter()
     with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
-        for faults in pool.map(disagreements, seeds):
+        for faults in pool.map(disagreements, range(first, first + options.count)):
             failed += bool(faults)
             for fault in faults:
                 print(fault, flush=True)
-    print(f"{len(seeds) - failed} of {len(seeds)} instances agree")
-    sys.exit(failed > 0)
+        print(f"{options.count - failed} of {options.count} instances agree", flush=True)
+        for outcome in pool.map(endings, range(first, first + options.extreme)):
+            if isinstance(outcome, str):
+                false += 1
+                print(outcome, flush=True)
+            else:
+                ended.update(outcome)
+    print(f"{options.extreme - false} of {options.extreme} extreme instances survive enumeration")
+    for (method, ending), count in sorted(ended.items()):
+        print(f"  {method}: {count} runs ended {ending}")
+    sys.exit(failed + false > 0)
 
 
 if __name__ == "__main__":

@@ -7,6 +7,10 @@ from pathlib import Path
 import pytest
 
 from csa_milp import read_front, read_instance, run_study, solve, validate, write_front
+from csa_milp.bnb.checkpoint import from_checkpoint
+from csa_milp.problem.points import rescore
+from csa_milp.problem.problem import Problem
+from csa_milp.proof.proof import Proof
 from tests.brute_force import uncovered
 
 STORED = Path(__file__).parent / "stored" / "0.1.0"
@@ -63,3 +67,13 @@ def test_a_study_uses_its_stored_runs(tmp_path):
     assert len(runs) == len(stored) == 4
     for document in stored:  # A run that was done again would have other seconds.
         assert any(holds(run.model_dump(mode="json"), document) for run in runs)
+
+
+def test_a_checkpoint_without_margins_resumes_at_those_that_it_was_pruned_with(instance):
+    stored, problem = read_front(STORED / "partial.json"), Problem.of(instance)
+    proof = Proof(problem, stored.space, stored.tolerance)
+    proof.add(rescore(problem, point, stored.space) for point in stored.points)
+    proof.checkpoint = stored.checkpoint
+    start = from_checkpoint(proof)
+    assert len(start.prefixes) == len(stored.checkpoint["open"]) and () not in start.prefixes
+    assert start.margins == pytest.approx((5e-8, 2e-7))

@@ -14,6 +14,7 @@ from heuristics.farm import Budget
 from heuristics.plus.rounds import PlusSearch
 from heuristics.plus.seeds import cheapest_routes
 from tests.brute_force import every_plan, uncovered
+from tests.extremes import extreme_instance
 from tests.support import awkward_instance
 
 
@@ -87,3 +88,14 @@ def test_thinning_drops_what_adds_least():
     points = [Values(0, 10), Values(1, 9.9), Values(2, 3), Values(2.1, 2.9), Values(10, 0)]
     assert _thinned(*np.array(points).T, 4) == [0, 2, 3, 4]
     assert _thinned(*np.array(points).T, 2) == [0, 4]
+
+
+@pytest.mark.parametrize("seed", [84, 110, 255, 359, 409, 473])
+def test_a_fall_from_a_huge_loss_leaves_no_false_value_in_the_archive(seed):
+    problem = Problem.of(extreme_instance(seed))
+    search = PlusSearch(to_farm(problem), False, False, seed)
+    search.run(Budget(3000, lambda: np.inf, lambda _: None), workers=1)
+    assert len(search.archive.loss)
+    for index, loss in enumerate(search.archive.loss):
+        freshness = timed(problem, *search.solution(index)[:2], "no-wait").freshness
+        assert 2 * len(problem.customers) - freshness == pytest.approx(loss, rel=1e-9)

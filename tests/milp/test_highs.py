@@ -1,15 +1,24 @@
 """What we rely on HiGHS for."""
 
+import math
 import subprocess
 import sys
 
+import highspy
 import numpy as np
+import pyomo.core as pyo
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.sparse import csr_array
 
-from csa_milp import generate, solve
+from csa_milp import InputError, generate, solve
 from csa_milp.milp import route_list, worker
-from csa_milp.milp.matrix import Matrix
+from csa_milp.milp.coarsening import coarse_rows, is_delicate
+from csa_milp.milp.matrix import Matrix, to_rows
+from csa_milp.milp.protocol import Program, Request
 from csa_milp.milp.questions import Questions
+from csa_milp.milp.tight import TightFormulation
 from csa_milp.problem.front import Tolerance
 from csa_milp.problem.points import rescore
 from csa_milp.problem.problem import Problem
@@ -87,3 +96,102 @@ def test_an_unguarded_script_that_used_highs_first_can_solve(tmp_path):
         "print(csa_milp.solve(farm, method='milp', warm_start=False, workers=2).status)\n"
     )
     assert subprocess.check_output([sys.executable, script], text=True) == "complete\n"
+
+
+def toy(*rows, upper=(1, 1), start=None):
+    """Maximise the second of two whole numbers."""
+    program = Program(np.zeros(2), np.array(upper, float), np.arange(2), to_rows(rows))
+    start = start and np.array(start, float)
+    request = Request(np.array([0.0, -1.0]), to_rows([]), start, 1e-6, 60.0, 0)
+    return worker.Solver(program, lambda _: None).solve(request)
+
+
+def test_a_false_infeasible_is_not_hidden_by_the_start(monkeypatch):
+    assert toy((0, {0: 1, 1: 1}, 1), start=[1, 0]).bound == -1
+    run, starts = highspy.Highs.run, []
+
+    class Blind(highspy.Highs):
+        def setSolution(self, *start):
+            self.start = start[-1]
+            return super().setSolution(*start)
+
+        def run(self):
+            start = getattr(self, "start", None)
+            starts.append(start is not None)
+            if start is None:
+                self.addRow(1, 1, 0, [], [])
+            else:  # All that it can see is the start, which it calls optimal.
+                self.changeColsBounds(len(start), np.arange(len(start)), start, start)
+            return run(self)
+
+    monkeypatch.setattr(worker.highspy, "Highs", Blind)
+    assert toy((0, {0: 1, 1: 1}, 1), start=[1, 0]).status == "infeasible"
+    assert starts == [True, False]
+
+
+def test_a_real_search_sheds_the_handicap_in_one_solve(monkeypatch):
+    questions, solves, solve_once = questions_about(INSTANCE), [], worker.Solver._solve
+    monkeypatch.setattr(worker.Solver, "_solve", lambda *a: (solves.append(1), solve_once(*a))[1])
+    solver, corners = worker.Solver(questions.matrix.program, lambda _: None), questions.askable()
+    for corner in corners[1:4]:
+        assert solver.solve(questions.ask([corner], 60.0, 0).request).status == "optimal"
+    assert len(solves) == 3
+
+
+def test_no_solve_inherits_the_clock_of_an_earlier_one():
+    questions = questions_about(INSTANCE)
+    solver = worker.Solver(questions.matrix.program, lambda _: None)
+    request = questions.ask(questions.proof.corners()[1:2], 60.0, 0).request
+    solver.solve(request)
+    spent = solver.highs.getRunTime()
+    solver.solve(request._replace(seconds=1e-9))
+    assert solver.highs.getRunTime() < spent
+
+
+@pytest.mark.parametrize("tiny", [1e-12, 1e-9, 1e-7])
+def test_a_tiny_coefficient_cuts_off_no_solution(tiny):
+    """Only a huge first number lets the second be 1."""
+    assert toy((0, {0: tiny, 1: -1}, math.inf), upper=(2 / tiny, 1)).bound == -1
+    assert toy((-math.inf, {0: -tiny, 1: 1}, 0), upper=(2 / tiny, 1)).bound == -1
+
+
+@settings(derandomize=True, deadline=None, max_examples=100)
+@given(st.integers(0, 10_000))
+def test_coarse_rows_admit_all_that_the_rows_do(seed):
+    rng = np.random.default_rng(seed)
+    matrix = rng.choice([0, 1, -3, 1e-6, -1e-6, 1e-12], (4, 5))
+    lower, upper = rng.choice([0, -50, -np.inf], 5), rng.choice([1, 1e4], 5)
+    x = np.where(rng.random(5) < 0.5, upper, np.maximum(lower, -1e6))
+    rows = to_rows((row @ x, dict(enumerate(row)), row @ x) for row in matrix)
+    coarse = coarse_rows(rows, lower, upper)
+    activity = csr_array((coarse.value, coarse.column, coarse.start), (4, 5)) @ x
+    assert (np.abs(coarse.value) >= 1).all()
+    assert (coarse.lower <= activity + 1e-8).all() and (activity <= coarse.upper + 1e-8).all()
+
+
+def test_a_warning_from_highs_is_an_error(monkeypatch):
+    monkeypatch.setattr(worker, "coarse_rows", lambda rows, *_: rows)
+    with pytest.raises(RuntimeError, match="refused the model"):
+        toy((0, {0: 1e-10, 1: -1}, math.inf))
+
+
+def test_presolve_is_off_only_where_a_row_splits_hairs():
+    def delicate(*row):
+        return is_delicate(Program(np.zeros(2), np.ones(2), np.arange(2), to_rows([row])))
+
+    assert delicate(0, {0: 3, 1: -3 - 1e-8}, 1) and delicate(0, {0: 3, 1: 1e-8}, 1)
+    assert not delicate(0, {0: 0.3, 1: 0.1 + 0.2}, math.inf)
+    assert not is_delicate(questions_about(INSTANCE).matrix.program)
+
+
+def test_a_nonlinear_term_is_refused_and_not_dropped(monkeypatch):
+    build = TightFormulation.build
+
+    def with_a_product(self):
+        finish = self.model.finish
+        self.model.extra = pyo.Constraint(expr=finish[0] + finish[0] * finish[1] <= 9)
+        return build(self)
+
+    monkeypatch.setattr(TightFormulation, "build", with_a_product)
+    with pytest.raises(InputError, match=r"finish\[0\]\*finish\[1\] is not linear"):
+        questions_about(INSTANCE)

@@ -1,4 +1,5 @@
 import math
+import random
 from types import SimpleNamespace
 
 import pytest
@@ -8,6 +9,7 @@ from csa_milp.problem.front import Tolerance
 from csa_milp.problem.pareto import Values
 from csa_milp.problem.problem import Problem
 from csa_milp.proof.proof import Proof
+from tests.brute_force import uncovered
 from tests.support import demo_document
 
 
@@ -47,3 +49,52 @@ def test_the_gap_by_hand(proof):
     proof.claim([Values(500 - 1e-9, -math.inf), Values(550, 0.5), Values(proof.dearest, 1.0)])
     # Scaled, the points are (0, 1) and (1, 0), and the bound admits (0.5, 0).
     assert proof.gap() == pytest.approx(1 - (0.11 + 0.1) / (0.11 + 0.6))
+
+
+def test_a_point_within_the_tolerance_of_a_cheaper_one_needs_a_finer_claim(proof):
+    proof.add([Values(700, 1.000004)])
+    proof.claim(Values(c.cap, c.freshness + 6e-6) for c in proof.corners())
+    assert (proof.status(), proof.proven()) == ("complete", [True, True, False])
+    (corner,) = proof.wanted()
+    assert (corner.index, corner.room) == (2, pytest.approx(4e-6))
+    proof.claim([Values(corner.cap, 1.000003)])
+    assert (proof.wanted(), proof.proven()) == ([], [True] * 3)
+
+
+def test_a_point_within_the_tolerance_of_a_dearer_one_needs_a_claim_at_its_own_cost(proof):
+    proof.add([Values(600.001, 1.2)])
+    proof.claim([Values(499.9999, -math.inf), Values(599.9999, 0.5), Values(proof.dearest, 1.2)])
+    assert (proof.status(), proof.proven()) == ("complete", [True, False, True])
+    (corner,) = proof.wanted()
+    assert 600 < corner.cap < 600.001
+    proof.claim([Values(corner.cap, 1.0)])
+    assert proof.proven() == [True] * 3
+
+
+def test_the_verdict_is_what_the_definitions_say_of_every_plan_that_the_claims_admit(proof):
+    """On a grid, the best plan that the claims admit at each cost is tried against each promise."""
+    rng, seen, tolerance = random.Random(0), set(), Tolerance(cost=0.05, freshness=0.055)
+    costs = [*range(300, 621), proof.dearest]
+    for _ in range(600):
+        trial = Proof(proof.problem, "full", tolerance)
+        trial.add(Values(rng.randrange(450, 600, 10), rng.randrange(30) / 50) for _ in range(3))
+        front = trial.front
+        for cap in [*range(449, 620, 10), trial.dearest]:
+            known = max((p.freshness for p in front if p.cost <= cap), default=-math.inf)
+            if rng.random() < 0.8 or cap > 620:
+                trial.claim([Values(cap, known + rng.choice([0, 0, 0, 0.03, 0.07]))])
+        admitted = [Values(c, trial.bound_at(c)) for c in costs if trial.bound_at(c) > -math.inf]
+        proven = [
+            not any(
+                (plan.cost <= point.cost + 1 and plan.freshness > point.freshness + 0.055)
+                or (plan.cost - 1 < point.cost / 1.05 and plan.freshness >= point.freshness)
+                for plan in admitted
+            )
+            for point in front
+        ]
+        nudged = [Values(plan.cost - 1 + 1e-9, plan.freshness) for plan in admitted]
+        complete = not uncovered(nudged, front, 0.05, 0.055)
+        assert (trial.status() == "complete", trial.proven()) == (complete, proven)
+        assert bool(trial.wanted()) != (complete and all(proven))
+        seen.add((complete, all(proven)))
+    assert len(seen) == 4

@@ -1,0 +1,116 @@
+"""Every command that reads a front comes to the same verdict on it."""
+
+import pytest
+
+from csa_milp import (
+    InputError,
+    generate,
+    merge_fronts,
+    read_front,
+    read_instance,
+    solve,
+    validate,
+    write_front,
+    write_report,
+    write_sheets,
+)
+from csa_milp.problem.problem import Problem
+from csa_milp.problem.spaces import SPACES
+from csa_milp.proof.checking import check_fronts
+from scripts.reference_set import FOLDER
+from tests.support import farm
+
+INSTANCE = generate(groups=2, products=3, customers=4, seed=2)
+
+
+@pytest.fixture(scope="module")
+def truth():
+    return solve(INSTANCE, method="bnb")
+
+
+def changed(front, index, **fields):
+    points = list(front.points)
+    points[index] = points[index].model_copy(update=fields)
+    return front.model_copy(update={"points": points})
+
+
+def resumed(instance, front, folder, **options):
+    write_front(front, folder / "front.json")
+    return solve(instance, output=folder / "front.json", resume=True, **options)
+
+
+@pytest.mark.parametrize("cut", [0, 1, -1])
+def test_a_complete_front_with_a_point_cut_out_is_partial_everywhere(cut, truth, tmp_path):
+    points = [point for point in truth.points if point is not truth.points[cut]]
+    short = truth.model_copy(update={"points": points})
+    result = validate(INSTANCE, truth, references=[short])
+    assert result.valid and result.references[0].standing == "partial"
+    assert "leaves room for more plans" in result.references[0].notes[0]
+    assert "false proof" in validate(INSTANCE, short, references=[truth]).candidates[0].faults[0]
+    assert merge_fronts(INSTANCE, short).status == "partial"
+    with pytest.warns(UserWarning, match="leaves room"):
+        write_report(INSTANCE, short, tmp_path / "page.html")
+    assert len(resumed(INSTANCE, short, tmp_path).points) == len(truth.points)
+
+
+def test_a_front_emptied_and_called_infeasible_is_partial(truth):
+    emptied = truth.model_copy(update={"points": [], "status": "infeasible"})
+    assert merge_fronts(INSTANCE, emptied).status == "partial"
+    assert validate(INSTANCE, truth, references=[emptied]).valid
+
+
+@pytest.mark.parametrize("field", ["cost", "freshness"])
+@pytest.mark.parametrize(("error", "passes"), [(5e-4, False), (2e-5, False), (5e-7, True)])
+def test_a_misstated_value_fails_everywhere_or_nowhere(field, error, passes, truth, tmp_path):
+    front = changed(truth, 1, **{field: getattr(truth.points[1], field) + error})
+    assert validate(INSTANCE, front, references=[truth]).valid == passes
+    for use in (
+        lambda: validate(INSTANCE, truth, references=[front]),
+        lambda: merge_fronts(INSTANCE, front),
+        lambda: write_report(INSTANCE, front, tmp_path / "page.html"),
+        lambda: write_sheets(INSTANCE, front, tmp_path / "plan.xlsx"),
+        lambda: resumed(INSTANCE, front, tmp_path),
+    ):
+        if passes:
+            use()
+        else:
+            with pytest.raises(InputError, match=field):
+                use()
+
+
+def test_values_rounded_to_the_digits_written_pass_everywhere(truth):
+    for index, point in enumerate(truth.points):
+        truth = changed(
+            truth, index, cost=round(point.cost, 2), freshness=round(point.freshness, 4)
+        )
+    assert validate(INSTANCE, truth, references=[truth]).valid
+    assert merge_fronts(INSTANCE, truth).status == "complete"
+
+
+def test_a_mark_that_the_bound_does_not_bear_out_is_cleared_and_then_earned(tmp_path):
+    """The dearer point is 3e-6 fresher, and the bound has 5e-6 to spare."""
+    instance = farm([3e-6], [[1]], [[0], [0]])
+    front = solve(instance, method="bnb")
+    loose = front.model_copy(update={"bound": [(c, f + 5e-6) for c, f in front.bound]})
+    merged = merge_fronts(instance, loose)
+    assert (merged.status, [point.proven for point in merged.points]) == ("complete", [True, False])
+    assert "marks 1 point as proven" in merged.notes[0]
+    assert [point.proven for point in resumed(instance, loose, tmp_path).points] == [True, True]
+
+
+def test_a_false_proof_of_the_first_release_is_warned_of_and_not_resumed(tmp_path):
+    instance = farm([0.1], [[40000]], [[0]])
+    false = {"status": "infeasible", "points": [], "bound": [], "cost_floor": 161.0}
+    made_by = {"method": "milp", "versions": {"csa-milp": "0.1.0"}}
+    stored = solve(instance).model_copy(update=false | made_by)
+    assert "could be false" in merge_fronts(instance, stored).notes[0]
+    assert [point.cost for point in resumed(instance, stored, tmp_path).points] == [160]
+
+
+@pytest.mark.parametrize("name", ["M2-J5-D6-s4-floor", "M3-J7-D9-s1"])
+@pytest.mark.parametrize("space", SPACES)
+def test_shipped_fronts_keep_their_status_and_their_marks(name, space):
+    instance = read_instance(FOLDER / f"{name}.json")
+    front = read_front(FOLDER / "fronts" / f"{name}.{space}.json")
+    (checked,) = check_fronts(instance, Problem.of(instance), front)
+    assert (checked.status, checked.notes, all(checked.proven)) == ("complete", [], True)
