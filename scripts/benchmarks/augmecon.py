@@ -9,17 +9,11 @@ import time
 
 import pyomo.environ as pyo
 
-from csa_milp import build_model, points_found
+from csa_milp import build_model, points_found, read_front, read_instance
 from csa_milp.problem.front import Tolerance
 from csa_milp.problem.pareto import Values
-from scripts.benchmarks.common import (
-    clocked,
-    data,
-    instance,
-    listed_points,
-    load_methods,
-    run_tables,
-)
+from scripts.benchmarks.common import clocked, load_methods, run_tables
+from scripts.reference_set import FOLDER
 
 
 def swept(farm, grid):
@@ -51,8 +45,9 @@ def swept(farm, grid):
 def sweeps(_):
     """The tight formulation, with no warm start, on all cores"""
     yield ["Instance", "Sweep", "Exact points found", "Seconds"]
-    for name in ("small/M2-J4-D5", "small/M2-J5-D6"):
-        farm, exact = instance(name), listed_points(data("instances", f"{name}.full.txt"))
+    for name in ("M2-J4-D5-s1", "M2-J5-D6-s1"):
+        farm = read_instance(FOLDER / f"{name}.json")
+        exact = read_front(FOLDER / "fronts" / f"{name}.full.json").points
         front, seconds = clocked(farm, method="milp", warm_start=False)
         runs = {"Ours": (front.points, seconds)}
         runs |= {f"pyaugmecon, grid of {grid}": swept(farm, grid) for grid in (100, 10_000)}

@@ -1,28 +1,15 @@
 """What the benchmarks share."""
 
 import argparse
-import os
-import sys
 import time
-from pathlib import Path
 
-from csa_milp import generate, read_instance, solve
-from csa_milp.problem.pareto import Values
+from csa_milp import generate, solve
 
 
-def data(*parts):
-    folder = os.environ.get("CSA_REFERENCE_DATA")
-    if not folder or not Path(folder, *parts).exists():
-        sys.exit(f"CSA_REFERENCE_DATA must name a folder that holds {'/'.join(parts)}")
-    return Path(folder, *parts)
-
-
-def instance(name):
-    return read_instance(data("instances", f"{name}.json"))
-
-
-def listed_points(path):
-    return [Values(*map(float, line.split())) for line in path.read_text().splitlines()]
+def generated(size, seed):
+    """What `csa generate` makes for a size such as M2-J4-D5."""
+    groups, products, customers = (int(part[1:]) for part in size.split("-"))
+    return generate(groups=groups, products=products, customers=customers, seed=seed)
 
 
 def clocked(farm, **options):

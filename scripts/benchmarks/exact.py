@@ -2,54 +2,59 @@
 
 from statistics import median
 
-from scripts.benchmarks.common import clocked, instance, load_methods, run_tables
+from scripts.benchmarks.common import clocked, generated, load_methods, run_tables
 
 BASELINE = {"method": "milp", "formulation": "paper", "warm_start": False, "workers": 1}
+_ENOUGH = 5  # seconds, after which a way is not repeated on an instance
 
 
-def medians(name, ways, repeats):
+def medians(farm, ways, repeats):
     """Take turns, so that a drift in the machine's speed hits each way alike."""
-    farm, times = instance(name), [[] for _ in ways]
+    times = [[] for _ in ways]
     for _ in range(repeats):
         for way, seconds in zip(ways, times, strict=True):
-            if sum(seconds) < 15:
+            if sum(seconds) < _ENOUGH:
                 front, taken = clocked(farm, **way)
-                assert front.status == "complete", (name, way)
+                assert front.status == "complete", (farm.name, way)
                 seconds.append(taken)
     return list(map(median, times))
 
 
 def formulations(options):
-    """Seconds to the complete front of small/M2-J4-D5"""
+    """Seconds to the complete front of M2-J4-D5-s1"""
     yield ["Run", "Seconds", "Times the baseline"]
     ways = {
         "Baseline: `paper`, cold, 1 worker": BASELINE,
-        "`tight`, cold, 1 worker": BASELINE | {"formulation": "tight"},
         "`paper`, defaults": {"method": "milp", "formulation": "paper"},
+        "`tight`, cold, 1 worker": BASELINE | {"formulation": "tight"},
         "`tight`, defaults": {"method": "milp"},
     }
-    times = medians("small/M2-J4-D5", list(ways.values()), options.repeats)
+    times = medians(generated("M2-J4-D5", 1), list(ways.values()), options.repeats)
     for label, seconds in zip(ways, times, strict=True):
         yield [label, f"{seconds:.2f}", f"{times[0] / seconds:.0f}"]
 
 
 def methods(options):
-    """Seconds to the complete front"""
-    yield ["Instance", "`milp`, cold", "`milp`", "`bnb`", "`milp` / `bnb`"]
+    """Seconds to the complete front, for seeds 1, 2 and so on"""
+    yield ["Size", "`milp`, cold", "`milp`", "`bnb`", "`milp` / `bnb`"]
     ways = [{"method": "milp", "warm_start": False}, {"method": "milp"}, {"method": "bnb"}]
-    for name in ["small/M2-J4-D5", "small/M2-J6-D7", "small/M3-J6-D7", "ladder/M2-J7-D8"]:
-        cold, warm, bnb = medians(name, ways, options.repeats)
-        yield [name, f"{cold:.2f}", f"{warm:.2f}", f"{bnb:.3f}", f"{warm / bnb:.0f}"]
+    for size in ["M2-J4-D5", "M2-J6-D7", "M3-J6-D7", "M2-J7-D8"]:
+        farms = [generated(size, seed) for seed in range(1, options.seeds + 1)]
+        cold, warm, bnb = zip(*(medians(f, ways, options.repeats) for f in farms), strict=True)
+        ratios = [a / b for a, b in zip(warm, bnb, strict=True)]
+        columns = (cold, ".1f"), (warm, ".1f"), (bnb, ".3f"), (ratios, ".0f")
+        yield [size, *(", ".join(format(v, form) for v in values) for values, form in columns)]
 
 
 def cut_short(_):
-    """`milp` on full/M2-J20-D20 with a time limit of 30 s"""
+    """`milp` on M2-J20-D20-s1 with a time limit of 30 s"""
     yield ["Seconds", "Points", "Proven", "Gap"]
-    front, seconds = clocked(instance("full/M2-J20-D20"), method="milp", time_limit=30)
+    front, seconds = clocked(generated("M2-J20-D20", 1), method="milp", time_limit=30)
     proven = sum(point.proven for point in front.points)
     yield [f"{seconds:.1f}", len(front.points), proven, f"{front.gap:.1%}"]
 
 
 if __name__ == "__main__":
     load_methods("milp", "bnb")
-    run_tables(__doc__, {f.__name__: f for f in (formulations, methods, cut_short)}, repeats=7)
+    tables = {f.__name__: f for f in (formulations, methods, cut_short)}
+    run_tables(__doc__, tables, repeats=5, seeds=3)

@@ -1,27 +1,25 @@
 """How far bnb reaches."""
 
-from scripts.benchmarks.common import clocked, instance, load_methods, run_tables
+from scripts.benchmarks.common import clocked, generated, load_methods, run_tables
+
+SIZES = ["M2-J8-D10", "M4-J8-D10", "M2-J10-D12", "M3-J10-D12", "M2-J12-D15", "M2-J20-D20"]
 
 
-def rows(names, seconds):
-    yield ["Instance", "Status", "Points", "Proven", "Gap", "Seconds"]
-    for name in names:
-        front, taken = clocked(instance(name), method="bnb", time_limit=seconds)
-        proven = sum(point.proven for point in front.points)
-        yield [name, front.status, len(front.points), proven, f"{front.gap:.1%}", f"{taken:.1f}"]
+def outcome(farm, seconds):
+    front, taken = clocked(farm, method="bnb", time_limit=seconds)
+    if front.status == "complete":
+        return f"{taken:.1f} s, {len(front.points)} points"
+    return f"gap {front.gap:.1%}"
 
 
 def ladder(options):
-    """`bnb` in the full space"""
-    sizes = ["M2-J7-D8", "M3-J7-D9", "M2-J8-D10", "M2-J10-D12", "M2-J12-D15"]
-    return rows([f"ladder/{size}" for size in sizes], options.seconds)
-
-
-def paper_size(options):
-    """`bnb` on the paper's smallest size"""
-    return rows(["full/M2-J20-D20"], options.seconds)
+    """`bnb` in the full space: the time to a complete front, or the gap at the time limit"""
+    seeds = range(1, options.seeds + 1)
+    yield ["Size", *(f"Seed {seed}" for seed in seeds)]
+    for size in SIZES:
+        yield [size, *(outcome(generated(size, seed), options.seconds) for seed in seeds)]
 
 
 if __name__ == "__main__":
     load_methods("bnb", "mopga-plus")
-    run_tables(__doc__, {f.__name__: f for f in (ladder, paper_size)}, seconds=600.0)
+    run_tables(__doc__, {"ladder": ladder}, seconds=60.0, seeds=3)

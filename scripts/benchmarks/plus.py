@@ -1,16 +1,24 @@
-"""mopga-plus against baselines, exact fronts and published routes."""
+"""mopga-plus against MOPGA-LS and published routes, and at large sizes."""
 
 import resource
+import sys
 import time
 from itertools import pairwise
+from pathlib import Path
 from statistics import mean
 
-from csa_milp import Instance, generate, hypervolume_ratio, points_found, read_instance
+from csa_milp import Instance, generate, hypervolume_ratio
 from csa_milp.problem.problem import Problem
 from csa_milp.solving.heuristic_plans import to_farm
+from csa_milp.study.presets import PRESETS
 from heuristics.farm import Budget
 from heuristics.plus.rounds import PlusSearch
-from scripts.benchmarks.common import clocked, data, listed_points, load_methods, run_tables
+from scripts.benchmarks.common import clocked, load_methods, run_tables
+
+CVRPLIB = [
+    *("A-n32-k5", "A-n45-k7", "A-n61-k9", "A-n80-k10", "B-n41-k6", "E-n13-k4", "E-n31-k7"),
+    *("E-n101-k8", "F-n45-k4", "M-n101-k10", "P-n16-k8", "P-n21-k2", "P-n101-k4", "X-n101-k25"),
+]
 
 
 def runs(farm, seconds, seeds, method="mopga-plus"):
@@ -18,34 +26,17 @@ def runs(farm, seconds, seeds, method="mopga-plus"):
 
 
 def full(options):
-    """Hypervolume ratio to the annealer's front, after 10 s"""
-    yield ["Instance", "`mopga-plus`, mean", "Worst seed", "Longest run (s)", "`mopga-ls`, seed 0"]
-    for path in sorted(data("instances", "full").glob("*.json")):
-        farm, baseline = read_instance(path), listed_points(path.with_suffix(".baseline.txt"))
-        ours = runs(farm, 10, options.seeds)
-        ratios = [hypervolume_ratio(front.points, baseline) for front, _ in ours]
-        published = hypervolume_ratio(runs(farm, 10, 1, "mopga-ls")[0][0].points, baseline)
-        longest = max(seconds for _, seconds in ours)
-        yield [
-            path.stem,
-            f"{mean(ratios):.3f}",
-            f"{min(ratios):.3f}",
-            f"{longest:.1f}",
-            f"{published:.3f}",
-        ]
-
-
-def small(options):
-    """Exact points of the full space found in 2 s"""
-    yield ["Instances", "Exact points", "Found, mean", "Lowest share in any run"]
-    for folder in ("small", "odd"):
-        counts = []
-        for path in sorted(data("instances", folder).glob("*.json")):
-            exact = listed_points(path.with_suffix(".full.txt"))
-            for front, _ in runs(read_instance(path), 2, options.seeds):
-                counts.append((points_found(front.points, exact, front.tolerance), len(exact)))
-        found, total = (sum(column) / options.seeds for column in zip(*counts, strict=True))
-        yield [folder, f"{total:.0f}", f"{found:.1f}", f"{min(f / n for f, n in counts):.1%}"]
+    """Hypervolume ratio after 10 s, to the best plans of all these runs together"""
+    yield ["Instance", "`mopga-plus`, mean", "Worst seed", "`mopga-ls`, mean", "Longest run (s)"]
+    for size in PRESETS["paper"]["generate"]:
+        farm = generate(
+            **{part: size[part] for part in ("groups", "products", "customers")}, seed=1
+        )
+        ours, theirs = (runs(farm, 10, options.seeds, m) for m in ("mopga-plus", "mopga-ls"))
+        best = [point for front, _ in ours + theirs for point in front.points]
+        plus, ls = ([hypervolume_ratio(f.points, best) for f, _ in own] for own in (ours, theirs))
+        ratios = (f"{ratio:.3f}" for ratio in (mean(plus), min(plus), mean(ls)))
+        yield [farm.name, *ratios, f"{max(seconds for _, seconds in ours):.1f}"]
 
 
 def routing_only(path):
@@ -59,13 +50,15 @@ def routing_only(path):
 def routing(options):
     """The cheapest point after 10 s, over the published CVRPLIB solution"""
     yield ["Instance", "Published", "Mean excess"]
-    excesses = []
-    for path in sorted(data("cvrplib").glob("*.vrp")):
-        if len((farm := routing_only(path)).customers) <= 100:
-            published = float(path.with_suffix(".sol").read_text().split()[-1])
-            costs = [front.points[0].cost for front, _ in runs(farm, 10, options.seeds)]
-            excesses.append(mean(costs) / published - 1)
-            yield [path.stem, f"{published:g}", f"{excesses[-1]:.2%}"]
+    excesses, paths = [], [Path(options.cvrplib, f"{name}.vrp") for name in CVRPLIB]
+    for path in (file for path in paths for file in (path, path.with_suffix(".sol"))):
+        if not path.exists():
+            sys.exit(f"{path} is missing: give --cvrplib a folder with these files of CVRPLIB")
+    for path in paths:
+        published = float(path.with_suffix(".sol").read_text().split()[-1])
+        costs = [front.points[0].cost for front, _ in runs(routing_only(path), 10, options.seeds)]
+        excesses.append(mean(costs) / published - 1)
+        yield [path.stem, f"{published:g}", f"{excesses[-1]:.2%}"]
     yield ["All", "", f"{mean(excesses):.2%}"]
 
 
@@ -103,4 +96,5 @@ def moves(_):
 
 if __name__ == "__main__":
     load_methods("mopga-plus", "mopga-ls")
-    run_tables(__doc__, {f.__name__: f for f in (large, moves, full, small, routing)}, seeds=5)
+    tables = {f.__name__: f for f in (large, moves, full, routing)}
+    run_tables(__doc__, tables, seeds=3, cvrplib="cvrplib")
