@@ -51,9 +51,9 @@ def routing(options):
     """The cheapest point after 10 s, over the published CVRPLIB solution"""
     yield ["Instance", "Published", "Mean excess"]
     excesses, paths = [], [Path(options.cvrplib, f"{name}.vrp") for name in CVRPLIB]
-    for path in (file for path in paths for file in (path, path.with_suffix(".sol"))):
-        if not path.exists():
-            sys.exit(f"{path} is missing: give --cvrplib a folder with these files of CVRPLIB")
+    for file in [*paths, *(path.with_suffix(".sol") for path in paths)]:
+        if not file.exists():
+            sys.exit(f"{file} is missing: give --cvrplib a folder with these files of CVRPLIB")
     for path in paths:
         published = float(path.with_suffix(".sol").read_text().split()[-1])
         costs = [front.points[0].cost for front, _ in runs(routing_only(path), 10, options.seeds)]
