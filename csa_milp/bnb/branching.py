@@ -110,7 +110,7 @@ class _Search:
                 return
             except OutOfRoom as reason:
                 if not self.stop[0]:
-                    self.fault = f"part of the front is unproven: {reason}"
+                    self.fault = str(reason)
             with self.changed:
                 self.working -= 1
                 self.changed.notify_all()

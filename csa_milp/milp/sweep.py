@@ -21,8 +21,8 @@ from csa_milp.proof.proof import Corner, Proof
 
 _MOST_FAULTS_IN_A_ROW = 12
 _TOO_STALE = (
-    "part of the front is unproven: it may hold plans with freshness below {:.6g}, where a MILP"
-    " solver's proofs cannot be trusted; --method bnb reaches further"
+    "there may be plans with freshness below {:.6g}, where a MILP solver's proofs cannot be"
+    " trusted; --method bnb reaches further"
 )
 
 
@@ -65,9 +65,7 @@ class _Sweep:
             self._fill_slots(askable)
             worn_out = self.faults_in_a_row >= _MOST_FAULTS_IN_A_ROW
             if not self.asked or worn_out or self.refutations >= MOST_FAULTS:
-                return Setback(
-                    "solver-failure", f"part of the front is unproven: {self.last_fault}"
-                )
+                return Setback("solver-failure", self.last_fault)
             self.control.publish()
             while not self._receive() and self.control.remaining() > 0:
                 self.control.publish()

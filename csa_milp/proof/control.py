@@ -20,4 +20,4 @@ class Setback(NamedTuple):
     """Why a method gave up with time to spare."""
 
     stopped_by: Literal["solver-failure", "precision"]
-    note: str
+    cause: str

@@ -21,8 +21,8 @@ from csa_milp.solving.run import Run
 _SAVING_SHARE = 1 / 20  # of a run's time, at most
 
 _BEYOND_ARITHMETIC = (
-    "part of the front is unproven: floating point cannot settle it to the tolerances;"
-    " check the units, or widen --freshness-tolerance"
+    "floating point cannot settle it to the tolerances; check the units, or widen"
+    " --freshness-tolerance"
 )
 
 
@@ -90,13 +90,21 @@ def _stopped_by(run: Run, status: str) -> str | None:
 def _last_words(run: Run, status: str, stopped_by: str | None, proven: list[bool]) -> list[str]:
     notes = []
     if stopped_by in ("precision", "solver-failure"):
-        notes.append(run.setback.note if run.setback else _BEYOND_ARITHMETIC)
+        cause = run.setback.cause if run.setback else _BEYOND_ARITHMETIC
+        notes.append(f"part of the front is unproven: {cause}")
     if status == "complete" and not all(proven):
-        cause = "the run was stopped" if run.remaining() <= 0 else "each lies too near another"
-        notes.append(f"no proof for {counted(proven.count(False), 'point')}: {cause}")
+        notes.append(f"no proof for {counted(proven.count(False), 'point')}: {_why_unmarked(run)}")
     if not proven and status != "infeasible":
         notes.append("no feasible plan was found, which does not prove that none exists")
     return notes
+
+
+def _why_unmarked(run: Run) -> str:
+    if run.remaining() <= 0:
+        return "the run was stopped"
+    if not run.proof.wanted():
+        return "--points asked for no more"
+    return run.setback.cause if run.setback else "each lies too near another"
 
 
 def _options(run: Run) -> dict[str, Any]:

@@ -56,6 +56,17 @@ def test_a_solver_that_stays_bad_leaves_the_front_partial(fault, warm, first, tr
     assert_honest(front, truth.points)
 
 
+def test_a_complete_front_says_why_its_points_have_no_proof(truth, monkeypatch):
+    """Under so wide a tolerance, the least cost alone makes the front complete."""
+    options = {"method": "milp", "warm_start": truth, "freshness_tolerance": 10, "workers": 1}
+    Double(monkeypatch, FAULTS["error"], (1).__le__)
+    front = solve(INSTANCE, **options)
+    assert front.status == "complete" and front.notes[0].endswith("points: it broke")
+    Double(monkeypatch)
+    front = solve(INSTANCE, points=2, **options)
+    assert front.status == "complete" and front.notes[0].endswith("--points asked for no more")
+
+
 def test_a_contradiction_is_retried_without_presolve(monkeypatch):
     double = Double(monkeypatch, FAULTS["infeasible"], (1).__eq__)
     solve(INSTANCE, method="milp", workers=1)

@@ -111,7 +111,8 @@ function drawLegend(onChoose) {
   const key = (mark, text) => html("span", {}, icon(mark), text);
   const some = (test) => data.fronts.some(test);
   const entries = data.fronts.map((front, index) => {
-    const kind = front.status === "complete" ? "point proven" : "point";
+    const kind = front.status === "complete" && front.plans.every((plan) => plan.proven)
+      ? "point proven" : "point";
     const button = html("button", { style: frontColour(index) },
       icon(pointMark(index, [9, 7], 4, kind)), html("b", {}, front.label), `: ${front.standing}`);
     button.disabled = !front.plans.length || data.fronts.length === 1;
