@@ -8,7 +8,7 @@ from csa_milp.problem.problem import Problem
 # "proofs" were seen to be false from about 1e9.
 WIDEST_RANGE = 1e5
 
-# The tangents for a loss are as steep as it is large. Wrong optima were seen from about 1e6.
+# The tangents for a loss are as steep as it is large. A wrong optimum is known at 2.8e6.
 MOST_LOSS = 1e4
 
 TRUSTED_SHARE = 2e-8  # of the loss: the solver's bound is never taken to be closer than this
