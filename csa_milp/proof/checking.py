@@ -16,7 +16,6 @@ from csa_milp.io.schema import faults_error
 from csa_milp.problem.arithmetic import FILE_COST_SLACK, FILE_SLACK, FILE_VALUE_SLACK
 from csa_milp.problem.front import Front, Status, Tolerance
 from csa_milp.problem.instance import Instance
-from csa_milp.problem.limits import horizon
 from csa_milp.problem.pareto import Valued, Values, nondominated
 from csa_milp.problem.points import check_same_instance, rescore
 from csa_milp.problem.problem import Problem
@@ -31,13 +30,11 @@ from csa_milp.proof.claims import (
     status_claims,
     widened,
 )
+from csa_milp.proof.known_faults import is_doubtful
 from csa_milp.proof.proof import Proof
 
 # In a mapping, the keys name the fronts in messages and legends.
 Fronts = Front | Sequence[Front] | Mapping[str, Front]
-
-# The milp of version 0.1.0 could make false claims once a decay rate times the horizon got here.
-_DOUBTFUL_DECAY = 10.0
 
 
 class Fault(NamedTuple):
@@ -59,13 +56,6 @@ class CheckedFront:
     proven: list[bool] = field(default_factory=list)  # [plan]
     faults: list[Fault] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-
-    @property
-    def doubtful(self) -> bool:
-        """Whether it is of a release and an instance for which false proofs are known."""
-        made_by = self.stated.method, self.stated.versions.get("csa-milp")
-        steep = self.problem.rate.max() * horizon(self.problem) >= _DOUBTFUL_DECAY
-        return made_by == ("milp", "0.1.0") and bool(steep)
 
     def bound(self) -> list[Claim]:
         """What the file proves by its bound and its status, by rising cost."""
@@ -122,12 +112,22 @@ def check_front(instance: Instance, problem: Problem, name: str, front: Front) -
     _rescore(checked)
     checked.plans = nondominated(checked.scored.values())
     checked.proven = [False] * len(checked.plans)
-    if front.status != "heuristic" and front.instance.sha256 is None:
+    if front.status == "heuristic":
+        return checked
+    if flaw := _flaw(problem, front):
         checked.status = "heuristic"
-        checked.notes.append(f"{name} has no instance.sha256, so its proofs are set aside")
-    if checked.status != "heuristic":
+        checked.notes.append(f"{name} {flaw}, so its proofs are set aside")
+    else:
         _weigh_proofs(checked)
     return checked
+
+
+def _flaw(problem: Problem, front: Front) -> str | None:
+    if front.instance.sha256 is None:
+        return "has no instance.sha256"
+    if is_doubtful(problem, front):
+        return "is from version 0.1.0, which could be wrong where decay is this steep"
+    return None
 
 
 def check_fronts(instance: Instance, problem: Problem, fronts: Fronts) -> list[CheckedFront]:
@@ -196,11 +196,6 @@ def _rescore(checked: CheckedFront) -> None:
 def _weigh_proofs(checked: CheckedFront) -> None:
     """The words "complete" and "proven" stay in a file whatever is done to it. Its bound tells."""
     stated, name = checked.stated, checked.name
-    if checked.doubtful:
-        checked.notes.append(
-            f"{name} is from the milp of version 0.1.0, whose proofs could be false where decay"
-            " is this steep; solve it again, or resume it"
-        )
     if stated.bound and stated.status != "partial" and not _bound_keeps_promises(checked):
         checked.status = "partial"
         checked.notes.append(

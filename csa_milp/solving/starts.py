@@ -59,9 +59,10 @@ def restore(run: Run, instance: Instance, front: Front, source: str) -> None:
     """Only plans and the bound carry over. What they add up to is worked out afresh."""
     (checked,) = check_fronts(instance, run.problem, {source: front})
     run.proof.add(checked.plans)
-    run.proof.checkpoint, run.earlier_seconds = front.checkpoint, front.seconds or 0.0
-    if checked.doubtful:
-        run.say(f"{source} is from version 0.1.0, and its bound is in doubt; proving it again")
-    else:
+    run.earlier_seconds = front.seconds or 0.0
+    if checked.status != "heuristic":
+        run.proof.checkpoint = front.checkpoint
         adopt(run.proof, bound_claims(front))
+    for note in checked.notes:
+        run.say(f"warning: {note}")
     run.say(f"resuming {source}, which has {sum(run.proof.proven())} proven points")

@@ -98,13 +98,36 @@ def test_a_mark_that_the_bound_does_not_bear_out_is_cleared_and_then_earned(tmp_
     assert [point.proven for point in resumed(instance, loose, tmp_path).points] == [True, True]
 
 
-def test_a_false_proof_of_the_first_release_is_warned_of_and_not_resumed(tmp_path):
-    instance = farm([0.1], [[40000]], [[0]])
+def of_first_release(front, method, **fields):
+    return front.model_copy(update={"method": method, "versions": {"csa-milp": "0.1.0"}, **fields})
+
+
+@pytest.mark.parametrize(
+    ("method", "instance", "status"),
+    [
+        ("milp", farm([0.1], [[4000]], [[0]]), "complete"),
+        ("bnb", farm([1, 1], [[800, 900]], [[0, 1]]), "partial"),
+    ],
+    ids=["a long pick", "overflow"],
+)
+def test_a_false_proof_of_the_first_release_is_set_aside(method, instance, status, tmp_path):
     false = {"status": "infeasible", "points": [], "bound": [], "cost_floor": 161.0}
-    made_by = {"method": "milp", "versions": {"csa-milp": "0.1.0"}}
-    stored = solve(instance).model_copy(update=false | made_by)
-    assert "could be false" in merge_fronts(instance, stored).notes[0]
-    assert [point.cost for point in resumed(instance, stored, tmp_path).points] == [160]
+    stored = of_first_release(solve(instance), method, **false)
+    merged = merge_fronts(instance, stored)
+    assert merged.status == "heuristic" and "version 0.1.0" in merged.notes[0]
+    assert resumed(instance, stored, tmp_path).status == status
+
+
+def test_the_first_release_is_doubted_only_where_it_was_at_fault():
+    def status(instance, method):
+        return merge_fronts(instance, of_first_release(solve(instance), method)).status
+
+    long_pick, long_drive = farm([0.1], [[4000]], [[0]]), farm([10], [[0.1]], [[0]])
+    no_road = farm([0.1], [[1]], [[0], [0]], distances=[[0, 9, 9], [9, 0, 1e9], [9, 9, 0]])
+    floor = farm([1, 1], [[800, 900]], [[0, 1]], min_freshness=-5)
+    assert status(long_pick, "merge") == status(long_drive, "milp") == "heuristic"
+    assert status(long_pick, "bnb") == status(no_road, "milp") == "complete"
+    assert status(floor, "bnb") == "infeasible"
 
 
 @pytest.mark.parametrize("name", ["M2-J5-D6-s4-floor", "M3-J7-D9-s1"])
