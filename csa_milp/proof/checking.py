@@ -58,11 +58,13 @@ class CheckedFront:
     notes: list[str] = field(default_factory=list)
 
     def bound(self) -> list[Claim]:
-        """What the file proves by its bound and its status, by rising cost."""
+        """What the file proves by its bound, or if it has none by its status, by rising cost."""
         if self.status == "heuristic":
             return []
-        promised = status_claims(self.status, self.plans, self.stated.tolerance)
-        return sorted([*bound_claims(self.stated), *promised])
+        claims = bound_claims(self.stated)
+        if not _has_bound(self.stated):
+            claims += status_claims(self.status, self.plans, self.stated.tolerance)
+        return sorted(claims)
 
     def claims(self, *, as_stated: bool = False, for_bare_points: bool = False) -> Claims:
         """All that no plan may beat. `as_stated` takes the file's status at its word.
@@ -196,7 +198,7 @@ def _rescore(checked: CheckedFront) -> None:
 def _weigh_proofs(checked: CheckedFront) -> None:
     """The words "complete" and "proven" stay in a file whatever is done to it. Its bound tells."""
     stated, name = checked.stated, checked.name
-    if stated.bound and stated.status != "partial" and not _bound_keeps_promises(checked):
+    if _has_bound(stated) and stated.status != "partial" and not _bound_keeps_promises(checked):
         checked.status = "partial"
         checked.notes.append(
             f"{name} says it is {stated.status}, but its bound leaves room for more plans"
@@ -207,14 +209,16 @@ def _weigh_proofs(checked: CheckedFront) -> None:
         # A partial front's mark is a claim of its own, unless its neighbour might be as fresh.
         step = plan.freshness - checked.plans[i - 1].freshness if i else math.inf
         trusted = stated.status == "partial" and step > stated.tolerance.freshness
-        if stated.status == "complete":
-            checked.proven[i] = confirmed[i]
-        else:
-            checked.proven[i] = id(plan) in marked and (trusted or confirmed[i])
+        checked.proven[i] = id(plan) in marked and (trusted or confirmed[i])
     pairs = zip(checked.plans, checked.proven, strict=True)
     if cleared := sum(id(plan) in marked and not proven for plan, proven in pairs):
         points = counted(cleared, "point")
         checked.notes.append(f"{name} marks {points} as proven that its bound does not bear out")
+
+
+def _has_bound(front: Front) -> bool:
+    """That of an infeasible front is empty, with a floor above every plan's cost."""
+    return front.bound is not None and bool(bound_claims(front))
 
 
 def _bound_keeps_promises(checked: CheckedFront) -> bool:

@@ -53,10 +53,22 @@ def test_a_complete_front_with_a_point_cut_out_is_partial_everywhere(cut, truth,
     assert len(resumed(INSTANCE, short, tmp_path).points) == len(truth.points)
 
 
-def test_a_front_emptied_and_called_infeasible_is_partial(truth):
-    emptied = truth.model_copy(update={"points": [], "status": "infeasible"})
-    assert merge_fronts(INSTANCE, emptied).status == "partial"
-    assert validate(INSTANCE, truth, references=[emptied]).valid
+@pytest.mark.parametrize("keeps_bound", [True, False])
+@pytest.mark.parametrize("status", ["infeasible", "complete"])
+def test_the_cost_floor_alone_shows_that_the_cheapest_point_is_gone(status, keeps_bound, truth):
+    points, bound = truth.points[1:] * (status == "complete"), truth.bound * keeps_bound
+    short = truth.model_copy(update={"points": points, "status": status, "bound": bound})
+    merged = merge_fronts(INSTANCE, short)
+    assert (merged.status, merged.cost_floor) == ("partial", truth.cost_floor)
+    assert validate(INSTANCE, truth, references=[short]).valid
+
+
+def test_a_merge_never_tightens_a_bound(truth):
+    """The last point is cut, and lies just past the tolerance from the one before."""
+    step = truth.points[-1].freshness - truth.points[-2].freshness
+    tolerance = truth.tolerance.model_copy(update={"freshness": step - 5e-7})
+    short = truth.model_copy(update={"points": truth.points[:-1], "tolerance": tolerance})
+    assert merge_fronts(INSTANCE, short).bound[-1][1] >= truth.points[-1].freshness
 
 
 @pytest.mark.parametrize("field", ["cost", "freshness"])
