@@ -146,6 +146,12 @@ def check_fronts(instance: Instance, problem: Problem, fronts: Fronts) -> list[C
             raise faults_error(front.name, [_by_field(front.stated, f) for f in front.faults])
         if spare := len(front.scored) - len(front.plans):
             front.notes.append(f"{front.name}: {spare} dominated or repeated plans are left out")
+    check_agreement(checked)
+    return checked
+
+
+def check_agreement(checked: Sequence[CheckedFront]) -> None:
+    """Raise `InputError` if a plan of one front contradicts a proof of any."""
     for prover in (front for front in checked if front.status != "heuristic"):
         claims, space = prover.claims(), prover.stated.space
         for other in checked:
@@ -156,7 +162,6 @@ def check_fronts(instance: Instance, problem: Problem, fronts: Fronts) -> list[C
                     f" {point.freshness:.9g} contradicts {prover.name}: in the {space} space it"
                     f" beats {beaten}; that proof cannot be trusted"
                 )
-    return checked
 
 
 def _named(fronts: Fronts) -> list[tuple[str, Front]]:

@@ -12,6 +12,8 @@ from csa_milp.validation.indicators import Indicators, hypervolume_ratio, indica
 from csa_milp.validation.references import Yardstick
 from csa_milp.validation.results import CandidateResult, RunResult, Shortfall
 
+_BLAME = "; its plan is sound, so that proof is wrong"
+
 
 def judge(
     limits: Claims, entry: Entry, yardsticks: Sequence[Yardstick], witnesses: Sequence[Entry]
@@ -44,12 +46,17 @@ def _too_good(limits: Claims, entry: Entry, yardsticks: Sequence[Yardstick]) -> 
     for point in entry.points:
         for name, claims in proofs:
             if beaten := claims.beaten_by(point):
-                blame = "; its plan is sound, so that proof is wrong" if entry.front else ""
-                yield f"{describe(point)} beats {beaten} ({name}){blame}"
+                yield f"{describe(point)} beats {beaten} ({name}){_BLAME if entry.front else ''}"
                 break
         else:
             if beaten := limits.beaten_by(point):
                 yield f"{describe(point)} beats {beaten}"
+    for other in (y.entry for y in yardsticks if not contains(y.entry.space, entry.space)):
+        # A plan may happen to lie in the narrower space that this proof is for.
+        if not (entry.front and other.front):
+            continue
+        if found := entry.front.refutation(other.front.claims(), other.space):
+            yield f"{describe(found[0])} beats {found[1]} ({other.name}){_BLAME}"
 
 
 def _false_claims(entry: Entry, witnesses: Sequence[Entry]) -> Iterator[str]:

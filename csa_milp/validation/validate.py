@@ -9,6 +9,7 @@ from csa_milp.problem.front import Front
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.spaces import SPACES, Space, check_space, contains
+from csa_milp.proof.checking import check_agreement
 from csa_milp.proof.claims import Claims, plain_claims
 from csa_milp.validation.entries import Entry, Source, load
 from csa_milp.validation.judging import judge
@@ -48,6 +49,7 @@ def validate(
     entries = _load_all(instance, problem, candidates, "candidate", space)
     given = _load_all(instance, problem, references, "reference", "full")
     yardsticks = [yardstick(problem, entry) for entry in given]
+    check_agreement([entry.front for entry in given if entry.front])
     computed = []
     for wanted in _spaces_to_solve(problem, entries, yardsticks):
         # Imported here, since checking against given references needs no solver.

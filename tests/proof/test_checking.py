@@ -63,6 +63,19 @@ def test_the_cost_floor_alone_shows_that_the_cheapest_point_is_gone(status, keep
     assert validate(INSTANCE, truth, references=[short]).valid
 
 
+def test_a_proof_that_another_file_refutes_is_refused_everywhere():
+    """The false front has no bound to give it away, and the true one is of a wider space."""
+    true = solve(INSTANCE, method="bnb", space="no-wait")
+    false = true.model_copy(update={"points": true.points[1:], "bound": None, "cost_floor": None})
+    wider = true.model_copy(update={"space": "full", "status": "heuristic"})
+    with pytest.raises(InputError, match="contradicts"):
+        merge_fronts(INSTANCE, [false, wider])
+    with pytest.raises(InputError, match="contradicts"):
+        validate(INSTANCE, [(1e4, 0.0)], references=[false, wider])
+    (fault,) = validate(INSTANCE, wider, references=[false]).candidates[0].faults
+    assert "that proof is wrong" in fault
+
+
 def test_a_merge_never_tightens_a_bound(truth):
     """The last point is cut, and lies just past the tolerance from the one before."""
     step = truth.points[-1].freshness - truth.points[-2].freshness
