@@ -1,5 +1,7 @@
 """The open nodes of a search as a front file stores them, in the format `bnb/1`."""
 
+import hashlib
+import json
 from typing import Any, NamedTuple
 
 from csa_milp.bnb.assignments import Assignments, branching_order
@@ -19,15 +21,24 @@ class Start(NamedTuple):
 
 ROOT = Start([()], [], FINEST)
 
+_FIRST_KEYS = {"kind", "order", "open", "against"}  # all that version 0.1.0 wrote
+
 
 def to_checkpoint(nodes: Assignments) -> dict[str, Any]:
-    return {
+    saved = {
         "kind": "bnb/1",
         "order": nodes.order,
         "open": ["".join(map(str, node.prefix)) for node in nodes.open()],
         "against": [list(point) for point in nodes.incumbents.points()],
         "margins": list(nodes.incumbents.margins),
     }
+    return saved | {"digest": _digest(saved, nodes.incumbents.proof)}
+
+
+def _digest(saved: dict[str, Any], proof: Proof) -> str:
+    """A node that went missing would count as searched, and nothing else in a file shows that."""
+    state = [proof.space, saved["open"], saved["against"], saved["margins"]]
+    return hashlib.sha256(json.dumps(state).encode()).hexdigest()[:16]
 
 
 def from_checkpoint(proof: Proof) -> Start:
@@ -44,6 +55,7 @@ def from_checkpoint(proof: Proof) -> Start:
         )
         holds = (
             saved["kind"] == "bnb/1"
+            and (saved.keys() <= _FIRST_KEYS or saved["digest"] == _digest(saved, proof))
             and saved["order"] == branching_order(problem)
             and all(len(prefix) <= len(problem.products) for prefix in start.prefixes)
             and all(g < len(problem.groups) for prefix in start.prefixes for g in prefix)

@@ -86,6 +86,16 @@ def test_points_deleted_from_the_file_are_found_again(method, truth, monkeypatch
     same_values(truth, solve(INSTANCE, output=output, resume=True))
 
 
+def test_nodes_deleted_from_the_checkpoint_are_searched_again(truth, monkeypatch, tmp_path):
+    output = tmp_path / "front.json"
+    counted(monkeypatch, "bnb", time_limit=8000, output=output)
+    document = json.loads(output.read_text())
+    assert len(document["checkpoint"]["open"]) > 1
+    del document["checkpoint"]["open"][1:]
+    output.write_text(json.dumps(document))
+    same_values(truth, solve(INSTANCE, output=output, resume=True))
+
+
 @pytest.mark.parametrize(("method", "warm"), [("milp", True), ("milp", False), ("bnb", True)])
 def test_points_proves_an_even_spread_with_both_ends(method, warm, truth):
     front = solve(INSTANCE, method=method, points=4, warm_start=warm, workers=1)
