@@ -52,6 +52,9 @@ def main():
         for part in _COPIED:
             shutil.copytree(ROOT / part, copy / part, ignore=shutil.ignore_patterns("*.pyc"))
         shutil.copy(ROOT / "pyproject.toml", copy)
+        for tests in {tuple(known[name][-1]) for name in names}:
+            if failure := first_failure(copy, tests):
+                sys.exit(f"{failure} fails with nothing broken")
         for name in names:
             file, old, new, tests = known[name]
             (copy / file).write_text((ROOT / file).read_text().replace(old, new))
