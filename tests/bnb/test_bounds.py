@@ -95,14 +95,24 @@ def test_the_conflict_bound_holds_for_every_ending():
     assert sum(case[1] > 0 and case[4] > 0 for case in cases) > 5
 
 
-@pytest.mark.parametrize("space", SPACES)
-@pytest.mark.parametrize("seed", range(100, 130))
-def test_a_node_bounds_every_plan_below_it_in_every_direction(seed, space):
+def explorer_of(seed, space):
     problem, stop = Problem.of(awkward_instance(seed)), np.zeros(1, np.int64)
     incumbents = Incumbents(Proof(problem, space, Tolerance()))
     sets = customer_sets(problem, incumbents.directions, lambda: False)
     store = RouteStore(problem, space, sets, incumbents.directions, stop)
-    explorer, rng = Explorer(incumbents, sets, store, stop), random.Random(seed)
+    return Explorer(incumbents, sets, store, stop)
+
+
+def weighted(plan, incumbents):
+    parts = [plan.cost, incumbents.no_loss - plan.freshness, len(plan.routes)]
+    return parts @ incumbents.directions
+
+
+@pytest.mark.parametrize("space", SPACES)
+@pytest.mark.parametrize("seed", range(100, 130))
+def test_a_node_bounds_every_plan_below_it_in_every_direction(seed, space):
+    explorer, rng = explorer_of(seed, space), random.Random(seed)
+    problem, sets = explorer.problem, explorer.sets
     for plan in every_plan(seed, space)[::7]:
         group = {j: g for g, sequence in enumerate(plan.sequences) for j in sequence}
         known = [group[j] if rng.random() < 0.8 else -1 for j in range(len(group))]
@@ -111,13 +121,26 @@ def test_a_node_bounds_every_plan_below_it_in_every_direction(seed, space):
             for j, g in enumerate(known)
         )
         bound, live = explorer.bound(known, cost, np.arange(len(sets.mask)))
-        value = [
-            plan.cost,
-            incumbents.no_loss - plan.freshness,
-            len(plan.routes),
-        ] @ incumbents.directions
-        assert (bound <= value * (1 + 1e-12)).all()
+        assert (bound <= weighted(plan, explorer.incumbents) * (1 + 1e-12)).all()
         assert {sum(1 << m for m in route) for route in plan.routes} <= set(sets.mask[live])
+
+
+def test_the_bound_that_a_node_inherits_holds_for_every_plan_below_it():
+    """It is all that a partial front knows of a node that was never visited."""
+    compared = 0
+    for seed in range(100, 130):
+        explorer = explorer_of(seed, "no-wait")
+        nodes = Assignments(explorer.incumbents, len(explorer.sets.mask))
+        nodes.start([()])
+        while node := nodes.take():
+            group = nodes.groups(node)
+            for plan in every_plan(seed, "no-wait"):
+                if all(g < 0 or j in plan.sequences[g] for j, g in enumerate(group)):
+                    assert (node.bound <= weighted(plan, explorer.incumbents) * (1 + 1e-12)).all()
+                    compared += 1
+            if min(group) < 0:
+                nodes.branch(node, *explorer.bound(group, node.picking_cost, node.live))
+    assert compared > 1000
 
 
 @seeded

@@ -1,6 +1,7 @@
 """Every exact method against brute force, against published fronts, and against itself."""
 
 import json
+import math
 import random
 import subprocess
 import sys
@@ -12,8 +13,8 @@ from hypothesis import strategies as st
 from csa_milp import Instance, generate, read_instance, solve
 from csa_milp.milp import route_list
 from csa_milp.problem.spaces import SPACES
-from tests.brute_force import assert_exact, every_plan, same_values, uncovered
-from tests.support import awkward_instance, demo_document, reference_data
+from tests.brute_force import all_plans, assert_exact, every_plan, same_values, uncovered
+from tests.support import awkward_instance, demo_document, farm, reference_data
 
 WAYS = {
     "bnb": {"method": "bnb", "warm_start": False},
@@ -151,6 +152,22 @@ def test_a_huge_distance_can_stand_for_a_missing_road(way):
     far, absent = front(1000), front(1e9)
     assert far.status == absent.status == "complete"
     assert uncovered([point for point in far.points if point.cost < 1500], absent.points) == []
+
+
+@pytest.mark.parametrize("way", ["bnb", "tight"])
+def test_a_longer_and_staler_route_is_kept_if_only_it_can_meet_the_floor(way):
+    """Some product of c0 waits 5 hours, and the floor allows an age of 6.5. The short way round
+    reaches the customers after 2, 1 and 3 hours; the long way, after 1, 5 and 6."""
+    instance = farm(
+        [0.01, 0.01],
+        [[5, 5 / 3]],
+        [[0, 1], [1], [1]],
+        distances=[[0, 30, 30, 300], [30, 0, 120, 30], [30, 30, 0, 30], [30, 300, 300, 0]],
+        min_freshness=2 - math.exp(0.065),
+    )
+    front = solve(instance, **WAYS[way])
+    assert (front.points[0].cost, front.points[0].routes) == (310, [["c0", "c1", "c2"]])
+    assert_exact(instance, front, all_plans(instance, "full"))
 
 
 def test_loose_tolerances_are_stored_and_met():
