@@ -21,8 +21,8 @@ from csa_milp.solving.run import Run
 _SAVING_SHARE = 1 / 20  # of a run's time, at most
 
 _BEYOND_ARITHMETIC = (
-    "floating point cannot settle it to the tolerances; check the units, or widen"
-    " --freshness-tolerance"
+    "floating point cannot settle it to the tolerances; check the units, or rule out very stale"
+    " plans with min_freshness"
 )
 
 
