@@ -63,8 +63,8 @@ def proven(instance, space):
     methods = ["bnb", "milp"] if size <= 19 else ["bnb"]
     fronts = [solve(instance, method=method, space=space) for method in methods]
     for front in fronts:
-        if front.status != "complete":
-            sys.exit(f"{instance.name}, {space}: {front.method} ended {front.status}")
+        if front.status != "complete" or not all(point.proven for point in front.points):
+            sys.exit(f"{instance.name}, {space}: {front.method} left part of the front unproven")
         if any(points_found(front.points, f.points, f.tolerance) < len(f.points) for f in fronts):
             sys.exit(f"{instance.name}, {space}: the methods disagree")
     return fronts[0], methods

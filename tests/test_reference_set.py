@@ -3,9 +3,9 @@ import csv
 import pytest
 
 from csa_milp import read_front, read_instance, solve
-from csa_milp.problem.points import rescore
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.spaces import SPACES
+from csa_milp.proof.checking import check_fronts
 from scripts.cross_check import disagreements
 from scripts.reference_set import FOLDER, RECIPES, make
 from tests.brute_force import uncovered
@@ -25,8 +25,9 @@ def test_the_folder_is_what_the_script_makes_and_every_plan_holds():
             )
             assert (front.status, len(front.points)) == ("complete", int(row["points"]))
             assert front.instance.sha256 == row["sha256"] == instance.sha256
-            for point in front.points:
-                scored = rescore(problem, point, space)
+            (checked,) = check_fronts(instance, problem, front)
+            assert (checked.status, checked.notes, all(checked.proven)) == ("complete", [], True)
+            for point, scored in zip(front.points, checked.plans, strict=True):
                 assert (scored.cost, scored.freshness) == pytest.approx(
                     (point.cost, point.freshness), rel=1e-12
                 )

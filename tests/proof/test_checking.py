@@ -6,18 +6,12 @@ from csa_milp import (
     InputError,
     generate,
     merge_fronts,
-    read_front,
-    read_instance,
     solve,
     validate,
     write_front,
     write_report,
     write_sheets,
 )
-from csa_milp.problem.problem import Problem
-from csa_milp.problem.spaces import SPACES
-from csa_milp.proof.checking import check_fronts
-from scripts.reference_set import FOLDER
 from tests.support import farm
 
 INSTANCE = generate(groups=2, products=3, customers=4, seed=2)
@@ -153,12 +147,3 @@ def test_the_first_release_is_doubted_only_where_it_was_at_fault():
     assert status(long_pick, "merge") == status(long_drive, "milp") == "heuristic"
     assert status(long_pick, "bnb") == status(no_road, "milp") == "complete"
     assert status(floor, "bnb") == "infeasible"
-
-
-@pytest.mark.parametrize("name", ["M2-J5-D6-s4-floor", "M3-J7-D9-s1"])
-@pytest.mark.parametrize("space", SPACES)
-def test_shipped_fronts_keep_their_status_and_their_marks(name, space):
-    instance = read_instance(FOLDER / f"{name}.json")
-    front = read_front(FOLDER / "fronts" / f"{name}.{space}.json")
-    (checked,) = check_fronts(instance, Problem.of(instance), front)
-    assert (checked.status, checked.notes, all(checked.proven)) == ("complete", [], True)
