@@ -12,6 +12,7 @@ from csa_milp.milp.matrix import MAGNIFY, Matrix, Row, to_rows
 from csa_milp.milp.protocol import Request
 from csa_milp.milp.tangents import Tangents
 from csa_milp.milp.trust import MOST_LOSS, TRUSTED_SHARE
+from csa_milp.problem.arithmetic import COST_NOISE
 from csa_milp.problem.pareto import Values
 from csa_milp.problem.problem import Floats
 from csa_milp.problem.scoring import Scored
@@ -93,9 +94,31 @@ class Questions:
             gap = MAGNIFY * self._margin(corners) / 20
             if start is not None:
                 start = np.concatenate((start, np.eye(len(corners))[0]))
-        known = math.inf if start is None else float(objective @ start)
+        known = self._known(corners) if start is None else float(objective @ start)
         request = Request(objective, to_rows(rows), start, gap, seconds, caution)
         return Question(corners, request, known, self._points_within(corners))
+
+    def _known(self, corners: list[Corner]) -> float:
+        """With no start to give, the objective of the point beside the first corner. It is still a
+        check on the answer, unless its solution may have been cut off."""
+        corner = corners[0]
+        point = self._beside(corner)
+        if point is None or not self.is_intact(point.cost):
+            return math.inf
+        if corner.freshness == -math.inf:
+            return _WHOLE * point.cost / self._yardstick(corners)
+        return MAGNIFY * (corner.freshness - point.freshness + self._rounding)
+
+    def is_intact(self, cost: float) -> bool:
+        """Whether no plan at this cost or less has been cut off, unless it is infeasible."""
+        return cost * (1 + COST_NOISE) < self._excluded.least_cost()
+
+    def _beside(self, corner: Corner) -> Scored | None:
+        """The point to a corner's left, or for the question of cost the cheapest."""
+        front = self.proof.front
+        if not front or (corner.index == 0 and corner.freshness > -math.inf):
+            return None
+        return front[max(corner.index - 1, 0)]
 
     def is_stuck(self, question: Question) -> bool:
         """Whether a question has neither led to a new point nor settled its corners."""
@@ -148,10 +171,8 @@ class Questions:
 
     def _start(self, corner: Corner, cap: float) -> Floats | None:
         """The known plan next to a corner as a solution, if the question admits it."""
-        front = self.proof.front
-        if not front or (corner.index == 0 and corner.freshness > -math.inf):
+        if (scored := self._beside(corner)) is None:
             return None
-        scored = front[max(corner.index - 1, 0)]
         key = Values(scored.cost, scored.freshness)
         if key not in self._starts:
             self._starts[key] = self._as_solution(scored)

@@ -8,14 +8,13 @@ import math
 from collections.abc import Callable
 from contextlib import closing, suppress
 
-from csa_milp.errors import PlanError
 from csa_milp.milp.agenda import MOST_FAULTS, Agenda
 from csa_milp.milp.matrix import Matrix
 from csa_milp.milp.processes import Processes
 from csa_milp.milp.protocol import Answer
 from csa_milp.milp.questions import Question, Questions
 from csa_milp.problem.plan import as_lists
-from csa_milp.problem.timing import timed
+from csa_milp.problem.timing import appraise
 from csa_milp.proof.control import Control, Setback
 from csa_milp.proof.proof import Corner, Proof
 
@@ -155,7 +154,10 @@ class _Sweep:
         return None
 
     def _find_any_plan(self) -> bool:
-        """Try the plainest plan there is: one group, and vehicles filled heaviest order first."""
+        """Try the plainest plan there is: one group, and vehicles filled heaviest order first.
+
+        It counts even if it cannot be scored, unless it is proven infeasible.
+        """
         problem = self.proof.problem
         routes: list[list[int]] = [[]]
         for m in problem.load.argsort()[::-1]:
@@ -163,8 +165,7 @@ class _Sweep:
                 routes.append([])
             routes[-1].append(m)
         sequences = [range(len(problem.products)), *([] for _ in problem.groups[1:])]
-        with suppress(PlanError):
-            self.proof.add(
-                [timed(problem, as_lists(sequences), as_lists(routes), self.proof.space)]
-            )
-        return bool(self.proof.front)
+        plan = appraise(problem, as_lists(sequences), as_lists(routes), self.proof.space)
+        if plan.scored:
+            return self.proof.add([plan.scored])
+        return plan.best > -math.inf and self.questions.is_intact(plan.cost)

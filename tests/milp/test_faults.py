@@ -12,7 +12,7 @@ from csa_milp.milp.processes import Processes
 from csa_milp.milp.protocol import Answer
 from tests.brute_force import all_plans, assert_exact, assert_honest, same_values
 from tests.milp.double import Double
-from tests.support import awkward_instance
+from tests.support import awkward_instance, farm
 
 INSTANCE = generate(groups=2, products=3, customers=4, seed=2)
 
@@ -107,6 +107,14 @@ def test_infeasibility_is_confirmed_without_presolve(monkeypatch):
         "infeasible",
         [0, 1],
     )
+
+
+@pytest.mark.parametrize("paces", [[[12, 12]], [[800, 800]]], ids=["too stale", "overflowing"])
+def test_a_plan_that_is_no_start_still_refutes_a_false_infeasible(paces, monkeypatch):
+    Double(monkeypatch, lambda *_: Answer("infeasible"), lambda _: True)
+    front = solve(farm([1, 1], paces, [[0, 1]]), method="milp", warm_start=False, workers=1)
+    assert (front.status, front.stopped_by) == ("partial", "solver-failure")
+    assert front.cost_floor <= 160 and front.bound[0][1] > -math.inf
 
 
 def test_the_time_limit_is_shared_by_all_solves(monkeypatch):
