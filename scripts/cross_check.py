@@ -55,7 +55,7 @@ def endings(seed):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--count", type=int, default=200, help="ordinary instances")
-    parser.add_argument("--extreme", type=int, default=1100, help="extreme instances")
+    parser.add_argument("--extreme", type=int, default=2600, help="extreme instances")
     parser.add_argument("--first-seed", type=int, default=0)
     options = parser.parse_args()
     first, failed, false, ended = options.first_seed, 0, 0, Counter()

@@ -111,20 +111,26 @@ def _floor_on_the_edge(document, rng):
     document["min_freshness"] = document["freshness_constant"] - math.exp(min(decay, 60)) + hair
 
 
+def _steep_and_long(document, rng):
+    _steep_decay(document, rng)
+    rng.choice([_long_pick, _slow_picking])(document, rng)
+
+
+def _steep_and_far(document, rng):
+    """The far road may cost little, so that the cheapest plan takes it."""
+    _steep_decay(document, rng)
+    document["fleet"]["cost_per_distance"] = rng.choice([0, 1e-4, 1.5])
+    _far_road(document, rng)
+
+
 def _scorer(document):
     return Scorer(Instance.model_validate(document))
 
 
 STRAINS = [
     *(_long_pick, _steep_decay, _slow_picking, _faint_decay, _quick_picking),
-    *(
-        _lopsided_costs,
-        _large_constant,
-        _far_road,
-        _tiny_legs_and_loads,
-        _near_twins,
-        _floor_on_the_edge,
-    ),
+    *(_lopsided_costs, _large_constant, _far_road, _tiny_legs_and_loads, _near_twins),
+    *(_floor_on_the_edge, _steep_and_long, _steep_and_far),
 ]
 
 

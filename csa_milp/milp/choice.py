@@ -11,9 +11,16 @@ from csa_milp.problem.problem import Problem
 from csa_milp.problem.spaces import Space
 
 
-def formulate(problem: Problem, space: Space, name: str, heed: Heed = lambda: None) -> Formulation:
+def formulate(
+    problem: Problem,
+    space: Space,
+    name: str,
+    heed: Heed = lambda: None,
+    timed: Problem | None = None,
+) -> Formulation:
+    timed = timed or problem
     check_range(problem, "hours_per_unit", horizon(problem))
     if name == "tight" and (listed := list_routes(problem, space, heed)):
-        return ListedRoutes(problem, space, heed, listed)
+        return ListedRoutes(problem, space, heed, timed, listed)
     check_range(problem, "distances", longest_drive(problem))
-    return (FlowRoutes if name == "tight" else PaperFormulation)(problem, space, heed)
+    return (FlowRoutes if name == "tight" else PaperFormulation)(problem, space, heed, timed)

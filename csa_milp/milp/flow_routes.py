@@ -56,7 +56,7 @@ class FlowRoutes(TightFormulation):
     def _add_time_flow(self) -> None:
         """`clock` is the time since departure at the start of an arc."""
         model, z, clock = self.model, self.model.drives, self.model.clock
-        soonest = quickest_arrivals(self.problem).tolist()
+        soonest = quickest_arrivals(self.timed).tolist()
 
         def arrives(n: int) -> Any:
             drive = sum(self.travel[m + 1][n + 1] * z[m, n] for m in self.sites if m != n)

@@ -11,7 +11,7 @@ import pyomo.core as pyo
 from csa_milp.errors import PlanError
 from csa_milp.problem.limits import horizon, least_decays, top_rates
 from csa_milp.problem.plan import Lists, Plan
-from csa_milp.problem.problem import Problem
+from csa_milp.problem.problem import Floats, Problem
 from csa_milp.problem.scoring import Scored, deliveries
 from csa_milp.problem.spaces import Space
 
@@ -26,21 +26,25 @@ class Formulation(ABC):
     """A Pyomo model that maximises freshness under a cost cap.
 
     Every index is a position, so no name of a user's reaches a model file.
+
+    Times come from `timed`, which is the problem itself, or that with its longest picks and legs
+    shortened. The model is then a relaxation, as docs/milp.md shows.
     """
 
-    def __init__(self, problem: Problem, space: Space, heed: Heed) -> None:
-        self.problem, self.space, self.heed = problem, space, heed
+    def __init__(self, problem: Problem, space: Space, heed: Heed, timed: Problem) -> None:
+        self.problem, self.timed, self.space, self.heed = problem, timed, space, heed
         self.groups = range(len(problem.groups))
         self.products = range(len(problem.products))
         self.customers = range(len(problem.customers))
         self.items = [(m, j) for m in self.customers for j in problem.orders[m]]
-        self.hours: list[list[float]] = problem.hours.tolist()
+        self.hours: list[list[float]] = timed.hours.tolist()
+        self.shortened = {(g, j) for g, j in np.argwhere(timed.hours < problem.hours).tolist()}
         self.rate: list[float] = problem.rate.tolist()
         self.load: list[float] = problem.load.tolist()
-        self.travel: list[list[float]] = problem.drive_hours().tolist()
-        self.horizon = horizon(problem)
-        self.longest_drive = longest_drive(problem)
-        self.least_decay: list[float] = least_decays(problem).tolist()
+        self.travel: list[list[float]] = timed.drive_hours().tolist()
+        self.horizon = horizon(timed)
+        self.longest_drive = longest_drive(timed)
+        self.least_decay: list[float] = least_decays(timed).tolist()
         most = top_rates(problem) * (self.horizon + self.longest_drive)
         self.most_decay: list[float] = np.minimum(most, problem.max_decay).tolist()
 
@@ -67,6 +71,12 @@ class Formulation(ABC):
     def equivalent(self, plan: Plan) -> tuple[Lists, Lists]:
         """A plan that the model can express and that, re-timed, is at least as good."""
         return plan.sequences, plan.routes
+
+    def keeps_times(self, sequences: Lists, routes: Lists) -> bool:
+        """Whether none of these picks and legs is shortened."""
+        picks = {(g, j) for g, sequence in enumerate(sequences) for j in sequence}
+        same = (self.timed.offsets(r)[:-1] == self.problem.offsets(r)[:-1] for r in routes)
+        return self.shortened.isdisjoint(picks) and all(same)
 
     def settings(self, scored: Scored) -> Iterator[Setting]:
         for j in self.products:
@@ -98,8 +108,14 @@ def tangent(constant: float, decay: float) -> tuple[float, float]:
 
 def longest_drive(problem: Problem) -> float:
     """No customer is reached later than this after departure."""
+    return float(longest_legs(problem).sum()) * problem.pace
+
+
+def longest_legs(problem: Problem) -> Floats:
+    """The longest ways in, to as many customers as one vehicle can serve."""
     stops = int(np.searchsorted(np.sort(problem.load).cumsum(), problem.capacity * 1.001, "right"))
-    return float(np.sort(problem.drive_hours()[:, 1:].max(axis=0))[-stops:].sum())
+    legs: Floats = np.sort(problem.distance[:, 1:].max(axis=0))[-stops:]
+    return legs
 
 
 def overload(problem: Problem) -> float:

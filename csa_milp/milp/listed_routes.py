@@ -20,9 +20,11 @@ _STEEPEST = 8.0  # Decays are cut off here in coefficients, which only weakens a
 
 
 class ListedRoutes(TightFormulation):
-    def __init__(self, problem: Problem, space: Space, heed: Heed, listed: RouteList) -> None:
+    def __init__(
+        self, problem: Problem, space: Space, heed: Heed, timed: Problem, listed: RouteList
+    ) -> None:
         self.routes, self.stand_in = listed
-        super().__init__(problem, space, heed)
+        super().__init__(problem, space, heed, timed)
 
     def build_routing(self) -> Any:
         model, problem = self.model, self.problem
@@ -32,7 +34,7 @@ class ListedRoutes(TightFormulation):
         self.visits: list[dict[int, float]] = [{} for _ in self.customers]  # route -> offset
         latest = (LARGEST_DECAY / top_rates(problem)).tolist()  # A later stop has no score anyway.
         for r, route in enumerate(self.routes):
-            for m, offset in zip(route.stops, route.offsets, strict=True):
+            for m, offset in zip(route.stops, self.timed.offsets(route.stops), strict=False):
                 self.visits[m][r] = min(offset, latest[m])
         # The zero term keeps a customer without any route a constraint, and an infeasible one.
         self.constrain(

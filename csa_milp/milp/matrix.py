@@ -13,7 +13,7 @@ from csa_milp.errors import InputError
 from csa_milp.milp.choice import formulate
 from csa_milp.milp.formulation import Heed
 from csa_milp.milp.protocol import Program, Rows
-from csa_milp.milp.trust import usual_hours
+from csa_milp.milp.trust import shorten, usual_hours
 from csa_milp.problem.limits import cost_range
 from csa_milp.problem.plan import Lists, Plan
 from csa_milp.problem.problem import Floats, Problem
@@ -33,7 +33,7 @@ class Matrix:
         self, problem: Problem, space: Space, formulation: str, heed: Heed = lambda: None
     ) -> None:
         self.least_cost = _least_positive_cost(problem)
-        self._time_unit = usual_hours(problem) / 10
+        self._time_unit = usual_hours(shorten(problem)) / 10
         # A power of two, so that what fits a vehicle still does, to the last bit.
         load_unit = 2.0 ** round(math.log2(problem.capacity / 100))
         self._scaled = replace(
@@ -46,7 +46,7 @@ class Matrix:
             load=problem.load / load_unit,
             capacity=problem.capacity / load_unit,
         )
-        self.formulation = formulate(self._scaled, space, formulation, heed)
+        self.formulation = formulate(self._scaled, space, formulation, heed, shorten(self._scaled))
         model = self.formulation.model
         self._variables = list(model.component_data_objects(pyo.Var))
         self._column = {id(variable): i for i, variable in enumerate(self._variables)}

@@ -166,7 +166,8 @@ class PaperFormulation(Formulation):
             pause = self._finish(j) - self._finish(i) - self.hours[g][j]
             return pause <= self.horizon * (1 - x[i, j, g])
 
-        self.constrain("no_wait", ((arc, at_once(*arc)) for arc in x if arc[1] != DUMMY))
+        arcs = [(i, j, g) for i, j, g in x if j != DUMMY and (g, j) not in self.shortened]
+        self.constrain("no_wait", ((arc, at_once(*arc)) for arc in arcs))
 
     def _demand_greedy_split(self) -> None:
         too_much, z = overload(self.problem), self.model.drives

@@ -183,6 +183,8 @@ class Questions:
         if scored.freshness < self.stalest:
             return None
         sequences, routes = self.matrix.formulation.equivalent(scored.plan)
+        if not self.matrix.formulation.keeps_times(sequences, routes):
+            return None
         fitted = appraise(self.proof.problem, sequences, routes, self.proof.space).scored
         return self.matrix.values(fitted) if fitted else None
 

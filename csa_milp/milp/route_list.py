@@ -23,7 +23,6 @@ MOST_ROUTES = 6_000
 class Route(NamedTuple):
     stops: tuple[int, ...]
     length: float
-    offsets: tuple[float, ...]  # [stop], hours from departure
 
 
 class RouteList(NamedTuple):
@@ -83,8 +82,7 @@ class _Judge:
             listed.stand_in.update(
                 dict.fromkeys(map(tuple, stops[rest[beaten]].tolist()), len(listed.routes))
             )
-            order, times = stops[best].tolist(), by_stop[best].tolist()
-            listed.routes.append(Route(tuple(order), float(length[best]), tuple(times)))
+            listed.routes.append(Route(tuple(stops[best].tolist()), float(length[best])))
             rest = rest[~beaten]
 
     def _as_fresh(

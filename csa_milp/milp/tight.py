@@ -86,15 +86,27 @@ class TightFormulation(Formulation):
         def own(j: int) -> Any:
             return sum(self.hours[g][j] * model.picks[j, g] for g in self.groups)
 
+        def pause(j: int) -> Any:
+            return finish[j] - own(j) - sum(self._earlier_picks(j))
+
         def earliest(j: int) -> Any:
-            pause = finish[j] - own(j) - sum(self._earlier_picks(j))
-            return pause >= 0 if self.space == "full" else pause == 0
+            return pause(j) >= 0 if self.space == "full" or self.shortened else pause(j) == 0
+
+        def latest(j: int) -> Any:
+            """Only a shortened pick, j or an earlier one, can put j off."""
+            stretched = sum(
+                model.picks[j, g] if i == j else model.before[i, j, g]
+                for g, i in sorted(self.shortened)
+            )
+            return pause(j) <= self.horizon * stretched
 
         def after(i: int, j: int) -> Any:
             apart = 1 - sum(model.before[i, j, g] for g in self.groups)
             return finish[j] >= finish[i] + own(j) - self.horizon * apart
 
         self.constrain("earliest_finish", ((j, earliest(j)) for j in self.products))
+        if self.shortened and self.space != "full":
+            self.constrain("latest_finish", ((j, latest(j)) for j in self.products))
         self.constrain("one_at_a_time", ((pair, after(*pair)) for pair in self.pairs))
 
     def _earlier_picks(self, j: int) -> Iterator[Any]:

@@ -1,8 +1,14 @@
 """The range of numbers in which the solver's word is taken. docs/milp.md states it."""
 
+import math
+from dataclasses import replace
+
+import numpy as np
+
 from csa_milp.errors import InputError
+from csa_milp.milp.formulation import longest_legs
 from csa_milp.problem.limits import quickest_arrivals
-from csa_milp.problem.problem import Problem
+from csa_milp.problem.problem import Floats, Problem
 
 # A big-M this many times the usual hours drowns them in the solver's tolerances, and its
 # "proofs" were seen to be false from about 1e9.
@@ -11,12 +17,37 @@ WIDEST_RANGE = 1e5
 # The tangents for a loss are as steep as it is large. A wrong optimum is known at 2.8e6.
 MOST_LOSS = 1e4
 
+# A decay is a rate times a difference of times, so the solver's errors in it grow with the rate
+# times the longest time. False claims were seen from 1,457, and failed solves from 118.
+MOST_DECAY = 100.0
+
 TRUSTED_SHARE = 2e-8  # of the loss: the solver's bound is never taken to be closer than this
 
 
 def usual_hours(problem: Problem) -> float:
     """The scale of a good plan's times: the quickest picks, and the drive to the farthest site."""
     return float(problem.hours.min(axis=0).sum() + quickest_arrivals(problem).max())
+
+
+def shorten(problem: Problem) -> Problem:
+    """Cut the longest picks and legs until neither the horizon nor any route passes `MOST_DECAY`.
+
+    Only the times of the result mean anything, and not the cost of its distances.
+    """
+    hours = MOST_DECAY / float(problem.rate.max())
+    pick = _level(problem.hours.max(axis=0), hours)
+    leg = _level(longest_legs(problem), hours * problem.speed)
+    return replace(
+        problem, hours=np.minimum(problem.hours, pick), distance=np.minimum(problem.distance, leg)
+    )
+
+
+def _level(values: Floats, total: float) -> float:
+    """The height at which to cut the values, so that they add up to this or less."""
+    if values.sum() <= total:
+        return math.inf
+    spare = total - np.append(0.0, np.sort(values)[:-1].cumsum())
+    return float((spare / np.arange(len(values), 0, -1)).max())
 
 
 def check_range(problem: Problem, field: str, big_m: float) -> None:
