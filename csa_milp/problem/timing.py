@@ -7,6 +7,7 @@ from typing import NamedTuple
 from csa_milp.errors import PlanError
 from csa_milp.problem.arithmetic import LARGEST_DECAY
 from csa_milp.problem.earliest_times import blur
+from csa_milp.problem.generator import generate_instance
 from csa_milp.problem.plan import Lists, Plan
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import (
@@ -115,6 +116,10 @@ def _tidied(timing: Timing, problem: Problem, sequences: Lists, routes: Lists) -
         for before, j in pairwise(sequence):
             finish[j] = max(finish[j], finish[before] + hours[j])
     return list(finish)
+
+
+def compile_kernels() -> None:
+    timed(Problem.of(generate_instance(1, 1, 1, seed=0)), ((0,),), ((0,),), "full")
 
 
 def load_timing(problem: Problem, sequences: Lists, routes: Lists) -> Timing:

@@ -1,5 +1,6 @@
 """Runs milp and bnb, each from a warm start."""
 
+from csa_milp.problem import timing
 from csa_milp.solving.run import Run
 
 # On an instance up to this size bnb has finished before a heuristic has begun.
@@ -9,8 +10,12 @@ _SMALL_PARTS, _SMALL_GROUPS = 18, 3  # products and customers together; groups
 def run_milp(run: Run) -> None:
     from csa_milp.milp.sweep import sweep
 
+    def warm_up() -> None:
+        with run.compilation.preparing(timing.__name__):
+            _warm_up(run)
+
     options = run.options
-    run.setback = sweep(run.proof, run, options.workers, options.formulation, lambda: _warm_up(run))
+    run.setback = sweep(run.proof, run, options.workers, options.formulation, warm_up)
 
 
 def run_bnb(run: Run) -> None:
