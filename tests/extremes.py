@@ -134,13 +134,13 @@ STRAINS = [
 ]
 
 
-def extreme_instance(seed):
+def extreme_instance(seed, strains=STRAINS):
     """Seeds take the strains in turn, and half of them add a second one."""
     rng = random.Random(f"extreme {seed}")
     groups = rng.choice([1, 2, 2, 3])
     size = {"products": rng.randint(1, 4 if groups < 3 else 3), "customers": rng.randint(1, 4)}
     document = awkward_instance(seed, groups, **size).model_dump()
-    for strain in [*rng.sample(STRAINS, rng.randint(0, 1)), STRAINS[seed % len(STRAINS)]]:
+    for strain in [*rng.sample(strains, rng.randint(0, 1)), strains[seed % len(strains)]]:
         strain(document, rng)
     return Instance.model_validate(document | {"name": f"extreme-{seed}"})
 

@@ -14,7 +14,7 @@ from heuristics.farm import Budget
 from heuristics.plus.rounds import PlusSearch
 from heuristics.plus.seeds import cheapest_routes
 from tests.brute_force import every_plan, uncovered
-from tests.extremes import extreme_instance
+from tests.extremes import STRAINS, extreme_instance
 from tests.support import awkward_instance
 
 
@@ -92,7 +92,7 @@ def test_thinning_drops_what_adds_least():
 
 @pytest.mark.parametrize("seed", [84, 110, 255, 359, 409, 473])
 def test_a_fall_from_a_huge_loss_leaves_no_false_value_in_the_archive(seed):
-    problem = Problem.of(extreme_instance(seed))
+    problem = Problem.of(extreme_instance(seed, STRAINS[:11]))  # The seeds are chosen for these.
     search = PlusSearch(to_farm(problem), False, False, seed)
     search.run(Budget(3000, lambda: np.inf, lambda _: None), workers=1)
     assert len(search.archive.loss)
