@@ -2,8 +2,9 @@
 
 import sys
 import warnings
+from contextlib import suppress
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -12,7 +13,9 @@ from csa_milp.cli.terminal import tell
 
 def command(
     groups: Annotated[int, typer.Option(metavar="M", help="Picking groups.")] = 2,
-    products: Annotated[int, typer.Option(metavar="J", help="Products.")] = 5,
+    products: Annotated[
+        int | None, typer.Option(metavar="J", help="Products.  [default: 5]")
+    ] = None,
     customers: Annotated[
         int | None,
         typer.Option(
@@ -28,6 +31,13 @@ def command(
             metavar="FILE.vrp", help="A CVRPLIB file with sites, distances, demands and capacity."
         ),
     ] = None,
+    blocks: Annotated[
+        str | None,
+        typer.Option(
+            metavar="N|auto",
+            help="Make it of N independent blocks, so that its front can be proven at any size.",
+        ),
+    ] = None,
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", metavar="INSTANCE.json", help="Write here, not to stdout."),
@@ -40,10 +50,18 @@ def command(
 
     if output:
         check_writable(output, *filter(None, [layout]))
+    count: Any = blocks
+    with suppress(ValueError):
+        count = blocks and int(blocks)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         instance = generate(
-            groups=groups, products=products, customers=customers, seed=seed, layout=layout
+            groups=groups,
+            products=products,
+            customers=customers,
+            seed=seed,
+            layout=layout,
+            blocks=count,
         )
     for warning in caught:
         tell(f"warning: {warning.message}")

@@ -27,13 +27,17 @@ class Layout:
     left_out: tuple[str, ...] = ()  # what the source states and an instance cannot hold
 
 
+def check_size(groups: int, products: int, customers: int) -> None:
+    for field, count in zip(_MOST, (groups, products, customers), strict=True):
+        if not 1 <= count <= _MOST[field]:
+            raise InputError(f"{field}: must be from 1 to {_MOST[field]}, found {count}")
+
+
 def generate_instance(
     groups: int, products: int, customers: int, seed: int, layout: Layout | None = None
 ) -> Instance:
     """With a layout, `customers` takes its first so many."""
-    for field, count in zip(_MOST, (groups, products, customers), strict=True):
-        if not 1 <= count <= _MOST[field]:
-            raise InputError(f"{field}: must be from 1 to {_MOST[field]}, found {count}")
+    check_size(groups, products, customers)
     rng = random.Random(seed)
     names = [f"p{j + 1}" for j in range(products)]
     baskets = _baskets(rng, names, customers)

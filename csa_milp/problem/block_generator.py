@@ -1,0 +1,83 @@
+"""Seeded instances of any size that fall into independent blocks, so that their front is known."""
+
+import math
+import random
+from itertools import pairwise
+
+from csa_milp.errors import InputError
+from csa_milp.problem.generator import check_size, generate_instance
+from csa_milp.problem.instance import Instance
+
+MOST_CUSTOMERS = 1000  # The distances alone then take 8 MB of a file.
+
+# `bnb` proves a block up to this size in a few seconds.
+_QUICK_CUSTOMERS, _QUICK_PRODUCTS, _QUICK_ASSIGNMENTS = 10, 10, 20_000
+_ORDERS_PER_VEHICLE = 3.5  # as in other instances of a block's size
+_DIGITS = 2  # of a distance
+
+
+def quick_block(groups: int) -> tuple[int, int]:
+    """The most products and customers of a block that is proven in seconds."""
+    fitting = (j for j in range(_QUICK_PRODUCTS, 0, -1) if groups**j <= _QUICK_ASSIGNMENTS)
+    return next(fitting, 1), _QUICK_CUSTOMERS
+
+
+def fewest_quick_blocks(groups: int, products: int, customers: int) -> int:
+    most_products, most_customers = quick_block(groups)
+    return max(math.ceil(products / most_products), math.ceil(customers / most_customers))
+
+
+def generate_blocks(groups: int, products: int, customers: int, blocks: int, seed: int) -> Instance:
+    """Share the products and customers out evenly among ordinary instances on one map."""
+    check_size(groups, products, customers)
+    if customers > MOST_CUSTOMERS:
+        raise InputError(f"customers: at most {MOST_CUSTOMERS} with blocks, found {customers}")
+    if not 1 <= blocks <= min(products, customers):
+        raise InputError(
+            f"blocks: must be from 1 to {min(products, customers)}, as each needs a product and a"
+            f" customer of its own, found {blocks}"
+        )
+    rng = random.Random(seed)
+    sizes = zip(_shares(products, blocks), _shares(customers, blocks), strict=True)
+    parts = [generate_instance(groups, j, d, int(rng.random() * 2**53)) for j, d in sizes]
+    whole = parts[0].model_dump()
+    whole.update(name=f"M{groups}-J{products}-D{customers}-B{blocks}-s{seed}")
+    whole.update(products=[], customers=[])
+    for group in whole["groups"]:
+        group["hours_per_unit"] = {}
+    for number, part in enumerate(parts, 1):
+        tag = f"b{number}"
+        whole["products"] += [p.model_dump() | {"name": tag + p.name} for p in part.products]
+        for group, own in zip(whole["groups"], part.groups, strict=True):
+            group["hours_per_unit"] |= _tagged(tag, own.hours_per_unit)
+        whole["customers"] += [
+            c.model_dump() | {"name": tag + c.name, "order": _tagged(tag, c.order)}
+            for c in part.customers
+        ]
+    loads = [sum(customer["order"].values()) for customer in whole["customers"]]
+    whole["fleet"]["capacity"] = max(
+        math.ceil(_ORDERS_PER_VEHICLE * sum(loads) / customers), *loads
+    )
+    return Instance.model_validate(whole | {"distances": _distances(parts)})
+
+
+def _shares(count: int, blocks: int) -> list[int]:
+    return [b - a for a, b in pairwise(count * block // blocks for block in range(blocks + 1))]
+
+
+def _tagged(tag: str, by_product: dict[str, float]) -> dict[str, float]:
+    return {tag + name: value for name, value in by_product.items()}
+
+
+def _distances(parts: list[Instance]) -> list[list[float]]:
+    """Straight lines, but a leg between blocks costs just what a new vehicle would."""
+    fleet, farm = parts[0].fleet, parts[0].farm
+    sites = [(-1, farm.x or 0.0, farm.y or 0.0)]
+    sites += [(b, c.x or 0.0, c.y or 0.0) for b, part in enumerate(parts) for c in part.customers]
+    straight = [[round(math.dist(a[1:], b[1:]), _DIGITS) for b in sites] for a in sites]
+    home, toll = straight[0], fleet.fixed_cost / fleet.cost_per_distance
+    for a in range(1, len(sites)):
+        for b in range(1, len(sites)):
+            if sites[a][0] != sites[b][0]:
+                straight[a][b] = round(home[a] + home[b] + toll, _DIGITS)
+    return straight
