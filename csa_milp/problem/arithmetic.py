@@ -13,6 +13,9 @@ FRESHNESS_NOISE = 1e-8  # absolute
 # Sums of fractions carry rounding error: 0.1 + 0.2 must fit a vehicle of 0.3.
 CAPACITY_SLACK = 1e-12
 
+# A leg between blocks may cost this share less than a new vehicle: equal sums can differ so much.
+LEG_SLACK = 1e-13
+
 # How far a time or a freshness floor may be missed: by our own arithmetic, and by a file
 # whose numbers were rounded.
 ARITHMETIC_SLACK = 1e-9

@@ -7,6 +7,7 @@ the plans and claims alone.
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 from typing import Any, NamedTuple, TypeVar
 
 import moocore
@@ -72,7 +73,15 @@ class Proof:
         """One false claim discredits its source, so all that was ever claimed goes with it."""
         if any(p.freshness > self.bound_at(p.cost) + FRESHNESS_NOISE for p in self.front):
             self.refutations += 1
-            self.claims = staircase(self._given)
+            self.retract()
+
+    def retract(self) -> None:
+        """Drop all that was claimed."""
+        self.claims = staircase(self._given)
+
+    def utopia(self) -> list[Values]:
+        """The claims' outer corners: each plan is at least as dear and as stale as one of them."""
+        return [Values(below.cost, step.freshness) for below, step in pairwise(self.claims)]
 
     def bound_at(self, cost: float) -> float:
         at = bisect_left(self.claims, min(cost, self.dearest), key=lambda claim: claim.cost)
@@ -178,8 +187,7 @@ class Proof:
             return 0.0
         if not self.front:
             return 1.0
-        steps = zip(self.claims, self.claims[1:], strict=False)
-        utopia = np.array([(below.cost, step.freshness) for below, step in steps])
+        utopia = np.array(self.utopia())
         points = np.array([(point.cost, point.freshness) for point in self.front])
         best = np.array([utopia[0, 0], utopia[-1, 1]])
         span = np.array([points[-1, 0], points[0, 1]]) - best

@@ -8,6 +8,7 @@ import numpy as np
 from csa_milp.errors import counted
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.spaces import Space
+from csa_milp.proof.blocks import find_blocks
 from csa_milp.solving.methods import METHODS
 from csa_milp.solving.options import Options
 
@@ -19,16 +20,21 @@ _REACH_IN_PAPER_SPACE = 3e9
 
 
 def exact_in_reach(problem: Problem, space: Space, seconds: float = AUTO_TIME_LIMIT) -> bool:
-    """Whether bnb is likely to prove the whole front in that time."""
+    """Whether bnb is likely to prove the whole front in that time, or that of each block."""
     if METHODS["bnb"].objection(problem, space):
         return False
+    parts = [block.problem for block in find_blocks(problem, space)] or [problem]
+    reach = _REACH_IN_PAPER_SPACE if space == "paper" else _REACH
+    return max(map(_work, parts)) <= reach * seconds / AUTO_TIME_LIMIT
+
+
+def _work(problem: Problem) -> float:
     groups, products, customers = len(problem.groups), len(problem.products), len(problem.customers)
     # It visits assignments of products, then sequences, and for each partitions the customers.
     picking = max(float(groups) ** products, math.factorial(products) / 3.0**products)
     per_vehicle = np.searchsorted(np.sort(problem.load).cumsum(), problem.capacity, "right")
     routing = max(3.0**customers, math.factorial(int(per_vehicle)) / 10)
-    reach = _REACH_IN_PAPER_SPACE if space == "paper" else _REACH
-    return bool(picking * routing <= reach * seconds / AUTO_TIME_LIMIT)
+    return picking * routing
 
 
 def choose_method(problem: Problem, options: Options, resumed: str | None) -> tuple[Options, str]:
@@ -38,6 +44,8 @@ def choose_method(problem: Problem, options: Options, resumed: str | None) -> tu
         f"{counted(len(problem.groups), 'group')}, {counted(len(problem.products), 'product')}"
         f" and {counted(len(problem.customers), 'customer')}"
     )
+    if blocks := len(find_blocks(problem, options.space)):
+        size += f" in {blocks} independent blocks"
     if resumed:
         method, reason = resumed, "it began the run that is resumed"
     elif options.formulation != "tight":
@@ -51,5 +59,6 @@ def choose_method(problem: Problem, options: Options, resumed: str | None) -> tu
     if options.time_limit is None and not METHODS[method].proves:
         return replace(options, method=method), f"auto chose {method}: {reason}"
     if options.time_limit is None:
+        seconds *= max(blocks, 1)
         reason += f"; it stops after {seconds:g} s unless given another time limit"
     return replace(options, method=method, time_limit=seconds), f"auto chose {method}: {reason}"

@@ -13,6 +13,7 @@ from csa_milp.problem.spaces import SPACES, Space
 
 if TYPE_CHECKING:
     from csa_milp.problem.problem import Problem
+    from csa_milp.proof.blocks import Block
     from csa_milp.solving.run import Run
 
 FORMULATIONS = ("tight", "paper")
@@ -32,7 +33,8 @@ class Method:
     run: Callable[["Run"], None]  # adds plans, and perhaps claims, to the run's proof
     rules: frozenset[str]  # those of `Problem.rules` that it honours; it refuses any other
     spaces: tuple[Space, ...] = SPACES  # the first is its default
-    proves: bool = False
+    proves: bool = False  # whether it hands in claims
+    exact: bool = False  # whether, given time, they close the front; if so it works block by block
     # Memory sets these limits, not time. A method with formulations has one for each.
     limits: Size | Mapping[str, Size] | None = field(default=None, hash=False)
     # For a study: takes the name and some parameters, checks them and fills in the rest.
@@ -42,8 +44,16 @@ class Method:
     def has_formulations(self) -> bool:
         return isinstance(self.limits, Mapping)
 
-    def objection(self, problem: "Problem", space: Space, formulation: str = "tight") -> str | None:
-        """Say why this method cannot take a problem, if it cannot."""
+    def blocks(self, problem: "Problem", space: Space) -> list["Block"]:
+        """The parts that it solves apart, or none if it takes the problem as a whole."""
+        from csa_milp.proof.blocks import find_blocks
+
+        return find_blocks(problem, space) if self.exact else []
+
+    def objection(
+        self, problem: "Problem", space: Space, formulation: str = "tight", whole: bool = False
+    ) -> str | None:
+        """Say why this method cannot take a problem, if it cannot. `whole`: in one piece."""
         if space not in self.spaces:
             return f"space: {self.name} searches only the {' and '.join(self.spaces)} space"
         if unknown := sorted(problem.rules - self.rules):
@@ -51,14 +61,18 @@ class Method:
         label, limits = self.name, self.limits
         if isinstance(limits, Mapping):
             label, limits = f"{label}/{formulation}", limits[formulation]
+        blocks = [] if whole else [block.problem for block in self.blocks(problem, space)]
         for part, most in limits._asdict().items() if limits else ():
-            if (count := len(getattr(problem, part))) > most:
-                return f"{part}: {count} is past the limit of {most} for {label}"
+            if (count := max(len(getattr(own, part)) for own in blocks or [problem])) > most:
+                where = " in one block" if blocks and part != "groups" else ""
+                return f"{part}: {count}{where} is past the limit of {most} for {label}"
         return None
 
-    def check(self, problem: "Problem", space: Space, formulation: str = "tight") -> None:
+    def check(
+        self, problem: "Problem", space: Space, formulation: str = "tight", whole: bool = False
+    ) -> None:
         """Raise `InputError` with the objection, and with a method that has none."""
-        if objection := self.objection(problem, space, formulation):
+        if objection := self.objection(problem, space, formulation, whole):
             able = [m for m in METHODS.values() if not m.objection(problem, space)]
             # A heuristic is sure to finish, so it is the safer advice.
             other = min(able, key=lambda method: method.proves, default=None)
@@ -83,6 +97,7 @@ METHODS = {
             _later("exact_methods", "run_milp"),
             _PAPER_RULES,
             proves=True,
+            exact=True,
             limits={"tight": Size(10, 40, 50), "paper": Size(10, 30, 25)},
         ),
         Method(
@@ -90,6 +105,7 @@ METHODS = {
             _later("exact_methods", "run_bnb"),
             _PAPER_RULES,
             proves=True,
+            exact=True,
             limits=Size(10, 30, 20),
         ),
         Method(

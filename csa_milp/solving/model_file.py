@@ -42,7 +42,7 @@ def build_model(
         raise InputError(f"cost_cap: must be a finite number, found {cost_cap}")
     problem = Problem.of(instance)
     check_choice("formulation", formulation, FORMULATIONS)
-    METHODS["milp"].check(problem, space, formulation)
+    METHODS["milp"].check(problem, space, formulation, whole=True)
     built = formulate(problem, space, formulation)
     model = built.model
     cap = cost_range(problem)[1] if cost_cap is None else cost_cap

@@ -12,6 +12,8 @@ from csa_milp.problem.front import Front, Tolerance
 from csa_milp.problem.spaces import Space, check_space
 from csa_milp.solving.methods import FORMULATIONS, METHODS, provers
 
+FINEST_TOLERANCE = 1e-6  # of either kind; a solver's own tolerances allow no less
+
 
 @dataclass(frozen=True)
 class Options:
@@ -37,11 +39,10 @@ class Options:
         _check_whole("points", self.points, 2, math.inf)
         _check_whole("seed", self.seed, 0, math.inf)
         _check_whole("workers", self.workers, 1, 1024)
-        for name, least, most in (("cost", 1e-6, 0.5), ("freshness", 1e-6, 1e6)):
-            if not least <= (value := getattr(self.tolerance, name)) <= most:
-                raise InputError(
-                    f"{name}_tolerance: must be from {least:g} to {most:g}, found {value:g}"
-                )
+        for name, most in (("cost", 0.5), ("freshness", 1e6)):
+            if not FINEST_TOLERANCE <= (value := getattr(self.tolerance, name)) <= most:
+                span = f"from {FINEST_TOLERANCE:g} to {most:g}"
+                raise InputError(f"{name}_tolerance: must be {span}, found {value:g}")
         if self.points is not None and self.method not in ("auto", *provers()):
             raise InputError(f"points: {self.method} proves nothing; use {' or '.join(provers())}")
 

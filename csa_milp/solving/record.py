@@ -59,7 +59,7 @@ def to_front(run: Run, stamp: InstanceStamp, ended: bool = True) -> Front:
         instance=stamp,
         method=options.method,
         space=options.space,
-        tolerance=options.tolerance,
+        tolerance=proof.tolerance,
         seed=options.seed,
         options=_options(run),
         versions=_versions(),
@@ -108,7 +108,7 @@ def _why_unmarked(run: Run) -> str:
 
 
 def _options(run: Run) -> dict[str, Any]:
-    options = run.options
+    options, asked = run.options, run.options.tolerance
     given = {
         "time_limit": None if run.time_limit == math.inf else options.time_limit,
         "evaluations": options.evaluations,
@@ -116,6 +116,7 @@ def _options(run: Run) -> dict[str, Any]:
         "workers": options.workers,
         "formulation": options.formulation if METHODS[options.method].has_formulations else None,
         "warm_start": run.warmed_by,
+        "tolerance": None if run.proof.tolerance == asked else asked.model_dump(),
     }
     return {name: value for name, value in given.items() if value is not None}
 

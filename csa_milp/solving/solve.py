@@ -19,6 +19,7 @@ from csa_milp.problem.pareto import Values
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.spaces import Space
 from csa_milp.solving.auto import choose_method
+from csa_milp.solving.by_blocks import solve_blocks
 from csa_milp.solving.methods import METHODS, provers
 from csa_milp.solving.options import Options, usable_cores
 from csa_milp.solving.record import saver, to_front
@@ -114,7 +115,10 @@ def carry_out(run: Run) -> None:
             run.publish()
             if run.remaining() <= 0 or not proof.wanted():
                 return
-        method.run(run)
+        if blocks := method.blocks(run.problem, options.space):
+            solve_blocks(run, blocks, method.run)
+        else:
+            method.run(run)
 
 
 def _front_to_resume(run: Run, instance: Instance, output: PathLike | None) -> Front | None:

@@ -49,6 +49,8 @@ def check_resumable(instance: Instance, front: Front, options: Options, source: 
         raise refuse("method", front.method, options.method)
     if front.space != options.space:
         raise refuse("space", front.space, options.space)
+    if front.options.get("tolerance") == options.tolerance.model_dump():
+        return  # These were asked then too, and the sum of its blocks took wider ones.
     for field in ("cost", "freshness"):
         found, wanted = getattr(front.tolerance, field), getattr(options.tolerance, field)
         if found != wanted:

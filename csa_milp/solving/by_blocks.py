@@ -1,0 +1,128 @@
+"""Runs an exact method on each block of an instance, and adds up what it proves."""
+
+import math
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+from csa_milp.errors import PlanError
+from csa_milp.problem.front import Tolerance
+from csa_milp.problem.timing import timed
+from csa_milp.proof.blocks import Block
+from csa_milp.proof.control import Setback
+from csa_milp.proof.sums import FULL, ROUGH, Detail, add_up, widen
+from csa_milp.solving.block_checkpoint import restore_blocks, to_checkpoint
+from csa_milp.solving.options import FINEST_TOLERANCE, Options
+from csa_milp.solving.run import Run
+
+_SHORTEST_TURN = 0.25  # seconds; a shorter one would go on setting up
+_STOCK_EVERY = 1.0  # seconds at least between rough sums,
+_STOCK_SHARE = 1 / 30  # which take at most this share of the time
+
+
+def solve_blocks(run: Run, blocks: list[Block], method: Callable[[Run], None]) -> None:
+    run.say(f"the instance falls into {len(blocks)} independent blocks, which are proven in turn")
+    _Blocks(run, blocks).solve(method)
+
+
+class _Turn(Run):
+    """A block's run. Its clock is that of the whole, from which it gets one share at a time."""
+
+    def __init__(self, whole: Run, block: Block, number: int, options: Options) -> None:
+        super().__init__(block.problem, options)
+        self.whole, self.number, self.compilation = whole, number, whole.compilation
+        self.finished, self._began = False, 0.0
+
+    def take(self, seconds: float, method: Callable[[Run], None]) -> None:
+        self.options, self._began = replace(self.options, time_limit=seconds), self.whole.elapsed()
+        method(self)
+        self.finished = self.remaining() > 0 or not self.proof.wanted()
+
+    def elapsed(self) -> float:
+        return self.whole.elapsed() - self._began
+
+    def remaining(self) -> float:
+        return min(super().remaining(), self.whole.remaining())
+
+    def say(self, message: str) -> None:
+        self.whole.say(f"block {self.number}: {message}")
+
+
+class _Blocks:
+    def __init__(self, run: Run, blocks: list[Block]) -> None:
+        self.run, self.blocks, self._due = run, blocks, time.monotonic() + _STOCK_EVERY
+        # Freshness tolerances add up. A finer one on cost lets more points get their own proof.
+        freshness = max(FINEST_TOLERANCE, 0.9 * run.options.tolerance.freshness / len(blocks))
+        cost = max(FINEST_TOLERANCE, run.options.tolerance.cost / 5)
+        tolerance = Tolerance(cost=cost, freshness=freshness)
+        options = replace(run.options, points=None, tolerance=tolerance)
+        self.turns = [_Turn(run, block, n, options) for n, block in enumerate(blocks, 1)]
+        self.proofs = [turn.proof for turn in self.turns]
+        for turn in self.turns:
+            turn.save = self._take_stock_if_due
+
+    def solve(self, method: Callable[[Run], None]) -> None:
+        run = self.run
+        self._take_over()
+        try:
+            self._take_turns(method)
+        except KeyboardInterrupt:  # It came while a kernel was being compiled.
+            run.interrupted = True
+        warmers = [turn.warmed_by for turn in self.turns if turn.warmed_by != "none"]
+        run.warmed_by = next(iter(warmers), run.warmed_by)
+        for turn in self.turns:
+            if turn.setback and not run.setback:
+                cause = f"in block {turn.number}, {turn.setback.cause}"
+                run.setback = turn.setback._replace(cause=cause)
+        complete = all(proof.status() == "complete" for proof in self.proofs)
+        ended = complete or all(turn.finished for turn in self.turns)
+        self._take_stock(FULL if ended and not run.interrupted else ROUGH)
+        if run.proof.refutations:
+            cause = "a plan refuted the sum of the blocks; please report this instance"
+            run.setback = Setback("solver-failure", cause)
+        elif complete and not run.interrupted and widen(run.proof, self.proofs):
+            cost, freshness = run.proof.tolerance.cost, run.proof.tolerance.freshness
+            run.notes.append(
+                f"the sum of {len(self.blocks)} blocks is complete only within wider tolerances"
+                f" than were asked: {cost:g} of cost and {freshness:g} in freshness"
+            )
+
+    def _take_over(self) -> None:
+        """Hand the blocks their part of a resumed run, or of a given warm start."""
+        whole = self.run.proof
+        if whole.checkpoint:
+            if restore_blocks(whole.checkpoint, self.blocks, self.proofs):
+                return
+            self.run.say("warning: the checkpoint does not fit the blocks, so each is proven anew")
+        for block, proof in zip(self.blocks, self.proofs, strict=True):
+            plans = []
+            for sequences, routes in sorted({block.share_of(p.plan) for p in whole.front}):
+                with suppress(PlanError):
+                    plans.append(timed(block.problem, sequences, routes, "full"))
+            proof.add(plans)
+
+    def _take_turns(self, method: Callable[[Run], None]) -> None:
+        """Each gets an equal share of the time left. What some leave over goes round again."""
+        run = self.run
+        while waiting := [turn for turn in self.turns if not turn.finished and turn.proof.wanted()]:
+            for index, turn in enumerate(waiting):
+                if run.remaining() <= 0 or any(not proof.utopia() for proof in self.proofs):
+                    return
+                share = run.remaining() / (len(waiting) - index)
+                turn.take(max(share, _SHORTEST_TURN), method)
+                self._take_stock_if_due()
+
+    def _take_stock_if_due(self) -> None:
+        if (began := time.monotonic()) >= self._due:
+            self._due = math.inf
+            self._take_stock(ROUGH)
+            self.run.publish()
+            self._due = began + max(_STOCK_EVERY, (time.monotonic() - began) / _STOCK_SHARE)
+
+    def _take_stock(self, detail: Detail) -> None:
+        whole = self.run.proof
+        if any(proof.refutations for proof in self.proofs):
+            whole.retract()
+        add_up(whole, self.blocks, self.proofs, detail)
+        whole.checkpoint = to_checkpoint(self.blocks, self.proofs)
