@@ -15,6 +15,10 @@ WAYS = {
     "milp, cold": {"method": "milp", "warm_start": False},
     "milp, warm": {"method": "milp", "evaluations": 200},
 }
+BOUND_WAYS = {
+    "bound, cold": {"method": "bound", "warm_start": False},
+    "bound, warm": {"method": "bound", "evaluations": 200},
+}
 
 
 def _power(rng, least, most):
@@ -160,6 +164,7 @@ def checked_fronts(seed, ways=WAYS, time_limit=None):
             continue
         assert_sound(instance, front)
         assert_honest(front, plans)
+        assert not any("refuted" in note for note in front.notes)
         assert front.stopped_by != "time-limit" or front.seconds >= time_limit
         fronts[way] = front
     return fronts

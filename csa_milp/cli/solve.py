@@ -92,6 +92,6 @@ def command(
         code = 3 if failed else int(front.status == "infeasible")
     show_front(front)
     if output is not None:
-        more = front.status == "partial" and front.stopped_by != "precision"
+        more = front.status == "partial" and front.stopped_by not in ("precision", "converged")
         tell(f"wrote {output}" + "; add --resume to go on" * more)
     raise typer.Exit(code)

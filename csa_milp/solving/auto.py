@@ -37,6 +37,13 @@ def _work(problem: Problem) -> float:
     return picking * routing
 
 
+def needs_bound(problem: Problem, time_limit: float | None) -> bool:
+    """Whether a reference for the full space is beyond the reach of proofs, but not of `bound`."""
+    seconds = max(time_limit or 0.0, AUTO_TIME_LIMIT)
+    unproven = not exact_in_reach(problem, "full", seconds)
+    return unproven and not METHODS["bound"].objection(problem, "full")
+
+
 def choose_method(problem: Problem, options: Options, resumed: str | None) -> tuple[Options, str]:
     """Settle `auto`, with a time limit if the user gave none. Also return the reason."""
     seconds = options.time_limit or AUTO_TIME_LIMIT

@@ -109,6 +109,13 @@ METHODS = {
             limits=Size(10, 30, 20),
         ),
         Method(
+            "bound",
+            _later("exact_methods", "run_bound"),
+            _PAPER_RULES,
+            proves=True,
+            limits=Size(100, 2000, 300),
+        ),
+        Method(
             "mopga-plus",
             _later("plus_method", "run_plus"),
             _PAPER_RULES,
@@ -119,5 +126,5 @@ METHODS = {
 }
 
 
-def provers() -> list[str]:
-    return [method.name for method in METHODS.values() if method.proves]
+def provers(exact: bool = False) -> list[str]:
+    return [name for name, method in METHODS.items() if (method.exact if exact else method.proves)]

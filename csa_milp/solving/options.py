@@ -43,8 +43,9 @@ class Options:
             if not FINEST_TOLERANCE <= (value := getattr(self.tolerance, name)) <= most:
                 span = f"from {FINEST_TOLERANCE:g} to {most:g}"
                 raise InputError(f"{name}_tolerance: must be {span}, found {value:g}")
-        if self.points is not None and self.method not in ("auto", *provers()):
-            raise InputError(f"points: {self.method} proves nothing; use {' or '.join(provers())}")
+        if self.points is not None and self.method not in ("auto", *provers(exact=True)):
+            able = " or ".join(provers(exact=True))
+            raise InputError(f"points: {self.method} proves no points; use {able}")
 
 
 def usable_cores() -> int:

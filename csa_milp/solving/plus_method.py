@@ -41,10 +41,12 @@ def run_plus(run: Run) -> None:
     run.evaluations = _search(run, evaluations, 1.0)
 
 
-def warm_up(run: Run) -> None:
-    """The budget grows steeply with size, as does the proof that it shortens."""
+def warm_up(run: Run, thorough: bool) -> None:
+    """The budget grows steeply with size, as does the proof that it shortens. It is thorough
+    where no search will add plans afterwards."""
     size = len(run.problem.customers) + len(run.problem.products)
-    _search(run, run.options.evaluations or min(15_000_000, 2000 + size**6 // 50), 0.5)
+    usual = default_evaluations(run.problem) if thorough else min(15_000_000, 2000 + size**6 // 50)
+    _search(run, run.options.evaluations or usual, 0.5)
 
 
 def _search(run: Run, evaluations: int | None, share: float) -> int:

@@ -15,7 +15,9 @@ def test_each_method_runs_in_its_spaces_and_refuses_the_rest(name):
     method = METHODS[name]
     front = solve(DEMO, method=name, evaluations=200, workers=1)
     assert (front.method, front.space) == (name, method.spaces[0])
-    assert front.status == ("complete" if method.proves else "heuristic")
+    assert front.status == (
+        "complete" if method.exact else "partial" if method.proves else "heuristic"
+    )
     if "full" not in method.spaces:
         with pytest.raises(InputError, match="only the paper space; --method mopga-plus"):
             solve(DEMO, method=name, space="full")

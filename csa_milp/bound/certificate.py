@@ -1,0 +1,117 @@
+"""Runs the two bounds side by side, and turns their sum into claims."""
+
+import math
+import time
+from collections.abc import Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from functools import cache
+
+import numpy as np
+
+from csa_milp.bound.curve import Curve
+from csa_milp.bound.losses import Losses, split_losses
+from csa_milp.bound.pricing import new_labels, price_routes, reset
+from csa_milp.bound.roads import Grain, Roads
+from csa_milp.bound.routing import Routing
+from csa_milp.bound.waits import Waits
+from csa_milp.problem.generator import generate_instance
+from csa_milp.problem.limits import cost_range
+from csa_milp.problem.pareto import Values, spread
+from csa_milp.problem.problem import Floats, Problem
+from csa_milp.proof.control import Control, Setback
+from csa_milp.proof.proof import Proof, just_below
+
+_CLAIMS = 800  # The steps between them add about 0.1% to the gap.
+_ROUNDING = 1e-10  # relative
+_STARTING_PLANS = 30
+_SLICE = 0.1  # seconds that a bound works before the clock is read
+_CLAIM_EVERY = 0.5  # seconds
+
+
+def bound_front(
+    proof: Proof, control: Control, workers: int, limit: float = math.inf
+) -> Setback | None:
+    """Work until the bound can go no further, or for `limit` seconds."""
+    compile_kernels()
+    end = time.monotonic() + limit
+
+    def remaining() -> float:
+        return max(0.0, min(control.remaining(), end - time.monotonic()))
+
+    problem, stop, refutations = proof.problem, np.zeros(1, np.int64), proof.refutations
+    losses, costs = split_losses(problem), _costs(proof)
+    routing, waits = Routing(problem, losses, stop, remaining), Waits(problem, losses)
+    plans = [proof.front[i].plan for i in spread(proof.front, _STARTING_PLANS)]
+    routes = [tuple(m + 1 for m in route) for plan in plans for route in plan.routes]
+    spent = {routing.steps(routes): 0.0, waits.steps(): 0.0}
+    busy: dict[Future[float | None], Iterator[None]] = {}
+    due, threads = 0.0, min(workers, 2)
+    # HiGHS has a pool for each thread that calls it, so these leave the caller's alone.
+    with ThreadPoolExecutor(threads) as pool:
+        try:
+            while spent and remaining() > 0 and proof.refutations == refutations:
+                idle = sorted(spent.keys() - busy.values(), key=spent.__getitem__)
+                busy |= {pool.submit(_work, steps): steps for steps in idle[: threads - len(busy)]}
+                for future in wait(busy, min(_SLICE, remaining()), FIRST_COMPLETED).done:
+                    steps, seconds = busy.pop(future), future.result()
+                    if seconds is None:
+                        del spent[steps]
+                    else:
+                        spent[steps] += seconds
+                if time.monotonic() >= due:
+                    proof.claim(claims(proof, losses, [routing.curve, waits.curve], costs))
+                    control.publish()
+                    due = time.monotonic() + _CLAIM_EVERY
+        finally:
+            stop[0] = 1
+    proof.claim(claims(proof, losses, [routing.curve, waits.curve], costs))
+    if proof.refutations > refutations:
+        return Setback("solver-failure", "a plan refuted the bound; please report this instance")
+    if routing.failed:
+        return Setback("precision", "HiGHS could not price the routes, so the bound is weak")
+    return (
+        None if spent or remaining() <= 0 else Setback("converged", "the bound can go no further")
+    )
+
+
+def claims(proof: Proof, losses: Losses, curves: list[Curve], costs: Floats) -> list[Values]:
+    """A plan has cost + price * loss of at least the curves' sum, which at a cost limits loss."""
+    prices = np.array(sorted({price for curve in curves for price in curve.known}))
+    least = np.sum([curve.at(prices) for curve in curves], axis=0) * (1 - _ROUNDING)
+    with np.errstate(over="ignore"):
+        priced = ((least[1:] - costs[:, None]) / prices[1:]).max(axis=1, initial=0.0)
+    loss = losses.least + np.clip(priced, sum(curve.least_loss for curve in curves), 1e300)
+    best = map(proof.problem.freshness_within, (loss * (1 - _ROUNDING)).tolist())
+    floor = Values(min(just_below(float(least[0])), proof.dearest), -math.inf)
+    return [floor, *map(Values, costs.tolist(), best)]
+
+
+def _costs(proof: Proof) -> Floats:
+    """Where to claim: closely up to the cost of a vehicle for each order, and at the very end."""
+    problem = proof.problem
+    trips = problem.distance[0, 1:].sum() + problem.distance[1:, 0].sum()
+    alone = problem.fixed_cost * problem.vehicles + problem.cost_per_distance * trips
+    known = proof.front[-1].cost if proof.front else 0.0
+    top = min(max(alone + problem.pick_cost.mean(axis=0).sum(), known), proof.dearest)
+    bottom = max(cost_range(problem)[0], top / _CLAIMS)
+    close = np.geomspace(bottom, top, _CLAIMS) if 0 < bottom < top else np.zeros(0)
+    return np.append(np.minimum(close, proof.dearest), proof.dearest)
+
+
+def _work(steps: Iterator[None]) -> float | None:
+    """Take steps for a while. Return the seconds spent, or None if there are no more."""
+    began = time.monotonic()
+    for _ in steps:
+        if (seconds := time.monotonic() - began) >= _SLICE:
+            return seconds
+    return None
+
+
+@cache
+def compile_kernels() -> None:
+    """Meet every kernel on the caller's thread, where compiling is announced and can be stopped."""
+    problem = Problem.of(generate_instance(1, 2, 1, seed=0))
+    losses = split_losses(problem)._replace(key=[(0, 1)])
+    next(Waits(problem, losses).steps())
+    net, capacity = Roads(problem, losses).network(Grain(loads=1, memory=0))
+    price_routes(net, reset(new_labels(2, np.zeros(1, np.int64)), net, capacity, True, 0), True)

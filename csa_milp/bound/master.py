@@ -1,0 +1,167 @@
+"""The linear programme over the routes known so far.
+
+It only suggests prices. A bound is worked out from those prices by pricing, and holds whatever
+they are, so nothing rests on HiGHS.
+"""
+
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+from scipy.sparse import csc_array, csr_array
+
+from csa_milp.bound.cuts import Sets, vehicles_needed
+from csa_milp.bound.roads import Roads
+from csa_milp.problem.limits import fewest_vehicles
+from csa_milp.problem.problem import Floats
+
+_DEAREST = 1e6  # of a typical route; HiGHS sees no higher cost
+_EXTRA_VEHICLE = 1e3  # typical routes; what it costs to pass the fleet's limit
+_ROUTES_PER_ROW = 8  # are kept when the programme is trimmed, which happens at twice as many
+_PRIMAL, _DUAL = 4, 1  # values of simplex_strategy
+
+
+class Prices(NamedTuple):
+    leg: Floats  # [from, to], what the rows pay a route for driving it
+    total: float  # what they pay any plan at least
+    size: float  # that of the largest sums involved, to allow for rounding
+
+
+class Master:
+    """Rows: one for each customer, the fleet, and the cuts. Column 0 is an extra vehicle, and
+    the next ones serve each customer alone, so that there always is a solution."""
+
+    def __init__(self, roads: Roads) -> None:
+        self.roads, problem = roads, roads.problem
+        self.customers = count = len(problem.load)
+        self.fleet = float(min(fewest_vehicles(problem), problem.vehicles)), problem.vehicles
+        self.routes: dict[tuple[int, ...], None] = {}
+        self.legs = csr_array((0, (count + 1) ** 2))  # [route, leg]
+        self.values = np.zeros((0, 2))  # [route, cost | loss]
+        self.sets: Sets = np.zeros((0, count + 1), bool)
+        self.price, self.unit = 0.0, 1.0
+        self.usage, self._reduced, self._duals = np.zeros(0), np.zeros(0), np.zeros(0)
+        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        highs = self._highs
+        for name, value in {"output_flag": False, "threads": 1, "presolve": "off"}.items():
+            highs.setOptionValue(name, value)
+        lower, upper = (np.append(np.ones(count), bound) for bound in self.fleet)
+        highs.addRows(count + 1, lower, upper, 0, *_NO_ENTRIES)
+        highs.addCol(_EXTRA_VEHICLE, 0, np.inf, 1, np.array([count], np.int32), np.array([-1.0]))
+        self.add_routes((site,) for site in range(1, count + 1))
+
+    def set_price(self, price: float) -> None:
+        alone = self.values[: self.customers] @ (1.0, price)
+        # Lateness counts in the unit, as a small fleet may not be able to avoid it.
+        tight = self.fleet[1] < self.customers
+        late = price * float(np.median(self.roads.loss[1:, 1:])) * self.roads.heaviest * tight
+        self.price, self.unit = price, float(np.median(alone) + late) or float(alone.max()) or 1.0
+        columns = np.arange(1, len(self.routes) + 1, dtype=np.int32)
+        self._highs.changeColsCost(len(columns), columns, self._costs(self.values))
+
+    def add_routes(self, routes: Iterable[tuple[int, ...]]) -> int:
+        """Return how many were new."""
+        new = [route for route in dict.fromkeys(routes) if route not in self.routes]
+        if not new:
+            return 0
+        sites = self.customers + 1
+        tails, heads = np.array([leg for route in new for leg in pairwise((0, *route, 0))]).T
+        starts = np.flatnonzero(tails == 0)
+        entries = np.ones(len(tails)), tails * sites + heads, np.append(starts, len(tails))
+        legs = csr_array(entries, shape=(len(new), sites**2))
+        visits = csr_array((entries[0], heads, entries[2]), shape=(len(new), sites)).toarray()
+        entered = _entered(self.sets, legs)
+        matrix = csr_array(np.hstack([visits[:, 1:], visits[:, :1], entered]))
+        values = np.array([self.roads.value(route) for route in new])
+        bounds = np.zeros(len(new)), np.full(len(new), np.inf)
+        self._highs.addCols(len(new), self._costs(values), *bounds, *_entries(matrix))
+        self._highs.setOptionValue("simplex_strategy", _PRIMAL)
+        self.routes |= dict.fromkeys(new)
+        self.legs, self.values = _stacked(self.legs, legs), np.vstack([self.values, values])
+        return len(new)
+
+    def add_cuts(self, sets: Sets) -> None:
+        matrix = csc_array(np.pad(_entered(sets, self.legs), ((1, 0), (0, 0))))
+        upper = np.full(len(sets), np.inf)
+        self._highs.addRows(len(sets), self._needs(sets), upper, *_entries(matrix))
+        self._highs.setOptionValue("simplex_strategy", _DUAL)
+        self.sets = np.vstack([self.sets, sets])
+
+    def solve(self, seconds: float) -> Prices | None:
+        """None if HiGHS fails, or runs out of time."""
+        highs = self._highs
+        highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
+        for _ in range(2):
+            highs.run()
+            if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+                solution = highs.getSolution()
+                self.usage = np.array(solution.col_value)[1:]
+                self._reduced = np.array(solution.col_dual)[1:]
+                self._duals = np.array(solution.row_dual) * self.unit
+                return self.prices(self._duals) if np.isfinite(self._duals).all() else None
+            highs.clearSolver()
+            highs.setOptionValue("simplex_strategy", _DUAL)
+        return None
+
+    def prices(self, duals: Floats) -> Prices:
+        count = self.customers
+        visit, vehicle, cut = duals[:count], float(duals[count]), np.maximum(duals[count + 1 :], 0)
+        leg = np.append(0.0, visit) + (~self.sets[cut > 0].T * cut[cut > 0]) @ self.sets[cut > 0]
+        leg[0, 1:] += vehicle
+        total = visit.sum() + vehicle * self.fleet[vehicle < 0] + cut @ self._needs(self.sets)
+        return Prices(
+            leg, float(total), float(abs(visit).sum() + count * (abs(vehicle) + cut.sum()))
+        )
+
+    def flow(self) -> Floats:
+        """After `solve`, how much each leg is driven."""
+        flow: Floats = (self.usage @ self.legs).reshape(self.customers + 1, -1)
+        return flow
+
+    def drop_routes(self) -> None:
+        """After `solve`, forget the least promising routes if there are many."""
+        most = _ROUTES_PER_ROW * (self.customers + 20)
+        if len(self.routes) > 2 * most:
+            kept = self._reduced <= max(np.partition(self._reduced, most)[most], 1e-9)
+            kept[: self.customers] = True
+            dropped = np.flatnonzero(~kept).astype(np.int32) + 1
+            self._highs.deleteCols(len(dropped), dropped)
+            self.routes = {route: None for route, k in zip(self.routes, kept, strict=True) if k}
+            self.legs, self.values = self.legs[kept], self.values[kept]
+            self.usage, self._reduced = self.usage[kept], self._reduced[kept]
+
+    def drop_cuts(self) -> None:
+        """After `solve`, forget the cuts that have room to spare."""
+        spare = np.array(self._highs.getSolution().row_value)[self.customers + 1 :]
+        kept = spare < self._needs(self.sets) + 1e-3
+        dropped = np.flatnonzero(~kept).astype(np.int32) + self.customers + 1
+        self._highs.deleteRows(len(dropped), dropped)
+        self.sets = self.sets[kept]
+
+    def _needs(self, sets: Sets) -> Floats:
+        return vehicles_needed(self.roads.problem, sets[:, 1:] @ self.roads.problem.load)
+
+    def _costs(self, values: Floats) -> Floats:
+        return np.minimum(values @ (1.0, self.price) / self.unit, _DEAREST)
+
+
+_NO_ENTRIES = np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0)
+
+
+def _entered(sets: Sets, legs: Any) -> Floats:
+    """[route, set], how often the route enters the set."""
+    tails, heads = np.divmod(legs.indices, sets.shape[1])
+    enters = sets.T[heads] & ~sets.T[tails]
+    return np.add.reduceat(enters, legs.indptr[:-1], dtype=np.float64)
+
+
+def _entries(matrix: Any) -> tuple[int, Any, Any, Floats]:
+    return matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
+
+
+def _stacked(upper: Any, lower: Any) -> Any:
+    data, indices = np.append(upper.data, lower.data), np.append(upper.indices, lower.indices)
+    starts = np.append(upper.indptr, upper.nnz + lower.indptr[1:])
+    return csr_array((data, indices, starts), shape=(len(starts) - 1, upper.shape[1]))

@@ -1,0 +1,164 @@
+"""The route of least reduced cost, among ng-routes (Baldacci, Mingozzi and Roberti, 2011).
+
+A label is the end of a route, from some customer back to the farm. Labels grow at their front,
+and are made in the order of their load, so one can only be dominated by those made before.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from csa_milp.problem.compiled import inner, kernel
+from csa_milp.problem.problem import Floats, Ints
+
+SITE, WEIGHT, MEMORY, NEXT = range(4)  # columns of `Labels.state`
+
+
+class Network(NamedTuple):
+    """All by site, the farm being 0."""
+
+    leg: Floats  # [from, to], the reduced cost
+    delay: Floats  # [from, to], the cost for each unit of weight aboard
+    weight: Ints  # how steeply an order ages
+    size: Ints  # its load, at least 1
+    near: Ints  # [site, rank], the customers that a route at this site remembers having ahead
+    bit: Ints  # [site, other], the other's bit in that memory, or 0
+
+
+class Labels(NamedTuple):
+    value: Floats
+    state: Ints  # [label, SITE | WEIGHT | MEMORY | NEXT]
+    first: Ints  # [load], the first label that has it; the capacity is two less than its length
+    to_beat: Floats  # [site, weight, memory], the least value with no more of the last two
+    best: Ints  # out: [site], the label of the best route that starts there, or -1
+    reduced: Floats  # out: [site], the reduced cost of that route
+    stop: Ints  # Another thread sets its entry to end the search.
+
+
+@inner
+def _remembered(net: Network, site: int, ahead: int, memory: int) -> int:
+    kept = net.bit[site, ahead]
+    for rank in range(net.near.shape[1]):
+        if memory >> rank & 1:
+            kept |= net.bit[site, net.near[ahead, rank]]
+    return int(kept)
+
+
+@inner
+def _propose(net: Network, labels: Labels, site: int, load: int, count: int, rough: bool) -> int:
+    """Put `site` before each label of this load, and list those that nothing beats yet from
+    `count` on. Return where the list ends, or -1 if there is no room."""
+    state, heaviest = labels.state, labels.to_beat.shape[1] - 1
+    for label in range(labels.first[load], labels.first[load + 1]):
+        ahead, aboard = state[label, SITE], state[label, WEIGHT]
+        value = labels.value[label] + (net.leg[site, ahead] + net.delay[site, ahead] * aboard)
+        weight = min(aboard + net.weight[site], heaviest)
+        if value >= labels.to_beat[site, 0 if rough else weight, 0]:
+            continue
+        if ahead == site or net.bit[ahead, site] & state[label, MEMORY]:
+            continue
+        memory = _remembered(net, site, ahead, state[label, MEMORY])
+        if rough or value < labels.to_beat[site, weight, memory]:
+            if count == len(labels.value):
+                return -1
+            labels.value[count] = value
+            state[count, SITE], state[count, WEIGHT] = site, weight
+            state[count, MEMORY], state[count, NEXT] = memory, label
+            count += 1
+    return count
+
+
+@inner
+def _dominate(to_beat: Floats, weight: int, memory: int, value: float) -> None:
+    """Enter a value for every state that has at least this weight and memory."""
+    for heavier in range(weight, len(to_beat)):
+        if to_beat[heavier, memory] <= value:
+            break
+        fuller = memory
+        while fuller < to_beat.shape[1]:
+            to_beat[heavier, fuller] = min(to_beat[heavier, fuller], value)
+            fuller = (fuller + 1) | memory
+
+
+@inner
+def _move(labels: Labels, source: int, target: int) -> None:
+    """Swap two labels."""
+    labels.value[source], labels.value[target] = labels.value[target], labels.value[source]
+    for column in range(labels.state.shape[1]):
+        held = labels.state[target, column]
+        labels.state[target, column] = labels.state[source, column]
+        labels.state[source, column] = held
+
+
+@inner
+def _admit(labels: Labels, site: int, start: int, end: int, rough: bool) -> int:
+    """Keep the best of the proposals, then the best that it leaves, and so on."""
+    state, to_beat = labels.state, labels.to_beat[site]
+    while start < end:
+        best = start + int(labels.value[start:end].argmin())
+        _move(labels, best, start)
+        if rough:
+            to_beat[0, 0] = labels.value[start]
+            return start + 1
+        _dominate(to_beat, state[start, WEIGHT], state[start, MEMORY], labels.value[start])
+        start += 1
+        left = start
+        for label in range(start, end):
+            if labels.value[label] < to_beat[state[label, WEIGHT], state[label, MEMORY]]:
+                _move(labels, label, left)
+                left += 1
+        end = left
+    return start
+
+
+@kernel
+def price_routes(net: Network, labels: Labels, rough: bool) -> float:
+    """Return the least reduced cost for a unit of load, at most 0, or nan if the search had no
+    room or was stopped. A rough search compares values alone, so it may miss the best."""
+    labels.value[0], labels.state[0, SITE], labels.state[0, WEIGHT] = 0.0, 0, 0
+    labels.state[0, MEMORY], labels.first[0], labels.first[1] = 0, 0, 1
+    count, per_load = 1, 0.0
+    for load in range(1, len(labels.first) - 1):
+        for site in range(1, len(net.size)):
+            rest = load - net.size[site]
+            if rest < 0 or labels.first[rest] == labels.first[rest + 1]:
+                continue
+            end = _propose(net, labels, site, rest, count, rough)
+            if end < 0 or labels.stop[0]:
+                return math.nan
+            end = _admit(labels, site, count, end, rough)
+            for label in range(count, end):
+                start = net.leg[0, site] + net.delay[0, site] * labels.state[label, WEIGHT]
+                reduced = labels.value[label] + start
+                per_load = min(per_load, reduced / load)
+                if reduced < labels.reduced[site]:
+                    labels.reduced[site], labels.best[site] = reduced, label
+            count = end
+        labels.first[load + 1] = count
+    return per_load
+
+
+def route_of(labels: Labels, label: int) -> tuple[int, ...]:
+    sites = []
+    while label:
+        sites.append(labels.state.item(label, SITE))
+        label = labels.state.item(label, NEXT)
+    return tuple(sites)
+
+
+def new_labels(room: int, stop: Ints) -> Labels:
+    """`reset` fits the rest to a network."""
+    ints, floats = np.zeros(0, np.int64), np.zeros(0)
+    state = np.empty((room, NEXT + 1), np.int64)
+    return Labels(np.empty(room), state, ints, np.zeros((0, 0, 0)), ints, floats, stop)
+
+
+def reset(labels: Labels, net: Network, capacity: int, rough: bool, heaviest: int) -> Labels:
+    sites, memories = len(net.size), 1 if rough else 1 << net.near.shape[1]
+    return labels._replace(
+        first=np.zeros(capacity + 2, np.int64),
+        to_beat=np.full((sites, heaviest + 1, memories), np.inf),
+        best=np.full(sites, -1, np.int64),
+        reduced=np.zeros(sites),
+    )

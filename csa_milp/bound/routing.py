@@ -1,0 +1,113 @@
+"""Bounds routing cost + price * loss on the road, by column generation at chosen prices."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from csa_milp.bound.curve import Curve
+from csa_milp.bound.cuts import violated_sets
+from csa_milp.bound.losses import Losses
+from csa_milp.bound.master import Master, Prices
+from csa_milp.bound.pricing import new_labels, price_routes, reset, route_of
+from csa_milp.bound.roads import Grain, Roads
+from csa_milp.problem.problem import Ints, Problem
+
+_GRAIN = Grain(loads=2000, memory=7)
+_LABELS = 1_000_000  # 40 MB; a search that needs more is repeated with a coarser grain
+_ROUNDING = 1e-11  # relative to the sums involved, which have a few hundred terms at most
+_CLOSE = 2e-4  # The bound is this near the programme's value when a price is done.
+_LEAST_GAIN = 2e-4  # A round of cuts that gains a smaller share is the last.
+_CUTS_AT_ONCE = 40
+_EXACT_EVERY = 25  # searches, so that a bound comes long before the end
+# Each pass has so many prices, and for each at most so many rounds of cuts.
+_PASSES = ((3, 2), (12, 8), (40, 40))
+_PRICES = 1e-100, 1e100
+
+
+class Routing:
+    def __init__(
+        self, problem: Problem, losses: Losses, stop: Ints, remaining: Callable[[], float]
+    ) -> None:
+        self.roads, self.remaining = Roads(problem, losses), remaining
+        self.curve, self.failed = Curve(0.0), False
+        self._labels, self._grain = new_labels(_LABELS, stop), _GRAIN
+        self._network = self.roads.network(_GRAIN)
+        self._optima: dict[float, tuple[float, float]] = {}  # the programme's cost and loss
+
+    def steps(self, routes: Iterable[tuple[int, ...]]) -> Iterator[None]:
+        """Raise `curve`, a little with each step. `routes`, by site, are some to start from."""
+        master = Master(self.roads)
+        alone = master.values.sum(axis=0)
+        self._optima[math.inf] = float(alone[0]), 0.0
+        master.add_routes(routes)
+        for count, rounds in _PASSES:
+            yield from self._solve(master, 0.0, rounds)
+            for _ in range(count):
+                if not self.failed and (price := self._next_price()):
+                    yield from self._solve(master, price, rounds)
+
+    def _next_price(self) -> float | None:
+        """The slope between the two neighbouring optima that span the largest box."""
+        boxes = [(0.0, 0.0)]
+        for (low, (cost, loss)), (high, (dearer, less)) in pairwise(sorted(self._optima.items())):
+            if dearer > cost and less < loss:
+                price = min(max((dearer - cost) / (loss - less), _PRICES[0]), _PRICES[1])
+                if low * 1.001 < price < high / 1.001:
+                    boxes.append(((dearer - cost) * (loss - less), price))
+        return max(boxes)[1]
+
+    def _solve(self, master: Master, price: float, rounds: int) -> Iterator[None]:
+        master.set_price(price)
+        before, searches = -math.inf, 0
+        while prices := master.solve(self.remaining()):
+            master.drop_routes()
+            searches += 1
+            cost, loss = master.usage @ master.values
+            flow, exact = master.flow(), searches % _EXACT_EVERY == 0
+            added = master.add_routes(self._search(master, prices, rough=True))
+            if exact or not added:
+                routes = self._search(master, prices, rough=False)
+                close = self.curve.known.get(price, -math.inf) >= prices.total * (1 - _CLOSE)
+                added += 0 if close else master.add_routes(routes)
+            yield
+            if added:
+                continue
+            self._optima[price] = float(cost), float(loss)
+            if not rounds or prices.total - before < _LEAST_GAIN * abs(prices.total):
+                return
+            if not len(sets := violated_sets(self.roads.problem, flow, _CUTS_AT_ONCE)):
+                return
+            master.drop_cuts()
+            master.add_cuts(sets)
+            before, rounds = prices.total, rounds - 1
+        self.failed = self.remaining() > 0
+
+    def _search(self, master: Master, prices: Prices, rough: bool) -> list[tuple[int, ...]]:
+        """Return routes that would improve the programme. An exact search also gives a bound."""
+        roads, price = self.roads, master.price
+        while True:
+            net, capacity = self._network
+            net = net._replace(leg=roads.cost - prices.leg, delay=price * roads.loss)
+            labels = reset(self._labels, net, capacity, rough, roads.heaviest if price else 0)
+            per_load = price_routes(net, labels, rough)
+            if not math.isnan(per_load):
+                break
+            if labels.stop[0] or not self._coarsen():
+                return []
+        if not rough:
+            # The routes of a plan carry every load once, and number no more than the fleet.
+            unpaid = max(per_load * net.size.sum(), labels.reduced.min() * roads.problem.vehicles)
+            rounding = _ROUNDING * (prices.size - unpaid)
+            self.curve.learn(price, float(prices.total + unpaid - rounding))
+        improving = np.flatnonzero(labels.reduced < -1e-6 * master.unit)
+        return [route_of(labels, int(labels.best[site])) for site in improving]
+
+    def _coarsen(self) -> bool:
+        loads, memory = self._grain
+        if loads == 1:
+            return False
+        self._grain = Grain(max(1, loads // 4), max(0, memory - 2))
+        self._network = self.roads.network(self._grain)
+        return True
