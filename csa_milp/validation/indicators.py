@@ -58,16 +58,11 @@ def points_found(
     points: Sequence[Valued], reference: Sequence[Valued], tolerance: Tolerance = _DEFAULT_TOLERANCE
 ) -> int:
     """Count the reference points that one of `points` matches or beats, within the tolerance."""
-    cost, freshness = _pairs(points).T
-    return sum(
-        bool(
-            np.any(
-                (cost <= target.cost + tolerance.cost * abs(target.cost))
-                & (freshness >= target.freshness - tolerance.freshness)
-            )
-        )
-        for target in reference
-    )
+    ours, (cost, freshness) = _pairs(points), _pairs(reference).T
+    ours = ours[ours[:, 0].argsort()]
+    best = np.append(np.nan, np.fmax.accumulate(ours[:, 1]))  # among the so many cheapest
+    within = np.searchsorted(ours[:, 0], cost + tolerance.cost * abs(cost), "right")
+    return int((best[within] >= freshness - tolerance.freshness).sum())
 
 
 def indicators(
@@ -91,7 +86,10 @@ def indicators(
 def _worst_gap(points: Sequence[Valued], front: Sequence[Valued]) -> Gap:
     """Find the pair of points that sets the additive epsilon."""
     ours, theirs = _scaled(points, front), _scaled(front, front)
-    worst = int(np.argmax([(ours - target).max(axis=1).min() for target in theirs]))
+    # Along our front extra cost rises and lost freshness falls. The nearest is where they cross.
+    cross = np.searchsorted(ours[:, 0] - ours[:, 1], theirs[:, 0] - theirs[:, 1])
+    beside = ours[np.clip([cross - 1, cross], 0, len(ours) - 1)]
+    worst = int((beside - theirs).max(axis=2).min(axis=0).argmax())
     target, nearest = front[worst], points[int((ours - theirs[worst]).max(axis=1).argmin())]
     return Gap(
         target.cost,
