@@ -1,5 +1,6 @@
 """A validation as text."""
 
+import math
 from collections.abc import Iterator
 from statistics import fmean, stdev
 from typing import TYPE_CHECKING
@@ -89,6 +90,11 @@ def _remarks(result: "Validation") -> Iterator[str]:
         if len(candidate.faults) > _MOST_FAULTS:
             yield f"  and {len(candidate.faults) - _MOST_FAULTS} more; --json lists all"
         yield from (f"  note: {note}" for note in candidate.notes)
+        shares = [run.certified_share for run in candidate.runs if run.certified_share is not None]
+        if shares and not candidate.faults:
+            who = "it has" if len(shares) == 1 else "every run has"
+            least = math.floor(1000 * min(shares)) / 10
+            yield f"  {who} at least {least:.1f}% of the best possible hypervolume"
         ratios = [run.indicators.hypervolume_ratio for run in candidate.runs if run.indicators]
         if len(ratios) > 1:
             yield (

@@ -66,6 +66,10 @@ class CheckedFront:
             claims += status_claims(self.status, self.plans, self.stated.tolerance)
         return sorted(claims)
 
+    def utopia(self) -> list[Values]:
+        """The best front that the bound leaves room for."""
+        return _proof(self, self.stated.tolerance, self.bound()).utopia()
+
     def claims(self, *, as_stated: bool = False, for_bare_points: bool = False) -> Claims:
         """All that no plan may beat. `as_stated` takes the file's status at its word.
 

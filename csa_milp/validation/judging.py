@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from csa_milp.io.point_lists import ListedPoint
 from csa_milp.problem.pareto import Values, nondominated
-from csa_milp.problem.spaces import contains
+from csa_milp.problem.spaces import Space, contains
 from csa_milp.proof.claims import Claims
 from csa_milp.validation.entries import Entry, describe
 from csa_milp.validation.indicators import Indicators, hypervolume_ratio, indicators, points_found
@@ -27,7 +27,7 @@ def judge(
         name=entry.name,
         space=entry.space,
         plans_checked=entry.front is not None,
-        runs=[_measure(name, run, main, own) for name, run in entry.runs.items()],
+        runs=[_measure(name, run, entry.space, main, own) for name, run in entry.runs.items()],
         faults=[
             *entry.faults,
             *_too_good(limits, entry, yardsticks),
@@ -72,19 +72,21 @@ def _false_claims(entry: Entry, witnesses: Sequence[Entry]) -> Iterator[str]:
 
 
 def _measure(
-    name: str, run: list[ListedPoint], main: Yardstick, own: Yardstick | None
+    name: str, run: list[ListedPoint], space: Space, main: Yardstick, own: Yardstick | None
 ) -> RunResult:
     count = len(nondominated(run))
     if not main.points:
         return RunResult(name, count, None, None)
     found = _indicators(run, main)
+    share = None
+    if main.best_possible and contains(main.entry.space, space):
+        share = min(1.0, found.hypervolume_ratio / main.best_possible)
     if own is None:
-        return RunResult(name, count, found, None)
+        return RunResult(name, count, found, None, share)
     reach = hypervolume_ratio(own.points, main.points)
     proven = main.standing == own.standing == "proven"
-    return RunResult(
-        name, count, found, Shortfall(1 - reach, reach - found.hypervolume_ratio, proven)
-    )
+    shortfall = Shortfall(1 - reach, reach - found.hypervolume_ratio, proven)
+    return RunResult(name, count, found, shortfall, share)
 
 
 def _indicators(run: list[ListedPoint], main: Yardstick) -> Indicators:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 from csa_milp.io.point_lists import ListedPoint
 from csa_milp.io.schema import faults_error
@@ -12,6 +13,7 @@ from csa_milp.problem.problem import Problem
 from csa_milp.problem.spaces import SPACES, contains
 from csa_milp.proof.claims import Claims, plain_claims
 from csa_milp.validation.entries import Entry, describe
+from csa_milp.validation.indicators import hypervolume_ratio
 from csa_milp.validation.results import Reference, Standing
 from csa_milp.validation.signs import settle_sign
 
@@ -37,6 +39,13 @@ class Yardstick:
     def rank(self) -> tuple[int, bool, bool]:
         """Lower is a wider space, and then a stronger proof."""
         return SPACES.index(self.entry.space), self.standing != "proven", self.standing != "partial"
+
+    @cached_property
+    def best_possible(self) -> float | None:
+        """The highest hypervolume ratio that a partial front allows. Ask after `take_in`."""
+        if self.standing != "partial" or not self.entry.front or not self.points:
+            return None
+        return hypervolume_ratio([*self.entry.front.utopia(), *self.points], self.points)
 
     def take_in(self, entries: Iterable[Entry]) -> None:
         """Make an unproven front the best known. Only plans count: bare points may be false."""

@@ -33,6 +33,8 @@ class RunResult:
     points: int  # the non-dominated ones
     indicators: Indicators | None  # None if the reference has no point
     shortfall: Shortfall | None
+    # Of the best possible hypervolume, it has at least this share. Set by a partial reference.
+    certified_share: float | None = None
 
 
 @dataclass(frozen=True)

@@ -52,10 +52,7 @@ def validate(
     check_agreement([entry.front for entry in given if entry.front])
     computed = []
     for wanted in _spaces_to_solve(problem, entries, yardsticks):
-        # Imported here, since checking against given references needs no solver.
-        from csa_milp.solving.solve import solve
-
-        front = solve(instance, space=wanted, time_limit=time_limit, progress=progress)
+        front = _reference(instance, problem, wanted, time_limit, progress)
         entry = load(instance, problem, front, f"computed by {front.method}", wanted)
         computed.append(yardstick(problem, entry))
     witnesses = [*(y.entry for y in (*yardsticks, *computed)), *entries]
@@ -75,6 +72,23 @@ def validate(
         references=[measure.summary() for measure in yardsticks],
         candidates=results,
     )
+
+
+def _reference(
+    instance: Instance,
+    problem: Problem,
+    space: Space,
+    time_limit: float | None,
+    progress: Callable[["Progress"], None] | None,
+) -> Front:
+    # Imported here, since checking against given references needs no solver.
+    from csa_milp.solving.auto import AUTO_TIME_LIMIT, needs_bound
+    from csa_milp.solving.solve import solve
+
+    method = "bound" if space == "full" and needs_bound(problem, time_limit) else "auto"
+    if method == "bound" and time_limit is None:
+        time_limit = AUTO_TIME_LIMIT
+    return solve(instance, method=method, space=space, time_limit=time_limit, progress=progress)
 
 
 def _load_all(
