@@ -1,5 +1,6 @@
-"""Generates small_instances/, proves each front, and writes the index."""
+"""Generates small_instances/ and the instances of the `blocks` study, and proves each front."""
 
+import argparse
 import csv
 import io
 import math
@@ -9,10 +10,13 @@ from pathlib import Path
 
 from csa_milp import Instance, generate, points_found, solve, write_front, write_instance
 from csa_milp.io.files import write_text
+from csa_milp.problem.front import Tolerance
 from csa_milp.problem.limits import fewest_vehicles
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.spaces import SPACES
+from csa_milp.study.exact_fronts import SHIPPED, to_text
 from csa_milp.study.formats import markdown_table
+from csa_milp.study.presets import PRESETS
 
 FOLDER = Path(__file__).parent.parent / "small_instances"
 
@@ -70,7 +74,7 @@ def proven(instance, space):
     return fronts[0], methods
 
 
-def main():
+def small():
     (FOLDER / "fronts").mkdir(parents=True, exist_ok=True)
     index = [["instance", "space", "points", "proven_by", "sha256"]]
     table = [["Instance", *SPACES]]
@@ -92,5 +96,23 @@ def main():
     write_text(FOLDER / "README.md", f"{INTRODUCTION}\n{markdown_table(table)}")
 
 
+def block_instances():
+    return [generate(**size, seed=1) for size in PRESETS["blocks"]["generate"]]
+
+
+def blocks():
+    SHIPPED.mkdir(exist_ok=True)
+    for instance in block_instances():
+        front = solve(instance, method="bnb")
+        if front.status != "complete" or front.tolerance != Tolerance():
+            sys.exit(f"{instance.name}: part of the front is unproven")
+        write_text(SHIPPED / f"{instance.name}.txt", to_text(instance, front))
+        print(instance.name, len(front.points), f"bnb took {front.seconds:.1f} s", file=sys.stderr)
+
+
 if __name__ == "__main__":
-    main()
+    parser, sets = argparse.ArgumentParser(description=__doc__), {"small": small, "blocks": blocks}
+    parser.add_argument("set", nargs="?", choices=sets, help="default: both")
+    chosen = parser.parse_args().set
+    for name in [chosen] if chosen else sets:
+        sets[name]()

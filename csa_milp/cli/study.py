@@ -12,7 +12,7 @@ from csa_milp.errors import CsaError, InputError
 
 def command(
     study: Annotated[
-        str, Argument(metavar="STUDY", help="A TOML file, or the preset paper or tuning.")
+        str, Argument(metavar="STUDY", help="A TOML file, or the preset paper, blocks or tuning.")
     ],
     output: Annotated[
         Path | None,

@@ -12,12 +12,14 @@ from csa_milp.errors import InputError
 from csa_milp.io.files import PathLike
 from csa_milp.io.json_files import read_instance
 from csa_milp.io.schema import validated
+from csa_milp.problem.block_generator import generate_blocks
 from csa_milp.problem.generator import generate_instance
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
 from csa_milp.solving.paper_methods import paper_budget
 from csa_milp.study.callables import StudyMethod
 from csa_milp.study.contenders import Contender, contender, from_spec
+from csa_milp.study.exact_fronts import check_provable
 from csa_milp.study.orthogonal import combinations
 from csa_milp.study.spec import MethodSpec, StudySpec, read_spec
 
@@ -103,11 +105,17 @@ def _cases(spec: StudySpec, folder: Path) -> Iterator[Case]:
     for index, size in enumerate(spec.generate):
         for seed in size.seeds:
             with _within(f"generate[{index}]"):
-                instance = generate_instance(size.groups, size.products, size.customers, seed)
+                counts = size.groups, size.products, size.customers
+                if size.blocks is None:
+                    instance = generate_instance(*counts, seed)
+                else:
+                    instance = generate_blocks(*counts, size.blocks, seed)
                 yield _case(spec, instance, generated=True)
 
 
 def _case(spec: StudySpec, instance: Instance, generated: bool) -> Case:
+    if spec.exact:
+        check_provable(instance)
     budget = paper_budget(Problem.of(instance))
     evaluations = spec.evaluations or (None if spec.time_limit else budget)
     return Case(instance, instance.sha256, evaluations, generated)

@@ -37,9 +37,11 @@ class StudyRun(BaseModel):
     seconds: Finite = 0.0
     points: list[tuple[Finite, Finite]] = []  # (cost, freshness), by rising cost
     error: str | None = None  # why the run failed
-    # These two depend on every run of the instance, so they are worked out anew, never stored.
+    # These depend on the rest of the study, so they are worked out anew, never stored.
     hypervolume: float | None = None
     igd: float | None = None
+    igd_plus: float | None = None  # This and the next are measured only against exact fronts.
+    epsilon: float | None = None
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Hypervolume and IGD as section 5.2 defines them."""
+"""Hypervolume and IGD as section 5.2 defines them, or measured against an exact front."""
 
 import math
 from collections.abc import Sequence
@@ -6,12 +6,25 @@ from collections.abc import Sequence
 import moocore
 import numpy as np
 
+from csa_milp.problem.pareto import Values
 from csa_milp.study.jobs import StudyRun
+from csa_milp.validation.indicators import indicators, points_found
 
 DEFINITION = (
     "On each instance both objectives are scaled to [0, 1] over the fronts of all runs."
     " HV is measured from (1, 1), and IGD against the front of all runs together."
 )
+EXACT_DEFINITION = (
+    "Each run is measured against its instance's proven front, scaled to [0, 1]. HV is a share of"
+    " that front's, from (1.1, 1.1), and 0 for every run that stays outside that box. IGD+ and"
+    " epsilon are distances to the front, so they still tell such runs apart."
+)
+
+# By label: the field of a run, and whether more is better.
+MEASURES = {"HV": ("hypervolume", True), "IGD": ("igd", False)}
+EXACT_MEASURES = MEASURES | {"IGD+": ("igd_plus", False), "Epsilon": ("epsilon", False)}
+
+_DISTANCES = ("igd", "igd_plus", "epsilon")
 
 
 def measured(runs: Sequence[StudyRun]) -> list[StudyRun]:
@@ -31,6 +44,29 @@ def measured(runs: Sequence[StudyRun]) -> list[StudyRun]:
         values = {"hypervolume": float(hypervolume), "igd": float(igd)}
         results.append(run.model_copy(update={} if run.error is not None else values))
     return results
+
+
+def measured_exactly(runs: Sequence[StudyRun], exact: list[Values]) -> list[StudyRun]:
+    """A run that beats the exact front has failed. One with no plan is as far as the farthest."""
+    results = [run if run.error is not None else _held_to(run, exact) for run in runs]
+    worst = {
+        name: max(math.sqrt(2), *(getattr(run, name) or 0.0 for run in results))
+        for name in _DISTANCES
+    }
+    return [
+        run if run.points or run.error is not None else run.model_copy(update=worst)
+        for run in results
+    ]
+
+
+def _held_to(run: StudyRun, exact: list[Values]) -> StudyRun:
+    points = list(map(Values._make, run.points))
+    if false := len(points) - points_found(exact, points):
+        error = f"{false} of its {len(points)} points beat the proven front"
+        return run.model_copy(update={"error": error})
+    found = indicators(points, exact)
+    distances = {name: getattr(found, name) for name in _DISTANCES}
+    return run.model_copy(update={"hypervolume": found.hypervolume_ratio, **distances})
 
 
 def samples(runs: Sequence[StudyRun], measure: str) -> dict[str, dict[str, list[float]]]:

@@ -19,6 +19,8 @@ from csa_milp.study.measures import samples
 from csa_milp.study.orthogonal import Effect
 from csa_milp.study.tables import Factors
 
+Fronts = dict[str, list[Values]]  # by instance
+
 _MARKERS = "osD^v<>PX"
 
 
@@ -38,14 +40,16 @@ def plot_boxes(runs: Sequence[StudyRun], measure: str, label: str, stem: Path) -
             axes.set_xticks([])
 
 
-def plot_fronts(runs: Sequence[StudyRun], stem: Path) -> None:
-    """Draw, for each method, the front of all its runs together."""
+def plot_fronts(runs: Sequence[StudyRun], stem: Path, exact: Fronts) -> None:
+    """Draw, for each method, the front of all its runs together, and any exact one in black."""
     found: dict[str, dict[str, list[Values]]] = {}
     for run in runs:
         points = found.setdefault(run.instance, {}).setdefault(run.method, [])
         points += map(Values._make, run.points)
     with _panels(found, stem, found[runs[0].instance], "Cost", "Freshness") as panels:
-        for axes, by_method in zip(panels, found.values(), strict=True):
+        for axes, (instance, by_method) in zip(panels, found.items(), strict=True):
+            if instance in exact:
+                axes.step(*zip(*exact[instance], strict=True), "k", where="post", linewidth=0.8)
             for index, points in enumerate(by_method.values()):
                 front = nondominated(points)
                 costs, freshness = [p.cost for p in front], [p.freshness for p in front]

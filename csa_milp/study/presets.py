@@ -1,6 +1,8 @@
-"""The paper's two experiments, as the documents that a study file would hold."""
+"""The paper's two experiments and one of ours, as the documents that a study file would hold."""
 
 from typing import Any
+
+from csa_milp.problem.block_generator import fewest_quick_blocks
 
 _TABLE_3 = [
     (2, 20, 20),
@@ -20,6 +22,19 @@ PRESETS: dict[str, dict[str, Any]] = {
             for groups, products, customers in _TABLE_3
         ],
         "methods": ["mopga-ls", "nsga2", "moead", "moead-ba"],
+    },
+    "blocks": {
+        "generate": [
+            {
+                "groups": groups,
+                "products": products,
+                "customers": customers,
+                "blocks": fewest_quick_blocks(groups, products, customers),
+            }
+            for groups, products, customers in _TABLE_3
+        ],
+        "methods": ["mopga-plus", "mopga-ls", "nsga2", "moead", "moead-ba"],
+        "exact": True,
     },
     "tuning": {
         "generate": [{"groups": 3, "products": 30, "customers": 40}],

@@ -17,24 +17,26 @@ from csa_milp.study.formats import (
     markdown_text,
 )
 from csa_milp.study.jobs import StudyRun
-from csa_milp.study.measures import DEFINITION
+from csa_milp.study.measures import DEFINITION, EXACT_DEFINITION, EXACT_MEASURES, MEASURES
 from csa_milp.study.orthogonal import effects
 from csa_milp.study.significance import LEVEL
 
-_MEASURES = {"HV": ("hypervolume", "higher"), "IGD": ("igd", "lower")}
 _FAILURES_SHOWN = 10
 
 
-def write_results(design: Design, runs: Sequence[StudyRun], folder: Path) -> list[str]:
+def write_results(
+    design: Design, runs: Sequence[StudyRun], folder: Path, exact: plots.Fronts
+) -> list[str]:
     """Return the paragraphs of the summary, in Markdown."""
-    write_text(folder / "runs.csv", csv_table(tables.run_table(runs)))
+    write_text(folder / "runs.csv", csv_table(tables.run_table(runs, design.spec.exact)))
     _remove_outdated(folder)
-    analysis = _tuning if design.spec.factors else _comparison
+    tunes = design.spec.factors
     return [
         f"# Study: {markdown_text(design.spec.name)}",
         f"Instances: {len(design.cases)}. Methods: {len(design.contenders)}."
-        f" Runs of each on each: {design.spec.runs}. {DEFINITION}",
-        *analysis(design, runs, folder),
+        f" Runs of each on each: {design.spec.runs}."
+        f" {EXACT_DEFINITION if design.spec.exact else DEFINITION}",
+        *(_tuning(design, runs, folder) if tunes else _comparison(design, runs, folder, exact)),
         *_caveats(design, runs),
         *_failures(runs),
     ]
@@ -51,20 +53,23 @@ def describe_time(runs: Sequence[StudyRun], resumed: int, seconds: float) -> str
 
 def _remove_outdated(folder: Path) -> None:
     """These files are not always written, and old ones would pass for this study's."""
-    names = [f"{stem}.{kind}" for stem in ("wins", "levels") for kind in ("md", "csv", "tex")]
-    for name in (*names, "trend.png", "trend.pdf"):
+    stems = "wins", "levels", "igd-plus", "epsilon", "trend", "igd-plus-boxes", "epsilon-boxes"
+    for name in (f"{stem}.{kind}" for stem in stems for kind in ("md", "csv", "tex", "png", "pdf")):
         with suppress(OSError):
             (folder / name).unlink()
 
 
-def _comparison(design: Design, runs: Sequence[StudyRun], folder: Path) -> Iterator[str]:
+def _comparison(
+    design: Design, runs: Sequence[StudyRun], folder: Path, exact: plots.Fronts
+) -> Iterator[str]:
     compared = {}
-    for label, (measure, better) in _MEASURES.items():
+    for label, (measure, more) in (EXACT_MEASURES if design.spec.exact else MEASURES).items():
+        stem = label.lower().replace("+", "-plus")
         compared[label] = tables.comparison(runs, measure)
-        yield f"## Mean {label} ({better} is better)"
-        yield _write_table(compared[label], folder / label.lower())
-        plots.plot_boxes(runs, measure, label, folder / f"{label.lower()}-boxes")
-    plots.plot_fronts(runs, folder / "fronts")
+        yield f"## Mean {label} ({'higher' if more else 'lower'} is better)"
+        yield _write_table(compared[label], folder / stem)
+        plots.plot_boxes(runs, measure, label, folder / f"{stem}-boxes")
+    plots.plot_fronts(runs, folder / "fronts", exact)
     if len(design.contenders) > 1:
         first = markdown_text(design.contenders[0].name)
         yield f"## Instances that {first} wins, ties and loses"
@@ -104,10 +109,13 @@ def _caveats(design: Design, runs: Sequence[StudyRun]) -> Iterator[str]:
                 f"{markdown_text(entry.name)} searched the {entry.parameters['space']} space,"
                 " which holds plans that the paper's methods cannot express."
             )
+    if any(size.blocks for size in design.spec.generate):
+        yield "Instances with blocks are separable, and so no substitute for ordinary ones."
     if design.spec.runs < 4 and len(design.contenders) > 1 and not design.spec.factors:
         yield "These are too few runs to test: the t-test needs 2, and the U-test 4."
     if empty := sum(run.error is None and not run.points for run in runs):
-        yield f"Runs that found no feasible plan: {empty}. Each counts as HV 0 and IGD 1.4142."
+        far = "as distant as the worst run" if design.spec.exact else "IGD 1.4142"
+        yield f"Runs that found no feasible plan: {empty}. Each counts as HV 0 and {far}."
     if len(versions := sorted({run.version for run in runs})) > 1:
         yield f"The runs come from several releases: {markdown_text(', '.join(versions))}."
 

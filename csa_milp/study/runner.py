@@ -15,9 +15,10 @@ from csa_milp.io.json_files import write_instance
 from csa_milp.solving.options import usable_cores
 from csa_milp.study.cluster import run_on_cluster
 from csa_milp.study.design import Added, Design, design_study
+from csa_milp.study.exact_fronts import exact_front
 from csa_milp.study.jobs import Job, StudyRun
 from csa_milp.study.local import Results, run_here, run_in_processes
-from csa_milp.study.measures import measured
+from csa_milp.study.measures import measured, measured_exactly
 from csa_milp.study.store import Store, make_folder
 
 
@@ -51,7 +52,7 @@ def run_study(
     scheduler: str | None = None,
     progress: Listener | None = None,
 ) -> StudyResult:
-    """Run a TOML file's study, or the preset "paper" or "tuning", and write its results.
+    """Run a TOML file's study, or the preset "paper", "blocks" or "tuning", and write its results.
 
     `add` lists more methods, or maps names to methods and functions. `workers=0` starts no
     process. Runs already in `output` are not repeated, so calling again after a
@@ -81,16 +82,24 @@ def run_study(
         listener(StudyProgress(resumed, len(jobs), message=message))
 
     say(f"{len(to_do)} runs to do, and {resumed} already stored in {folder}")
+    exact = {}
+    for instance in (case.instance for case in design.cases if design.spec.exact):
+        make_folder(folder / "exact")
+        exact[instance.name] = exact_front(instance, folder / "exact", say)
     results = _start(to_do, workers, scheduler, say)
     fresh = _collect(results, store, resumed, len(jobs), listener)
     finished = [run or fresh[_names(job.record())] for job, run in zip(jobs, stored, strict=True)]
     by_instance = groupby(finished, lambda run: run.instance)
-    finished = [run for _, group in by_instance for run in measured(list(group))]
+    finished = [
+        run
+        for name, own in by_instance
+        for run in (measured_exactly(list(own), exact[name]) if exact else measured(list(own)))
+    ]
     listener(StudyProgress(len(jobs), len(jobs), 0.0, "writing tables and plots"))
     # Imported late, so that workers and bad input are spared scipy and matplotlib.
     from csa_milp.study.results import describe_time, write_results
 
-    paragraphs = write_results(design, finished, folder)
+    paragraphs = write_results(design, finished, folder, exact)
     paragraphs.append(describe_time(finished, resumed, time.monotonic() - started))
     summary = "\n\n".join(paragraphs) + "\n"
     write_text(folder / "summary.md", summary)

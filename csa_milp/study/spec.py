@@ -24,6 +24,7 @@ class SizeSpec(_Strict):
     groups: int
     products: int
     customers: int
+    blocks: int | None = None
     seeds: Annotated[list[Seed], Field(min_length=1)] = [1]
 
 
@@ -58,6 +59,7 @@ class StudySpec(_Strict):
     first_seed: Seed = 0
     evaluations: Annotated[int, Field(ge=1, le=10**15)] | None = None
     time_limit: Annotated[float, Field(gt=0, allow_inf_nan=False)] | None = None
+    exact: bool = False
     factors: Annotated[dict[str, Levels], Field(max_length=5)] = {}
 
 
@@ -70,7 +72,7 @@ def read_spec(source: PathLike, runs: int | None = None) -> StudySpec:
     document: dict[str, Any] = {"preset": source} if is_preset(source) else _read_toml(source)
     preset = document.get("preset")
     if preset is not None and not is_preset(preset):
-        raise InputError(f"{source}: preset: must be {' or '.join(PRESETS)}, found {preset!r}")
+        raise InputError(f"{source}: preset: must be one of {', '.join(PRESETS)}, found {preset!r}")
     base = dict(PRESETS[preset]) if preset else {}
     if "instances" in document:
         base.pop("generate", None)

@@ -15,7 +15,7 @@ Factors = Mapping[str, Sequence[Any]]
 
 def comparison(runs: Sequence[StudyRun], measure: str) -> Table:
     """Table 6 or 7: each method's mean, and after each peer's the marks of the first method."""
-    by_instance, sign = samples(runs, measure), -1 if measure == "igd" else 1
+    by_instance, sign = samples(runs, measure), 1 if measure == "hypervolume" else -1
     first, *peers = by_instance[runs[0].instance]
     columns = [name for peer in peers for name in (peer, f"{peer} t", f"{peer} U")]
     table: list[list[Cell]] = [["Instance", first, *columns]]
@@ -66,10 +66,11 @@ def level_table(factors: Factors, effects: Sequence[Effect]) -> Table:
     ]
 
 
-def run_table(runs: Sequence[StudyRun]) -> Table:
+def run_table(runs: Sequence[StudyRun], exact: bool = False) -> Table:
     fields = ["instance", "method", "seed", "hypervolume", "igd", "evaluations", "seconds", "error"]
-    rows = ([*(getattr(run, field) for field in fields), len(run.points)] for run in runs)
-    return [[*fields, "points"], *rows]
+    header = [*fields, "points", *["igd_plus", "epsilon"] * exact]
+    rows = (dict(run) | {"points": len(run.points)} for run in runs)
+    return [header, *([row[field] for field in header] for row in rows)]
 
 
 def _mean(values: Sequence[float]) -> float | None:

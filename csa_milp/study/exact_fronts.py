@@ -1,0 +1,59 @@
+"""The proven fronts that a study measures against: those that we ship, or else proven here."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+from csa_milp.errors import InputError
+from csa_milp.io.files import write_text
+from csa_milp.problem.front import Front
+from csa_milp.problem.instance import Instance
+from csa_milp.problem.pareto import Values
+from csa_milp.problem.problem import Problem
+from csa_milp.solving.auto import exact_in_reach
+from csa_milp.solving.solve import solve
+
+SHIPPED = Path(__file__).with_name("exact")
+
+
+def to_text(instance: Instance, front: Front) -> str:
+    """A list of points that `csa validate` reads too."""
+    lines = (f"{point.cost:.12g} {point.freshness:.12g}\n" for point in front.points)
+    return _header(instance, len(front.points)) + "".join(lines)
+
+
+def check_provable(instance: Instance) -> None:
+    if not _listed(instance, SHIPPED) and not exact_in_reach(Problem.of(instance), "full"):
+        raise InputError(
+            f"exact: the front of {instance.name!r} is beyond the reach of proofs; use smaller"
+            " instances, or ones with blocks"
+        )
+
+
+def exact_front(instance: Instance, folder: Path, say: Callable[[str], None]) -> list[Values]:
+    """One that has to be proven is kept in `folder`, for the next call."""
+    if points := _listed(instance, SHIPPED) or _listed(instance, folder):
+        return points
+    say(f"proving the front of {instance.name}")
+    front = solve(instance, method="bnb")
+    if front.status != "complete" or "tolerance" in front.options:
+        reason = "; ".join(front.notes) or "no plan satisfies it"
+        raise InputError(f"exact: {instance.name!r} has no front to measure against: {reason}")
+    write_text(folder / f"{instance.sha256[:16]}.txt", to_text(instance, front))
+    return _listed(instance, folder)
+
+
+def _header(instance: Instance, points: int) -> str:
+    return f"# {points} points, the complete front of the instance with sha256 {instance.sha256}\n"
+
+
+def _listed(instance: Instance, folder: Path) -> list[Values]:
+    """A file that is damaged or cut short counts as missing."""
+    sha256 = instance.sha256
+    for path in sorted(folder.glob("*.txt")):
+        with suppress(OSError, ValueError, TypeError), path.open(encoding="utf-8") as file:
+            if (header := file.readline()).endswith(f"{sha256}\n"):
+                lines = file.readlines()
+                if header == _header(instance, len(lines)) and lines[-1].endswith("\n"):
+                    return [Values(*map(float, line.split())) for line in lines]
+    return []
