@@ -45,12 +45,15 @@ def find_blocks(problem: Problem, space: Space) -> list[Block]:
 
 
 def joined(blocks: Sequence[Block], plans: Sequence[Plan]) -> Plan:
-    """One plan of each block as a plan of the whole. Each starts when its groups are free."""
+    """One plan of each block as a plan of the whole. Each starts when its groups are free.
+
+    Short blocks go first, as a late clock costs times their last digits.
+    """
     sequences: list[list[int]] = [[] for _ in plans[0].sequences]
     free = [0.0] * len(sequences)
     finish = [0.0] * sum(len(block.products) for block in blocks)
     routes: list[tuple[int, ...]] = []
-    for block, plan in zip(blocks, plans, strict=True):
+    for block, plan in sorted(zip(blocks, plans, strict=True), key=lambda p: max(p[1].finish)):
         busy = [(group, picks) for group, picks in enumerate(plan.sequences) if picks]
         hours = block.problem.hours
         delay = max(free[g] - plan.finish[own[0]] + hours.item(g, own[0]) for g, own in busy)

@@ -10,8 +10,9 @@ import numpy as np
 from csa_milp.errors import PlanError
 from csa_milp.problem.arithmetic import COST_NOISE, LEG_SLACK, ROUNDOFF
 from csa_milp.problem.front import Tolerance
+from csa_milp.problem.limits import horizon
 from csa_milp.problem.pareto import Valued, Values
-from csa_milp.problem.problem import Floats, Ints
+from csa_milp.problem.problem import Floats, Ints, Problem
 from csa_milp.problem.scoring import Scored, score
 from csa_milp.problem.timing import timed
 from csa_milp.proof.blocks import Block, joined
@@ -50,7 +51,8 @@ def add_up(whole: Proof, blocks: Sequence[Block], proofs: Sequence[Proof], detai
         with suppress(PlanError):  # A late clock can round a plan under min_freshness.
             plans.append(score(whole.problem, joined(blocks, parts), whole.space))
     whole.add(plans)
-    whole.claim(_claims(whole, [proof.utopia() for proof in proofs], detail, most))
+    utopias = [_eased(proof, whole.problem, len(proofs)) for proof in proofs]
+    whole.claim(_claims(whole, utopias, detail, most))
 
 
 def widen(whole: Proof, proofs: Sequence[Proof]) -> bool:
@@ -102,14 +104,24 @@ def _choices(
     return choices
 
 
-def _claims(whole: Proof, utopias: list[list[Values]], detail: Detail, most: int) -> list[Values]:
+def _eased(proof: Proof, whole: Problem, blocks: int) -> _Curve:
+    """A block's utopia, with room for the rounding of sums, and of times on the whole's clock."""
+    cost, freshness = _curve(proof.utopia())
+    own, rounding = proof.problem, (blocks + 8) * ROUNDOFF
+    loss = np.minimum(abs(own.constant * len(own.customers) - freshness), 1e300)
+    hours = own.roundoff * min(horizon(whole), blocks * horizon(own))  # Short blocks go first.
+    freshness = freshness + rounding * abs(freshness) + loss * min(hours * own.rate.max(), 0.5)
+    cost = np.maximum(cost, 0.0) * (1 - 2 * LEG_SLACK - rounding)
+    return _Curve(cost, np.maximum.accumulate(freshness))
+
+
+def _claims(whole: Proof, utopias: list[_Curve], detail: Detail, most: int) -> list[Values]:
     """A plan splits into plans of the blocks, each no better than some point of their utopia."""
-    if not all(utopias):
+    if not all(len(utopia.cost) for utopia in utopias):
         return [Values(whole.dearest, -math.inf)]
-    total, rounding = _Curve(np.zeros(1), np.zeros(1)), (len(utopias) + 8) * ROUNDOFF
-    for cost, freshness in map(_curve, utopias):
-        cost = np.maximum(cost, 0.0) * (1 - 2 * LEG_SLACK - rounding)
-        total = _add(total, _Curve(cost, freshness + rounding * abs(freshness)))[0]
+    total = _Curve(np.zeros(1), np.zeros(1))
+    for utopia in utopias:
+        total = _add(total, utopia)[0]
         first, last = _cells(total.cost, detail.sums)
         total = _Curve(total.cost[first], total.freshness[last])
     caps = np.append(np.nextafter(total.cost[1:], -math.inf), whole.dearest)

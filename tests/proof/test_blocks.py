@@ -162,7 +162,12 @@ def test_a_front_too_long_to_list_is_thinned_and_stores_the_tolerance_that_it_me
     assert front.tolerance.cost > 5e-6 and "wider tolerances" in front.notes[0]
     assert_honest(front, exact.points)
     assert validate(FOUR, exact, references=[front]).references[0].standing == "proven"
-    assert solve(FOUR, output=tmp_path / "front.json", resume=True).status == "complete"
+    again = solve(FOUR, output=tmp_path / "front.json", resume=True, time_limit=1e-3)
+    assert (again.status, again.tolerance, again.notes[0]) == (
+        "complete",
+        front.tolerance,
+        front.notes[0],
+    )
 
 
 def test_the_blocks_freshness_tolerances_add_up():
@@ -220,6 +225,13 @@ def test_a_given_warm_start_is_shared_out_among_the_blocks(monkeypatch):
     front = solve(FOUR, method="bnb", warm_start=start)
     assert len(seen) == 4 and min(seen) > 0
     assert front.status == "partial" and uncovered(start.points, front.points) == []
+
+
+@pytest.mark.parametrize("orders", [[[0], [1, 2]], [[1, 2], [0]]])
+def test_a_long_block_does_not_round_away_the_times_of_a_steep_one(orders):
+    roads = [[0, 3, 3], [3, 0, 200], [3, 200, 0]]
+    instance = farm([1e-12, 13, 13], [[1e3, 0.3 + 0.6, 0.3 + 0.6]], orders, (1,), distances=roads)
+    assert solve(instance, method="bnb").status == "complete"
 
 
 def test_one_block_without_a_plan_makes_the_whole_infeasible():
