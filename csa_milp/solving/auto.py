@@ -66,6 +66,6 @@ def choose_method(problem: Problem, options: Options, resumed: str | None) -> tu
     if options.time_limit is None and not METHODS[method].proves:
         return replace(options, method=method), f"auto chose {method}: {reason}"
     if options.time_limit is None:
-        seconds *= max(blocks, 1)
+        seconds *= max(blocks, 1) if METHODS[method].exact else 1
         reason += f"; it stops after {seconds:g} s unless given another time limit"
     return replace(options, method=method, time_limit=seconds), f"auto chose {method}: {reason}"

@@ -52,9 +52,6 @@ def restore_blocks(saved: dict[str, Any], blocks: Sequence[Block], proofs: Seque
 
 
 def _digest(blocks: Sequence[Block], states: object) -> str:
-    """It covers the blocks' figures too, so that no state passes for another instance's."""
-    digest = hashlib.sha256(json.dumps(states, sort_keys=True).encode())
-    for block in blocks:
-        digest.update(repr((block.customers, block.problem.orders)).encode())
-        digest.update(repr(block.problem.hours.tolist()).encode())
-    return digest.hexdigest()[:16]
+    """A changed state would pass for proven. The front's own hash covers the instance."""
+    text = json.dumps([[block.customers for block in blocks], states], sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()[:16]

@@ -22,6 +22,8 @@ _STOCK_SHARE = 1 / 30  # which take at most this share of the time
 
 
 def solve_blocks(run: Run, blocks: list[Block], method: Callable[[Run], None]) -> None:
+    if run.proof.status() == "complete":  # Its unmarked points are too close for any sum to tell.
+        return
     run.say(f"the instance falls into {len(blocks)} independent blocks, which are proven in turn")
     _Blocks(run, blocks).solve(method)
 
@@ -76,7 +78,7 @@ class _Blocks:
                 cause = f"in block {turn.number}, {turn.setback.cause}"
                 run.setback = turn.setback._replace(cause=cause)
         complete = all(proof.status() == "complete" for proof in self.proofs)
-        ended = complete or all(turn.finished for turn in self.turns)
+        ended = complete or not self._waiting()
         self._take_stock(FULL if ended and not run.interrupted else ROUGH)
         if run.proof.refutations:
             cause = "a plan refuted the sum of the blocks; please report this instance"
@@ -105,13 +107,16 @@ class _Blocks:
     def _take_turns(self, method: Callable[[Run], None]) -> None:
         """Each gets an equal share of the time left. What some leave over goes round again."""
         run = self.run
-        while waiting := [turn for turn in self.turns if not turn.finished and turn.proof.wanted()]:
+        while waiting := self._waiting():
             for index, turn in enumerate(waiting):
                 if run.remaining() <= 0 or any(not proof.utopia() for proof in self.proofs):
                     return
                 share = run.remaining() / (len(waiting) - index)
                 turn.take(max(share, _SHORTEST_TURN), method)
                 self._take_stock_if_due()
+
+    def _waiting(self) -> list[_Turn]:
+        return [turn for turn in self.turns if not turn.finished and turn.proof.wanted()]
 
     def _take_stock_if_due(self) -> None:
         if (began := time.monotonic()) >= self._due:

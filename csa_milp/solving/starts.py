@@ -65,6 +65,9 @@ def restore(run: Run, instance: Instance, front: Front, source: str) -> None:
     if checked.status != "heuristic":
         run.proof.checkpoint = front.checkpoint
         adopt(run.proof, bound_claims(front))
+    if checked.status == "complete" and front.tolerance != run.proof.tolerance:
+        run.proof.tolerance = front.tolerance  # The sum of its blocks took wider ones.
+        run.notes += [note for note in front.notes if "wider tolerances" in note]
     for note in checked.notes:
         run.say(f"warning: {note}")
     run.say(f"resuming {source}, which has {sum(run.proof.proven())} proven points")
