@@ -91,7 +91,7 @@ def _remarks(result: "Validation") -> Iterator[str]:
             yield f"  and {len(candidate.faults) - _MOST_FAULTS} more; --json lists all"
         yield from (f"  note: {note}" for note in candidate.notes)
         shares = [run.certified_share for run in candidate.runs if run.certified_share is not None]
-        if shares and not candidate.faults:
+        if shares:
             who = "it has" if len(shares) == 1 else "every run has"
             least = math.floor(1000 * min(shares)) / 10
             yield f"  {who} at least {least:.1f}% of the best possible hypervolume"

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from csa_milp.io.point_lists import ListedPoint
 from csa_milp.problem.pareto import Values, nondominated
-from csa_milp.problem.spaces import Space, contains
+from csa_milp.problem.spaces import contains
 from csa_milp.proof.claims import Claims
 from csa_milp.validation.entries import Entry, describe
 from csa_milp.validation.indicators import Indicators, hypervolume_ratio, indicators, points_found
@@ -23,16 +23,19 @@ def judge(
     own = next((y for y in yardsticks if y.entry.space == entry.space != main.entry.space), None)
     if own and not contains(main.entry.space, entry.space):
         own = None
+    faults = [
+        *entry.faults,
+        *_too_good(limits, entry, yardsticks),
+        *_false_claims(entry, witnesses),
+    ]
+    certifies = not faults and contains(main.entry.space, entry.space)
+    ceiling = main.best_possible(witnesses) if certifies else None
     return CandidateResult(
         name=entry.name,
         space=entry.space,
         plans_checked=entry.front is not None,
-        runs=[_measure(name, run, entry.space, main, own) for name, run in entry.runs.items()],
-        faults=[
-            *entry.faults,
-            *_too_good(limits, entry, yardsticks),
-            *_false_claims(entry, witnesses),
-        ],
+        runs=[_measure(name, run, ceiling, main, own) for name, run in entry.runs.items()],
+        faults=faults,
         notes=[*entry.notes, *_notes(entry, main, own)],
     )
 
@@ -72,15 +75,13 @@ def _false_claims(entry: Entry, witnesses: Sequence[Entry]) -> Iterator[str]:
 
 
 def _measure(
-    name: str, run: list[ListedPoint], space: Space, main: Yardstick, own: Yardstick | None
+    name: str, run: list[ListedPoint], ceiling: float | None, main: Yardstick, own: Yardstick | None
 ) -> RunResult:
     count = len(nondominated(run))
     if not main.points:
         return RunResult(name, count, None, None)
     found = _indicators(run, main)
-    share = None
-    if main.best_possible and contains(main.entry.space, space):
-        share = min(1.0, found.hypervolume_ratio / main.best_possible)
+    share = min(1.0, found.hypervolume_ratio / ceiling) if ceiling else None
     if own is None:
         return RunResult(name, count, found, None, share)
     reach = hypervolume_ratio(own.points, main.points)

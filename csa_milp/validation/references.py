@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
 
 from csa_milp.io.point_lists import ListedPoint
 from csa_milp.io.schema import faults_error
@@ -40,10 +39,12 @@ class Yardstick:
         """Lower is a wider space, and then a stronger proof."""
         return SPACES.index(self.entry.space), self.standing != "proven", self.standing != "partial"
 
-    @cached_property
-    def best_possible(self) -> float | None:
-        """The highest hypervolume ratio that a partial front allows. Ask after `take_in`."""
+    def best_possible(self, witnesses: Iterable[Entry]) -> float | None:
+        """The highest hypervolume ratio that a partial front allows, unless a plan refutes it."""
         if self.standing != "partial" or not self.entry.front or not self.points:
+            return None
+        claims, fronts = self.entry.front.claims(), (entry.front for entry in witnesses)
+        if any(front and front.refutation(claims, self.entry.space) for front in fronts):
             return None
         return hypervolume_ratio([*self.entry.front.utopia(), *self.points], self.points)
 
