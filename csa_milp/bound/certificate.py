@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from functools import cache
+from itertools import islice
 
 import numpy as np
 
@@ -40,7 +41,7 @@ def bound_front(
 
     problem, stop, refutations = proof.problem, np.zeros(1, np.int64), proof.refutations
     losses, costs = split_losses(problem), _costs(proof)
-    routing, waits = Routing(problem, losses, stop, remaining), Waits(problem, losses)
+    routing, waits = Routing(problem, losses, stop, remaining), Waits(problem, losses, stop)
     plans = [proof.front[i].plan for i in spread(proof.front, _STARTING_PLANS)]
     routes = [tuple(m + 1 for m in route) for plan in plans for route in plan.routes]
     spent = {routing.steps(routes): 0.0, waits.steps(): 0.0}
@@ -112,6 +113,7 @@ def compile_kernels() -> None:
     """Meet every kernel on the caller's thread, where compiling is announced and can be stopped."""
     problem = Problem.of(generate_instance(1, 2, 1, seed=0))
     losses = split_losses(problem)._replace(key=[(0, 1)])
-    next(Waits(problem, losses).steps())
+    stop = np.zeros(1, np.int64)
+    list(islice(Waits(problem, losses, stop).steps(), 2))
     net, capacity = Roads(problem, losses).network(Grain(loads=1, memory=0))
-    price_routes(net, reset(new_labels(2, np.zeros(1, np.int64)), net, capacity, True, 0), True)
+    price_routes(net, reset(new_labels(2, stop), net, capacity, True, 0), True)

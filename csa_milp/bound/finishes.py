@@ -48,8 +48,9 @@ class _Work(NamedTuple):
 
 @inner
 def _lower(target: Units, source: Units, extra: np.int32) -> None:
+    """Unlike `min`, `np.minimum` lets the processor do several at a time."""
     for i in range(len(target)):
-        target[i] = min(target[i], np.int32(source[i] + extra))
+        target[i] = np.minimum(target[i], np.int32(source[i] + extra))
 
 
 @inner

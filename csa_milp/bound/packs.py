@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from csa_milp.bound.losses import Losses
-from csa_milp.problem.problem import Floats, Problem
+from csa_milp.problem.problem import Floats, Ints, Problem
 
 Orders = dict[frozenset[int], float]  # key products, with the slopes of the orders that have them
 
-_LENGTH_WEIGHT = 1.0  # A product matters by its orders, and by how long it keeps others open.
+_DROP_PARTS = 10  # One such part of the products that must go is dropped at a time.
 
 
 class Pack(NamedTuple):
@@ -19,13 +19,16 @@ class Pack(NamedTuple):
     extra_cost: Floats  # [group, own product], its share of the cost above the cheapest group's
 
 
-def make_packs(problem: Problem, losses: Losses, most: int) -> list[Pack]:
-    """No order is in two packs, and the shares of a product's extra cost add up to no more."""
+def make_packs(problem: Problem, losses: Losses, most: int, stop: Ints) -> list[Pack]:
+    """No order is in two packs, and the shares of a product's extra cost add up to no more.
+
+    If another thread sets `stop`, the orders that are left go into none.
+    """
     whole: Orders = {}
     for key, slope in zip(map(frozenset, losses.key), losses.slope.tolist(), strict=True):
         whole[key] = whole.get(key, 0.0) + slope
     hours, waiting, parts = problem.hours.min(axis=0), _linked(whole), []
-    while waiting:
+    while waiting and not stop[0]:
         orders = waiting.pop()
         kept = _densest(orders, hours, most)
         inside: Orders = {}
@@ -55,16 +58,20 @@ def _linked(orders: Orders) -> list[Orders]:
 
 
 def _densest(orders: Orders, hours: Floats, most: int) -> frozenset[int]:
-    """Drop the product that matters least until `most` are left, two of them in one order."""
+    """Drop the products that matter least until `most` are left, two of them in one order."""
     products = np.array(sorted(frozenset().union(*orders)))
-    holds = np.array([np.isin(products, list(key)) for key in orders])
+    holds = np.zeros((len(orders), len(products)), bool)
+    for row, key in zip(holds, orders, strict=True):
+        row[products.searchsorted(list(key))] = True
     slope = np.array(list(orders.values()))
     while len(products) > most:
         counts = holds.sum(axis=1)
         ties = np.where(counts > 1, slope / np.maximum(counts - 1, 1), 0.0) @ holds
         length = hours[products] * (ties > 0)
-        worth = ties / (ties.mean() or 1.0) + _LENGTH_WEIGHT * length / (length.mean() or 1.0)
-        products, holds = np.delete(products, worth.argmin()), np.delete(holds, worth.argmin(), 1)
+        # A product matters by its orders, and by how long it keeps others open.
+        worth = ties / (ties.mean() or 1.0) + length / (length.mean() or 1.0)
+        kept = np.sort(worth.argsort(kind="stable")[1 + (len(products) - most) // _DROP_PARTS :])
+        products, holds = products[kept], holds[:, kept]
     if holds.sum(axis=1).max() < 2:
         return frozenset(sorted(max(orders, key=orders.__getitem__))[:most])
     return frozenset(products.tolist())

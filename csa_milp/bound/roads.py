@@ -11,6 +11,7 @@ from csa_milp.bound.pricing import Network
 from csa_milp.problem.problem import Floats, Ints, Problem
 
 _WEIGHT_STEPS = np.linspace(2.0, 4.99, 120)  # units in the steepest slope, to choose among
+_TINY = 1e-300  # Nothing smaller is divided by.
 _HEAVIEST = 48  # units of weight aboard that pricing tells apart
 
 
@@ -30,7 +31,7 @@ class Roads:
         self.cost[0, 1:] += problem.fixed_cost
         lightest = np.sort(problem.load).cumsum()
         self.stops = int(np.searchsorted(lightest, problem.capacity * (1 + 1e-12), "right"))
-        units = losses.slope.max() / _WEIGHT_STEPS
+        units = max(losses.slope.max(), _TINY) / _WEIGHT_STEPS
         unit = max(units, key=lambda unit: unit * np.floor(losses.slope / unit).sum())
         self.weight: Ints = np.append(0, np.floor(losses.slope / unit)).astype(np.int64)
         self.heaviest = min(_HEAVIEST, self.stops * int(self.weight.max()))
@@ -51,7 +52,7 @@ class Roads:
         """With no prices yet. Also return the capacity, in the units of its sizes."""
         problem = self.problem
         capacity = min(problem.capacity, math.fsum(problem.load))
-        scale = grain.loads / capacity
+        scale = grain.loads / max(capacity, _TINY)
         scale = math.floor(scale) if scale >= 1 else scale  # Whole loads stay whole.
         size = np.floor(problem.load * scale).astype(np.int64)
         room = math.floor(capacity * scale * (1 + 1e-12))

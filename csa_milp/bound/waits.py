@@ -9,8 +9,8 @@ import numpy as np
 from csa_milp.bound.curve import Curve
 from csa_milp.bound.finishes import MOST, POOL, QUICKEST, Picks, least_value
 from csa_milp.bound.losses import Losses
-from csa_milp.bound.packs import Pack, make_packs
-from csa_milp.problem.problem import Floats, Problem
+from csa_milp.bound.packs import Orders, Pack, make_packs
+from csa_milp.problem.problem import Floats, Ints, Problem
 
 # Each level has packs of at most so many products, and so much work for each: sets times states.
 _LEVELS = ((10, 2**19), (14, 2**23), (17, 2**26), (20, 2**28), (22, 2**29))
@@ -23,6 +23,9 @@ _FEW_POWERS, _MORE_POWERS = (-2, 0, -4), (-3, -1, -5, 1, -6, 2, -7)
 _SMALL_WORK = 2**26  # Up to here a level has time for them all.
 _PRICES = 1e-100, 1e100
 _ROUNDING = 1e-12  # relative
+_INSTANT = (
+    1e-100  # hours; a pack with a quicker pick cannot be put in steps, and counts for nothing
+)
 
 
 class _Grid(NamedTuple):
@@ -34,25 +37,32 @@ class _Grid(NamedTuple):
 
 
 class Waits:
-    def __init__(self, problem: Problem, losses: Losses) -> None:
-        self.problem, self.losses = problem, losses
+    def __init__(self, problem: Problem, losses: Losses, stop: Ints) -> None:
+        self.problem, self.losses, self.stop = problem, losses, stop
         self.cheapest = math.fsum(problem.pick_cost.min(axis=0)) * (1 - _ROUNDING)
         self.curve = Curve(self.cheapest)
 
     def steps(self) -> Iterator[None]:
         """Raise `curve`, now and then."""
         guess = 0.0
+        packs_before: list[Orders] = []
         for most, work in _LEVELS:
-            packs = make_packs(self.problem, self.losses, most)
+            packs = make_packs(self.problem, self.losses, most, self.stop)
+            packs = [p for p in packs if self.problem.hours[:, p.products].min() > _INSTANT]
             if not packs:
                 return
-            grids = [_grid(self.problem, pack, work) for pack in packs]
+            grids = []
+            for pack in packs:
+                grids.append(_grid(self.problem, pack, work))
+                yield
             guess = guess or _price_guess(grids)
             powers = _FEW_POWERS + _MORE_POWERS * (work <= _SMALL_WORK)
             for price in (math.inf, *(guess * 2.0**power for power in powers)):
                 yield from self._solve(grids, price)
-            if work >> max(len(pack.products) for pack in packs) >= _MOST_STATES:
+            whole = packs_before == [pack.orders for pack in packs]
+            if whole and work >> max(len(pack.products) for pack in packs) >= _MOST_STATES:
                 return
+            packs_before = [pack.orders for pack in packs]
 
     def _solve(self, grids: list[_Grid], price: float) -> Iterator[None]:
         """At an infinite price, only the loss counts."""

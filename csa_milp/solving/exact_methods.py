@@ -54,7 +54,9 @@ def _start_from_bound(run: Run, reach: float) -> None:
         from csa_milp.bound.certificate import bound_front
 
         seconds = min(_BOUND_SECONDS, _BOUND_SHARE * run.remaining())
-        bound_front(run.proof, run, run.options.workers, seconds)
+        setback = bound_front(run.proof, run, run.options.workers, seconds)
+        if setback and setback.stopped_by == "solver-failure":
+            run.notes.append(setback.cause)
 
 
 def _warm_up(run: Run, thorough: bool = False) -> None:

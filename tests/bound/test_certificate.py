@@ -27,7 +27,7 @@ from tests.support import awkward_instance, csa, farm
 
 BLOCKS = generate(groups=2, products=20, customers=20, blocks=2, seed=1)
 VARIED = ["M2-J5-D6-s3-fleet", "M2-J5-D6-s5-roads", "M2-J5-D6-s6-rates"]
-UNPROVEN = generate(groups=2, products=16, customers=21, seed=1)
+UNPROVEN = generate(groups=2, products=16, customers=22, seed=1)
 
 
 def cold(instance, **options):
@@ -165,6 +165,27 @@ def test_the_share_that_validate_certifies_is_no_more_than_the_true_one(tmp_path
         BLOCKS, exact, references=[reference.model_copy(update={"status": "heuristic"})]
     )
     assert proven.candidates[0].runs[0].certified_share is None
+
+
+def test_a_refuted_bound_certifies_nothing():
+    reference = solve(BLOCKS, method="bound", evaluations=300)
+    false = cold(BLOCKS, time_limit=0.3)
+    false = false.model_copy(
+        update={"points": reference.points[:1], "cost_floor": reference.points[0].cost * (1 - 1e-3)}
+    )
+    good = solve(BLOCKS, method="mopga-plus", evaluations=100_000)
+    assert validate(BLOCKS, false, references=[false]).candidates[0].runs[0].certified_share
+    result = validate(
+        BLOCKS, false.model_copy(update={"status": "heuristic"}), good, references=[false]
+    )
+    assert [bool(candidate.faults) for candidate in result.candidates] == [False, True]
+    assert [c.runs[0].certified_share for c in result.candidates] == [None, None]
+
+
+@pytest.mark.filterwarnings("error")
+def test_loads_and_rates_near_the_smallest_number_break_nothing():
+    people = [{"name": name, "order": {"p0": 1e-310, "p1": 1e-310}} for name in "ab"]
+    assert cold(farm([5e-324] * 2, [[1, 1]], [[0], [1]], customers=people)).cost_floor <= 190
 
 
 def test_validate_computes_the_bound_beyond_the_reach_of_proofs(tmp_path):

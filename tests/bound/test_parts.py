@@ -21,6 +21,8 @@ from tests.brute_force import all_sequences
 from tests.scorer import Scorer
 from tests.support import awkward_instance, farm
 
+GO = np.zeros(1, np.int64)  # a stop flag that is never set
+
 
 def fitting_routes(scorer):
     people = range(len(scorer.people))
@@ -55,7 +57,7 @@ def test_pricing_misses_no_route_and_with_full_memory_finds_the_best(seed, grain
 
     net, capacity = roads.network(grain)
     net = net._replace(leg=roads.cost - paid, delay=price * roads.loss)
-    labels = reset(new_labels(100_000, np.zeros(1, np.int64)), net, capacity, False, roads.heaviest)
+    labels = reset(new_labels(100_000, GO), net, capacity, False, roads.heaviest)
     per_load = price_routes(net, labels, False)
     routes = [tuple(m + 1 for m in route) for route in fitting_routes(Scorer(instance))]
     least = min(0, *map(reduced, routes))
@@ -109,7 +111,7 @@ def test_the_waits_are_those_of_the_best_schedule_or_less(monkeypatch, groups, s
     true = (cost + prices[:, None] * loss).min(axis=1)
     for levels, share in [(((3, 2**9),), 0), (waits._LEVELS[:3], 0.9 * (groups < 3))]:
         monkeypatch.setattr(waits, "_LEVELS", levels)
-        bound = Waits(problem, losses)
+        bound = Waits(problem, losses, GO)
         list(bound.steps())
         found = bound.curve.at(prices)
         assert (found <= true + 1e-7).all() and bound.curve.least_loss <= loss.min() + 1e-9
@@ -120,7 +122,7 @@ def test_the_waits_are_those_of_the_best_schedule_or_less(monkeypatch, groups, s
 def test_a_pool_of_two_groups_by_hand():
     """Five picks of an hour for one order: three groups need an hour from first finish to last."""
     problem = Problem.of(farm([0.1] * 5, [[1] * 5] * 3, [range(5)], wages=(0, 0, 0)))
-    bound = Waits(problem, losses := split_losses(problem))
+    bound = Waits(problem, losses := split_losses(problem), GO)
     list(bound.steps())
     assert bound.curve.least_loss / losses.slope[0] == pytest.approx(1, abs=0.02)
 
@@ -129,7 +131,7 @@ def test_a_pool_of_two_groups_by_hand():
 def test_packs_spend_no_slope_and_no_cost_twice(most):
     problem = Problem.of(generate_instance(3, 30, 50, seed=most))
     losses = split_losses(problem)
-    packs, spent = make_packs(problem, losses, most), np.zeros_like(problem.pick_cost)
+    packs, spent = make_packs(problem, losses, most, GO), np.zeros_like(problem.pick_cost)
     for pack in packs:
         spent[:, pack.products] += pack.extra_cost
         assert len(pack.products) <= most
