@@ -1,5 +1,6 @@
 """First plans. Cost separates: each product on its cheapest group, plus a plain CVRP."""
 
+import math
 import warnings
 from collections.abc import Callable
 from typing import Any
@@ -12,9 +13,8 @@ from heuristics.farm import Farm, Lists, Solution
 _COST_UNITS = 10_000  # in the usual cost of reaching a customer
 _STOPS_PER_VEHICLE = 10  # a rough count, to give that cost its part of the fixed cost
 _MOST_COST = 1e9  # of a leg, so that PyVRP's sums cannot overflow
-_WHOLE_LOAD_UNITS = 10_000  # in a vehicle, so that loads are on the scale of costs
-_LOAD_UNITS = 100_000  # in a vehicle when loads round up; finer, to waste little room
-_MOST_WHOLE_CAPACITY = 1e6  # Larger ones are scaled down, or loads would dwarf costs.
+_LOAD_UNITS = 10_000  # in a vehicle, or up to 100 times more; loads must not dwarf costs
+_LOAD_SAMPLE = 200  # loads, by which the number of units is chosen
 _LOAD_NOISE = 1e-9  # A load that is whole but for rounding must not go up by one.
 _SEEDS = 2**31  # PyVRP's seed has to fit in 32 bits.
 
@@ -43,6 +43,21 @@ def first_plan(farm: Farm, slots: int, longest: int) -> Solution:
     return Solution(cheapest_picking(farm), tuple(map(tuple, routes)))
 
 
+def _whole_loads(farm: Farm) -> tuple[list[int], int]:
+    """The loads and the capacity, in the units in which rounding loads up wastes the least room.
+
+    What fits then really fits. Loads that are simple fractions of a vehicle, or have few decimals,
+    waste none, so exact fits are kept.
+    """
+    decimal = 10 ** (math.log10(farm.capacity) % 1) * _LOAD_UNITS * np.array([1, 10])
+    units = np.append(np.arange(_LOAD_UNITS, 2 * _LOAD_UNITS), decimal.round())
+    shares = farm.load / farm.capacity
+    sample = np.outer(units, shares[:: math.ceil(len(shares) / _LOAD_SAMPLE)])
+    waste = (np.ceil(sample - _LOAD_NOISE) - sample).mean(axis=1) / units
+    capacity = int(units[np.maximum(waste, _LOAD_NOISE).argmin()])
+    return np.ceil(shares * capacity - _LOAD_NOISE).astype(int).tolist(), capacity
+
+
 def cheapest_routes(farm: Farm, seed: int, stop: Callable[[], bool]) -> Lists | None:
     """Solve the CVRP with PyVRP, which takes whole numbers. None if it finds no solution."""
     import pyvrp
@@ -50,22 +65,14 @@ def cheapest_routes(farm: Farm, seed: int, stop: Callable[[], bool]) -> Lists | 
     price = farm.cost_per_distance * farm.distance
     usual = float(np.median(price[0, 1:] + price[1:, 0])) / 2 + farm.fixed_cost / _STOPS_PER_VEHICLE
     scale = _COST_UNITS / (usual or 1.0)
-    # Whole loads stay exact. Others round up, so that what fits for PyVRP really fits.
-    whole = bool((farm.load == farm.load.round()).all()) and farm.capacity < _MOST_WHOLE_CAPACITY
-    per_unit = (
-        max(1, _WHOLE_LOAD_UNITS // int(farm.capacity)) if whole else _LOAD_UNITS / farm.capacity
-    )
-    loads = np.ceil(farm.load * per_unit - _LOAD_NOISE).astype(int).tolist()
-    capacity = (int(farm.capacity) if whole else farm.capacity) * per_unit
+    loads, capacity = _whole_loads(farm)
     matrix: Any = np.minimum(price * scale, _MOST_COST).round().astype(np.int64)
     data = pyvrp.ProblemData(
         locations=[pyvrp.Location(0, 0) for _ in matrix],
         clients=[pyvrp.Client(m + 1, delivery=[load]) for m, load in enumerate(loads)],
         depots=[pyvrp.Depot(0)],
         vehicle_types=[
-            pyvrp.VehicleType(
-                farm.vehicles, [round(capacity)], fixed_cost=round(farm.fixed_cost * scale)
-            )
+            pyvrp.VehicleType(farm.vehicles, [capacity], fixed_cost=round(farm.fixed_cost * scale))
         ],
         distance_matrices=[matrix],
         duration_matrices=[np.zeros_like(matrix)],

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -82,6 +84,31 @@ def test_pyvrp_gives_the_cheapest_routes(seed):
     routes = cheapest_routes(to_farm(problem), 0, lambda: not next(calls))
     found = timed(problem, (tuple(range(len(problem.products))),), routes, "full")
     assert found.cost == pytest.approx(solve(instance, method="bnb").points[0].cost, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("loads", "capacity"),
+    [
+        ([2.5] * 6, 15),
+        ([5] * 6, 30),
+        ([1 / 3] * 3, 1),
+        ([0.1, 0.2], 0.3),
+        ([1e-7 / 7] * 7, 1e-7),
+        ([411.523, 411.524, 100.001], 923.048),
+        ([61_111, 61_112, 1], 122_224),
+    ],
+)
+def test_pyvrp_keeps_exact_fits_and_allows_no_overload(loads, capacity):
+    problem = Problem.of(generate(groups=1, products=1, customers=4 * len(loads)))
+
+    def vehicles(room):
+        calls, load = iter(range(300, -1, -1)), np.array(loads * 4, float)
+        changed = replace(problem, load=load, capacity=room * (1 + 1e-12), fixed_cost=1000.0)
+        routes = cheapest_routes(to_farm(changed), 0, lambda: not next(calls))
+        assert max(load[list(route)].sum() for route in routes) <= changed.capacity
+        return len(routes)
+
+    assert (vehicles(capacity), vehicles(capacity * (1 - 1e-9)) > 4) == (4, True)
 
 
 def test_thinning_drops_what_adds_least():
