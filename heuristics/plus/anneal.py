@@ -5,13 +5,15 @@ from typing import NamedTuple
 
 from heuristics.compiled import inner, kernel
 from heuristics.plus.archive import Staircase, keep, opening
-from heuristics.plus.evaluate import FEASIBLE, value_plan, value_route
-from heuristics.plus.pick_moves import copy_picking, propose_picking, try_picking, undo_picking
+from heuristics.plus.cargo import hold_routes, value_picking
+from heuristics.plus.evaluate import FEASIBLE, overload, value_plan, value_route
+from heuristics.plus.pick_moves import propose_picking, settle
 from heuristics.plus.route_moves import propose_routes, swap_routes
 from heuristics.plus.state import COST, EXCESS, LOSS, SPARE_ROWS, Data, Picking, State
 from heuristics.rng import Rng, uniform
 
 _HOPELESS_RISE = 15.0  # in heats; the odds are then under one in a million, not worth a draw
+_BATCH = 2  # moves for each customer and product; a change of kind costs about one product's move
 _REVALUE_BELOW = 1e-3  # of the highest loss met; by then the total has lost three digits
 
 
@@ -25,6 +27,7 @@ class Climate(NamedTuple):
     route_heat: float
     pick_heat: float
     pick_share: float  # of the moves
+    together: float  # the share of those that time the groups together
 
 
 @inner
@@ -48,17 +51,30 @@ def _accepts(rise: float, heat: float, rng: Rng) -> bool:
 
 
 @inner
-def _move_product(data: Data, state: State, stairs: Staircase, climate: Climate, rng: Rng) -> None:
-    total = state.total
-    cost, loss, excess = total[COST], total[LOSS], total[EXCESS]
-    orders, routes = try_picking(data, state, propose_picking(data, state, rng))
-    _offer(stairs, state, state.trial, loss)
-    energy = _energy(climate, total[COST], total[LOSS], total[EXCESS])
-    if _accepts(energy - _energy(climate, cost, loss, excess), climate.pick_heat, rng):
-        copy_picking(state.trial, state.picking)
-    else:
-        undo_picking(state, orders, routes)
-        total[COST], total[LOSS], total[EXCESS] = cost, loss, excess
+def _move_products(
+    data: Data, state: State, stairs: Staircase, climate: Climate, moves: int, rng: Rng
+) -> int:
+    """Return how many moves ended on a feasible plan. Afterwards only the totals are up to date."""
+    hold_routes(data, state)
+    total, feasible, routing_cost = state.total, 0, 0.0
+    for r in range(len(state.size) - SPARE_ROWS):
+        routing_cost += state.value[r, COST]
+    routing_excess = overload(data, state)
+    for _ in range(moves):
+        cost, loss, excess = total[COST], total[LOSS], total[EXCESS]
+        together = uniform(rng) < climate.together
+        total[COST] = routing_cost + propose_picking(data, state, together, rng)
+        total[LOSS], too_old = value_picking(data, state, state.trial.finish)
+        total[EXCESS] = routing_excess + too_old
+        _offer(stairs, state, state.trial, 0.0)
+        energy = _energy(climate, total[COST], total[LOSS], total[EXCESS])
+        rise = energy - _energy(climate, cost, loss, excess)
+        if _accepts(rise, climate.pick_heat, rng):
+            settle(data, state, state.trial)
+        else:
+            total[COST], total[LOSS], total[EXCESS] = cost, loss, excess
+        feasible += total[EXCESS] < FEASIBLE
+    return feasible
 
 
 @inner
@@ -98,17 +114,24 @@ def anneal(
 ) -> int:
     """Try so many moves, offering each plan met to the staircase. Return how many ended on a
     feasible plan."""
-    feasible, highest = 0, 0.0
-    for move in range(moves + 1):
-        # Totals are kept by adding differences. One huge loss on the way would ruin them.
-        if move == 0 or state.total[LOSS] < _REVALUE_BELOW * highest:
-            value_plan(data, state)
-            highest = 0.0
-            _offer(stairs, state, state.picking, 0.0)
-        elif uniform(rng) < climate.pick_share:
-            _move_product(data, state, stairs, climate, rng)
-        else:
+    settle(data, state, state.picking)
+    feasible, left = 0, moves
+    while True:
+        value_plan(data, state)
+        _offer(stairs, state, state.picking, 0.0)
+        if not left:
+            return feasible
+        batch = min(left, _BATCH * (len(state.route) + len(state.trial.line)))
+        picks = min(batch, int(batch * climate.pick_share + uniform(rng)))
+        highest = state.total[LOSS]
+        for _ in range(batch - picks):
             _move_customer(data, state, stairs, climate, rng)
-        highest = max(highest, state.total[LOSS])
-        feasible += state.total[EXCESS] < FEASIBLE
-    return feasible
+            left -= 1
+            feasible += state.total[EXCESS] < FEASIBLE
+            # Totals are kept by adding differences. One huge loss on the way would ruin them.
+            highest = max(highest, state.total[LOSS])
+            if state.total[LOSS] < _REVALUE_BELOW * highest:
+                picks = 0
+                break
+        feasible += _move_products(data, state, stairs, climate, picks, rng)
+        left -= picks

@@ -18,8 +18,8 @@ _ROOM = 1024  # new plans that an episode can hold; fixed, as kernels cannot all
 class Packed(NamedTuple):
     """A plan in little space."""
 
-    genes: Genes  # the picking line, then the customers, with -1 after each route
-    pause: Floats
+    genes: Genes  # the line of picks, their groups, then the customers, with -1 after each route
+    finish: Floats
 
 
 class Staircase(NamedTuple):
@@ -31,7 +31,7 @@ class Staircase(NamedTuple):
     free: Ints  # unused slots
     counts: Ints  # of points, and of unused slots
     genes: Genes  # [slot]
-    pause: Floats  # [slot]
+    finish: Floats  # [slot]
 
 
 class Archive:
@@ -41,7 +41,7 @@ class Archive:
 
     def staircase(self, state: State) -> Staircase:
         known, picking = len(self.plans), state.picking
-        width = len(picking.line) + len(state.route) + len(state.size) - SPARE_ROWS
+        width = 2 * len(picking.line) + len(state.route) + len(state.size) - SPARE_ROWS
         return Staircase(
             cost=np.concatenate((self.cost, np.zeros(_ROOM))),
             loss=np.concatenate((self.loss, np.zeros(_ROOM))),
@@ -49,7 +49,7 @@ class Archive:
             free=np.arange(_ROOM, dtype=np.int64),
             counts=np.array([known, _ROOM], np.int64),
             genes=np.empty((_ROOM, width), np.int32),
-            pause=np.empty((_ROOM, len(picking.pause))),
+            finish=np.empty((_ROOM, len(picking.line))),
         )
 
     def merge(self, stairs: Staircase) -> None:
@@ -64,7 +64,7 @@ class Archive:
             self.plans[i]
             if i < known
             else Packed(
-                stairs.genes[slots[i - known]].copy(), stairs.pause[slots[i - known]].copy()
+                stairs.genes[slots[i - known]].copy(), stairs.finish[slots[i - known]].copy()
             )
             for i in kept.tolist()
         ]
@@ -108,11 +108,11 @@ def keep(stairs: Staircase, state: State, picking: Picking, at: int) -> None:
     stairs.counts[1] -= 1
     slot = stairs.slot[at] = stairs.free[stairs.counts[1]]
     stairs.cost[at], stairs.loss[at] = state.total[COST], state.total[LOSS]
-    gene = len(picking.line)
-    for place in range(gene):
-        stairs.genes[slot, place] = picking.line[place]
-    for j in range(len(picking.pause)):
-        stairs.pause[slot, j] = picking.pause[j]
+    products = len(picking.line)
+    for j in range(products):
+        stairs.genes[slot, j], stairs.genes[slot, products + j] = picking.line[j], picking.group[j]
+        stairs.finish[slot, j] = picking.finish[j]
+    gene = 2 * products
     for r in range(len(state.size) - SPARE_ROWS):
         for place in range(state.size[r] + 1):
             stairs.genes[slot, gene] = state.stops[r, place] if place < state.size[r] else -1

@@ -22,15 +22,16 @@ _MOST_DECAY = 30  # cuts off the exponent of a typical decay, so that heats stay
 _PRICE_DISCOUNT = 10  # Most moves cost far less than the whole route that the guess starts from.
 
 # The share of moves that go to picking. It falls with each customer, as such moves get dearer.
-_LEAST_PICK_SHARE = 0.075  # so that the largest instances still work on their picking
+_LEAST_PICK_SHARE = 0.1  # so that the largest instances still work on their picking
 _MOST_PICK_SHARE = 0.7  # so that the smallest still work on their routes
-_PICK_SHARE_CUSTOMERS = 6  # over the number of customers, is added to the least share
+_PICK_SHARE_CUSTOMERS = 7  # over the number of customers, is added to the least share
+_TOGETHER = 0.35  # of them time the groups together, which pays where they are often idle
 
 # Rough work of a move, in arbitrary units, so that the clock is read as often at any size.
 _SLICE_WORK = 5e6  # between looks at the clock
 _MOVE_WORK = 100  # of any move
-_CUSTOMER_WORK = 10  # A picking move may re-value every order and route,
-_PRODUCT_WORK = 5  # and it copies and re-times every product.
+_CUSTOMER_WORK = 4  # A picking move re-values every order,
+_PRODUCT_WORK = 3  # and it copies and re-times every product.
 
 # Cooling.
 _MELT = 2  # typical moves' worth of energy at heat 1, where most such moves then pass
@@ -131,6 +132,7 @@ def play(
             heat * route_heat,
             heat * pick_heat,
             scales.pick_share,
+            _TOGETHER * data.waits,
         )
         feasible = anneal(data, state, stairs, climate, moves, rng) / (moves + 1)
         penalty *= _penalty_factor(feasible)

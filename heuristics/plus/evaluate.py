@@ -1,4 +1,4 @@
-"""Values of the parts of a plan: finish times, orders and routes."""
+"""Values of the parts of a plan: orders and routes."""
 
 import math
 
@@ -10,17 +10,15 @@ from heuristics.plus.state import COST, EXCESS, LOAD, LOSS, SPARE_ROWS, TOTALS, 
 BROKEN = 0.01
 FEASIBLE = BROKEN / 2  # An excess below this is only the drift of a running total.
 
-_SERIES_LIMIT = 0.25  # Past this, the series in `quick_exp` loses its accuracy.
+SERIES_LIMIT = 0.25  # Past this, `series_exp` loses its accuracy.
 _NEVER = 1e200  # finish of a class that an order lacks; finite, as its rate 0 multiplies it
 _DECAY_PAD = 1e-6  # keeps the ratio of a decay to its ceiling finite when the ceiling is 0
 _LOG_PAD = 1e-12  # keeps the logarithm of that ratio finite
 
 
 @inner
-def quick_exp(x: float) -> float:
+def series_exp(x: float) -> float:
     """Decays are nearly always small, and there nine terms are exact to 1e-11."""
-    if x > _SERIES_LIMIT:
-        return math.exp(min(x, EXP_LIMIT))
     square = x * x
     low = (1.0 + x) + square * (1 / 2 + x * (1 / 6))
     high = (1 / 24 + x * (1 / 120)) + square * (1 / 720 + x * (1 / 5040) + square * (1 / 40320))
@@ -28,28 +26,33 @@ def quick_exp(x: float) -> float:
 
 
 @inner
-def time_picking(data: Data, picking: Picking) -> float:
-    """Fill in finish times, groups and places from the line. Return the picking cost."""
-    line, cost, clock = picking.line, 0.0, 0.0
-    group = len(data.hours) - 1 if data.waits else 0
-    for step in range(len(line)):
-        place = len(line) - 1 - step if data.waits else step
-        j = line[place]
-        if j < 0:
-            group, clock = group + (-1 if data.waits else 1), 0.0
-            continue
-        if data.waits:
-            picking.finish[j] = clock - picking.pause[j]
-            clock = picking.finish[j] - data.hours[group, j]
-        else:
-            picking.finish[j] = clock = clock + data.hours[group, j]
-        picking.group[j], picking.place[j] = group, place
-        cost += data.pick_cost[group, j]
+def quick_exp(x: float) -> float:
+    return math.exp(min(x, EXP_LIMIT)) if x > SERIES_LIMIT else series_exp(x)
+
+
+@inner
+def decay_excess(data: Data, decay: float) -> float:
+    """By how much an order breaks min_freshness."""
+    if decay <= data.max_decay:
+        return 0.0
+    return BROKEN + math.log((decay + _DECAY_PAD) / (abs(data.max_decay) + _DECAY_PAD) + _LOG_PAD)
+
+
+@inner
+def _load_excess(data: Data, load: float) -> float:
+    return BROKEN + load / data.capacity - 1.0 if load > data.capacity else 0.0
+
+
+@inner
+def picking_cost(data: Data, picking: Picking) -> float:
+    cost = 0.0
+    for j in range(len(picking.group)):
+        cost += data.pick_cost[picking.group[j], j]
     return cost
 
 
 @inner
-def time_order(data: Data, state: State, picking: Picking, m: int) -> None:
+def _time_order(data: Data, state: State, picking: Picking, m: int) -> None:
     classes, latest = data.class_rate.shape[1], -math.inf
     for which in range(classes):
         state.picked[m, which] = _NEVER
@@ -74,11 +77,8 @@ def value_route(data: Data, state: State, r: int) -> None:
         for which in range(classes):
             decay = max(decay, data.class_rate[m, which] * (arrival - state.picked[m, which]))
         loss += quick_exp(decay)
-        if decay > data.max_decay:
-            ratio = (decay + _DECAY_PAD) / (abs(data.max_decay) + _DECAY_PAD)
-            excess += BROKEN + math.log(ratio + _LOG_PAD)
-    if load > data.capacity:
-        excess += BROKEN + load / data.capacity - 1.0
+        excess += decay_excess(data, decay)
+    excess += _load_excess(data, load)
     driving = data.fixed_cost + (length + data.distance[here, 0]) * data.cost_per_distance
     state.value[r, COST] = driving if size else 0.0
     state.value[r, LOSS], state.value[r, EXCESS], state.value[r, LOAD] = loss, excess, load
@@ -98,12 +98,21 @@ def split_excess(data: Data, state: State) -> float:
 
 
 @inner
+def overload(data: Data, state: State) -> float:
+    """The part of the excess that no picking changes."""
+    excess = split_excess(data, state)
+    for r in range(len(state.size) - SPARE_ROWS):
+        excess += _load_excess(data, state.value[r, LOAD])
+    return excess
+
+
+@inner
 def value_plan(data: Data, state: State) -> None:
-    """Work out everything from the line, the pauses and the stops."""
+    """Work out everything from the groups, the finish times and the stops."""
     total = state.total
-    total[COST], total[LOSS], total[EXCESS] = time_picking(data, state.picking), 0.0, 0.0
+    total[COST], total[LOSS], total[EXCESS] = picking_cost(data, state.picking), 0.0, 0.0
     for m in range(len(state.route)):
-        time_order(data, state, state.picking, m)
+        _time_order(data, state, state.picking, m)
     for r in range(len(state.size) - SPARE_ROWS):
         value_route(data, state, r)
         for place in range(state.size[r]):

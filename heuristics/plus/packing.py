@@ -9,37 +9,34 @@ from heuristics.plus.archive import Packed
 from heuristics.plus.state import SPARE_ROWS, State
 
 
-def pack(farm: Farm, solution: Solution, slots: int) -> Packed:
-    routes = [*solution.routes, *[()] * (slots - len(solution.routes))]
-    genes = _joined(solution.sequences)[:-1] + _joined(routes)
-    pause = np.zeros(len(farm.rate))
+def pack(farm: Farm, solution: Solution, slots: int, waits: bool) -> Packed:
+    """Without times, groups that may wait all end together."""
+    group, finish = np.zeros(len(farm.rate), np.int32), np.zeros(len(farm.rate))
+    for number, sequence in enumerate(map(list, solution.sequences)):
+        hours = farm.hours[number, sequence]
+        group[sequence], finish[sequence] = number, hours.cumsum() - waits * hours.sum()
     if solution.finish:
-        for group, sequence in enumerate(solution.sequences):
-            next_start = max(solution.finish)
-            for j in reversed(sequence):
-                pause[j] = max(0.0, next_start - solution.finish[j])
-                next_start = solution.finish[j] - farm.hours[group, j]
-    return Packed(np.array(genes, np.int32), pause)
+        finish = np.array(solution.finish) - max(solution.finish)
+    picks = np.array([j for sequence in solution.sequences for j in sequence])
+    line = picks[finish[picks].argsort(kind="stable")][:: -1 if waits else 1]
+    routes = [*solution.routes, *[()] * (slots - len(solution.routes))]
+    return Packed(np.concatenate((line, group, _joined(routes)), dtype=np.int32), finish)
 
 
 def unpack(farm: Farm, packed: Packed, waits: bool) -> Solution:
-    genes, cut = packed.genes.tolist(), sum(farm.hours.shape) - 1
-    sequences, pause = _parted([*genes[:cut], -1]), packed.pause.tolist()
-    finish, first_start = [0.0] * len(pause), 0.0
-    for group, sequence in enumerate(sequences if waits else ()):
-        clock = 0.0
-        for j in reversed(sequence):
-            finish[j] = clock - pause[j]
-            clock = finish[j] - farm.hours.item(group, j)
-        first_start = min(first_start, clock)
-    times = tuple(time - first_start for time in finish) if waits else ()
-    return Solution(sequences, tuple(filter(None, _parted(genes[cut:]))), times)
+    products = len(farm.rate)
+    line, group, tour = np.split(packed.genes, [products, 2 * products])
+    line = line[:: -1 if waits else 1]
+    sequences = tuple(tuple(line[group[line] == g].tolist()) for g in range(len(farm.hours)))
+    first_start = (packed.finish - farm.hours[group, np.arange(products)]).min()
+    times = tuple((packed.finish - first_start).tolist()) if waits else ()
+    return Solution(sequences, tuple(filter(None, _parted(tour.tolist()))), times)
 
 
 def load(state: State, packed: Packed) -> None:
-    picking = state.picking
-    picking.line[:], picking.pause[:] = packed.genes[: len(picking.line)], packed.pause
-    tour = packed.genes[len(picking.line) :]
+    picking, products = state.picking, len(packed.finish)
+    picking.line[:], picking.group[:], tour = np.split(packed.genes, [products, 2 * products])
+    picking.finish[:] = packed.finish
     ends = np.flatnonzero(tour < 0)
     sizes = state.size[:-SPARE_ROWS] = np.diff(ends, prepend=-1) - 1
     state.stops[:-SPARE_ROWS][np.arange(state.stops.shape[1]) < sizes[:, None]] = tour[tour >= 0]

@@ -1,49 +1,90 @@
-"""Moves of products. A move changes the trial picking, which then may replace the real one."""
+"""Moves of products. A move changes the trial picking, which then may replace the real one.
+
+All picks stand in one line, by their finish. A move changes the line or a group, and the picks are
+then timed again in one of two ways. Timed *apart*, each group keeps its own pauses and slides past
+the others, which suits groups that are busy all day. Timed *together*, the picks finish in the
+order of the line, so that those which finished at one moment still do.
+"""
 
 from heuristics.compiled import inner
-from heuristics.plus.evaluate import time_order, time_picking, value_route
-from heuristics.plus.state import COST, TOTALS, Data, Picking, State
+from heuristics.plus.state import APART, TOGETHER, Data, Picking, State
 from heuristics.rng import Rng, below, uniform
+
+_OWN = 0  # the row of slacks in which a trial keeps those of its own way of timing
 
 # A chance applies to the moves that the choices before it have left.
 
-# Changes to the sequences.
-_NUDGE = 0.3  # A product moves a few places, which disturbs few finish times.
-_NUDGE_REACH = 5  # places at most; longer ways are aimed at a time
-_REVERSE = 0.057  # rare, as it re-times a whole stretch of picks
-_SWAP = 0.5  # and otherwise a shift: a swap keeps the groups in balance, a shift can mend it
+# Where in the line a pick goes.
+_NEARBY = 0.45  # Short steps pass most often.
+_NEARBY_REACH = 8  # places
+_TO_COMPANION = 0.75  # a product ordered with it, as their orders wait for both; otherwise anywhere
+_RIGHT_BESIDE = 0.5  # that product; otherwise near it, as others may belong between them
+_COMPANION_REACH = 3  # places
 
-# Where a swap or a shift is aimed.
-_OWN_TIME = 0.4  # The product keeps its time, so that mainly its group changes.
-_COMPANION_TIME = 0.75  # Products of one order are best picked together. Otherwise any time.
-_ANY_GROUP = 0.5  # reaches idle groups; the rest favour the groups that pick most
-_AIM_WIDTH = 2  # in the product's own picking times, to land on either side of a pick
-_AIM_EARLY = 0.6  # of that width lies before the time, as a pick ends later than it goes in
+# What happens there.
+_REVERSE = 0.05  # the stretch up to it, which keeps neighbours together; rare, as it seldom passes
+_SWAP = 0.5  # the two picks, which disturbs those between them least; otherwise the pick shifts
+_SWAP_GROUPS = 0.8  # too, so that each takes the other's turn
+_LEAVE_SLACK = 0.8  # to the next pick, which then keeps its distance from the one before
+_DROP_SLACK = 0.8  # A slack seldom suits another place.
+_REGROUP = 0.6  # Only a change of group changes cost.
+_ANY_GROUP = 0.5  # Otherwise by how many picks each has, as dear or slow ones are seldom of use.
+_STAY = 0.3  # in place, so that only the group changes
+_TAKE_SLACK = 0.55  # from the new neighbour, so as to finish together with it
 
-# Changes to the pauses.
-_FEW_PRODUCTS = 8  # With more the pauses matter ever less, and the sequences need the moves.
-_PAUSES_ONLY = 0.1  # The sequences stay, as their timing alone may be at fault.
-_CLEAR_ONE_ALONE = 0.3  # Such a move first drops a pause, which aligning seldom does.
-_CLEAR_ALL = 0.2  # after a change of sequence, which the old pauses may not suit
-_CLEAR_ONE = 0.097  # only the moved product's, whose pause was set for its old place
-_ALIGN_CLEARED = 0.83  # high, as clearing all pauses drops the good ones too
-_ALIGN_KEPT = 0.31  # lower, as pauses that were kept may still fit
-_MOST_ALIGNMENTS = 4  # in one move, since a timing may gain only when several cargoes line up
-_ALIGN_COMPANION = 0.3  # with a product ordered alongside, which links vehicles to each other
-_DELAY = 0.5  # the earlier product, where either one could move: neither way is always better
+# Changes of timing alone.
+_RETIME = 0.1  # of the moves; few, as the plans returned are timed exactly anyway
+_CLOSE_UP = 0.4  # a slack, as most picks need none
+_NEW_SLACK = 0.5  # of the longest pick at most, when timed together
+_NUDGE = 0.35  # when timed apart; otherwise it finishes with a product ordered with it
 
-_SAME_FINISH = 1e-12  # hours; aligned products tie, and rounding must not choose between them
-_UNMOVED = 1e-13  # of a picking time; a finish that moved less only shows rounding
+_FOLLOW_UP = 0.15  # with a product ordered with the last, as some gain only by moving together
+_HOLD_START = 0.55  # A group that grows or shrinks can give way at either end.
+
 _EITHER_WAY = 0.5  # a fair choice between two sides
 
 
 @inner
-def copy_picking(source: Picking, target: Picking) -> None:
-    for place in range(len(source.line)):
-        target.line[place] = source.line[place]
-    for j in range(len(source.pause)):
-        target.pause[j], target.finish[j] = source.pause[j], source.finish[j]
-        target.group[j], target.place[j] = source.group[j], source.place[j]
+def _time(data: Data, state: State, trial: Picking, together: bool) -> float:
+    """Fill in the finish times from the line and the slacks. Return the picking cost."""
+    free, slack, cost, clock = state.free, trial.slack[_OWN], 0.0, 0.0
+    free[:] = 0.0
+    for j in trial.line:
+        group = trial.group[j]
+        cost += data.pick_cost[group, j]
+        if not data.waits:
+            trial.finish[j] = free[group] = free[group] + data.hours[group, j]
+            continue
+        finish = (free[group] if free[group] < clock else clock) - slack[j]
+        trial.finish[j], free[group] = finish, finish - data.hours[group, j]
+        if together:
+            clock = finish
+    return cost
+
+
+@inner
+def settle(data: Data, state: State, source: Picking) -> None:
+    """Make a timed picking the real one: sort its line, and read the slacks off its times."""
+    picking, sign = state.picking, -1.0 if data.waits else 1.0
+    line, finish, free = picking.line, picking.finish, state.free
+    for j in range(len(line)):
+        line[j], picking.group[j], finish[j] = source.line[j], source.group[j], source.finish[j]
+    for start in range(1, len(line)):
+        j, place = line[start], start
+        while place and sign * finish[line[place - 1]] > sign * finish[j]:
+            line[place] = line[place - 1]
+            place -= 1
+        line[place] = j
+    end, clock = finish[line[0]] if data.waits else 0.0, 0.0
+    free[:] = 0.0
+    for place in range(len(line)):
+        j, group = line[place], picking.group[line[place]]
+        picking.place[j] = place
+        finish[j] -= end
+        picking.slack[APART, j] = max(0.0, free[group] - finish[j])
+        spare = min(free[group], clock) - finish[j]
+        picking.slack[TOGETHER, j] = min(max(0.0, spare), data.longest_pick)
+        clock, free[group] = finish[j], finish[j] - data.hours[group, j]
 
 
 @inner
@@ -52,24 +93,37 @@ def _companion(data: Data, j: int, rng: Rng) -> int:
     first = data.buyer_start[j]
     m = data.buyer[first + below(rng, data.buyer_start[j + 1] - first)]
     first = data.order_start[m]
-    return int(data.order_product[first + below(rng, data.order_start[m + 1] - first)])
+    item = below(rng, data.order_start[m + 1] - first)
+    if data.order_product[first + item] == j:
+        item = below(rng, data.order_start[m + 1] - first)
+    return int(data.order_product[first + item])
 
 
 @inner
-def _place_at(picking: Picking, group: int, time: float) -> int:
-    """The place of the group's first product that finishes after `time`, or of its end."""
-    passed = 0
-    for place in range(len(picking.line)):
-        j = picking.line[place]
-        if passed == group and (j < 0 or picking.finish[j] > time):
-            return place
-        passed += j < 0
-    return len(picking.line)
+def _near(place: int, reach: float, last: int, rng: Rng) -> int:
+    """Another place, up to `reach` either way. Squaring the draw favours the nearest."""
+    step = 1 + int(uniform(rng) ** 2 * reach)
+    return min(max(place + (step if uniform(rng) < _EITHER_WAY else -step), 0), last)
 
 
 @inner
-def _shift(picking: Picking, source: int, target: int) -> None:
-    line, moved = picking.line, picking.line[source]
+def _target(data: Data, picking: Picking, j: int, rng: Rng) -> int:
+    last = len(picking.line) - 1
+    if uniform(rng) < _NEARBY:
+        return _near(picking.place[j], _NEARBY_REACH, last, rng)
+    if uniform(rng) < _TO_COMPANION:
+        place = picking.place[_companion(data, j, rng)]
+        return (
+            int(place)
+            if uniform(rng) < _RIGHT_BESIDE
+            else _near(place, _COMPANION_REACH, last, rng)
+        )
+    return below(rng, last + 1)
+
+
+@inner
+def _shift(trial: Picking, source: int, target: int) -> None:
+    line, moved = trial.line, trial.line[source]
     for place in range(source, target):
         line[place] = line[place + 1]
     for place in range(source, target, -1):
@@ -78,210 +132,93 @@ def _shift(picking: Picking, source: int, target: int) -> None:
 
 
 @inner
-def _bring_forward(picking: Picking, j: int, hours: float) -> None:
-    """Finish j sooner, or later if `hours` is negative. Pauses before it absorb what they can."""
-    picking.pause[j] += hours
-    for place in range(picking.place[j] - 1, -1, -1):
-        if picking.line[place] < 0 or hours <= 0.0:
-            break
-        absorbed = min(hours, picking.pause[picking.line[place]])
-        picking.pause[picking.line[place]] -= absorbed
-        hours -= absorbed
-
-
-@inner
-def _last_of_cargo(data: Data, state: State, r: int, not_in: int) -> int:
-    """The route's last product in the trial picking, other than those of group `not_in`."""
-    last, trial = -1, state.trial
-    for place in range(state.size[r]):
-        m = state.stops[r, place]
-        for item in range(data.order_start[m], data.order_start[m + 1]):
-            j = data.order_product[item]
-            if trial.group[j] != not_in and (
-                last < 0 or trial.finish[j] > trial.finish[last] + _SAME_FINISH
-            ):
-                last = j
-    return last
-
-
-@inner
-def _align(data: Data, state: State, rng: Rng) -> None:
-    """Have two groups finish a vehicle's cargo together, as the best timings tend to."""
-    trial, r = state.trial, state.route[below(rng, len(state.route))]
-    last = _last_of_cargo(data, state, r, len(data.hours))
-    other = _last_of_cargo(data, state, r, trial.group[last])
-    if uniform(rng) < _ALIGN_COMPANION:
-        other = _companion(data, last if other < 0 else other, rng)
-    if other >= 0 and trial.group[other] != trial.group[last]:
-        lead = trial.finish[last] - trial.finish[other]
-        if trial.pause[last] + lead < 0.0 or (trial.pause[other] >= lead and uniform(rng) < _DELAY):
-            last, lead = other, -lead
-        _bring_forward(trial, last, lead)
-
-
-@inner
-def _nudge(trial: Picking, j: int, rng: Rng) -> None:
-    """Shift j a few places either way. Squaring the draw favours the nearest."""
-    here, reach = trial.place[j], 1 + int(uniform(rng) ** 2 * _NUDGE_REACH)
-    target = here + (reach if uniform(rng) < _EITHER_WAY else -reach)
-    _shift(trial, here, min(max(target, 0), len(trial.line) - 1))
-
-
-@inner
-def _reverse_from(trial: Picking, j: int, rng: Rng) -> None:
-    """Reverse a stretch of the line that starts at j, and may run on into other groups."""
-    line, low = trial.line, trial.place[j]
-    high = min(low + 1 + below(rng, len(line)), len(line) - 1)
+def _reverse(trial: Picking, low: int, high: int) -> None:
     while low < high:
-        line[low], line[high] = line[high], line[low]
+        trial.line[low], trial.line[high] = trial.line[high], trial.line[low]
         low, high = low + 1, high - 1
 
 
 @inner
-def _guide(data: Data, trial: Picking, j: int, rng: Rng) -> int:
-    """The product near whose finish j is to be picked."""
-    if uniform(rng) < _OWN_TIME:
-        return j
-    if uniform(rng) < _COMPANION_TIME:
-        return _companion(data, j, rng)
-    return below(rng, len(trial.pause))
-
-
-@inner
-def _destination(data: Data, trial: Picking, j: int, rng: Rng) -> int:
-    """A place for j in some group, at about the time of its guide."""
-    time = trial.finish[_guide(data, trial, j, rng)]
+def _any_group(data: Data, trial: Picking, rng: Rng) -> int:
     if uniform(rng) < _ANY_GROUP:
-        group = below(rng, len(data.hours))
-    else:
-        group = trial.group[below(rng, len(trial.pause))]
-    offset = (uniform(rng) - _AIM_EARLY) * _AIM_WIDTH * data.hours[group, j]
-    return _place_at(trial, group, time + offset)
+        return below(rng, len(data.hours))
+    return int(trial.group[below(rng, len(trial.line))])
 
 
 @inner
-def _swap_near(trial: Picking, j: int, target: int, rng: Rng) -> None:
-    """Swap j with the product at `target`, or the one before. Pauses stay in their places."""
-    line = trial.line
-    target = min(max(target - (uniform(rng) < _EITHER_WAY), 0), len(line) - 1)
-    other = line[target]
-    if other >= 0:
-        line[trial.place[j]], line[target] = other, j
-        trial.pause[j], trial.pause[other] = trial.pause[other], trial.pause[j]
+def _rearrange(data: Data, state: State, j: int, together: bool, rng: Rng) -> None:
+    trial, slack = state.trial, state.trial.slack[_OWN]
+    here, target = state.picking.place[j], _target(data, state.picking, j, rng)
+    j = int(trial.line[here])
+    if uniform(rng) < _REVERSE:
+        _reverse(trial, min(here, target), max(here, target))
+    elif uniform(rng) < _SWAP:
+        other = trial.line[target]
+        trial.line[here], trial.line[target] = other, j
+        slack[j], slack[other] = slack[other], slack[j]
+        if uniform(rng) < _SWAP_GROUPS:
+            trial.group[j], trial.group[other] = trial.group[other], trial.group[j]
+    else:
+        if together and here + 1 < len(slack) and uniform(rng) < _LEAVE_SLACK:
+            slack[trial.line[here + 1]] += slack[j]
+        if uniform(rng) < _DROP_SLACK:
+            slack[j] = 0.0
+        if uniform(rng) < _REGROUP:
+            trial.group[j] = _any_group(data, trial, rng)
+            if uniform(rng) < _STAY:
+                target = here
+        _shift(trial, here, target)
+        if together and target + 1 < len(slack) and uniform(rng) < _TAKE_SLACK:
+            after = trial.line[target + 1]
+            slack[j], slack[after] = slack[after], slack[j]
 
 
 @inner
-def _rearrange(data: Data, trial: Picking, j: int, rng: Rng) -> None:
-    if uniform(rng) < _NUDGE:
-        _nudge(trial, j, rng)
-    elif uniform(rng) < _REVERSE:
-        _reverse_from(trial, j, rng)
+def _retime(data: Data, state: State, j: int, together: bool, rng: Rng) -> None:
+    picking, slack = state.picking, state.trial.slack[_OWN]
+    if slack[j] and uniform(rng) < _CLOSE_UP:
+        slack[j] = 0.0
+    elif together:
+        slack[j] += uniform(rng) * data.longest_pick * _NEW_SLACK
     else:
-        here, target = trial.place[j], _destination(data, trial, j, rng)
-        if uniform(rng) < _SWAP:
-            _swap_near(trial, j, target, rng)
+        lead = picking.finish[j] - picking.finish[_companion(data, j, rng)]
+        if uniform(rng) < _NUDGE:
+            lead = (uniform(rng) - _EITHER_WAY) * data.hours[picking.group[j], j]
+        slack[j] = max(0.0, slack[j] + lead)
+
+
+@inner
+def _hold_start(data: Data, state: State, group: int) -> None:
+    """Slide a group so that its first pick keeps its time, where timing holds the last."""
+    picking, trial = state.picking, state.trial
+    for place in range(len(trial.line) - 1, -1, -1):
+        j = trial.line[place]
+        if trial.group[j] == group and picking.group[j] == group:
+            slide = picking.finish[j] - trial.finish[j]
+            for other in range(len(trial.line)):
+                trial.finish[other] += slide * (trial.group[other] == group)
+            return
+
+
+@inner
+def propose_picking(data: Data, state: State, together: bool, rng: Rng) -> float:
+    """Fill the trial picking, and return its cost."""
+    picking, trial = state.picking, state.trial
+    slack = picking.slack[TOGETHER if together else APART]
+    for i in range(len(slack)):
+        trial.line[i], trial.group[i] = picking.line[i], picking.group[i]
+        trial.slack[_OWN, i] = slack[i]
+    j = moved = below(rng, len(slack))
+    while True:
+        if data.waits and uniform(rng) < _RETIME:
+            _retime(data, state, moved, together, rng)
         else:
-            _shift(trial, here, target - (target > here))
-
-
-@inner
-def _clear_pauses(trial: Picking, j: int, rearranged: bool, rng: Rng) -> bool:
-    """Clear every pause, that of j, or none. Return whether to align cargoes afterwards."""
-    if not rearranged:
-        if uniform(rng) < _CLEAR_ONE_ALONE:
-            trial.pause[j] = 0.0
-        return True
-    if uniform(rng) < _CLEAR_ALL:
-        for other in range(len(trial.pause)):
-            trial.pause[other] = 0.0
-        return uniform(rng) < _ALIGN_CLEARED
-    if uniform(rng) < _CLEAR_ONE:
-        trial.pause[j] = 0.0
-        return False
-    return uniform(rng) < _ALIGN_KEPT
-
-
-@inner
-def propose_picking(data: Data, state: State, rng: Rng) -> float:
-    """Fill the trial picking, and return by how much it changes the picking cost."""
-    trial, products = state.trial, len(state.trial.pause)
-    copy_picking(state.picking, trial)
-    j = below(rng, products)
-    retimes = data.waits and uniform(rng) * products < _FEW_PRODUCTS
-    rearranges = not (retimes and uniform(rng) < _PAUSES_ONLY)
-    if rearranges:
-        _rearrange(data, trial, j, rng)
-    aligns = retimes and _clear_pauses(trial, j, rearranges, rng)
-    time_picking(data, trial)
-    for _ in range(1 + below(rng, _MOST_ALIGNMENTS) if aligns else 0):
-        _align(data, state, rng)
-        time_picking(data, trial)
-    change = 0.0
-    for j in range(products):
-        change += data.pick_cost[trial.group[j], j] - data.pick_cost[state.picking.group[j], j]
-    return change
-
-
-@inner
-def _list_orders(data: Data, state: State) -> int:
-    """List and mark the orders with a product whose finish has moved. Return how many."""
-    orders = 0
-    for j in range(len(state.trial.finish)):
-        if abs(state.trial.finish[j] - state.picking.finish[j]) > _UNMOVED * data.hours[0, j]:
-            for item in range(data.buyer_start[j], data.buyer_start[j + 1]):
-                m = data.buyer[item]
-                state.touched[orders] = m
-                orders += 1 - state.marked[m]
-                state.marked[m] = 1
-    return orders
-
-
-@inner
-def _retime_orders(data: Data, state: State, orders: int) -> int:
-    """Time the listed orders anew, and list and mark their routes. Return how many routes."""
-    customers, routes = len(state.route), 0
-    for index in range(orders):
-        m = state.touched[index]
-        state.marked[m] = 0
-        for which in range(state.picked.shape[1]):
-            state.old_picked[m, which] = state.picked[m, which]
-        time_order(data, state, state.trial, m)
-        state.touched[customers + 1 + routes] = state.route[m]
-        routes += 1 - state.marked[customers + state.route[m]]
-        state.marked[customers + state.route[m]] = 1
-    return routes
-
-
-@inner
-def _revalue_routes(data: Data, state: State, routes: int) -> None:
-    customers = len(state.route)
-    for index in range(routes):
-        r = state.touched[customers + 1 + index]
-        state.marked[customers + r] = 0
-        for part in range(TOTALS):
-            state.old_value[r, part] = state.value[r, part]
-        value_route(data, state, r)
-        for part in range(TOTALS):
-            state.total[part] += state.value[r, part] - state.old_value[r, part]
-
-
-@inner
-def try_picking(data: Data, state: State, cost_change: float) -> tuple[int, int]:
-    """Re-value what the trial picking touches. Return how many orders and routes that is."""
-    orders = _list_orders(data, state)
-    routes = _retime_orders(data, state, orders)
-    _revalue_routes(data, state, routes)
-    state.total[COST] += cost_change
-    return orders, routes
-
-
-@inner
-def undo_picking(state: State, orders: int, routes: int) -> None:
-    for index in range(orders):
-        m = state.touched[index]
-        for which in range(state.picked.shape[1]):
-            state.picked[m, which] = state.old_picked[m, which]
-    for index in range(routes):
-        r = state.touched[len(state.route) + 1 + index]
-        for part in range(TOTALS):
-            state.value[r, part] = state.old_value[r, part]
+            _rearrange(data, state, moved, together, rng)
+        if uniform(rng) >= _FOLLOW_UP:
+            break
+        moved = _companion(data, moved, rng)
+    cost = _time(data, state, trial, together)
+    if data.waits and not together and uniform(rng) < _HOLD_START:
+        for which in range(1 + (trial.group[j] != picking.group[j])):
+            _hold_start(data, state, trial.group[j] if which else picking.group[j])
+    return cost

@@ -36,7 +36,7 @@ _PILOT_PARTS = 40  # An episode gets at most one such part of the budget, to lea
 _PILOT_HEAT = 0.3  # A short episode could not recover from a melt.
 
 # Anchors are the plans from which later episodes descend.
-_ANCHOR_PRICES = (0.2, 0.6, 1.7, 5)  # about evenly spaced in their logarithm, around the middle
+_ANCHOR_PRICES = (0.2, 0.7, 2.5, 9)  # about evenly spaced in their logarithm, to the fresh end
 _ANCHOR_SHARE = 0.5  # of the moves left, as a good plan needs slow cooling
 _ANCHOR_SHARE_WITH_PYVRP = 0.4  # less, as PyVRP takes time too
 _ANCHOR_MOVES = 5  # times size cubed at most, so that small instances move on to restarts
@@ -198,7 +198,7 @@ class PlusSearch:
         return self._budget.remaining() <= 0
 
     def _pack(self, solution: Solution) -> Packed:
-        return pack(self.farm, solution, self.slots)
+        return pack(self.farm, solution, self.slots, self.data.waits)
 
     def _offer(self, packed: Packed) -> None:
         self.archive.merge(self._play(Episode(packed, 1.0, 0, 1.0), 0)[0])

@@ -7,8 +7,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from heuristics.farm import Farm, Floats, Ints
+
+Indices = NDArray[np.uint32]  # Unsigned, so that no time goes on looking for negative ones.
 
 NEIGHBOURS = 12  # partners kept for each customer, as good routes seldom join far ones
 _OVERLOAD_STOPS = 2  # room past a full route, since a way between feasible plans may overload one
@@ -21,7 +24,22 @@ COST, LOSS, EXCESS, LOAD = range(COLUMNS)
 TOTALS = 3  # The columns before LOAD add up over a plan.
 
 
+APART, TOGETHER = range(2)  # the two ways to time a line of picks
+
+
+class Items(NamedTuple):
+    """The orders as rows, longest first, stored column by column: each one's first product, then
+    the second of those that have one, and so on."""
+
+    row: Ints  # [customer]
+    start: Ints  # [column], and last the number of items
+    product: Indices  # [item]
+    rate: Floats  # [item]
+
+
 class Data(NamedTuple):
+    items: Items
+    longest_pick: float  # No pause need be longer.
     hours: Floats
     pick_cost: Floats
     order_start: Ints
@@ -43,11 +61,26 @@ class Data(NamedTuple):
 
 
 class Picking(NamedTuple):
-    line: Ints  # all groups' sequences, one after another, with -1 between groups
-    pause: Floats  # [product], idle hours after it; groups are aligned at their ends
+    """Where groups may wait, the last pick finishes at 0 and the line runs back from it.
+    Otherwise each group starts at 0 and the line runs forward."""
+
+    line: Indices  # all products, by their finish
+    group: Indices  # [product]
     finish: Floats  # [product]
-    group: Ints  # [product]
     place: Ints  # [product], its index in `line`
+    slack: Floats  # [APART | TOGETHER, product], how much sooner it finishes than it could
+
+
+class Cargo(NamedTuple):
+    """Room to value a picking. All but the first are by the rows of `Items`."""
+
+    finish: Floats  # [item]
+    vehicle: Indices
+    drive: Floats
+    departure: Floats  # by vehicle
+    arrival: Floats
+    decay: Floats
+    loss: Floats  # padded with zeros to a multiple of four
 
 
 class State(NamedTuple):
@@ -62,11 +95,8 @@ class State(NamedTuple):
     place: Ints  # [customer]
     picked: Floats  # [customer, class], the earliest finish; the last column is the order's latest
     total: Floats  # [COST | LOSS | EXCESS]
-    # What a picking move overwrote, so that it can be undone.
-    old_picked: Floats
-    old_value: Floats
-    touched: Ints  # [customer], then [route]: lists of those overwritten, each with a spare entry
-    marked: Ints  # likewise, as flags
+    free: Floats  # [group], how far the timing of a line has got
+    cargo: Cargo
 
 
 def prepare(farm: Farm, waits: bool, greedy: bool) -> Data:
@@ -79,6 +109,8 @@ def prepare(farm: Farm, waits: bool, greedy: bool) -> Data:
     apart = farm.distance[1:, 1:] + farm.distance[1:, 1:].T
     np.fill_diagonal(apart, np.inf)
     return Data(
+        items=_items(farm),
+        longest_pick=float(farm.hours.max()),
         hours=farm.hours,
         pick_cost=farm.pick_cost,
         order_start=farm.order_start,
@@ -98,6 +130,17 @@ def prepare(farm: Farm, waits: bool, greedy: bool) -> Data:
         waits=waits,
         greedy=greedy,
     )
+
+
+def _items(farm: Farm) -> Items:
+    sizes = np.diff(farm.order_start)
+    longest_first = np.argsort(-sizes, kind="stable")
+    columns = [
+        farm.order_product[farm.order_start[longest_first[: (sizes > column).sum()]] + column]
+        for column in range(sizes.max())
+    ]
+    product, start = np.concatenate(columns), np.cumsum([0, *map(len, columns)], dtype=np.int64)
+    return Items(longest_first.argsort(), start, product.astype(np.uint32), farm.rate[product])
 
 
 def route_slots(farm: Farm, greedy: bool) -> int:
@@ -120,8 +163,8 @@ def new_state(farm: Farm, data: Data) -> State:
         return np.zeros(shape, np.int64)
 
     def picking() -> Picking:
-        pause, finish = np.zeros((2, products))
-        return Picking(ints(products + groups - 1), pause, finish, ints(products), ints(products))
+        line, group = np.zeros((2, products), np.uint32)
+        return Picking(line, group, np.zeros(products), ints(products), np.zeros((2, products)))
 
     return State(
         picking=picking(),
@@ -133,8 +176,14 @@ def new_state(farm: Farm, data: Data) -> State:
         place=ints(customers),
         picked=np.zeros((customers, classes + 1)),
         total=np.zeros(TOTALS),
-        old_picked=np.zeros((customers, classes + 1)),
-        old_value=np.zeros((slots, COLUMNS)),
-        touched=ints((customers + 1) + (slots + 1)),
-        marked=ints(customers + slots),
+        free=np.zeros(groups),
+        cargo=Cargo(
+            finish=np.zeros(len(farm.order_product)),
+            vehicle=np.zeros(customers, np.uint32),
+            drive=np.zeros(customers),
+            departure=np.zeros(customers),
+            arrival=np.zeros(customers),
+            decay=np.zeros(customers),
+            loss=np.zeros(customers + -customers % 4),
+        ),
     )
