@@ -43,8 +43,8 @@ class Master:
         self.sets: Sets = np.zeros((0, count + 1), bool)
         self.price, self.unit = 0.0, 1.0
         self.usage, self._reduced, self._duals = np.zeros(0), np.zeros(0), np.zeros(0)
-        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        highs = self._highs
+        highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        self._highs = highs
         for name, value in {"output_flag": False, "threads": 1, "presolve": "off"}.items():
             highs.setOptionValue(name, value)
         lower, upper = (np.append(np.ones(count), bound) for bound in self.fleet)

@@ -85,8 +85,8 @@ def _pays(problem: Problem, a: int | Ints, b: int | Ints) -> NDArray[np.bool]:
     """Whether driving on from a to b is cheaper, or sooner there, than a new vehicle."""
     leg, home, out = (problem.distance[ends] for ends in ((a + 1, b + 1), (a + 1, 0), (0, b + 1)))
     anew = problem.fixed_cost + problem.cost_per_distance * (home + out)
-    cheaper: NDArray[np.bool] = problem.cost_per_distance * leg * (1 + LEG_SLACK) < anew
-    return cheaper | np.asarray(leg < out, bool)
+    cheaper = problem.cost_per_distance * leg * (1 + LEG_SLACK) < anew
+    return np.asarray(cheaper | (leg < out), bool)
 
 
 def _block(problem: Problem, customers: list[int]) -> Block:

@@ -81,7 +81,7 @@ def test_a_long_front_prints_as_a_short_spread(tmp_path):
         ({"evaluations": 0}, "evaluations"),
         ({"cost_tolerance": 0}, "cost_tolerance"),
         ({"method": "mopga-ls", "space": "full"}, "only the paper space"),
-        ({"method": "mopga-plus", "points": 3}, "proves nothing"),
+        ({"method": "mopga-plus", "points": 3}, "proves no points"),
         ({"resume": True}, "needs the output file"),
     ],
 )

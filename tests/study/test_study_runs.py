@@ -154,7 +154,7 @@ def test_a_file_extends_a_preset_and_finds_instances_beside_itself(study_file, t
         ('methods = ["nsga2"]\nfactors = {mutation = [0, 1]}', "factors.mutation"),
         ('methods = ["nsga2"]\nfactors = {mutation = [0, 1, 2, 3]}', "factors: mutation: must"),
         ('preset = "tuning"\nmethods = ["nsga2"]', "factors: tune one method"),
-        ("preset = [1]", "preset: must be paper or tuning"),
+        ("preset = [1]", "preset: must be one of paper, blocks, tuning"),
     ],
 )
 def test_a_bad_file_is_named_before_anything_is_written(study_file, text, message):
