@@ -14,7 +14,7 @@ from csa_milp.problem.front import Tolerance
 from csa_milp.problem.limits import fewest_vehicles
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.spaces import SPACES
-from csa_milp.study.exact_fronts import SHIPPED, to_text
+from csa_milp.study.exact_fronts import SHIPPED, exact_front, to_text
 from csa_milp.study.formats import markdown_table
 from csa_milp.study.presets import PRESETS
 
@@ -98,6 +98,10 @@ def small():
 
 def block_instances():
     return [generate(**size, seed=1) for size in PRESETS["blocks"]["generate"]]
+
+
+def shipped_front(instance):
+    return exact_front(instance, SHIPPED, sys.exit)  # It speaks only if the front is not there.
 
 
 def blocks():

@@ -1,19 +1,20 @@
-"""mopga-plus against MOPGA-LS and published routes, and at large sizes."""
+"""mopga-plus against proven fronts, longer runs and other methods, and at large sizes."""
 
 import resource
 import sys
 import time
-from itertools import pairwise
+from itertools import pairwise, product
 from pathlib import Path
 from statistics import mean
 
-from csa_milp import Instance, generate, hypervolume_ratio
+from csa_milp import Instance, generate, hypervolume_ratio, solve
 from csa_milp.problem.problem import Problem
 from csa_milp.solving.heuristic_plans import to_farm
 from csa_milp.study.presets import PRESETS
 from heuristics.farm import Budget
 from heuristics.plus.rounds import PlusSearch
-from scripts.benchmarks.common import clocked, load_methods, run_tables
+from scripts.benchmarks.common import clocked, generated, load_methods, run_tables
+from scripts.reference_set import block_instances, shipped_front
 
 CVRPLIB = [
     *("A-n32-k5", "A-n45-k7", "A-n61-k9", "A-n80-k10", "B-n41-k6", "E-n13-k4", "E-n31-k7"),
@@ -37,6 +38,31 @@ def full(options):
         plus, ls = ([hypervolume_ratio(f.points, best) for f, _ in own] for own in (ours, theirs))
         ratios = (f"{ratio:.3f}" for ratio in (mean(plus), min(plus), mean(ls)))
         yield [farm.name, *ratios, f"{max(seconds for _, seconds in ours):.1f}"]
+
+
+def shares(fronts, reference):
+    ratios = [hypervolume_ratio(front.points, reference) for front in fronts]
+    return f"{mean(ratios):.4f}", f"{min(ratios):.4f}"
+
+
+def truth(options):
+    """Hypervolume ratio after 10 s, to the proven fronts of instances made of blocks"""
+    yield ["Instance", "Mean", "Worst seed", "Dearest cost, of the true one"]
+    for farm in block_instances():
+        exact, fronts = shipped_front(farm), [front for front, _ in runs(farm, 10, options.seeds)]
+        dearest = mean(front.points[-1].cost for front in fronts) / exact[-1].cost
+        yield [farm.name, *shares(fronts, exact), f"{dearest:.1%}"]
+
+
+def long(options):
+    """Hypervolume ratio after 10 s, to all these runs together with one of 3 minutes"""
+    yield ["Instance", "Mean", "Worst seed", "The long run"]
+    for size, seed in product(("M3-J40-D60", "M5-J60-D100"), (1, 2)):
+        farm = generated(size, seed)
+        fronts = [front for front, _ in runs(farm, 10, options.seeds)]
+        slow = solve(farm, method="mopga-plus", time_limit=180, seed=options.seeds)
+        best = [point for front in (*fronts, slow) for point in front.points]
+        yield [farm.name, *shares(fronts, best), shares([slow], best)[0]]
 
 
 def routing_only(path):
@@ -96,5 +122,5 @@ def moves(_):
 
 if __name__ == "__main__":
     load_methods("mopga-plus", "mopga-ls")
-    tables = {f.__name__: f for f in (large, moves, full, routing)}
+    tables = {f.__name__: f for f in (large, moves, truth, long, full, routing)}
     run_tables(__doc__, tables, seeds=3, cvrplib="cvrplib")

@@ -1,0 +1,38 @@
+"""The gaps that the bound leaves."""
+
+from csa_milp import hypervolume_ratio, read_instance, solve
+from scripts.benchmarks.common import clocked, generated, load_methods, run_tables
+from scripts.reference_set import block_instances, shipped_front
+
+SIZES = "M2-J20-D20,M3-J40-D60,M5-J60-D100,M5-J100-D200"
+
+
+def outcome(farm, seconds):
+    front, taken = clocked(farm, method="bound", time_limit=seconds)
+    under = 1 - front.cost_floor / front.points[0].cost
+    return f"{front.gap:.1%}, {under:.1%}, {taken:.0f} s"
+
+
+def gaps(options):
+    """The gap, how far the cost floor lies under the cheapest plan, and the time"""
+    seeds = range(1, options.seeds + 1)
+    yield ["Size", *(f"Seed {seed}" for seed in seeds)]
+    for size in filter(None, options.sizes.split(",")):
+        yield [size, *(outcome(generated(size, seed), options.seconds) for seed in seeds)]
+    for path in filter(None, options.files.split(",")):
+        yield [path, outcome(read_instance(path), options.seconds)]
+
+
+def truth(options):
+    """Where the front is known: the share of the bound's hypervolume that it reaches"""
+    yield ["Instance", "Gap", "The true front's share"]
+    for farm in block_instances()[::3]:
+        front, exact = solve(farm, method="bound", time_limit=options.seconds), shipped_front(farm)
+        share = 1 / hypervolume_ratio(front.utopia(), exact)
+        yield [farm.name, f"{front.gap:.1%}", f"{share:.1%}"]
+
+
+if __name__ == "__main__":
+    load_methods("mopga-plus", "bound")
+    tables = {f.__name__: f for f in (gaps, truth)}
+    run_tables(__doc__, tables, seconds=60.0, seeds=3, sizes=SIZES, files="")
