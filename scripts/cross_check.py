@@ -1,4 +1,4 @@
-"""Holds bnb and milp to each other on random instances, and to enumeration on extreme ones."""
+"""Holds bnb and milp to each other on random instances, and all claims to enumeration."""
 
 import argparse
 import random
@@ -11,10 +11,12 @@ from multiprocessing import get_context
 from csa_milp import generate, solve
 from csa_milp.problem.spaces import SPACES
 from tests.brute_force import uncovered
-from tests.extremes import checked_fronts
+from tests.extremes import BOUND_WAYS, WAYS, checked_fronts
+from tests.separable import checked_sum
 from tests.support import awkward_instance
 
 _SECONDS = 20  # for one extreme run; what it has claimed by then is checked all the same
+_PER_SUM = 5  # extreme instances for each one made of blocks, as those take longer to enumerate
 
 
 def disagreements(seed):
@@ -46,10 +48,12 @@ def disagreements(seed):
 def endings(seed):
     """How each run on one extreme instance ended, or the check that one of them failed."""
     try:
-        fronts = checked_fronts(seed, time_limit=_SECONDS).values()
+        fronts = checked_fronts(seed, WAYS | BOUND_WAYS, _SECONDS).values()
+        summed = seed % _PER_SUM == 0 and checked_sum(seed // _PER_SUM)
     except AssertionError:
         return f"extreme seed {seed}: {traceback.format_exc(limit=-1)}"
-    return [(front.method, front.stopped_by or front.status) for front in fronts]
+    ways = [*((front.method, front) for front in fronts), ("blocks", summed)]
+    return [(way, front.stopped_by or front.status) for way, front in ways if front]
 
 
 def main():

@@ -2,7 +2,8 @@
 
 import random
 
-from csa_milp import Instance
+from csa_milp import InputError, Instance, solve
+from tests.brute_force import all_plans, assert_honest, assert_sound
 from tests.extremes import extreme_instance
 from tests.scorer import Scorer
 from tests.support import awkward_instance
@@ -48,3 +49,17 @@ def separable_instance(seed, extreme=False):
         if len(set(block_of)) > 1 and len(products) <= (4 if len(instance.groups) < 3 else 3):
             return separated(instance, block_of, lambda: rng.choice([0, 0, 7]))
     raise AssertionError("no attempt fell into blocks")
+
+
+def checked_sum(seed):
+    """Hold the claims for one extreme instance to enumeration. None if it is refused."""
+    instance = separable_instance(seed, extreme=True)
+    try:
+        front = solve(instance, method="bnb", workers=1)
+    except InputError as error:
+        assert "overflow" in str(error)
+        return None
+    assert front.stopped_by != "solver-failure"
+    assert_sound(instance, front)
+    assert_honest(front, all_plans(instance, "full"))
+    return front

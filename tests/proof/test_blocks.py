@@ -28,7 +28,7 @@ from csa_milp.proof.blocks import find_blocks
 from csa_milp.proof.proof import Proof
 from csa_milp.solving import by_blocks, exact_methods
 from tests.brute_force import all_plans, assert_exact, assert_honest, assert_sound, uncovered
-from tests.separable import separable_instance, separated
+from tests.separable import checked_sum, separable_instance, separated
 from tests.support import farm, reference_data
 
 # Alone, each customer costs 160 and gets its product an hour old. The leg between them is 160.
@@ -71,15 +71,7 @@ def test_the_sum_is_the_front_that_enumeration_of_the_whole_finds(method, seed):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_at_extreme_scales_the_sum_claims_nothing_false(seed):
-    instance = separable_instance(seed, extreme=True)
-    try:
-        front = solve(instance, method="bnb", workers=1)
-    except InputError as error:
-        assert "overflow" in str(error)
-        return
-    assert front.stopped_by != "solver-failure"
-    assert_sound(instance, front)
-    assert_honest(front, all_plans(instance, "full"))
+    checked_sum(seed)
 
 
 def free_driving(leg):
