@@ -32,7 +32,7 @@ def questions_about(instance, space="full", formulation="tight"):
     problem = Problem.of(instance)
     proof = Proof(problem, space, Tolerance())
     points = solve(instance, method="mopga-ls").points if space == "paper" else []
-    points = points or solve(instance, method="mopga-plus", space=space, evaluations=300).points
+    points = points or solve(instance, method="mopga-plus", space=space, evaluations=999).points
     proof.add(rescore(problem, point, space) for point in points)
     return Questions(proof, Matrix(problem, space, formulation))
 
