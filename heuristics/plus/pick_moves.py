@@ -38,7 +38,7 @@ _CLOSE_UP = 0.4  # a slack, as most picks need none
 _NEW_SLACK = 0.5  # of the longest pick at most, when timed together
 _NUDGE = 0.35  # when timed apart; otherwise it finishes with a product ordered with it
 
-_FOLLOW_UP = 0.15  # with a product ordered with the last, as some gain only by moving together
+_FOLLOW_UP = 0.1  # with a product ordered with the last, as some gain only by moving together
 _HOLD_START = 0.55  # A group that grows or shrinks can give way at either end.
 
 _EITHER_WAY = 0.5  # a fair choice between two sides
