@@ -25,7 +25,7 @@ _PRICE_DISCOUNT = 10  # Most moves cost far less than the whole route that the g
 _LEAST_PICK_SHARE = 0.1  # so that the largest instances still work on their picking
 _MOST_PICK_SHARE = 0.7  # so that the smallest still work on their routes
 _PICK_SHARE_CUSTOMERS = 7  # over the number of customers, is added to the least share
-_TOGETHER = 0.35  # of them time the groups together, which pays where they are often idle
+_TOGETHER = 0.5  # of them time the groups together, which pays where they are often idle
 
 # Rough work of a move, in arbitrary units, so that the clock is read as often at any size.
 _SLICE_WORK = 5e6  # between looks at the clock
@@ -34,9 +34,11 @@ _CUSTOMER_WORK = 4  # A picking move re-values every order,
 _PRODUCT_WORK = 3  # and it copies and re-times every product.
 
 # Cooling.
-_MELT = 2  # typical moves' worth of energy at heat 1, where most such moves then pass
+_PICK_MELT = 2  # typical moves' worth of energy at heat 1, where most such moves then pass
+_ROUTE_MELT = 1.5  # The same for customers, whose moves vary less.
 _PICK_LOSS_IN_ROUTE = 0.3  # A customer who changes vehicle may also wait for other picks.
-_LAST_HEAT = 0.03  # cold enough that a typical move uphill is refused
+_LAST_HEAT = 0.01  # cold enough that even a small move uphill is refused
+_COOLING_POWER = 4  # This root of the heat falls evenly: plans form while warm, and polish quickly.
 _LEAST_COOLING = 3  # first heat over last, so that an episode that starts cold still cools
 _FEWEST_STEPS = 3  # a hot one, a cold one and one between
 _MOVES_PER_STEP = 4000  # for each further step, so that the return to Python costs little
@@ -115,14 +117,14 @@ def play(
     load(state, episode.start)
     price, capped = episode.price, episode.cap < math.inf
     route_loss = scales.leg_loss + _PICK_LOSS_IN_ROUTE * scales.pick_loss
-    route_heat = _MELT * (scales.leg_cost + price * route_loss)
-    pick_heat = _MELT * (price * scales.pick_loss + capped * scales.pick_cost)
+    route_heat = _ROUTE_MELT * (scales.leg_cost + price * route_loss)
+    pick_heat = _PICK_MELT * (price * scales.pick_loss + capped * scales.pick_cost)
     penalty, done = _FIRST_PENALTY * route_heat, 0
     steps = min(_ENOUGH_STEPS, _FEWEST_STEPS + episode.moves // _MOVES_PER_STEP)
     steps = max(steps, math.ceil(episode.moves / scales.slice))
-    last_heat = min(_LAST_HEAT, episode.heat / _LEAST_COOLING)
-    for step in range(steps):
-        heat = episode.heat * (last_heat / episode.heat) ** (step / max(steps - 1, 1))
+    ends = np.array([episode.heat, min(_LAST_HEAT, episode.heat / _LEAST_COOLING)])
+    heats = np.linspace(*ends ** (1 / _COOLING_POWER), steps) ** _COOLING_POWER
+    for step, heat in enumerate(heats.tolist()):
         moves = (episode.moves - done) // (steps - step)
         climate = Climate(
             price,

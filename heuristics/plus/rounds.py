@@ -55,9 +55,9 @@ _LONGEST_BASE = 500  # moves added to that, as the cube of a tiny size is too fe
 
 # Their heat and aim. Heats are drawn, as the best one differs along the front.
 _REFINE_HEAT = 0.3  # below a melt, to keep the outline of the start
-_END_COOLING = 0.2  # of that heat when the budget ends, as the last episodes can only polish
+_END_COOLING = 0.1  # of that heat when the budget ends, as the last episodes can only polish
 _COOLING_RATE = 2  # with the share of the budget left, so that cooling comes late
-_HEAT_OCTAVES = (-1.5, 0.5)  # around that heat, and mostly below it
+_HEAT_OCTAVES = (-2.2, 0.5)  # around that heat, and mostly below it
 _GAP_PHASE = 0.1  # of the budget, at its end, as gaps move until the front has settled
 _GAP_SHARE = 0.5  # of the episodes then; the rest still push the whole front
 _OVERHANG = 0.06  # of the front, aimed at past each end, so that the ends move too
