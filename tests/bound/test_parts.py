@@ -11,6 +11,7 @@ from csa_milp.bound import waits
 from csa_milp.bound.curve import Curve
 from csa_milp.bound.cuts import violated_sets
 from csa_milp.bound.losses import split_losses
+from csa_milp.bound.master import Master
 from csa_milp.bound.packs import make_packs
 from csa_milp.bound.pricing import new_labels, price_routes, reset, route_of
 from csa_milp.bound.roads import Grain, Roads
@@ -41,6 +42,17 @@ def test_a_route_is_charged_its_cost_and_no_more_than_its_loss(seed):
         late = [losses.slope[m] * (t - losses.quickest[m]) for m, t in scorer.drives(route)]
         assert cost == pytest.approx(scorer.cost([], [route]))
         assert loss <= sum(late) + 1e-12
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_at_any_duals_a_plan_is_paid_at_least_the_total(seed):
+    problem, rng = Problem.of(generate_instance(1, 2, 5, seed)), np.random.default_rng(seed)
+    master = Master(Roads(problem, split_losses(problem)))
+    master.add_cuts(np.array([[0, 1, 1, 1, 1, 0], [0, 0, 1, 0, 1, 1]], bool))
+    for _ in range(20):
+        prices = master.prices(rng.normal(0, 100, 8))
+        alone = prices.leg[0, 1:].sum() + prices.leg[1:, 0].sum()
+        assert alone >= prices.total - 1e-9
 
 
 @pytest.mark.parametrize("grain", [Grain(2000, 7), Grain(2000, 1), Grain(3, 2), Grain(1, 0)])

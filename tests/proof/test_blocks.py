@@ -128,10 +128,11 @@ def test_no_heuristic_looks_for_blocks(monkeypatch, method):
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_skipping_stretches_loses_no_sum(seed):
+@pytest.mark.parametrize("power", [0.5, 1.0])
+def test_skipping_stretches_loses_no_sum(seed, power):
     rng = np.random.default_rng(seed)
     long, short = (
-        sums._Curve(rng.integers(1, 9, n).cumsum() * 1.0, np.sqrt(rng.integers(1, 9, n).cumsum()))
+        sums._Curve(*(rng.integers(1, 9, (2, n)) ** 3).cumsum(axis=1) ** [[1.0], [power]])
         for n in (rng.integers(1, 400), rng.integers(1, 30))
     )
     total, before, own = sums._add(long, short)
@@ -160,6 +161,19 @@ def test_a_front_too_long_to_list_is_thinned_and_stores_the_tolerance_that_it_me
         front.tolerance,
         front.notes[0],
     )
+
+
+@pytest.mark.parametrize("kept", [3, 10, 40])
+def test_claims_that_are_thinned_while_they_are_summed_stay_true(monkeypatch, exact, kept):
+    monkeypatch.setattr(by_blocks, "FULL", sums.Detail(kept, 10**6))
+    monkeypatch.setattr(by_blocks, "ROUGH", sums.Detail(kept, 10**6))
+    claimed, claims = [], sums._claims
+    monkeypatch.setattr(sums, "_claims", lambda *a: (claimed.extend(c := claims(*a)), c)[1])
+    solve(FOUR, method="bnb")
+    assert len(claimed) > 2
+    assert not [
+        (p, c) for p in exact.points for c in claimed if p.cost <= c[0] and p.freshness > c[1]
+    ]
 
 
 def test_the_blocks_freshness_tolerances_add_up():
