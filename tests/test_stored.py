@@ -12,6 +12,7 @@ from csa_milp.problem.points import rescore
 from csa_milp.problem.problem import Problem
 from csa_milp.proof.proof import Proof
 from tests.brute_force import uncovered
+from tests.proof.test_blocks import stop_after
 
 STORED = Path(__file__).parent / "stored" / "0.1.0"
 
@@ -77,3 +78,12 @@ def test_a_checkpoint_without_margins_resumes_at_those_that_it_was_pruned_with(i
     start = from_checkpoint(proof)
     assert len(start.prefixes) == len(stored.checkpoint["open"]) and () not in start.prefixes
     assert start.margins == pytest.approx((5e-8, 2e-7))
+
+
+def test_a_sum_of_blocks_resumes_with_the_block_that_is_left(monkeypatch, tmp_path):
+    folder, turns = STORED.with_name("0.3.0"), stop_after(monkeypatch, None)
+    instance = read_instance(folder / "instance.json")
+    front = solve(instance, output=shutil.copy(folder / "blocks.json", tmp_path), resume=True)
+    assert (turns, front.status) == ([3], "complete")
+    whole = solve(instance, method="bnb").points
+    assert uncovered(whole, front.points) == uncovered(front.points, whole) == []
