@@ -1,6 +1,6 @@
 """The gaps that the bound leaves."""
 
-from csa_milp import hypervolume_ratio, read_instance, solve
+from csa_milp import read_instance, solve, validate
 from scripts.benchmarks.common import clocked, generated, load_methods, run_tables
 from scripts.reference_set import block_instances, shipped_front
 
@@ -27,9 +27,11 @@ def truth(options):
     """Where the front is known: the share of the bound's hypervolume that it reaches"""
     yield ["Instance", "Gap", "The true front's share"]
     for farm in block_instances()[::3]:
-        front, exact = solve(farm, method="bound", time_limit=options.seconds), shipped_front(farm)
-        share = 1 / hypervolume_ratio(front.utopia(), exact)
-        yield [farm.name, f"{front.gap:.1%}", f"{share:.1%}"]
+        front = solve(farm, method="bound", time_limit=options.seconds)
+        exact = [(point.cost, point.freshness) for point in shipped_front(farm)]
+        (judged,) = validate(farm, exact, references=[front], negated=False).candidates
+        assert not judged.faults, judged.faults
+        yield [farm.name, f"{front.gap:.1%}", f"{judged.runs[0].certified_share:.1%}"]
 
 
 if __name__ == "__main__":
