@@ -55,14 +55,14 @@ def truth(options):
 
 
 def long(options):
-    """Hypervolume ratio after 10 s, to all these runs together with one of 3 minutes"""
-    yield ["Instance", "Mean", "Worst seed", "The long run"]
+    """Hypervolume ratio after 10 s: to a run of 3 minutes, and to all these runs together"""
+    yield ["Instance", "To the long run, mean", "Worst seed", "To all, mean", "Worst seed"]
     for size, seed in product(("M3-J40-D60", "M5-J60-D100"), (1, 2)):
         farm = generated(size, seed)
         fronts = [front for front, _ in runs(farm, 10, options.seeds)]
         slow = solve(farm, method="mopga-plus", time_limit=180, seed=options.seeds)
         best = [point for front in (*fronts, slow) for point in front.points]
-        yield [farm.name, *shares(fronts, best), shares([slow], best)[0]]
+        yield [farm.name, *shares(fronts, slow.points), *shares(fronts, best)]
 
 
 def routing_only(path):
