@@ -123,7 +123,8 @@ def play(
     steps = min(_ENOUGH_STEPS, _FEWEST_STEPS + episode.moves // _MOVES_PER_STEP)
     steps = max(steps, math.ceil(episode.moves / scales.slice))
     ends = np.array([episode.heat, min(_LAST_HEAT, episode.heat / _LEAST_COOLING)])
-    heats = np.linspace(*ends ** (1 / _COOLING_POWER), steps) ** _COOLING_POWER
+    first, last = ends ** (1 / _COOLING_POWER)
+    heats = np.linspace(first, last, steps) ** _COOLING_POWER
     for step, heat in enumerate(heats.tolist()):
         moves = (episode.moves - done) // (steps - step)
         climate = Climate(
