@@ -39,6 +39,7 @@ class Solution(NamedTuple):
     sequences: Lists  # for each group, its products in picking order
     routes: Lists  # for each vehicle used, its customers in visiting order
     finish: tuple[float, ...] = ()  # [product]: times that will do, where groups wait
+    types: tuple[int, ...] = ()  # [route], its vehicle type; may be left out if there is only one
 
 
 class Budget(NamedTuple):

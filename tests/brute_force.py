@@ -24,18 +24,21 @@ def all_sequences(products, groups):
             yield tuple(order[a:b] for a, b in pairwise((0, *cuts, products)))
 
 
-def all_routings(scorer, space):
-    def grow(m):
-        if m < 0:
-            yield ()
-            return
-        for routes in grow(m - 1):
-            yield (*routes, (m,))
-            for r, route in enumerate(routes):
-                for at in range(len(route) + 1):
-                    yield (*routes[:r], (*route[:at], m, *route[at:]), *routes[r + 1 :])
+def all_orderings(customers):
+    """Every way to deal the customers into routes."""
+    if not customers:
+        yield ()
+        return
+    m = customers - 1
+    for routes in all_orderings(m):
+        yield (*routes, (m,))
+        for r, route in enumerate(routes):
+            for at in range(len(route) + 1):
+                yield (*routes[:r], (*route[:at], m, *route[at:]), *routes[r + 1 :])
 
-    routings = grow(len(scorer.people) - 1)
+
+def all_routings(scorer, space):
+    routings = all_orderings(len(scorer.people))
     if space == "paper":
         routings = (lined_up for routes in routings for lined_up in permutations(routes))
     return [routes for routes in routings if scorer.allows(routes, space)]

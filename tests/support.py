@@ -4,7 +4,6 @@ import os
 import random
 import subprocess
 import sys
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -148,5 +147,5 @@ def random_plan(problem, rng):
 
     customers = len(problem.customers)
     routes = tuple(filter(None, dealt(customers, rng.randint(1, customers))))
-    roomy = replace(problem, capacity=2 * problem.load.sum(), vehicles=customers)
+    roomy = problem.with_vehicles(capacity=2 * problem.load.sum(), count=customers)
     return roomy, dealt(len(problem.products), len(problem.groups)), routes

@@ -37,6 +37,7 @@ class Assignments:
         self.incumbents, self.sets, self.twins = incumbents, sets, twin_groups(problem)
         self.order = branching_order(problem)
         self._extra = (problem.pick_cost - problem.pick_cost.min(axis=0)).T[self.order].tolist()
+        self._able = problem.day.able.T[self.order].tolist()
         self._most = min(20_000, 100_000_000 // sets)
         self._heap: list[tuple[float, int, Node]] = []
         self._stack: list[Node] = []
@@ -66,9 +67,9 @@ class Assignments:
         return group
 
     def branch(self, node: Node, bound: Floats, live: Ints) -> None:
-        extras = self._extra[len(node.prefix)]
+        extras, able = self._extra[len(node.prefix)], self._able[len(node.prefix)]
         for g in sorted(range(len(extras)), key=extras.__getitem__, reverse=True):
-            if self.twins[g] < 0 or self.twins[g] in node.prefix:
+            if able[g] and (self.twins[g] < 0 or self.twins[g] in node.prefix):
                 raised = bound + extras[g] * self.incumbents.directions[ON_COST]
                 self._push(Node((*node.prefix, g), node.picking_cost + extras[g], raised, live))
 

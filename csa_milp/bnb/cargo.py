@@ -16,7 +16,7 @@ _MOST_SEQUENCED = 9  # products in the dynamic programme; leaving others out onl
 # Columns of `PartialPicking.products`, `PartialPicking.groups` and `PartialPicking.orders`.
 RATE, HOURS, TAIL = range(3)
 PLACED, TOTAL, SHIFT, LEAD, CLOCK = range(5)
-TOP, LEAST = range(2)
+TOP, WEIGHT, LEAST = range(3)
 # Columns of `PartialPicking.sets`, each a bit set.
 WANTED, CRITICAL, LOCAL, PRODUCT = range(4)
 
@@ -28,7 +28,7 @@ class PartialPicking(NamedTuple):
     group: Ints  # [product], or -1 while it has none
     products: Floats  # [product]; TAIL is the hours of the picks after a placed product
     groups: Floats  # [group]; hours PLACED and in TOTAL; the rest is scratch
-    orders: Floats  # [customer]; its TOP decay rate; LEAST is scratch, by stop
+    orders: Floats  # [customer]; its TOP decay rate and its WEIGHT; LEAST is scratch, by stop
     sets: Ints  # [customer]; the products WANTED, and those with the top rate; the rest is scratch
     least: Floats  # scratch, by subset
     blur: Floats  # one entry: how far the rounding of these hours can move a decay
@@ -41,7 +41,7 @@ class Trips(NamedTuple):
 
     size: Ints
     stops: Ints  # [trip, place]
-    offset: Floats  # [trip, place], hours from departure
+    offset: Floats  # [trip, place], hours from the cargo's last pick
 
 
 def new_picking(problem: Problem, critical_only: bool) -> PartialPicking:
@@ -51,7 +51,7 @@ def new_picking(problem: Problem, critical_only: bool) -> PartialPicking:
         group=np.full(products, -1, np.int64),
         products=np.zeros((products, 3)),
         groups=np.zeros((len(problem.groups), 5)),
-        orders=np.zeros((customers, 2)),
+        orders=np.zeros((customers, 3)),
         sets=np.zeros((max(customers, _MOST_SEQUENCED), 4), np.int64),
         least=np.zeros(1 << _MOST_SEQUENCED),
         blur=np.zeros(1),
@@ -59,6 +59,7 @@ def new_picking(problem: Problem, critical_only: bool) -> PartialPicking:
         roundoff=problem.roundoff,
     )
     picking.products[:, RATE], picking.orders[:, TOP] = problem.rate, top
+    picking.orders[:, WEIGHT] = problem.day.weight
     for m, order in enumerate(problem.orders):
         critical = sum(1 << j for j in order if problem.rate[j] == top[m])
         picking.sets[m, CRITICAL] = critical
@@ -143,7 +144,8 @@ def _best_sequence(picking: PartialPicking, trips: Trips, trip: int, count: int)
                 if sets[place, LOCAL] & ~done == 1 << i:
                     age = trips.offset[trip, place] + picking.groups[g, CLOCK]
                     decay = products[sets[i, PRODUCT], RATE] * age
-                    loss += _loss(picking, max(decay, picking.orders[place, LEAST]))
+                    weight = picking.orders[trips.stops[trip, place], WEIGHT]
+                    loss += weight * _loss(picking, max(decay, picking.orders[place, LEAST]))
             least[done | 1 << i] = min(least[done | 1 << i], loss)
     return float(least[(1 << count) - 1])
 
@@ -179,5 +181,5 @@ def trip_loss(
             local |= (sets[m, CRITICAL] >> sets[i, PRODUCT] & 1) << i
         picking.orders[place, LEAST], sets[place, LOCAL] = decay, local
         if not local:
-            loss += _loss(picking, decay)
+            loss += picking.orders[m, WEIGHT] * _loss(picking, decay)
     return loss + _best_sequence(picking, trips, trip, count)

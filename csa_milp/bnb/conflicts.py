@@ -11,7 +11,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from csa_milp.bnb.cargo import CRITICAL, PLACED, RATE, TAIL, TOP, WANTED, PartialPicking, Trips
+from csa_milp.bnb.cargo import (
+    CRITICAL,
+    PLACED,
+    RATE,
+    TAIL,
+    TOP,
+    WANTED,
+    WEIGHT,
+    PartialPicking,
+    Trips,
+)
 from csa_milp.problem.compiled import inner
 from csa_milp.problem.problem import Floats, Ints
 
@@ -85,7 +95,7 @@ def _find_slacks(
             own = min(work.last[r, g], picking.groups[g, PLACED])
             for s in range(count):
                 work.slack[m, s] = max(work.slack[m, s], work.last[s, g] - own)
-    work.slope[m] = top * (1.0 + decay)
+    work.slope[m] = top * (1.0 + decay) * picking.orders[m, WEIGHT]
 
 
 @inner

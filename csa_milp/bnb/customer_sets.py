@@ -38,12 +38,13 @@ def customer_sets(
 def _held_karp(
     problem: Problem, mask: Ints, trips: Trips, directions: Floats, stopped: Callable[[], bool]
 ) -> Floats | None:
-    """Loss is replaced by its tangent at the quickest arrival. A leg then costs its length times
-    a weight that depends only on who is still aboard."""
+    """Loss is replaced by its tangent at the quickest arrival. A leg's hours are then priced by
+    who is still aboard, and by nothing else."""
     on_cost, on_loss, on_vehicles = directions
-    top, quickest, distance = top_rates(problem), quickest_arrivals(problem), problem.distance
+    top, quickest = top_rates(problem), quickest_arrivals(problem)
     slope = top * np.exp(np.minimum(top * quickest, 50.0))  # A lower slope is still below.
-    per_length = on_cost * problem.cost_per_distance
+    slope *= problem.day.weight
+    legs = np.stack((problem.leg_costs(), problem.leg_hours()), axis=-1)  # [from, to, cost | hours]
     travel = np.zeros((len(mask), len(on_cost)))
     row = np.zeros(1 << len(problem.customers), np.int64)  # of a set, within its layer
     onward, members = np.zeros((0, 0, 0)), trips.stops  # [set, first stop, direction]
@@ -52,21 +53,22 @@ def _held_karp(
         smaller, smaller_members = onward, members
         members = trips.stops[layer, :size]
         onward = np.empty((len(layer), size, len(on_cost)))
-        aboard = slope[members] * problem.pace
+        aboard = slope[members]
         for place in range(size):
             first = members[:, place]
             if size == 1:
-                onward[:, 0] = distance[first + 1, 0, None] * per_length
+                onward[:, 0] = legs[first + 1, 0, :1] * on_cost
                 continue
             if stopped():
                 return None
             rest = row[mask[layer] ^ 1 << first]
-            weight = per_length + np.delete(aboard, place, 1).sum(1)[:, None] * on_loss
-            legs = distance[first[:, None] + 1, smaller_members[rest] + 1]
-            onward[:, place] = (smaller[rest] + legs[:, :, None] * weight[:, None]).min(1)
+            ways = legs[first[:, None] + 1, smaller_members[rest] + 1]
+            ways[:, :, 1] *= np.delete(aboard, place, 1).sum(1)[:, None]
+            onward[:, place] = (smaller[rest] + ways @ directions[:2]).min(1)
         row[mask[layer]] = np.arange(len(layer))
-        weight = per_length + aboard.sum(1)[:, None] * on_loss
-        best = (onward + distance[0, members + 1][:, :, None] * weight[:, None]).min(1)
+        ways = legs[0, members + 1]
+        ways[:, :, 1] *= aboard.sum(1)[:, None]
+        best = (onward + ways @ directions[:2]).min(1)
         head_start = (slope * quickest)[members].sum(1)[:, None] * on_loss
-        travel[layer] = best - head_start + on_cost * problem.fixed_cost + on_vehicles
+        travel[layer] = best - head_start + on_cost * problem.vehicle.fixed_cost + on_vehicles
     return travel

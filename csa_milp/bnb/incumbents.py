@@ -46,7 +46,7 @@ class Incumbents:
     def __init__(self, proof: Proof, margins: Margins = FINEST) -> None:
         problem = proof.problem
         self.proof, self.margins, self.lock = proof, margins, threading.RLock()
-        self.no_loss = problem.constant * len(problem.customers)
+        self.no_loss = problem.no_loss
         self.vehicles = problem.vehicles
         if proof.space == "paper":  # Any two neighbours in a greedy split overfill one vehicle.
             pairs = math.floor(math.fsum(problem.load) / problem.capacity * (1 + 1e-13))
@@ -116,7 +116,8 @@ class Incumbents:
             costs, losses = front[-1].cost - front[0].cost, front[-1].freshness - front[0].freshness
         else:
             hours = quickest_arrivals(problem) + problem.hours.min(axis=0).mean()
-            costs, losses = self.proof.cost_floor or 1.0, float(top_rates(problem) @ hours) / 2
+            rates = top_rates(problem) * problem.day.weight
+            costs, losses = self.proof.cost_floor or 1.0, float(rates @ hours) / 2
         losses = min(max(losses, _PRICES[0]), 1 / _PRICES[0])
         limited = self.vehicles < len(problem.customers)
         on_fleet = [(0, 1, losses / self.vehicles * share) for share in (0.03, 0.1, 0.3)] * limited

@@ -57,9 +57,9 @@ class RouteStore:
         rows = slice(self._used, self._used + len(found))
         if rows.stop > len(routes.mask):
             raise OutOfRoom(f"it would take more than {_MOST_ROUTES} routes")
-        for row, (stops, offsets, length) in enumerate(found, self._used):
+        for row, (stops, offsets, driving) in enumerate(found, self._used):
             routes.trips.stops[row, :size], routes.trips.offset[row, :size] = stops, offsets
-            cost = problem.fixed_cost + problem.cost_per_distance * length
+            cost = problem.vehicle.fixed_cost + driving
             routes.fixed[row] = cost * self._directions[ON_COST] + self._directions[ON_VEHICLES]
         routes.trips.size[rows], routes.mask[rows] = size, sets.mask[index]
         self.load[rows] = math.fsum(problem.load[members])

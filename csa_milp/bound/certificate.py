@@ -91,7 +91,9 @@ def _costs(proof: Proof) -> Floats:
     """Where to claim: closely up to the cost of a vehicle for each order, and at the very end."""
     problem = proof.problem
     trips = problem.distance[0, 1:].sum() + problem.distance[1:, 0].sum()
-    alone = problem.fixed_cost * problem.vehicles + problem.cost_per_distance * trips
+    alone = (
+        problem.vehicle.fixed_cost * problem.vehicles + problem.vehicle.cost_per_distance * trips
+    )
     known = proof.front[-1].cost if proof.front else 0.0
     top = min(max(alone + problem.pick_cost.mean(axis=0).sum(), known), proof.dearest)
     bottom = max(cost_range(problem)[0], top / _CLAIMS)

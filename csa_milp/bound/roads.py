@@ -27,8 +27,8 @@ class Roads:
 
     def __init__(self, problem: Problem, losses: Losses) -> None:
         self.problem = problem
-        self.cost: Floats = problem.cost_per_distance * problem.distance
-        self.cost[0, 1:] += problem.fixed_cost
+        self.cost: Floats = problem.leg_costs()
+        self.cost[0, 1:] += problem.vehicle.fixed_cost
         lightest = np.sort(problem.load).cumsum()
         self.stops = int(np.searchsorted(lightest, problem.capacity * (1 + 1e-12), "right"))
         units = max(losses.slope.max(), _TINY) / _WEIGHT_STEPS

@@ -65,7 +65,7 @@ def _field_name(document: Any, location: Location) -> str:
     """Spell a location as `customers[2] ('Elm').order.kale`."""
     text = ""
     for step in location:
-        if step in ("<number>", "<map>"):
+        if step in ("<number>", "<map>", "<list>"):
             continue
         try:
             document = document[step]

@@ -1,12 +1,12 @@
 """The formulations by name, and the instances that they refuse."""
 
+from csa_milp.milp.extent import Extent
 from csa_milp.milp.flow_routes import FlowRoutes
-from csa_milp.milp.formulation import Formulation, Heed, longest_drive
+from csa_milp.milp.formulation import Formulation, Heed
 from csa_milp.milp.listed_routes import ListedRoutes
 from csa_milp.milp.paper import PaperFormulation
 from csa_milp.milp.route_list import list_routes
 from csa_milp.milp.trust import check_range
-from csa_milp.problem.limits import horizon
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.spaces import Space
 
@@ -18,9 +18,9 @@ def formulate(
     heed: Heed = lambda: None,
     timed: Problem | None = None,
 ) -> Formulation:
-    timed = timed or problem
-    check_range(problem, "hours_per_unit", horizon(problem))
+    timed, extent = timed or problem, Extent.of(problem)
+    check_range(problem, "hours_per_unit", extent.span)
     if name == "tight" and (listed := list_routes(problem, space, heed)):
         return ListedRoutes(problem, space, heed, timed, listed)
-    check_range(problem, "distances", longest_drive(problem))
+    check_range(problem, "distances" if problem.day.drive is None else "drive_hours", extent.drive)
     return (FlowRoutes if name == "tight" else PaperFormulation)(problem, space, heed, timed)

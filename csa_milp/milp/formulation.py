@@ -9,11 +9,13 @@ import numpy as np
 import pyomo.core as pyo
 
 from csa_milp.errors import PlanError
-from csa_milp.problem.limits import horizon, least_decays, top_rates
-from csa_milp.problem.plan import Lists, Plan
-from csa_milp.problem.problem import Floats, Problem
-from csa_milp.problem.scoring import Scored, deliveries
+from csa_milp.milp.extent import Extent
+from csa_milp.problem.limits import least_decays
+from csa_milp.problem.plan import Plan
+from csa_milp.problem.problem import Problem
+from csa_milp.problem.scoring import Scored
 from csa_milp.problem.spaces import Space
+from csa_milp.problem.trips import deliveries
 
 Model = Any  # Pyomo adds components at run time, so it has no useful static type.
 Heed = Callable[[], None]  # called often during a build, which it may end by raising
@@ -33,7 +35,7 @@ class Formulation(ABC):
 
     def __init__(self, problem: Problem, space: Space, heed: Heed, timed: Problem) -> None:
         self.problem, self.timed, self.space, self.heed = problem, timed, space, heed
-        self.groups = range(len(problem.groups))
+        day, self.groups = problem.day, range(len(problem.groups))
         self.products = range(len(problem.products))
         self.customers = range(len(problem.customers))
         self.items = [(m, j) for m in self.customers for j in problem.orders[m]]
@@ -41,17 +43,19 @@ class Formulation(ABC):
         self.shortened = {(g, j) for g, j in np.argwhere(timed.hours < problem.hours).tolist()}
         self.rate: list[float] = problem.rate.tolist()
         self.load: list[float] = problem.load.tolist()
-        self.travel: list[list[float]] = timed.drive_hours().tolist()
-        self.horizon = horizon(timed)
-        self.longest_drive = longest_drive(timed)
+        self.weight: list[float] = problem.day.weight.tolist()
+        self.barred = [(j, g) for j in problem.picked for g in self.groups if not day.able[g, j]]
+        self.extent = Extent.of(timed)
+        self.dawn, self.horizon, self.span = self.extent.dawn, self.extent.horizon, self.extent.span
         self.least_decay: list[float] = least_decays(timed).tolist()
-        most = top_rates(problem) * (self.horizon + self.longest_drive)
-        self.most_decay: list[float] = np.minimum(most, problem.max_decay).tolist()
+        self.most_decay = self._most_decays()
 
         model = self.model = pyo.ConcreteModel(name="csa")
-        model.finish = pyo.Var(self.products, bounds=(0, self.horizon), doc="c_j")
+        model.finish = pyo.Var(self.products, bounds=lambda _, j: self._finish_range(j), doc="c_j")
         model.decay = pyo.Var(self.customers, bounds=lambda _, m: (0, self.most_decay[m]))
-        model.order_freshness = pyo.Var(self.customers, bounds=(None, problem.constant - 1))
+        model.order_freshness = pyo.Var(
+            self.customers, bounds=lambda _, m: (None, self.weight[m] * (problem.constant - 1))
+        )
         model.cost = pyo.Expression(expr=self.build(), doc="(1)")
         model.freshness = pyo.Expression(expr=sum(model.order_freshness.values()), doc="(2)")
         model.objective = pyo.Objective(expr=model.freshness, sense=pyo.maximize)
@@ -61,21 +65,62 @@ class Formulation(ABC):
         """Add the variables and constraints, and return the cost (1)."""
 
     @abstractmethod
-    def read(self) -> tuple[Lists, Lists]:
-        """Round the variables' values to sequences and routes, which may break rules."""
+    def picks(self, j: int, g: int) -> Any:
+        """1 if the group picks the product, else 0."""
+
+    @abstractmethod
+    def read(self) -> Plan:
+        """Round the variables' values to a plan without times, which may break rules."""
 
     @abstractmethod
     def own_settings(self, scored: Scored) -> Iterator[Setting]:
         """The values that `build`'s variables take for a plan. Those left out are 0."""
 
-    def equivalent(self, plan: Plan) -> tuple[Lists, Lists]:
-        """A plan that the model can express and that, re-timed, is at least as good."""
-        return plan.sequences, plan.routes
+    def own_hours(self, j: int) -> Any:
+        return sum(self.hours[g][j] * self.picks(j, g) for g in self.groups)
 
-    def keeps_times(self, sequences: Lists, routes: Lists) -> bool:
-        """Whether none of these picks and legs is shortened."""
-        picks = {(g, j) for g, sequence in enumerate(sequences) for j in sequence}
-        same = (self.timed.offsets(r)[:-1] == self.problem.offsets(r)[:-1] for r in routes)
+    def born(self, j: int) -> Any:
+        """When a product begins to age."""
+        day, finish = self.problem.day, self.model.finish[j]
+        return finish - self.own_hours(j) if day.from_start and not day.in_store[j] else finish
+
+    def add_group_rules(self) -> None:
+        ends = self.problem.day.shift[:, 1].clip(self.dawn, self.horizon).tolist()
+
+        def in_shift(j: int) -> Any:
+            end = sum(ends[g] * self.picks(j, g) for g in self.groups)
+            return self.model.finish[j] + self.later_hours(j) <= end
+
+        if self.barred:
+            self.constrain("cannot_pick", ((key, self.picks(*key) == 0) for key in self.barred))
+        if "groups.shift" in self.problem.rules:
+            self.constrain("ends_in_shift", ((j, in_shift(j)) for j in self.problem.picked))
+
+    def later_hours(self, j: int) -> Any:
+        """Hours that its group is known to pick for after this product."""
+        return 0
+
+    def _finish_range(self, j: int) -> tuple[float, float]:
+        day = self.problem.day
+        return (day.picked_at.item(j),) * 2 if day.in_store[j] else (self.dawn, self.horizon)
+
+    def _most_decays(self) -> list[float]:
+        problem, born = self.problem, self.extent.first_births(self.problem)
+        handed = np.minimum(problem.day.window[:, 1], self.extent.latest)
+        most = (
+            max(self.rate[j] * (handed[m] - born[j]) for j in problem.orders[m])
+            for m in self.customers
+        )
+        return [min(max(float(decay), 0.0), problem.max_decay) for decay in most]
+
+    def equivalent(self, plan: Plan) -> Plan:
+        """A plan that the model can express and that, re-timed, is at least as good."""
+        return plan
+
+    def keeps_times(self, plan: Plan) -> bool:
+        """Whether none of its picks and legs is shortened."""
+        picks = {(g, j) for g, sequence in enumerate(plan.sequences) for j in sequence}
+        same = (self.timed.offsets(r)[:-1] == self.problem.offsets(r)[:-1] for r in plan.routes)
         return self.shortened.isdisjoint(picks) and all(same)
 
     def settings(self, scored: Scored) -> Iterator[Setting]:
@@ -83,7 +128,7 @@ class Formulation(ABC):
             yield self.model.finish[j], scored.plan.finish[j]
         for m, decay in enumerate(decays(self.problem, scored)):
             yield self.model.decay[m], decay
-            yield self.model.order_freshness[m], scored.order_freshness[m]
+            yield self.model.order_freshness[m], self.weight[m] * scored.order_freshness[m]
         yield from self.own_settings(scored)
 
     def constrain(self, name: str, rows: Iterable[tuple[Any, Any]]) -> None:
@@ -100,22 +145,10 @@ def decays(problem: Problem, scored: Scored) -> list[float]:
     return deliveries(problem, scored.plan).decays
 
 
-def tangent(constant: float, decay: float) -> tuple[float, float]:
-    """Return (slope, top): `freshness + slope * s <= top` touches `C - exp(s)` at `decay`."""
-    slope = math.exp(decay)
-    return slope, constant - slope * (1 - decay)
-
-
-def longest_drive(problem: Problem) -> float:
-    """No customer is reached later than this after departure."""
-    return float(longest_legs(problem).sum()) * problem.pace
-
-
-def longest_legs(problem: Problem) -> Floats:
-    """The longest ways in, to as many customers as one vehicle can serve."""
-    stops = int(np.searchsorted(np.sort(problem.load).cumsum(), problem.capacity * 1.001, "right"))
-    legs: Floats = np.sort(problem.distance[:, 1:].max(axis=0))[-stops:]
-    return legs
+def tangent(constant: float, weight: float, decay: float) -> tuple[float, float]:
+    """Return (slope, top): `freshness + slope * s <= top` touches `w * (C - exp(s))` at `decay`."""
+    slope = weight * math.exp(decay)
+    return slope, weight * constant - slope * (1 - decay)
 
 
 def overload(problem: Problem) -> float:

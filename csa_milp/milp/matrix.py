@@ -14,8 +14,8 @@ from csa_milp.milp.choice import formulate
 from csa_milp.milp.formulation import Heed
 from csa_milp.milp.protocol import Program, Rows
 from csa_milp.milp.trust import shorten, usual_hours
-from csa_milp.problem.limits import cost_range
-from csa_milp.problem.plan import Lists, Plan
+from csa_milp.problem.limits import cost_range, dawn
+from csa_milp.problem.plan import Plan
 from csa_milp.problem.problem import Floats, Problem
 from csa_milp.problem.scoring import Scored, score
 from csa_milp.problem.spaces import Space
@@ -33,6 +33,7 @@ class Matrix:
         self, problem: Problem, space: Space, formulation: str, heed: Heed = lambda: None
     ) -> None:
         self.least_cost = _least_positive_cost(problem)
+        self._dawn = dawn(problem)
         self._time_unit = usual_hours(shorten(problem)) / 10
         # A power of two, so that what fits a vehicle still does, to the last bit.
         load_unit = 2.0 ** round(math.log2(problem.capacity / 100))
@@ -40,11 +41,16 @@ class Matrix:
             problem,
             rate=problem.rate * self._time_unit,
             hours=problem.hours / self._time_unit,
-            speed=problem.speed * self._time_unit,
+            fleet=tuple(
+                own.on_clock(self._dawn, self._time_unit)._replace(
+                    capacity=own.capacity / load_unit
+                )
+                for own in problem.fleet
+            ),
+            day=problem.day.on_clock(self._dawn, self._time_unit),
             constant=0.0,
             floor=-math.exp(problem.max_decay),
             load=problem.load / load_unit,
-            capacity=problem.capacity / load_unit,
         )
         self.formulation = formulate(self._scaled, space, formulation, heed, shorten(self._scaled))
         model = self.formulation.model
@@ -70,14 +76,14 @@ class Matrix:
     def values(self, scored: Scored) -> Floats:
         """The complete solution for a plan that `formulation.equivalent` gave."""
         plan = scored.plan
-        finish = tuple(time / self._time_unit for time in plan.finish)
-        rescaled = score(self._scaled, Plan(plan.sequences, finish, plan.routes), "full", math.inf)
+        finish = tuple((time - self._dawn) / self._time_unit for time in plan.finish)
+        rescaled = score(self._scaled, replace(plan, finish=finish), "full", math.inf)
         values = np.zeros(self.width)
         for variable, value in self.formulation.settings(rescaled):
             values[self._column[id(variable)]] = value
         return np.clip(values * self._scale, self.program.lower, self.program.upper)
 
-    def read(self, values: Floats) -> tuple[Lists, Lists]:
+    def read(self, values: Floats) -> Plan:
         for column in self.binaries:
             self._variables[column].set_value(values[column], skip_validation=True)
         return self.formulation.read()
@@ -106,8 +112,8 @@ class Matrix:
 
 def _least_positive_cost(problem: Problem) -> float:
     """A plan that costs anything costs at least this, so no cost falls into the tolerances."""
-    driving = problem.fixed_cost + problem.cost_per_distance * problem.distance.ravel()
-    parts = np.concatenate((driving, problem.pick_cost.ravel()))
+    legs = (own.fixed_cost + problem.leg_costs(k).ravel() for k, own in enumerate(problem.fleet))
+    parts = np.concatenate((*legs, problem.pick_cost.ravel()))
     return cost_range(problem)[0] or float(min(parts[parts > 0], default=1.0))
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import pyomo.core as pyo
 
 from csa_milp.milp.formulation import Formulation, Setting, chosen, follow, overload
-from csa_milp.problem.plan import Lists
+from csa_milp.problem.plan import Lists, Plan
 from csa_milp.problem.scoring import Scored
 
 DUMMY = FARM = -1
@@ -19,15 +19,28 @@ DUMMY = FARM = -1
 class PaperFormulation(Formulation):
     def build(self) -> Any:
         problem, model = self.problem, self.model
-        self.vehicles = range(problem.vehicles)
-        self.picks, self.sites = [DUMMY, *self.products], [FARM, *self.customers]
-        self.steps = [(i, j) for i, j in product(self.picks, repeat=2) if i != j]
+        self.kind = [k for k, vehicle in enumerate(problem.fleet) for _ in range(vehicle.count)]
+        self.vehicles, self.picked, self.driven = (
+            range(len(self.kind)),
+            problem.picked,
+            problem.driven,
+        )
+        self.chain, self.sites = [DUMMY, *self.picked], [FARM, *self.driven]
+        self.steps = [(i, j) for i, j in product(self.chain, repeat=2) if i != j]
         self.legs = [(m, n) for m, n in product(self.sites, repeat=2) if m != n]
-        self.latest = self.horizon + self.longest_drive
+        self.packing, kinds = problem.day.stay.item(0), range(len(problem.fleet))
+        self.travel = [self.timed.leg_hours(kind) for kind in kinds]
+        for kind in kinds:  # A vehicle's time at the farm is its departure, after the packing.
+            self.travel[kind][0] = self.timed.drive_hours(0, vehicle=kind)
         self._add_variables()
         self._add_picking()
+        self.add_group_rules()
         self._add_loading()
         self._add_driving()
+        if problem.clocked:
+            self._add_clock()
+        if problem.collectors:
+            self._add_collecting()
         if self.space != "full":
             self._forbid_waiting()
         if self.space == "paper":
@@ -37,53 +50,64 @@ class PaperFormulation(Formulation):
             for (i, j), g in product(self.steps, self.groups)
             if j != DUMMY
         )
+        prices = [problem.leg_costs(kind) for kind in kinds]
         driving = sum(
-            problem.cost_per_distance * problem.distance.item(m + 1, n + 1) * model.drives[m, n, k]
+            prices[self.kind[k]].item(m + 1, n + 1) * model.drives[m, n, k]
             for (m, n), k in product(self.legs, self.vehicles)
         )
-        return wages + driving + problem.fixed_cost * sum(map(self._used, self.vehicles))
+        fixed = sum(problem.fleet[self.kind[k]].fixed_cost * self._used(k) for k in self.vehicles)
+        return wages + driving + fixed
 
     def _add_variables(self) -> None:
         """(16) and (17) are the domains of these, and of `finish`."""
-        model = self.model
+        model, times = self.model, (self.dawn, self.extent.latest)
         model.picked_next = pyo.Var(self.steps, self.groups, domain=pyo.Binary, doc="X_ijl (16)")
-        model.serves = pyo.Var(self.customers, self.vehicles, domain=pyo.Binary, doc="W_mk (16)")
+        model.serves = pyo.Var(self.driven, self.vehicles, domain=pyo.Binary, doc="W_mk (16)")
         model.drives = pyo.Var(self.legs, self.vehicles, domain=pyo.Binary, doc="Z_mnk (16)")
-        model.pick_rank = pyo.Var(self.products, bounds=(0, len(self.products) - 1), doc="r_i (17)")
-        model.stop_rank = pyo.Var(self.customers, bounds=(0, len(self.customers) - 1), doc="u_m")
-        model.arrival = pyo.Var(self.sites, self.vehicles, bounds=(0, self.latest), doc="a_mk (17)")
+        model.pick_rank = pyo.Var(self.picked, bounds=(0, len(self.picked) - 1), doc="r_i (17)")
+        model.stop_rank = pyo.Var(self.driven, bounds=(0, len(self.driven) - 1), doc="u_m")
+        model.arrival = pyo.Var(self.sites, self.vehicles, bounds=times, doc="a_mk (17)")
+
+    def picks(self, j: int, g: int) -> Any:
+        return sum(self.model.picked_next[i, j, g] for i in self.chain if i != j)
 
     def _finish(self, i: int) -> Any:
         return 0.0 if i == DUMMY else self.model.finish[i]
 
     def _used(self, k: int) -> Any:
-        return sum(self.model.drives[FARM, n, k] for n in self.customers)
+        return sum(self.model.drives[FARM, n, k] for n in self.driven)
 
     def _cargo(self, k: int) -> Any:
-        return sum(self.load[m] * self.model.serves[m, k] for m in self.customers)
+        return sum(self.load[m] * self.model.serves[m, k] for m in self.driven)
+
+    def _carriages(self) -> list[tuple[int, int, int]]:
+        """Each product of each order that is driven, on each vehicle."""
+        collects = self.problem.day.collects
+        return [(m, j, k) for m, j in self.items if not collects[m] for k in self.vehicles]
 
     def _add_picking(self) -> None:
-        x, rank, count = self.model.picked_next, self.model.pick_rank, len(self.products)
-
-        def into(j: int, g: int) -> Any:
-            return sum(x[i, j, g] for i in self.picks if i != j)
+        x, rank, count = self.model.picked_next, self.model.pick_rank, len(self.picked)
 
         def out_of(i: int, g: int) -> Any:
-            return sum(x[i, j, g] for j in self.picks if i != j)
+            return sum(x[i, j, g] for j in self.chain if i != j)
 
         def after(i: int, j: int, g: int) -> Any:
-            big_m = self.hours[g][j] + (0 if i == DUMMY else self.horizon)
-            return self._finish(j) >= self._finish(i) + self.hours[g][j] - big_m * (1 - x[i, j, g])
+            free = self.problem.day.shift.item(g, 0) if i == DUMMY else self._finish(i)
+            big_m = self.hours[g][j] + (free - self.dawn if i == DUMMY else self.span)
+            return self._finish(j) >= free + self.hours[g][j] - big_m * (1 - x[i, j, g])
 
         arcs = [(i, j, g) for i, j, g in x if j != DUMMY]
         self.constrain("eq3_one_first_pick", ((g, out_of(DUMMY, g) <= 1) for g in self.groups))
         self.constrain(
             "eq4_picked_once",
-            ((i, sum(out_of(i, g) for g in self.groups) == 1) for i in self.products),
+            ((i, sum(out_of(i, g) for g in self.groups) == 1) for i in self.picked),
         )
         self.constrain(
             "eq5_pick_flow",
-            (((j, g), into(j, g) == out_of(j, g)) for j, g in product(self.products, self.groups)),
+            (
+                ((j, g), self.picks(j, g) == out_of(j, g))
+                for j, g in product(self.picked, self.groups)
+            ),
         )
         self.constrain(
             "eq6_no_pick_cycle",
@@ -97,19 +121,16 @@ class PaperFormulation(Formulation):
 
     def _add_loading(self) -> None:
         model, w = self.model, self.model.serves
-        self.constrain(
-            "eq8_departure",
-            (
-                (
-                    (m, j, k),
-                    model.arrival[FARM, k] >= model.finish[j] - self.horizon * (1 - w[m, k]),
-                )
-                for (m, j), k in product(self.items, self.vehicles)
-            ),
-        )
+        room = [self.problem.fleet[kind].capacity for kind in self.kind]
+
+        def departs(m: int, j: int, k: int) -> Any:
+            packed, big_m = model.finish[j] + self.packing, self.span + self.packing
+            return model.arrival[FARM, k] >= packed - big_m * (1 - w[m, k])
+
+        self.constrain("eq8_departure", ((key, departs(*key)) for key in self._carriages()))
         self.constrain(
             "eq9_served_once",
-            ((m, sum(w[m, k] for k in self.vehicles) == 1) for m in self.customers),
+            ((m, sum(w[m, k] for k in self.vehicles) == 1) for m in self.driven),
         )
         self.constrain(
             "eq10_one_way_in",
@@ -118,12 +139,10 @@ class PaperFormulation(Formulation):
                 for n, k in w
             ),
         )
-        self.constrain(
-            "eq11_capacity", ((k, self._cargo(k) <= self.problem.capacity) for k in self.vehicles)
-        )
+        self.constrain("eq11_capacity", ((k, self._cargo(k) <= room[k]) for k in self.vehicles))
 
     def _add_driving(self) -> None:
-        model, count = self.model, len(self.customers)
+        model, count = self.model, len(self.driven)
         z, arrival, rank = model.drives, model.arrival, model.stop_rank
 
         def balance(h: int, k: int) -> Any:
@@ -133,8 +152,9 @@ class PaperFormulation(Formulation):
             return balance(FARM, k) == 0 if part == "returns" else self._used(k) <= 1
 
         def after(m: int, n: int, k: int) -> Any:
-            drive = self.travel[m + 1][n + 1]
-            big_m = drive + (self.horizon if m == FARM else self.latest)
+            drive = self.travel[self.kind[k]].item(m + 1, n + 1)
+            leaves = max(self.horizon + self.packing, self.problem.fleet[self.kind[k]].shift[0])
+            big_m = drive + (leaves if m == FARM else self.extent.latest) - self.dawn
             return arrival[n, k] >= arrival[m, k] + drive - big_m * (1 - z[m, n, k])
 
         arcs = [(m, n, k) for m, n, k in z if n != FARM]
@@ -150,13 +170,55 @@ class PaperFormulation(Formulation):
                 if m != FARM
             ),
         )
-        # A vehicle that does not serve m is free to "arrive" at 0, so this needs no big-M.
+        # A vehicle that does not serve m is free to "arrive" at dawn, so this needs no big-M.
         self.constrain(
             "eq2_decay",
             (
-                ((m, j, k), model.decay[m] >= self.rate[j] * (arrival[m, k] - model.finish[j]))
-                for (m, j), k in product(self.items, self.vehicles)
+                ((m, j, k), model.decay[m] >= self.rate[j] * (arrival[m, k] - self.born(j)))
+                for m, j, k in self._carriages()
             ),
+        )
+
+    def _add_clock(self) -> None:
+        model, arrival, latest = self.model, self.model.arrival, self.extent.latest
+        opens, closes = self.problem.day.window.T.tolist()
+        start, end = zip(
+            *[self.problem.fleet[kind].shift for kind in self.kind] or [(0, 0)], strict=True
+        )
+
+        def not_early(m: int, k: int) -> Any:
+            since, there = (
+                (start[k], self._used(k)) if m == FARM else (opens[m], model.serves[m, k])
+            )
+            return since <= self.dawn or arrival[m, k] >= self.dawn + (since - self.dawn) * there
+
+        def is_back(m: int, k: int) -> Any:
+            early = latest + self.travel[self.kind[k]].item(m + 1, 0) - end[k]
+            return early <= 0 or arrival[m, k] <= latest - early * model.drives[m, FARM, k]
+
+        self.constrain("not_early", ((key, not_early(*key)) for key in arrival))
+        self.constrain(
+            "not_late",
+            (((m, k), arrival[m, k] <= closes[m]) for m, k in model.serves if closes[m] < latest),
+        )
+        self.constrain("back_in_shift", ((key, is_back(*key)) for key in model.serves))
+
+    def _add_collecting(self) -> None:
+        model, collectors = self.model, self.problem.collectors
+        opens, closes = self.problem.day.window.T.tolist()
+        items = [(m, j) for m in collectors for j in self.problem.orders[m]]
+        times = {m: (max(opens[m], self.dawn), self.extent.latest) for m in collectors}
+        at = model.collected = pyo.Var(collectors, bounds=times)
+        self.constrain(
+            "packed", (((m, j), at[m] >= model.finish[j] + self.packing) for m, j in items)
+        )
+        self.constrain(
+            "collected_in_time",
+            ((m, at[m] <= closes[m]) for m in collectors if closes[m] < times[m][1]),
+        )
+        self.constrain(
+            "collected_decay",
+            (((m, j), model.decay[m] >= self.rate[j] * (at[m] - self.born(j))) for m, j in items),
         )
 
     def _forbid_waiting(self) -> None:
@@ -173,12 +235,12 @@ class PaperFormulation(Formulation):
         too_much, z = overload(self.problem), self.model.drives
 
         def no_room(k: int) -> Any:
-            needed = sum((too_much - self.load[n]) * z[FARM, n, k] for n in self.customers)
+            needed = sum((too_much - self.load[n]) * z[FARM, n, k] for n in self.driven)
             return self._cargo(k - 1) >= needed
 
         self.constrain("greedy_split", ((k, no_room(k)) for k in self.vehicles[1:]))
 
-    def read(self) -> tuple[Lists, Lists]:
+    def read(self) -> Plan:
         def chains(variables: Any, owners: range) -> Lists:
             arcs = chosen(variables)
             return tuple(
@@ -187,7 +249,9 @@ class PaperFormulation(Formulation):
             )
 
         routes = chains(self.model.drives, self.vehicles)
-        return chains(self.model.picked_next, self.groups), tuple(filter(None, routes))
+        types = tuple(kind for kind, route in zip(self.kind, routes, strict=True) if route)
+        sequences = chains(self.model.picked_next, self.groups)
+        return Plan(sequences, (), tuple(filter(None, routes)), types)
 
     def own_settings(self, scored: Scored) -> Iterator[Setting]:
         model = self.model
@@ -196,8 +260,12 @@ class PaperFormulation(Formulation):
                 yield model.picked_next[i, j, g], 1
             for rank, j in enumerate(sequence):
                 yield model.pick_rank[j], rank
-        for k, route in enumerate(scored.plan.routes):
-            yield model.arrival[FARM, k], scored.departures[k]
+        yield from ((variable, self.dawn) for variable in model.arrival.values())
+        yield from ((model.collected[m], scored.arrivals[m]) for m in self.problem.collectors)
+        kinds = scored.plan.kinds
+        for r, route in enumerate(scored.plan.routes):
+            k = self.kind.index(kinds[r]) + kinds[:r].count(kinds[r])
+            yield model.arrival[FARM, k], scored.departures[r]
             for m, n in pairwise((FARM, *route, FARM)):
                 yield model.drives[m, n, k], 1
             for rank, m in enumerate(route):

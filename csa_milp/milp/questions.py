@@ -14,6 +14,7 @@ from csa_milp.milp.tangents import Tangents
 from csa_milp.milp.trust import MOST_LOSS, TRUSTED_SHARE
 from csa_milp.problem.arithmetic import COST_NOISE
 from csa_milp.problem.pareto import Values
+from csa_milp.problem.plan import Plan
 from csa_milp.problem.problem import Floats
 from csa_milp.problem.scoring import Scored
 from csa_milp.problem.timing import Appraisal, appraise
@@ -41,7 +42,7 @@ class Question:
 class Questions:
     def __init__(self, proof: Proof, matrix: Matrix) -> None:
         self.proof, self.matrix, self._excluded = proof, matrix, Exclusions()
-        self._no_loss = proof.problem.constant * len(proof.problem.customers)
+        self._no_loss = proof.problem.no_loss
         self._rounding = proof.problem.freshness_within(0.0) - self._no_loss  # of a large C
         self.stalest = self._no_loss - MOST_LOSS  # No claim goes below this freshness.
         self._learnt: list[tuple[float, list[float]]] = []  # cost, decays of solutions seen
@@ -147,10 +148,14 @@ class Questions:
     def plan(self, values: Floats) -> Appraisal:
         """Round a solution, and time and score it exactly."""
         try:
-            sequences, routes = self.matrix.read(values)
+            plan = self.matrix.read(values)
         except PlanError:  # These binaries describe no plan at all.
             return Appraisal(math.inf, -math.inf, None)
-        return appraise(self.proof.problem, sequences, routes, self.proof.space)
+        return self._appraise(plan)
+
+    def _appraise(self, plan: Plan) -> Appraisal:
+        proof = self.proof
+        return appraise(proof.problem, plan.sequences, plan.routes, proof.space, plan.types)
 
     def refine(self, question: Question, values: Floats) -> bool:
         """Learn from a solution that promised more than its plan keeps. False if we cannot."""
@@ -182,10 +187,10 @@ class Questions:
     def _as_solution(self, scored: Scored) -> Floats | None:
         if scored.freshness < self.stalest:
             return None
-        sequences, routes = self.matrix.formulation.equivalent(scored.plan)
-        if not self.matrix.formulation.keeps_times(sequences, routes):
+        plan = self.matrix.formulation.equivalent(scored.plan)
+        if not self.matrix.formulation.keeps_times(plan):
             return None
-        fitted = appraise(self.proof.problem, sequences, routes, self.proof.space).scored
+        fitted = self._appraise(plan).scored
         return self.matrix.values(fitted) if fitted else None
 
     def _cap_rows(self, corners: list[Corner]) -> list[Row]:

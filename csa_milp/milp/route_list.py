@@ -11,10 +11,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from csa_milp.milp.extent import Extent
 from csa_milp.milp.formulation import Heed
-from csa_milp.problem.limits import horizon, top_rates
-from csa_milp.problem.problem import Floats, Problem
+from csa_milp.problem.arithmetic import FILE_SLACK
+from csa_milp.problem.limits import earliest_ready, top_rates
+from csa_milp.problem.problem import Floats, Ints, Problem
 from csa_milp.problem.spaces import Space
+from csa_milp.problem.trips import COLLECTED
 
 MOST_ORDERINGS = 400_000
 MOST_ROUTES = 6_000
@@ -22,86 +25,136 @@ MOST_ROUTES = 6_000
 
 class Route(NamedTuple):
     stops: tuple[int, ...]
-    length: float
+    vehicle: int  # its type, or COLLECTED
 
 
 class RouteList(NamedTuple):
     routes: list[Route]
-    stand_in: dict[tuple[int, ...], int]  # for any ordering, a listed route at least as good
+    stand_in: dict[Route, int]  # for any feasible ordering, a listed route at least as good
+
+
+class _Orderings(NamedTuple):
+    """Those of one cargo on one type. Hand-overs are by [ordering, place in the cargo]."""
+
+    stops: Ints
+    cost: Floats
+    offset: Floats  # as in `Trip`
+    earliest: Floats
+    due: Floats  # never past the horizon
+    overdue: Floats  # never below 0
 
 
 def list_routes(problem: Problem, space: Space, heed: Heed = lambda: None) -> RouteList | None:
     """Return None if there are too many."""
     cargos, orderings = [], 0
-    for cargo in _cargos(problem, ()):
-        cargos.append(cargo)
-        orderings += math.factorial(len(cargo))
-        if orderings > MOST_ORDERINGS:
-            return None
-    listed, judge = RouteList([], {}), _Judge(problem, space)
-    for cargo in cargos:
-        judge.add_undominated(np.array(cargo), listed, heed)
+    for kind, vehicle in enumerate(problem.fleet):
+        for cargo in _cargos(problem, vehicle.capacity, (), problem.driven):
+            cargos.append((cargo, kind))
+            orderings += math.factorial(len(cargo))
+            if orderings > MOST_ORDERINGS:
+                return None
+    collected = [Route((m,), COLLECTED) for m in problem.collectors]
+    listed = RouteList(collected, {route: r for r, route in enumerate(collected)})
+    judge = _Judge(problem, space)
+    for cargo, kind in cargos:
+        judge.add_undominated(np.array(cargo), kind, listed, heed)
         if len(listed.routes) > MOST_ROUTES:
             return None
     return listed
 
 
-def _cargos(problem: Problem, held: tuple[int, ...]) -> Iterator[tuple[int, ...]]:
-    for m in range(held[-1] + 1 if held else 0, len(problem.customers)):
+def _cargos(
+    problem: Problem, capacity: float, held: tuple[int, ...], left: list[int]
+) -> Iterator[tuple[int, ...]]:
+    for place, m in enumerate(left):
         cargo = (*held, m)
-        if math.fsum(problem.load[list(cargo)]) <= problem.capacity:
+        if math.fsum(problem.load[list(cargo)]) <= capacity:
             yield cargo
-            yield from _cargos(problem, cargo)
+            yield from _cargos(problem, capacity, cargo, left[place + 1 :])
 
 
 class _Judge:
-    """Applies the dominance rule of docs/model.md to the orderings of one cargo."""
+    """Applies the dominance rule of docs/milp.md to the orderings of one cargo."""
 
     def __init__(self, problem: Problem, space: Space) -> None:
-        self.problem, self.space = problem, space
-        self.wait, self.top = horizon(problem), top_rates(problem)
+        self.problem, self.space, self.extent = problem, space, Extent.of(problem)
+        self.top, self.ready = top_rates(problem), earliest_ready(problem)
+        self.hours = [problem.leg_hours(kind) for kind in range(len(problem.fleet))]
+        self.costs = [problem.leg_costs(kind) for kind in range(len(problem.fleet))]
+        width = max(map(len, problem.orders))
+        items = np.array([[*order, *order[:1] * (width - len(order))] for order in problem.orders])
+        self.rate = problem.rate[items]  # [customer, item]
+        self.wait = (self.extent.horizon - self.extent.first_births(problem))[items]  # the longest
 
-    def add_undominated(self, cargo: NDArray[np.int64], listed: RouteList, heed: Heed) -> None:
-        places = np.array(list(permutations(range(len(cargo)))))
-        stops, distance = cargo[places], self.problem.distance
-        sites = np.pad(stops + 1, ((0, 0), (1, 1)))
-        length = distance[sites[:, :-1], sites[:, 1:]].cumsum(axis=1)[:, -1]
-        by_stop = self.problem.drive_hours(sites[:, :-2], sites[:, 1:-1]).cumsum(axis=1)
-        offsets = np.take_along_axis(by_stop, places.argsort(axis=1), axis=1)  # [ordering, cargo]
-        decay = self.top[cargo] * offsets
-        rest = np.lexsort((decay.sum(axis=1), length))
-        rest = rest[decay[rest].max(axis=1) <= self.problem.max_decay]
+    def add_undominated(self, cargo: Ints, kind: int, listed: RouteList, heed: Heed) -> None:
+        own = self._orderings(cargo, kind)
+        decay, slack = self.top[cargo] * own.offset, FILE_SLACK * (1 + abs(self.extent.latest))
+        possible = decay.max(axis=1) <= self.problem.max_decay
+        possible &= (own.overdue <= slack) & (own.due >= self.ready[cargo].max() - slack)
+        rest = np.lexsort((decay.sum(axis=1), own.cost))
+        rest = rest[possible[rest]]
         while len(rest) and len(listed.routes) <= MOST_ROUTES:
             heed()
             # Only a route that stays may remove others, so tied routes cannot remove each other.
             best = rest[0]
-            beaten = self._as_fresh(cargo, offsets[best], offsets[rest])
+            beaten = self._as_fresh(cargo, own, best, rest)
+            beaten &= (own.due[best] >= own.due[rest]) & (own.overdue[best] <= own.overdue[rest])
             if self.space == "paper":
-                beaten &= stops[rest, 0] == stops[best, 0]
+                beaten &= own.stops[rest, 0] == own.stops[best, 0]
             beaten[0] = True
-            listed.stand_in.update(
-                dict.fromkeys(map(tuple, stops[rest[beaten]].tolist()), len(listed.routes))
-            )
-            listed.routes.append(Route(tuple(stops[best].tolist()), float(length[best])))
+            routes = [Route(tuple(stops), kind) for stops in own.stops[rest[beaten]].tolist()]
+            listed.stand_in.update(dict.fromkeys(routes, len(listed.routes)))
+            listed.routes.append(routes[0])
             rest = rest[~beaten]
 
-    def _as_fresh(
-        self, cargo: NDArray[np.int64], ours: Floats, theirs: Floats
-    ) -> NDArray[np.bool_]:
-        """Whether `ours` is at least as fresh as each of `theirs`, however long products wait."""
-        top, later = self.top[cargo], ours - theirs
-        # A slow product can be the stalest only if a long wait makes up for its lower rate.
-        rates = [self.problem.rate[list(self.problem.orders[m])] for m in cargo]
-        low = np.array(
-            [
-                rate[rate * (offset + self.wait) >= rate.max() * offset].min()
-                for rate, offset in zip(rates, ours, strict=True)
-            ]
+    def _orderings(self, cargo: Ints, kind: int) -> _Orderings:
+        day, (start, end) = self.problem.day, self.problem.fleet[kind].shift
+        places = np.array(list(permutations(range(len(cargo)))))
+        stops, by_cargo = cargo[places], (np.arange(len(places))[:, None], places.argsort(axis=1))
+        sites = np.zeros((len(stops), len(cargo) + 2), np.int64)
+        sites[:, 1:-1] = stops + 1
+        legs = sites[:, :-1], sites[:, 1:]
+        reached = self.hours[kind][legs].cumsum(axis=1)
+        offset, back = reached[:, :-1], reached[:, -1]
+        # A trip runs as if its cargo were ready no sooner than `held`.
+        held = np.maximum(day.window[stops, 0] - offset, start - day.stay[0])
+        held = np.maximum.accumulate(held, axis=1)
+        due = day.window[stops, 1] - offset
+        due[:, -1] = np.minimum(due[:, -1], end - back)
+        return _Orderings(
+            stops=stops,
+            cost=self.costs[kind][legs].cumsum(axis=1)[:, -1],
+            offset=offset[by_cargo],
+            earliest=(held + offset)[by_cargo],
+            due=due.min(axis=1, initial=self.extent.horizon),
+            overdue=(held - due).max(axis=1, initial=0.0),
         )
+
+    def _later(self, cargo: Ints, own: _Orderings, best: int, rest: Ints) -> Floats:
+        """The most by which `best` reaches each stop after each of `rest`, whenever they are
+        ready. The difference is monotone in that time, so one of its two ends gives it."""
+        if not self.problem.clocked:
+            return np.asarray(own.offset[best] - own.offset[rest])
+        ends = self.ready[cargo].max(), own.due[rest, None]
+        ours, theirs = (
+            [np.maximum(ready + own.offset[r], own.earliest[r]) for ready in ends]
+            for r in (best, rest)
+        )
+        return np.asarray(np.maximum(ours[0] - theirs[0], ours[1] - theirs[1]))
+
+    def _as_fresh(self, cargo: Ints, own: _Orderings, best: int, rest: Ints) -> NDArray[np.bool_]:
+        """Whether `best` is at least as fresh as each of `rest`, however long products wait."""
+        top, rate, later = self.top[cargo], self.rate[cargo], self._later(cargo, own, best, rest)
+        drive = np.maximum(own.offset[rest], own.earliest[rest] - self.extent.horizon)
+        oldest = rate * (drive[:, :, None] + self.wait[cargo])  # `best` is the first of `rest`.
+        least = top * own.offset[best]
+        # A slow product can be the stalest only if a long wait makes up for its lower rate.
+        low = np.where(oldest[0] >= least[:, None], rate, top[:, None]).min(axis=1)
+        highest = oldest.max(axis=2)
         with np.errstate(over="ignore", invalid="ignore"):
-            lost = np.exp(top * (theirs + self.wait)) * np.expm1(top * later)
-            gained = np.exp(top * ours) * np.expm1(-low * later)
-            balance = np.where(later > 0, lost, -gained).sum(axis=1)
-        floor_safe = (later <= 0) | (top * (ours + self.wait) <= self.problem.max_decay)
+            lost = np.exp(highest) * np.expm1(top * later)
+            gained = np.exp(least) * np.expm1(-low * later)
+            balance = (np.where(later > 0, lost, -gained) * self.problem.day.weight[cargo]).sum(1)
+        floor_safe = (later <= 0) | (highest[0] <= self.problem.max_decay)
         as_fresh: NDArray[np.bool_] = (balance <= 0) & floor_safe.all(axis=1)
         return as_fresh

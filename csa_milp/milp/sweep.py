@@ -14,14 +14,14 @@ from csa_milp.milp.processes import Processes
 from csa_milp.milp.protocol import Answer
 from csa_milp.milp.questions import Question, Questions
 from csa_milp.problem.plan import as_lists
+from csa_milp.problem.rules import PAPER_RULES, SIMPLE_RULES
 from csa_milp.problem.timing import appraise
 from csa_milp.proof.control import Control, Setback
 from csa_milp.proof.proof import Corner, Proof
 
 _MOST_FAULTS_IN_A_ROW = 12
 _TOO_STALE = (
-    "there may be plans with freshness below {:.6g}, where a MILP solver's proofs cannot be"
-    " trusted; --method bnb reaches further"
+    "there may be plans with freshness below {:.6g}, where a MILP solver's proofs cannot be trusted"
 )
 
 
@@ -70,7 +70,10 @@ class _Sweep:
                 self.control.publish()
         too_stale = any(c.freshness < self.questions.stalest for c in self.proof.wanted())
         if too_stale and self.control.remaining() > 0:
-            return Setback("precision", _TOO_STALE.format(self.questions.stalest))
+            advice = "--method bnb reaches further"
+            if self.proof.problem.rules - PAPER_RULES - SIMPLE_RULES:
+                advice = "min_freshness can rule them out"
+            return Setback("precision", f"{_TOO_STALE.format(self.questions.stalest)}; {advice}")
         return None
 
     def _fill_slots(self, askable: list[Corner]) -> None:
@@ -159,13 +162,15 @@ class _Sweep:
         It counts even if it cannot be scored, unless it is proven infeasible.
         """
         problem = self.proof.problem
-        routes: list[list[int]] = [[]]
-        for m in problem.load.argsort()[::-1]:
-            if problem.load[[*routes[-1], m]].sum() > problem.capacity:
+        routes: list[list[int]] = []
+        for m in sorted(problem.driven, key=problem.load.item)[::-1]:
+            if not routes or problem.load[[*routes[-1], m]].sum() > problem.capacity:
                 routes.append([])
             routes[-1].append(m)
-        sequences = [range(len(problem.products)), *([] for _ in problem.groups[1:])]
-        plan = appraise(problem, as_lists(sequences), as_lists(routes), self.proof.space)
+        sequences = [problem.picked, *([] for _ in problem.groups[1:])]
+        largest = [vehicle.capacity for vehicle in problem.fleet].index(problem.capacity)
+        types = (largest,) * len(routes)
+        plan = appraise(problem, as_lists(sequences), as_lists(routes), self.proof.space, types)
         if plan.scored:
             return self.proof.add([plan.scored])
         return plan.best > -math.inf and self.questions.is_intact(plan.cost)

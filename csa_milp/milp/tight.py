@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import combinations, pairwise, permutations, product
 from typing import Any
 
@@ -9,8 +10,9 @@ import pyomo.core as pyo
 
 from csa_milp.milp.formulation import Formulation, Setting, chosen, follow, overload
 from csa_milp.problem.limits import twin_groups
-from csa_milp.problem.plan import Lists, Plan
+from csa_milp.problem.plan import Plan
 from csa_milp.problem.scoring import Scored
+from csa_milp.problem.trips import trips
 
 
 class TightFormulation(Formulation):
@@ -19,7 +21,8 @@ class TightFormulation(Formulation):
         """Add routes, bind `offset` and `departure` to them, and return their cost."""
 
     @abstractmethod
-    def read_routes(self) -> Lists: ...
+    def read_routes(self) -> list[tuple[tuple[int, ...], int]]:
+        """The stops and the vehicle type of each."""
 
     @abstractmethod
     def route_settings(self, scored: Scored) -> Iterator[Setting]: ...
@@ -33,14 +36,18 @@ class TightFormulation(Formulation):
         """The load of the route that begins with this customer, or 0."""
 
     def build(self) -> Any:
-        model = self.model
-        self.pairs = list(permutations(self.products, 2))
-        model.picks = pyo.Var(self.products, self.groups, domain=pyo.Binary)
+        model, self.picked = self.model, self.problem.picked
+        self.pairs = list(permutations(self.picked, 2))
+        model.picks = pyo.Var(self.picked, self.groups, domain=pyo.Binary)
         model.before = pyo.Var(self.pairs, self.groups, domain=pyo.Binary)
-        model.departure = pyo.Var(self.customers, bounds=(0, self.horizon))
-        model.offset = pyo.Var(self.customers, bounds=(0, self.longest_drive))
+        # An order is handed over `offset` after its cargo's last pick, and `idle` more for waits.
+        model.departure = pyo.Var(self.customers, bounds=(self.dawn, self.horizon))
+        model.offset = pyo.Var(self.customers, bounds=(0, self.extent.drive))
+        if self.problem.clocked:
+            model.idle = pyo.Var(self.customers, bounds=(0, self.extent.latest - self.dawn))
         self._add_sequences()
         self._add_times()
+        self.add_group_rules()
         self._add_decay()
         driving = self.build_routing()
         if self.space == "paper":
@@ -48,14 +55,26 @@ class TightFormulation(Formulation):
         cost = self.problem.pick_cost
         return driving + sum(cost.item(g, j) * model.picks[j, g] for j, g in model.picks)
 
+    def picks(self, j: int, g: int) -> Any:
+        return self.model.picks[j, g]
+
+    def later_hours(self, j: int) -> Any:
+        return sum(self.delay(j, i) for i in self.picked if i != j)
+
+    def handover(self, m: int) -> Any:
+        reached = self.model.departure[m] + self.model.offset[m]
+        return reached + self.model.idle[m] if self.problem.clocked else reached
+
     def delay(self, j: int, i: int) -> Any:
         """The hours of i if its group picks it after j, else 0."""
+        if self.problem.day.in_store[j] or self.problem.day.in_store[i]:
+            return 0
         return sum(self.hours[g][i] * self.model.before[j, i, g] for g in self.groups)
 
     def _add_sequences(self) -> None:
         x, before = self.model.picks, self.model.before
         self.constrain(
-            "picked_once", ((j, sum(x[j, g] for g in self.groups) == 1) for j in self.products)
+            "picked_once", ((j, sum(x[j, g] for g in self.groups) == 1) for j in self.picked)
         )
         self.constrain(
             "ordered_if_together",
@@ -73,21 +92,20 @@ class TightFormulation(Formulation):
         self.constrain(
             "twin_order",
             (
-                ((j, g), x[j, g] <= sum(x[i, twin] for i in range(j)))
+                ((j, g), x[j, g] <= sum(x[i, twin] for i in self.picked if i < j))
                 for g, twin in enumerate(twin_groups(self.problem))
-                for j in self.products
+                for j in self.picked
                 if twin >= 0
             ),
         )
 
     def _add_times(self) -> None:
-        model, finish = self.model, self.model.finish
-
-        def own(j: int) -> Any:
-            return sum(self.hours[g][j] * model.picks[j, g] for g in self.groups)
+        model, finish, own = self.model, self.model.finish, self.own_hours
+        starts = self.problem.day.shift[:, 0].clip(self.dawn).tolist()
 
         def pause(j: int) -> Any:
-            return finish[j] - own(j) - sum(self._earlier_picks(j))
+            start = sum(starts[g] * model.picks[j, g] for g in self.groups if starts[g])
+            return finish[j] - start - own(j) - sum(self._earlier_picks(j))
 
         def earliest(j: int) -> Any:
             return pause(j) >= 0 if self.space == "full" or self.shortened else pause(j) == 0
@@ -102,15 +120,15 @@ class TightFormulation(Formulation):
 
         def after(i: int, j: int) -> Any:
             apart = 1 - sum(model.before[i, j, g] for g in self.groups)
-            return finish[j] >= finish[i] + own(j) - self.horizon * apart
+            return finish[j] >= finish[i] + own(j) - self.span * apart
 
-        self.constrain("earliest_finish", ((j, earliest(j)) for j in self.products))
+        self.constrain("earliest_finish", ((j, earliest(j)) for j in self.picked))
         if self.shortened and self.space != "full":
             self.constrain("latest_finish", ((j, latest(j)) for j in self.products))
         self.constrain("one_at_a_time", ((pair, after(*pair)) for pair in self.pairs))
 
     def _earlier_picks(self, j: int) -> Iterator[Any]:
-        for i, g in product(self.products, self.groups):
+        for i, g in product(self.picked, self.groups):
             if i != j:
                 yield self.hours[g][i] * self.model.before[i, j, g]
 
@@ -118,8 +136,7 @@ class TightFormulation(Formulation):
         model, orders = self.model, self.problem.orders
 
         def aged(m: int, j: int) -> Any:
-            age = model.departure[m] - model.finish[j] + model.offset[m]
-            return model.decay[m] >= self.rate[j] * age
+            return model.decay[m] >= self.rate[j] * (self.handover(m) - self.born(j))
 
         def waits_for_order(m: int, j: int) -> Any:
             later = sum(self.delay(j, i) for i in orders[m] if i != j)
@@ -128,6 +145,7 @@ class TightFormulation(Formulation):
         def one_waits(m: int, i: int, j: int) -> Any:
             """Of two products of an order on one group, either must wait for the other."""
             wait = self.delay(i, j) + self.delay(j, i)
+            wait += model.idle[m] if self.problem.clocked else 0
             return model.decay[m] >= min(self.rate[i], self.rate[j]) * (model.offset[m] + wait)
 
         self.constrain("aged", ((item, aged(*item)) for item in self.items))
@@ -171,7 +189,7 @@ class TightFormulation(Formulation):
             (((a, b), rank[a] - rank[b] + count * link[a, b] <= count - 1) for a, b in link),
         )
 
-    def read(self) -> tuple[Lists, Lists]:
+    def read(self) -> Plan:
         model, picks = self.model, chosen(self.model.picks)
         later = [j for _, j, _ in chosen(model.before)]
         sequences = tuple(
@@ -182,26 +200,29 @@ class TightFormulation(Formulation):
         if self.space == "paper":
             successor = dict(chosen(model.next_route))
             firsts = [a for first in chosen(model.first_route) for a in follow(first, successor)]
-            routes = tuple(route for first in firsts for route in routes if route[0] == first)
-        return sequences, routes
+            routes = [route for first in firsts for route in routes if route[0][0] == first]
+        return Plan(sequences, (), tuple(r[0] for r in routes), tuple(r[1] for r in routes))
 
-    def equivalent(self, plan: Plan) -> tuple[Lists, Lists]:
+    def equivalent(self, plan: Plan) -> Plan:
         sequences, twins = list(plan.sequences), twin_groups(self.problem)
         for _, (g, twin) in product(self.groups, enumerate(twins)):
             if twin >= 0:
                 pair = sequences[twin], sequences[g]
                 sequences[twin], sequences[g] = sorted(pair, key=lambda s: (not s, sorted(s)))
-        return tuple(sequences), plan.routes
+        return replace(plan, sequences=tuple(sequences))
 
     def own_settings(self, scored: Scored) -> Iterator[Setting]:
         model, plan = self.model, scored.plan
         for g, sequence in enumerate(plan.sequences):
             yield from ((model.picks[j, g], 1) for j in sequence)
             yield from ((model.before[i, j, g], 1) for i, j in combinations(sequence, 2))
-        for route, departure in zip(plan.routes, scored.departures, strict=True):
-            for m in route:
-                yield model.departure[m], departure
-                yield model.offset[m], scored.arrivals[m] - departure
+        for trip in trips(self.problem, plan.routes, plan.types):
+            ready = max(plan.finish[j] for m in trip.stops for j in self.problem.orders[m])
+            for m, offset in zip(trip.stops, trip.offset, strict=False):
+                yield model.departure[m], ready
+                yield model.offset[m], offset
+                if self.problem.clocked:
+                    yield model.idle[m], scored.arrivals[m] - ready - offset
         if self.space == "paper":
             firsts = [route[0] for route in plan.routes]
             yield model.first_route[firsts[0]], 1

@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from csa_milp.errors import InputError
-from csa_milp.milp.formulation import longest_legs
+from csa_milp.milp.extent import Extent, longest_legs
 from csa_milp.problem.limits import quickest_arrivals
 from csa_milp.problem.problem import Floats, Problem
+from csa_milp.problem.rules import PAPER_RULES, SIMPLE_RULES
 
 # A big-M this many times the usual hours drowns them in the solver's tolerances, and its
 # "proofs" were seen to be false from about 1e9.
@@ -21,12 +22,36 @@ MOST_LOSS = 1e4
 # times the longest time. False claims were seen from 1,457, and failed solves from 118.
 MOST_DECAY = 100.0
 
+_CLOCK_SHARE = 0.1  # Waits count towards the usual hours, with this share of the longest day.
+
 TRUSTED_SHARE = 2e-8  # of the loss: the solver's bound is never taken to be closer than this
 
 
 def usual_hours(problem: Problem) -> float:
     """The scale of a good plan's times: the quickest picks, and the drive to the farthest site."""
-    return float(problem.hours.min(axis=0).sum() + quickest_arrivals(problem).max())
+    hours = float(problem.hours.min(axis=0).sum() + quickest_arrivals(problem).max())
+    if problem.clocked:
+        hours = max(hours, _CLOCK_SHARE * _whole_day(problem))
+    return hours or 1 / float(problem.rate.max())
+
+
+def _whole_day(problem: Problem) -> float:
+    extent = Extent.of(problem)
+    return extent.latest - extent.dawn
+
+
+def steepness_objection(problem: Problem) -> str | None:
+    """The argument for `shorten` moves times, which the rules of a working day may forbid."""
+    if not problem.has_day_rules:
+        return None
+    hours, rate = _whole_day(problem), float(problem.rate.max())
+    if hours * rate <= MOST_DECAY:
+        return None
+    return (
+        f"decay_rate: {rate:.3g} times the {hours:.3g} hours that this working day can span is past"
+        f" {MOST_DECAY:g}, where a MILP solver's proofs cannot be trusted; check the units, or use"
+        f" --method {'mopga-plus' if problem.rules - PAPER_RULES - SIMPLE_RULES else 'bnb'}"
+    )
 
 
 def shorten(problem: Problem) -> Problem:
@@ -34,9 +59,13 @@ def shorten(problem: Problem) -> Problem:
 
     Only the times of the result mean anything, and not the cost of its distances.
     """
+    if objection := steepness_objection(problem):
+        raise InputError(objection)
+    if problem.has_day_rules:
+        return problem
     hours = MOST_DECAY / float(problem.rate.max())
     pick = _level(problem.hours.max(axis=0), hours)
-    leg = _level(longest_legs(problem), hours * problem.speed)
+    leg = _level(longest_legs(problem, problem.distance), hours * problem.vehicle.speed)
     return replace(
         problem, hours=np.minimum(problem.hours, pick), distance=np.minimum(problem.distance, leg)
     )

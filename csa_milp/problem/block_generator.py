@@ -2,6 +2,7 @@
 
 import math
 import random
+from collections.abc import Mapping
 from itertools import pairwise
 
 from csa_milp.errors import InputError
@@ -65,13 +66,13 @@ def _shares(count: int, blocks: int) -> list[int]:
     return [b - a for a, b in pairwise(count * block // blocks for block in range(blocks + 1))]
 
 
-def _tagged(tag: str, by_product: dict[str, float]) -> dict[str, float]:
+def _tagged(tag: str, by_product: Mapping[str, object]) -> dict[str, object]:
     return {tag + name: value for name, value in by_product.items()}
 
 
 def _distances(parts: list[Instance]) -> list[list[float]]:
     """Straight lines, but a leg between blocks costs just what a new vehicle would."""
-    fleet, farm = parts[0].fleet, parts[0].farm
+    fleet, farm = parts[0].vehicle_types[0], parts[0].farm
     sites = [(-1, farm.x or 0.0, farm.y or 0.0)]
     sites += [(b, c.x or 0.0, c.y or 0.0) for b, part in enumerate(parts) for c in part.customers]
     straight = [[round(math.dist(a[1:], b[1:]), _DIGITS) for b in sites] for a in sites]

@@ -24,7 +24,10 @@ def inconsistencies(document: Document) -> list[str]:
 
 
 def _name_faults(document: Document) -> Iterator[str]:
-    for field in ("products", "groups", "customers"):
+    for field, vehicle in _items(document, "fleet").items():
+        if vehicle.get("name") is None:
+            yield f"{field}.name: missing; each vehicle type of a list needs one"
+    for field in ("products", "groups", "fleet", "customers"):
         for name, count in Counter(_names(document, field)).items():
             if count > 1:
                 yield f"{field}: duplicate name {name!r}, used {count} times"
@@ -44,53 +47,65 @@ def _product_faults(document: Document) -> Iterator[str]:
         order = _object(customer.get("order"))
         ordered |= order.keys() & known
         yield from unknown(f"{field}.order", order)
+    ordered -= {p["name"] for p in document["products"] if p.get("picked_at") is not None}
     for field, group in _items(document, "groups").items():
+        paces = _object(group.get("hours_per_unit"))
+        barred = {name for name, pace in paces.items() if pace is None}
         for key in ("hours_per_unit", "cost_per_hour"):
             if isinstance(values := group.get(key), dict):
                 yield from unknown(f"{field}.{key}", values)
-                for name in sorted(ordered - values.keys()):
+                for name in sorted(ordered - barred - values.keys()):
                     yield f"{field}.{key}: no value for {name!r}, which is ordered"
 
 
 def _load_faults(document: Document) -> Iterator[str]:
-    capacity = _object(document.get("fleet")).get("capacity", 0)
-    if not _is_amount(capacity):
+    fleet = list(_items(document, "fleet").values()) or [_object(document.get("fleet"))]
+    capacities = [vehicle.get("capacity", 0) for vehicle in fleet]
+    products = _items(document, "products").values()
+    unit_load = {str(product.get("name")): product.get("unit_load", 1) for product in products}
+    if not all(map(_is_amount, capacities)):
         return
+    capacity = max(capacities)
+    which = "the largest capacity in fleet" if len(fleet) > 1 else "fleet.capacity"
     for field, customer in _items(document, "customers").items():
-        load = math.fsum(filter(_is_amount, _object(customer.get("order")).values()))
-        if load > capacity * (1 + CAPACITY_SLACK):
+        order = _object(customer.get("order"))
+        parts = [(quantity, unit_load.get(name, 1)) for name, quantity in order.items()]
+        load = math.fsum(a * b for a, b in parts if _is_amount(a) and _is_amount(b))
+        if load > capacity * (1 + CAPACITY_SLACK) and customer.get("collects") is not True:
             yield (
                 f"{field}.order: {load:.12g} units is more than a vehicle holds"
-                f" (fleet.capacity is {capacity:.12g})"
+                f" ({which} is {capacity:.12g})"
             )
 
 
 def _site_faults(document: Document) -> Iterator[str]:
     sites = {"farm": _object(document.get("farm"))} | _items(document, "customers")
+    driven = [field for field, site in sites.items() if site.get("collects") is not True]
     lacking = {field: [k for k in "xy" if site.get(k) is None] for field, site in sites.items()}
-    needed = document.get("distances") is None
+    needed = document.get("distances") is None and (len(driven) > 1 or len(sites) == 1)
     if needed and len(sites) > 1 and all(len(keys) == 2 for keys in lacking.values()):
         yield "distances: missing, and no site has x and y"
         return
     for field, keys in lacking.items():
         if len(keys) == 1:
             yield f"{field}.{keys[0]}: missing; give both x and y"
-        elif keys and needed:
+        elif keys and needed and field in driven:
             yield f"{field}: needs x and y, as there is no distances matrix"
 
 
 def _matrix_faults(document: Document) -> Iterator[str]:
-    matrix, customers = document.get("distances"), document.get("customers")
-    if not (isinstance(matrix, list) and isinstance(customers, list)):
-        return
-    size = len(customers) + 1
-    expected = f"expected {size} (the farm, then each customer)"
-    if len(matrix) != size:
-        yield f"distances: has {len(matrix)} rows, {expected}"
-        return
-    for index, row in enumerate(matrix):
-        if isinstance(row, list) and len(row) != size:
-            yield f"distances[{index}]: has {len(row)} entries, {expected}"
+    for field in ("distances", "drive_hours"):
+        matrix, customers = document.get(field), document.get("customers")
+        if not (isinstance(matrix, list) and isinstance(customers, list)):
+            continue
+        size = len(customers) + 1
+        expected = f"expected {size} (the farm, then each customer)"
+        if len(matrix) != size:
+            yield f"{field}: has {len(matrix)} rows, {expected}"
+            continue
+        for index, row in enumerate(matrix):
+            if isinstance(row, list) and len(row) != size:
+                yield f"{field}[{index}]: has {len(row)} entries, {expected}"
 
 
 def _items(document: Document, field: str) -> dict[str, Document]:

@@ -11,17 +11,18 @@ from csa_milp.problem.arithmetic import LARGEST_DECAY
 from csa_milp.problem.compiled import inner
 from csa_milp.problem.problem import Floats, Ints
 
-_NEAR_ENOUGH = 2.0  # A start may have a decay this far above the least that is possible.
+NEAR_ENOUGH = 2.0  # A start may have a decay this far above the least that is possible.
 
 
 class Schedule(NamedTuple):
     rate: Floats  # [product]
     order_start: Ints
     order_product: Ints
+    log_weight: Floats  # [customer]
     hours: Floats  # [product]
     previous: Ints  # [product], the pick before it in its group, or -1
     vehicle: Ints  # [customer]
-    offset: Floats  # [customer], hours from departure to arrival
+    offset: Floats  # [customer], hours from the cargo's last pick to arrival
 
 
 @inner
@@ -108,8 +109,8 @@ def level_decays(s: Schedule, x: Floats, trial: Floats, origin: int, ease: float
     low, high = 0.0, highest_decay(s, x)
     for m in range(len(s.vehicle)):
         low = max(low, road_decay(s, m))
-    while high > low + _NEAR_ENOUGH and low < LARGEST_DECAY:
-        middle = min((low + high) / 2, 2 * low + _NEAR_ENOUGH)
+    while high > low + NEAR_ENOUGH and low < LARGEST_DECAY:
+        middle = min((low + high) / 2, 2 * low + NEAR_ENOUGH)
         if earliest_times(s, trial, origin, middle, ease):
             high = middle
             for i in range(origin):

@@ -30,6 +30,8 @@ class Point(_Open):
     proven: Annotated[bool, Field(strict=True)] = False
     picking: dict[str, list[Pick]]
     routes: list[list[str]]
+    # One for each route, where the instance's fleet is a list.
+    vehicle_types: list[str] | None = Field(None, exclude_if=lambda names: names is None)
 
 
 class InstanceStamp(_Open):

@@ -1,10 +1,10 @@
-"""One step of a primal-dual interior-point method, for the problem that `timing_kernel` poses.
+"""A primal-dual interior-point method, for the problems that the two timings pose.
 
     minimise    sum_m exp(decay_m)
     subject to  decay + scale * (plus - minus) >= least        for each inequality
 
 The unknowns are laid out as finish times, departures, an origin fixed at 0, then decays. An
-inequality between times has the origin for its decay.
+inequality between times has the origin for its decay. Those of one decay share their `minus`.
 """
 
 import math
@@ -12,14 +12,23 @@ from typing import NamedTuple
 
 import numpy as np
 
+from csa_milp.problem.arithmetic import ROUNDOFF
 from csa_milp.problem.compiled import inner
 from csa_milp.problem.problem import Floats, Ints
 
+ITERATIONS = 200
 _TO_BOUNDARY = 0.99  # the share of the way to the boundary that a step may go
+_FIRST_SLACK = 0.2  # in spans, or less if a decay would grow by more than 1 in that time
+_CLOSE, _CLOSE_SHARE = 1e-10, 1e-14  # The loss is this near its bound when the method stops.
+_MOST_ALLOWED = 1e-9  # Or within its rounding, unless that is past this share: wild prices do that.
+_FASTEST_FALL = 0.03  # of the complementarity in one step; after a short step it falls less
+_MOST_REBALANCED = 12  # By then the bound has stopped improving.
+# In units of rate / span. The light one stops rounding alone from moving a time.
+_LIGHT_DAMPING, _HEAVY_DAMPING = 1e-13, 1e3
 
 # As a target, this keeps each `slack * price`. Times then hardly move, so the step takes out the
 # rounding that longer ones left in the prices, and adds none.
-REBALANCE = -1.0
+_REBALANCE = -1.0
 
 
 class Inequalities(NamedTuple):
@@ -28,6 +37,7 @@ class Inequalities(NamedTuple):
     decay: Ints
     scale: Floats
     least: Floats
+    given: Floats  # by how much less the scorer would settle for
     slack: Floats
     excess: Floats  # what the slack misstates; each step takes off its own share of it
     price: Floats
@@ -51,8 +61,17 @@ class Layout(NamedTuple):
     rows: int
 
 
+class Step(NamedTuple):
+    stride: float  # the share of the way that it went; negative if no step is of use
+    target: float
+    rebalanced: int  # how many so far have been of that kind
+
+
+FIRST_STEP = Step(0.5, 0.0, 0)
+
+
 def new_inequalities(count: int) -> Inequalities:
-    return Inequalities(*np.zeros((3, count), np.int64), *np.zeros((7, count)))
+    return Inequalities(*np.zeros((3, count), np.int64), *np.zeros((8, count)))
 
 
 def new_newton(products: int, vehicles: int, customers: int) -> Newton:
@@ -67,7 +86,7 @@ def activity(rows: Inequalities, k: int, x: Floats) -> float:
 
 
 @inner
-def spread(rows: Inequalities, k: int, amount: float, onto: Floats) -> None:
+def _spread(rows: Inequalities, k: int, amount: float, onto: Floats) -> None:
     onto[rows.plus[k]] += amount * rows.scale[k]
     onto[rows.minus[k]] -= amount * rows.scale[k]
     onto[rows.decay[k]] += amount
@@ -112,7 +131,7 @@ def _eliminate_decay(
 @inner
 def _aim(rows: Inequalities, k: int, target: float) -> float:
     """What `slack * price` should become."""
-    return target if target != REBALANCE else float(rows.slack[k] * rows.price[k])
+    return target if target != _REBALANCE else float(rows.slack[k] * rows.price[k])
 
 
 @inner
@@ -124,7 +143,7 @@ def _assemble(rows: Inequalities, newton: Newton, layout: Layout, target: float)
             newton.link[i, j] = 0.0
     for k in range(layout.rows):
         push = _aim(rows, k, target) - rows.price[k] * rows.excess[k]
-        spread(rows, k, push / rows.slack[k], newton.step)
+        _spread(rows, k, push / rows.slack[k], newton.step)
     for k in range(layout.first_decay_row):
         _tie(newton, layout.origin, rows.plus[k], rows.minus[k], rows.price[k] / rows.slack[k])
     first = layout.first_decay_row
@@ -163,7 +182,7 @@ def _solve_times(newton: Newton, products: int, origin: int) -> None:
 
 
 @inner
-def newton_step(
+def _newton_step(
     rows: Inequalities, newton: Newton, layout: Layout, target: float, damping: float
 ) -> float:
     """Step towards `slack * price = target`, as far as stays inside. Return that share.
@@ -194,3 +213,71 @@ def newton_step(
         rows.price[k] += stride * rows.price_step[k]
         rows.excess[k] *= 1.0 - stride
     return stride
+
+
+@inner
+def start_inside(
+    rows: Inequalities, newton: Newton, layout: Layout, span: float, rate: float
+) -> None:
+    """Give the times in `newton.x` decays, slacks and prices."""
+    x, room = newton.x, min(_FIRST_SLACK * span, 1.0 / rate)
+    for i in range(layout.origin + 1, layout.unknowns):
+        x[i] = -math.inf
+    for k in range(layout.first_decay_row, layout.rows):
+        decay = rows.least[k] - rows.scale[k] * (x[rows.plus[k]] - x[rows.minus[k]])
+        x[rows.decay[k]] = max(x[rows.decay[k]], decay + rate * room)
+    for k in range(layout.rows):
+        spare = activity(rows, k, x) - rows.least[k]
+        rows.slack[k] = max(spare, rows.scale[k] * room)
+        rows.excess[k] = spare - rows.slack[k]
+        rows.price[k] = 0.5 * rate * room / rows.slack[k]
+
+
+@inner
+def dual_bound(
+    rows: Inequalities, newton: Newton, layout: Layout, span: float
+) -> tuple[float, float]:
+    """Minimise the Lagrangian in closed form, over times from 0 to `span`. Any prices give a valid
+    bound on the loss.
+
+    Return it, and what must come off it for rounding and for the scorer's higher ceiling.
+    """
+    pull, bound, allowance = newton.step, 0.0, 0.0
+    for i in range(layout.unknowns):
+        pull[i] = 0.0
+    for k in range(layout.rows):
+        _spread(rows, k, rows.price[k], pull)
+        term = rows.price[k] * rows.least[k]
+        bound += term
+        pulls = abs(pull[rows.plus[k]]) + abs(pull[rows.minus[k]]) + rows.price[k] * rows.scale[k]
+        rounding = ROUNDOFF * (abs(term) + abs(bound) + span * pulls)
+        allowance += rows.price[k] * rows.given[k] + rounding
+    for i in range(layout.origin):
+        bound -= span * max(pull[i], 0.0)
+    for i in range(layout.origin + 1, layout.unknowns):
+        bound += pull[i] * (1.0 - math.log(pull[i]))
+    return bound, allowance
+
+
+@inner
+def near_enough(unit: float, bound: float, allowance: float) -> float:
+    """How near its bound a loss need come, both counted in `unit`."""
+    return _CLOSE / unit + _CLOSE_SHARE * bound + min(allowance, _MOST_ALLOWED * bound)
+
+
+@inner
+def advance(
+    rows: Inequalities, newton: Newton, layout: Layout, last: Step, enough: float, stiffness: float
+) -> Step:
+    """Choose a target and step towards it. `stiffness` is the highest rate over the span."""
+    gap = 0.0
+    for k in range(layout.rows):
+        gap += rows.slack[k] * rows.price[k]
+    if last.rebalanced == _MOST_REBALANCED or not gap > 0.0:
+        return Step(-1.0, last.target, last.rebalanced)
+    target = max(max(_FASTEST_FALL, 0.8 * (1.0 - last.stride) ** 2) * gap, enough / 8) / layout.rows
+    damping, rebalanced = _LIGHT_DAMPING, last.rebalanced
+    if gap < enough / 4 and last.target != _REBALANCE:
+        target, damping, rebalanced = _REBALANCE, _HEAVY_DAMPING, rebalanced + 1
+    stride = _newton_step(rows, newton, layout, target, damping * stiffness)
+    return Step(stride, target, rebalanced)

@@ -1,25 +1,64 @@
 """What holds for every plan of an instance, found without any search."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from csa_milp.errors import InputError
-from csa_milp.problem.arithmetic import LARGEST_DECAY
+from csa_milp.problem.arithmetic import ARITHMETIC_SLACK, CLOCK_SLACK, FILE_SLACK, LARGEST_DECAY
 from csa_milp.problem.problem import Floats, Problem
 
 _LONGEST_DRIVE = 1e100  # hours; beyond it, the products of times and rates could overflow
 
 
 def quickest_arrivals(problem: Problem) -> Floats:
-    """Hours from the farm to each customer by the shortest path, which may be a detour."""
-    reach: Floats = problem.drive_hours(0)
-    settled = np.zeros(len(reach), bool)
-    for _ in reach:
+    """Hours from a cargo's last pick to each hand-over, by the quickest vehicle and way."""
+    return quickest_legs(problem, int(np.argmax([vehicle.speed for vehicle in problem.fleet])))
+
+
+def quickest_legs(problem: Problem, vehicle: int, homeward: bool = False) -> Floats:
+    """Hours from the farm to each customer, or back, by the shortest path, which may be a detour.
+
+    They include the stay at each site that is left. One who collects is at the farm.
+    """
+    stay, barred = problem.day.stay, np.append(False, problem.day.collects)
+
+    def legs(site: int) -> Floats:
+        if homeward:
+            return np.asarray(stay + problem.drive_hours(slice(None), site, vehicle))
+        return np.asarray(stay[site] + problem.drive_hours(site, slice(None), vehicle))
+
+    reach, settled = legs(0), barred.copy()
+    settled[0] = True
+    for _ in problem.driven:
         site = int(np.where(settled, np.inf, reach).argmin())
         settled[site] = True
-        np.minimum(reach, reach[site] + problem.drive_hours(site), out=reach)
+        np.minimum(reach, reach[site] + legs(site), out=reach)
+    reach[barred] = 0.0 if homeward else stay[0]
     return reach[1:]
+
+
+def pick_ends(problem: Problem) -> Floats:
+    """[group, product]: the earliest that the pick can end, or inf if it fits no shift."""
+    start, end = problem.day.shift.T[:, :, None]
+    ends = start + problem.hours
+    fits = problem.day.able & (ends <= end + FILE_SLACK * (1 + np.abs(ends)))
+    return np.where(fits, ends, np.inf)
+
+
+def earliest_ready(problem: Problem) -> Floats:
+    """[customer]: no plan has all of its order picked sooner."""
+    day, ends = problem.day, pick_ends(problem)
+    each = np.where(day.in_store, day.picked_at, ends.min(axis=0))
+    work = np.where(day.in_store, 0.0, np.where(ends < np.inf, problem.hours, np.inf).min(axis=0))
+    start, product = problem.flat_orders
+    needed = np.add.reduceat(work[product], start[:-1])
+    # By any time, the groups have worked no more than each since its start.
+    begun = np.sort(day.shift[:, 0]).cumsum()
+    shared = ((needed[:, None] + begun) / np.arange(1, len(begun) + 1)).min(axis=1)
+    last = np.maximum.reduceat(each[product], start[:-1])
+    return np.maximum(last, np.where(needed > 0, shared, -np.inf))
 
 
 def top_rates(problem: Problem) -> Floats:
@@ -27,76 +66,119 @@ def top_rates(problem: Problem) -> Floats:
     return np.array([problem.rate[list(order)].max() for order in problem.orders])
 
 
+def dawn(problem: Problem) -> float:
+    """No pick starts sooner, and no order is all picked sooner."""
+    if not problem.clocked:
+        return 0.0
+    starts = problem.day.shift[problem.day.able.any(axis=1), 0]
+    first = float(np.append(starts, earliest_ready(problem)).min())
+    return first if first < math.inf else 0.0
+
+
 def horizon(problem: Problem) -> float:
-    """Some best timing ends by then, as a moment when all groups idle can be cut out."""
-    return float(problem.hours.max(axis=0).sum())
+    """Some best timing has every product ready by then.
+
+    Once nothing waits for the clock any more, a moment when all groups idle can be cut out.
+    """
+    work, day = float(problem.hours.max(axis=0).sum()), problem.day
+    if not problem.clocked:
+        return work
+    stock = day.picked_at[day.in_store].max(initial=dawn(problem))
+    shifts = day.shift[day.able.any(axis=1)]
+    leaves = [vehicle.shift[0] - day.stay[0] for vehicle in problem.fleet]
+    opens = day.window[:, 0] - quickest_arrivals(problem)
+    settled = max(stock, *shifts[:, 0], *leaves, opens.max())
+    return float(max(stock, min(settled + work, shifts[:, 1].max(initial=-np.inf))))
 
 
 def fewest_vehicles(problem: Problem) -> int:
     by_weight = math.ceil(math.fsum(problem.load) / problem.capacity * (1 - 1e-13))
-    return max(by_weight, int((problem.load > problem.capacity / 2).sum()))
+    bulky = int((problem.load > problem.capacity / 2).sum())
+    return max(by_weight, bulky, min(len(problem.driven), 1))
 
 
 def cost_range(problem: Problem) -> tuple[float, float]:
     """No plan costs less than the first, or more than the second."""
-    roads = np.where(np.eye(len(problem.distance), dtype=bool), np.nan, problem.distance)
+    sites = np.array([0, *(m + 1 for m in problem.driven)])
 
-    def total(picking: Floats, way_in: Floats, vehicles: int) -> float:
-        length = way_in[1:].sum() + vehicles * way_in[0]
-        driving = vehicles * problem.fixed_cost + length * problem.cost_per_distance
-        return float(picking.sum() + driving)
+    def total(extreme: Any, vehicles: int) -> float:
+        def summed(legs: Floats) -> float:
+            legs = legs[np.ix_(sites, sites)] if problem.collectors else legs.copy()
+            np.fill_diagonal(legs, np.nan if problem.driven else 0.0)
+            way_in = extreme(legs, 0)
+            return float(way_in[1:].sum() + vehicles * way_in[0])
 
-    least = total(problem.pick_cost.min(0), np.nanmin(roads, 0), fewest_vehicles(problem))
-    most = total(problem.pick_cost.max(0), np.nanmax(roads, 0), problem.vehicles)
+        _, _, _, fixed, per_distance, per_hour, _, _ = zip(*problem.fleet, strict=True)
+        driving = vehicles * extreme(fixed) + summed(problem.distance) * extreme(per_distance)
+        if extreme(per_hour):
+            drives = [problem.drive_hours(vehicle=k) for k in range(len(problem.fleet))]
+            hours = summed(extreme(drives, 0)) + problem.day.stay[sites[1:]].sum()
+            driving += hours * extreme(per_hour)
+        return float(extreme(problem.pick_cost, 0).sum() + driving)
+
+    least, most = total(np.nanmin, fewest_vehicles(problem)), total(np.nanmax, problem.vehicles)
     return least * (1 - 1e-12), most * (1 + 1e-12)
 
 
 def least_decays(problem: Problem) -> Floats:
-    """No plan gives a customer's order a lower `beta * age` than the drive alone does."""
-    return top_rates(problem) * quickest_arrivals(problem) * (1 - problem.roundoff)
+    """No plan gives a customer's order a lower `beta * age` than the drive alone does, or than
+    the wait from a shift's end to its window."""
+    quickest = quickest_arrivals(problem)
+    if not problem.clocked:
+        return top_rates(problem) * quickest * (1 - problem.roundoff)
+    day, (start, product) = problem.day, problem.flat_orders
+    owner = np.repeat(np.arange(len(quickest)), np.diff(start))
+    ready = np.nan_to_num(earliest_ready(problem), posinf=0.0)
+    handed = np.maximum(ready + quickest, day.window[:, 0])[owner]
+    lead, born = least_leads(problem)[product], latest_births(problem)[product]
+    age = np.maximum(quickest[owner] + lead, handed - born)
+    age -= 2 * ARITHMETIC_SLACK + (2 * CLOCK_SLACK + problem.roundoff) * (np.abs(handed) + age)
+    return np.maximum.reduceat(problem.rate[product] * np.maximum(age, 0.0), start[:-1])
+
+
+def least_leads(problem: Problem) -> Floats:
+    """[product]: the least age that it can have when its pick ends."""
+    return np.asarray(problem.hours.min(axis=0) * problem.day.from_start)
+
+
+def latest_births(problem: Problem) -> Floats:
+    """[product]: it has begun to age by then."""
+    day = problem.day
+    births = np.where(day.able, day.shift[:, 1:] - problem.hours * day.from_start, -np.inf)
+    picked = np.where(day.able.any(axis=0), births.max(axis=0), np.inf)
+    return np.where(day.in_store, day.picked_at, picked)
 
 
 def best_freshness(problem: Problem) -> float:
     """No plan is fresher."""
-    losses = np.exp(np.minimum(least_decays(problem), LARGEST_DECAY))
-    return problem.freshness_within(math.fsum(losses) * (1 - problem.roundoff))
+    weighted = least_decays(problem) + np.log(problem.day.weight)
+    losses = np.exp(np.minimum(weighted, LARGEST_DECAY))
+    rounding = problem.roundoff * (20 if "customers.weight" in problem.rules else 1)
+    return problem.freshness_within(math.fsum(losses) * (1 - rounding))
 
 
 def check_representable(problem: Problem, name: str) -> None:
     """Refuse an instance whose every plan overflows, which is not the same as infeasible."""
-    if not float(problem.distance.max()) * problem.pace < _LONGEST_DRIVE:
+    slowest = min(vehicle.speed for vehicle in problem.fleet)
+    if problem.day.drive is None and not float(problem.distance.max()) / slowest < _LONGEST_DRIVE:
         raise InputError(f"{name}: fleet.speed: is so low that driving times overflow")
     decay = least_decays(problem)
     if decay.max() >= LARGEST_DECAY and problem.floor == -math.inf:
+        customer = repr(problem.customers[decay.argmax()])
+        when = f"on the drive to {customer} alone"
+        when = f"before {customer} can be served" if problem.clocked else when
         raise InputError(
-            f"{name}: decay_rate: on the drive to {problem.customers[decay.argmax()]!r} alone,"
+            f"{name}: decay_rate: {when},"
             f" rate times hours is {decay.max():.3g}, so freshness overflows; check the units"
         )
 
 
-def plain_infeasibility(problem: Problem) -> str | None:
-    """Say why no plan exists, if that can be seen at a glance."""
-    if (needed := fewest_vehicles(problem)) > problem.vehicles:
-        return (
-            f"the orders ({math.fsum(problem.load):.9g} units) need at least {needed} vehicles"
-            f" of capacity {problem.capacity:.9g}, but fleet.vehicles is {problem.vehicles}"
-        )
-    decay = least_decays(problem)
-    if decay.max() > problem.max_decay:
-        best = problem.constant - math.exp(min(decay.max(), LARGEST_DECAY))
-        return (
-            f"the drive alone leaves the order of {problem.customers[decay.argmax()]!r} with"
-            f" freshness {best:.9g}, below min_freshness {problem.floor:.9g}"
-        )
-    return None
-
-
 def twin_groups(problem: Problem) -> list[int]:
-    """For each group, the nearest earlier one with the same hours and costs, or -1."""
+    """For each group, the nearest earlier one with the same hours, costs and rules, or -1."""
     latest: dict[bytes, int] = {}
-    twins = []
-    for group, (hours, cost) in enumerate(zip(problem.hours, problem.pick_cost, strict=True)):
-        key = hours.tobytes() + cost.tobytes()
+    twins, traits = [], (problem.hours, problem.pick_cost, problem.day.able, problem.day.shift)
+    for group in range(len(problem.groups)):
+        key = b"".join(trait[group].tobytes() for trait in traits)
         twins.append(latest.get(key, -1))
         latest[key] = group
     return twins

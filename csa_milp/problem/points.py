@@ -8,6 +8,7 @@ from csa_milp.problem.front import Front, Pick, Point
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.plan import Lists, Plan
 from csa_milp.problem.problem import Problem
+from csa_milp.problem.rules import space_objection
 from csa_milp.problem.scoring import Scored, score
 from csa_milp.problem.spaces import Space, check_space
 from csa_milp.problem.timing import timed
@@ -20,27 +21,35 @@ def score_plan(
     *,
     space: Space = "full",
     finish: Mapping[str, float] | None = None,
+    vehicle_types: Sequence[str] | None = None,
 ) -> Point:
     """Score a plan given by names: each group's products in order, and each vehicle's stops.
 
     Without `finish`, the hour at which each product is done, the plan gets the best timing
-    that the space allows. Raises `PlanError` if it is infeasible.
+    that the space allows. Where the fleet has several types, `vehicle_types` names one for each
+    route. Raises `PlanError` if the plan is infeasible.
     """
     check_space(space)
     problem = Problem.of(instance)
-    sequences = _sequences(problem, picking)
+    check_rules_fit(problem, space)
+    sequences, types = _sequences(problem, picking), _types(problem, vehicle_types)
     stops = _indices(routes, problem.customers, "customer")
     if finish is None:
-        return to_point(problem, timed(problem, sequences, stops, space))
-    for name in problem.products:
-        if name not in finish:
-            raise PlanError(f"{name!r} has no finish time")
-    plan = Plan(sequences, tuple(float(finish[name]) for name in problem.products), stops)
+        return to_point(problem, timed(problem, sequences, stops, space, types))
+    for j in problem.picked:
+        if problem.products[j] not in finish:
+            raise PlanError(f"{problem.products[j]!r} has no finish time")
+    plan = Plan(sequences, _finish(problem, finish), stops, types)
     return to_point(problem, score(problem, plan, space, FILE_SLACK))
 
 
+def check_rules_fit(problem: Problem, space: Space) -> None:
+    if objection := space_objection(problem.rules, space):
+        raise InputError(objection)
+
+
 def to_point(problem: Problem, scored: Scored, proven: bool = False) -> Point:
-    plan = scored.plan
+    plan, names = scored.plan, _type_names(problem)
     return Point(
         cost=scored.cost,
         freshness=scored.freshness,
@@ -50,6 +59,7 @@ def to_point(problem: Problem, scored: Scored, proven: bool = False) -> Point:
             for name, sequence in zip(problem.groups, plan.sequences, strict=True)
         },
         routes=[[problem.customers[m] for m in route] for route in plan.routes],
+        vehicle_types=[names[kind] for kind in plan.kinds] if problem.listed_fleet else None,
     )
 
 
@@ -59,8 +69,9 @@ def to_plan(problem: Problem, point: Point) -> Plan:
     finish = {pick.product: pick.finish for picks in point.picking.values() for pick in picks}
     return Plan(
         _sequences(problem, picking),
-        tuple(finish.get(name, 0.0) for name in problem.products),
+        _finish(problem, finish),
         _indices(point.routes, problem.customers, "customer"),
+        _types(problem, point.vehicle_types) if problem.listed_fleet else (),
     )
 
 
@@ -75,6 +86,21 @@ def check_same_instance(instance: Instance, front: Front, source: str) -> None:
             f"{source}: instance.sha256: this is a front of another instance"
             f" ({front.instance.name!r}), or {instance.name!r} has changed since it was made"
         )
+
+
+def _finish(problem: Problem, given: Mapping[str, float]) -> tuple[float, ...]:
+    finish = problem.day.picked_at.tolist()
+    for j in problem.picked:
+        finish[j] = float(given.get(problem.products[j], 0.0))
+    return tuple(finish)
+
+
+def _type_names(problem: Problem) -> tuple[str, ...]:
+    return tuple(vehicle.name for vehicle in problem.fleet if vehicle.name)
+
+
+def _types(problem: Problem, names: Sequence[str] | None) -> tuple[int, ...]:
+    return _indices([names or ()], _type_names(problem), "vehicle type")[0]
 
 
 def _sequences(problem: Problem, picking: Mapping[str, Sequence[str]]) -> Lists:

@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import accumulate, pairwise
+from itertools import accumulate, compress, pairwise
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from csa_milp.errors import InputError
-from csa_milp.problem.arithmetic import ARITHMETIC_SLACK, CAPACITY_SLACK, ROUNDOFF
+from csa_milp.problem.arithmetic import ARITHMETIC_SLACK, ROUNDOFF
+from csa_milp.problem.day import Day, Vehicle, site_matrix
 from csa_milp.problem.instance import Instance
+from csa_milp.problem.rules import CLOCK_RULES, DAY_RULES, rules_of
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -24,7 +26,11 @@ MAX_CUSTOMERS = 5000
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Products, groups and customers by index from 0. Products nobody ordered are left out."""
+    """Products, groups and customers by index from 0. Products nobody ordered are left out.
+
+    Where a group cannot pick a product, `hours` and `pick_cost` repeat those of one that can, so
+    that their least and highest are true ones. They are 0 for a product that no group picks.
+    """
 
     products: tuple[str, ...]
     groups: tuple[str, ...]
@@ -34,20 +40,18 @@ class Problem:
     hours: Floats  # [group, product], to pick the whole demand
     pick_cost: Floats  # [group, product], likewise
     orders: tuple[tuple[int, ...], ...]  # the products of each customer
-    load: Floats  # [customer]
+    load: Floats  # [customer], 0 if it collects
     distance: Floats  # [from, to]; site 0 is the farm, and customer m is site m + 1
-    capacity: float  # rounding slack included: a cargo fits if its load <= capacity
-    speed: float
-    fixed_cost: float
-    cost_per_distance: float
-    vehicles: int  # never more than there are customers
+    fleet: tuple[Vehicle, ...]
+    listed_fleet: bool  # whether the instance has a list, so that a point names its vehicles
+    day: Day
     constant: float  # C
     floor: float  # min_freshness, or -inf
     rules: frozenset[str]  # the optional keys that the instance uses; a method must honour each
 
     @classmethod
     def of(cls, instance: Instance) -> Self:
-        customers, groups, fleet = instance.customers, instance.groups, instance.fleet
+        customers, groups, rules = instance.customers, instance.groups, rules_of(instance)
         if len(customers) > MAX_CUSTOMERS:
             raise InputError(
                 f"{instance.name}: customers: {len(customers)} is past the limit of"
@@ -60,7 +64,10 @@ class Problem:
         products = [product for product in instance.products if product.name in quantities]
         index = {product.name: j for j, product in enumerate(products)}
         demand = np.array([math.fsum(quantities[name]) for name in index])
-        hours = demand * [[group.hours_per_unit[name] for name in index] for group in groups]
+        day = Day.plain(len(groups), len(products), len(customers))
+        day = Day.of(instance, products) if rules & DAY_RULES else day
+        pace, wage = _paces_and_wages(instance, list(index), day)
+        hours, stops = demand * pace, len(customers) - int(day.collects.sum())
         return cls(
             products=tuple(index),
             groups=tuple(group.name for group in groups),
@@ -68,33 +75,105 @@ class Problem:
             rate=np.array([product.decay_rate for product in products]),
             demand=demand,
             hours=hours,
-            pick_cost=hours * [[group.wage(name) for name in index] for group in groups],
+            pick_cost=hours * wage,
             orders=tuple(tuple(sorted(index[name] for name in c.order)) for c in customers),
-            load=np.array([math.fsum(customer.order.values()) for customer in customers]),
+            load=_loads(instance, rules) * ~day.collects,
             distance=_distances(instance),
-            capacity=fleet.capacity * (1 + CAPACITY_SLACK),
-            speed=fleet.speed,
-            fixed_cost=fleet.fixed_cost,
-            cost_per_distance=fleet.cost_per_distance,
-            vehicles=min(fleet.vehicles or len(customers), len(customers)),
+            fleet=tuple(Vehicle.of(vehicle, stops) for vehicle in instance.vehicle_types),
+            listed_fleet=isinstance(instance.fleet, list),
+            day=day,
             constant=instance.freshness_constant,
             floor=-math.inf if instance.min_freshness is None else instance.min_freshness,
-            rules=_rules(instance),
+            rules=rules,
         )
 
     @property
-    def pace(self) -> float:
-        """Hours for each unit of distance."""
-        return 1 / self.speed
+    def vehicle(self) -> Vehicle:
+        """For methods that know of one type only. It raises if there are more."""
+        (only,) = self.fleet
+        return only
 
-    def drive_hours(self, start: Sites = slice(None), end: Sites = slice(None)) -> Any:
+    def with_vehicles(self, **changes: Any) -> Self:
+        """Change these fields of every type."""
+        return replace(self, fleet=tuple(vehicle._replace(**changes) for vehicle in self.fleet))
+
+    @cached_property
+    def capacity(self) -> float:
+        """That of the largest type."""
+        return max(vehicle.capacity for vehicle in self.fleet)
+
+    @cached_property
+    def vehicles(self) -> int:
+        """No plan has more routes."""
+        return min(sum(vehicle.count for vehicle in self.fleet), len(self.driven))
+
+    @cached_property
+    def picked(self) -> list[int]:
+        """The products that are not in store."""
+        return _indices(~self.day.in_store)
+
+    @cached_property
+    def driven(self) -> list[int]:
+        """The customers on routes."""
+        return _indices(~self.day.collects)
+
+    @cached_property
+    def collectors(self) -> list[int]:
+        return _indices(self.day.collects)
+
+    @cached_property
+    def has_day_rules(self) -> bool:
+        return bool(self.rules & DAY_RULES)
+
+    @cached_property
+    def clocked(self) -> bool:
+        """Whether more than the gaps between finish times matters."""
+        return bool(self.rules & CLOCK_RULES)
+
+    def drive_hours(
+        self, start: Sites = slice(None), end: Sites = slice(None), vehicle: int = 0
+    ) -> Any:
         """Hours on the road between sites, indexed like `distance`. By default, all of them."""
-        return self.distance[start, end] / self.speed
+        if self.day.drive is not None:
+            return self.day.drive[start, end].copy()
+        return self.distance[start, end] / self.fleet[vehicle].speed
 
-    def offsets(self, route: Sequence[int]) -> list[float]:
-        """Hours from a vehicle's departure to each stop, and last to its return."""
-        legs = pairwise((-1, *route, -1))
-        return list(accumulate([float(self.drive_hours(a + 1, b + 1)) for a, b in legs]))
+    def leg_hours(self, vehicle: int = 0) -> Floats:
+        """[from, to]: the stay at the first site, and then the drive."""
+        hours: Floats = self.drive_hours(vehicle=vehicle)
+        hours += self.day.stay[:, None]
+        return hours
+
+    def leg_costs(self, vehicle: int = 0) -> Floats:
+        """[from, to]: the drive, and the stop at the first site."""
+        own = self.fleet[vehicle]
+        cost = own.cost_per_distance * self.distance
+        if own.cost_per_hour:
+            stops = np.append(0.0, self.day.stay[1:])
+            cost += own.cost_per_hour * (self.drive_hours(vehicle=vehicle) + stops[:, None])
+        return cost
+
+    def offsets(self, route: Sequence[int], vehicle: int = 0) -> list[float]:
+        """Hours from a cargo's last pick to each stop, and last to the return, with no waits."""
+        stay, sites = self.day.stay.item, [0, *[m + 1 for m in route], 0]
+        drives = self._drives(sites, vehicle)
+        return list(accumulate([stay(a) + drive for a, drive in zip(sites, drives, strict=False)]))
+
+    def paid_hours(self, route: Sequence[int], vehicle: int = 0) -> float:
+        """Those of driving and of stops."""
+        stops = [m + 1 for m in route]
+        return math.fsum([*self._drives([0, *stops, 0], vehicle), *map(self.day.stay.item, stops)])
+
+    def _drives(self, sites: list[int], vehicle: int) -> list[float]:
+        if self.day.drive is not None:
+            return [self.day.drive.item(leg) for leg in pairwise(sites)]
+        speed = self.fleet[vehicle].speed
+        return [self.distance.item(leg) / speed for leg in pairwise(sites)]
+
+    @cached_property
+    def no_loss(self) -> float:
+        """Freshness is this less the loss."""
+        return self.constant * math.fsum(self.day.weight.tolist())
 
     @property
     def roundoff(self) -> float:
@@ -102,9 +181,9 @@ class Problem:
         return (len(self.products) + len(self.customers) + 8) * ROUNDOFF
 
     def freshness_within(self, loss: float) -> float:
-        """No plan with at least this loss, the sum of `exp(decay)`, scores as fresher."""
-        whole = self.constant * len(self.customers)
-        return whole - loss + 4 * ROUNDOFF * (whole + loss) if loss < math.inf else -math.inf
+        """No plan with at least this loss, the weighted sum of `exp(decay)`, scores as fresher."""
+        whole, steps = self.no_loss, 8 if "customers.weight" in self.rules else 4
+        return whole - loss + steps * ROUNDOFF * (whole + loss) if loss < math.inf else -math.inf
 
     @cached_property
     def max_decay(self) -> float:
@@ -123,21 +202,36 @@ class Problem:
         return start, np.array([j for order in self.orders for j in order], dtype=np.int64)
 
 
-def _rules(instance: Instance) -> frozenset[str]:
-    optional = {
-        "distances": instance.distances,
-        "fleet.vehicles": instance.fleet.vehicles,
-        "min_freshness": instance.min_freshness,
-    }
-    return frozenset(key for key, value in optional.items() if value is not None)
+def _indices(chosen: NDArray[np.bool]) -> list[int]:
+    indices: list[int] = chosen.nonzero()[0].tolist()
+    return indices
+
+
+def _paces_and_wages(instance: Instance, names: list[str], day: Day) -> tuple[Floats, Floats]:
+    pace, wage = np.zeros((2, *day.able.shape))
+    for g, (group, able) in enumerate(zip(instance.groups, day.able, strict=True)):
+        own = list(compress(names, able.tolist()))
+        pace[g, able] = [group.hours_per_unit[name] for name in own]
+        wage[g, able] = [group.wage(name) for name in own]
+    if day.able.all():
+        return pace, wage
+    stand_in = day.able.argmax(axis=0), np.arange(len(names))
+    return np.where(day.able, pace, pace[stand_in]), np.where(day.able, wage, wage[stand_in])
+
+
+def _loads(instance: Instance, rules: frozenset[str]) -> Floats:
+    orders = [customer.order for customer in instance.customers]
+    if "products.unit_load" in rules:
+        unit = {product.name: product.unit_load for product in instance.products}
+        orders = [{name: unit[name] * order[name] for name in order} for order in orders]
+    return np.array([math.fsum(order.values()) for order in orders])
 
 
 def _distances(instance: Instance) -> Floats:
     if instance.distances is not None:
-        matrix = np.array(instance.distances, dtype=np.float64)
-        np.fill_diagonal(matrix, 0.0)  # No route drives from a site to itself.
-        return matrix
-    sites = [(instance.farm.x, instance.farm.y), *((c.x, c.y) for c in instance.customers)]
+        return site_matrix(instance.distances)
+    farm = (instance.farm.x or 0.0, instance.farm.y or 0.0)
+    sites = [farm, *(farm if c.collects else (c.x, c.y) for c in instance.customers)]
     x, y = np.array(sites, dtype=np.float64).T
     straight: Floats = np.hypot(x[:, None] - x, y[:, None] - y)
     return straight

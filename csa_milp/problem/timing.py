@@ -1,25 +1,22 @@
 """The best finish times for fixed picking sequences and routes."""
 
 import math
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
 from csa_milp.errors import PlanError
-from csa_milp.problem.arithmetic import LARGEST_DECAY
+from csa_milp.problem.arithmetic import ARITHMETIC_SLACK, LARGEST_DECAY
+from csa_milp.problem.breaches import breaches, check_whole, route_breaches
+from csa_milp.problem.clock_timing import best_clock_timing, earliest_finish
 from csa_milp.problem.earliest_times import blur
 from csa_milp.problem.generator import generate_instance
 from csa_milp.problem.plan import Lists, Plan
 from csa_milp.problem.problem import Problem
-from csa_milp.problem.scoring import (
-    Scored,
-    check_each_once,
-    check_routes,
-    costs,
-    deliveries,
-    score,
-)
+from csa_milp.problem.scoring import Scored, costs, score
 from csa_milp.problem.spaces import Space
 from csa_milp.problem.timing_kernel import Timing, best_timing, new_timing
+from csa_milp.problem.trips import Trip, deliveries, trips
 
 
 class Appraisal(NamedTuple):
@@ -33,44 +30,62 @@ class Appraisal(NamedTuple):
     scored: Scored | None  # the best timing found
 
 
-def timed(problem: Problem, sequences: Lists, routes: Lists, space: Space) -> Scored:
+def timed(
+    problem: Problem, sequences: Lists, routes: Lists, space: Space, types: tuple[int, ...] = ()
+) -> Scored:
     """Time a plan as well as the space allows, and score it.
 
     Raises `PlanError` if no timing is found. That is no proof; `appraise` gives one.
     """
-    return score(problem, _best_plan(problem, sequences, routes, space)[0], space)
+    check_whole(problem, sequences, routes, types)
+    return score(problem, _best_plan(problem, sequences, routes, types, space)[0], space)
 
 
-def appraise(problem: Problem, sequences: Lists, routes: Lists, space: Space) -> Appraisal:
+def appraise(
+    problem: Problem, sequences: Lists, routes: Lists, space: Space, types: tuple[int, ...] = ()
+) -> Appraisal:
     try:
-        check_routes(problem, routes, space)
-        plan, loss = _best_plan(problem, sequences, routes, space)
+        check_whole(problem, sequences, routes, types)
+        for breach in route_breaches(problem, routes, types, space):
+            raise PlanError(breach)
+        plan, loss = _best_plan(problem, sequences, routes, types, space)
     except PlanError:
         return Appraisal(math.inf, -math.inf, None)
     best = problem.freshness_within(_least_loss(problem, plan) if loss is None else loss)
     try:
         scored = score(problem, plan, space)
     except PlanError:
-        return Appraisal(costs(problem, sequences, routes)[0], best, None)
+        return Appraisal(costs(problem, sequences, routes, types).total, best, None)
     return Appraisal(scored.cost, best, scored)
 
 
 def _best_plan(
-    problem: Problem, sequences: Lists, routes: Lists, space: Space
+    problem: Problem, sequences: Lists, routes: Lists, types: tuple[int, ...], space: Space
 ) -> tuple[Plan, float | None]:
     """Also return a bound on the loss, if there are times to choose.
 
     Raises `PlanError` only for what is certainly infeasible.
     """
-    check_each_once(sequences, problem.products, "picked")
-    check_each_once(routes, problem.customers, "served")
-    if space != "full" or not all(routes):
-        return Plan(sequences, tuple(_unbroken_finish(problem, sequences)), routes), None
-    timing = load_timing(problem, sequences, routes)
-    loss = best_timing(timing, len(routes), math.inf)[1]
+    if space != "full":
+        return Plan(sequences, earliest_finish(problem, sequences), routes, types), None
+    own = trips(problem, routes, types)
+    if problem.clocked:
+        finish, loss = best_clock_timing(problem, sequences, own)
+    else:
+        timing = _load_timing(problem, sequences, own)
+        loss = best_timing(timing, len(own), math.inf)[1]
+        finish = _tidied(timing, problem, sequences, own) if loss < math.inf else ()
     if loss == math.inf:
-        raise PlanError("no timing of these sequences and routes meets min_freshness")
-    return Plan(sequences, tuple(_tidied(timing, problem, sequences, routes)), routes), loss
+        raise PlanError(_why_untimed(problem, Plan(sequences, (), routes, types)))
+    return Plan(sequences, finish, routes, types), loss
+
+
+def _why_untimed(problem: Problem, plan: Plan) -> str:
+    """Only min_freshness can be the worse for picking as early as possible."""
+    early, lenient = earliest_finish(problem, plan.sequences), replace(problem, floor=-math.inf)
+    plan = replace(plan, finish=early)
+    broken = breaches(lenient, plan, deliveries(problem, plan), "full", ARITHMETIC_SLACK)
+    return next(broken, "no timing of these sequences and routes meets min_freshness")
 
 
 def _least_loss(problem: Problem, plan: Plan) -> float:
@@ -83,22 +98,15 @@ def _least_loss(problem: Problem, plan: Plan) -> float:
     return math.fsum(math.exp(min(decay, highest) - error) for decay in decays)
 
 
-def _unbroken_finish(problem: Problem, sequences: Lists) -> list[float]:
-    finish = [0.0] * len(problem.products)
-    for group, sequence in enumerate(sequences):
-        clock = 0.0
-        for j in sequence:
-            finish[j] = clock = clock + problem.hours.item(group, j)
-    return finish
-
-
-def _tidied(timing: Timing, problem: Problem, sequences: Lists, routes: Lists) -> list[float]:
+def _tidied(
+    timing: Timing, problem: Problem, sequences: Lists, own: list[Trip]
+) -> tuple[float, ...]:
     """The optimum is rarely unique. Settle on the one that reads best: each pick as late as its
     vehicles allow, and no moment when every group idles. Neither step ages a product."""
     finish, hours = timing.finish.tolist(), timing.schedule.hours.tolist()
     due = [math.inf] * len(finish)
-    for route in routes:
-        cargo = {j for m in route for j in problem.orders[m]}
+    for trip in own:
+        cargo = {j for m in trip.stops for j in problem.orders[m]}
         departure = max(finish[j] for j in cargo)
         for j in cargo:
             due[j] = min(due[j], departure)
@@ -115,20 +123,20 @@ def _tidied(timing: Timing, problem: Problem, sequences: Lists, routes: Lists) -
     for sequence in sequences:  # Rounding may have left two picks overlapping by a hair.
         for before, j in pairwise(sequence):
             finish[j] = max(finish[j], finish[before] + hours[j])
-    return list(finish)
+    return tuple(finish)
 
 
 def compile_kernels() -> None:
     timed(Problem.of(generate_instance(1, 1, 1, seed=0)), ((0,),), ((0,),), "full")
 
 
-def load_timing(problem: Problem, sequences: Lists, routes: Lists) -> Timing:
-    timing = new_timing(problem, len(routes))
+def _load_timing(problem: Problem, sequences: Lists, own: list[Trip]) -> Timing:
+    timing = new_timing(problem, len(own))
     schedule = timing.schedule
     for group, sequence in enumerate(sequences):
         for before, j in pairwise((-1, *sequence)):
             schedule.hours[j], schedule.previous[j] = problem.hours.item(group, j), before
-    for number, route in enumerate(routes):
-        for m, offset in zip(route, problem.offsets(route), strict=False):
+    for number, trip in enumerate(own):
+        for m, offset in zip(trip.stops, trip.offset, strict=False):
             schedule.vehicle[m], schedule.offset[m] = number, offset
     return timing

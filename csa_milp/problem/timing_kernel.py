@@ -1,6 +1,6 @@
-"""The convex timing problem, solved in compiled code.
+"""The convex timing problem of a day without a clock, solved in compiled code.
 
-    minimise    sum_m exp(decay_m)                                         (the "loss")
+    minimise    sum_m weight_m * exp(decay_m)                              (the "loss")
     subject to  finish_j - finish_previous(j) >= hours_j
                 departure_r >= finish_j                                    j in the cargo of r
                 decay_m >= beta_j * (departure_r + offset_m - finish_j)    j in the order of m
@@ -29,27 +29,22 @@ from csa_milp.problem.earliest_times import (
     road_decay,
 )
 from csa_milp.problem.interior_point import (
-    REBALANCE,
+    FIRST_STEP,
+    ITERATIONS,
     Inequalities,
     Layout,
     Newton,
     activity,
+    advance,
+    dual_bound,
+    near_enough,
     new_inequalities,
     new_newton,
-    newton_step,
-    spread,
+    start_inside,
 )
 from csa_milp.problem.problem import Floats, Problem
 
 _ROOM = 2.0  # Times may use so many spans, which leaves the feasible set an interior.
-_FIRST_SLACK = 0.2  # in spans, or less if a decay would grow by more than 1 in that time
-_ITERATIONS = 200
-_CLOSE, _CLOSE_SHARE = 1e-10, 1e-14  # The loss is this near its bound when the method stops.
-_MOST_ALLOWED = 1e-9  # Or within its rounding, unless that is past this share: wild prices do that.
-_FASTEST_FALL = 0.03  # of the complementarity in one step; after a short step it falls less
-_MOST_REBALANCED = 12  # By then the bound has stopped improving.
-# In units of rate / span. The light one stops rounding alone from moving a time.
-_LIGHT_DAMPING, _HEAVY_DAMPING = 1e-13, 1e3
 
 
 class Timing(NamedTuple):
@@ -58,7 +53,6 @@ class Timing(NamedTuple):
     roundoff: float
     finish: Floats  # out: [product]
     rows: Inequalities
-    given: Floats  # [inequality], by how much less the scorer would settle for
     newton: Newton
 
 
@@ -77,6 +71,7 @@ def new_timing(problem: Problem, vehicles: int) -> Timing:
         rate=problem.rate,
         order_start=start,
         order_product=product,
+        log_weight=np.log(problem.day.weight),
         hours=np.zeros(products),
         previous=np.zeros(products, np.int64),
         vehicle=np.zeros(customers, np.int64),
@@ -88,7 +83,6 @@ def new_timing(problem: Problem, vehicles: int) -> Timing:
         roundoff=problem.roundoff,
         finish=np.zeros(products),
         rows=new_inequalities(rows),
-        given=np.zeros(rows),
         newton=new_newton(products, vehicles, customers),
     )
 
@@ -96,7 +90,7 @@ def new_timing(problem: Problem, vehicles: int) -> Timing:
 @inner
 def _add(t: Timing, k: int, ends: tuple[int, int, int], scale: float, least: float) -> int:
     t.rows.plus[k], t.rows.minus[k], t.rows.decay[k] = ends
-    t.rows.scale[k], t.rows.least[k], t.given[k] = scale, least, 0.0
+    t.rows.scale[k], t.rows.least[k], t.rows.given[k] = scale, least, 0.0
     return k + 1
 
 
@@ -117,30 +111,15 @@ def _pose(t: Timing, origin: int, scale: Scale) -> Layout:
             longest_wait = scale.ceiling / s.rate[j] - s.offset[m]
             if longest_wait < _ROOM * scale.span:
                 k = _add(t, k, (j, departure, origin), 1.0, -longest_wait)
-                t.given[k - 1] = (t.max_decay * (1.0 + t.roundoff) - scale.ceiling) / s.rate[j]
+                given = t.max_decay * (1.0 + t.roundoff) - scale.ceiling
+                t.rows.given[k - 1] = given / s.rate[j]
     between_times = k
     for m in range(len(s.vehicle)):
         for item in range(s.order_start[m], s.order_start[m + 1]):
             j = s.order_product[item]
             ends = (j, products + s.vehicle[m], origin + 1 + m)
-            k = _add(t, k, ends, s.rate[j], s.rate[j] * s.offset[m] - scale.level)
+            k = _add(t, k, ends, s.rate[j], s.rate[j] * s.offset[m] - scale.level + s.log_weight[m])
     return Layout(products, origin, origin + 1 + len(s.vehicle), between_times, k)
-
-
-@inner
-def _start_inside(t: Timing, layout: Layout, scale: Scale) -> None:
-    rows, x = t.rows, t.newton.x
-    room = min(_FIRST_SLACK * scale.span, 1.0 / scale.rate)
-    for i in range(layout.origin + 1, layout.unknowns):
-        x[i] = -math.inf
-    for k in range(layout.first_decay_row, layout.rows):
-        decay = rows.least[k] - rows.scale[k] * (x[rows.plus[k]] - x[rows.minus[k]])
-        x[rows.decay[k]] = max(x[rows.decay[k]], decay + scale.rate * room)
-    for k in range(layout.rows):
-        spare = activity(rows, k, x) - rows.least[k]
-        rows.slack[k] = max(spare, rows.scale[k] * room)
-        rows.excess[k] = spare - rows.slack[k]
-        rows.price[k] = 0.5 * scale.rate * room / rows.slack[k]
 
 
 @inner
@@ -155,65 +134,36 @@ def _loss_at_times(t: Timing, origin: int, scale: Scale) -> float:
         decay = order_decay(s, m, x, departures[len(t.finish) + s.vehicle[m]])
         if decay > scale.ceiling + blur(t.roundoff, decay, scale.rate, scale.span):
             return math.inf
-        loss += math.exp(decay - scale.level)
+        loss += math.exp(decay - scale.level + s.log_weight[m])
     return loss
-
-
-@inner
-def _dual_bound(t: Timing, layout: Layout, span: float) -> tuple[float, float]:
-    """Minimise the Lagrangian in closed form. Any prices give a valid bound on the loss.
-
-    Return it, and what must come off it for rounding and for the scorer's higher ceiling.
-    """
-    rows, pull, bound, allowance = t.rows, t.newton.step, 0.0, 0.0
-    for i in range(layout.unknowns):
-        pull[i] = 0.0
-    for k in range(layout.rows):
-        spread(rows, k, rows.price[k], pull)
-        term = rows.price[k] * rows.least[k]
-        bound += term
-        pulls = abs(pull[rows.plus[k]]) + abs(pull[rows.minus[k]]) + rows.price[k] * rows.scale[k]
-        allowance += rows.price[k] * t.given[k] + ROUNDOFF * (abs(term) + abs(bound) + span * pulls)
-    for i in range(layout.origin):
-        bound -= span * max(pull[i], 0.0)
-    for i in range(layout.origin + 1, layout.unknowns):
-        bound += pull[i] * (1.0 - math.log(pull[i]))
-    return bound, allowance
 
 
 @inner
 def _descend(t: Timing, origin: int, scale: Scale, cutoff: float) -> tuple[float, float]:
     """Return the least loss met and the best bound, both in units of `exp(level)`."""
     layout, rows = _pose(t, origin, scale), t.rows
-    best, bound, stride, close = math.inf, 0.0, 0.5, _CLOSE * math.exp(-scale.level)
+    best, bound, step, unit = math.inf, 0.0, FIRST_STEP, math.exp(scale.level)
     for m in range(len(t.schedule.vehicle)):
-        bound += math.exp(road_decay(t.schedule, m) - scale.level)
+        bound += math.exp(road_decay(t.schedule, m) - scale.level + t.schedule.log_weight[m])
     if scale.span == 0.0:  # Nothing waits.
         return bound, bound
-    reached, rebalanced, last_target = bound, 0, 0.0
-    _start_inside(t, layout, scale)
-    for _ in range(_ITERATIONS):
+    reached = bound
+    start_inside(rows, t.newton, layout, scale.span, scale.rate)
+    for _ in range(ITERATIONS):
         loss = _loss_at_times(t, origin, scale)
         if loss < best:
             best = loss
             for j in range(len(t.finish)):
                 t.finish[j] = t.newton.x[j]
-        latest, allowance = _dual_bound(t, layout, scale.span)
+        latest, allowance = dual_bound(rows, t.newton, layout, scale.span)
         if latest - allowance > bound:  # NaN fails this test, so it never becomes the bound.
             bound, reached = latest - allowance, latest
-        gap = 0.0
-        for k in range(layout.rows):
-            gap += rows.slack[k] * rows.price[k]
-        enough = close + _CLOSE_SHARE * bound + min(allowance, _MOST_ALLOWED * bound)
-        done = bound >= cutoff or best - reached < enough
-        if done or rebalanced == _MOST_REBALANCED or not gap > 0.0:
+        enough = near_enough(unit, bound, allowance)
+        if bound >= cutoff or best - reached < enough:
             break
-        target = max(max(_FASTEST_FALL, 0.8 * (1.0 - stride) ** 2) * gap, enough / 8) / layout.rows
-        damping = _LIGHT_DAMPING
-        if gap < enough / 4 and last_target != REBALANCE:
-            target, damping, rebalanced = REBALANCE, _HEAVY_DAMPING, rebalanced + 1
-        stride = newton_step(rows, t.newton, layout, target, damping * scale.rate / scale.span)
-        last_target = target
+        step = advance(rows, t.newton, layout, step, enough, scale.rate / scale.span)
+        if step.stride < 0.0:
+            break
     return best, bound
 
 
@@ -252,7 +202,10 @@ def best_timing(t: Timing, vehicles: int, cutoff: float) -> tuple[float, float]:
     unavoidable = min(level_decays(s, x, t.newton.step, origin, ROUNDOFF * span), LARGEST_DECAY)
     for j in range(len(t.finish)):
         t.finish[j] = x[j]
-    level, loss, bound = highest_decay(s, x), math.inf, math.exp(unavoidable)
+    lightest = 0.0
+    for log_weight in s.log_weight:
+        lightest = min(lightest, log_weight)
+    level, loss, bound = highest_decay(s, x), math.inf, math.exp(unavoidable + lightest)
     if unavoidable < LARGEST_DECAY and level < LARGEST_DECAY + 10:
         unit = math.exp(level)
         best, least = _descend(t, origin, Scale(span, rate, ceiling, level), cutoff / unit)

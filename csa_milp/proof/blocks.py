@@ -8,12 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from csa_milp.problem.arithmetic import LEG_SLACK
+from csa_milp.problem.day import Day
 from csa_milp.problem.plan import Lists, Plan, as_lists
 from csa_milp.problem.problem import Ints, Problem
+from csa_milp.problem.rules import PAPER_RULES
 from csa_milp.problem.spaces import Space
-
-# The argument has been made for these. Any other rule keeps an instance whole.
-_RULES = frozenset({"distances", "fleet.vehicles", "min_freshness"})
 
 
 @dataclass(frozen=True)
@@ -38,7 +37,9 @@ class Block:
 
 def find_blocks(problem: Problem, space: Space) -> list[Block]:
     """The finest blocks. None, if there are not two or the argument does not hold."""
-    if space != "full" or problem.vehicles < len(problem.customers) or problem.rules - _RULES:
+    if problem.rules - PAPER_RULES:  # The argument has been made for no others.
+        return []
+    if space != "full" or problem.vehicles < len(problem.customers):
         return []
     parts = _linked_customers(problem)
     return [_block(problem, part) for part in parts] if len(parts) > 1 else []
@@ -84,8 +85,9 @@ def _linked_customers(problem: Problem) -> list[list[int]]:
 def _pays(problem: Problem, a: int | Ints, b: int | Ints) -> NDArray[np.bool]:
     """Whether driving on from a to b is cheaper, or sooner there, than a new vehicle."""
     leg, home, out = (problem.distance[ends] for ends in ((a + 1, b + 1), (a + 1, 0), (0, b + 1)))
-    anew = problem.fixed_cost + problem.cost_per_distance * (home + out)
-    cheaper = problem.cost_per_distance * leg * (1 + LEG_SLACK) < anew
+    vehicle = problem.vehicle
+    anew = vehicle.fixed_cost + vehicle.cost_per_distance * (home + out)
+    cheaper = vehicle.cost_per_distance * leg * (1 + LEG_SLACK) < anew
     return np.asarray(cheaper | (leg < out), bool)
 
 
@@ -103,6 +105,7 @@ def _block(problem: Problem, customers: list[int]) -> Block:
         orders=tuple(tuple(index[j] for j in problem.orders[m]) for m in customers),
         load=problem.load[customers],
         distance=problem.distance[np.ix_(sites, sites)],
-        vehicles=len(customers),
+        fleet=(problem.vehicle._replace(count=len(customers)),),
+        day=Day.plain(len(problem.groups), len(products), len(customers)),
     )
     return Block(part, tuple(products), tuple(customers))

@@ -19,6 +19,7 @@ from csa_milp.problem.instance import Instance
 from csa_milp.problem.pareto import Valued, Values, nondominated
 from csa_milp.problem.points import check_same_instance, rescore
 from csa_milp.problem.problem import Problem
+from csa_milp.problem.rules import space_objection
 from csa_milp.problem.scoring import Scored, score
 from csa_milp.problem.spaces import Space, contains
 from csa_milp.proof.claims import (
@@ -114,6 +115,8 @@ def listed(index: int, point: Valued) -> ListedPoint:
 def check_front(instance: Instance, problem: Problem, name: str, front: Front) -> CheckedFront:
     """Faults of points are part of the result. Another instance's front raises `InputError`."""
     check_same_instance(instance, front, name)
+    if objection := space_objection(problem.rules, front.space):
+        raise InputError(f"{name}: space: {objection}")
     checked = CheckedFront(problem, name, front, front.status)
     _rescore(checked)
     checked.plans = nondominated(checked.scored.values())

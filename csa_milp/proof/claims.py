@@ -38,7 +38,7 @@ class Claims:
 
 def rounding(problem: Problem, point: Valued) -> float:
     """How much freshness a plan can gain by missing each of its times by a file's slack."""
-    loss = abs(problem.constant * len(problem.customers) - point.freshness)
+    loss = abs(problem.no_loss - point.freshness)
     return FILE_SLACK * (1 + float(problem.rate.max()) * loss)
 
 
@@ -46,9 +46,10 @@ def plain_claims(problem: Problem) -> list[Claim]:
     """What holds of any front, and needs no solver."""
     cost, best = cost_range(problem)[0], best_freshness(problem)
     cheapest = f"the cost of the cheapest picks and the shortest legs, {cost:.9g}"
+    cause = "least possible age" if problem.has_day_rules else "drive"
     return [
         Claim(cost - FILE_SLACK * (1 + cost), -math.inf, cheapest),
-        Claim(math.inf, best, f"the freshness that the drive alone leaves, {best:.9g}"),
+        Claim(math.inf, best, f"the freshness that the {cause} alone leaves, {best:.9g}"),
     ]
 
 

@@ -14,10 +14,9 @@ _LARGE_LOSS = 1e4
 def is_doubtful(problem: Problem, front: Front) -> bool:
     if front.versions.get("csa-milp") != "0.1.0":
         return False
-    if _may_hide_overflow(problem, front):
+    if problem.has_day_rules or _may_hide_overflow(problem, front):  # It knew no such rules.
         return True
-    no_loss = problem.constant * len(problem.customers)
-    stale = any(no_loss - point.freshness > _LARGE_LOSS for point in front.points)
+    stale = any(problem.no_loss - point.freshness > _LARGE_LOSS for point in front.points)
     steep = float(problem.rate.max()) * horizon(problem) >= _STEEP_DECAY
     return front.method in ("milp", "merge") and (steep or stale)
 
@@ -25,8 +24,8 @@ def is_doubtful(problem: Problem, front: Front) -> bool:
 def _may_hide_overflow(problem: Problem, front: Front) -> bool:
     """Both methods took a plan whose freshness overflows for infeasible. Such a plan belongs on
     the front only if it is the cheapest, and under a floor it is infeasible indeed."""
-    length = float(problem.distance[:, 1:].max(axis=0).sum())
-    if front.points and problem.cost_per_distance:
-        length = min(length, front.points[0].cost / problem.cost_per_distance)
-    decay = float(problem.rate.max()) * (horizon(problem) + length * problem.pace)
+    length, vehicle = float(problem.distance[:, 1:].max(axis=0).sum()), problem.vehicle
+    if front.points and vehicle.cost_per_distance:
+        length = min(length, front.points[0].cost / vehicle.cost_per_distance)
+    decay = float(problem.rate.max()) * (horizon(problem) + length / vehicle.speed)
     return min(decay, problem.max_decay) >= LARGEST_DECAY

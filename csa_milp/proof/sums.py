@@ -108,7 +108,7 @@ def _eased(proof: Proof, whole: Problem, blocks: int) -> _Curve:
     """A block's utopia, with room for the rounding of sums, and of times on the whole's clock."""
     cost, freshness = _curve(proof.utopia())
     own, rounding = proof.problem, (blocks + 8) * ROUNDOFF
-    loss = np.minimum(abs(own.constant * len(own.customers) - freshness), 1e300)
+    loss = np.minimum(abs(own.no_loss - freshness), 1e300)
     hours = own.roundoff * min(horizon(whole), blocks * horizon(own))  # Short blocks go first.
     freshness = freshness + rounding * abs(freshness) + loss * min(hours * own.rate.max(), 0.5)
     cost = np.maximum(cost, 0.0) * (1 - 2 * LEG_SLACK - rounding)

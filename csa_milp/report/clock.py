@@ -1,12 +1,10 @@
 """The time of day at which a plan starts."""
 
-import math
 import re
 
 from csa_milp.errors import InputError
 
 DEFAULT_START = "06:00"
-MINUTES_A_DAY = 24 * 60
 
 
 def parse_start(text: str) -> int:
@@ -15,7 +13,3 @@ def parse_start(text: str) -> int:
     if not match:
         raise InputError(f"start: {text!r} is not a time of day; write it as 06:00 or 17:30")
     return 60 * int(match[1]) + int(match[2])
-
-
-def minutes(hours: float) -> int:
-    return math.floor(60 * hours + 0.5)  # Halves go up, as in the page's charts.

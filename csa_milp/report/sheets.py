@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 from csa_milp.problem.arithmetic import ARITHMETIC_SLACK
+from csa_milp.problem.clock import minutes
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import Scored
-from csa_milp.report.clock import minutes
 
 # A time is in whole minutes from the start of the plan.
 Kind = Literal["text", "count", "amount", "money", "distance", "freshness", "time", "warning"]
@@ -70,8 +70,8 @@ def is_spoiled(freshness: float) -> bool:
 def cost_parts(problem: Problem, scored: Scored) -> dict[str, float]:
     return {
         "Picking": scored.picking_cost,
-        "Vehicles": problem.fixed_cost * len(scored.lengths),
-        "Driving": problem.cost_per_distance * math.fsum(scored.lengths),
+        "Vehicles": problem.vehicle.fixed_cost * len(scored.lengths),
+        "Driving": problem.vehicle.cost_per_distance * math.fsum(scored.lengths),
     }
 
 
@@ -83,7 +83,7 @@ class SheetMaker:
     """Makes the sheets for any number of plans of one instance."""
 
     def __init__(self, instance: Instance, problem: Problem) -> None:
-        self._problem, self._capacity = problem, instance.fleet.capacity
+        self._problem, self._capacity = problem, instance.vehicle_types[0].capacity
         index = {name: j for j, name in enumerate(problem.products)}
         orders = [customer.order for customer in instance.customers]
         self._orders = [{index[name]: amount for name, amount in o.items()} for o in orders]

@@ -10,13 +10,14 @@ from openpyxl.utils import get_column_letter
 
 from csa_milp.errors import InputError
 from csa_milp.io.files import PathLike, check_writable, replacing
+from csa_milp.problem.clock import MINUTES_A_DAY
 from csa_milp.problem.front import Front
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import Scored
 from csa_milp.proof.checking import check_fronts
 from csa_milp.report.choice import choose
-from csa_milp.report.clock import DEFAULT_START, MINUTES_A_DAY, parse_start
+from csa_milp.report.clock import DEFAULT_START, parse_start
 from csa_milp.report.sheets import Cell, Columns, Kind, SheetMaker, Table, cost_parts, is_spoiled
 from csa_milp.report.wording import printable, standing
 

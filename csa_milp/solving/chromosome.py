@@ -7,7 +7,7 @@ from itertools import accumulate, pairwise
 from csa_milp.errors import InputError
 from csa_milp.problem.front import Point
 from csa_milp.problem.instance import Instance
-from csa_milp.problem.points import to_point
+from csa_milp.problem.points import check_rules_fit, to_point
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.timing import timed
 from csa_milp.solving.heuristic_plans import to_farm
@@ -27,6 +27,7 @@ def score_chromosome(
     fleet limit or `min_freshness`.
     """
     problem = Problem.of(instance)
+    check_rules_fit(problem, "paper")
     part_a = _permutation("products", products, len(instance.products))
     part_b = _integers("counts", counts)
     part_c = _permutation("customers", customers, len(instance.customers))

@@ -15,8 +15,10 @@ from heuristics.farm import Farm, Solution
 
 
 def to_farm(problem: Problem) -> Farm:
-    start, product = problem.flat_orders
+    (start, product), vehicle = problem.flat_orders, problem.fleet[0]
     shared = {name: getattr(problem, name) for name in Farm._fields if hasattr(problem, name)}
+    shared |= {"pace": 1 / vehicle.speed, "fixed_cost": vehicle.fixed_cost}
+    shared["cost_per_distance"] = vehicle.cost_per_distance
     shared["max_decay"] = min(problem.max_decay, LARGEST_DECAY)
     return Farm(order_start=start, order_product=product, **shared)
 
@@ -26,5 +28,5 @@ def rescored(problem: Problem, plans: Iterable[Solution | Plan], space: Space) -
     feasible = []
     for plan in plans:
         with suppress(PlanError):
-            feasible.append(timed(problem, plan.sequences, plan.routes, space))
+            feasible.append(timed(problem, plan.sequences, plan.routes, space, plan.types))
     return nondominated(feasible)

@@ -9,6 +9,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from csa_milp.errors import InputError
+from csa_milp.problem.rules import DAY_RULES, PAPER_RULES, SIMPLE_RULES, space_objection
 from csa_milp.problem.spaces import SPACES, Space
 
 if TYPE_CHECKING:
@@ -17,8 +18,6 @@ if TYPE_CHECKING:
     from csa_milp.solving.run import Run
 
 FORMULATIONS = ("tight", "paper")
-
-_PAPER_RULES = frozenset({"distances", "fleet.vehicles", "min_freshness"})
 
 
 class Size(NamedTuple):
@@ -54,10 +53,12 @@ class Method:
         self, problem: "Problem", space: Space, formulation: str = "tight", whole: bool = False
     ) -> str | None:
         """Say why this method cannot take a problem, if it cannot. `whole`: in one piece."""
-        if space not in self.spaces:
-            return f"space: {self.name} searches only the {' and '.join(self.spaces)} space"
         if unknown := sorted(problem.rules - self.rules):
             return f"{', '.join(unknown)}: {self.name} cannot honour this"
+        if space not in self.spaces:
+            return f"space: {self.name} searches only the {' and '.join(self.spaces)} space"
+        if objection := space_objection(problem.rules, space):
+            return objection
         label, limits = self.name, self.limits
         if isinstance(limits, Mapping):
             label, limits = f"{label}/{formulation}", limits[formulation]
@@ -73,11 +74,21 @@ class Method:
     ) -> None:
         """Raise `InputError` with the objection, and with a method that has none."""
         if objection := self.objection(problem, space, formulation, whole):
-            able = [m for m in METHODS.values() if not m.objection(problem, space)]
-            # A heuristic is sure to finish, so it is the safer advice.
-            other = min(able, key=lambda method: method.proves, default=None)
-            advice = f"--method {other.name} can take it" if other else "no method can take it"
-            raise InputError(f"{objection}; {advice}")
+            raise InputError(f"{objection}; {_advice(problem, space)}")
+
+
+def _advice(problem: "Problem", space: Space) -> str:
+    """A heuristic is sure to finish, so it is the safer advice. For a working day, where few
+    methods will do, all of them are named."""
+    wanted: Space = "full" if problem.has_day_rules else space
+    able = [m for m in METHODS.values() if not m.objection(problem, wanted)]
+    names = [method.name for method in sorted(able, key=lambda method: method.proves)]
+    if not names:
+        return "no method can take it"
+    where = " in the full space" * (wanted != space)
+    return (
+        f"--method {' or '.join(names if problem.has_day_rules else names[:1])} can take it{where}"
+    )
 
 
 def _later(module: str, function: str) -> Callable[..., Any]:
@@ -86,7 +97,7 @@ def _later(module: str, function: str) -> Callable[..., Any]:
 
 def _of_the_paper(name: str) -> Method:
     run, tune = (_later("paper_methods", f) for f in ("run_paper_method", "paper_parameters"))
-    return Method(name, run, _PAPER_RULES, spaces=("paper",), tune=tune)
+    return Method(name, run, PAPER_RULES, spaces=("paper",), tune=tune)
 
 
 METHODS = {
@@ -95,7 +106,7 @@ METHODS = {
         Method(
             "milp",
             _later("exact_methods", "run_milp"),
-            _PAPER_RULES,
+            PAPER_RULES | DAY_RULES,
             proves=True,
             exact=True,
             limits={"tight": Size(10, 40, 50), "paper": Size(10, 30, 25)},
@@ -103,7 +114,7 @@ METHODS = {
         Method(
             "bnb",
             _later("exact_methods", "run_bnb"),
-            _PAPER_RULES,
+            PAPER_RULES | SIMPLE_RULES,
             proves=True,
             exact=True,
             limits=Size(10, 30, 20),
@@ -111,14 +122,14 @@ METHODS = {
         Method(
             "bound",
             _later("exact_methods", "run_bound"),
-            _PAPER_RULES,
+            PAPER_RULES,
             proves=True,
             limits=Size(100, 2000, 300),
         ),
         Method(
             "mopga-plus",
             _later("plus_method", "run_plus"),
-            _PAPER_RULES,
+            PAPER_RULES,
             tune=_later("plus_method", "plus_parameters"),
         ),
         *map(_of_the_paper, ("mopga-ls", "nsga2", "moead", "moead-ba")),

@@ -1,6 +1,7 @@
 """The model for use outside the sweep: as a Pyomo object, or as a file for another solver."""
 
 import math
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -14,7 +15,6 @@ from csa_milp.milp.formulation import STEEPEST_TANGENT, Formulation, Model, tang
 from csa_milp.problem.front import Point, Tolerance
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.limits import cost_range
-from csa_milp.problem.plan import Plan
 from csa_milp.problem.points import to_point
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import score
@@ -56,16 +56,16 @@ def build_model(
 def model_point(model: Model) -> Point:
     """Read the plan from a solved `build_model`, and score it as the model timed it."""
     built: Formulation = model._formulation
-    if model.finish[0].value is None:
+    if model.order_freshness[0].value is None:
         raise InputError("the model holds no solution; solve it and load the solution first")
-    sequences, routes = built.read()
-    finish = [float(model.finish[j].value) for j in built.products]
-    for group, sequence in enumerate(sequences):  # Mend what the solver's tolerances let slip.
-        free = 0.0
+    plan, day = built.read(), built.problem.day
+    finish = day.picked_at.tolist()
+    for group, sequence in enumerate(plan.sequences):  # Mend what the solver's tolerances let slip.
+        free = day.shift.item(group, 0)
         for j in sequence:
             free += built.hours[group][j]
-            finish[j] = free = max(free, finish[j]) if built.space == "full" else free
-    plan = Plan(sequences, tuple(finish), routes)
+            finish[j] = free = max(free, model.finish[j].value) if built.space == "full" else free
+    plan = replace(plan, finish=tuple(finish))
     return to_point(built.problem, score(built.problem, plan, built.space, slack=1e-6))
 
 
@@ -90,7 +90,7 @@ def write_model(
 def _add_tangents(built: Formulation) -> None:
     """Space tangents evenly in exp(s / 2), so that each pair leaves about the same error."""
     model, error = built.model, 0.0
-    allowed = Tolerance().freshness / len(built.customers)
+    allowed = Tolerance().freshness / math.fsum(built.weight)
     model.tangents = pyo.ConstraintList()
     for m in built.customers:
         most = max(built.least_decay[m], built.most_decay[m])
@@ -98,8 +98,8 @@ def _add_tangents(built: Formulation) -> None:
         steps = min(_MOST_TANGENTS, 1 + int(1.05 * (high - low) / math.sqrt(2 * allowed)))
         touching = [2 * math.log(low + (high - low) * k / steps) for k in range(steps + 1)]
         for decay in touching:
-            slope, top = tangent(built.problem.constant, decay)
+            slope, top = tangent(built.problem.constant, built.weight[m], decay)
             model.tangents.add(model.order_freshness[m] + slope * model.decay[m] <= top)
         worst = max(math.exp(b) * (b - a) ** 2 / 8 for a, b in pairwise(touching))
-        error += worst if most <= STEEPEST_TANGENT else math.inf
+        error += built.weight[m] * worst if most <= STEEPEST_TANGENT else math.inf
     model.tangent_error = error

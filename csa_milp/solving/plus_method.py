@@ -86,7 +86,7 @@ def _finished(run: Run, problem: Problem, solution: Solution) -> Scored | None:
 
 
 def _seconds_to_finish(run: Run, solution: Solution) -> float:
-    lenient = replace(run.problem, floor=-math.inf, vehicles=len(solution.routes))
+    lenient = replace(run.problem, floor=-math.inf).with_vehicles(count=len(solution.routes))
     _finished(run, lenient, solution)  # The first call loads or compiles the timing kernel.
     began = time.monotonic()
     _finished(run, lenient, solution)

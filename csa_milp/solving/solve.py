@@ -13,8 +13,9 @@ from csa_milp.io.files import PathLike, check_writable
 from csa_milp.io.json_files import read_front, write_front
 from csa_milp.problem.arithmetic import COST_TOLERANCE, FRESHNESS_TOLERANCE
 from csa_milp.problem.front import Front, InstanceStamp, Tolerance
+from csa_milp.problem.infeasibility import plain_infeasibility
 from csa_milp.problem.instance import Instance
-from csa_milp.problem.limits import check_representable, plain_infeasibility
+from csa_milp.problem.limits import check_representable
 from csa_milp.problem.pareto import Values
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.spaces import Space

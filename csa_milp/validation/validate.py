@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from csa_milp.errors import InputError
 from csa_milp.problem.front import Front
 from csa_milp.problem.instance import Instance
+from csa_milp.problem.points import check_rules_fit
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.spaces import SPACES, Space, check_space, contains
 from csa_milp.proof.checking import check_agreement
@@ -45,6 +46,7 @@ def validate(
     if isinstance(references, str | os.PathLike | Front):
         references = [references]
     problem = Problem.of(instance)
+    check_rules_fit(problem, space)
     limits = Claims(problem, plain_claims(problem))
     entries = _load_all(instance, problem, candidates, "candidate", space)
     given = _load_all(instance, problem, references, "reference", "full")

@@ -36,7 +36,7 @@ seeded = settings(derandomize=True, deadline=None, max_examples=150)
 
 def offsets(problem, route):
     sites = [0, *(m + 1 for m in route)]
-    return problem.distance[sites[:-1], sites[1:]].cumsum() / problem.speed
+    return problem.distance[sites[:-1], sites[1:]].cumsum() / problem.vehicle.speed
 
 
 def partly_sequenced(seed, space):
@@ -148,7 +148,7 @@ def test_the_bound_that_a_node_inherits_holds_for_every_plan_below_it():
 def test_some_kept_ordering_is_as_good_as_each_dropped_one_at_any_waits(seed, space, method):
     problem = Problem.of(awkward_instance(seed, customers=4))
     problem, rng, members = (
-        replace(problem, capacity=1e9),
+        problem.with_vehicles(capacity=1e9),
         np.random.default_rng(seed),
         np.arange(4),
     )
@@ -169,7 +169,9 @@ def test_some_kept_ordering_is_as_good_as_each_dropped_one_at_any_waits(seed, sp
                 for m, offset in zip(route, offsets(problem, route), strict=True)
             ]
         )
-        length = offsets(problem, route)[-1] * problem.speed + problem.distance[route[-1] + 1, 0]
+        length = (
+            offsets(problem, route)[-1] * problem.vehicle.speed + problem.distance[route[-1] + 1, 0]
+        )
         loss = np.where((2 - stale >= problem.floor).all(axis=0), stale.sum(axis=0), np.inf)
         return route[0] if space == "paper" else 0, length, loss
 

@@ -30,7 +30,7 @@ def test_incremental_values_match_the_scorer(seed, space):
     for index, (cost, loss) in enumerate(
         zip(search.archive.cost, search.archive.loss, strict=True)
     ):
-        sequences, routes, finish = search.solution(index)
+        sequences, routes, finish, _ = search.solution(index)
         plan = (
             Plan(sequences, finish, routes)
             if finish
@@ -103,7 +103,9 @@ def test_pyvrp_keeps_exact_fits_and_allows_no_overload(loads, capacity):
 
     def vehicles(room):
         calls, load = iter(range(300, -1, -1)), np.array(loads * 4, float)
-        changed = replace(problem, load=load, capacity=room * (1 + 1e-12), fixed_cost=1000.0)
+        changed = replace(problem, load=load).with_vehicles(
+            capacity=room * (1 + 1e-12), fixed_cost=1000.0
+        )
         routes = cheapest_routes(to_farm(changed), 0, lambda: not next(calls))
         assert max(load[list(route)].sum() for route in routes) <= changed.capacity
         return len(routes)

@@ -10,6 +10,8 @@ import pytest
 from csa_milp import Instance
 from csa_milp.errors import PlanError
 from csa_milp.problem import limits
+from csa_milp.problem.day import Day
+from csa_milp.problem.infeasibility import plain_infeasibility
 from csa_milp.problem.plan import Plan
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import score
@@ -51,7 +53,12 @@ def test_quickest_arrivals_are_the_least_over_all_paths():
 
 def test_twins_have_the_same_hours_and_the_same_costs():
     hours, cost = DEMO.hours[[0, 0, 1, 0, 1, 0]], DEMO.pick_cost[[0, 1, 0, 0, 0, 0]]
-    assert limits.twin_groups(replace(DEMO, hours=hours, pick_cost=cost)) == [-1, -1, -1, 0, 2, 3]
+    problem = replace(
+        DEMO, groups=tuple("abcdef"), hours=hours, pick_cost=cost, day=Day.plain(6, 2, 2)
+    )
+    assert limits.twin_groups(problem) == [-1, -1, -1, 0, 2, 3]
+    problem.day.shift[3, 1], problem.day.able[4, 0] = 9, False
+    assert limits.twin_groups(problem) == [-1, -1, -1, -1, -1, 0]
 
 
 @pytest.mark.parametrize("constant", [2, 1000, 1e9])
@@ -81,7 +88,7 @@ def test_the_plain_limits_hold_for_every_plan_and_some_plan_meets_each():
     slacks, verdicts = [], set()
     for seed in range(100, 180):
         problem, plans = Problem.of(awkward_instance(seed)), every_plan(seed, "no-wait")
-        verdicts.add((bool(limits.plain_infeasibility(problem)), bool(plans)))
+        verdicts.add((bool(plain_infeasibility(problem)), bool(plans)))
         (least, most), best = limits.cost_range(problem), limits.best_freshness(problem)
         fewest = limits.fewest_vehicles(problem)
         slacks += [

@@ -37,7 +37,7 @@ def by_cutting_planes(problem, sequences, routes):
                 rate = problem.rate[j]
                 at_most(0, (j, 1), (products + r, -1))
                 at_most(
-                    -rate * driven / problem.speed,
+                    -rate * driven / problem.vehicle.speed,
                     (products + r, rate),
                     (j, -rate),
                     (decay + m, -1),

@@ -110,7 +110,7 @@ def test_a_time_limit_alone_lifts_the_default_budget_and_ctrl_c_stops_any(name):
 @each_method
 def test_constraints_that_random_plans_break_come_to_be_met(name):
     load = np.array([6.0] * 10 + [4.0] * 10)
-    problem = replace(MEDIUM, load=load, capacity=10.0, vehicles=10, floor=0.88)
+    problem = replace(MEDIUM, load=load, floor=0.88).with_vehicles(capacity=10.0, count=10)
     unaided = {"rule_start": False}
     assert not run(name, problem, parameters=unaided, evaluations=50).front
     front = run(name, problem, parameters=unaided, evaluations=20_000).front

@@ -78,7 +78,7 @@ def test_the_generator_is_splitmix64_and_takes_any_seed():
 @given(st.integers(0, 10**6), st.sampled_from([None, 9]))
 def test_values_and_feasibility_match_the_scorer(seed, customers):
     problem = Problem.of(awkward_instance(seed, customers=customers))
-    free = replace(problem, floor=-math.inf, vehicles=len(problem.customers))
+    free = replace(problem, floor=-math.inf).with_vehicles(count=len(problem.customers))
     farm = to_farm(problem)
     pool = new_pool(farm, 1, seed)
     for _ in range(4):

@@ -1,0 +1,38 @@
+"""How far the times of a model need reach. Its bounds and big-M values come from here."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from csa_milp.problem.limits import dawn, horizon
+from csa_milp.problem.problem import Floats, Problem
+
+
+class Extent(NamedTuple):
+    dawn: float  # No pick starts sooner, and no cargo is ready sooner.
+    horizon: float  # Every cargo is ready by then.
+    drive: float  # No customer is reached later than this after that, but for waits.
+    latest: float  # Every hand-over has begun by then.
+
+    @classmethod
+    def of(cls, problem: Problem) -> Self:
+        legs = np.max([problem.leg_hours(kind) for kind in range(len(problem.fleet))], axis=0)
+        ready, drive = horizon(problem), float(longest_legs(problem, legs).sum())
+        starts = [vehicle.shift[0] for vehicle in problem.fleet]
+        held = max(ready, *starts, float(problem.day.window[:, 0].max()))
+        return cls(dawn(problem), ready, drive, held + drive)
+
+    @property
+    def span(self) -> float:
+        return self.horizon - self.dawn
+
+    def first_births(self, problem: Problem) -> Floats:
+        """[product]: it does not begin to age sooner."""
+        return np.where(problem.day.in_store, problem.day.picked_at, self.dawn)
+
+
+def longest_legs(problem: Problem, legs: Floats) -> Floats:
+    """The longest ways in, to as many customers as one vehicle can serve."""
+    stops = int(np.searchsorted(np.sort(problem.load).cumsum(), problem.capacity * 1.001, "right"))
+    longest: Floats = np.sort(legs[:, 1:].max(axis=0))[-stops:]
+    return longest

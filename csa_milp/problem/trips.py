@@ -1,0 +1,95 @@
+"""When a route reaches its stops, as a function of when its cargo's last pick ends."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from csa_milp.problem.plan import Lists, Plan
+from csa_milp.problem.problem import Problem
+
+COLLECTED = -1  # in place of a vehicle type
+
+
+class Trip(NamedTuple):
+    """With the cargo picked at `ready`, step k comes at `max(ready + offset[k], earliest[k])`.
+
+    The steps are the hand-overs, and last the return. An order that is collected is a trip of its
+    own, with no way to go.
+    """
+
+    stops: Sequence[int]
+    vehicle: int  # its type, or COLLECTED
+    offset: list[float]
+    earliest: list[float]  # what the vehicle's shift and the windows so far allow
+    latest: list[float]  # the end of each window, and of the shift
+
+    @property
+    def due(self) -> float:
+        """The latest `ready` that is in time for every step."""
+        return min(
+            [latest - offset for latest, offset in zip(self.latest, self.offset, strict=True)]
+        )
+
+    @property
+    def overdue(self) -> float:
+        """Above 0 if some step is late however soon the cargo is ready."""
+        return max([soon - late for soon, late in zip(self.earliest, self.latest, strict=True)])
+
+
+def trip(problem: Problem, stops: Sequence[int], vehicle: int = 0) -> Trip:
+    day = problem.day
+    if vehicle == COLLECTED:
+        (opens, closes), packing = day.window[stops[0]].tolist(), day.stay.item(0)
+        return Trip(stops, vehicle, [packing] * 2, [opens] * 2, [closes, math.inf])
+    offset, steps = problem.offsets(stops, vehicle), len(stops) + 1
+    if not problem.clocked:
+        return Trip(stops, vehicle, offset, [-math.inf] * steps, [math.inf] * steps)
+    start, end = problem.fleet[vehicle].shift
+    clock, before, earliest, latest = start, day.stay.item(0), [], []
+    windows = [*day.window[list(stops)].tolist(), (-math.inf, end)]
+    for reached, (opens, closes) in zip(offset, windows, strict=True):
+        clock, before = max(clock + (reached - before), opens), reached
+        earliest.append(clock)
+        latest.append(closes)
+    return Trip(stops, vehicle, offset, earliest, latest)
+
+
+def trips(problem: Problem, routes: Lists, types: Sequence[int]) -> list[Trip]:
+    """Those of the routes, and then those of the orders that are collected."""
+    types = types or [0] * len(routes)
+    driven = [trip(problem, *pair) for pair in zip(routes, types, strict=True)]
+    return driven + [trip(problem, (m,), COLLECTED) for m in problem.collectors]
+
+
+class Deliveries(NamedTuple):
+    departures: list[float]  # [route]
+    returns: list[float]  # [route]
+    arrivals: list[float]  # [customer], when the hand-over starts
+    decays: list[float]  # [customer], `beta * age` of its least fresh product
+
+
+def deliveries(problem: Problem, plan: Plan) -> Deliveries:
+    """A vehicle leaves as soon as it can, since earlier is never worse."""
+    finish, rate, orders = plan.finish, problem.rate.tolist(), problem.orders
+    born, packing = births(problem, plan), problem.day.stay.item(0)
+    found = Deliveries([], [], [0.0] * len(orders), [0.0] * len(orders))
+    for stops, vehicle, offsets, earliests, _ in trips(problem, plan.routes, plan.types):
+        ready = max([finish[j] for m in stops for j in orders[m]])
+        for m, offset, earliest in zip(stops, offsets, earliests, strict=False):
+            # The wait comes first, so that a late clock costs the drive none of its digits.
+            since, drive = (ready, offset) if ready + offset >= earliest else (earliest, 0.0)
+            found.arrivals[m] = since + drive
+            found.decays[m] = max([rate[j] * (since - born[j] + drive) for j in orders[m]])
+        if vehicle != COLLECTED:
+            found.departures.append(max(ready + packing, problem.fleet[vehicle].shift[0]))
+            found.returns.append(max(ready + offsets[-1], earliests[-1]))
+    return found
+
+
+def births(problem: Problem, plan: Plan) -> list[float]:
+    """When each product begins to age."""
+    born = list(plan.finish)
+    for group, sequence in enumerate(plan.sequences if problem.day.from_start else ()):
+        for j in sequence:
+            born[j] -= problem.hours.item(group, j)
+    return born
