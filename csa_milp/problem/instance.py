@@ -2,87 +2,57 @@
 
 import hashlib
 import json
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import (
-    AfterValidator,
-    BaseModel,
-    BeforeValidator,
-    ConfigDict,
-    Discriminator,
-    Field,
-    Tag,
-    model_validator,
+from pydantic import Discriminator, Field, Tag, model_validator
+
+from csa_milp.problem.consistency import inconsistencies
+from csa_milp.problem.fields import (
+    Name,
+    NonNegative,
+    Number,
+    Positive,
+    Span,
+    Strict,
+    Weight,
+    optional,
 )
+from csa_milp.problem.labels import CustomerLabels, InstanceLabels, PlaceLabels, ProductLabels
 
-from csa_milp.problem.consistency import LARGEST, inconsistencies
-
-Name = Annotated[str, Field(strict=True, min_length=1)]
-Number = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=-LARGEST, le=LARGEST)]
-Positive = Annotated[float, Field(strict=True, allow_inf_nan=False, gt=0, le=LARGEST)]
-NonNegative = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, le=LARGEST)]
 Wage = Annotated[
     Annotated[NonNegative, Tag("<number>")] | Annotated[dict[str, NonNegative], Tag("<map>")],
     Discriminator(lambda value: "<map>" if isinstance(value, dict) else "<number>"),
 ]
-# Any real count lies within this, and so the loss keeps its digits and does not overflow.
-Weight = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=1e-6, le=1e6)]
 
 
-def _two_times(span: object) -> object:
-    if not isinstance(span, list | tuple) or len(span) != 2:
-        raise ValueError(f"must be two hours, such as [6.5, 14] for 06:30 to 14:00, found {span!r}")
-    return span
-
-
-def _in_order(span: tuple[float, float]) -> tuple[float, float]:
-    if span[0] > span[1]:
-        raise ValueError(
-            f"ends at {span[1]:g}, before it starts at {span[0]:g}; hours count on past midnight,"
-            " so 02:00 the next day is 26"
-        )
-    return span
-
-
-Span = Annotated[tuple[Number, Number], BeforeValidator(_two_times), AfterValidator(_in_order)]
-
-
-def _optional(default: object = None) -> Any:
-    """A key that is neither written nor hashed while it has its default."""
-    return Field(default, exclude_if=lambda value: value == default)
-
-
-class _Strict(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
-
-
-class Product(_Strict):
+class Product(Strict):
     name: Name
     decay_rate: Positive
-    picked_at: Number | None = _optional()
-    unit_load: NonNegative = _optional(1.0)
+    picked_at: Number | None = optional()
+    unit_load: NonNegative = optional(1.0)
+    labels: ProductLabels | None = optional()
 
 
-class Group(_Strict):
+class Group(Strict):
     name: Name
     cost_per_hour: Wage
     hours_per_unit: dict[str, Positive | None]
-    shift: Span | None = _optional()
+    shift: Span | None = optional()
 
     def wage(self, product: str) -> float:
         wages = self.cost_per_hour
         return wages[product] if isinstance(wages, dict) else wages
 
 
-class Fleet(_Strict):
-    name: Name | None = _optional()
+class Fleet(Strict):
+    name: Name | None = optional()
     capacity: Positive
     speed: Positive
     fixed_cost: NonNegative
     cost_per_distance: NonNegative
     vehicles: Annotated[int, Field(strict=True, ge=1)] | None = None
-    cost_per_hour: NonNegative = _optional(0.0)
-    shift: Span | None = _optional()
+    cost_per_hour: NonNegative = optional(0.0)
+    shift: Span | None = optional()
 
 
 Fleets = Annotated[
@@ -91,38 +61,41 @@ Fleets = Annotated[
 ]
 
 
-class Site(_Strict):
+class Site(Strict):
     x: Number | None = None
     y: Number | None = None
+    labels: PlaceLabels | None = optional()
 
 
-class Customer(_Strict):
+class Customer(Strict):
     name: Name
     x: Number | None = None
     y: Number | None = None
     order: Annotated[dict[str, Positive], Field(min_length=1)]
-    window: Span | None = _optional()
-    stop_hours: NonNegative = _optional(0.0)
-    weight: Weight = _optional(1.0)
-    collects: Annotated[bool, Field(strict=True)] = _optional(False)
+    window: Span | None = optional()
+    stop_hours: NonNegative = optional(0.0)
+    weight: Weight = optional(1.0)
+    collects: Annotated[bool, Field(strict=True)] = optional(False)
+    labels: CustomerLabels | None = optional()
 
 
-class Instance(_Strict):
+class Instance(Strict):
     """One day of one farm. The fields are those of the `csa-instance/1` format."""
 
     format: Literal["csa-instance/1"]
     name: Name
+    labels: InstanceLabels | None = optional()
     freshness_constant: Positive
     min_freshness: Number | None = None
-    age_from: Literal["finish", "start"] = _optional("finish")
-    packing_hours: NonNegative = _optional(0.0)
+    age_from: Literal["finish", "start"] = optional("finish")
+    packing_hours: NonNegative = optional(0.0)
     products: Annotated[list[Product], Field(min_length=1)]
     groups: Annotated[list[Group], Field(min_length=1)]
     fleet: Fleets
     farm: Site = Site()
     customers: Annotated[list[Customer], Field(min_length=1)]
     distances: list[list[NonNegative]] | None = None
-    drive_hours: list[list[NonNegative]] | None = _optional()
+    drive_hours: list[list[NonNegative]] | None = optional()
 
     @property
     def vehicle_types(self) -> list[Fleet]:
@@ -131,8 +104,10 @@ class Instance(_Strict):
 
     @property
     def sha256(self) -> str:
-        """A hash of the content. Layout, key order, 2 for 2.0 and the name do not count."""
+        """A hash of the content. Layout, key order, 2 for 2.0, name and labels do not count."""
         content = self.model_dump(exclude={"name"}, exclude_none=True)
+        for part in (content, content["farm"], *content["products"], *content["customers"]):
+            part.pop("labels", None)
         return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
     @model_validator(mode="after")

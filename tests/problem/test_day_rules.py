@@ -153,6 +153,20 @@ def test_keys_at_their_defaults_change_neither_hash_nor_rules():
     assert not Problem.of(spelt).rules and spelt.fleet.capacity == 30
 
 
+def test_labels_are_kept_but_change_no_hash(tmp_path):
+    labelled = changed_demo(
+        farm={"labels": {"latitude": 42.4, "longitude": -72.5}},
+        products_0={"labels": {"unit": "bunch"}},
+        customers_0={
+            "labels": {"phone": "555", "members": [{"name": "m1", "boxes": {"small": 1}}]}
+        },
+    )
+    labelled = Instance.model_validate(labelled.model_dump() | {"labels": {"currency": "$"}})
+    write_instance(labelled, tmp_path / "day.json")
+    assert read_instance(tmp_path / "day.json") == labelled != changed_demo()
+    assert labelled.sha256 == changed_demo().sha256
+
+
 def test_every_rule_changes_the_hash_and_survives_a_file(tmp_path):
     days, rules = [random_day(seed) for seed in range(60)], set()
     for day in days:

@@ -1,0 +1,41 @@
+"""The kinds of value that an instance's fields hold."""
+
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+
+from csa_milp.problem.consistency import LARGEST
+
+Name = Annotated[str, Field(strict=True, min_length=1)]
+Number = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=-LARGEST, le=LARGEST)]
+Positive = Annotated[float, Field(strict=True, allow_inf_nan=False, gt=0, le=LARGEST)]
+NonNegative = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, le=LARGEST)]
+# Any real count lies within this, and so the loss keeps its digits and does not overflow.
+Weight = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=1e-6, le=1e6)]
+
+
+class Strict(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+def _two_times(span: object) -> object:
+    if not isinstance(span, list | tuple) or len(span) != 2:
+        raise ValueError(f"must be two hours, such as [6.5, 14] for 06:30 to 14:00, found {span!r}")
+    return span
+
+
+def _in_order(span: tuple[float, float]) -> tuple[float, float]:
+    if span[0] > span[1]:
+        raise ValueError(
+            f"ends at {span[1]:g}, before it starts at {span[0]:g}; hours count on past midnight,"
+            " so 02:00 the next day is 26"
+        )
+    return span
+
+
+Span = Annotated[tuple[Number, Number], BeforeValidator(_two_times), AfterValidator(_in_order)]
+
+
+def optional(default: object = None) -> Any:
+    """A key that is neither written nor hashed while it has its default."""
+    return Field(default, exclude_if=lambda value: value == default)
