@@ -38,6 +38,12 @@ def command(
             help="Make it of N independent blocks, so that its front can be proven at any size.",
         ),
     ] = None,
+    day: Annotated[
+        bool,
+        typer.Option(
+            "--day", help="Add a working day: shifts, windows, stop times and vehicle types."
+        ),
+    ] = False,
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", metavar="INSTANCE.json", help="Write here, not to stdout."),
@@ -62,6 +68,7 @@ def command(
             seed=seed,
             layout=layout,
             blocks=count,
+            day=day,
         )
     for warning in caught:
         tell(f"warning: {warning.message}")

@@ -7,6 +7,7 @@ from csa_milp.errors import InputError
 from csa_milp.io.files import PathLike
 from csa_milp.io.vrplib_files import read_layout
 from csa_milp.problem.block_generator import fewest_quick_blocks, generate_blocks, quick_block
+from csa_milp.problem.day_generator import generate_day
 from csa_milp.problem.generator import generate_instance
 from csa_milp.problem.instance import Instance
 
@@ -21,6 +22,7 @@ def generate(
     seed: int = 0,
     layout: PathLike | None = None,
     blocks: int | Literal["auto"] | None = None,
+    day: bool = False,
 ) -> Instance:
     """Generate an instance after the paper's Tables 2 and 3. The arguments fix it entirely.
 
@@ -31,9 +33,13 @@ def generate(
     `blocks` makes an instance of so many independent parts, whose front the exact methods can
     prove at any size. "auto" takes the fewest that are proven quickly. Sizes that are not given
     are then as large as is quick; without blocks, `products` defaults to 5.
+
+    `day` adds every rule of a working day, such that a feasible plan exists.
     """
     if seed < 0:  # Python would seed -1 as it does 1.
         raise InputError(f"seed: must be 0 or more, found {seed}")
+    if day and (blocks is not None or layout is not None):
+        raise InputError("day: cannot be combined with blocks or a layout")
     if blocks is not None:
         if layout is not None:
             raise InputError(
@@ -43,7 +49,7 @@ def generate(
     products = _DEFAULT_PRODUCTS if products is None else products
     if layout is None:
         count = _DEFAULT_CUSTOMERS if customers is None else customers
-        return generate_instance(groups, products, count, seed)
+        return (generate_day if day else generate_instance)(groups, products, count, seed)
     sites = read_layout(layout, customers)
     if sites.left_out:
         warnings.warn(f"{layout}: left out {', '.join(sites.left_out)}", stacklevel=2)

@@ -43,7 +43,7 @@ def generate_instance(
     baskets = _baskets(rng, names, customers)
     size = f"M{groups}-J{products}-D{customers}"
     if layout is None:
-        orders = [{name: float(5 + _below(rng, 21)) for name in basket} for basket in baskets]
+        orders = [{name: float(5 + below(rng, 21)) for name in basket} for basket in baskets]
         layout = _random_layout(rng, [sum(order.values()) for order in orders])
     elif customers > len(layout.loads):
         raise InputError(f"customers: {layout.name} has only {len(layout.loads)}, not {customers}")
@@ -73,7 +73,7 @@ def generate_instance(
     )
 
 
-def _below(rng: random.Random, count: int) -> int:
+def below(rng: random.Random, count: int) -> int:
     """Python promises the same stream in every version for `random()` alone."""
     return int(rng.random() * count)
 
@@ -82,19 +82,19 @@ def _baskets(rng: random.Random, names: list[str], customers: int) -> list[list[
     """Draw the products of each order, such that every product is in one."""
     fewest, most = (1, 3) if len(names) < 20 else (2, 5)
     baskets = [
-        set(sorted(names, key=lambda _: rng.random())[: fewest + _below(rng, most - fewest + 1)])
+        set(sorted(names, key=lambda _: rng.random())[: fewest + below(rng, most - fewest + 1)])
         for _ in range(customers)
     ]
     for name in names:
         if not any(name in basket for basket in baskets):
-            baskets[_below(rng, customers)].add(name)
+            baskets[below(rng, customers)].add(name)
     return [[name for name in names if name in basket] for basket in baskets]
 
 
 def _random_layout(rng: random.Random, loads: list[float]) -> Layout:
     orders_per_vehicle = 3.5 if len(loads) < 20 else 7.0
     capacity = max(math.ceil(orders_per_vehicle * sum(loads) / len(loads)), *loads)
-    sites = [(float(_below(rng, 101)), float(_below(rng, 101))) for _ in loads]
+    sites = [(float(below(rng, 101)), float(below(rng, 101))) for _ in loads]
     return Layout("random", capacity, loads, [(50.0, 50.0), *sites], None)
 
 

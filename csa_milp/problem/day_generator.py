@@ -1,0 +1,165 @@
+"""Seeded working days that use every rule. docs/generate.md gives the recipe.
+
+Shifts and windows are drawn around one plan, so that a feasible plan exists.
+"""
+
+import math
+import random
+from typing import Any
+
+import numpy as np
+
+from csa_milp.problem.clock_timing import earliest_finish
+from csa_milp.problem.generator import below, generate_instance
+from csa_milp.problem.instance import Instance
+from csa_milp.problem.plan import Lists, Plan, as_lists
+from csa_milp.problem.problem import Problem
+from csa_milp.problem.scoring import Scored, score
+
+Document = dict[str, Any]
+
+_MAP_SCALE = 0.5  # of the paper's map, so that a route fits a shift
+_SPEED = 40
+_MOST_DRIVE_TIMES = 500  # customers; the matrix for more would make a file of many megabytes
+_MOST_ORDERS_PER_VEHICLE = 25
+_PICKING_HOURS = 0.6, 4.0  # of a group: for each of its products, and at most
+_TOP_WAGE, _WAGE_POWER = 100, 1.25  # Wages fall faster than pace, so slow picking is cheaper.
+# Name, share of the largest capacity, fixed cost, cost per distance and per hour, start.
+_VEHICLES = (
+    ("van", 1.0, 90, 1.2, 24, 8.0),
+    ("car", 0.5, 40, 0.8, 20, 7.0),
+    ("late van", 0.8, 50, 1.0, 22, 12.0),
+)
+_FEWEST_FOR_THIRD_TYPE = 20  # customers
+
+
+def generate_day(groups: int, products: int, customers: int, seed: int) -> Instance:
+    day = generate_instance(groups, products, customers, seed).model_dump(exclude_none=True)
+    day |= {"name": f"{day['name']}-day", "age_from": "start", "packing_hours": 0.5}
+    rng = random.Random(f"day {seed}")
+    _add_product_rules(day, rng)
+    _add_customer_rules(day, rng)
+    _add_fleet(day, rng)
+    _set_paces_and_wages(day)
+    problem = Problem.of(Instance.model_validate(day))
+    sequences, (routes, types) = _even_picking(problem), _nearest_routes(problem)
+    plan = Plan(sequences, earliest_finish(problem, sequences), routes, types)
+    _draw_limits(day, score(problem, plan, "full"), rng)
+    return Instance.model_validate(day)
+
+
+def _some(rng: random.Random, items: list[Document], share: float) -> list[Document]:
+    """That share of them, rounded up."""
+    return sorted(items, key=lambda _: rng.random())[: math.ceil(share * len(items))]
+
+
+def _quarter(hours: float, up: bool = True) -> float:
+    return (math.ceil(4 * hours) if up else math.floor(4 * hours)) / 4
+
+
+def _add_product_rules(day: Document, rng: random.Random) -> None:
+    products, groups = day["products"], day["groups"]
+    for product in _some(rng, products, 0.5):
+        product["unit_load"] = (3 + below(rng, 7)) / 10
+    if len(products) >= 3:
+        products[-1] |= {"picked_at": -12.0, "decay_rate": 0.002}
+    picked = [product for product in products if "picked_at" not in product]
+    for product in _some(rng, picked, 0.2 * (len(groups) > 1)):
+        groups[below(rng, len(groups))]["hours_per_unit"][product["name"]] = None
+    for group in groups:
+        group["shift"] = [5 + below(rng, 5) / 2, 1000.0]
+        group["hours_per_unit"] = {p["name"]: group["hours_per_unit"][p["name"]] for p in picked}
+
+
+def _add_customer_rules(day: Document, rng: random.Random) -> None:
+    customers = day["customers"]
+    for site in (day["farm"], *customers):
+        site |= {"x": site["x"] * _MAP_SCALE, "y": site["y"] * _MAP_SCALE}
+    for customer in customers:
+        customer["stop_hours"] = (1 + below(rng, 4)) / 20
+    for customer in _some(rng, customers, 0.15):
+        customer["weight"] = 3 + below(rng, 8)
+    for customer in _some(rng, customers, 0.02 * (len(customers) >= 4)):
+        customer |= day["farm"] | {"collects": True, "stop_hours": 0}
+
+
+def _add_fleet(day: Document, rng: random.Random) -> None:
+    count, unit = len(day["customers"]), {p["name"]: p.get("unit_load", 1) for p in day["products"]}
+    loads = [sum(unit[name] * q for name, q in c["order"].items()) for c in day["customers"]]
+    orders = min(max(3.5, math.sqrt(count)), _MOST_ORDERS_PER_VEHICLE)
+    room = max(orders * sum(loads) / count, *loads)
+    day["fleet"] = [
+        {
+            "name": name,
+            "capacity": math.ceil(share * room) + 1,
+            "speed": _SPEED,
+            "fixed_cost": fixed,
+        }
+        | {"cost_per_distance": per_distance, "cost_per_hour": hourly, "shift": [start, 1000.0]}
+        for name, share, fixed, per_distance, hourly, start in _VEHICLES
+    ][: 2 + (count >= _FEWEST_FOR_THIRD_TYPE)]
+    if count <= _MOST_DRIVE_TIMES:
+        sites = [(site["x"], site["y"]) for site in (day["farm"], *day["customers"])]
+        day["drive_hours"] = [
+            [round(math.dist(a, b) / _SPEED * (0.9 + 0.4 * rng.random()), 3) for b in sites]
+            for a in sites
+        ]
+
+
+def _even_picking(problem: Problem) -> Lists:
+    """The longest picks first, each on the group that ends it soonest."""
+    sequences: list[list[int]] = [[] for _ in problem.groups]
+    busy = np.zeros(len(sequences))
+    for j in sorted(problem.picked, key=lambda j: -problem.hours[:, j].min()):
+        group = int(np.where(problem.day.able[:, j], busy + problem.hours[:, j], np.inf).argmin())
+        sequences[group].append(j)
+        busy[group] += problem.hours[group, j]
+    return as_lists(sequences)
+
+
+def _set_paces_and_wages(day: Document) -> None:
+    problem = Problem.of(Instance.model_validate(day))
+    busy = max(problem.hours[g, list(own)].sum() for g, own in enumerate(_even_picking(problem)))
+    each, most = _PICKING_HOURS
+    factor = min(each * math.ceil(len(problem.picked) / len(problem.groups)), most) / busy
+    work = problem.hours.sum(axis=1)
+    for group, hours in zip(day["groups"], work.tolist(), strict=True):
+        group["cost_per_hour"] = round(_TOP_WAGE * (work.min() / hours) ** _WAGE_POWER)
+        paces = group["hours_per_unit"].items()
+        group["hours_per_unit"] = {name: p and float(f"{p * factor:.3g}") for name, p in paces}
+
+
+def _nearest_routes(problem: Problem) -> tuple[Lists, tuple[int, ...]]:
+    """The types take turns to fill up with the nearest order left, from the farthest."""
+    left, routes, types = list(problem.driven), list[list[int]](), list[int]()
+    while left:
+        route = [max(left, key=lambda m: problem.distance[0, m + 1])]
+        kind = len(routes) % len(problem.fleet)
+        kind *= bool(problem.load[route[0]] <= problem.fleet[kind].capacity)
+        left.remove(route[0])
+        while left:
+            nearest = left[int(problem.distance[route[-1] + 1, np.array(left) + 1].argmin())]
+            if math.fsum(problem.load[[*route, nearest]]) > problem.fleet[kind].capacity:
+                break
+            route.append(nearest)
+            left.remove(nearest)
+        routes.append(route[::-1])
+        types.append(kind)
+    return as_lists(routes), tuple(types)
+
+
+def _draw_limits(day: Document, planted: Scored, rng: random.Random) -> None:
+    """No window opens after the planted plan is there, so its times stay as they are."""
+    plan = planted.plan
+    for group, sequence in zip(day["groups"], plan.sequences, strict=True):
+        done = max([group["shift"][0], *(plan.finish[j] for j in sequence)])
+        group["shift"][1] = _quarter(done + 1 + 2 * rng.random())
+    for kind, vehicle in enumerate(day["fleet"]):
+        back = [t for t, own in zip(planted.returns, plan.types, strict=True) if own == kind]
+        vehicle["shift"][1] = _quarter(max([vehicle["shift"][0] + 5, *back]) + 1 + rng.random())
+        vehicle["vehicles"] = math.ceil(1.5 * len(back)) + 1
+    served = dict(zip((c["name"] for c in day["customers"]), planted.arrivals, strict=True))
+    for customer in _some(rng, day["customers"], 0.7):
+        width = 1.5 + 2.5 * rng.random()
+        opens = served[customer["name"]] - width * rng.random() ** 2
+        customer["window"] = [_quarter(opens, up=False), _quarter(opens + width)]
