@@ -33,6 +33,31 @@ class Farm(NamedTuple):
     max_decay: float  # the highest beta * age that an order may have; exp of it is finite
 
 
+class Rules(NamedTuple):
+    """What a working day adds. Times are on its clock, and a missing limit is infinite."""
+
+    able: NDArray[np.bool]  # [group, product]
+    in_store: NDArray[np.bool]  # [product]
+    picked_at: Floats  # [product]
+    shift: Floats  # [group, start | end]
+    from_start: bool  # whether a product ages from the start of its pick
+    window: Floats  # [customer, opens | closes]
+    weight: Floats  # [customer]
+    collects: NDArray[np.bool]  # [customer]
+    stay: Floats  # [site], hours until a vehicle leaves it; at the farm, the packing
+    drive: Floats  # [from, to]; times a type's pace, it gives hours
+    pace: Floats  # [type], as are the next six
+    capacity: Floats
+    fixed_cost: Floats
+    cost_per_distance: Floats
+    cost_per_hour: Floats
+    count: Ints  # type: ignore[assignment]
+    vehicle_shift: Floats  # [type, start | end]
+    dawn: float  # No cargo is ready sooner.
+    horizon: float  # None need be ready later.
+    grace: float  # by which rounding may miss a limit
+
+
 class Solution(NamedTuple):
     """A plan. The caller works out its best times."""
 

@@ -60,8 +60,7 @@ def _start_from_bound(run: Run, reach: float) -> None:
 
 
 def _warm_up(run: Run, thorough: bool = False) -> None:
-    able = not METHODS["mopga-plus"].objection(run.problem, run.options.space)
-    if run.options.warm_start is True and not run.proof.front and able:
+    if run.options.warm_start is True and not run.proof.front:
         from csa_milp.solving.plus_method import warm_up
 
         run.warmed_by = "mopga-plus"

@@ -129,7 +129,7 @@ METHODS = {
         Method(
             "mopga-plus",
             _later("plus_method", "run_plus"),
-            PAPER_RULES,
+            PAPER_RULES | DAY_RULES,
             tune=_later("plus_method", "plus_parameters"),
         ),
         *map(_of_the_paper, ("mopga-ls", "nsga2", "moead", "moead-ba")),

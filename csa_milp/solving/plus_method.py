@@ -8,17 +8,23 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any
 
-from csa_milp.errors import InputError, PlanError
+from csa_milp.errors import InputError, PlanError, counted
+from csa_milp.problem.arithmetic import FILE_SLACK
+from csa_milp.problem.breaches import breaches
+from csa_milp.problem.clock_timing import earliest_finish
 from csa_milp.problem.plan import Plan
 from csa_milp.problem.problem import Floats, Problem
 from csa_milp.problem.scoring import Scored, score
-from csa_milp.problem.spaces import check_space
+from csa_milp.problem.spaces import Space, check_space
 from csa_milp.problem.timing import timed
-from csa_milp.solving.heuristic_plans import to_farm
+from csa_milp.problem.trips import deliveries
+from csa_milp.solving.heuristic_plans import to_farm, to_rules
 from csa_milp.solving.run import Run
 from heuristics.farm import Budget, Solution
+from heuristics.plus.engine import Engine, PlainEngine
 from heuristics.plus.rounds import PlusSearch
-from heuristics.plus.seeds import first_plan
+
+_MOST_NAMED = 8  # of the rules that a failed search still breaks
 
 
 def default_evaluations(problem: Problem) -> int:
@@ -38,7 +44,10 @@ def run_plus(run: Run) -> None:
     evaluations = run.options.evaluations
     if evaluations is None and run.time_limit == math.inf:
         evaluations = default_evaluations(run.problem)
-    run.evaluations = _search(run, evaluations, 1.0)
+    plus = _search(run, evaluations, 1.0)
+    run.evaluations = plus.moves
+    if not run.proof.front and (broken := _still_broken(run, plus.best())):
+        run.notes.append(f"the best attempt still breaks {broken}")
 
 
 def warm_up(run: Run, thorough: bool) -> None:
@@ -49,15 +58,23 @@ def warm_up(run: Run, thorough: bool) -> None:
     _search(run, run.options.evaluations or usual, 0.5)
 
 
-def _search(run: Run, evaluations: int | None, share: float) -> int:
-    """Take at most this share of the time that is left. Return the evaluations used."""
-    problem, options, farm = run.problem, run.options, to_farm(run.problem)
+def new_engine(problem: Problem, space: Space) -> Engine:
+    if not problem.has_day_rules:
+        return PlainEngine(to_farm(problem), waits=space == "full", greedy=space == "paper")
+    from heuristics.day.engine import DayEngine
+
+    return DayEngine(to_farm(problem), to_rules(problem))
+
+
+def _search(run: Run, evaluations: int | None, share: float) -> PlusSearch:
+    """Take at most this share of the time that is left."""
+    problem, options = run.problem, run.options
     waits, size = options.space == "full", len(problem.customers)
-    plus = PlusSearch(farm, waits, options.space == "paper", options.seed)
+    plus = PlusSearch(new_engine(problem, options.space), options.seed)
     starts = [start.plan for start in run.proof.front]
-    plus.add([Solution(p.sequences, p.routes, p.finish if waits else ()) for p in starts])
+    plus.add([Solution(p.sequences, p.routes, p.finish if waits else (), p.types) for p in starts])
     most_plans = max(150, min(2000, 50_000 // size))
-    seconds_each = _seconds_to_finish(run, first_plan(farm, size, size))
+    seconds_each = _seconds_to_finish(run, plus.best())
     seconds = run.remaining() * share if run.time_limit < math.inf else math.inf
     others = run.remaining() - seconds if share < 1 and seconds < math.inf else 0.0
 
@@ -70,7 +87,19 @@ def _search(run: Run, evaluations: int | None, share: float) -> int:
     with ThreadPoolExecutor(min(options.workers, 2) if size > 30 else 1) as pool:
         plans = pool.map(lambda index: _finished(run, problem, plus.solution(index)), chosen)
         run.proof.add(filter(None, plans))
-    return plus.moves
+    return plus
+
+
+def _still_broken(run: Run, attempt: Solution) -> str | None:
+    """Name the rules that a plan breaks, and by how much."""
+    problem = run.problem
+    finish = attempt.finish or earliest_finish(problem, attempt.sequences)
+    plan = Plan(attempt.sequences, finish, attempt.routes, attempt.types)
+    found = list(breaches(problem, plan, deliveries(problem, plan), run.options.space, FILE_SLACK))
+    more = [f"and {len(found) - _MOST_NAMED} more"] * (len(found) > _MOST_NAMED)
+    return (
+        f"{counted(len(found), 'rule')}: {'; '.join(found[:_MOST_NAMED] + more)}" if found else None
+    )
 
 
 def _finished(run: Run, problem: Problem, solution: Solution) -> Scored | None:
@@ -78,15 +107,21 @@ def _finished(run: Run, problem: Problem, solution: Solution) -> Scored | None:
     late = run.interrupted or run.elapsed() > 1.04 * run.time_limit
     try:
         if late and solution.finish:
-            plan = Plan(solution.sequences, solution.finish, solution.routes)
+            plan = Plan(solution.sequences, solution.finish, solution.routes, solution.types)
             return score(problem, plan, run.options.space)
-        return timed(problem, solution.sequences, solution.routes, run.options.space)
+        return timed(
+            problem, solution.sequences, solution.routes, run.options.space, solution.types
+        )
     except PlanError:
         return None
 
 
 def _seconds_to_finish(run: Run, solution: Solution) -> float:
-    lenient = replace(run.problem, floor=-math.inf).with_vehicles(count=len(solution.routes))
+    """The plan may be infeasible, so it is timed without the limits that would cut that short."""
+    day, no_end = run.problem.day, [0, math.inf]
+    day = replace(day, shift=day.shift + no_end, window=day.window + no_end)
+    fleet = tuple(v._replace(shift=(v.shift[0], math.inf)) for v in run.problem.fleet)
+    lenient = replace(run.problem, floor=-math.inf, day=day, fleet=fleet)
     _finished(run, lenient, solution)  # The first call loads or compiles the timing kernel.
     began = time.monotonic()
     _finished(run, lenient, solution)

@@ -13,8 +13,8 @@ from heuristics.plus.state import COST, EXCESS, LOSS, SPARE_ROWS, Data, Picking,
 from heuristics.rng import Rng, uniform
 
 _HOPELESS_RISE = 15.0  # in heats; the odds are then under one in a million, not worth a draw
-_BATCH = 2  # moves for each customer and product; a change of kind costs about one product's move
-_REVALUE_BELOW = 1e-3  # of the highest loss met; by then the total has lost three digits
+BATCH = 2  # moves for each customer and product; a change of kind costs about one product's move
+REVALUE_BELOW = 1e-3  # of the highest loss met; by then the total has lost three digits
 
 
 class Climate(NamedTuple):
@@ -31,22 +31,22 @@ class Climate(NamedTuple):
 
 
 @inner
-def _energy(climate: Climate, cost: float, loss: float, excess: float) -> float:
+def energy(climate: Climate, cost: float, loss: float, excess: float) -> float:
     over = climate.over_cap * max(0.0, cost - climate.cap)
     return cost + over + climate.price * loss + climate.penalty * excess
 
 
 @inner
-def _offer(stairs: Staircase, state: State, picking: Picking, before: float) -> None:
+def offer(stairs: Staircase, state: State, picking: Picking, before: float) -> None:
     """A total that has just fallen from a huge loss is mostly rounding, so it is not offered."""
-    if state.total[EXCESS] < FEASIBLE and state.total[LOSS] >= _REVALUE_BELOW * before:
+    if state.total[EXCESS] < FEASIBLE and state.total[LOSS] >= REVALUE_BELOW * before:
         at = opening(stairs, state.total[COST], state.total[LOSS])
         if at >= 0:
             keep(stairs, state, picking, at)
 
 
 @inner
-def _accepts(rise: float, heat: float, rng: Rng) -> bool:
+def accepts(rise: float, heat: float, rng: Rng) -> bool:
     return rise <= 0.0 or (rise < _HOPELESS_RISE * heat and uniform(rng) < math.exp(-rise / heat))
 
 
@@ -66,10 +66,10 @@ def _move_products(
         total[COST] = routing_cost + propose_picking(data, state, together, rng)
         total[LOSS], too_old = value_picking(data, state, state.trial.finish)
         total[EXCESS] = routing_excess + too_old
-        _offer(stairs, state, state.trial, 0.0)
-        energy = _energy(climate, total[COST], total[LOSS], total[EXCESS])
-        rise = energy - _energy(climate, cost, loss, excess)
-        if _accepts(rise, climate.pick_heat, rng):
+        offer(stairs, state, state.trial, 0.0)
+        after = energy(climate, total[COST], total[LOSS], total[EXCESS])
+        rise = after - energy(climate, cost, loss, excess)
+        if accepts(rise, climate.pick_heat, rng):
             settle(data, state, state.trial)
         else:
             total[COST], total[LOSS], total[EXCESS] = cost, loss, excess
@@ -91,18 +91,18 @@ def _move_customer(data: Data, state: State, stairs: Staircase, climate: Climate
         new_cost += value[row, COST] - value[r, COST]
         new_loss += value[row, LOSS] - value[r, LOSS]
         new_excess += value[row, EXCESS] - value[r, EXCESS]
-    before = _energy(climate, cost, loss, excess)
+    before = energy(climate, cost, loss, excess)
     if not data.greedy:  # Most moves can be turned down before anything is swapped in.
-        accepted = _accepts(
-            _energy(climate, new_cost, new_loss, new_excess) - before, climate.route_heat, rng
+        accepted = accepts(
+            energy(climate, new_cost, new_loss, new_excess) - before, climate.route_heat, rng
         )
         if not accepted and (new_excess > FEASIBLE or opening(stairs, new_cost, new_loss) < 0):
             return
     swap_routes(data, state, a, b)
     if data.greedy:
-        energy = _energy(climate, total[COST], total[LOSS], total[EXCESS])
-        accepted = _accepts(energy - before, climate.route_heat, rng)
-    _offer(stairs, state, state.picking, loss)
+        after = energy(climate, total[COST], total[LOSS], total[EXCESS])
+        accepted = accepts(after - before, climate.route_heat, rng)
+    offer(stairs, state, state.picking, loss)
     if not accepted:
         swap_routes(data, state, a, b)
         total[COST], total[LOSS], total[EXCESS] = cost, loss, excess
@@ -118,10 +118,10 @@ def anneal(
     feasible, left = 0, moves
     while True:
         value_plan(data, state)
-        _offer(stairs, state, state.picking, 0.0)
+        offer(stairs, state, state.picking, 0.0)
         if not left:
             return feasible
-        batch = min(left, _BATCH * (len(state.route) + len(state.trial.line)))
+        batch = min(left, BATCH * (len(state.route) + len(state.trial.line)))
         picks = min(batch, int(batch * climate.pick_share + uniform(rng)))
         highest = state.total[LOSS]
         for _ in range(batch - picks):
@@ -130,7 +130,7 @@ def anneal(
             feasible += state.total[EXCESS] < FEASIBLE
             # Totals are kept by adding differences. One huge loss on the way would ruin them.
             highest = max(highest, state.total[LOSS])
-            if state.total[LOSS] < _REVALUE_BELOW * highest:
+            if state.total[LOSS] < REVALUE_BELOW * highest:
                 picks = 0
                 break
         feasible += _move_products(data, state, stairs, climate, picks, rng)

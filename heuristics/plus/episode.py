@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics.farm import Farm
-from heuristics.plus.anneal import Climate, anneal
+from heuristics.plus.anneal import Climate
 from heuristics.plus.archive import Packed, Staircase
-from heuristics.plus.packing import load
-from heuristics.plus.state import Data, State
+from heuristics.plus.packing import load, snapshot
+from heuristics.plus.state import EXCESS, Data, State
 from heuristics.rng import Rng
 
 # The size of a typical move. These only set orders of magnitude, for heats and the first price.
@@ -53,6 +53,16 @@ _SCARCE, _SCARCE_FACTOR = 0.4, 1.4  # With too few, gently: good plans lie near 
 _AMPLE_FACTOR = 0.8  # Otherwise it falls, to let the search cross infeasible plans again.
 
 
+Anneal = Callable[[Staircase, Climate, int, Rng], int]  # a kernel, bound to its data and state
+
+
+class Attempt(NamedTuple):
+    """The plan that came nearest to being feasible, while none is."""
+
+    excess: float
+    plan: Packed
+
+
 class Episode(NamedTuple):
     start: Packed
     price: float  # of a unit of loss, in cost
@@ -70,6 +80,7 @@ class Scales(NamedTuple):
     pick_loss: float
     route_cost: float
     pick_share: float
+    together: float  # the share of those moves that time the groups together
     slice: int  # moves between looks at the clock
 
     @property
@@ -98,22 +109,22 @@ def measure(farm: Farm, data: Data) -> Scales:
         pick_loss=rate * float(np.median(farm.hours.min(axis=0))) * math.sqrt(buyers),
         route_cost=route_cost or float(farm.pick_cost.mean()) or 1.0,
         pick_share=pick_share,
+        together=_TOGETHER * data.waits,
         slice=int(_SLICE_WORK / (_MOVE_WORK + pick_share * pick_work)),
     )
 
 
 def play(
     episode: Episode,
-    data: Data,
     scales: Scales,
-    work: tuple[State, Staircase, Rng],
+    work: tuple[State, Anneal, Staircase, Rng],
     stopped: Callable[[], bool],
-) -> int:
+) -> tuple[int, Attempt]:
     """Cool in steps, keeping the penalty where about half the plans are feasible.
 
-    Return the number of moves tried.
+    Return the number of moves tried, and the best attempt.
     """
-    state, stairs, rng = work
+    (state, anneal, stairs, rng), attempt = work, Attempt(math.inf, episode.start)
     load(state, episode.start)
     price, capped = episode.price, episode.cap < math.inf
     route_loss = scales.leg_loss + _PICK_LOSS_IN_ROUTE * scales.pick_loss
@@ -135,15 +146,17 @@ def play(
             heat * route_heat,
             heat * pick_heat,
             scales.pick_share,
-            _TOGETHER * data.waits,
+            scales.together,
         )
-        feasible = anneal(data, state, stairs, climate, moves, rng) / (moves + 1)
+        feasible = anneal(stairs, climate, moves, rng) / (moves + 1)
+        if not stairs.counts[0] and state.total[EXCESS] < attempt.excess:
+            attempt = Attempt(state.total.item(EXCESS), snapshot(state))
         penalty *= _penalty_factor(feasible)
         penalty = min(max(penalty, route_heat), _MOST_PENALTY * route_heat)
         done += moves
         if stopped():
             break
-    return done
+    return done, attempt
 
 
 def _penalty_factor(feasible: float) -> float:

@@ -11,7 +11,7 @@ BROKEN = 0.01
 FEASIBLE = BROKEN / 2  # An excess below this is only the drift of a running total.
 
 SERIES_LIMIT = 0.25  # Past this, `series_exp` loses its accuracy.
-_NEVER = 1e200  # finish of a class that an order lacks; finite, as its rate 0 multiplies it
+NEVER = 1e200  # finish of a class that an order lacks; finite, as its rate 0 multiplies it
 _DECAY_PAD = 1e-6  # keeps the ratio of a decay to its ceiling finite when the ceiling is 0
 _LOG_PAD = 1e-12  # keeps the logarithm of that ratio finite
 
@@ -55,7 +55,7 @@ def picking_cost(data: Data, picking: Picking) -> float:
 def _time_order(data: Data, state: State, picking: Picking, m: int) -> None:
     classes, latest = data.class_rate.shape[1], -math.inf
     for which in range(classes):
-        state.picked[m, which] = _NEVER
+        state.picked[m, which] = NEVER
     for item in range(data.order_start[m], data.order_start[m + 1]):
         finish, which = picking.finish[data.order_product[item]], data.order_class[item]
         latest = max(latest, finish)

@@ -20,7 +20,7 @@ def pack(farm: Farm, solution: Solution, slots: int, waits: bool) -> Packed:
     picks = np.array([j for sequence in solution.sequences for j in sequence])
     line = picks[finish[picks].argsort(kind="stable")][:: -1 if waits else 1]
     routes = [*solution.routes, *[()] * (slots - len(solution.routes))]
-    return Packed(np.concatenate((line, group, _joined(routes)), dtype=np.int32), finish)
+    return Packed(np.concatenate((line, group, joined(routes)), dtype=np.int32), finish)
 
 
 def unpack(farm: Farm, packed: Packed, waits: bool) -> Solution:
@@ -30,7 +30,7 @@ def unpack(farm: Farm, packed: Packed, waits: bool) -> Solution:
     sequences = tuple(tuple(line[group[line] == g].tolist()) for g in range(len(farm.hours)))
     first_start = (packed.finish - farm.hours[group, np.arange(products)]).min()
     times = tuple((packed.finish - first_start).tolist()) if waits else ()
-    return Solution(sequences, tuple(filter(None, _parted(tour.tolist()))), times)
+    return Solution(sequences, tuple(filter(None, parted(tour.tolist()))), times)
 
 
 def load(state: State, packed: Packed) -> None:
@@ -42,11 +42,18 @@ def load(state: State, packed: Packed) -> None:
     state.stops[:-SPARE_ROWS][np.arange(state.stops.shape[1]) < sizes[:, None]] = tour[tour >= 0]
 
 
-def _joined(lists: Iterable[Sequence[int]]) -> list[int]:
+def snapshot(state: State) -> Packed:
+    picking, sizes = state.picking, state.size[:-SPARE_ROWS].tolist()
+    routes = (state.stops[r, :size].tolist() for r, size in enumerate(sizes))
+    genes = np.concatenate((picking.line, picking.group, joined(routes)), dtype=np.int32)
+    return Packed(genes, picking.finish.copy())
+
+
+def joined(lists: Iterable[Sequence[int]]) -> list[int]:
     return [gene for items in lists for gene in (*items, -1)]
 
 
-def _parted(genes: list[int]) -> Lists:
+def parted(genes: list[int]) -> Lists:
     parts, start = [], 0
     while start < len(genes):
         stop = genes.index(-1, start)

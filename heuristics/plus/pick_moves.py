@@ -10,7 +10,7 @@ from heuristics.compiled import inner
 from heuristics.plus.state import APART, TOGETHER, Data, Picking, State
 from heuristics.rng import Rng, below, uniform
 
-_OWN = 0  # the row of slacks in which a trial keeps those of its own way of timing
+OWN = 0  # the row of slacks in which a trial keeps those of its own way of timing
 
 # A chance applies to the moves that the choices before it have left.
 
@@ -47,7 +47,7 @@ _EITHER_WAY = 0.5  # a fair choice between two sides
 @inner
 def _time(data: Data, state: State, trial: Picking, together: bool) -> float:
     """Fill in the finish times from the line and the slacks. Return the picking cost."""
-    free, slack, cost, clock = state.free, trial.slack[_OWN], 0.0, 0.0
+    free, slack, cost, clock = state.free, trial.slack[OWN], 0.0, 0.0
     free[:] = 0.0
     for j in trial.line:
         group = trial.group[j]
@@ -88,7 +88,7 @@ def settle(data: Data, state: State, source: Picking) -> None:
 
 
 @inner
-def _companion(data: Data, j: int, rng: Rng) -> int:
+def companion(data: Data, j: int, rng: Rng) -> int:
     """A product from an order that holds j."""
     first = data.buyer_start[j]
     m = data.buyer[first + below(rng, data.buyer_start[j + 1] - first)]
@@ -112,7 +112,7 @@ def _target(data: Data, picking: Picking, j: int, rng: Rng) -> int:
     if uniform(rng) < _NEARBY:
         return _near(picking.place[j], _NEARBY_REACH, last, rng)
     if uniform(rng) < _TO_COMPANION:
-        place = picking.place[_companion(data, j, rng)]
+        place = picking.place[companion(data, j, rng)]
         return (
             int(place)
             if uniform(rng) < _RIGHT_BESIDE
@@ -146,8 +146,8 @@ def _any_group(data: Data, trial: Picking, rng: Rng) -> int:
 
 
 @inner
-def _rearrange(data: Data, state: State, j: int, together: bool, rng: Rng) -> None:
-    trial, slack = state.trial, state.trial.slack[_OWN]
+def rearrange(data: Data, state: State, j: int, together: bool, rng: Rng) -> None:
+    trial, slack = state.trial, state.trial.slack[OWN]
     here, target = state.picking.place[j], _target(data, state.picking, j, rng)
     j = int(trial.line[here])
     if uniform(rng) < _REVERSE:
@@ -175,13 +175,13 @@ def _rearrange(data: Data, state: State, j: int, together: bool, rng: Rng) -> No
 
 @inner
 def _retime(data: Data, state: State, j: int, together: bool, rng: Rng) -> None:
-    picking, slack = state.picking, state.trial.slack[_OWN]
+    picking, slack = state.picking, state.trial.slack[OWN]
     if slack[j] and uniform(rng) < _CLOSE_UP:
         slack[j] = 0.0
     elif together:
         slack[j] += uniform(rng) * data.longest_pick * _NEW_SLACK
     else:
-        lead = picking.finish[j] - picking.finish[_companion(data, j, rng)]
+        lead = picking.finish[j] - picking.finish[companion(data, j, rng)]
         if uniform(rng) < _NUDGE:
             lead = (uniform(rng) - _EITHER_WAY) * data.hours[picking.group[j], j]
         slack[j] = max(0.0, slack[j] + lead)
@@ -207,16 +207,16 @@ def propose_picking(data: Data, state: State, together: bool, rng: Rng) -> float
     slack = picking.slack[TOGETHER if together else APART]
     for i in range(len(slack)):
         trial.line[i], trial.group[i] = picking.line[i], picking.group[i]
-        trial.slack[_OWN, i] = slack[i]
+        trial.slack[OWN, i] = slack[i]
     j = moved = below(rng, len(slack))
     while True:
         if data.waits and uniform(rng) < _RETIME:
             _retime(data, state, moved, together, rng)
         else:
-            _rearrange(data, state, moved, together, rng)
+            rearrange(data, state, moved, together, rng)
         if uniform(rng) >= _FOLLOW_UP:
             break
-        moved = _companion(data, moved, rng)
+        moved = companion(data, moved, rng)
     cost = _time(data, state, trial, together)
     if data.waits and not together and uniform(rng) < _HOLD_START:
         for which in range(1 + (trial.group[j] != picking.group[j])):

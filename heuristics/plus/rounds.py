@@ -9,16 +9,14 @@ import random
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from itertools import cycle, islice
+from itertools import cycle, islice, product
 from typing import TypeVar
 
-from heuristics.farm import Budget, Farm, Solution
+from heuristics.farm import Budget, Solution
 from heuristics.plus.aim import Aim
 from heuristics.plus.archive import Archive, Packed, Staircase
-from heuristics.plus.episode import Episode, measure, play
-from heuristics.plus.packing import pack, unpack
-from heuristics.plus.seeds import cheapest_picking, cheapest_routes, first_plan
-from heuristics.plus.state import longest_route, new_state, prepare, route_slots
+from heuristics.plus.engine import Engine
+from heuristics.plus.episode import Attempt, Episode, play
 from heuristics.rng import new_rng
 
 T = TypeVar("T")
@@ -42,7 +40,6 @@ _ANCHOR_SHARE_WITH_PYVRP = 0.4  # less, as PyVRP takes time too
 _ANCHOR_MOVES = 5  # times size cubed at most, so that small instances move on to restarts
 
 # PyVRP gives only the cheap end, so it gets the lesser part of the budget.
-_FEWEST_FOR_PYVRP = 13  # customers; below this, annealing is there before PyVRP has loaded
 _PYVRP_ITERATIONS = 150  # per customer at most, so that an easy CVRP ends early
 _PYVRP_TIME_SHARE = 0.3  # with a core to itself; half of it when annealing must wait
 _MOVES_PER_PYVRP_ITERATION = 8000  # of a budget in evaluations, where no clock may decide
@@ -64,25 +61,28 @@ _OVERHANG = 0.06  # of the front, aimed at past each end, so that the ends move 
 _RESTART_DECADES = (-1.5, 0.2)  # of heat when moves abound: from a polish to more than a melt
 _RESTART_GAP_SHARE = 0.8  # Prices then soon find all that they can, and the gaps remain.
 _RESCUE_PRICES = (1 / 8, 1, 8, 64)  # while no plan is feasible; high ones help to meet a floor
+_RESCUE_HEATS = (_MELTED, 0.1)  # to start afresh, and to mend the best attempt
 
 
 class PlusSearch:
-    def __init__(self, farm: Farm, waits: bool, greedy: bool, seed: int) -> None:
-        self.farm, self.seed, self.rng = farm, seed, random.Random(seed)
-        self.data = prepare(farm, waits, greedy)
-        self.scales = measure(farm, self.data)
-        self.slots = route_slots(farm, greedy)
-        self.uses_pyvrp = len(farm.load) >= _FEWEST_FOR_PYVRP and not greedy
+    def __init__(self, engine: Engine, seed: int) -> None:
+        self.engine, self.seed, self.rng = engine, seed, random.Random(seed)
+        self.farm, self.scales = engine.farm, engine.scales
         self.archive, self.moves, self._episodes = Archive(), 0, 0
-        self._first = self._pack(first_plan(farm, self.slots, longest_route(farm, self.slots)))
+        self._first = engine.pack(engine.first_plan())
+        self._attempt = Attempt(math.inf, self._first)
         self._offer(self._first)  # This also compiles, here on the caller's thread.
 
     def add(self, solutions: Sequence[Solution]) -> None:
         for solution in solutions:
-            self._offer(self._pack(solution))
+            self._offer(self.engine.pack(solution))
 
     def solution(self, index: int) -> Solution:
-        return unpack(self.farm, self.archive.plans[index], self.data.waits)
+        return self.engine.unpack(self.archive.plans[index])
+
+    def best(self) -> Solution:
+        """The cheapest feasible plan, or failing that the one that came nearest."""
+        return self.solution(0) if self.archive.plans else self.engine.unpack(self._attempt.plan)
 
     def run(self, budget: Budget, workers: int) -> None:
         self._budget, self._workers, self._began = budget, workers, time.monotonic()
@@ -98,16 +98,16 @@ class PlusSearch:
     def _anchor(self, size: int) -> None:
         """A few long anneals from the melt, while PyVRP works on the cheap end."""
         routing, slope = None, self.scales.price
-        if self.uses_pyvrp:
-            routing = self._pool.submit(cheapest_routes, self.farm, self.seed, self._routing_stop())
+        if self.engine.uses_pyvrp:
+            stop = self._routing_stop()
+            routing = self._pool.submit(self.engine.cheap_plans, self.best(), self.seed, stop)
         if self.archive.plans:
             slope = Aim(self.archive, slope, self.rng).slope
         share = _ANCHOR_SHARE_WITH_PYVRP if routing else _ANCHOR_SHARE
         moves = int(min(self._moves_left() * share / len(_ANCHOR_PRICES), _ANCHOR_MOVES * size**3))
         self._round([self._at_price(slope * factor, moves, _MELTED) for factor in _ANCHOR_PRICES])
-        if routing and (routes := self._results([routing])[0]):
-            sequences, backwards = cheapest_picking(self.farm), tuple(r[::-1] for r in routes)
-            self.add([Solution(sequences, routes), Solution(sequences, backwards)])
+        if routing:
+            self.add(self._results([routing])[0])
 
     def _refine(self, size: int) -> None:
         """Episodes get shorter and cooler as the budget runs out."""
@@ -116,10 +116,9 @@ class PlusSearch:
         wanted = max(left / _ROUND / _ROUNDS_AHEAD, size * _SHORTEST)
         moves = int(min(wanted, longest, math.ceil(left / _ROUND)))
         if not self.archive.plans:
-            prices = [
-                self.scales.price * factor for factor in islice(cycle(_RESCUE_PRICES), _ROUND)
-            ]
-            self._round([self._at_price(price, moves, _MELTED) for price in prices])
+            heats = _RESCUE_HEATS if self.engine.builds_on_attempts else (_MELTED,)
+            ways = islice(cycle(product(heats, _RESCUE_PRICES)), _ROUND)
+            self._round([self._at_price(self.scales.price * p, moves, heat) for heat, p in ways])
             return
         aim, episodes = Aim(self.archive, self.scales.price, rng), []
         for i in range(_ROUND):
@@ -138,7 +137,8 @@ class PlusSearch:
 
     def _at_price(self, price: float, moves: int, heat: float) -> Episode:
         if not self.archive.plans:
-            return Episode(self._first, price, moves, heat)
+            start = self._attempt.plan if self.engine.builds_on_attempts else self._first
+            return Episode(start, price, moves, heat)
         return Aim(self.archive, price, self.rng).priced(price, moves, heat)
 
     def _moves_left(self) -> float:
@@ -176,9 +176,8 @@ class PlusSearch:
             futures.append(
                 self._pool.submit(self._play, episode._replace(moves=moves), self._episodes)
             )
-        for stairs, moves in self._results(futures):
-            self.archive.merge(stairs)
-            self.moves += moves
+        for outcome in self._results(futures):
+            self._take_in(*outcome)
 
     def _results(self, futures: "list[Future[T]]") -> list[T]:
         while wait(futures, timeout=_REPORT_SECONDS).not_done:
@@ -186,19 +185,20 @@ class PlusSearch:
         self._budget.report(len(self.archive.plans))
         return [future.result() for future in futures]
 
-    def _play(self, episode: Episode, number: int) -> tuple[Staircase, int]:
-        state = new_state(self.farm, self.data)
+    def _play(self, episode: Episode, number: int) -> tuple[Staircase, int, Attempt]:
+        state, anneal = self.engine.new_work()
         stairs = self.archive.staircase(state)
-        work = (state, stairs, new_rng(self.seed, number))
-        return stairs, play(
-            episode, self.data, self.scales, work, self._stopped if episode.moves else lambda: True
-        )
+        work = (state, anneal, stairs, new_rng(self.seed, number))
+        stopped = self._stopped if episode.moves else lambda: True
+        return stairs, *play(episode, self.scales, work, stopped)
+
+    def _take_in(self, stairs: Staircase, moves: int, attempt: Attempt) -> None:
+        self.archive.merge(stairs)
+        self.moves += moves
+        self._attempt = min(self._attempt, attempt, key=lambda own: own.excess)
 
     def _stopped(self) -> bool:
         return self._budget.remaining() <= 0
 
-    def _pack(self, solution: Solution) -> Packed:
-        return pack(self.farm, solution, self.slots, self.data.waits)
-
     def _offer(self, packed: Packed) -> None:
-        self.archive.merge(self._play(Episode(packed, 1.0, 0, 1.0), 0)[0])
+        self._take_in(*self._play(Episode(packed, 1.0, 0, 1.0), 0))

@@ -57,7 +57,7 @@ def _splice(state: State, row: int, cut: Piece, piece: Piece, backwards: bool) -
 
 
 @inner
-def _partner(data: Data, m: int, rng: Rng) -> int:
+def partner(data: Data, m: int, rng: Rng) -> int:
     """A customer nearby, or one who waits for the same product."""
     if uniform(rng) < _NEIGHBOUR:
         rank = int(uniform(rng) * uniform(rng) ** _NEAR_SKEW * data.near.shape[1])
@@ -161,7 +161,7 @@ def _pieces(state: State, a: int, i: int, b: int, k: int, rng: Rng) -> tuple[Pie
 
 
 @inner
-def _exchange(state: State, given: Piece, taken: Piece, rng: Rng) -> bool:
+def exchange(state: State, given: Piece, taken: Piece, rng: Rng) -> bool:
     """Build both routes with each other's piece. Return False if one has no room for it."""
     spare, grows = len(state.size) - SPARE_ROWS, (given[2] - given[1]) - (taken[2] - taken[1])
     if max(state.size[given[0]] - grows, state.size[taken[0]] + grows) > state.stops.shape[1]:
@@ -172,20 +172,26 @@ def _exchange(state: State, given: Piece, taken: Piece, rng: Rng) -> bool:
 
 
 @inner
-def propose_routes(data: Data, state: State, rng: Rng) -> tuple[int, int]:
-    """Return the routes that the spare rows would replace; -1 stands for none."""
-    m = below(rng, len(state.route))
-    other = _partner(data, m, rng)
-    a, i, b, k = state.route[m], state.place[m], state.route[other], state.place[other]
-    if uniform(rng) < _ANY_ROW:
-        b, k = _any_row(state, rng), 0
+def rebuild(state: State, a: int, i: int, b: int, k: int, rng: Rng) -> tuple[int, int]:
+    """Change routes a and b around their stops i and k. Return as `propose_routes` does."""
     if a != b:
         given, taken = _pieces(state, a, i, b, k, rng)
-        return (a, b) if _exchange(state, given, taken, rng) else (-1, -1)
+        return (a, b) if exchange(state, given, taken, rng) else (-1, -1)
     if state.size[a] < 2:
         return -1, -1
     _reorder(state, a, i, k if k != i else (i + 1) % state.size[a], rng)
     return a, -1
+
+
+@inner
+def propose_routes(data: Data, state: State, rng: Rng) -> tuple[int, int]:
+    """Return the routes that the spare rows would replace; -1 stands for none."""
+    m = below(rng, len(state.route))
+    other = partner(data, m, rng)
+    a, i, b, k = state.route[m], state.place[m], state.route[other], state.place[other]
+    if uniform(rng) < _ANY_ROW:
+        b, k = _any_row(state, rng), 0
+    return rebuild(state, a, i, b, k, rng)
 
 
 @inner

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from heuristics.farm import Farm, Lists, Solution
+from heuristics.farm import Farm, Floats, Lists, Solution
 
 # PyVRP takes whole numbers, so costs and loads are scaled until rounding matters little.
 _COST_UNITS = 10_000  # in the usual cost of reaching a customer
 _STOPS_PER_VEHICLE = 10  # a rough count, to give that cost its part of the fixed cost
-_MOST_COST = 1e9  # of a leg, so that PyVRP's sums cannot overflow
+MOST_COST = 1e9  # of a leg, so that PyVRP's sums cannot overflow
 _LOAD_UNITS = 10_000  # in a vehicle, or up to 100 times more; loads must not dwarf costs
 _LOAD_SAMPLE = 200  # loads, by which the number of units is chosen
 _LOAD_NOISE = 1e-9  # A load that is whole but for rounding must not go up by one.
@@ -43,7 +43,7 @@ def first_plan(farm: Farm, slots: int, longest: int) -> Solution:
     return Solution(cheapest_picking(farm), tuple(map(tuple, routes)))
 
 
-def _whole_loads(farm: Farm) -> tuple[list[int], int]:
+def whole_loads(farm: Farm) -> tuple[list[int], int]:
     """The loads and the capacity, in the units in which rounding loads up wastes the least room.
 
     What fits then really fits. Loads that are simple fractions of a vehicle, or have few decimals,
@@ -58,15 +58,30 @@ def _whole_loads(farm: Farm) -> tuple[list[int], int]:
     return np.ceil(shares * capacity - _LOAD_NOISE).astype(int).tolist(), capacity
 
 
+def cost_scale(price: Floats, fixed_cost: float) -> float:
+    """PyVRP's units in one of cost, given what each leg costs."""
+    usual = float(np.median(price[0, 1:] + price[1:, 0])) / 2 + fixed_cost / _STOPS_PER_VEHICLE
+    return _COST_UNITS / (usual or 1.0)
+
+
+def best_routes(data: Any, seed: int, stop: Callable[[], bool]) -> Any:
+    import pyvrp
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", pyvrp.exceptions.PenaltyBoundWarning)
+        return pyvrp.solve(
+            data, lambda best_cost: stop(), seed=seed % _SEEDS, collect_stats=False
+        ).best
+
+
 def cheapest_routes(farm: Farm, seed: int, stop: Callable[[], bool]) -> Lists | None:
     """Solve the CVRP with PyVRP, which takes whole numbers. None if it finds no solution."""
     import pyvrp
 
     price = farm.cost_per_distance * farm.distance
-    usual = float(np.median(price[0, 1:] + price[1:, 0])) / 2 + farm.fixed_cost / _STOPS_PER_VEHICLE
-    scale = _COST_UNITS / (usual or 1.0)
-    loads, capacity = _whole_loads(farm)
-    matrix: Any = np.minimum(price * scale, _MOST_COST).round().astype(np.int64)
+    scale = cost_scale(price, farm.fixed_cost)
+    loads, capacity = whole_loads(farm)
+    matrix: Any = np.minimum(price * scale, MOST_COST).round().astype(np.int64)
     data = pyvrp.ProblemData(
         locations=[pyvrp.Location(0, 0) for _ in matrix],
         clients=[pyvrp.Client(m + 1, delivery=[load]) for m, load in enumerate(loads)],
@@ -77,11 +92,7 @@ def cheapest_routes(farm: Farm, seed: int, stop: Callable[[], bool]) -> Lists | 
         distance_matrices=[matrix],
         duration_matrices=[np.zeros_like(matrix)],
     )
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", pyvrp.exceptions.PenaltyBoundWarning)
-        best = pyvrp.solve(
-            data, lambda best_cost: stop(), seed=seed % _SEEDS, collect_stats=False
-        ).best
+    best = best_routes(data, seed, stop)
     if not best.is_feasible():
         return None
     return tuple(tuple(stop.idx for stop in route if stop.is_client()) for route in best.routes())

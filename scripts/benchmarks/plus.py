@@ -12,6 +12,7 @@ from csa_milp.problem.problem import Problem
 from csa_milp.solving.heuristic_plans import to_farm
 from csa_milp.study.presets import PRESETS
 from heuristics.farm import Budget
+from heuristics.plus.engine import PlainEngine
 from heuristics.plus.rounds import PlusSearch
 from scripts.benchmarks.common import clocked, generated, load_methods, run_tables
 from scripts.reference_set import block_instances, shipped_front
@@ -111,9 +112,9 @@ def moves(_):
         farm = to_farm(Problem.of(generate(groups=10, products=100, customers=customers, seed=1)))
         row = [customers]
         for share, count in ((0.0, 2_000_000), (1.0, 100_000)):
-            search = PlusSearch(farm, waits=True, greedy=False, seed=0)
+            search = PlusSearch(PlainEngine(farm, waits=True, greedy=False), seed=0)
             search.scales = search.scales._replace(pick_share=share)
-            search.uses_pyvrp = False
+            search.engine.uses_pyvrp = False
             began = time.perf_counter()
             search.run(Budget(count, lambda: float("inf"), lambda _: None), workers=1)
             row.append(f"{(time.perf_counter() - began) / count * 1e6:.2f}")

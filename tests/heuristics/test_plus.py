@@ -11,7 +11,7 @@ from csa_milp.problem.scoring import score
 from csa_milp.problem.spaces import SPACES
 from csa_milp.problem.timing import timed
 from csa_milp.solving.heuristic_plans import to_farm
-from csa_milp.solving.plus_method import _thinned
+from csa_milp.solving.plus_method import _thinned, new_engine
 from heuristics.farm import Budget
 from heuristics.plus.rounds import PlusSearch
 from heuristics.plus.seeds import cheapest_routes
@@ -24,7 +24,7 @@ from tests.support import awkward_instance
 @pytest.mark.parametrize("seed", range(25))
 def test_incremental_values_match_the_scorer(seed, space):
     problem = Problem.of(awkward_instance(seed, products=1 + seed % 9, customers=1 + seed % 12))
-    search = PlusSearch(to_farm(problem), space == "full", space == "paper", seed)
+    search = PlusSearch(new_engine(problem, space), seed)
     search.run(Budget(20_000, lambda: np.inf, lambda _: None), workers=1)
     assert search.moves == 20_000
     for index, (cost, loss) in enumerate(
@@ -122,7 +122,7 @@ def test_thinning_drops_what_adds_least():
 @pytest.mark.parametrize("seed", [84, 110, 255, 359, 409, 473])
 def test_a_fall_from_a_huge_loss_leaves_no_false_value_in_the_archive(seed):
     problem = Problem.of(extreme_instance(seed, STRAINS[:11]))  # The seeds are chosen for these.
-    search = PlusSearch(to_farm(problem), False, False, seed)
+    search = PlusSearch(new_engine(problem, "no-wait"), seed)
     search.run(Budget(3000, lambda: np.inf, lambda _: None), workers=1)
     assert len(search.archive.loss)
     for index, loss in enumerate(search.archive.loss):
