@@ -1,0 +1,237 @@
+"""The exact methods under the rules of a working day: against enumeration, published fronts, and
+properties that any front must have."""
+
+import random
+import subprocess
+import sys
+from itertools import permutations
+
+import highspy
+import pyomo.environ as pyo
+import pytest
+
+from csa_milp import (
+    InputError,
+    Instance,
+    build_model,
+    merge_fronts,
+    model_point,
+    read_front,
+    read_instance,
+    solve,
+    validate,
+    write_model,
+)
+from csa_milp.milp import route_list
+from csa_milp.problem.pareto import nondominated
+from csa_milp.problem.problem import Problem
+from csa_milp.problem.rules import DAY_RULES, SIMPLE_RULES
+from csa_milp.proof.blocks import find_blocks
+from csa_milp.solving.methods import METHODS
+from tests.brute_force import same_values, uncovered
+from tests.day_scorer import DayScorer
+from tests.days import (
+    SIMPLE,
+    all_day_plans,
+    assert_exact_day,
+    changed_demo,
+    every_day_plan,
+    random_day,
+)
+from tests.support import demo_document, reference_data
+
+VAN = demo_document()["fleet"] | {"name": "van"}
+ONE_OF_EACH = {
+    "age_from": {"age_from": "start"},
+    "customers.collects": {"customers_0": {"collects": True}},
+    "customers.stop_hours": {"customers_0": {"stop_hours": 1}},
+    "customers.weight": {"customers_0": {"weight": 2}},
+    "customers.window": {"customers_0": {"window": [9, 20]}},
+    "drive_hours": {"drive_hours": [[1] * 3] * 3},
+    "fleet (several vehicle types)": {"fleet": [VAN, VAN | {"name": "other"}]},
+    "fleet.cost_per_hour": {"fleet": {"cost_per_hour": 1}},
+    "fleet.shift": {"fleet": {"shift": [5, 30]}},
+    "groups.hours_per_unit: null": {"groups_0": {"hours_per_unit": {"kale": None, "leek": 1}}},
+    "groups.shift": {"groups_0": {"shift": [1, 9]}},
+    "packing_hours": {"packing_hours": 1},
+    "products.picked_at": {"products_0": {"picked_at": 0}},
+    "products.unit_load": {"products_0": {"unit_load": 0.5}},
+}
+
+
+def exact(day, **options):
+    return solve(day, **{"method": "milp", "evaluations": 300, "workers": 1} | options)
+
+
+@pytest.mark.parametrize("way", ["listed", "flows", "paper"])
+@pytest.mark.parametrize("batch", range(4))
+def test_milp_matches_brute_force(batch, way, monkeypatch):
+    if way == "flows":
+        monkeypatch.setattr(route_list, "MOST_ORDERINGS", 0)
+    for seed in range(8 * batch, 8 * batch + 8):
+        day, formulation = random_day(seed), "paper" if way == "paper" else "tight"
+        front = exact(day, formulation=formulation, warm_start=seed % 3 == 0)
+        assert_exact_day(day, front, every_day_plan(seed))
+
+
+def test_bnb_matches_brute_force():
+    for seed in range(150):
+        day = random_day(seed, SIMPLE)
+        assert_exact_day(day, solve(day, method="bnb"), every_day_plan(seed, SIMPLE))
+
+
+def test_bnb_matches_brute_force_where_one_vehicle_has_many_stops():
+    for seed in range(40):
+        day = random_day(seed, SIMPLE, groups=1, products=2, customers=5).model_dump()
+        day["fleet"] |= {"capacity": 1000, "vehicles": 1}
+        day = Instance.model_validate(day)
+        assert_exact_day(day, solve(day, method="bnb"), all_day_plans(day))
+
+
+@pytest.mark.parametrize("batch", range(4))
+def test_a_listed_route_is_as_good_as_each_that_it_stands_for_at_any_times(batch):
+    replaced = 0
+    for seed in range(60 * batch, 60 * batch + 60):
+        day, rng = (
+            random_day(seed, groups=2, products=2, customers=4).model_dump(),
+            random.Random(0),
+        )
+        for vehicle in day["fleet"] if isinstance(day["fleet"], list) else [day["fleet"]]:
+            vehicle["capacity"] = 1000
+        scorer, problem = DayScorer(day := Instance.model_validate(day)), Problem.of(day)
+        listed, picking = route_list.list_routes(problem, "full"), {g: [] for g in scorer.groups}
+        for crop in scorer.to_pick:
+            picking[rng.choice([g for g in picking if scorer.hours(g, crop)])].append(crop)
+        last = route_list.Extent.of(problem).horizon
+        for _ in range(12):
+            wished = {crop: last - rng.choice([0, 0.5, 2, 5, 99]) for crop in scorer.to_pick}
+            finish, kind = scorer.put_off(picking, wished), rng.randrange(len(scorer.fleet))
+            if finish is None or max(finish.values(), default=last) > last or not scorer.driven:
+                continue
+            for stops in permutations(problem.driven):
+                names = [problem.customers[m] for m in stops]
+                if theirs := scorer.value(picking, [names], [kind], finish):
+                    kept = listed.routes[listed.stand_in[stops, kind]].stops
+                    names = [problem.customers[m] for m in kept]
+                    ours = scorer.value(picking, [names], [kind], finish)
+                    assert ours and uncovered([theirs], [ours], 1e-12, 1e-9) == [], seed
+                    replaced += kept != stops
+    assert replaced > 1000
+
+
+def test_fronts_pass_the_independent_checker(tmp_path):
+    checker, output = reference_data("check_front.py"), tmp_path / "front.json"
+    for path in sorted(reference_data("instances", "day").glob("*.json")):
+        front = solve(read_instance(path), output=output, workers=1)
+        assert front.status == ("infeasible" if path.stem == "no-plan" else "complete")
+        command = [sys.executable, checker, path, output, path.with_suffix(".full.txt")]
+        assert front.status in subprocess.check_output(command, text=True)
+
+
+def with_spans(day, change):
+    """Every shift and window, changed. A group's default shift is spelt out first."""
+    day = day.model_dump()
+    fleet = day["fleet"] if isinstance(day["fleet"], list) else [day["fleet"]]
+    for group in day["groups"]:
+        group.setdefault("shift", (0, 1000))
+    for part in (*day["groups"], *fleet, *day["customers"]):
+        for key in {"shift", "window"} & part.keys():
+            part[key] = change(*part[key])
+    return day
+
+
+@pytest.mark.parametrize("seed", range(40, 50))
+def test_moving_every_clock_time_changes_nothing(seed):
+    day, hours = random_day(seed, products=3, customers=4), [-30.25, 7.1, 480_000][seed % 3]
+    moved = with_spans(day, lambda start, end: (start + hours, end + hours))
+    for crop in moved["products"]:
+        crop |= {"picked_at": crop["picked_at"] + hours} if "picked_at" in crop else {}
+    first, second = exact(day), exact(Instance.model_validate(moved))
+    assert first.status == second.status != "partial"
+    same_values(first, second)
+
+
+@pytest.mark.parametrize("seed", range(50, 60))
+def test_widening_windows_and_shifts_never_makes_a_front_worse(seed):
+    day, rng = random_day(seed, products=3, customers=4), random.Random(seed)
+    wider = with_spans(day, lambda start, end: (start - rng.randint(0, 2), end + rng.randint(0, 2)))
+    narrow, wide = exact(day), exact(Instance.model_validate(wider))
+    assert "partial" not in (narrow.status, wide.status)
+    assert uncovered(narrow.points, wide.points) == []
+
+
+@pytest.mark.parametrize("formulation", ["tight", "paper"])
+def test_the_model_and_its_files_carry_the_rules(formulation, tmp_path):
+    solved = 0
+    for seed in range(200, 216):
+        day, front = random_day(seed), nondominated(every_day_plan(seed))
+        if not front or front[0].freshness < -50:
+            continue
+        best = front[len(front) // 2]
+        options = {"formulation": formulation, "cost_cap": best.cost * (1 + 1e-9)}
+        model = build_model(day, **options)
+        pyo.SolverFactory("appsi_highs").solve(model, options={"mip_rel_gap": 0})
+        near = pytest.approx(best.freshness, abs=model.tangent_error + 1e-4)
+        assert model_point(model).freshness == near, seed
+        write_model(day, path := tmp_path / f"day.{['lp', 'mps'][seed % 2]}", **options)
+        highs = highspy.Highs()
+        highs.silent()
+        highs.setOptionValue("mip_rel_gap", 0.0)
+        highs.readModel(str(path))
+        highs.run()
+        assert highs.getInfo().objective_function_value == near, seed
+        solved += 1
+    assert solved > 8
+
+
+def test_a_day_is_resumed_merged_and_validated(tmp_path):
+    day, output = changed_demo(**ONE_OF_EACH["fleet (several vehicle types)"]), tmp_path / "f.json"
+    assert exact(day, points=2, output=output).points[0].vehicle_types
+    whole = exact(day, output=output, resume=True)
+    assert_exact_day(day, read_front(output), all_day_plans(day))
+    assert merge_fronts(day, [whole, whole]).status == "complete"
+    assert validate(day, whole).valid
+    nameless = [point.model_copy(update={"vehicle_types": None}) for point in whole.points]
+    assert not validate(
+        day, whole.model_copy(update={"points": nameless}), references=[whole]
+    ).valid
+    with pytest.raises(InputError, match="the paper space cannot honour"):
+        validate(day, [(600, 1)], references=[whole], space="paper")
+    with pytest.raises(InputError, match=r"space: .* the no-wait space cannot honour"):
+        merge_fronts(day, whole.model_copy(update={"space": "no-wait"}))
+
+
+@pytest.mark.parametrize("rule", sorted(DAY_RULES))
+def test_a_rule_is_honoured_or_refused_by_name(rule):
+    day, simple = changed_demo(**ONE_OF_EACH[rule]), rule in SIMPLE_RULES
+    assert Problem.of(day).rules == {rule}
+    able = {"milp", "mopga-plus", *["bnb"] * simple}
+    for name in METHODS.keys() - able:
+        with pytest.raises(InputError, match=r"--method mopga-plus or milp.* can take it") as error:
+            solve(day, method=name)
+        assert str(error.value).startswith(f"{rule}: {name} cannot honour this")
+    for name in ("auto", *able):
+        with pytest.raises(InputError, match=r"no-wait space cannot .* in the full space|honour"):
+            solve(day, method=name, space="no-wait")
+    front = solve(day, workers=1)
+    assert front.method == ("bnb" if simple else "milp")
+    assert_exact_day(day, front, all_day_plans(day))
+
+
+def test_a_rule_keeps_an_instance_whole():
+    apart = {
+        "distances": [[0, 1, 1], [1, 0, 99], [1, 99, 0]],
+        "customers_0": {"order": {"kale": 1}},
+    }
+    assert len(find_blocks(Problem.of(changed_demo(**apart)), "full")) == 2
+    for changes in ONE_OF_EACH.values():
+        own = apart["customers_0"] | changes.get("customers_0", {})
+        day = changed_demo(**apart | changes | {"customers_0": own})
+        assert find_blocks(Problem.of(day), "full") == []
+
+
+def test_a_day_too_long_for_the_solver_is_refused_and_auto_goes_elsewhere():
+    day = changed_demo(customers_0={"window": [2000, 2001]})
+    with pytest.raises(InputError, match=r"decay_rate: .* --method mopga-plus"):
+        exact(day)
+    assert solve(day).method == "mopga-plus"
