@@ -17,7 +17,7 @@ AUTO_TIME_LIMIT = 60.0
 # From measured runs on two cores: bnb proves instances up to about this much work in a minute.
 _REACH = 3e10
 _REACH_IN_PAPER_SPACE = 3e9
-_MILP_REACH = 3e5  # the same for milp, on a working day that bnb refuses
+_MILP_REACH = 3e6  # the same for milp, on a working day that bnb refuses
 
 
 def exact_in_reach(problem: Problem, space: Space, seconds: float = AUTO_TIME_LIMIT) -> bool:
@@ -29,7 +29,7 @@ def exact_in_reach(problem: Problem, space: Space, seconds: float = AUTO_TIME_LI
     return max(map(_work, parts)) <= reach * seconds / AUTO_TIME_LIMIT
 
 
-def _day_in_reach(problem: Problem, space: Space, seconds: float) -> bool:
+def day_in_reach(problem: Problem, space: Space, seconds: float = AUTO_TIME_LIMIT) -> bool:
     """Whether a working day needs milp for its proof, and is likely to get it in that time."""
     if not problem.rules - METHODS["bnb"].rules or METHODS["milp"].objection(problem, space):
         return False
@@ -72,7 +72,7 @@ def choose_method(problem: Problem, options: Options, resumed: str | None) -> tu
         method, reason = "milp", "a formulation was named"
     elif exact_in_reach(problem, options.space, max(seconds, AUTO_TIME_LIMIT)):
         method, reason = "bnb", f"it is the fastest exact method, and {size} are within its reach"
-    elif _day_in_reach(problem, options.space, max(seconds, AUTO_TIME_LIMIT)):
+    elif day_in_reach(problem, options.space, max(seconds, AUTO_TIME_LIMIT)):
         method, reason = "milp", f"it honours every rule of this day, and {size} are in its reach"
     elif options.points is not None:
         method, reason = "milp", f"it can prove single points, and {size} are beyond bnb's reach"
