@@ -7,8 +7,17 @@ import math
 import random
 import sys
 from pathlib import Path
+from unittest.mock import patch
 
-from csa_milp import Instance, generate, points_found, solve, write_front, write_instance
+from csa_milp import (
+    Instance,
+    generate,
+    points_found,
+    read_front,
+    solve,
+    write_front,
+    write_instance,
+)
 from csa_milp.io.files import write_text
 from csa_milp.problem.front import Tolerance
 from csa_milp.problem.limits import fewest_vehicles
@@ -28,6 +37,23 @@ RECIPES = [
     *((2, 8, 10, 2), (3, 8, 10, 1), (2, 9, 11, 1), (2, 10, 12, 1), (2, 10, 14, 1), (2, 12, 15, 1)),
     *((2, 5, 6, 3, "fleet"), (2, 5, 6, 4, "floor"), (2, 5, 6, 5, "roads"), (2, 5, 6, 6, "rates")),
 ]
+# The same, for working days.
+DAY_RECIPES = [
+    *((2, 3, 4, 1), (2, 4, 5, 2), (2, 4, 5, 3), (3, 4, 5, 1), (1, 5, 6, 1), (2, 5, 6, 1)),
+    *((2, 5, 6, 2), (3, 5, 6, 1), (2, 6, 7, 1), (2, 6, 7, 2), (3, 6, 7, 1), (2, 7, 8, 1)),
+]
+DAYS = FOLDER / "days"
+_MOST_ENUMERATED = 9  # products and customers together
+
+DAY_INTRODUCTION = """# Reference days
+
+`scripts/rebuild-instances days` writes this folder. `M2-J4-D5-s1-day` is what
+`csa generate --day --groups 2 --products 4 --customers 5 --seed 1` makes, with every rule of
+[a working day](../../docs/day.md). `NAME.full.json` holds its complete front with every plan.
+
+`milp` proved each front twice: with listed routes and a warm start, and with arcs and flows and no
+warm start. The smallest were also enumerated.
+"""
 
 INTRODUCTION = """# Reference instances
 
@@ -40,7 +66,8 @@ marks a change to that: `fleet` has one vehicle more than the least that can car
 and `rates` gives each product its own, faster, decay rate.
 
 Each cell gives the number of points, and the methods that proved the front from separate runs.
-`milp` is run on the instances where it takes seconds.
+`milp` is run on the instances where it takes seconds. [`days/`](days/README.md) has instances with
+the rules of a working day.
 """
 
 
@@ -66,12 +93,17 @@ def proven(instance, space):
     size = len(instance.products) + len(instance.customers) + 2 * len(instance.groups)
     methods = ["bnb", "milp"] if size <= 19 else ["bnb"]
     fronts = [solve(instance, method=method, space=space) for method in methods]
-    for front in fronts:
-        if front.status != "complete" or not all(point.proven for point in front.points):
-            sys.exit(f"{instance.name}, {space}: {front.method} left part of the front unproven")
-        if any(points_found(front.points, f.points, f.tolerance) < len(f.points) for f in fronts):
-            sys.exit(f"{instance.name}, {space}: the methods disagree")
+    check_agreement(instance, fronts)
     return fronts[0], methods
+
+
+def check_agreement(instance, fronts):
+    for front in fronts:
+        where = f"{instance.name}, {front.space}"
+        if front.status != "complete" or not all(point.proven for point in front.points):
+            sys.exit(f"{where}: {front.method} left part of the front unproven")
+        if any(points_found(front.points, f.points, f.tolerance) < len(f.points) for f in fronts):
+            sys.exit(f"{where}: the proofs disagree")
 
 
 def small():
@@ -96,6 +128,33 @@ def small():
     write_text(FOLDER / "README.md", f"{INTRODUCTION}\n{markdown_table(table)}")
 
 
+def make_day(groups, products, customers, seed):
+    return generate(groups=groups, products=products, customers=customers, seed=seed, day=True)
+
+
+def day_fronts():
+    for day in (make_day(*recipe) for recipe in DAY_RECIPES):
+        yield day, read_front(DAYS / f"{day.name}.full.json")
+
+
+def days():
+    from tests.days import all_day_plans, assert_exact_day
+
+    DAYS.mkdir(exist_ok=True)
+    table = [["Instance", "Points", "Enumerated"]]
+    for day in (make_day(*recipe) for recipe in DAY_RECIPES):
+        front = solve(day, method="milp")
+        with patch("csa_milp.milp.route_list.MOST_ORDERINGS", 0):
+            check_agreement(day, [front, solve(day, method="milp", warm_start=False)])
+        if small := len(day.products) + len(day.customers) <= _MOST_ENUMERATED:
+            assert_exact_day(day, front, all_day_plans(day))
+        write_instance(day, DAYS / f"{day.name}.json")
+        write_front(front, DAYS / f"{day.name}.full.json")
+        table.append([day.name, str(len(front.points)), "yes" if small else "no"])
+        print(*table[-1], f"milp took {front.seconds:.1f} s", file=sys.stderr)
+    write_text(DAYS / "README.md", f"{DAY_INTRODUCTION}\n{markdown_table(table)}")
+
+
 def block_instances():
     return [generate(**size, seed=1) for size in PRESETS["blocks"]["generate"]]
 
@@ -115,8 +174,9 @@ def blocks():
 
 
 if __name__ == "__main__":
-    parser, sets = argparse.ArgumentParser(description=__doc__), {"small": small, "blocks": blocks}
-    parser.add_argument("set", nargs="?", choices=sets, help="default: both")
+    parser = argparse.ArgumentParser(description=__doc__)
+    sets = {"small": small, "days": days, "blocks": blocks}
+    parser.add_argument("set", nargs="?", choices=sets, help="default: all")
     chosen = parser.parse_args().set
     for name in [chosen] if chosen else sets:
         sets[name]()

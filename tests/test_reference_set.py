@@ -7,8 +7,9 @@ from csa_milp.problem.problem import Problem
 from csa_milp.problem.spaces import SPACES
 from csa_milp.proof.checking import check_fronts
 from scripts.cross_check import disagreements
-from scripts.reference_set import FOLDER, RECIPES, make
+from scripts.reference_set import DAYS, FOLDER, RECIPES, day_fronts, make
 from tests.brute_force import uncovered
+from tests.days import assert_sound_day
 
 
 def test_the_folder_is_what_the_script_makes_and_every_plan_holds():
@@ -31,6 +32,18 @@ def test_the_folder_is_what_the_script_makes_and_every_plan_holds():
                 assert (scored.cost, scored.freshness) == pytest.approx(
                     (point.cost, point.freshness), rel=1e-12
                 )
+
+
+def test_the_days_are_what_the_script_makes_and_every_plan_holds():
+    days = list(day_fronts())
+    assert 2 * len(days) == len(list(DAYS.glob("*.json"))) >= 24
+    for day, front in days:
+        assert read_instance(DAYS / f"{day.name}.json") == day
+        (checked,) = check_fronts(day, Problem.of(day), front)
+        assert (checked.status, checked.notes, all(checked.proven)) == ("complete", [], True)
+        assert_sound_day(day, front)
+    again = solve(days[1][0], workers=1).points
+    assert uncovered(again, days[1][1].points) == uncovered(days[1][1].points, again) == []
 
 
 @pytest.mark.parametrize("space", SPACES)
