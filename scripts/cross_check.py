@@ -11,6 +11,8 @@ from multiprocessing import get_context
 from csa_milp import generate, solve
 from csa_milp.problem.spaces import SPACES
 from tests.brute_force import uncovered
+from tests.day_extremes import checked_day_fronts
+from tests.days import all_day_plans, assert_exact_day, random_day
 from tests.extremes import BOUND_WAYS, WAYS, checked_fronts
 from tests.separable import checked_sum
 from tests.support import awkward_instance
@@ -56,29 +58,54 @@ def endings(seed):
     return [(way, front.stopped_by or front.status) for way, front in ways if front]
 
 
+def day_endings(seed):
+    """The same for a working day. Half of them are extreme, and the rest larger."""
+    try:
+        if seed % 2:
+            fronts = checked_day_fronts(seed // 2, _SECONDS).values()
+        else:
+            day = random_day(seed // 2, products=3, customers=4)
+            fronts = [solve(day, method="milp", warm_start=seed % 4 == 0, workers=1)]
+            assert_exact_day(day, fronts[0], all_day_plans(day))
+    except AssertionError:
+        return f"day seed {seed}: {traceback.format_exc(limit=-1)}"
+    return [(front.method, front.stopped_by or front.status) for front in fronts]
+
+
+def survivors(outcomes, kind):
+    """Print the outcomes, and return how many are faults."""
+    count, false, ended = 0, 0, Counter()
+    for outcome in outcomes:
+        count += 1
+        if isinstance(outcome, str):
+            false += 1
+            print(outcome, flush=True)
+        else:
+            ended.update(outcome)
+    print(f"{count - false} of {count} {kind} survive enumeration")
+    for (method, ending), runs in sorted(ended.items()):
+        print(f"  {method}: {runs} runs ended {ending}", flush=True)
+    return false
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--count", type=int, default=200, help="ordinary instances")
     parser.add_argument("--extreme", type=int, default=2600, help="extreme instances")
+    parser.add_argument("--days", type=int, default=1200, help="working days")
     parser.add_argument("--first-seed", type=int, default=0)
     options = parser.parse_args()
-    first, failed, false, ended = options.first_seed, 0, 0, Counter()
+    first, failed = options.first_seed, 0
     with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
         for faults in pool.map(disagreements, range(first, first + options.count)):
             failed += bool(faults)
             for fault in faults:
                 print(fault, flush=True)
         print(f"{options.count - failed} of {options.count} instances agree", flush=True)
-        for outcome in pool.map(endings, range(first, first + options.extreme)):
-            if isinstance(outcome, str):
-                false += 1
-                print(outcome, flush=True)
-            else:
-                ended.update(outcome)
-    print(f"{options.extreme - false} of {options.extreme} extreme instances survive enumeration")
-    for (method, ending), count in sorted(ended.items()):
-        print(f"  {method}: {count} runs ended {ending}")
-    sys.exit(failed + false > 0)
+        extremes, days = (range(first, first + count) for count in (options.extreme, options.days))
+        failed += survivors(pool.map(endings, extremes), "extreme instances")
+        failed += survivors(pool.map(day_endings, days), "working days")
+    sys.exit(failed > 0)
 
 
 if __name__ == "__main__":

@@ -143,7 +143,7 @@ class DayScorer:
                 self.crops[crop]["decay_rate"] * (at[name] - finish[crop] + lead[crop])
                 for crop in customer["order"]
             )
-            value = self.day["freshness_constant"] - math.exp(decay)
+            value = self.day["freshness_constant"] - (math.exp(decay) if decay < 700 else math.inf)
             if value < self.floor - SLACK:
                 return None
             values.append(value * customer.get("weight", 1))

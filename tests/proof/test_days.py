@@ -29,6 +29,7 @@ from csa_milp.problem.rules import DAY_RULES, SIMPLE_RULES
 from csa_milp.proof.blocks import find_blocks
 from csa_milp.solving.methods import METHODS
 from tests.brute_force import same_values, uncovered
+from tests.day_extremes import checked_day_fronts
 from tests.day_scorer import DayScorer
 from tests.days import (
     SIMPLE,
@@ -117,6 +118,12 @@ def test_a_listed_route_is_as_good_as_each_that_it_stands_for_at_any_times(batch
                     assert ours and uncovered([theirs], [ours], 1e-12, 1e-9) == [], seed
                     replaced += kept != stops
     assert replaced > 1000
+
+
+@pytest.mark.parametrize("batch", range(2))
+def test_every_claim_about_an_extreme_day_survives_enumeration(batch):
+    fronts = [checked_day_fronts(seed) for seed in range(9 * batch, 9 * batch + 9)]
+    assert sum(front.status == "complete" for own in fronts for front in own.values()) > 9
 
 
 def test_fronts_pass_the_independent_checker(tmp_path):
