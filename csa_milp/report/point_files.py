@@ -27,13 +27,14 @@ def write_points(front: Front, path: PathLike) -> None:
 def _table(front: Front) -> str:
     buffer = io.StringIO()
     writer = csv.writer(buffer, lineterminator="\n")
-    writer.writerow(
-        ["plan", "cost", "freshness", "proven", "vehicles", "space", "status", "picking", "routes"]
-    )
+    heading = ["plan", "cost", "freshness", "proven", "vehicles", "space", "status"]
+    typed = any(point.vehicle_types is not None for point in front.points)
+    writer.writerow([*heading, "picking", "routes", *["vehicle_types"] * typed])
     for number, point in enumerate(front.points, 1):
         picking = {g: {p.product: p.finish for p in picks} for g, picks in point.picking.items()}
         values = [number, point.cost, point.freshness, str(point.proven).lower(), len(point.routes)]
-        writer.writerow([*values, front.space, front.status, _cell(picking), _cell(point.routes)])
+        names = [picking, point.routes, *[point.vehicle_types] * typed]
+        writer.writerow([*values, front.space, front.status, *map(_cell, names)])
     text = buffer.getvalue()
     return text if text.isascii() else "\ufeff" + text  # Excel needs the mark to read UTF-8.
 
