@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from csa_milp.cli.report import telling_warnings
 from csa_milp.cli.terminal import tell
 from csa_milp.errors import InputError, counted
 
@@ -114,7 +115,8 @@ def _export_fronts(
     if suffix == ".xlsx":
         from csa_milp.report.workbook import write_sheets
 
-        number = write_sheets(instance, front, output, **options)
+        with telling_warnings():
+            number = write_sheets(instance, front, output, **options)
         point = front.points[number - 1]
         return f"plan {number} of {count} (cost {point.cost:.2f}, freshness {point.freshness:.6f})"
     (write_front if suffix == ".json" else write_points)(front, output)

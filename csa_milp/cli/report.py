@@ -1,6 +1,8 @@
 """`csa report`"""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -21,8 +23,12 @@ def command(
         ),
     ] = Path("report.html"),
     start: Annotated[
-        str, typer.Option(metavar="HH:MM", help="The time of day at which picking starts.")
-    ] = "06:00",
+        str | None,
+        typer.Option(
+            metavar="HH:MM",
+            help="When picking starts, unless shifts or windows set the clock.  [default: 06:00]",
+        ),
+    ] = None,
 ) -> None:
     """Show fronts and their plans as an offline page, or as a figure."""
     from csa_milp.io.files import check_writable
@@ -31,9 +37,16 @@ def command(
 
     check_writable(output, instance, *fronts)
     farm, named = read_instance(instance), {str(path): read_front(path) for path in fronts}
+    with telling_warnings():
+        write_report(farm, named, output, start=start)
+    tell(f"Wrote {output}")
+
+
+@contextmanager
+def telling_warnings() -> Iterator[None]:
+    """Print the library's warnings once each, as plain lines."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        write_report(farm, named, output, start=start)
+        yield
     for message in dict.fromkeys(str(warning.message) for warning in caught):
         tell(f"warning: {message}")
-    tell(f"Wrote {output}")

@@ -5,13 +5,18 @@ from collections.abc import Hashable
 from typing import Any
 
 from csa_milp.errors import counted
+from csa_milp.problem.clock import minutes
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import Scored
 from csa_milp.proof.checking import CheckedFront
+from csa_milp.report.clock import has_own_clock
 from csa_milp.report.layout import site_positions
 from csa_milp.report.outline import bound_line, knee_index, open_regions
-from csa_milp.report.sheets import Cell, SheetMaker, Table, cost_parts, is_spoiled, return_time
+from csa_milp.report.sheets import SheetMaker
+from csa_milp.report.summary import cost_parts, is_spoiled
+from csa_milp.report.tables import Cell, Table
+from csa_milp.report.timetable import Run, day_ends, pick_start, runs_of
 from csa_milp.report.wording import labels, standing
 
 Json = dict[str, Any]
@@ -38,6 +43,12 @@ def page_data(instance: Instance, problem: Problem, fronts: list[CheckedFront], 
         "name": instance.name,
         "sizes": [counted(len(items), noun) for noun, items in sizes.items()],
         "start": start,
+        "ownClock": has_own_clock(problem.rules),
+        "packing": 60 * instance.packing_hours,
+        "groupShifts": [_span(group.shift) for group in instance.groups],
+        "vehicleShifts": [_span(vehicle.shift) for vehicle in instance.vehicle_types],
+        "windows": [_span(customer.window) for customer in instance.customers],
+        "collectors": problem.collectors,
         "products": problem.products,
         "groups": problem.groups,
         "customers": problem.customers,
@@ -88,21 +99,18 @@ class _Plans:
             "distance": math.fsum(scored.lengths),
             "picks": [
                 [
-                    [j, _short(plan.finish[j] - problem.hours.item(g, j)), _short(plan.finish[j])]
+                    [j, _minute(pick_start(problem, scored, g, j)), _minute(plan.finish[j])]
                     for j in sequence
                 ]
                 for g, sequence in enumerate(plan.sequences)
             ],
-            "routes": plan.routes,
-            "trips": [
-                [_short(departure), _short(return_time(problem, scored, vehicle))]
-                for vehicle, departure in enumerate(scored.departures)
-            ],
-            "arrivals": list(map(_short, scored.arrivals)),
+            "runs": list(map(_run, runs_of(problem, scored))),
+            "ends": _minute(day_ends(scored)),
+            "arrivals": list(map(minutes, scored.arrivals)),
             "orders": list(map(_short, scored.order_freshness)),
             "spoiled": [m for m, value in enumerate(scored.order_freshness) if is_spoiled(value)],
             "sheets": [
-                [sheet.kind, sheet.name, *map(self._table, [sheet.facts, *sheet.tables])]
+                [sheet.kind, sheet.name, sheet.run, *map(self._table, [sheet.facts, *sheet.tables])]
                 for sheet in self._maker.sheets(scored)
             ],
         }
@@ -112,7 +120,30 @@ class _Plans:
         return [self.headings[table.title, table.columns], *(self.rows[row] for row in table.rows)]
 
     def cells(self, row: Any) -> list[Cell]:
-        return [self.texts[cell] if isinstance(cell, str) else _short(cell, 10) for cell in row]
+        return [
+            str(self.texts[cell]) if isinstance(cell, str) else _short(cell, 10) for cell in row
+        ]
+
+
+def _run(run: Run) -> Json:
+    return {
+        "name": run.name,
+        "kind": run.kind,
+        "route": run.route,
+        "picked": _minute(run.picked),
+        "leaves": _minute(run.leaves),
+        "back": _minute(run.back),
+        "waits": [[stop.customer, minutes(stop.wait)] for stop in run.stops if minutes(stop.wait)],
+    }
+
+
+def _span(span: tuple[float, float] | None) -> list[int] | None:
+    return None if span is None else list(map(minutes, span))
+
+
+def _minute(hours: float) -> float:
+    """Finer than the sheets' whole minutes, since a pick may take less, and rounding to them."""
+    return _short(math.floor(600 * hours) / 10, 12)
 
 
 def _short(value: float, digits: int = 7) -> float:

@@ -1,21 +1,20 @@
-"""What the pick lists and run sheets say. The page and the workbook only lay it out."""
+"""What the pick lists and run sheets say. The pages and the workbook only lay it out."""
 
 import math
 from collections.abc import Iterator
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
-from csa_milp.problem.arithmetic import ARITHMETIC_SLACK
-from csa_milp.problem.clock import minutes
+from csa_milp.problem.clock import duration, minutes
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import Scored
+from csa_milp.report.clock import span_text
+from csa_milp.report.summary import is_spoiled
+from csa_milp.report.tables import Cell, Columns, Row, Sheet, Table, facts, table
+from csa_milp.report.timetable import Run, pick_start, route_load, runs_of
 
-# A time is in whole minutes from the start of the plan.
-Kind = Literal["text", "count", "amount", "money", "distance", "freshness", "time", "warning"]
-Cell = str | float
-Columns = tuple[tuple[str, Kind], ...]
+Cargo = dict[int, float]  # the quantity of each product
 
-_PICK_FACTS: Columns = (("Starts", "time"), ("Ends", "time"), ("Quantity", "amount"))
 _PICKS: Columns = (
     ("#", "count"),
     ("Product", "text"),
@@ -24,22 +23,27 @@ _PICKS: Columns = (
     ("Finish", "time"),
     ("For vehicle (quantity)", "text"),
 )
-_RUN_FACTS: Columns = (
-    ("Leaves", "time"),
-    ("Back", "time"),
-    ("Load", "amount"),
-    ("Capacity", "amount"),
-    ("Distance", "distance"),
-)
 _STOPS: Columns = (
     ("#", "count"),
     ("Customer", "text"),
     ("Arrive", "time"),
+    ("Window", "text"),
+    ("Wait first", "text"),
+    ("Leave", "time"),
     ("Order", "text"),
     ("Unload", "amount"),
     ("Left", "amount"),
+    ("Counts for", "amount"),
     ("Freshness", "freshness"),
     ("Note", "warning"),
+)
+_COLLECTIONS: Columns = (
+    ("#", "count"),
+    ("Customer", "text"),
+    ("Ready", "time"),
+    ("Window", "text"),
+    ("Order", "text"),
+    *_STOPS[-3:],
 )
 _CARGO: Columns = (
     ("#", "count"),
@@ -50,40 +54,20 @@ _CARGO: Columns = (
 )
 
 
-class Table(NamedTuple):
-    title: str
-    columns: Columns
-    rows: list[tuple[Cell, ...]]
+class Work(NamedTuple):
+    """A plan, with what all its sheets need."""
 
-
-class Sheet(NamedTuple):
-    kind: Literal["Pick list", "Run sheet"]
-    name: str
-    facts: Table  # of one row
-    tables: list[Table]
-
-
-def is_spoiled(freshness: float) -> bool:
-    return freshness < -ARITHMETIC_SLACK
-
-
-def cost_parts(problem: Problem, scored: Scored) -> dict[str, float]:
-    return {
-        "Picking": scored.picking_cost,
-        "Vehicles": problem.vehicle.fixed_cost * len(scored.lengths),
-        "Driving": problem.vehicle.cost_per_distance * math.fsum(scored.lengths),
-    }
-
-
-def return_time(problem: Problem, scored: Scored, vehicle: int) -> float:
-    return scored.departures[vehicle] + problem.offsets(scored.plan.routes[vehicle])[-1]
+    scored: Scored
+    runs: list[Run]
+    cargoes: list[tuple[str, Cargo]]  # of each run by name, and last of the collections
+    picker: dict[int, str]  # by product
 
 
 class SheetMaker:
     """Makes the sheets for any number of plans of one instance."""
 
     def __init__(self, instance: Instance, problem: Problem) -> None:
-        self._problem, self._capacity = problem, instance.vehicle_types[0].capacity
+        self.instance, self.problem = instance, problem
         index = {name: j for j, name in enumerate(problem.products)}
         orders = [customer.order for customer in instance.customers]
         self._orders = [{index[name]: amount for name, amount in o.items()} for o in orders]
@@ -92,71 +76,121 @@ class SheetMaker:
         ]
 
     def sheets(self, scored: Scored) -> list[Sheet]:
-        """A pick list for each group at work, then a run sheet for each vehicle."""
-        plan = scored.plan
-        cargoes = [self._cargo(route) for route in plan.routes]
-        picker = {j: group for group, picks in enumerate(plan.sequences) for j in picks}
+        """A pick list for each group at work, a run sheet for each vehicle, and the collections."""
+        work = self.work(scored)
         return [
-            *(self._pick_list(scored, group, cargoes) for group in sorted(set(picker.values()))),
-            *(self._run_sheet(scored, v, cargo, picker) for v, cargo in enumerate(cargoes)),
+            *self.pick_lists(work),
+            *(self._run_sheet(work, r) for r in range(len(work.runs))),
+            *([self._collections(work)] if self.problem.collectors else []),
         ]
 
-    def _cargo(self, route: tuple[int, ...]) -> dict[int, float]:
-        cargo: dict[int, float] = {}
+    def work(self, scored: Scored) -> Work:
+        problem, runs = self.problem, runs_of(self.problem, scored)
+        routes = [(run.short_name, run.route) for run in runs]
+        routes.append(("collected", tuple(problem.collectors)))
+        sequences = zip(problem.groups, scored.plan.sequences, strict=True)
+        picker = {j: group for group, picks in sequences for j in picks}
+        return Work(scored, runs, [(name, self._cargo(route)) for name, route in routes], picker)
+
+    def pick_lists(self, work: Work) -> list[Sheet]:
+        sequences = work.scored.plan.sequences
+        return [self._pick_list(work, group) for group, picks in enumerate(sequences) if picks]
+
+    def cargo_table(self, title: str, work: Work, cargo: Cargo) -> Table:
+        finish, names = work.scored.plan.finish, self.problem.products
+        rows = [
+            (number, names[j], minutes(finish[j]), work.picker.get(j, "in store"), cargo[j])
+            for number, j in enumerate(sorted(cargo, key=finish.__getitem__), 1)
+        ]
+        return table(title, _CARGO, rows)
+
+    def _cargo(self, route: tuple[int, ...]) -> Cargo:
+        cargo: Cargo = {}
         for m in route:
             for j, amount in self._orders[m].items():
                 cargo[j] = cargo.get(j, 0.0) + amount
         return cargo
 
-    def _pick_list(self, scored: Scored, group: int, cargoes: list[dict[int, float]]) -> Sheet:
-        problem, finish, picks = self._problem, scored.plan.finish, scored.plan.sequences[group]
-        rows: list[tuple[Cell, ...]] = [
+    def _pick_list(self, work: Work, group: int) -> Sheet:
+        problem, plan = self.problem, work.scored.plan
+        name, picks = problem.groups[group], plan.sequences[group]
+        rows: list[Row] = [
             (
                 number,
                 problem.products[j],
                 problem.demand.item(j),
-                minutes(finish[j] - problem.hours.item(group, j)),
-                minutes(finish[j]),
-                ", ".join(f"V{v} ({on[j]:.10g})" for v, on in enumerate(cargoes, 1) if j in on),
+                minutes(pick_start(problem, work.scored, group, j)),
+                minutes(plan.finish[j]),
+                ", ".join(f"{to} ({cargo[j]:.10g})" for to, cargo in work.cargoes if j in cargo),
             )
             for number, j in enumerate(picks, 1)
         ]
-        facts = (rows[0][3], rows[-1][4], math.fsum(problem.demand.item(j) for j in picks))
-        tables = [Table("Picks, in order", _PICKS, rows)]
-        return Sheet("Pick list", problem.groups[group], Table("", _PICK_FACTS, [facts]), tables)
+        known = facts(
+            ("Starts", "time", rows[0][3]),
+            ("Ends", "time", rows[-1][4]),
+            ("Shift", "text", span_text(self.instance.groups[group].shift)),
+            ("Quantity", "amount", math.fsum(problem.demand.item(j) for j in picks)),
+        )
+        tables = [table("Picks, in order", _PICKS, rows)]
+        return Sheet("Pick list", name, f"Pick {name}", known, tables)
 
-    def _run_sheet(
-        self, scored: Scored, vehicle: int, cargo: dict[int, float], picker: dict[int, int]
-    ) -> Sheet:
-        problem, finish = self._problem, scored.plan.finish
-        loading: list[tuple[Cell, ...]] = [
-            (number, problem.products[j], minutes(finish[j]), problem.groups[picker[j]], cargo[j])
-            for number, j in enumerate(sorted(cargo, key=finish.__getitem__), 1)
-        ]
-        facts = (
-            minutes(scored.departures[vehicle]),
-            minutes(return_time(problem, scored, vehicle)),
-            math.fsum(cargo.values()),
-            self._capacity,
-            scored.lengths[vehicle],
+    def _run_sheet(self, work: Work, r: int) -> Sheet:
+        run = work.runs[r]
+        vehicle, packing = self.instance.vehicle_types[run.kind], self.instance.packing_hours
+        can_wait = minutes(run.ready) < minutes(run.leaves)
+        known = facts(
+            ("Packing from", "time", minutes(run.picked) if packing else ""),
+            ("Can leave from", "time", minutes(run.ready) if can_wait else ""),
+            ("Leaves", "time", minutes(run.leaves)),
+            ("Back", "time", minutes(run.back)),
+            ("Shift", "text", span_text(vehicle.shift)),
+            ("Load", "amount", route_load(self.problem, run.route)),
+            ("Capacity", "amount", vehicle.capacity),
+            ("Distance", "distance", run.length),
         )
         tables = [
-            Table("Stops, in order", _STOPS, list(self._stops(scored, vehicle))),
-            Table("To load", _CARGO, loading),
+            table("Stops, in order", _STOPS, self._stops(work.scored, run)),
+            self.cargo_table("To load", work, work.cargoes[r][1]),
         ]
-        return Sheet("Run sheet", f"Vehicle {vehicle + 1}", Table("", _RUN_FACTS, [facts]), tables)
+        return Sheet("Run sheet", run.name, run.name, known, tables, r)
 
-    def _stops(self, scored: Scored, vehicle: int) -> Iterator[tuple[Cell, ...]]:
-        route = scored.plan.routes[vehicle]
-        loads = [self._problem.load.item(m) for m in route]
-        for number, m in enumerate(route, 1):
+    def _stops(self, scored: Scored, run: Run) -> Iterator[Row]:
+        loads = [self.problem.load.item(m) for m in run.route]
+        for number, (m, wait, handover, leaves) in enumerate(run.stops, 1):
             yield (
                 number,
-                self._problem.customers[m],
-                minutes(scored.arrivals[m]),
+                self.problem.customers[m],
+                minutes(handover),
+                span_text(self.instance.customers[m].window),
+                duration(wait) if minutes(wait) else "",
+                minutes(leaves) if leaves > handover else "",
                 self._order_texts[m],
                 loads[number - 1],
                 math.fsum(loads[number:]),
-                scored.order_freshness[m],
-                "spoiled" if is_spoiled(scored.order_freshness[m]) else "",
+                *self._freshness(scored, m),
             )
+
+    def _collections(self, work: Work) -> Sheet:
+        scored, problem = work.scored, self.problem
+        rows = [
+            (
+                number,
+                problem.customers[m],
+                minutes(scored.arrivals[m]),
+                span_text(self.instance.customers[m].window),
+                self._order_texts[m],
+                *self._freshness(scored, m),
+            )
+            for number, m in enumerate(problem.collectors, 1)
+        ]
+        tables = [
+            table("Orders", _COLLECTIONS, rows),
+            self.cargo_table("To set out", work, work.cargoes[-1][1]),
+        ]
+        known = facts(("Orders", "count", len(rows)))
+        return Sheet("Collection", "At the farm", "Collection", known, tables)
+
+    def _freshness(self, scored: Scored, m: int) -> tuple[Cell, Cell, Cell]:
+        weighted, value = "customers.weight" in self.problem.rules, scored.order_freshness[m]
+        weight = self.instance.customers[m].weight if weighted else ""
+        return weight, value, "spoiled" if is_spoiled(value) else ""

@@ -17,8 +17,10 @@ from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import Scored
 from csa_milp.proof.checking import check_fronts
 from csa_milp.report.choice import choose
-from csa_milp.report.clock import DEFAULT_START, parse_start
-from csa_milp.report.sheets import Cell, Columns, Kind, SheetMaker, Table, cost_parts, is_spoiled
+from csa_milp.report.clock import day_suffix, start_minute
+from csa_milp.report.sheets import SheetMaker
+from csa_milp.report.summary import cost_parts, is_spoiled
+from csa_milp.report.tables import Cell, Columns, Kind, Table
 from csa_milp.report.wording import printable, standing
 
 _FORMATS = {"count": "0", "money": "#,##0.00", "distance": "0.0#", "freshness": "0.000"}
@@ -35,16 +37,17 @@ def write_sheets(
     *,
     plan: str | int | None = None,
     budget: float | None = None,
-    start: str = DEFAULT_START,
+    start: str | None = None,
 ) -> int:
     """Write one plan as an .xlsx workbook, and return its number, counting from 1 by cost.
 
     `plan` is "cheapest", "freshest", "knee" (the default) or a number. `budget` chooses the
-    freshest plan at that cost or less instead. `start` is the time of day of hour 0.
+    freshest plan at that cost or less instead. `start` is the time of day of hour 0, 06:00
+    by default; an instance with shifts, windows or stock has its own clock instead.
     """
-    start_minute = parse_start(start)
     check_writable(path)
     problem = Problem.of(instance)
+    zero = start_minute(problem.rules, start)
     (checked,) = check_fronts(instance, problem, front)
     if not checked.plans:
         raise InputError(f"points: the front has no plan to write: {standing(checked)}")
@@ -54,13 +57,11 @@ def write_sheets(
     book = Workbook()
     book.remove(book.active)
     sheets = SheetMaker(instance, problem).sheets(scored)
-    summary = _Tab(book, "Plan", start_minute)
+    summary = _Tab(book, "Plan", zero)
     proof = "proven optimal" if checked.proven[index] else "not proven optimal"
     summary.fill(caption, f"{proof}, {front.space} space", _summary(problem, scored))
     for sheet in sheets:
-        tab = _Tab(
-            book, sheet.name if sheet.kind == "Run sheet" else f"Pick {sheet.name}", start_minute
-        )
+        tab = _Tab(book, sheet.tab, zero)
         tab.fill(f"{sheet.kind}: {sheet.name}", caption, sheet.tables, sheet.facts)
     with replacing(path) as scratch:
         book.save(scratch)
@@ -88,9 +89,9 @@ def _summary(problem: Problem, scored: Scored) -> list[Table]:
 class _Tab:
     """A worksheet, filled from the top and set up to print one page wide."""
 
-    def __init__(self, book: Workbook, name: str, start_minute: int) -> None:
+    def __init__(self, book: Workbook, name: str, zero: int) -> None:
         self._sheet = book.create_sheet(_tab_name(name, book.sheetnames))
-        self._start, self._row = start_minute, 0
+        self._start, self._row = zero, 0
         self._widths: dict[int, int] = {}
         self._sheet.sheet_view.showGridLines = False
         self._sheet.sheet_properties.pageSetUpPr.fitToPage = True
@@ -143,7 +144,7 @@ class _Tab:
         if isinstance(value, str):
             length = len(value)
         elif holds == "time":
-            length = 10 if cell.value >= 1 else 5
+            length = 5 if cell.number_format == "hh:mm" else 10
         else:
             length = len(f"{math.trunc(value):,}") + (0 if holds == "count" else 4)
         self._widths[column] = min(_WIDEST, max(length, self._widths.get(column, 0)))
@@ -154,9 +155,9 @@ class _Tab:
         if not isinstance(value, str):
             cell.value, cell.number_format = value, _FORMATS.get(kind, "General")
             if kind == "time":
-                days = (self._start + value) // MINUTES_A_DAY
-                cell.value = (self._start + value) / MINUTES_A_DAY
-                cell.number_format = f'hh:mm" +{days} d"' if days else "hh:mm"
+                days, minute = divmod(self._start + int(value), MINUTES_A_DAY)
+                cell.value = max(days, 0) + minute / MINUTES_A_DAY  # Excel has no negative times.
+                cell.number_format = f'hh:mm"{day_suffix(days)}"' if days else "hh:mm"
         elif value:
             # Left to itself, openpyxl takes =1+1 for a formula and #N/A for an error.
             cell.value, cell.data_type, cell.quotePrefix = printable(value), "s", True

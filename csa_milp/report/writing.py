@@ -8,33 +8,36 @@ from csa_milp.io.files import PathLike, check_writable, write_text
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
 from csa_milp.proof.checking import Fronts, check_fronts
-from csa_milp.report.clock import DEFAULT_START, parse_start
+from csa_milp.report.clock import start_minute
 from csa_milp.report.page import render_page
 from csa_milp.report.page_data import page_data
 
 
 def write_report(
-    instance: Instance, fronts: Fronts, path: PathLike, *, start: str = DEFAULT_START
+    instance: Instance, fronts: Fronts, path: PathLike, *, start: str | None = None
 ) -> None:
     """Write fronts as an .html page, or as a .png, .svg or .pdf figure.
 
-    `fronts` is one front, several, or several by name. `start` is the time of day of hour 0.
+    `fronts` is one front, several, or several by name. `start` is the time of day of hour 0,
+    06:00 by default; an instance with shifts, windows or stock has its own clock instead.
     Every plan is re-scored. Raises `InputError` for a front of another instance, an infeasible
     plan, a misstated value, or a plan that contradicts a proof. What is left out is warned of.
     """
     suffix = Path(path).suffix.lower()
     if suffix not in (".html", ".htm", ".png", ".svg", ".pdf"):
         raise InputError(f"{path}: a report must end in .html, .png, .svg or .pdf")
-    start_minute = parse_start(start)
     check_writable(path)
     problem = Problem.of(instance)
+    zero = start_minute(problem.rules, start)
     checked = check_fronts(instance, problem, fronts)
     for front in checked:
         for note in front.notes:
             warnings.warn(note, stacklevel=2)
     if suffix in (".html", ".htm"):
-        write_text(path, render_page(page_data(instance, problem, checked, start_minute)))
+        write_text(path, render_page(page_data(instance, problem, checked, zero)))
     else:
         from csa_milp.report.figure import write_figure  # matplotlib is slow to load
 
+        if start is not None:
+            warnings.warn("start: is not used, as a figure shows no times", stacklevel=2)
         write_figure(instance.name, checked, path)

@@ -3,6 +3,7 @@
 import json
 import random
 from contextlib import suppress
+from itertools import islice
 
 from csa_milp.errors import PlanError
 from csa_milp.problem.front import Front
@@ -12,6 +13,8 @@ from csa_milp.problem.plan import as_lists
 from csa_milp.problem.points import score_plan, to_point
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.timing import timed
+from tests.day_scorer import DayScorer
+from tests.days import all_choices, by_index
 from tests.support import demo_document
 
 AWKWARD = {
@@ -77,3 +80,43 @@ def partial_front(instance):
     bound = [(450.0, cheap.freshness), (9000.0, 1.5)]
     points = [cheap.model_copy(update={"proven": True}), fresh]
     return front_of(instance, points, status="partial", bound=bound, cost_floor=420.0)
+
+
+def working_day(**changes):
+    """The demo with every rule of the day, and a third customer who collects."""
+    day = demo_document() | {"packing_hours": 0.5, "age_from": "start"}
+    day["products"][0]["unit_load"] = 0.5
+    day["products"].append({"name": "yam", "decay_rate": 0.001, "picked_at": -30})
+    day["groups"][1]["shift"] = [-4, 6]
+    van = day["fleet"] | {"name": "van", "cost_per_hour": 10, "shift": [5, 30]}
+    day["fleet"] = [van | {"name": "bike", "capacity": 1, "speed": 1}, van]
+    east, north = day["customers"]
+    east |= {"window": [9, 12], "stop_hours": 0.25, "weight": 3}
+    north |= {"window": [21, 25]}
+    day["customers"].append({"name": "gate", "order": {"yam": 2}, "collects": True})
+    day["customers"][2]["window"] = [8, 18]
+    return Instance.model_validate(day | changes)
+
+
+def working_day_front(instance):
+    """The slow group picks leek from -2 to 2 h, and kale to 5 h. Packing ends at 5.5 h.
+
+    The van may leave as late as 6 h for east's window at 9 h. It reaches north at 14.25 h,
+    waits until 21 h, and is back at 25 h. It is paid for 12.25 h.
+    """
+    kale, leek, _ = (product.name for product in instance.products)
+    route = [customer.name for customer in instance.customers[:2]]
+    picking, finish = {instance.groups[1].name: [leek, kale]}, {leek: 2, kale: 5}
+    types = [instance.fleet[1].name]
+    point = score_plan(instance, picking, [route], finish=finish, vehicle_types=types)
+    return front_of(instance, [point], space="full")
+
+
+def some_day_plans(instance, count=3):
+    """A few feasible plans of a tiny day, or none if it has none among its first choices."""
+    scorer, problem = DayScorer(instance), Problem.of(instance)
+    feasible = (c for c in islice(all_choices(scorer), 200) if scorer.earliest(*c) is not None)
+    return [
+        timed(problem, *by_index(problem, picking, routes), "full", tuple(types))
+        for picking, routes, types in islice(feasible, 0, 5 * count, 5)
+    ]

@@ -9,8 +9,21 @@ from playwright.sync_api import expect, sync_playwright
 
 from csa_milp.problem.generator import generate_instance
 from csa_milp.problem.pareto import knee
+from csa_milp.problem.points import to_point
+from csa_milp.problem.problem import Problem
 from csa_milp.report.writing import write_report
-from tests.report.fronts import AWKWARD, demo, demo_points, front_of, partial_front, random_points
+from tests.days import changed_demo, random_day
+from tests.report.fronts import (
+    AWKWARD,
+    demo,
+    demo_points,
+    front_of,
+    partial_front,
+    random_points,
+    some_day_plans,
+    working_day,
+    working_day_front,
+)
 
 QUIET = [
     "--disable-gpu",
@@ -79,6 +92,46 @@ def test_the_sheets_match_a_plan_worked_by_hand(show):
     )
     page.fill("#start", "11:00")
     assert table_rows(page)[3][2] == "02:00 +1 d"
+
+
+def test_a_working_day_is_shown_on_its_own_clock(show):
+    with pytest.warns(UserWarning, match="start: 07:00 is not used"):
+        page = show(working_day(), working_day_front(working_day()), start="07:00")
+    expect(page.locator("#start")).to_be_hidden()
+    assert table_rows(page)[0][:5] == ["1", "leek", "20", "22:00 -1 d", "02:00"]
+    expect(page.locator("#summary")).to_contain_text("Drivers' hours122.50")
+    expect(page.locator("#timeline .wait")).to_have_attribute(
+        "data-tip", "Waits for north\n14:15 to 21:00"
+    )
+    expect(page.locator("#timeline .departure")).to_have_attribute(
+        "data-tip", "van leaves at 06:00"
+    )
+    expect(page.locator("#timeline .shift")).to_have_count(2)
+    expect(page.locator("#map .stop")).to_have_count(2)
+    expect(page.locator(".order")).to_have_count(3)
+
+
+COLLECTED = {f"customers_{m}": {"collects": True} for m in range(2)}
+IN_STORE = {f"products_{j}": {"picked_at": -2} for j in range(2)}
+
+
+@pytest.mark.parametrize(
+    "instance",
+    [
+        changed_demo(**COLLECTED),
+        changed_demo(**IN_STORE),
+        changed_demo(**COLLECTED, **IN_STORE),
+        changed_demo(packing_hours=1, customers_0={"weight": 2, "stop_hours": 1}),
+        random_day(3),
+    ],
+    ids=["no routes", "no picks", "neither", "no clock", "mixed"],
+)
+def test_every_order_of_an_unusual_day_is_shown(show, instance):
+    point = to_point(Problem.of(instance), some_day_plans(instance)[0])
+    page = show(instance, front_of(instance, [point], space="full"))
+    expect(page.locator("#timeline .stop")).to_have_count(len(instance.customers))
+    cells = {cell for row in table_rows(page) for cell in row}
+    assert {customer.name for customer in instance.customers} <= cells
 
 
 def test_mouse_keys_buttons_and_budget_choose_a_plan(show):

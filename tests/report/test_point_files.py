@@ -12,7 +12,15 @@ from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 from csa_milp.problem.generator import generate_instance
 from csa_milp.problem.points import score_plan
 from csa_milp.report.point_files import write_points
-from tests.report.fronts import AWKWARD, demo, demo_points, front_of, random_points
+from tests.report.fronts import (
+    AWKWARD,
+    demo,
+    demo_points,
+    front_of,
+    random_points,
+    working_day,
+    working_day_front,
+)
 
 
 @pytest.mark.parametrize("name", ["front.txt", "front.DAT"])
@@ -26,6 +34,12 @@ def test_bare_points_load_in_moocore_and_pymoo(tmp_path, name):
     assert len(NonDominatedSorting().do(in_pymoo)[0]) == len(points) > 2
     volume = moocore.hypervolume(in_moocore[:, :2], ref=[5000, 0])
     assert HV(ref_point=np.array([5000, 0]))(in_pymoo) == pytest.approx(volume)
+
+
+def test_the_table_names_each_route_s_vehicle_type(tmp_path):
+    write_points(working_day_front(working_day()), tmp_path / "front.csv")
+    (row,) = csv.DictReader((tmp_path / "front.csv").read_text().splitlines())
+    assert (row["routes"], row["vehicle_types"]) == ('[["east", "north"]]', '["van"]')
 
 
 def test_the_table_holds_whole_plans_and_no_formula(tmp_path):

@@ -17,7 +17,15 @@ from csa_milp.problem.problem import Problem
 from csa_milp.report.choice import choose
 from csa_milp.report.sheets import SheetMaker
 from csa_milp.report.workbook import write_sheets
-from tests.report.fronts import AWKWARD, demo, demo_points, front_of, random_points
+from tests.report.fronts import (
+    AWKWARD,
+    demo,
+    demo_points,
+    front_of,
+    random_points,
+    working_day,
+    working_day_front,
+)
 from tests.support import awkward_instance
 
 FRONT = [Values(10, 1.0), Values(11, 1.1), Values(12, 1.9), Values(20, 2.0)]
@@ -50,6 +58,20 @@ def test_the_sheets_match_a_plan_worked_by_hand(tmp_path):
     assert run[-2:] == [[1, "leek", time(9, 30), "slow", 20], [2, "kale", time(12, 30), "slow", 10]]
     back = book["Vehicle 1"]["C5"]
     assert (back.value.time(), back.number_format) == (time(0, 30), 'hh:mm" +1 d"')
+
+
+def test_a_working_day_keeps_its_own_clock(tmp_path):
+    write_sheets(working_day(), working_day_front(working_day()), tmp_path / "plan.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    assert ["Drivers' hours", 122.5] in rows(book["Plan"])
+    starts = book["Pick slow"]["C4"]
+    assert (starts.value, starts.number_format) == (time(22), 'hh:mm" -1 d"')
+    run = rows(book["van"])
+    assert ["Can leave from", time(5, 30)] in run
+    assert ["Leaves", time(6)] in run
+    (north,) = (row for row in run if row[:2] == [2, "north"])
+    assert {time(21), "21:00\N{EN DASH}01:00 +1 d", "6 h 45 min"} <= set(north)
+    assert [1, "gate", time(8)] in [row[:3] for row in rows(book["Collection"])]
 
 
 def test_a_spoiled_order_is_flagged(tmp_path):

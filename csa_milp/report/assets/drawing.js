@@ -70,7 +70,11 @@ const VEHICLE_COLOURS = [
   "#2f7fc1", "#e08a1e", "#2a9d78", "#9467bd", "#a5713f",
   "#d36aa8", "#1fa6b8", "#8f9c24", "#5c68d6", "#77838f",
 ];
-const vehicleColour = (index) => `--colour: ${VEHICLE_COLOURS[index % VEHICLE_COLOURS.length]}`;
+const vehicleColour = (index) =>
+  `--colour: ${index === null ? "var(--accent)" : VEHICLE_COLOURS[index % VEHICLE_COLOURS.length]}`;
+
+const icon = (mark) => svg("svg", { width: 18, height: 14, "aria-hidden": true }, mark);
+const key = (mark, text) => html("span", {}, icon(mark), text);
 
 function showTip(event, text) {
   const tip = byId("tip");

@@ -25,25 +25,30 @@ function timeOfDay(minutes) {
   return `${twoDigits((minutes % 1440) / 60)}:${twoDigits(minutes % 60)}`;
 }
 
-function clock(hours) {
-  const minutes = state.start + Math.round(hours * 60);
+function clock(sinceStart) {
+  const minutes = state.start + Math.round(sinceStart);
   const days = Math.floor(minutes / 1440);
-  return timeOfDay(minutes) + (days ? ` +${days} d` : "");
+  return timeOfDay(minutes - 1440 * days) + (days ? ` ${days > 0 ? "+" : ""}${days} d` : "");
 }
 
 const CELL_FORMATS = {
-  text: (number) => data.texts[number].replace(/ (?=\([\d.]+\))/g, "\u00a0"),
-  warning: (number) => data.texts[number],
   count: String,
   amount: (value) => decimal(value, 0, 6),
   distance: (value) => decimal(value, 1, 2),
   freshness: (value) => decimal(value, 3),
-  time: (minutes) => clock(minutes / 60),
+  time: clock,
 };
+
+function cellText(cell, kind) {
+  if (typeof cell !== "string") return CELL_FORMATS[kind](cell);
+  return data.texts[cell].replace(/ (?=\([\d.]+\))/g, "\u00a0");
+}
 
 function stopTip(plan, customer, vehicle) {
   const spoiled = plan.spoiled.includes(customer) ? ", spoiled" : "";
-  return `${data.customers[customer]}\nVehicle ${vehicle + 1}, ${clock(plan.arrivals[customer])}
+  const by = vehicle === null ? "Collected at the farm" : plan.runs[vehicle].name;
+  const open = data.windows[customer] ? `\nWindow ${data.windows[customer].map(clock).join(" to ")}` : "";
+  return `${data.customers[customer]}\n${by}, ${clock(plan.arrivals[customer])}${open}
 Freshness ${decimal(plan.orders[customer], 3)}${spoiled}`;
 }
 

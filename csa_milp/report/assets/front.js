@@ -107,8 +107,6 @@ Cost ${money(cost)}, freshness ${decimal(freshness, 4)}`;
 }
 
 function drawLegend(onChoose) {
-  const icon = (mark) => svg("svg", { width: 18, height: 14, "aria-hidden": true }, mark);
-  const key = (mark, text) => html("span", {}, icon(mark), text);
   const some = (test) => data.fronts.some(test);
   const entries = data.fronts.map((front, index) => {
     const kind = front.status === "complete" && front.plans.every((plan) => plan.proven)

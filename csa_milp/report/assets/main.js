@@ -145,6 +145,7 @@ function start() {
   document.body.classList.toggle("empty", !hasPlans);
   put("sizes", data.sizes.join(" · "));
   byId("start").value = timeOfDay(state.start);
+  byId("start").parentElement.hidden = data.ownClock;
   drawFronts();
   drawLegend(switchFront);
   redrawOnResize(hasPlans);

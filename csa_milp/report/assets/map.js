@@ -13,6 +13,7 @@ function sitePlaces(width, height, margin) {
 function siteLabels(places, width) {
   const taken = [{ x: places[0][0], y: places[0][1] + 4, half: 9 }];
   return ["Farm", ...(places.length <= 41 ? data.customers : [])].map((name, site) => {
+    if (data.collectors.includes(site - 1)) return null;
     const text = shortened(name, 16);
     const half = 3.3 * text.length;
     const x = Math.min(Math.max(places[site][0], half), width - half);
@@ -29,7 +30,7 @@ function drawMap(plan) {
   const height = Math.min(width, data.sites.length > 15 ? 440 : 280);
   const places = sitePlaces(width, height, 24);
   const [farm] = places;
-  const routes = plan.routes.map((route, vehicle) => {
+  const routes = plan.runs.map(({ route }, vehicle) => {
     const stops = route.map((m) => places[m + 1]);
     return svg("g", { style: vehicleColour(vehicle), "data-vehicle": vehicle },
       path([farm, ...stops], "leg"),

@@ -1,7 +1,8 @@
 // Each order's freshness, the least fresh first.
 
 function drawOrders(plan) {
-  const orders = plan.routes.flatMap((route, vehicle) => route.map((m) => ({ m, vehicle })));
+  const orders = plan.runs.flatMap(({ route }, vehicle) => route.map((m) => ({ m, vehicle })));
+  orders.push(...data.collectors.map((m) => ({ m, vehicle: null })));
   orders.sort((a, b) => plan.orders[a.m] - plan.orders[b.m]);
   const longest = extent(data.customers.map((name) => name.length))[1];
   byId("orders").style.setProperty("--name", `${Math.min(longest, 20) + 1}ch`);

@@ -2,7 +2,7 @@
 
 function unpackTable([heading, ...numbers]) {
   const [title, columns] = data.headings[heading];
-  const rows = numbers.map((n) => data.rows[n].map((cell, i) => CELL_FORMATS[columns[i][1]](cell)));
+  const rows = numbers.map((n) => data.rows[n].map((cell, i) => cellText(cell, columns[i][1])));
   return { title, columns, rows };
 }
 
@@ -17,12 +17,11 @@ function sheetTable({ title, columns, rows }) {
 }
 
 function drawSheets(front, plan) {
-  const pickLists = plan.sheets.length - plan.routes.length;
   const source = data.fronts.length > 1 ? ` (${front.label})` : "";
   const caption = `${data.name}, plan ${state.plan + 1} of ${front.plans.length}${source}`;
-  put("sheets", plan.sheets.map(([kind, name, ...packed], index) => {
+  put("sheets", plan.sheets.map(([kind, name, run, ...packed]) => {
     const [facts, ...tables] = packed.map(unpackTable);
-    const style = index < pickLists ? "--colour: var(--accent)" : vehicleColour(index - pickLists);
+    const style = vehicleColour(run);
     return html("article", { class: "card sheet", style },
       html("p", { class: "eyebrow" }, kind),
       html("h3", {}, name),

@@ -1,6 +1,6 @@
 // The chosen plan in figures.
 
-const COST_COLOURS = ["var(--accent)", "#6f9fc9", "#d8b863"];
+const COST_COLOURS = ["var(--accent)", "#6f9fc9", "#d8b863", "#b58bc4"];
 
 function factList(pairs, kind = "") {
   return html("dl", { class: `facts ${kind}` }, pairs.map(([name, ...value]) =>
@@ -40,7 +40,7 @@ function drawSummary(front, plan) {
       ["Total freshness", decimal(plan.freshness, 4), beyond(decimal(plan.freshness - cheapest.freshness, 4))],
     ], "large"),
     factList([
-      ["Vehicles", plan.routes.length],
+      ["Vehicles", plan.runs.length],
       ["Distance", decimal(plan.distance, 1)],
       ["Last delivery", clock(extent(plan.arrivals)[1])],
     ]),
