@@ -3,10 +3,50 @@
 import math
 from bisect import bisect_right
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from csa_milp.errors import InputError, suggestion
 from csa_milp.problem.arithmetic import COST_NOISE
+from csa_milp.problem.front import Front
+from csa_milp.problem.instance import Instance
 from csa_milp.problem.pareto import Valued, knee
+from csa_milp.problem.problem import Problem
+from csa_milp.problem.scoring import Scored
+from csa_milp.proof.checking import CheckedFront, check_fronts
+from csa_milp.report.wording import standing
+
+# The plans that have a name, as a planner is told of them. The best value is the knee.
+ROLES = {
+    "best value": "past this plan, extra money buys less freshness",
+    "cheapest": "no other plan here costs less",
+    "freshest": "no other plan here delivers fresher",
+}
+
+
+@dataclass(frozen=True)
+class Chosen:
+    front: CheckedFront
+    index: int
+    caption: str
+
+    @property
+    def scored(self) -> Scored:
+        return self.front.plans[self.index]
+
+
+def chosen_plan(
+    instance: Instance, problem: Problem, front: Front, plan: str | int | None, budget: float | None
+) -> Chosen:
+    (checked,) = check_fronts(instance, problem, front)
+    if not checked.plans:
+        raise InputError(f"points: the front has no plan to write: {standing(checked)}")
+    index = choose(checked.plans, plan, budget)
+    return Chosen(checked, index, f"{instance.name}, plan {index + 1} of {len(checked.plans)}")
+
+
+def role(front: Sequence[Valued], index: int) -> str | None:
+    """The key of `ROLES` that a plan has, if any."""
+    return {knee(front): "best value", len(front) - 1: "freshest", 0: "cheapest"}.get(index)
 
 
 def choose(front: Sequence[Valued], plan: str | int | None, budget: float | None) -> int:
@@ -16,12 +56,13 @@ def choose(front: Sequence[Valued], plan: str | int | None, budget: float | None
     if budget is not None:
         return _within_budget(front, budget)
     named = {"cheapest": 0, "freshest": len(front) - 1, "knee": knee(front)}
-    word = "knee" if plan is None else str(plan).strip().lower()
+    named["best-value"] = named["knee"]
+    word = "knee" if plan is None else str(plan).strip().lower().replace(" ", "-")
     index = (named | {str(i + 1): i for i in range(len(front))}).get(word.lstrip("0"))
     if index is None:
         raise InputError(
-            f"plan: {plan!r} is not cheapest, freshest, knee or a number from 1 to {len(front)}"
-            + suggestion(word, named)
+            f"plan: {plan!r} is not cheapest, freshest, best-value, knee or a number from 1 to"
+            f" {len(front)}{suggestion(word, named)}"
         )
     return index
 

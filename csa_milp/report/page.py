@@ -4,6 +4,7 @@ import base64
 import hashlib
 import html
 import json
+import zlib
 from importlib.resources import files
 from string import Template
 from typing import Any
@@ -11,23 +12,23 @@ from typing import Any
 from csa_milp import __version__
 from csa_milp.report.wording import printable
 
-_STYLES = ("page.css", "charts.css", "print.css")
+_STYLES = ("page.css", "charts.css", "sheets.css", "print.css")
 _SCRIPTS = ("drawing", "format", "front", "summary", "timeline", "map", "orders", "sheets", "main")
 
 
 def render_page(data: dict[str, Any]) -> str:
-    style = "\n".join(map(_asset, _STYLES))
-    script = '"use strict";\n' + "\n".join(_asset(f"{name}.js") for name in _SCRIPTS)
-    text = json.dumps(data, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
-    return Template(_asset("page.html")).substitute(
+    style = "\n".join(map(asset, _STYLES))
+    script = "\n".join(asset(f"{name}.js") for name in _SCRIPTS)
+    text = json.dumps(data, allow_nan=False, separators=(",", ":"))
+    return Template(asset("page.html")).substitute(
         title=html.escape(printable(data["name"])),
         version=__version__,
         style=style,
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        data=text.replace("<", "\\u003c"),  # No name can then close the element.
+        data=base64.b64encode(zlib.compress(text.encode())).decode(),
     )
 
 
-def _asset(name: str) -> str:
+def asset(name: str) -> str:
     return files("csa_milp.report").joinpath("assets", name).read_text(encoding="utf-8")

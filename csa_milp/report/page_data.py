@@ -10,19 +10,31 @@ from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import Scored
 from csa_milp.proof.checking import CheckedFront
+from csa_milp.report.ageing import ageing
+from csa_milp.report.choice import ROLES
 from csa_milp.report.clock import has_own_clock
-from csa_milp.report.layout import site_positions
+from csa_milp.report.farm_sheets import sheet_maker
+from csa_milp.report.layout import map_unit, site_positions
 from csa_milp.report.outline import bound_line, knee_index, open_regions
-from csa_milp.report.sheets import SheetMaker
 from csa_milp.report.summary import cost_parts, is_spoiled
-from csa_milp.report.tables import Cell, Table
+from csa_milp.report.tables import WIDE, Cell, Kind, Table
 from csa_milp.report.timetable import Run, day_ends, pick_start, runs_of
-from csa_milp.report.wording import labels, standing
+from csa_milp.report.wording import (
+    currency_affixes,
+    instance_labels,
+    is_for_a_planner,
+    labels,
+    plain_labels,
+    plain_standing,
+    standing,
+)
 
 Json = dict[str, Any]
 
+_DECIMALS = {"freshness": 3, "distance": 2}  # The page shows no more, and they cost room.
 
-class _Numbering(dict[Hashable, int]):
+
+class _Numbering(dict[Any, int]):
     """Numbers each distinct value, as hundreds of plans repeat the same few."""
 
     def __missing__(self, value: Hashable) -> int:
@@ -31,17 +43,25 @@ class _Numbering(dict[Hashable, int]):
 
 
 def page_data(instance: Instance, problem: Problem, fronts: list[CheckedFront], start: int) -> Json:
-    plans = _Plans(instance, problem)
+    plain = is_for_a_planner(instance)
+    plans = _Plans(instance, problem, plain)
     positions, is_true = site_positions(instance, problem)
     sizes = {"picking group": problem.groups, "product": problem.products, "order": problem.orders}
     described = [
-        _front(front, label, fronts)
+        _front(front, label, fronts, plain)
         | {"plans": list(map(plans.describe, front.plans, front.proven))}
-        for front, label in zip(fronts, labels(fronts), strict=True)
+        for front, label in zip(fronts, (plain_labels if plain else labels)(fronts), strict=True)
     ]
     return {
         "name": instance.name,
         "sizes": [counted(len(items), noun) for noun, items in sizes.items()],
+        "plain": plain,
+        "roles": ROLES,
+        "currency": currency_affixes(instance_labels(instance)),
+        "distanceUnit": instance_labels(instance).distance_unit,
+        "mapUnit": map_unit(instance, problem),
+        "wide": WIDE,
+        "justPicked": (problem.constant - 1) * problem.day.weight.sum(),
         "start": start,
         "ownClock": has_own_clock(problem.rules),
         "packing": 60 * instance.packing_hours,
@@ -57,24 +77,25 @@ def page_data(instance: Instance, problem: Problem, fronts: list[CheckedFront], 
         "bestFreshness": problem.constant - 1,
         "minFreshness": instance.min_freshness,
         "fronts": described,
-        "rows": [plans.cells(row) for row in plans.rows],  # This fills `texts`.
+        "columns": [plans.cells(*column) for column in plans.columns],  # This fills `texts`.
         "texts": list(plans.texts),
         "headings": list(plans.headings),
     }
 
 
-def _front(front: CheckedFront, label: str, fronts: list[CheckedFront]) -> Json:
+def _front(front: CheckedFront, label: str, fronts: list[CheckedFront], plain: bool) -> Json:
     line = bound_line(front, fronts)
     gap = (
         front.stated.gap
         if front.status == front.stated.status == "partial" and front.plans
         else None
     )
+    words = standing(front) + ("" if gap is None else f", hypervolume gap {gap:.2%}")
     return {
         "label": label,
         "status": front.status,
         "space": front.stated.space,
-        "standing": standing(front) + ("" if gap is None else f", hypervolume gap {gap:.2%}"),
+        "standing": plain_standing(front) if plain else words,
         "notes": [*front.notes, *front.stated.notes],
         "knee": knee_index(front),
         "bound": line,
@@ -85,9 +106,10 @@ def _front(front: CheckedFront, label: str, fronts: list[CheckedFront]) -> Json:
 
 
 class _Plans:
-    def __init__(self, instance: Instance, problem: Problem) -> None:
-        self._problem, self._maker = problem, SheetMaker(instance, problem)
-        self.texts, self.headings, self.rows = _Numbering(), _Numbering(), _Numbering()
+    def __init__(self, instance: Instance, problem: Problem, plain: bool) -> None:
+        self._plain = plain
+        self._problem, self._maker = problem, sheet_maker(instance, problem)
+        self.texts, self.headings, self.columns = _Numbering(), _Numbering(), _Numbering()
 
     def describe(self, scored: Scored, proven: bool) -> Json:
         problem, plan = self._problem, scored.plan
@@ -107,21 +129,36 @@ class _Plans:
             "runs": list(map(_run, runs_of(problem, scored))),
             "ends": _minute(day_ends(scored)),
             "arrivals": list(map(minutes, scored.arrivals)),
-            "orders": list(map(_short, scored.order_freshness)),
+            "orders": [round(value, _DECIMALS["freshness"]) for value in scored.order_freshness],
             "spoiled": [m for m, value in enumerate(scored.order_freshness) if is_spoiled(value)],
+            "ageing": self._ageing(scored) if self._plain else None,
             "sheets": [
                 [sheet.kind, sheet.name, sheet.run, *map(self._table, [sheet.facts, *sheet.tables])]
                 for sheet in self._maker.sheets(scored)
             ],
         }
 
-    def _table(self, table: Table) -> list[int]:
-        """The number of the table's heading, then those of its rows."""
-        return [self.headings[table.title, table.columns], *(self.rows[row] for row in table.rows)]
-
-    def cells(self, row: Any) -> list[Cell]:
+    def _ageing(self, scored: Scored) -> list[Json]:
         return [
-            str(self.texts[cell]) if isinstance(cell, str) else _short(cell, 10) for cell in row
+            hours._asdict() | {"orders": hours.orders.round(1).tolist()}
+            for hours in ageing(self._problem, scored)
+        ]
+
+    def _table(self, table: Table) -> list[int]:
+        """The number of the table's heading, then those of its columns.
+
+        Neighbouring plans differ in a few times, which changes many rows but few columns.
+        """
+        kinds = [kind for _, kind in table.columns]
+        columns = zip(kinds, zip(*table.rows, strict=True), strict=True)
+        return [self.headings[table.title, table.columns], *map(self.columns.__getitem__, columns)]
+
+    def cells(self, kind: Kind, column: tuple[Cell, ...]) -> list[Cell]:
+        """A text goes as its number in quotes."""
+        decimals = _DECIMALS.get(kind, 6)
+        return [
+            str(self.texts[cell]) if isinstance(cell, str) else _rounded(cell, decimals)
+            for cell in column
         ]
 
 
@@ -143,10 +180,8 @@ def _span(span: tuple[float, float] | None) -> list[int] | None:
 
 def _minute(hours: float) -> float:
     """Finer than the sheets' whole minutes, since a pick may take less, and rounding to them."""
-    return _short(math.floor(600 * hours) / 10, 12)
+    return _rounded(math.floor(600 * hours) / 10, 1)
 
 
-def _short(value: float, digits: int = 7) -> float:
-    if value == (whole := int(value)):
-        return whole
-    return float(f"{value:.{digits}g}")
+def _rounded(value: float, decimals: int) -> float:
+    return whole if value == (whole := int(value)) else round(value, decimals)

@@ -4,20 +4,22 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from csa_milp.problem.clock import duration, minutes
+from csa_milp.problem.clock import minutes
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import Scored
 from csa_milp.report.clock import span_text
+from csa_milp.report.goods import Goods
 from csa_milp.report.summary import is_spoiled
 from csa_milp.report.tables import Cell, Columns, Row, Sheet, Table, facts, table
 from csa_milp.report.timetable import Run, pick_start, route_load, runs_of
+from csa_milp.report.wording import is_for_a_planner
 
 Cargo = dict[int, float]  # the quantity of each product
 
 _PICKS: Columns = (
     ("#", "count"),
-    ("Product", "text"),
+    ("Product", "name"),
     ("Quantity", "amount"),
     ("Start", "time"),
     ("Finish", "time"),
@@ -25,10 +27,8 @@ _PICKS: Columns = (
 )
 _STOPS: Columns = (
     ("#", "count"),
-    ("Customer", "text"),
+    ("Customer", "name"),
     ("Arrive", "time"),
-    ("Window", "text"),
-    ("Wait first", "text"),
     ("Leave", "time"),
     ("Order", "text"),
     ("Unload", "amount"),
@@ -39,15 +39,14 @@ _STOPS: Columns = (
 )
 _COLLECTIONS: Columns = (
     ("#", "count"),
-    ("Customer", "text"),
+    ("Customer", "name"),
     ("Ready", "time"),
-    ("Window", "text"),
     ("Order", "text"),
     *_STOPS[-3:],
 )
 _CARGO: Columns = (
     ("#", "count"),
-    ("Product", "text"),
+    ("Product", "name"),
     ("Ready", "time"),
     ("Picked by", "text"),
     ("Quantity", "amount"),
@@ -67,7 +66,8 @@ class SheetMaker:
     """Makes the sheets for any number of plans of one instance."""
 
     def __init__(self, instance: Instance, problem: Problem) -> None:
-        self.instance, self.problem = instance, problem
+        self.instance, self.problem, self.goods = instance, problem, Goods(instance)
+        self._in_one_unit = not is_for_a_planner(instance)
         index = {name: j for j, name in enumerate(problem.products)}
         orders = [customer.order for customer in instance.customers]
         self._orders = [{index[name]: amount for name, amount in o.items()} for o in orders]
@@ -80,7 +80,7 @@ class SheetMaker:
         work = self.work(scored)
         return [
             *self.pick_lists(work),
-            *(self._run_sheet(work, r) for r in range(len(work.runs))),
+            *(self.run_sheet(work, r) for r in range(len(work.runs))),
             *([self._collections(work)] if self.problem.collectors else []),
         ]
 
@@ -99,10 +99,26 @@ class SheetMaker:
     def cargo_table(self, title: str, work: Work, cargo: Cargo) -> Table:
         finish, names = work.scored.plan.finish, self.problem.products
         rows = [
-            (number, names[j], minutes(finish[j]), work.picker.get(j, "in store"), cargo[j])
+            (
+                number,
+                names[j],
+                minutes(finish[j]),
+                work.picker.get(j, "in store"),
+                self.quantity(names[j], cargo[j]),
+            )
             for number, j in enumerate(sorted(cargo, key=finish.__getitem__), 1)
         ]
         return table(title, _CARGO, rows)
+
+    def quantity(self, product: str, amount: float) -> Cell:
+        """A number where it has no unit, so that a spreadsheet can add it up."""
+        return self.goods.quantity(product, amount) if self.goods.units.get(product) else amount
+
+    def demand(self, j: int) -> Cell:
+        return self.quantity(self.problem.products[j], self.problem.demand.item(j))
+
+    def destinations(self, work: Work, j: int) -> str:
+        return ", ".join(f"{to} ({cargo[j]:.10g})" for to, cargo in work.cargoes if j in cargo)
 
     def _cargo(self, route: tuple[int, ...]) -> Cargo:
         cargo: Cargo = {}
@@ -118,32 +134,30 @@ class SheetMaker:
             (
                 number,
                 problem.products[j],
-                problem.demand.item(j),
+                self.demand(j),
                 minutes(pick_start(problem, work.scored, group, j)),
                 minutes(plan.finish[j]),
-                ", ".join(f"{to} ({cargo[j]:.10g})" for to, cargo in work.cargoes if j in cargo),
+                self.destinations(work, j),
             )
             for number, j in enumerate(picks, 1)
         ]
+        total = math.fsum(problem.demand.item(j) for j in picks)
         known = facts(
             ("Starts", "time", rows[0][3]),
             ("Ends", "time", rows[-1][4]),
-            ("Shift", "text", span_text(self.instance.groups[group].shift)),
-            ("Quantity", "amount", math.fsum(problem.demand.item(j) for j in picks)),
+            ("Shift", "span", span_text(self.instance.groups[group].shift)),
+            ("Quantity", "amount", total if self._in_one_unit else ""),
         )
         tables = [table("Picks, in order", _PICKS, rows)]
         return Sheet("Pick list", name, f"Pick {name}", known, tables)
 
-    def _run_sheet(self, work: Work, r: int) -> Sheet:
+    def run_sheet(self, work: Work, r: int) -> Sheet:
         run = work.runs[r]
         vehicle, packing = self.instance.vehicle_types[run.kind], self.instance.packing_hours
-        can_wait = minutes(run.ready) < minutes(run.leaves)
         known = facts(
             ("Packing from", "time", minutes(run.picked) if packing else ""),
-            ("Can leave from", "time", minutes(run.ready) if can_wait else ""),
             ("Leaves", "time", minutes(run.leaves)),
             ("Back", "time", minutes(run.back)),
-            ("Shift", "text", span_text(vehicle.shift)),
             ("Load", "amount", route_load(self.problem, run.route)),
             ("Capacity", "amount", vehicle.capacity),
             ("Distance", "distance", run.length),
@@ -156,13 +170,11 @@ class SheetMaker:
 
     def _stops(self, scored: Scored, run: Run) -> Iterator[Row]:
         loads = [self.problem.load.item(m) for m in run.route]
-        for number, (m, wait, handover, leaves) in enumerate(run.stops, 1):
+        for number, (m, _, handover, leaves) in enumerate(run.stops, 1):
             yield (
                 number,
                 self.problem.customers[m],
                 minutes(handover),
-                span_text(self.instance.customers[m].window),
-                duration(wait) if minutes(wait) else "",
                 minutes(leaves) if leaves > handover else "",
                 self._order_texts[m],
                 loads[number - 1],
@@ -177,7 +189,6 @@ class SheetMaker:
                 number,
                 problem.customers[m],
                 minutes(scored.arrivals[m]),
-                span_text(self.instance.customers[m].window),
                 self._order_texts[m],
                 *self._freshness(scored, m),
             )

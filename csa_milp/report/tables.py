@@ -3,11 +3,17 @@
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
-# A time is in whole minutes from hour 0. Any cell may be "", for none.
-Kind = Literal["text", "count", "amount", "money", "distance", "freshness", "time", "warning"]
+# A time is in whole minutes from hour 0. A span is text that is not broken, a link is the address
+# of a map, and a blank is for a pen. Any cell may be "", and an amount may be text with its unit.
+Kind = Literal[
+    "count", "amount", "money", "distance", "freshness", "time",
+    "text", "name", "span", "phone", "link", "warning", "blank",
+]  # fmt: skip
 Cell = str | float
 Row = tuple[Cell, ...]
 Columns = tuple[tuple[str, Kind], ...]
+
+WIDE = 6  # With so many columns, a phone shows each row as a line or two of text.
 
 
 class Table(NamedTuple):
@@ -28,7 +34,8 @@ class Sheet(NamedTuple):
 def table(title: str, columns: Columns, rows: Iterable[Row]) -> Table:
     """Leave out the columns that this farm has no use for."""
     cells = list(zip(*rows, strict=True))
-    used = [i for i, own in enumerate(cells) if columns[i][1] == "warning" or set(own) != {""}]
+    always = [kind in ("warning", "blank") for _, kind in columns]
+    used = [i for i, own in enumerate(cells) if always[i] or own.count("") < len(own)]
     kept = list(zip(*(cells[i] for i in used), strict=True))
     return Table(title, tuple(columns[i] for i in used), kept)
 

@@ -57,6 +57,7 @@ def show(browser, tmp_path):
     def open_report(instance, fronts, **options):
         write_report(instance, fronts, path, **options)
         page.goto(path.as_uri())
+        expect(page.locator("#unready")).to_have_count(0)
         return page
 
     yield open_report

@@ -70,7 +70,7 @@ def test_a_working_day_keeps_its_own_clock(tmp_path):
     assert ["Can leave from", time(5, 30)] in run
     assert ["Leaves", time(6)] in run
     (north,) = (row for row in run if row[:2] == [2, "north"])
-    assert {time(21), "21:00\N{EN DASH}01:00 +1 d", "6 h 45 min"} <= set(north)
+    assert {time(21), "21:00\N{EN DASH}01:00 +1 d", "You are 6 h 45 min early: wait"} <= set(north)
     assert [1, "gate", time(8)] in [row[:3] for row in rows(book["Collection"])]
 
 

@@ -1,8 +1,13 @@
 // Elements, scales and tips. Text only ever enters the page as text nodes, never as markup.
 
 const byId = (id) => document.getElementById(id);
-const data = JSON.parse(byId("data").textContent);
-const state = { front: 0, plan: 0, start: data.start, printing: false };
+const data = await unpack(byId("data").textContent);
+const state = { front: 0, plan: 0, start: data.start, view: "", printing: false };
+
+async function unpack(base64) {
+  const bytes = Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0));
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).json();
+}
 
 function fill(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
@@ -70,8 +75,14 @@ const VEHICLE_COLOURS = [
   "#2f7fc1", "#e08a1e", "#2a9d78", "#9467bd", "#a5713f",
   "#d36aa8", "#1fa6b8", "#8f9c24", "#5c68d6", "#77838f",
 ];
-const vehicleColour = (index) =>
-  `--colour: ${index === null ? "var(--accent)" : VEHICLE_COLOURS[index % VEHICLE_COLOURS.length]}`;
+
+// Past the list, each hue is a golden angle on from the last, so that none comes twice.
+function vehicleColour(index) {
+  if (index === null) return "--colour: var(--accent)";
+  const extra = index - VEHICLE_COLOURS.length;
+  const made = `hsl(${25 + ((extra * 0.618034 + 0.1) % 1) * 305} ${[85, 55, 70][extra % 3]}% ${[34, 66, 48][extra % 3]}%)`;
+  return `--colour: ${VEHICLE_COLOURS[index] ?? made}`;
+}
 
 const icon = (mark) => svg("svg", { width: 18, height: 14, "aria-hidden": true }, mark);
 const key = (mark, text) => html("span", {}, icon(mark), text);

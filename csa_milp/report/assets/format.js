@@ -12,7 +12,10 @@ function decimal(value, least, most = least) {
   return formatters.get(key).format(value + 0);
 }
 
-const money = (value) => decimal(value, 2, Math.abs(value) < 1 ? 6 : 2);
+const inCurrency = (text) => data.currency.join(text);
+const money = (value) => inCurrency(decimal(value, 2, Math.abs(value) < 1 && !data.plain ? 6 : 2));
+const withUnit = (text, unit) => (unit ? `${text} ${unit}` : text);
+const hoursText = (hours) => (Math.abs(hours) < 72 ? `${decimal(hours, 1)} h` : `${decimal(hours / 24, 1)} days`);
 const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
 function shortened(text, length) {
@@ -41,7 +44,19 @@ const CELL_FORMATS = {
 
 function cellText(cell, kind) {
   if (typeof cell !== "string") return CELL_FORMATS[kind](cell);
-  return data.texts[cell].replace(/ (?=\([\d.]+\))/g, "\u00a0");
+  return data.texts[cell].replace(/ \([\d.]+( \S+)?\)/g, (amount) => amount.replaceAll(" ", "\u00a0"));
+}
+
+function orderFreshness(plan, customer) {
+  if (!data.plain) return `Freshness ${decimal(plan.orders[customer], 3)}`;
+  const [since, left] = plan.ageing.map(({ orders }) => hoursText(orders[customer]));
+  return `Picked ${since} before; ${left} of shelf life left`;
+}
+
+function planValues(plan) {
+  return `Cost ${money(plan.cost)}, ${data.plain
+    ? `${hoursText(plan.ageing[0].average)} since picking on average`
+    : `freshness ${decimal(plan.freshness, 4)}`}`;
 }
 
 function stopTip(plan, customer, vehicle) {
@@ -49,7 +64,7 @@ function stopTip(plan, customer, vehicle) {
   const by = vehicle === null ? "Collected at the farm" : plan.runs[vehicle].name;
   const open = data.windows[customer] ? `\nWindow ${data.windows[customer].map(clock).join(" to ")}` : "";
   return `${data.customers[customer]}\n${by}, ${clock(plan.arrivals[customer])}${open}
-Freshness ${decimal(plan.orders[customer], 3)}${spoiled}`;
+${orderFreshness(plan, customer)}${spoiled}`;
 }
 
 function stopDot(plan, customer, vehicle, [cx, cy], r) {

@@ -1,6 +1,6 @@
 // The chart of the fronts. It is drawn once for each width; choosing a plan only moves a marker.
 
-const frontChart = { places: [], marker: null, hover: null, left: 0, bottom: 0 };
+const frontChart = { places: [], marker: null, hover: null, width: 0, left: 0, bottom: 0 };
 const SHAPES = [
   null,
   [[-0.9, -0.9], [0.9, -0.9], [0.9, 0.9], [-0.9, 0.9]],
@@ -14,6 +14,16 @@ function pointMark(front, [cx, cy], r, kind) {
   if (!shape) return svg("circle", { cx, cy, r, class: kind });
   const points = shape.map(([dx, dy]) => [cx + r * dx, cy + r * dy]).join(" ");
   return svg("polygon", { points, class: kind });
+}
+
+// A planner reads freshness as a share of that of produce just picked.
+const inPercent = data.plain && data.justPicked > 0;
+const FRESHNESS_TITLE = inPercent ? "Average freshness (100% is just picked)" : "Total freshness";
+
+function freshnessTicks(range) {
+  if (!inPercent) return axisTicks(range, 7);
+  const percent = data.justPicked / 100;
+  return axisTicks(range.map((value) => value / percent), 7).map(([value, text]) => [value * percent, `${text}%`]);
 }
 
 function axisTicks(range, count) {
@@ -30,24 +40,24 @@ function drawFronts() {
   const height = width < 520 ? 270 : 330;
   const costs = padded(extent(pairs.map((pair) => pair[0])), 0.04);
   const freshness = padded(extent(pairs.map((pair) => pair[1])), 0.08);
-  const rows = axisTicks(freshness, 7);
+  const rows = freshnessTicks(freshness);
   const left = 28 + 6.5 * extent(rows.map(([, text]) => text.length))[1];
   const bottom = height - 38;
   const x = scale(costs, [left, width - 12]);
   const y = scale(freshness, [bottom, 4]);
   const places = data.fronts.map((front) => front.plans.map((p) => [x(p.cost), y(p.freshness)]));
   const hover = svg("circle", { r: 0, class: "hovered" });
-  Object.assign(frontChart, { places, left, bottom, hover, marker: svg("g") });
-  const upright = label(-bottom / 2, 11, "middle", "Total freshness", "strong");
+  Object.assign(frontChart, { places, width, left, bottom, hover, marker: svg("g") });
+  const upright = label(-bottom / 2, 11, "middle", FRESHNESS_TITLE, "strong");
   upright.setAttribute("transform", "rotate(-90)");
   put("front", canvas(width, height, "Total cost against total freshness",
     rows.map(([value, text]) => [
       path([[left, y(value)], [width - 12, y(value)]], "grid"),
       label(left - 7, y(value) + 4, "end", text),
     ]),
-    axisTicks(costs, (width - left) / 62).map(([value, text]) => [
+    axisTicks(costs, (width - left) / (62 + 7 * inCurrency("").length)).map(([value, text]) => [
       path([[x(value), 4], [x(value), bottom]], "grid"),
-      label(x(value), bottom + 16, "middle", text),
+      label(x(value), bottom + 16, "middle", inCurrency(text)),
     ]),
     label((left + width) / 2, height - 3, "middle", "Total cost", "strong"), upright,
     data.fronts.map((front, index) => drawFront(front, index, x, y)).reverse(),
@@ -79,7 +89,7 @@ function markChosen() {
     svg("circle", { cx, cy, r: 10, class: "chosen" }),
     knee && [
       (knee[0] !== cx || knee[1] !== cy) && svg("circle", { cx: knee[0], cy: knee[1], r: 8, class: "knee" }),
-      label(knee[0] + 11, knee[1] + 20, "start", "knee", "strong halo"),
+      label(knee[0] + 11, knee[1] + 20, "start", data.plain ? "best value" : "knee", "strong halo"),
     ],
   ]);
 }
@@ -101,9 +111,8 @@ function hoverFront(event) {
   fill(frontChart.hover, near ? { cx: near.cx, cy: near.cy, r: 7 } : { r: 0 }, []);
   if (!near) return "";
   const { label: name, plans } = data.fronts[near.front];
-  const { cost, freshness, proven } = plans[near.plan];
-  return `Plan ${near.plan + 1} (${name})${proven ? ", proven" : ""}
-Cost ${money(cost)}, freshness ${decimal(freshness, 4)}`;
+  const source = data.plain && data.fronts.length === 1 ? "" : ` (${name})`;
+  return `Plan ${near.plan + 1}${source}${plans[near.plan].proven ? ", proven" : ""}\n${planValues(plans[near.plan])}`;
 }
 
 function drawLegend(onChoose) {
@@ -123,7 +132,7 @@ function drawLegend(onChoose) {
       key(pointMark(0, [9, 7], 4, "point"), "not proven"),
     ],
     some((f) => f.bound.length) && [
-      key(path([[0, 7], [18, 7]], "bound"), "bound: no plan of that space lies above it"),
+      key(path([[0, 7], [18, 7]], "bound"), data.plain ? "no plan can be fresher than this" : "bound: no plan of that space lies above it"),
       key(svg("rect", { width: 18, height: 14, class: "gap" }), "plans may be missing here"),
     ]));
 }

@@ -21,19 +21,21 @@ let rememberSoon;
 function remember() {
   // Browsers throttle a page that rewrites its address on every repeat of a held key.
   clearTimeout(rememberSoon);
-  const hash = `#front=${state.front + 1}&plan=${state.plan + 1}`;
+  const view = state.view && `&show=${encodeURIComponent(state.view)}`;
+  const hash = `#front=${state.front + 1}&plan=${state.plan + 1}${view}`;
   rememberSoon = setTimeout(() => history.replaceState(null, "", hash), 200);
 }
 
 function drawPlan() {
   const front = data.fronts[state.front];
   const plan = front.plans[state.plan];
+  drawSheets(front, plan);  // First, since it decides what is in view and so has a width.
+  if (frontChart.width !== widthOf("front")) drawFronts();
   markChosen();
   drawTimeline(plan);
   drawMap(plan);
   drawSummary(front, plan);
   drawOrders(plan);
-  drawSheets(front, plan);
   updateControls(front, plan);
 }
 
@@ -42,7 +44,7 @@ function updateControls(front, plan) {
   fill(byId("front"), {
     "aria-valuemax": last + 1,
     "aria-valuenow": state.plan + 1,
-    "aria-valuetext": `Plan ${state.plan + 1}: cost ${money(plan.cost)}, freshness ${decimal(plan.freshness, 4)}`,
+    "aria-valuetext": `Plan ${state.plan + 1}: ${planValues(plan)}`,
   }, []);
   for (const [id, index] of [["cheapest", 0], ["knee", front.knee], ["freshest", last]]) {
     byId(id).setAttribute("aria-pressed", index === state.plan);
@@ -73,7 +75,7 @@ function chooseByBudget() {
 }
 
 function chooseByKey(event) {
-  if (event.target.matches("input") || event.altKey || event.ctrlKey || event.metaKey) return;
+  if (event.target.matches("input, select") || event.altKey || event.ctrlKey || event.metaKey) return;
   const onChart = event.target === byId("front");
   const steps = { ArrowLeft: -1, ArrowRight: 1 };
   // Away from the chart these keys must still scroll the page.
@@ -89,6 +91,7 @@ function chooseByKey(event) {
 function chooseByAddress() {
   const asked = new URLSearchParams(location.hash.slice(1));
   const [front, plan] = ["front", "plan"].map((key) => Number(asked.get(key) ?? 1) - 1);
+  state.view = asked.get("show") ?? "";
   if (asked.has("plan") && data.fronts[front]?.plans[plan]) return choose(plan, front);
   const first = data.fronts.findIndex((other) => other.plans.length);
   choose(data.fronts[first].knee ?? 0, first);
@@ -98,9 +101,11 @@ function followPointer(event) {
   const onChart = event.target.closest("#front svg");
   if (!onChart) frontChart.hover.setAttribute("r", 0);
   showTip(event, onChart ? hoverFront(event) : event.target.closest("[data-tip]")?.dataset.tip);
-  const vehicle = event.target.closest("[data-vehicle]")?.dataset.vehicle;
-  for (const group of document.querySelectorAll("[data-vehicle]")) {
-    group.classList.toggle("faded", vehicle !== undefined && group.dataset.vehicle !== vehicle);
+  const groups = "[data-vehicle], [data-stops-of]";
+  const owner = (group) => group?.dataset.vehicle ?? group?.dataset.stopsOf;
+  const vehicle = owner(event.target.closest(groups));
+  for (const group of document.querySelectorAll(groups)) {
+    group.classList.toggle("faded", vehicle !== undefined && owner(group) !== vehicle);
   }
 }
 
@@ -111,6 +116,11 @@ function listen() {
   on("freshest", "click", () => chooseByHand(Infinity));
   on("knee", "click", () => chooseByHand(data.fronts[state.front].knee));
   on("budget", "input", chooseByBudget);
+  on("view", "change", ({ target }) => {
+    state.view = target.value;
+    drawPlan();
+    remember();
+  });
   on("print", "click", () => print());
   on("front", "click", (event) => {
     const near = nearestPoint(event);
@@ -142,7 +152,10 @@ function redrawOnResize(hasPlans) {
 
 function start() {
   const hasPlans = data.fronts.some((front) => front.plans.length);
+  byId("unready").remove();
   document.body.classList.toggle("empty", !hasPlans);
+  document.body.classList.toggle("plain", data.plain);
+  if (data.plain) put("knee", "Best value");
   put("sizes", data.sizes.join(" · "));
   byId("start").value = timeOfDay(state.start);
   byId("start").parentElement.hidden = data.ownClock;

@@ -1,32 +1,66 @@
-// Lays out the pick lists and run sheets. What they say comes from sheets.py.
+// Lays out the sheets, and shows all or one. What they say comes from sheets.py and farm_sheets.py.
+
+const OVERVIEW = "Overview";
+
+function cellContent(cell, kind) {
+  const text = cellText(cell, kind);
+  if (kind === "link" && text) return html("a", { href: text, target: "_blank", rel: "noreferrer" }, "Map");
+  // With an extension or a second number in the cell, a link would dial a wrong one.
+  if (kind !== "phone" || !/^\+?[0-9 ().-]{5,20}$/.test(text)) return text;
+  return html("a", { href: `tel:${text.replace(/[^+0-9]/g, "")}` }, text);
+}
 
 function unpackTable([heading, ...numbers]) {
   const [title, columns] = data.headings[heading];
-  const rows = numbers.map((n) => data.rows[n].map((cell, i) => cellText(cell, columns[i][1])));
-  return { title, columns, rows };
+  return {
+    title,
+    columns: columns.map(([name, kind], i) =>
+      ({ name, kind, cells: data.columns[numbers[i]].map((cell) => cellContent(cell, kind)) })),
+  };
 }
 
-function sheetTable({ title, columns, rows }) {
-  const used = columns.map((_, i) => i).filter((i) => rows.some((row) => row[i] !== ""));
-  const line = (tag, cells) => html("tr", {}, html(tag, { class: "tick" }),
-    used.map((i) => html(tag, { class: columns[i][1] }, cells[i])));
-  return html("div", { class: "scroll" }, html("table", {},
-    html("caption", {}, title),
-    html("thead", {}, line("th", columns.map(([name]) => name))),
-    html("tbody", {}, rows.map((row) => line("td", row)))));
+// The title is a row of the head, which a printer repeats on each page and keeps with the rows.
+function sheetTable(owner, { title, columns }) {
+  const used = columns.filter(({ kind, cells }) => kind === "blank" || cells.some(Boolean));
+  return html("table", { class: columns.length >= data.wide ? "wide" : "" },
+    html("thead", {},
+      html("tr", { class: "title" },
+        html("th", { colspan: used.length + 1 }, html("span", { class: "for-print" }, `${owner}: `), title)),
+      html("tr", {}, html("th", { class: "tick" }), used.map(({ name, kind }) => html("th", { class: kind }, name)))),
+    html("tbody", {}, used[0].cells.map((_, row) => html("tr", {}, html("td", { class: "tick" }),
+      used.map(({ name, kind, cells }) => html("td", { class: kind, "data-label": name }, cells[row]))))));
+}
+
+const sheetTitle = ([kind, name]) => `${kind}: ${name}`;
+
+// The route whose run sheet is shown by itself, or null.
+function runInView(plan) {
+  return plan.sheets.find((sheet) => sheet[0] === "Run sheet" && sheetTitle(sheet) === state.view)?.[2] ?? null;
+}
+
+function drawViews(plan) {
+  const titles = plan.sheets.map(sheetTitle);
+  if (![OVERVIEW, ...titles].includes(state.view)) state.view = "";
+  put("view", html("option", { value: "" }, "Overview and all sheets"),
+    [OVERVIEW, ...titles].map((title) => html("option", { value: title }, title)));
+  byId("view").value = state.view;
+  document.body.classList.toggle("one-sheet", titles.includes(state.view));
+  byId("map-card").classList.toggle("with-run", runInView(plan) !== null);
 }
 
 function drawSheets(front, plan) {
+  drawViews(plan);
   const source = data.fronts.length > 1 ? ` (${front.label})` : "";
   const caption = `${data.name}, plan ${state.plan + 1} of ${front.plans.length}${source}`;
-  put("sheets", plan.sheets.map(([kind, name, run, ...packed]) => {
+  const shown = plan.sheets.filter((sheet) => !state.view || sheetTitle(sheet) === state.view);
+  put("sheets", shown.map(([kind, name, run, ...packed]) => {
     const [facts, ...tables] = packed.map(unpackTable);
-    const style = vehicleColour(run);
-    return html("article", { class: "card sheet", style },
+    const needsRoom = data.plain && kind === "Run sheet";
+    return html("article", { class: `card sheet ${needsRoom ? "whole-row" : ""}`, style: vehicleColour(run) },
       html("p", { class: "eyebrow" }, kind),
       html("h3", {}, name),
-      html("p", { class: "muted for-print" }, caption),
-      factList(facts.columns.map(([heading], i) => [heading, facts.rows[0][i]])),
-      tables.map(sheetTable));
+      html("p", { class: state.view ? "muted" : "muted for-print" }, caption),
+      factList(facts.columns.map(({ name: heading, cells }) => [heading, cells[0]])),
+      tables.map((table) => sheetTable(name, table)));
   }));
 }

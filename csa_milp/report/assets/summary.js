@@ -7,13 +7,32 @@ function factList(pairs, kind = "") {
     html("div", {}, html("dt", {}, name), html("dd", {}, value))));
 }
 
+function planRole(front) {
+  if (state.plan === 0) return "cheapest";
+  if (state.plan === front.plans.length - 1) return "freshest";
+  return state.plan === front.knee ? "best value" : null;
+}
+
 function planTags(front, plan) {
   const tag = (text, kind = "") => html("span", { class: `tag ${kind}` }, text);
+  const role = data.plain && planRole(front);
   return html("p", { class: "tags" },
-    plan.proven ? tag(`Proven optimal, ${front.space} space`, "good") : tag("Not proven optimal"),
-    state.plan === front.knee && tag("Knee"),
+    role && tag(role[0].toUpperCase() + role.slice(1), "good"),
+    !data.plain && [
+      plan.proven ? tag(`Proven optimal, ${front.space} space`, "good") : tag("Not proven optimal"),
+      state.plan === front.knee && tag("Knee"),
+    ],
     data.fronts.length > 1 && tag(front.label),
-    plan.spoiled.length > 0 && tag(counted(plan.spoiled.length, "spoiled order"), "bad"));
+    plan.spoiled.length > 0 && tag(counted(plan.spoiled.length, "spoiled order"), "bad"),
+    role && html("span", { class: "muted" }, data.roles[role]));
+}
+
+function ageingTable({ ageing }) {
+  const row = (name, { average, worst }) => html("tr", {},
+    html("td", { class: "text" }, name), [average, worst].map((hours) => html("td", {}, html("b", {}, hoursText(hours)))));
+  return html("table", { id: "ageing" },
+    html("tr", {}, html("th", { class: "text" }, "At the hand-over"), html("th", {}, "On average"), html("th", {}, "At worst")),
+    row("Time since picking", ageing[0]), row("Shelf life left", ageing[1]));
 }
 
 function costBreakdown(plan) {
@@ -32,16 +51,19 @@ function costBreakdown(plan) {
 
 function drawSummary(front, plan) {
   const [cheapest] = front.plans;
-  const beyond = (text) => html("small", {}, plan === cheapest ? "\u00a0" : `+${text} on plan 1`);
+  const beyond = (text) => html("small", {}, plan === cheapest ? "\u00a0" : `+${text} on ${data.plain ? "the cheapest" : "plan 1"}`);
   put("plan-title", `Plan ${state.plan + 1} of ${front.plans.length}`);
   put("summary", planTags(front, plan),
     factList([
       ["Total cost", money(plan.cost), beyond(money(plan.cost - cheapest.cost))],
-      ["Total freshness", decimal(plan.freshness, 4), beyond(decimal(plan.freshness - cheapest.freshness, 4))],
+      data.plain
+        ? ["Day ends", clock(plan.ends)]
+        : ["Total freshness", decimal(plan.freshness, 4), beyond(decimal(plan.freshness - cheapest.freshness, 4))],
     ], "large"),
+    data.plain && ageingTable(plan),
     factList([
       ["Vehicles", plan.runs.length],
-      ["Distance", decimal(plan.distance, 1)],
+      ["Distance", withUnit(decimal(plan.distance, 1), data.distanceUnit)],
       ["Last delivery", clock(extent(plan.arrivals)[1])],
     ]),
     costBreakdown(plan));

@@ -1,0 +1,37 @@
+"""Freshness in hours, which is how a grower judges it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from csa_milp.problem.problem import Floats, Problem
+from csa_milp.problem.scoring import Scored
+from csa_milp.problem.trips import births
+
+
+class Hours(NamedTuple):
+    orders: Floats  # [customer]
+    average: float  # by weight, so that a drop site counts for its members
+    worst: float
+
+
+class Ageing(NamedTuple):
+    """At the hand-over."""
+
+    since_picking: Hours  # of an order's least fresh crop, which is the one that is scored
+    shelf_life_left: Hours  # until the first of its crops has freshness 0
+
+
+def ageing(problem: Problem, scored: Scored) -> Ageing:
+    start, product = problem.flat_orders
+    sizes, first, rate = np.diff(start), start[:-1], problem.rate[product]
+    age = np.repeat(scored.arrivals, sizes) - np.array(births(problem, scored.plan))[product]
+    least_fresh = rate * age == np.repeat(np.maximum.reduceat(rate * age, first), sizes)
+    since = np.maximum.reduceat(np.where(least_fresh, age, -np.inf), first)
+    left = np.minimum.reduceat(math.log(problem.constant) / rate - age, first)
+    weight = problem.day.weight
+    return Ageing(
+        Hours(since, float(np.average(since, weights=weight)), float(since.max())),
+        Hours(left, float(np.average(left, weights=weight)), float(left.min())),
+    )

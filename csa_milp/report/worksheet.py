@@ -1,0 +1,151 @@
+"""A sheet laid out as a tab of a workbook."""
+
+import math
+import re
+import textwrap
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
+from openpyxl.utils import get_column_letter
+from rich.cells import cell_len
+
+from csa_milp.problem.clock import MINUTES_A_DAY
+from csa_milp.report.clock import day_suffix
+from csa_milp.report.tables import Cell, Kind, Table
+from csa_milp.report.wording import printable
+
+_FORMATS = {"count": "0", "money": "#,##0.00", "distance": "0.0#", "freshness": "0.000"}
+_LEFT = ("text", "name", "span", "phone", "link", "warning", "blank")
+_WIDEST = 40  # characters; longer text wraps
+_PADDING = 3  # characters
+_SIGNATURE = 26  # characters
+_PORTRAIT = 105  # characters that fit across an upright page and stay legible
+_LINE, _TALLEST = 15, 409  # points; the latter is Excel's limit for a row
+_RULE = Border(bottom=Side(style="thin", color="C9CFC6"))
+_HEADING = PatternFill("solid", fgColor="E4EFE6")
+
+
+def _font(size: int = 11, **style: Any) -> Any:
+    return Font(name="Calibri", size=size, **style)
+
+
+class Tab:
+    """A worksheet, filled from the top and set up to print one page wide."""
+
+    def __init__(self, book: Workbook, name: str, zero: int) -> None:
+        self._sheet = book.create_sheet(_tab_name(name, book.sheetnames))
+        self._zero, self._row = zero, 0
+        self._widths: dict[int, int] = {}
+        self._lines: dict[int, int] = {}  # by row, where one is not enough
+        self._sheet.sheet_view.showGridLines = False
+        self._sheet.sheet_properties.pageSetUpPr.fitToPage = True
+        self._sheet.page_setup.fitToHeight = 0
+        self._sheet.page_margins.left = self._sheet.page_margins.right = 0.5
+        self._sheet.page_margins.top = 0.6
+        self._sheet.oddFooter.center.text = "&A, page &P of &N"
+
+    def fill(
+        self, title: str, captions: list[str], tables: list[Table], facts: Table | None = None
+    ) -> None:
+        self._line(title, _font(15, bold=True))
+        for caption in captions:
+            self._line(caption, _font(color="5B665E"))
+        if facts:
+            self._facts(facts)
+        headings = [self._table(table) for table in tables]
+        # A tab repeats one row on every later page, so that row suits only the last table.
+        if facts and len(tables[-1].rows) == max(len(table.rows) for table in tables):
+            self._sheet.print_title_rows = f"{headings[-1]}:{headings[-1]}"
+        self._size_columns()
+        self._size_rows()
+
+    def _line(self, text: str, font: Any) -> None:
+        self._row += 1
+        self._put(1, text, "text").font = font
+
+    def _facts(self, facts: Table) -> None:
+        self._row += 1
+        for (label, kind), value in zip(facts.columns, facts.rows[0], strict=True):
+            self._row += 1
+            self._boxed(2, label, "text", "text").font = _font(bold=True)
+            self._boxed(3, value, kind, "text")
+
+    def _table(self, table: Table) -> int:
+        """Return the row of its headings."""
+        self._row += 1
+        if table.title:
+            self._line(table.title, _font(12, bold=True))
+        self._row += 1
+        for column, (label, kind) in enumerate(table.columns, 1):
+            cell = self._boxed(column, label, "text", kind)
+            cell.font, cell.fill = _font(bold=True), _HEADING
+        for row in table.rows:
+            self._row += 1
+            for column, (value, (_, kind)) in enumerate(zip(row, table.columns, strict=True), 1):
+                self._boxed(column, value, kind, kind)
+        return self._row - len(table.rows)
+
+    def _boxed(self, column: int, value: Cell, holds: Kind, kind: Kind) -> Any:
+        """A ruled cell that `holds` one kind of value, aligned for a column of `kind`."""
+        cell = self._put(column, value, holds)
+        side, indent = ("left", 1) if kind in _LEFT else ("right", 0)
+        cell.alignment = Alignment(side, "top", wrap_text=isinstance(value, str), indent=indent)
+        cell.border = _RULE
+        if holds == "blank":
+            length, self._lines[self._row] = _SIGNATURE, 2
+        elif isinstance(value, str):
+            length = cell_len(cell.value or "")
+        elif holds == "time":
+            length = len(cell.number_format.replace('"', ""))
+        else:
+            length = len(f"{math.trunc(value):,}") + (0 if holds == "count" else 4)
+        self._widths[column] = min(_WIDEST, max(length, self._widths.get(column, 0)))
+        return cell
+
+    def _put(self, column: int, value: Cell, kind: Kind) -> Any:
+        cell = self._sheet.cell(self._row, column)
+        if not isinstance(value, str):
+            cell.value, cell.number_format = value, _FORMATS.get(kind, "General")
+            if kind == "time":
+                days, minute = divmod(self._zero + int(value), MINUTES_A_DAY)
+                cell.value = max(days, 0) + minute / MINUTES_A_DAY  # Excel has no negative times.
+                cell.number_format = f'hh:mm"{day_suffix(days)}"' if days else "hh:mm"
+        elif value and kind == "link":
+            cell.value, cell.hyperlink = "Map", value
+            cell.font = _font(color="1D6B45", underline="single")
+        elif value:
+            # Left to itself, openpyxl takes =1+1 for a formula and #N/A for an error.
+            cell.value, cell.data_type, cell.quotePrefix = printable(value), "s", True
+            if kind == "warning":
+                cell.font = _font(bold=True, color="B3261E")
+        return cell
+
+    def _size_columns(self) -> None:
+        for column, width in self._widths.items():
+            self._sheet.column_dimensions[get_column_letter(column)].width = width + _PADDING
+        if sum(width + _PADDING for width in self._widths.values()) > _PORTRAIT:
+            self._sheet.page_setup.orientation = "landscape"
+
+    def _size_rows(self) -> None:
+        """Not every reader makes a row tall enough for its wrapped text."""
+        for row in self._sheet.iter_rows():
+            for cell in row:
+                if cell.alignment.wrap_text and cell.value:
+                    # Some scripts take two columns a letter.
+                    room = (
+                        self._widths[cell.column] * len(cell.value) // (cell_len(cell.value) or 1)
+                    )
+                    lines = len(textwrap.wrap(cell.value, max(room, 1)))
+                    self._lines[cell.row] = max(lines, self._lines.get(cell.row, 1))
+        for number, lines in self._lines.items():
+            self._sheet.row_dimensions[number].height = min(_LINE * lines + 1, _TALLEST)
+
+
+def _tab_name(name: str, taken: list[str]) -> str:
+    """Excel allows 31 UTF-16 units, bars some signs and the name History, and ignores case."""
+    allowed = re.sub(r"[\\/?*\[\]:']", "_", printable(name))
+    stem = allowed.encode("utf-16-le")[:50].decode("utf-16-le", errors="ignore").strip() or "_"
+    used = {"history", *(other.casefold() for other in taken)}
+    names = [stem, *(f"{stem} ({number})" for number in range(2, len(used) + 2))]
+    return next(candidate for candidate in names if candidate.casefold() not in used)
