@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from csa_milp.problem.points import score_plan as score_plan
     from csa_milp.proof.merge import merge_fronts as merge_fronts
     from csa_milp.report.point_files import write_points as write_points
+    from csa_milp.report.routes import write_routes as write_routes
     from csa_milp.report.workbook import write_sheets as write_sheets
     from csa_milp.report.writing import write_report as write_report
     from csa_milp.solving.chromosome import score_chromosome as score_chromosome
@@ -78,6 +79,7 @@ _HOMES = {
     "write_model": "solving.model_file",
     "write_points": "report.point_files",
     "write_report": "report.writing",
+    "write_routes": "report.routes",
     "write_sheets": "report.workbook",
     "write_template": "io.tables.template",
 }

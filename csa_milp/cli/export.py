@@ -10,12 +10,16 @@ from csa_milp.cli.terminal import tell
 from csa_milp.errors import InputError, counted
 
 if TYPE_CHECKING:
+    from csa_milp.problem.front import Front
     from csa_milp.problem.instance import Instance
 
 _MODELS = (".lp", ".mps")
-_SUFFIXES = (".csv", ".txt", ".dat", ".json", ".xlsx", *_MODELS)
+_ROUTES = (".html", ".gpx", ".geojson")
+_PLANS = (".xlsx", *_ROUTES)
+_SUFFIXES = (".csv", ".txt", ".dat", ".json", *_PLANS, *_MODELS)
 _APPLIES_TO = {
-    **dict.fromkeys(["plan", "budget", "start"], (".xlsx",)),
+    **dict.fromkeys(["plan", "budget", "start"], _PLANS),
+    "vehicle": _ROUTES,
     **dict.fromkeys(["cost_cap", "formulation", "space"], _MODELS),
 }
 
@@ -33,16 +37,24 @@ def command(
         str | None,
         typer.Option(
             metavar="WHICH",
-            help=".xlsx: cheapest, freshest, knee or a number from 1.  [default: knee]",
+            help="cheapest, freshest, a number from 1, or best-value, which is the knee."
+            "  [default: best-value]",
         ),
     ] = None,
     budget: Annotated[
         float | None,
-        typer.Option(metavar="COST", help=".xlsx: the freshest plan at this cost or less."),
+        typer.Option(metavar="COST", help="The freshest plan at this cost or less."),
     ] = None,
     start: Annotated[
         str | None,
-        typer.Option(metavar="HH:MM", help=".xlsx: when picking starts.  [default: 06:00]"),
+        typer.Option(
+            metavar="HH:MM",
+            help="When picking starts, unless shifts or windows set the clock.  [default: 06:00]",
+        ),
+    ] = None,
+    vehicle: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help=".html, .gpx, .geojson: one vehicle, by name or number."),
     ] = None,
     cost_cap: Annotated[
         float | None, typer.Option(metavar="COST", help=".lp, .mps: the most a plan may cost.")
@@ -59,16 +71,18 @@ def command(
     """Write a front, a plan's sheets or the model for other programs.
 
     \b
-    .csv        the front as a table
-    .txt .dat   bare "cost -freshness" lines
-    .json       the fronts merged into a best-known front
-    .xlsx       one plan as pick lists and run sheets
-    .lp .mps    the model; takes no FRONT
+    .csv           the front as a table
+    .txt .dat      bare "cost -freshness" lines
+    .json          the fronts merged into a best-known front
+    .xlsx          one plan as sheets for pickers, packers and drivers
+    .html          one vehicle's run sheet, for a phone
+    .gpx .geojson  one plan's routes
+    .lp .mps       the model; takes no FRONT
     """
     from csa_milp.io.files import check_writable
     from csa_milp.io.json_files import read_instance
 
-    values = (plan, budget, start, cost_cap, formulation, space)
+    values = (plan, budget, start, vehicle, cost_cap, formulation, space)
     options = {k: v for k, v in zip(_APPLIES_TO, values, strict=True) if v is not None}
     _check_usage(output, fronts or [], options)
     check_writable(output, instance, *fronts or [])
@@ -86,7 +100,8 @@ def _check_usage(output: Path, fronts: list[Path], options: dict[str, Any]) -> N
         raise InputError(f"{output}: must end in one of {', '.join(_SUFFIXES)}{hint}")
     for name in options:
         if suffix not in _APPLIES_TO[name]:
-            kinds = " and ".join(_APPLIES_TO[name])
+            *others, last = _APPLIES_TO[name]
+            kinds = f"{', '.join(others)} and {last}"
             raise InputError(f"--{name.replace('_', '-')}: applies to {kinds}, not to {suffix}")
     if fronts and suffix in _MODELS:
         raise InputError(f"{fronts[0]}: a model is made from the instance alone; give no front")
@@ -112,12 +127,26 @@ def _export_fronts(
     for note in front.notes:
         tell(f"warning: {note}")
     suffix, count = output.suffix.lower(), len(front.points)
-    if suffix == ".xlsx":
-        from csa_milp.report.workbook import write_sheets
-
-        with telling_warnings():
-            number = write_sheets(instance, front, output, **options)
-        point = front.points[number - 1]
-        return f"plan {number} of {count} (cost {point.cost:.2f}, freshness {point.freshness:.6f})"
+    if suffix in _PLANS:
+        return _export_plan(instance, front, output, options)
     (write_front if suffix == ".json" else write_points)(front, output)
     return f"{counted(count, 'point')} ({front.status}, {front.space} space)"
+
+
+def _export_plan(
+    instance: "Instance", front: "Front", output: Path, options: dict[str, Any]
+) -> str:
+    from csa_milp.report.choice import role
+    from csa_milp.report.routes import write_routes
+    from csa_milp.report.wording import instance_labels, is_for_a_planner, money_text
+    from csa_milp.report.workbook import write_sheets
+
+    write = write_routes if output.suffix.lower() in _ROUTES else write_sheets
+    with telling_warnings():
+        number = write(instance, front, output, **options)
+    point = front.points[number - 1]
+    values = f"cost {point.cost:.2f}, freshness {point.freshness:.6f}"
+    if is_for_a_planner(instance):
+        name = role(front.points, number - 1)
+        values = money_text(point.cost, instance_labels(instance)) + f", the {name}" * bool(name)
+    return f"plan {number} of {len(front.points)} ({values})"

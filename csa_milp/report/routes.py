@@ -1,0 +1,72 @@
+"""The one entry point to what drivers take along."""
+
+from pathlib import Path
+
+from csa_milp.errors import InputError, suggestion
+from csa_milp.io.files import PathLike, check_writable, write_text
+from csa_milp.problem.front import Front
+from csa_milp.problem.instance import Instance
+from csa_milp.problem.problem import Problem
+from csa_milp.report.choice import chosen_plan
+from csa_milp.report.clock import start_minute
+from csa_milp.report.farm_sheets import sheet_maker
+from csa_milp.report.run_page import render_run
+from csa_milp.report.timetable import Run
+from csa_milp.report.tracks import geojson, gpx, tracks_of
+
+
+def write_routes(
+    instance: Instance,
+    front: Front,
+    path: PathLike,
+    *,
+    vehicle: str | int | None = None,
+    plan: str | int | None = None,
+    budget: float | None = None,
+    start: str | None = None,
+) -> int:
+    """Write one plan's routes as .gpx or .geojson, or one run sheet as an .html page.
+
+    `vehicle` is a name as the sheets give it, or a route's number from 1. A page needs one, and
+    without it the others hold every route. `plan`, `budget`, `start` and the result are those of
+    `write_sheets`.
+    """
+    suffix = Path(path).suffix.lower()
+    if suffix not in (".html", ".gpx", ".geojson"):
+        raise InputError(f"{path}: a file of routes must end in .html, .gpx or .geojson")
+    check_writable(path)
+    problem = Problem.of(instance)
+    zero = start_minute(problem.rules, start)
+    chosen = chosen_plan(instance, problem, front, plan, budget)
+    maker = sheet_maker(instance, problem)
+    work = maker.work(chosen.scored)
+    if not work.runs:
+        raise InputError(f"{path}: there is no route to write, as every order is collected")
+    if suffix == ".html":
+        text = render_run(maker.run_sheet(work, _find(work.runs, vehicle)), chosen.caption, zero)
+    else:
+        runs = work.runs if vehicle is None else [work.runs[_find(work.runs, vehicle)]]
+        text = (gpx if suffix == ".gpx" else geojson)(tracks_of(instance, runs, zero))
+    write_text(path, text)
+    return chosen.index + 1
+
+
+def _find(runs: list[Run], vehicle: str | int | None) -> int:
+    names = [run.name for run in runs]
+    listed = ", ".join(f"{number} or {name!r}" for number, name in enumerate(names, 1))
+    if vehicle is None:
+        raise InputError(
+            f"vehicle: a driver's page needs one: {listed}; `csa report` writes the whole plan"
+        )
+    known = {str(r + 1): r for r in range(len(runs))}
+    if isinstance(vehicle, str):  # A van may be called "2".
+        known |= {name.casefold(): r for r, name in enumerate(names)}
+        known |= {name: r for r, name in enumerate(names)}
+    word = str(vehicle).strip()
+    found = known.get(word, known.get(word.casefold()))
+    if found is None:
+        raise InputError(
+            f"vehicle: {vehicle!r} does not go out in this plan, which has {listed}"
+            + suggestion(word, names)
+        )
+    return found

@@ -1,0 +1,70 @@
+"""One vehicle's run sheet as a page of its own.
+
+It has no script, because the previews of mail and chat apps run none. Its markup is that of
+assets/sheets.js, so that the two share their styles.
+"""
+
+import html
+import re
+from string import Template
+
+from csa_milp.report.clock import clock_text
+from csa_milp.report.goods import amount_text
+from csa_milp.report.page import asset
+from csa_milp.report.tables import WIDE, Cell, Kind, Sheet, Table
+from csa_milp.report.wording import printable
+
+_DIGITS = {"distance": 1, "freshness": 3, "money": 2}
+
+
+def render_run(sheet: Sheet, caption: str, zero: int) -> str:
+    """`zero` is the minute of the day of hour 0."""
+    pairs = zip(sheet.facts.columns, sheet.facts.rows[0], strict=True)
+    known = [f"<dt>{_text(name)}</dt><dd>{_cell(v, kind, zero)}</dd>" for (name, kind), v in pairs]
+    return Template(asset("run.html")).substitute(
+        name=_text(sheet.name),
+        caption=_text(caption),
+        style="\n".join(map(asset, ("page.css", "sheets.css", "print.css"))),
+        facts="".join(f"<div>{fact}</div>" for fact in known),
+        tables="\n".join(_table(sheet, table, zero) for table in sheet.tables),
+    )
+
+
+def _table(sheet: Sheet, table: Table, zero: int) -> str:
+    used = [i for i in range(len(table.columns)) if any(row[i] != "" for row in table.rows)]
+    columns = [(i, _text(table.columns[i][0]), table.columns[i][1]) for i in used]
+    headings = "".join(f'<th class="{kind}">{name}</th>' for _, name, kind in columns)
+    rows = [
+        "".join(
+            f'<td class="{kind}" data-label="{name}">{_cell(row[i], kind, zero)}</td>'
+            for i, name, kind in columns
+        )
+        for row in table.rows
+    ]
+    title = f'<span class="for-print">{_text(sheet.name)}: </span>{_text(table.title)}'
+    shape = "wide" if len(table.columns) >= WIDE else ""
+    return (
+        f'<table class="{shape}"><thead>'
+        f'<tr class="title"><th colspan="{len(used) + 1}">{title}</th></tr>'
+        f'<tr><th class="tick"></th>{headings}</tr></thead><tbody>\n'
+        + "".join(f'<tr><td class="tick"></td>{row}</tr>\n' for row in rows)
+        + "</tbody></table>"
+    )
+
+
+def _cell(value: Cell, kind: Kind, zero: int) -> str:
+    if not isinstance(value, str):
+        if kind == "time":
+            return clock_text(zero + int(value))
+        return f"{value:,.{_DIGITS[kind]}f}" if kind in _DIGITS else amount_text(value)
+    if kind == "link" and value:
+        return f'<a href="{html.escape(value)}" rel="noreferrer">Map</a>'
+    # With an extension or a second number in the cell, a link would dial a wrong one.
+    if kind == "phone" and re.fullmatch(r"\+?[0-9 ().-]{5,20}", value):
+        number = re.sub(r"[^+0-9]", "", value)
+        return f'<a href="tel:{number}">{value}</a>'
+    return _text(value)
+
+
+def _text(text: str) -> str:
+    return html.escape(printable(text))
