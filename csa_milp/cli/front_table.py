@@ -1,42 +1,31 @@
 """A front as a table and a summary."""
 
+import math
+from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING
 
 from csa_milp.cli.terminal import show, show_table, tell
 from csa_milp.errors import counted
 
 if TYPE_CHECKING:
-    from csa_milp.problem.front import Front
+    from csa_milp.problem.front import Front, Point
+    from csa_milp.problem.instance import Instance
 
 _MOST_PROVEN_ROWS = 100
 _MOST_ROWS = 40
 _SPREAD_ROWS = 20
 
 
-def show_front(front: "Front") -> None:
-    from csa_milp.problem.pareto import knee, spread
+def show_front(front: "Front", instance: "Instance | None" = None) -> None:
+    """Given the instance of a real farm's day, the table is in a planner's words."""
+    from csa_milp.report.wording import is_for_a_planner
 
-    points = front.points
-    mixed = front.status != "heuristic" and not (front.status == "complete" and _all_proven(front))
-    if points:
-        shown, bend = set(range(len(points))), knee(points) if len(points) > 2 else -1
-        if len(points) > (_MOST_PROVEN_ROWS if front.status == "complete" else _MOST_ROWS):
-            proven = [i for i, point in enumerate(points) if point.proven]
-            shown = {*spread(points, _SPREAD_ROWS), bend}
-            shown.update(proven if len(proven) <= _MOST_ROWS else ())
-        digits = 2 if points[-1].cost >= 100 else 6
-        rows = [
-            [
-                str(i + 1),
-                f"{points[i].cost:.{digits}f}",
-                f"{points[i].freshness:.6f}",
-                str(len(points[i].routes)),
-                *(["yes" if points[i].proven else "no"] if mixed else []),
-                "knee" if i == bend else "",
-            ]
-            for i in sorted(shown)
-        ]
-        show_table(["plan", "cost", "freshness", "vehicles", *["proven"] * mixed, ""], rows)
+    if points := front.points:
+        shown = _rows_to_show(front)
+        if instance is not None and is_for_a_planner(instance):
+            _show_for_a_planner(front, instance, shown)
+        else:
+            _show_values(front, shown)
         if len(shown) < len(points):
             show(f"({len(shown)} of {len(points)} rows; the file written by -o holds them all)")
         show()
@@ -46,6 +35,79 @@ def show_front(front: "Front") -> None:
             tell(f"warning: {note}")
         else:
             show(note)
+
+
+def _rows_to_show(front: "Front") -> list[int]:
+    from csa_milp.problem.pareto import knee
+
+    points = front.points
+    if len(points) <= (_MOST_PROVEN_ROWS if front.status == "complete" else _MOST_ROWS):
+        return list(range(len(points)))
+    proven = [i for i, point in enumerate(points) if point.proven]
+    marked = proven if len(proven) <= _MOST_ROWS else []
+    return sorted({*_along_the_curve(points), knee(points), *marked})
+
+
+def _along_the_curve(points: "list[Point]") -> list[int]:
+    """Even steps of cost alone would skip the steep start, where most freshness is gained."""
+    from csa_milp.problem.pareto import Values, spread
+
+    width, height = points[-1].cost - points[0].cost, points[-1].freshness - points[0].freshness
+    steps = [
+        math.hypot((b.cost - a.cost) / width, (b.freshness - a.freshness) / height)
+        for a, b in pairwise(points)
+    ]
+    return spread([Values(length, 0) for length in accumulate(steps, initial=0.0)], _SPREAD_ROWS)
+
+
+def _show_values(front: "Front", shown: list[int]) -> None:
+    from csa_milp.problem.pareto import knee
+
+    points, mixed = front.points, _is_partly_proven(front)
+    bend, digits = knee(points) if len(points) > 2 else -1, 2 if points[-1].cost >= 100 else 6
+    rows = [
+        [
+            str(i + 1),
+            f"{points[i].cost:.{digits}f}",
+            f"{points[i].freshness:.6f}",
+            str(len(points[i].routes)),
+            *(["yes" if points[i].proven else "no"] if mixed else []),
+            "knee" if i == bend else "",
+        ]
+        for i in shown
+    ]
+    show_table(["plan", "cost", "freshness", "vehicles", *["proven"] * mixed, ""], rows)
+
+
+def _show_for_a_planner(front: "Front", instance: "Instance", shown: list[int]) -> None:
+    from csa_milp.problem.clock import minutes
+    from csa_milp.problem.points import rescore
+    from csa_milp.problem.problem import Problem
+    from csa_milp.report.ageing import ageing
+    from csa_milp.report.choice import ROLES, role
+    from csa_milp.report.clock import clock_text, start_minute
+    from csa_milp.report.timetable import day_ends
+    from csa_milp.report.wording import instance_labels, money_text
+
+    problem, mixed, rows = Problem.of(instance), _is_partly_proven(front), []
+    zero = start_minute(problem.rules, None)
+    for i in shown:
+        scored = rescore(problem, front.points[i], front.space)
+        since, left = (f"{h.average:.1f} / {h.worst:.1f}" for h in ageing(problem, scored))
+        cost = money_text(scored.cost, instance_labels(instance))
+        ends = clock_text(zero + minutes(day_ends(scored)))
+        proven = ["yes" if front.points[i].proven else "no"] * mixed
+        name = role(front.points, i) or ""
+        rows.append([str(i + 1), cost, since, left, str(len(scored.lengths)), ends, *proven, name])
+    header = ["plan", "cost", "since picking", "shelf life left", "vehicles", "day ends"]
+    show_table([*header, *["proven"] * mixed, ""], rows, left=[len(header) + mixed])
+    show("Hours at the hand-over, on average / at worst.")
+    if any(row[-1] == "best value" for row in rows):
+        show(f"Best value: {ROLES['best value']}.")
+
+
+def _is_partly_proven(front: "Front") -> bool:
+    return front.status != "heuristic" and not (front.status == "complete" and _all_proven(front))
 
 
 def _all_proven(front: "Front") -> bool:
