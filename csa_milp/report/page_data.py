@@ -17,7 +17,7 @@ from csa_milp.report.farm_sheets import sheet_maker
 from csa_milp.report.layout import map_unit, site_positions
 from csa_milp.report.outline import bound_line, knee_index, open_regions
 from csa_milp.report.summary import cost_parts, is_spoiled
-from csa_milp.report.tables import WIDE, Cell, Kind, Table
+from csa_milp.report.tables import WIDE, Cell, Kind, Sheet, Table
 from csa_milp.report.timetable import Run, day_ends, pick_start, runs_of
 from csa_milp.report.wording import (
     currency_affixes,
@@ -78,6 +78,9 @@ def page_data(instance: Instance, problem: Problem, fronts: list[CheckedFront], 
         "minFreshness": instance.min_freshness,
         "fronts": described,
         "columns": [plans.cells(*column) for column in plans.columns],  # This fills `texts`.
+        "runs": list(map(_run, plans.runs)),
+        "picks": list(plans.picks),
+        "sheets": list(plans.sheets),
         "texts": list(plans.texts),
         "headings": list(plans.headings),
     }
@@ -110,33 +113,35 @@ class _Plans:
         self._plain = plain
         self._problem, self._maker = problem, sheet_maker(instance, problem)
         self.texts, self.headings, self.columns = _Numbering(), _Numbering(), _Numbering()
+        self.runs, self.picks, self.sheets = _Numbering(), _Numbering(), _Numbering()
 
     def describe(self, scored: Scored, proven: bool) -> Json:
-        problem, plan = self._problem, scored.plan
+        problem = self._problem
         return {
             "cost": scored.cost,
             "freshness": scored.freshness,
             "proven": proven,
             "costs": cost_parts(problem, scored),
             "distance": math.fsum(scored.lengths),
-            "picks": [
-                [
-                    [j, _minute(pick_start(problem, scored, g, j)), _minute(plan.finish[j])]
-                    for j in sequence
-                ]
-                for g, sequence in enumerate(plan.sequences)
-            ],
-            "runs": list(map(_run, runs_of(problem, scored))),
+            "picks": [self.picks[self._picks(scored, g)] for g in range(len(problem.groups))],
+            "runs": [self.runs[run] for run in runs_of(problem, scored)],
             "ends": _minute(day_ends(scored)),
             "arrivals": list(map(minutes, scored.arrivals)),
             "orders": [round(value, _DECIMALS["freshness"]) for value in scored.order_freshness],
             "spoiled": [m for m, value in enumerate(scored.order_freshness) if is_spoiled(value)],
             "ageing": self._ageing(scored) if self._plain else None,
-            "sheets": [
-                [sheet.kind, sheet.name, sheet.run, *map(self._table, [sheet.facts, *sheet.tables])]
-                for sheet in self._maker.sheets(scored)
-            ],
+            "sheets": [self.sheets[self._sheet(sheet)] for sheet in self._maker.sheets(scored)],
         }
+
+    def _picks(self, scored: Scored, group: int) -> Hashable:
+        finish = scored.plan.finish
+        return tuple(
+            (j, _minute(pick_start(self._problem, scored, group, j)), _minute(finish[j]))
+            for j in scored.plan.sequences[group]
+        )
+
+    def _sheet(self, sheet: Sheet) -> Hashable:
+        return sheet.kind, sheet.name, sheet.run, *map(self._table, [sheet.facts, *sheet.tables])
 
     def _ageing(self, scored: Scored) -> list[Json]:
         return [
@@ -144,14 +149,14 @@ class _Plans:
             for hours in ageing(self._problem, scored)
         ]
 
-    def _table(self, table: Table) -> list[int]:
+    def _table(self, table: Table) -> tuple[int, ...]:
         """The number of the table's heading, then those of its columns.
 
         Neighbouring plans differ in a few times, which changes many rows but few columns.
         """
         kinds = [kind for _, kind in table.columns]
         columns = zip(kinds, zip(*table.rows, strict=True), strict=True)
-        return [self.headings[table.title, table.columns], *map(self.columns.__getitem__, columns)]
+        return self.headings[table.title, table.columns], *map(self.columns.__getitem__, columns)
 
     def cells(self, kind: Kind, column: tuple[Cell, ...]) -> list[Cell]:
         """A text goes as its number in quotes."""
@@ -165,6 +170,7 @@ class _Plans:
 def _run(run: Run) -> Json:
     return {
         "name": run.name,
+        "short": run.short_name,
         "kind": run.kind,
         "route": run.route,
         "picked": _minute(run.picked),

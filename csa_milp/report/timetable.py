@@ -26,7 +26,7 @@ class Run(NamedTuple):
     leaves: float  # the latest departure that delays no hand-over
     back: float
     length: float
-    stops: list[Stop]
+    stops: tuple[Stop, ...]
 
     @property
     def route(self) -> tuple[int, ...]:
@@ -62,19 +62,22 @@ def route_load(problem: Problem, route: tuple[int, ...]) -> float:
     return math.fsum(map(problem.load.item, route))
 
 
-def _stops(problem: Problem, scored: Scored, r: int) -> tuple[list[Stop], float]:
+def _stops(problem: Problem, scored: Scored, r: int) -> tuple[tuple[Stop, ...], float]:
     """Also return the wait at the first stop, which is better spent at the farm.
 
     To leave later still would delay that hand-over, so every other wait stays on the road.
     """
     route, stay = scored.plan.routes[r], problem.day.stay.item
+    if not problem.clocked:
+        times = [(m, scored.arrivals[m]) for m in route]
+        return tuple([Stop(m, 0.0, time, time + stay(m + 1)) for m, time in times]), 0.0
     clock, before, stops = scored.departures[r], stay(0), []
     for m, offset in zip(route, problem.offsets(route, scored.plan.kinds[r]), strict=False):
         handover = scored.arrivals[m]
-        wait = max(0.0, handover - clock - (offset - before)) if problem.clocked else 0.0
+        wait = max(0.0, handover - clock - (offset - before))
         stops.append(Stop(m, wait, handover, handover + stay(m + 1)))
         clock, before = handover, offset
-    return [stops[0]._replace(wait=0.0), *stops[1:]], stops[0].wait
+    return (stops[0]._replace(wait=0.0), *stops[1:]), stops[0].wait
 
 
 def _names(problem: Problem, kinds: tuple[int, ...]) -> list[tuple[str, str]]:

@@ -13,7 +13,7 @@ from tests.report.fronts import some_day_plans, working_day, working_day_front
 def test_a_day_worked_by_hand():
     problem = Problem.of(working_day())
     scored = rescore(problem, working_day_front(working_day()).points[0], "full")
-    stops = [Stop(0, 0, 9, 9.25), Stop(1, 6.75, 21, 21)]
+    stops = Stop(0, 0, 9, 9.25), Stop(1, 6.75, 21, 21)
     assert runs_of(problem, scored) == [Run("van", "van", 1, 5, 5.5, 6, 25, 120, stops)]
     assert day_ends(scored) == 25
     parts = {"Picking": 140, "Vehicles": 50, "Driving": 240, "Drivers' hours": 122.5}

@@ -28,7 +28,8 @@ function remember() {
 
 function drawPlan() {
   const front = data.fronts[state.front];
-  const plan = front.plans[state.plan];
+  const plan = { ...front.plans[state.plan] };
+  for (const part of ["runs", "picks", "sheets"]) plan[part] = plan[part].map((number) => data[part][number]);
   drawSheets(front, plan);  // First, since it decides what is in view and so has a width.
   if (frontChart.width !== widthOf("front")) drawFronts();
   markChosen();
@@ -76,6 +77,7 @@ function chooseByBudget() {
 
 function chooseByKey(event) {
   if (event.target.matches("input, select") || event.altKey || event.ctrlKey || event.metaKey) return;
+  if (document.body.matches(".one-sheet")) return;  // A crew's sheet must not turn into another plan's.
   const onChart = event.target === byId("front");
   const steps = { ArrowLeft: -1, ArrowRight: 1 };
   // Away from the chart these keys must still scroll the page.

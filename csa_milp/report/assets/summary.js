@@ -51,7 +51,7 @@ function costBreakdown(plan) {
 
 function drawSummary(front, plan) {
   const [cheapest] = front.plans;
-  const beyond = (text) => html("small", {}, plan === cheapest ? "\u00a0" : `+${text} on ${data.plain ? "the cheapest" : "plan 1"}`);
+  const beyond = (text) => html("small", {}, state.plan === 0 ? "\u00a0" : `+${text} on ${data.plain ? "the cheapest" : "plan 1"}`);
   put("plan-title", `Plan ${state.plan + 1} of ${front.plans.length}`);
   put("summary", planTags(front, plan),
     factList([
