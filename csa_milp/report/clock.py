@@ -32,7 +32,9 @@ def start_minute(rules: frozenset[str], start: str | None) -> int:
 
 
 def day_suffix(days: int) -> str:
-    return f" {days:+} d" if days else ""
+    if days < 0:
+        return " day before" if days == -1 else f", {-days} days before"
+    return f" +{days} d" if days else ""
 
 
 def clock_text(minute: int) -> str:

@@ -90,7 +90,7 @@ class FarmSheetMaker(SheetMaker):
             ("Farm", "phone", farm_labels(self.instance).phone or ""),
         )
         tables = [
-            table("To load, the last stop first", _LOAD, self._load(run.route)),
+            table("To load, in all", _LOAD, self._load(run.route)),
             table("Stops, in order", _STOPS, self._visits(work.scored, run)),
         ]
         return Sheet("Run sheet", run.name, run.name, known, tables, r)
@@ -105,7 +105,7 @@ class FarmSheetMaker(SheetMaker):
     def _visits(self, scored: Scored, run: Run) -> Iterator[Row]:
         for number, stop in enumerate(run.stops, 1):
             m, place = stop.customer, self._places[stop.customer]
-            wait = f"You are {duration(stop.wait)} early: wait" if minutes(stop.wait) else ""
+            wait = f"Wait {duration(early / 60)}" if (early := minutes(stop.wait)) else ""
             yield (
                 number,
                 self.problem.customers[m],

@@ -31,21 +31,20 @@ def render_run(sheet: Sheet, caption: str, zero: int) -> str:
 
 
 def _table(sheet: Sheet, table: Table, zero: int) -> str:
-    used = [i for i in range(len(table.columns)) if any(row[i] != "" for row in table.rows)]
-    columns = [(i, _text(table.columns[i][0]), table.columns[i][1]) for i in used]
-    headings = "".join(f'<th class="{kind}">{name}</th>' for _, name, kind in columns)
+    columns = [(_text(name), kind) for name, kind in table.columns]
+    headings = "".join(f'<th class="{kind}">{name}</th>' for name, kind in columns)
     rows = [
         "".join(
-            f'<td class="{kind}" data-label="{name}">{_cell(row[i], kind, zero)}</td>'
-            for i, name, kind in columns
+            f'<td class="{kind}" data-label="{name}">{_cell(value, kind, zero)}</td>'
+            for value, (name, kind) in zip(row, columns, strict=True)
         )
         for row in table.rows
     ]
     title = f'<span class="for-print">{_text(sheet.name)}: </span>{_text(table.title)}'
-    shape = "wide" if len(table.columns) >= WIDE else ""
+    shape = "wide" if len(columns) >= WIDE else ""
     return (
         f'<table class="{shape}"><thead>'
-        f'<tr class="title"><th colspan="{len(used) + 1}">{title}</th></tr>'
+        f'<tr class="title"><th colspan="{len(columns) + 1}">{title}</th></tr>'
         f'<tr><th class="tick"></th>{headings}</tr></thead><tbody>\n'
         + "".join(f'<tr><td class="tick"></td>{row}</tr>\n' for row in rows)
         + "</tbody></table>"
@@ -58,7 +57,7 @@ def _cell(value: Cell, kind: Kind, zero: int) -> str:
             return clock_text(zero + int(value))
         return f"{value:,.{_DIGITS[kind]}f}" if kind in _DIGITS else amount_text(value)
     if kind == "link" and value:
-        return f'<a href="{html.escape(value)}" rel="noreferrer">Map</a>'
+        return f'<a href="{html.escape(value)}" target="_blank" rel="noreferrer">Map</a>'
     # With an extension or a second number in the cell, a link would dial a wrong one.
     if kind == "phone" and re.fullmatch(r"\+?[0-9 ().-]{5,20}", value):
         number = re.sub(r"[^+0-9]", "", value)

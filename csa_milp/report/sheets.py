@@ -97,17 +97,11 @@ class SheetMaker:
         return [self._pick_list(work, group) for group, picks in enumerate(sequences) if picks]
 
     def cargo_table(self, title: str, work: Work, cargo: Cargo) -> Table:
-        finish, names = work.scored.plan.finish, self.problem.products
-        rows = [
-            (
-                number,
-                names[j],
-                minutes(finish[j]),
-                work.picker.get(j, "in store"),
-                self.quantity(names[j], cargo[j]),
-            )
-            for number, j in enumerate(sorted(cargo, key=finish.__getitem__), 1)
-        ]
+        finish, rows = work.scored.plan.finish, []
+        for number, j in enumerate(sorted(cargo, key=finish.__getitem__), 1):
+            name, picker = self.problem.products[j], work.picker.get(j)
+            ready: Cell = minutes(finish[j]) if picker or finish[j] > 0 else ""
+            rows.append((number, name, ready, picker or "in store", self.quantity(name, cargo[j])))
         return table(title, _CARGO, rows)
 
     def quantity(self, product: str, amount: float) -> Cell:
@@ -118,7 +112,8 @@ class SheetMaker:
         return self.quantity(self.problem.products[j], self.problem.demand.item(j))
 
     def destinations(self, work: Work, j: int) -> str:
-        return ", ".join(f"{to} ({cargo[j]:.10g})" for to, cargo in work.cargoes if j in cargo)
+        between = "; " if self.problem.fleet[0].name else ", "  # A name may hold a comma.
+        return between.join(f"{to} ({on[j]:.10g})" for to, on in work.cargoes if j in on)
 
     def _cargo(self, route: tuple[int, ...]) -> Cargo:
         cargo: Cargo = {}

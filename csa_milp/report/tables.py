@@ -1,6 +1,7 @@
 """The shape of a sheet, which the pages and the workbook lay out."""
 
 from collections.abc import Iterable
+from itertools import compress
 from typing import Literal, NamedTuple
 
 # A time is in whole minutes from hour 0. A span is text that is not broken, a link is the address
@@ -32,13 +33,16 @@ class Sheet(NamedTuple):
 
 
 def table(title: str, columns: Columns, rows: Iterable[Row]) -> Table:
-    """Leave out the columns that this farm has no use for."""
-    cells = list(zip(*rows, strict=True))
-    always = [kind in ("warning", "blank") for _, kind in columns]
-    used = [i for i, own in enumerate(cells) if always[i] or own.count("") < len(own)]
-    kept = list(zip(*(cells[i] for i in used), strict=True))
-    return Table(title, tuple(columns[i] for i in used), kept)
+    """Leave out the columns that are empty, as where a farm has no phone numbers."""
+    whole = list(rows)
+    used = [
+        cell != "" or columns[i][1] == "blank" or any(row[i] != "" for row in whole)
+        for i, cell in enumerate(whole[0])
+    ]
+    kept = whole if all(used) else [tuple(compress(row, used)) for row in whole]
+    return Table(title, tuple(compress(columns, used)), kept)
 
 
 def facts(*items: tuple[str, Kind, Cell]) -> Table:
-    return table("", tuple(item[:2] for item in items), [tuple(item[2] for item in items)])
+    known = [item for item in items if item[2] != ""]
+    return Table("", tuple([item[:2] for item in known]), [tuple([item[2] for item in known])])

@@ -18,6 +18,7 @@ from csa_milp.report.wording import printable
 _FORMATS = {"count": "0", "money": "#,##0.00", "distance": "0.0#", "freshness": "0.000"}
 _LEFT = ("text", "name", "span", "phone", "link", "warning", "blank")
 _WIDEST = 40  # characters; longer text wraps
+_CROWDED, _WIDEST_IF_CROWDED = 9, 24  # so many columns would otherwise print too small to read
 _PADDING = 3  # characters
 _SIGNATURE = 26  # characters
 _PORTRAIT = 105  # characters that fit across an upright page and stay legible
@@ -68,8 +69,12 @@ class Tab:
         self._row += 1
         for (label, kind), value in zip(facts.columns, facts.rows[0], strict=True):
             self._row += 1
-            self._boxed(2, label, "text", "text").font = _font(bold=True)
-            self._boxed(3, value, kind, "text")
+            name = self._boxed(2, label, "text", "text")
+            name.font, name.border = _font(bold=True), Border()
+            if isinstance(value, str):  # It runs on to the right, and widens no column.
+                self._put(3, value, kind).alignment = Alignment("left", indent=1)
+            else:
+                self._boxed(3, value, kind, "text").border = Border()
 
     def _table(self, table: Table) -> int:
         """Return the row of its headings."""
@@ -100,7 +105,7 @@ class Tab:
             length = len(cell.number_format.replace('"', ""))
         else:
             length = len(f"{math.trunc(value):,}") + (0 if holds == "count" else 4)
-        self._widths[column] = min(_WIDEST, max(length, self._widths.get(column, 0)))
+        self._widths[column] = max(length, self._widths.get(column, 0))
         return cell
 
     def _put(self, column: int, value: Cell, kind: Kind) -> Any:
@@ -122,6 +127,8 @@ class Tab:
         return cell
 
     def _size_columns(self) -> None:
+        widest = _WIDEST_IF_CROWDED if len(self._widths) >= _CROWDED else _WIDEST
+        self._widths = {column: min(width, widest) for column, width in self._widths.items()}
         for column, width in self._widths.items():
             self._sheet.column_dimensions[get_column_letter(column)].width = width + _PADDING
         if sum(width + _PADDING for width in self._widths.values()) > _PORTRAIT:

@@ -9,7 +9,7 @@ import pytest
 
 from csa_milp.cli.main import main
 from csa_milp.io.json_files import read_front, write_front, write_instance
-from tests.report.fronts import demo, demo_points, front_of
+from tests.report.fronts import demo, demo_points, front_of, labelled_day, working_day_front
 
 
 @pytest.fixture
@@ -18,7 +18,9 @@ def run(tmp_path, monkeypatch, capsys):
     instance, other = demo(), demo(freshness_constant=3)
     cheap, fresh = demo_points(instance)
     write_instance(instance, "demo.json")
+    write_instance(labelled_day(), "day.json")
     for name, front in {
+        "plans": working_day_front(labelled_day()),
         "cheap": front_of(instance, [cheap]),
         "fresh": front_of(instance, [fresh]),
         "twice": front_of(instance, [cheap, cheap]),
@@ -41,6 +43,29 @@ def test_report_warns_of_what_it_leaves_out(run):
     assert code == 0
     assert "warning: twice.json: 1 dominated or repeated" in said
     assert Path("report.html").read_text(encoding="utf-8").startswith("<!doctype html>")
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "report day.json plans.json",
+        "report demo.json cheap.json -o front.svg",
+        "export day.json plans.json -o day.xlsx",
+        "export day.json plans.json -o run.html --vehicle van",
+    ],
+)
+def test_a_start_that_is_not_used_is_warned_of(run, line):
+    code, said = run(f"{line} --start 07:00")
+    assert code == 0
+    assert "warning: start: " in said
+    assert "start" not in run(line)[1]
+
+
+def test_a_planner_is_told_which_plan_was_written(run):
+    assert run("export day.json plans.json -o day.gpx")[1].splitlines() == [
+        "warning: 1 of 1 plans deliver a spoiled order",
+        "Wrote plan 1 of 1 ($552.50, the cheapest) to day.gpx",
+    ]
 
 
 def test_several_fronts_are_merged_for_every_format(run):
@@ -76,6 +101,10 @@ def test_another_solver_finds_the_best_plan_under_the_cap(run, name):
         ("export demo.json other.json -o out.csv", "front of another instance"),
         ("export demo.json cheap.json -o cheap.json", "is also an input"),
         ("export demo.json cheap.json -o out.html", "csa report"),
+        ("export day.json plans.json -o out.html", "needs one: 1 or 'van'"),
+        ("export day.json plans.json -o out.gpx --vehicle vann", "did you mean 'van'"),
+        ("export day.json plans.json -o out.xlsx --vehicle van", "--vehicle: applies to .html"),
+        ("export demo.json cheap.json -o out.geojson", "farm.labels: the farm has no latitude"),
         ("export demo.json -o out.csv", "needs a front"),
         ("export demo.json cheap.json -o out.lp", "give no front"),
         ("export demo.json cheap.json -o out.csv --plan 1", "--plan: applies to .xlsx"),

@@ -28,8 +28,23 @@ AWKWARD = {
 }
 
 
+AWKWARD_LABELS = AWKWARD | {
+    "van": "<i>van</i> & '=co'",
+    "Small": "<u>=S</u>",
+    "Side porch": "=HYPERLINK(1)</td>\x07",
+    "1 Elm St": '"><script>',
+    "bunch": "<s>",
+    "$": "<em>",
+    "m1": "+m1",
+}
+
+
 def demo(names=None, **changes):
-    text = json.dumps(demo_document() | changes)
+    return _renamed(demo_document() | changes, names)
+
+
+def _renamed(document, names):
+    text = json.dumps(document)
     for old, new in (names or {}).items():
         text = text.replace(json.dumps(old), json.dumps(new))
     return Instance.model_validate_json(text)
@@ -120,3 +135,23 @@ def some_day_plans(instance, count=3):
         timed(problem, *by_index(problem, picking, routes), "full", tuple(types))
         for picking, routes, types in islice(feasible, 0, 5 * count, 5)
     ]
+
+
+def labelled_day(names=None):
+    """`working_day` as a farm would keep it. East is a drop site of three members."""
+    day = working_day().model_dump()
+    shares = {"Small": {"kale": 2, "leek": 1}, "Large": {"kale": 5, "leek": 3}}
+    day["labels"] = {"currency": "$", "distance_unit": "km", "load_unit": "kg", "shares": shares}
+    day["farm"]["labels"] = {"latitude": 60, "longitude": 10}
+    for product, unit in zip(day["products"], ["bunch", "kg", "each"], strict=True):
+        product["labels"] = {"unit": unit}
+    east, north, _ = day["customers"]
+    members = [
+        {"name": "m3", "boxes": {"Large": 1}, "phone": "555-0199"},
+        {"name": "m1", "boxes": {"Small": 1}, "extras": {"kale": 1}},
+        {"name": "m2", "boxes": {"Small": 1}},
+    ]
+    east["labels"] = {"address": "1 Elm St", "phone": "555-0101", "notes": "Side porch"}
+    east["labels"] |= {"latitude": 60, "longitude": 10.5, "members": members}
+    north["labels"] = {"phone": "555-0102 or 0103", "latitude": 60.25, "longitude": 10}
+    return _renamed(day, names)

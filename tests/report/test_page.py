@@ -11,13 +11,16 @@ from csa_milp.problem.generator import generate_instance
 from csa_milp.problem.pareto import knee
 from csa_milp.problem.points import to_point
 from csa_milp.problem.problem import Problem
+from csa_milp.report.routes import write_routes
 from csa_milp.report.writing import write_report
 from tests.days import changed_demo, random_day
 from tests.report.fronts import (
     AWKWARD,
+    AWKWARD_LABELS,
     demo,
     demo_points,
     front_of,
+    labelled_day,
     partial_front,
     random_points,
     some_day_plans,
@@ -99,7 +102,7 @@ def test_a_working_day_is_shown_on_its_own_clock(show):
     with pytest.warns(UserWarning, match="start: 07:00 is not used"):
         page = show(working_day(), working_day_front(working_day()), start="07:00")
     expect(page.locator("#start")).to_be_hidden()
-    assert table_rows(page)[0][:5] == ["1", "leek", "20", "22:00 -1 d", "02:00"]
+    assert table_rows(page)[0][:5] == ["1", "leek", "20", "22:00 day before", "02:00"]
     expect(page.locator("#summary")).to_contain_text("Drivers' hours122.50")
     expect(page.locator("#timeline .wait")).to_have_attribute(
         "data-tip", "Waits for north\n14:15 to 21:00"
@@ -133,6 +136,45 @@ def test_every_order_of_an_unusual_day_is_shown(show, instance):
     expect(page.locator("#timeline .stop")).to_have_count(len(instance.customers))
     cells = {cell for row in table_rows(page) for cell in row}
     assert {customer.name for customer in instance.customers} <= cells
+
+
+def test_a_manager_reads_money_hours_and_no_jargon(show):
+    page = show(labelled_day(), working_day_front(labelled_day()))
+    summary = page.locator("#summary")
+    expect(summary).to_contain_text("Total cost$552.50")
+    expect(summary).to_contain_text("Day ends01:00 +1 d")
+    expect(summary).to_contain_text("Time since picking16.4 h38.0 h")
+    expect(summary).to_contain_text("Cheapest")
+    expect(page.locator("#map .number")).to_have_text(["1", "2"])
+    expect(page.locator("#map .scale + text")).to_have_text(re.compile(r"^\d+ km$"))
+    assert not re.search("(?i)knee|space|heuristic|total freshness", page.inner_text("body"))
+
+
+def test_one_sheet_opens_by_itself_and_fits_a_phone(show):
+    instance = labelled_day(AWKWARD_LABELS)
+    page = show(instance, working_day_front(instance))
+    expect(page.locator("main :is(i, u, s, em, img, script)")).to_have_count(0)
+    page.set_viewport_size({"width": 360, "height": 700})
+    page.select_option("#view", f"Run sheet: {AWKWARD_LABELS['van']}")
+    page.wait_for_url("**/*show=*")
+    page.reload()
+    expect(page.locator(".sheet h3")).to_have_text([AWKWARD_LABELS["van"]])
+    expect(page.locator("#plan-card")).to_be_hidden()
+    assert page.locator(".sheet").bounding_box()["y"] < 250
+    assert page.locator(".sheet").evaluate("sheet => sheet.scrollWidth <= sheet.clientWidth")
+    assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) == 1
+
+
+def test_a_driver_s_page_has_the_markup_of_the_report_s_run_sheet(show, browser, tmp_path):
+    instance = labelled_day()
+    front, tables = working_day_front(instance), "all => all.map(table => table.outerHTML)"
+    in_report = show(instance, front).locator(".whole-row table").evaluate_all(tables)
+    write_routes(instance, front, tmp_path / "run.html", vehicle="van")
+    with browser.new_page(java_script_enabled=False) as page:
+        page.goto((tmp_path / "run.html").as_uri())
+        alone = page.locator("table").evaluate_all(tables)
+    assert [t.replace("\n", "") for t in alone] == [t.replace("&nbsp;", " ") for t in in_report]
+    assert re.findall(r'href="(tel:.*?)"', alone[1]) == ["tel:5550101"]
 
 
 def test_mouse_keys_buttons_and_budget_choose_a_plan(show):
@@ -215,6 +257,9 @@ def test_a_large_day_fits_a_phone_and_draws_only_the_chosen_plan(show):
     page.click("#freshest")
     expect(page.locator(".order")).to_have_count(100)
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    legs = page.locator("#map .homeward")
+    colours = legs.evaluate_all("legs => legs.map(leg => getComputedStyle(leg).stroke)")
+    assert len(set(colours)) == len(colours) > 20
 
 
 def test_each_sheet_prints_on_a_page_of_its_own(show):

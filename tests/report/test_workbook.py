@@ -19,9 +19,11 @@ from csa_milp.report.sheets import SheetMaker
 from csa_milp.report.workbook import write_sheets
 from tests.report.fronts import (
     AWKWARD,
+    AWKWARD_LABELS,
     demo,
     demo_points,
     front_of,
+    labelled_day,
     random_points,
     working_day,
     working_day_front,
@@ -65,13 +67,29 @@ def test_a_working_day_keeps_its_own_clock(tmp_path):
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
     assert ["Drivers' hours", 122.5] in rows(book["Plan"])
     starts = book["Pick slow"]["C4"]
-    assert (starts.value, starts.number_format) == (time(22), 'hh:mm" -1 d"')
+    assert (starts.value, starts.number_format) == (time(22), 'hh:mm" day before"')
     run = rows(book["van"])
     assert ["Can leave from", time(5, 30)] in run
     assert ["Leaves", time(6)] in run
     (north,) = (row for row in run if row[:2] == [2, "north"])
-    assert {time(21), "21:00\N{EN DASH}01:00 +1 d", "You are 6 h 45 min early: wait"} <= set(north)
+    assert {time(21), "21:00\N{EN DASH}01:00 +1 d", "Wait 6 h 45 min"} <= set(north)
     assert [1, "gate", time(8)] in [row[:3] for row in rows(book["Collection"])]
+
+
+def test_a_farm_s_workbook_has_tall_rows_links_and_no_formula(tmp_path):
+    note = "Leave it in the shade behind the shed, and shut the gate, or the goats get out"
+    instance = labelled_day(AWKWARD_LABELS | {"555-0101": note})
+    write_sheets(instance, working_day_front(instance), tmp_path / "plan.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    assert ["Cost (<em>)", "Value"] in rows(book["Plan"])
+    assert ["Hours since picking", 16.4, 38] in rows(book["Plan"])
+    cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
+    assert "f" not in {cell.data_type for cell in cells}
+    (long,) = (cell for cell in cells if cell.value == note)
+    run = long.parent
+    lines = math.ceil(len(note) / run.column_dimensions[long.column_letter].width)
+    assert run.row_dimensions[long.row].height >= 15 * lines > 15
+    assert run[long.row][-1].hyperlink.target.endswith("60.000000,10.500000")
 
 
 def test_a_spoiled_order_is_flagged(tmp_path):
@@ -122,6 +140,7 @@ def test_all_that_is_ordered_is_picked_and_loaded_before_it_leaves(seed):
     [
         (None, None, 2),
         ("Knee", None, 2),
+        ("best-value", None, 2),
         ("cheapest", None, 0),
         ("freshest", None, 3),
         ("2", None, 1),

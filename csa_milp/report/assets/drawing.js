@@ -74,6 +74,8 @@ const frontColour = (index) => `--colour: var(--front-${index % 6})`;
 const VEHICLE_COLOURS = [
   "#2f7fc1", "#e08a1e", "#2a9d78", "#9467bd", "#a5713f",
   "#d36aa8", "#1fa6b8", "#8f9c24", "#5c68d6", "#77838f",
+  "#e6c200", "#a0127c", "#3ecf4a", "#8fc9f0", "#146b5a",
+  "#ffa8b8", "#6a2fd0", "#b9e06a", "#6b5a1e", "#c9b2ff",
 ];
 
 // Past the list, each hue is a golden angle on from the last, so that none comes twice.

@@ -31,7 +31,12 @@ function timeOfDay(minutes) {
 function clock(sinceStart) {
   const minutes = state.start + Math.round(sinceStart);
   const days = Math.floor(minutes / 1440);
-  return timeOfDay(minutes - 1440 * days) + (days ? ` ${days > 0 ? "+" : ""}${days} d` : "");
+  return timeOfDay(minutes - 1440 * days) + daySuffix(days);
+}
+
+function daySuffix(days) {
+  if (days < 0) return days === -1 ? " day before" : `, ${-days} days before`;
+  return days ? ` +${days} d` : "";
 }
 
 const CELL_FORMATS = {

@@ -18,7 +18,7 @@ function pointMark(front, [cx, cy], r, kind) {
 
 // A planner reads freshness as a share of that of produce just picked.
 const inPercent = data.plain && data.justPicked > 0;
-const FRESHNESS_TITLE = inPercent ? "Average freshness (100% is just picked)" : "Total freshness";
+const FRESHNESS_TITLE = inPercent ? "Average freshness" : "Total freshness";
 
 function freshnessTicks(range) {
   if (!inPercent) return axisTicks(range, 7);
@@ -37,7 +37,7 @@ function drawFronts() {
   byId("front").hidden = !pairs.length;
   if (!pairs.length) return;
   const width = widthOf("front");
-  const height = width < 520 ? 270 : 330;
+  const height = width < 520 ? 270 : data.plain ? 400 : 330;
   const costs = padded(extent(pairs.map((pair) => pair[0])), 0.04);
   const freshness = padded(extent(pairs.map((pair) => pair[1])), 0.08);
   const rows = freshnessTicks(freshness);
@@ -127,6 +127,7 @@ function drawLegend(onChoose) {
     return [button, front.notes.map((note) => html("p", { class: "note muted" }, note))];
   });
   put("legend", entries, html("p", { class: "key muted" },
+    inPercent && some((f) => f.plans.length) && html("span", {}, "100% is just picked, and 0% is the end of the shelf life"),
     [true, false].every((proven) => some((f) => f.plans.some((p) => p.proven === proven))) && [
       key(pointMark(0, [9, 7], 4, "point proven"), "proven"),
       key(pointMark(0, [9, 7], 4, "point"), "not proven"),

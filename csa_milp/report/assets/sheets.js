@@ -21,14 +21,13 @@ function unpackTable([heading, ...numbers]) {
 
 // The title is a row of the head, which a printer repeats on each page and keeps with the rows.
 function sheetTable(owner, { title, columns }) {
-  const used = columns.filter(({ kind, cells }) => kind === "blank" || cells.some(Boolean));
   return html("table", { class: columns.length >= data.wide ? "wide" : "" },
     html("thead", {},
       html("tr", { class: "title" },
-        html("th", { colspan: used.length + 1 }, html("span", { class: "for-print" }, `${owner}: `), title)),
-      html("tr", {}, html("th", { class: "tick" }), used.map(({ name, kind }) => html("th", { class: kind }, name)))),
-    html("tbody", {}, used[0].cells.map((_, row) => html("tr", {}, html("td", { class: "tick" }),
-      used.map(({ name, kind, cells }) => html("td", { class: kind, "data-label": name }, cells[row]))))));
+        html("th", { colspan: columns.length + 1 }, html("span", { class: "for-print" }, `${owner}: `), title)),
+      html("tr", {}, html("th", { class: "tick" }), columns.map(({ name, kind }) => html("th", { class: kind }, name)))),
+    html("tbody", {}, columns[0].cells.map((_, row) => html("tr", {}, html("td", { class: "tick" }),
+      columns.map(({ name, kind, cells }) => html("td", { class: kind, "data-label": name }, cells[row]))))));
 }
 
 const sheetTitle = ([kind, name]) => `${kind}: ${name}`;

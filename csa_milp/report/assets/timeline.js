@@ -4,8 +4,8 @@ const MINUTE_STEPS = [1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440];
 
 function timeAxis([from, to], [left, right], top, bottom) {
   const span = [state.start + from, state.start + Math.max(to, from + 1)];
-  const otherDays = span[0] < 0 || span[1] >= 1440;
-  const least = (span[1] - span[0]) / Math.max(1, (right - left) / (otherDays ? 76 : 48));
+  const labelWidth = span[0] < 0 ? 116 : span[1] >= 1440 ? 76 : 48;
+  const least = (span[1] - span[0]) / Math.max(1, (right - left) / labelWidth);
   const step = MINUTE_STEPS.find((minutes) => minutes >= least) ?? 1440 * roundStep(least / 1440);
   const place = scale(span, [left, right]);
   const marks = multiples(span, step).map((minute) => [
@@ -106,7 +106,7 @@ function onTwoAxes(plan, frame) {
     svg("g", { style: vehicleColour(vehicle), "data-vehicle": vehicle },
       path([[x(run.leaves), 0], [x(run.leaves), below + 15 * line]], "guide"),
       departureMark(x(run.leaves), below + 15 * line, run),
-      !isCrowded(plan) && label(x(run.leaves) + 9, below + 15 * line + 4, "start", `V${vehicle + 1}`, "halo")));
+      !isCrowded(plan) && label(x(run.leaves) + 9, below + 15 * line + 4, "start", shortened(run.short, 4), "halo")));
   const { bottom, drawn } = tripsPanel(plan, [0, plan.ends], frame, middle + 50, middle + 50);
   const heading = label(0, middle + 43, "start", "The trips, on a longer time axis");
   return [bottom, grid, leaving, groupRows(plan, x, frame), frame.rowLabel(below, "Departures"), heading, drawn];
