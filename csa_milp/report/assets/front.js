@@ -41,7 +41,7 @@ function drawFronts() {
   const costs = padded(extent(pairs.map((pair) => pair[0])), 0.04);
   const freshness = padded(extent(pairs.map((pair) => pair[1])), 0.08);
   const rows = freshnessTicks(freshness);
-  const left = 28 + 6.5 * extent(rows.map(([, text]) => text.length))[1];
+  const left = (inPercent ? 35 : 28) + 6.5 * extent(rows.map(([, text]) => text.length))[1];
   const bottom = height - 38;
   const x = scale(costs, [left, width - 12]);
   const y = scale(freshness, [bottom, 4]);
