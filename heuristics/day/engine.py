@@ -23,7 +23,7 @@ _SLICE_SHARE = 0.4  # of the moves between looks at the clock without rules, for
 
 
 class DayEngine(Engine):
-    builds_on_attempts = True
+    builds_on_attempts = routes_twice = True
 
     def __init__(self, farm: Farm, rules: Rules) -> None:
         """`farm` has the largest vehicle, and only sets scales where `rules` says more."""
@@ -46,7 +46,7 @@ class DayEngine(Engine):
         return first_day_plan(self.farm, self.day, longest_route(self.farm, self.farm.vehicles))
 
     def cheap_plans(self, best: Solution, seed: int, stop: Callable[[], bool]) -> list[Solution]:
-        return [routed(self.farm, self.day, best.sequences, seed, stop)]
+        return [routed(self.farm, self.day, best, seed, stop)]
 
     def new_work(self) -> tuple[State, Anneal]:
         state = new_state(self.farm, self.day.plain)

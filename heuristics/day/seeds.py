@@ -63,11 +63,11 @@ def first_day_plan(farm: Farm, day: Day, longest: int) -> Solution:
     return Solution(sequences, tuple(map(tuple, filter(None, routes))), finish, types)
 
 
-def routed(farm: Farm, day: Day, sequences: Lists, seed: int, stop: Callable[[], bool]) -> Solution:
-    """The cheapest routes that PyVRP finds for this picking, done early. They may be infeasible."""
+def routed(farm: Farm, day: Day, start: Solution, seed: int, stop: Callable[[], bool]) -> Solution:
+    """The cheapest routes that PyVRP finds for its picking, done early. They may be infeasible."""
     import pyvrp
 
-    rules, finish = day.rules, earliest_times(farm, day.rules, sequences)
+    rules, finish = day.rules, earliest_times(farm, day.rules, start.sequences)
     sites, packed = np.append(0, day.driven + 1), _packed(farm, rules, finish)[day.driven]
     per_hour, zero = _TICKS * 10.0 ** -math.floor(math.log10(day.leg)), packed.min()
 
@@ -117,7 +117,11 @@ def routed(farm: Farm, day: Day, sequences: Lists, seed: int, stop: Callable[[],
         distance_matrices=[np.minimum(p * scale, MOST_COST).round().astype(int) for p in prices],
         duration_matrices=[ticks(drive) for drive in drives],
     )
-    found = best_routes(data, seed, stop).routes()
+    given = zip(start.routes, start.types, strict=True)
+    first = [pyvrp.Route(data, day.driven.searchsorted(own).tolist(), k) for own, k in given]
+    found = best_routes(data, seed, stop, pyvrp.Solution(data, first)).routes()
     routes = (day.driven[[visit.idx for visit in route if visit.is_client()]] for route in found)
     types = tuple(route.vehicle_type() for route in found)
-    return Solution(sequences, tuple(tuple(route.tolist()) for route in routes), finish, types)
+    return Solution(
+        start.sequences, tuple(tuple(route.tolist()) for route in routes), finish, types
+    )

@@ -20,6 +20,7 @@ class Engine(ABC):
     scales: Scales
     uses_pyvrp: bool
     builds_on_attempts = False  # whether, with no feasible plan, episodes start from the nearest
+    routes_twice = False  # whether PyVRP can do better once the picking is better
 
     @abstractmethod
     def first_plan(self) -> Solution:

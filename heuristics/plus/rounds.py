@@ -7,8 +7,9 @@ same front on any number of cores.
 import math
 import random
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from itertools import cycle, islice, product
 from typing import TypeVar
 
@@ -43,6 +44,7 @@ _ANCHOR_MOVES = 5  # times size cubed at most, so that small instances move on t
 _PYVRP_ITERATIONS = 150  # per customer at most, so that an easy CVRP ends early
 _PYVRP_TIME_SHARE = 0.3  # with a core to itself; half of it when annealing must wait
 _MOVES_PER_PYVRP_ITERATION = 8000  # of a budget in evaluations, where no clock may decide
+_REROUTE_SHARE = 0.4  # of the moves are left when it gets a second turn, if the engine wants one
 
 # The length of later episodes.
 _ROUNDS_AHEAD = 6  # A round takes one such part of what is left, so that later ones build on it.
@@ -92,22 +94,34 @@ class PlusSearch:
             prices = [self.scales.price * factor for factor in _PILOT_PRICES]
             self._round([self._at_price(price, pilot, _PILOT_HEAT) for price in prices])
             self._anchor(size)
-            while self._moves_left() >= 1:
-                self._refine(size)
+            rerouted = not (self.engine.uses_pyvrp and self.engine.routes_twice)
+            while (left := self._moves_left()) >= 1:
+                again = not rerouted and left < _REROUTE_SHARE * (left + self.moves)
+                with self._routing(again):
+                    self._refine(size)
+                rerouted |= again
+
+    @contextmanager
+    def _routing(self, wanted: bool) -> Iterator[None]:
+        """PyVRP works on the cheap end while the block runs."""
+        if wanted:
+            stop = self._routing_stop()
+            routing = self._pool.submit(self.engine.cheap_plans, self.best(), self.seed, stop)
+        yield
+        if wanted:
+            self.add(self._results([routing])[0])
 
     def _anchor(self, size: int) -> None:
         """A few long anneals from the melt, while PyVRP works on the cheap end."""
-        routing, slope = None, self.scales.price
-        if self.engine.uses_pyvrp:
-            stop = self._routing_stop()
-            routing = self._pool.submit(self.engine.cheap_plans, self.best(), self.seed, stop)
-        if self.archive.plans:
-            slope = Aim(self.archive, slope, self.rng).slope
-        share = _ANCHOR_SHARE_WITH_PYVRP if routing else _ANCHOR_SHARE
-        moves = int(min(self._moves_left() * share / len(_ANCHOR_PRICES), _ANCHOR_MOVES * size**3))
-        self._round([self._at_price(slope * factor, moves, _MELTED) for factor in _ANCHOR_PRICES])
-        if routing:
-            self.add(self._results([routing])[0])
+        routing, slope = self.engine.uses_pyvrp, self.scales.price
+        with self._routing(routing):
+            if self.archive.plans:
+                slope = Aim(self.archive, slope, self.rng).slope
+            share = _ANCHOR_SHARE_WITH_PYVRP if routing else _ANCHOR_SHARE
+            moves = int(
+                min(self._moves_left() * share / len(_ANCHOR_PRICES), _ANCHOR_MOVES * size**3)
+            )
+            self._round([self._at_price(slope * f, moves, _MELTED) for f in _ANCHOR_PRICES])
 
     def _refine(self, size: int) -> None:
         """Episodes get shorter and cooler as the budget runs out."""

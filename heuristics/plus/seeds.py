@@ -64,13 +64,17 @@ def cost_scale(price: Floats, fixed_cost: float) -> float:
     return _COST_UNITS / (usual or 1.0)
 
 
-def best_routes(data: Any, seed: int, stop: Callable[[], bool]) -> Any:
+def best_routes(data: Any, seed: int, stop: Callable[[], bool], start: Any = None) -> Any:
     import pyvrp
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", pyvrp.exceptions.PenaltyBoundWarning)
         return pyvrp.solve(
-            data, lambda best_cost: stop(), seed=seed % _SEEDS, collect_stats=False
+            data,
+            lambda best_cost: stop(),
+            seed=seed % _SEEDS,
+            collect_stats=False,
+            initial_solution=start,
         ).best
 
 
