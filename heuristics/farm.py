@@ -53,7 +53,7 @@ class Rules(NamedTuple):
     cost_per_hour: Floats
     count: Ints  # type: ignore[assignment]
     vehicle_shift: Floats  # [type, start | end]
-    dawn: float  # No cargo is ready sooner.
+    dawn: float  # No cargo need be ready sooner.
     horizon: float  # None need be ready later.
     grace: float  # by which rounding may miss a limit
 

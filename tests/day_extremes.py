@@ -70,6 +70,19 @@ def _lopsided_weights(day, rng):
         customer["weight"] = 10 ** rng.uniform(-6, 3)
 
 
+def _heavy_and_stale(day, rng):
+    day.pop("min_freshness", None)
+    rng.choice(day["customers"])["weight"] = 10 ** rng.uniform(2, 3.9)
+    rng.choice(day["products"])["decay_rate"] = rng.uniform(0.3, 2)
+
+
+def _hopeless_pace(day, rng):
+    """A huge number in place of null, for a group that has a shift."""
+    group = rng.choice(day["groups"])
+    group.setdefault("shift", (0, 12))
+    group["hours_per_unit"][rng.choice(day["products"])["name"]] = 10 ** rng.uniform(2, 12)
+
+
 def _old_stock(day, rng):
     crop = rng.choice(day["products"])
     crop |= {"picked_at": -(hours := 10 ** rng.uniform(2, 4)), "decay_rate": rng.random() / hours}
@@ -104,7 +117,14 @@ def _limits_on_the_edge(day, rng):
 
 STRAINS = [
     *(_limits_on_the_edge, _late_clock, _other_unit_of_time, _no_end, _other_rates),
-    *(_lopsided_weights, _old_stock, _quick_picking, _limits_on_the_edge),
+    *(
+        _lopsided_weights,
+        _old_stock,
+        _quick_picking,
+        _heavy_and_stale,
+        _hopeless_pace,
+        _limits_on_the_edge,
+    ),
 ]
 
 

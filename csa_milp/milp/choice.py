@@ -6,7 +6,7 @@ from csa_milp.milp.formulation import Formulation, Heed
 from csa_milp.milp.listed_routes import ListedRoutes
 from csa_milp.milp.paper import PaperFormulation
 from csa_milp.milp.route_list import list_routes
-from csa_milp.milp.trust import check_range
+from csa_milp.milp.trust import clock_objection, range_objection, refuse
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.spaces import Space
 
@@ -19,8 +19,9 @@ def formulate(
     timed: Problem | None = None,
 ) -> Formulation:
     timed, extent = timed or problem, Extent.of(problem)
-    check_range(problem, "hours_per_unit", extent.span)
+    refuse(clock_objection(problem) or range_objection(problem, "hours_per_unit", extent.span))
     if name == "tight" and (listed := list_routes(problem, space, heed)):
         return ListedRoutes(problem, space, heed, timed, listed)
-    check_range(problem, "distances" if problem.day.drive is None else "drive_hours", extent.drive)
+    legs = "distances" if problem.day.drive is None else "drive_hours"
+    refuse(range_objection(problem, legs, extent.drive))
     return (FlowRoutes if name == "tight" else PaperFormulation)(problem, space, heed, timed)

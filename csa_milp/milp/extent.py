@@ -9,7 +9,7 @@ from csa_milp.problem.problem import Floats, Problem
 
 
 class Extent(NamedTuple):
-    dawn: float  # No pick starts sooner, and no cargo is ready sooner.
+    dawn: float  # No pick starts sooner, and no cargo need be ready sooner.
     horizon: float  # Every cargo is ready by then.
     drive: float  # No customer is reached later than this after that, but for waits.
     latest: float  # Every hand-over has begun by then.
@@ -17,7 +17,10 @@ class Extent(NamedTuple):
     @classmethod
     def of(cls, problem: Problem) -> Self:
         legs = np.max([problem.leg_hours(kind) for kind in range(len(problem.fleet))], axis=0)
-        ready, drive = horizon(problem), float(longest_legs(problem, legs).sum())
+        unvisited = np.append(False, problem.day.collects)
+        legs[unvisited], legs[:, unvisited] = 0.0, 0.0
+        drive = max(float(longest_legs(problem, legs).sum()), problem.day.stay.item(0))
+        ready = horizon(problem)
         starts = [vehicle.shift[0] for vehicle in problem.fleet]
         held = max(ready, *starts, float(problem.day.window[:, 0].max()))
         return cls(dawn(problem), ready, drive, held + drive)

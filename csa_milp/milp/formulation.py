@@ -10,7 +10,7 @@ import pyomo.core as pyo
 
 from csa_milp.errors import PlanError
 from csa_milp.milp.extent import Extent
-from csa_milp.problem.limits import least_decays
+from csa_milp.problem.limits import least_decays, pick_ends
 from csa_milp.problem.plan import Plan
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import Scored
@@ -35,18 +35,21 @@ class Formulation(ABC):
 
     def __init__(self, problem: Problem, space: Space, heed: Heed, timed: Problem) -> None:
         self.problem, self.timed, self.space, self.heed = problem, timed, space, heed
-        day, self.groups = problem.day, range(len(problem.groups))
+        self.groups = range(len(problem.groups))
         self.products = range(len(problem.products))
         self.customers = range(len(problem.customers))
         self.items = [(m, j) for m in self.customers for j in problem.orders[m]]
-        self.hours: list[list[float]] = timed.hours.tolist()
+        # A pick too long for its shift is barred, so that its hours never reach the solver.
+        fits = np.isfinite(pick_ends(problem))
+        self.hours: list[list[float]] = np.where(fits, timed.hours, 0.0).tolist()
         self.shortened = {(g, j) for g, j in np.argwhere(timed.hours < problem.hours).tolist()}
         self.rate: list[float] = problem.rate.tolist()
         self.load: list[float] = problem.load.tolist()
         self.weight: list[float] = problem.day.weight.tolist()
-        self.barred = [(j, g) for j in problem.picked for g in self.groups if not day.able[g, j]]
+        self.barred = [(j, g) for j in problem.picked for g in self.groups if not fits[g, j]]
         self.extent = Extent.of(timed)
         self.dawn, self.horizon, self.span = self.extent.dawn, self.extent.horizon, self.extent.span
+        self.start, self.end = problem.day.shift.clip(self.dawn, self.horizon).T.tolist()
         self.least_decay: list[float] = least_decays(timed).tolist()
         self.most_decay = self._most_decays()
 
@@ -85,10 +88,8 @@ class Formulation(ABC):
         return finish - self.own_hours(j) if day.from_start and not day.in_store[j] else finish
 
     def add_group_rules(self) -> None:
-        ends = self.problem.day.shift[:, 1].clip(self.dawn, self.horizon).tolist()
-
         def in_shift(j: int) -> Any:
-            end = sum(ends[g] * self.picks(j, g) for g in self.groups)
+            end = sum(self.end[g] * self.picks(j, g) for g in self.groups)
             return self.model.finish[j] + self.later_hours(j) <= end
 
         if self.barred:

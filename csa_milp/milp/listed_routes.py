@@ -18,7 +18,7 @@ from csa_milp.problem.scoring import Scored, costs
 from csa_milp.problem.spaces import Space
 from csa_milp.problem.trips import COLLECTED, trip, trips
 
-_STEEPEST = 8.0  # Decays are cut off here in coefficients, which only weakens a bound.
+_STEEPEST = 8.0  # A loss in a coefficient is cut off at exp of this, which only weakens a bound.
 
 
 class ListedRoutes(TightFormulation):
@@ -123,7 +123,7 @@ class ListedRoutes(TightFormulation):
         """A customer also waits for the products of the others on the same vehicle."""
         model, orders = self.model, self.problem.orders
         foreign = [(m, i) for m in self.customers for i in self.products if i not in orders[m]]
-        longest = float(self.timed.hours.max(axis=0).sum())
+        longest = sum(map(max, zip(*self.hours, strict=True)))
         model.carried = pyo.Var(foreign, domain=pyo.Binary)
         model.lag = pyo.Var([(m, j, i) for m, i in foreign for j in orders[m]], bounds=(0, longest))
 
@@ -156,7 +156,7 @@ class ListedRoutes(TightFormulation):
         model, rate = self.model, max(self.rate[j] for j in self.problem.orders[m])
 
         def loss(decay: float) -> float:
-            return math.exp(min(decay, _STEEPEST))
+            return math.exp(min(decay + math.log(self.weight[m]), _STEEPEST))
 
         decays, least = {r: rate * t for r, t in self.visits[m].items()}, rate * model.offset[m]
         if self.on_route:
@@ -164,8 +164,8 @@ class ListedRoutes(TightFormulation):
             least = sum(decay * model.uses[r] for r, decay in decays.items())
         on_road = sum(loss(decay) * model.uses[r] for r, decay in decays.items())
         waiting = loss(self.least_decay[m]) * (model.decay[m] - least)
-        best = self.problem.constant - on_road - waiting
-        return model.order_freshness[m] <= self.weight[m] * best
+        whole = self.weight[m] * self.problem.constant
+        return model.order_freshness[m] <= whole - on_road - waiting
 
     def starts_route(self, m: int) -> Any:
         return sum(self.model.uses[r] for r in self.visits[m] if self.routes[r].stops[0] == m)

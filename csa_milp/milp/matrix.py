@@ -13,7 +13,7 @@ from csa_milp.errors import InputError
 from csa_milp.milp.choice import formulate
 from csa_milp.milp.formulation import Heed
 from csa_milp.milp.protocol import Program, Rows
-from csa_milp.milp.trust import shorten, usual_hours
+from csa_milp.milp.trust import day_objection, refuse, shorten, time_unit
 from csa_milp.problem.limits import cost_range, dawn
 from csa_milp.problem.plan import Plan
 from csa_milp.problem.problem import Floats, Problem
@@ -32,9 +32,10 @@ class Matrix:
     def __init__(
         self, problem: Problem, space: Space, formulation: str, heed: Heed = lambda: None
     ) -> None:
+        refuse(day_objection(problem))
         self.least_cost = _least_positive_cost(problem)
         self._dawn = dawn(problem)
-        self._time_unit = usual_hours(shorten(problem)) / 10
+        self._time_unit = time_unit(problem)
         # A power of two, so that what fits a vehicle still does, to the last bit.
         load_unit = 2.0 ** round(math.log2(problem.capacity / 100))
         self._scaled = replace(

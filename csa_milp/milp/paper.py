@@ -92,7 +92,7 @@ class PaperFormulation(Formulation):
             return sum(x[i, j, g] for j in self.chain if i != j)
 
         def after(i: int, j: int, g: int) -> Any:
-            free = self.problem.day.shift.item(g, 0) if i == DUMMY else self._finish(i)
+            free = self.start[g] if i == DUMMY else self._finish(i)
             big_m = self.hours[g][j] + (free - self.dawn if i == DUMMY else self.span)
             return self._finish(j) >= free + self.hours[g][j] - big_m * (1 - x[i, j, g])
 

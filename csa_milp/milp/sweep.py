@@ -72,7 +72,7 @@ class _Sweep:
         if too_stale and self.control.remaining() > 0:
             advice = "--method bnb reaches further"
             if self.proof.problem.rules - PAPER_RULES - SIMPLE_RULES:
-                advice = "min_freshness can rule them out"
+                advice = "smaller weights or a min_freshness may rule them out"
             return Setback("precision", f"{_TOO_STALE.format(self.questions.stalest)}; {advice}")
         return None
 

@@ -101,10 +101,9 @@ class TightFormulation(Formulation):
 
     def _add_times(self) -> None:
         model, finish, own = self.model, self.model.finish, self.own_hours
-        starts = self.problem.day.shift[:, 0].clip(self.dawn).tolist()
 
         def pause(j: int) -> Any:
-            start = sum(starts[g] * model.picks[j, g] for g in self.groups if starts[g])
+            start = sum(self.start[g] * model.picks[j, g] for g in self.groups if self.start[g])
             return finish[j] - start - own(j) - sum(self._earlier_picks(j))
 
         def earliest(j: int) -> Any:
@@ -217,7 +216,8 @@ class TightFormulation(Formulation):
             yield from ((model.picks[j, g], 1) for j in sequence)
             yield from ((model.before[i, j, g], 1) for i, j in combinations(sequence, 2))
         for trip in trips(self.problem, plan.routes, plan.types):
-            ready = max(plan.finish[j] for m in trip.stops for j in self.problem.orders[m])
+            cargo = (plan.finish[j] for m in trip.stops for j in self.problem.orders[m])
+            ready = max(self.dawn, *cargo)
             for m, offset in zip(trip.stops, trip.offset, strict=False):
                 yield model.departure[m], ready
                 yield model.offset[m], offset

@@ -22,7 +22,7 @@ MOST_LOSS = 1e4
 # times the longest time. False claims were seen from 1,457, and failed solves from 118.
 MOST_DECAY = 100.0
 
-_CLOCK_SHARE = 0.1  # Waits count towards the usual hours, with this share of the longest day.
+_CLOCK_SHARE = 0.1  # With a clock, the unit of time goes by at least this share of the day.
 
 TRUSTED_SHARE = 2e-8  # of the loss: the solver's bound is never taken to be closer than this
 
@@ -30,9 +30,13 @@ TRUSTED_SHARE = 2e-8  # of the loss: the solver's bound is never taken to be clo
 def usual_hours(problem: Problem) -> float:
     """The scale of a good plan's times: the quickest picks, and the drive to the farthest site."""
     hours = float(problem.hours.min(axis=0).sum() + quickest_arrivals(problem).max())
-    if problem.clocked:
-        hours = max(hours, _CLOCK_SHARE * _whole_day(problem))
     return hours or 1 / float(problem.rate.max())
+
+
+def time_unit(problem: Problem) -> float:
+    """The hours that the solver sees as 1."""
+    waits = _CLOCK_SHARE * _whole_day(problem) if problem.clocked else 0.0
+    return max(usual_hours(shorten(problem)), waits) / 10
 
 
 def _whole_day(problem: Problem) -> float:
@@ -40,18 +44,33 @@ def _whole_day(problem: Problem) -> float:
     return extent.latest - extent.dawn
 
 
-def steepness_objection(problem: Problem) -> str | None:
-    """The argument for `shorten` moves times, which the rules of a working day may forbid."""
+def _other_method(problem: Problem) -> str:
+    return "mopga-plus" if problem.rules - PAPER_RULES - SIMPLE_RULES else "bnb or mopga-plus"
+
+
+def day_objection(problem: Problem) -> str | None:
+    """Say why no sweep of a working day could be trusted, if none could."""
     if not problem.has_day_rules:
         return None
-    hours, rate = _whole_day(problem), float(problem.rate.max())
-    if hours * rate <= MOST_DECAY:
+    hours, rate, weight = _whole_day(problem), float(problem.rate.max()), problem.day.weight.sum()
+    if weight >= MOST_LOSS:
+        return (
+            f"weight: the weights add up to {weight:.6g}, and from {MOST_LOSS:g} a MILP solver's"
+            f" proofs cannot be trusted; scale them down, or use --method {_other_method(problem)}"
+        )
+    if hours * rate > MOST_DECAY:  # The argument for `shorten` moves times, which may be fixed.
+        return (
+            f"decay_rate: {rate:.3g} times the {hours:.3g} hours that this working day can span is"
+            f" past {MOST_DECAY:g}, where a MILP solver's proofs cannot be trusted; check the"
+            f" units, give the groups and vehicles shifts, or use --method {_other_method(problem)}"
+        )
+    return clock_objection(problem)
+
+
+def clock_objection(problem: Problem) -> str | None:
+    if not problem.clocked:
         return None
-    return (
-        f"decay_rate: {rate:.3g} times the {hours:.3g} hours that this working day can span is past"
-        f" {MOST_DECAY:g}, where a MILP solver's proofs cannot be trusted; check the units, or use"
-        f" --method {'mopga-plus' if problem.rules - PAPER_RULES - SIMPLE_RULES else 'bnb'}"
-    )
+    return range_objection(problem, "shift, window or hours_per_unit", _whole_day(problem))
 
 
 def shorten(problem: Problem) -> Problem:
@@ -59,8 +78,6 @@ def shorten(problem: Problem) -> Problem:
 
     Only the times of the result mean anything, and not the cost of its distances.
     """
-    if objection := steepness_objection(problem):
-        raise InputError(objection)
     if problem.has_day_rules:
         return problem
     hours = MOST_DECAY / float(problem.rate.max())
@@ -79,10 +96,16 @@ def _level(values: Floats, total: float) -> float:
     return float((spare / np.arange(len(values), 0, -1)).max())
 
 
-def check_range(problem: Problem, field: str, big_m: float) -> None:
-    if (ratio := big_m / usual_hours(problem)) > WIDEST_RANGE:
-        raise InputError(
-            f"{field}: the largest values take {ratio:.2g} times as long as a usual day, and past"
-            f" {WIDEST_RANGE:g} a MILP solver's proofs cannot be trusted; lower them, or use"
-            " --method bnb or mopga-plus"
-        )
+def range_objection(problem: Problem, field: str, big_m: float) -> str | None:
+    if (ratio := big_m / usual_hours(problem)) <= WIDEST_RANGE:
+        return None
+    return (
+        f"{field}: the largest values take {ratio:.2g} times as long as a usual day, and past"
+        f" {WIDEST_RANGE:g} a MILP solver's proofs cannot be trusted; lower them, or use"
+        f" --method {_other_method(problem)}"
+    )
+
+
+def refuse(objection: str | None) -> None:
+    if objection:
+        raise InputError(objection)

@@ -36,7 +36,8 @@ def best_clock_timing(
 ) -> tuple[tuple[float, ...], float]:
     """Return finish times, and a proven lower bound on the loss of any.
 
-    A bound of inf proves that the scorer would accept no times.
+    A bound of inf proves that no times keep the rules, even with the slack that the scorer gives
+    a deadline and the floor.
     """
     net = _Network(problem, sequences, trips)
     lenient = net.lenient()
@@ -130,7 +131,7 @@ class _Network:
         )
 
     def lenient(self) -> _Limits:
-        """Whatever the scorer accepts, with room for the rounding of both."""
+        """The scorer's deadlines and ceiling, with room for the rounding of both."""
         roundoff, ceiling = self.problem.roundoff, self.problem.max_decay
         late = ARITHMETIC_SLACK + CLOCK_SLACK * self.clock
         return _Limits(late, roundoff * self.clock, ceiling + roundoff * (1 + abs(ceiling)))

@@ -12,6 +12,11 @@ Positive = Annotated[float, Field(strict=True, allow_inf_nan=False, gt=0, le=LAR
 NonNegative = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, le=LARGEST)]
 # Any real count lies within this, and so the loss keeps its digits and does not overflow.
 Weight = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=1e-6, le=1e6)]
+# Work that happened farther from hour 0 would lose its length in the rounding of its times.
+_FARTHEST_HOUR = 1e10
+Hour = Annotated[
+    float, Field(strict=True, allow_inf_nan=False, ge=-_FARTHEST_HOUR, le=_FARTHEST_HOUR)
+]
 
 
 class Strict(BaseModel):
@@ -30,10 +35,19 @@ def _in_order(span: tuple[float, float]) -> tuple[float, float]:
             f"ends at {span[1]:g}, before it starts at {span[0]:g}; hours count on past midnight,"
             " so 02:00 the next day is 26"
         )
+    if span[0] > _FARTHEST_HOUR:
+        raise ValueError(f"starts at {span[0]:g}, past the limit of {_FARTHEST_HOUR:g}")
+    return span
+
+
+def _with_a_start(span: tuple[float, float]) -> tuple[float, float]:
+    if span[0] < -_FARTHEST_HOUR:
+        raise ValueError(f"starts at {span[0]:g}, before the limit of {-_FARTHEST_HOUR:g}")
     return span
 
 
 Span = Annotated[tuple[Number, Number], BeforeValidator(_two_times), AfterValidator(_in_order)]
+Shift = Annotated[Span, AfterValidator(_with_a_start)]  # of a group, whose picks count from it
 
 
 def optional(default: object = None) -> Any:

@@ -8,10 +8,12 @@ from pydantic import Discriminator, Field, Tag, model_validator
 
 from csa_milp.problem.consistency import inconsistencies
 from csa_milp.problem.fields import (
+    Hour,
     Name,
     NonNegative,
     Number,
     Positive,
+    Shift,
     Span,
     Strict,
     Weight,
@@ -28,7 +30,7 @@ Wage = Annotated[
 class Product(Strict):
     name: Name
     decay_rate: Positive
-    picked_at: Number | None = optional()
+    picked_at: Hour | None = optional()
     unit_load: NonNegative = optional(1.0)
     labels: ProductLabels | None = optional()
 
@@ -37,7 +39,7 @@ class Group(Strict):
     name: Name
     cost_per_hour: Wage
     hours_per_unit: dict[str, Positive | None]
-    shift: Span | None = optional()
+    shift: Shift | None = optional()
 
     def wage(self, product: str) -> float:
         wages = self.cost_per_hour

@@ -67,11 +67,18 @@ def top_rates(problem: Problem) -> Floats:
 
 
 def dawn(problem: Problem) -> float:
-    """No pick starts sooner, and no order is all picked sooner."""
+    """No pick starts sooner, and no trip gains by having its cargo sooner.
+
+    A cargo from the store may be ready long before, but waits for its vehicle or its first window.
+    """
     if not problem.clocked:
         return 0.0
-    starts = problem.day.shift[problem.day.able.any(axis=1), 0]
-    first = float(np.append(starts, earliest_ready(problem)).min())
+    day, kinds = problem.day, range(len(problem.fleet))
+    starts = day.shift[np.isfinite(pick_ends(problem)).any(axis=1), 0]
+    out = np.max([problem.drive_hours(0, vehicle=kind)[1:] for kind in kinds], axis=0)
+    leaves = np.maximum(day.window[:, 0] - out, min(vehicle.shift[0] for vehicle in problem.fleet))
+    held = np.where(day.collects, day.window[:, 0], leaves) - day.stay[0]
+    first = float(np.append(starts, np.maximum(earliest_ready(problem), held)).min())
     return first if first < math.inf else 0.0
 
 
@@ -80,11 +87,12 @@ def horizon(problem: Problem) -> float:
 
     Once nothing waits for the clock any more, a moment when all groups idle can be cut out.
     """
-    work, day = float(problem.hours.max(axis=0).sum()), problem.day
     if not problem.clocked:
-        return work
+        return float(problem.hours.max(axis=0).sum())
+    day, fits = problem.day, np.isfinite(pick_ends(problem))
+    work = np.where(fits, problem.hours, 0.0).max(axis=0).sum()
     stock = day.picked_at[day.in_store].max(initial=dawn(problem))
-    shifts = day.shift[day.able.any(axis=1)]
+    shifts = day.shift[fits.any(axis=1)]
     leaves = [vehicle.shift[0] - day.stay[0] for vehicle in problem.fleet]
     opens = day.window[:, 0] - quickest_arrivals(problem)
     settled = max(stock, *shifts[:, 0], *leaves, opens.max())

@@ -35,9 +35,9 @@ def day_in_reach(problem: Problem, space: Space, seconds: float = AUTO_TIME_LIMI
         return False
     if not problem.has_day_rules or _work(problem) > _MILP_REACH * seconds / AUTO_TIME_LIMIT:
         return False
-    from csa_milp.milp.trust import steepness_objection
+    from csa_milp.milp.trust import day_objection
 
-    return steepness_objection(problem) is None
+    return day_objection(problem) is None
 
 
 def _work(problem: Problem) -> float:

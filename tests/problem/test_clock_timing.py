@@ -8,10 +8,12 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
+from csa_milp import Instance, score_plan
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.timing import appraise
 from tests.day_scorer import ANY_TIME, DayScorer
 from tests.days import all_choices, by_index, random_day
+from tests.support import farm
 
 
 def by_cutting_planes(scorer, picking, routes, types):
@@ -108,3 +110,14 @@ def test_a_plan_is_ruled_out_only_if_infeasible_and_otherwise_timed_to_its_bound
                 assert 0 <= ours.best - ours.scored.freshness < 1e-8 * loss, seed
             verdicts.add(feasible)
     assert verdicts == {True, False}
+
+
+def test_picks_are_put_off_well_past_their_earliest_times_if_that_is_fresher():
+    """Each group's first pick waits for the last of the group before, so nothing waits at all."""
+    paces, orders = [[4, 3, 1, 3, 1]] * 3, [[0, 1], [2, 3], [4]]
+    day = farm([0.1] * 5, paces, orders, wages=(0, 0, 0)).model_dump()
+    day["fleet"]["shift"] = [0, 99]
+    picking = {"g0": ["p0"], "g1": ["p1", "p2"], "g2": ["p3", "p4"]}
+    point = score_plan(Instance.model_validate(day), picking, [["c0"], ["c1"], ["c2"]])
+    assert point.freshness == pytest.approx(3 * (2 - math.exp(0.1)), abs=1e-9)
+    assert point.picking["g2"][-1].finish == pytest.approx(6, abs=1e-6)

@@ -191,6 +191,8 @@ def test_every_rule_changes_the_hash_and_survives_a_file(tmp_path):
     [
         (("groups", 0, "shift"), [14, 6], "groups[0] ('quick').shift: ends at 6, before it starts"),
         (("groups", 0, "shift"), "6:00-14:00", "shift: must be two hours, such as [6.5, 14]"),
+        (("groups", 0, "shift"), [-1e17, 1e17], "shift: starts at -1e+17, before the limit"),
+        (("customers", 0, "window"), [1e17, 1e18], "window: starts at 1e+17, past the limit"),
         (("groups", 0, "shift"), [6, None], "shift[1]: must be a valid number"),
         (("customers", 0, "window"), ["9:00", "11:00"], "window[0]: must be a valid number"),
         (("customers", 0, "window"), [9], "window: must be two hours"),

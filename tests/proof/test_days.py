@@ -122,7 +122,7 @@ def test_a_listed_route_is_as_good_as_each_that_it_stands_for_at_any_times(batch
 
 @pytest.mark.parametrize("batch", range(2))
 def test_every_claim_about_an_extreme_day_survives_enumeration(batch):
-    fronts = [checked_day_fronts(seed) for seed in range(9 * batch, 9 * batch + 9)]
+    fronts = [checked_day_fronts(seed) for seed in range(11 * batch, 11 * batch + 11)]
     assert sum(front.status == "complete" for own in fronts for front in own.values()) > 9
 
 
@@ -235,6 +235,45 @@ def test_a_rule_keeps_an_instance_whole():
         own = apart["customers_0"] | changes.get("customers_0", {})
         day = changed_demo(**apart | changes | {"customers_0": own})
         assert find_blocks(Problem.of(day), "full") == []
+
+
+def test_a_heavy_and_stale_order_is_not_taken_for_infeasible():
+    day = changed_demo(
+        groups_0={"shift": [0, 2.5]},
+        groups_1={"shift": [0, 3]},
+        customers_0={"weight": 1000, "window": [30, 35]},
+        products_0={"decay_rate": 1},
+    )
+    assert_exact_day(day, exact(day, warm_start=False), all_day_plans(day))
+
+
+@pytest.mark.parametrize("formulation", ["tight", "paper"])
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"products_1": {"picked_at": -1200, "decay_rate": 1e-4}, "fleet": {"shift": [6, 40]}},
+        {"customers_0": {"collects": True, "stop_hours": 2000}},
+        {"groups_1": {"hours_per_unit": {"kale": 1e8, "leek": 0.2}, "shift": [0, 9]}},
+        {"groups_1": {"hours_per_unit": {"kale": None, "leek": None}, "shift": [1e9, 1e21]}},
+    ],
+)
+def test_large_numbers_that_no_plan_meets_do_not_stand_in_the_way(changes, formulation):
+    day = changed_demo(**changes)
+    assert_exact_day(day, exact(day, formulation=formulation), all_day_plans(day))
+
+
+def test_a_model_with_a_clock_is_refused_if_its_big_m_would_drown_the_times():
+    slow = {"hours_per_unit": {"kale": 1e8, "leek": 0.2}}
+    for changes in ({"groups_1": slow}, {"groups_0": {"shift": [-1e9, 1e9]}}):
+        with pytest.raises(InputError, match="cannot be trusted"):
+            build_model(changed_demo(customers_0={"window": [0, 24]}, **changes))
+
+
+def test_weights_past_the_trusted_loss_are_refused_and_auto_goes_elsewhere():
+    day = changed_demo(customers_0={"weight": 2e4}, groups_0={"shift": [0, 9]})
+    with pytest.raises(InputError, match=r"weight: .* scale them down"):
+        exact(day)
+    assert solve(day).method == "mopga-plus"
 
 
 def test_a_day_too_long_for_the_solver_is_refused_and_auto_goes_elsewhere():
