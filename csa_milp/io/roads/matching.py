@@ -1,0 +1,148 @@
+"""Which row and which column of a reply belong to each site."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from csa_milp.errors import counted
+from csa_milp.io.roads.matrix import (
+    FAR_KM,
+    NEAR_KM,
+    Array,
+    Place,
+    listed,
+    positions,
+    straight_km,
+    with_gaps,
+)
+from csa_milp.io.roads.services import Points, Reply, ReplyError
+
+Indices = NDArray[np.intp]
+
+_SAME_KM = 0.02  # the width of a street, and more than positions lose by rounding
+
+
+class Match(NamedTuple):
+    """A row and a column for each wanted site."""
+
+    rows: Indices
+    columns: Indices
+    by: str  # "position" or "order"
+    warnings: list[str]
+
+
+def match(reply: Reply, places: Sequence[Place], wanted: Sequence[int]) -> Match:
+    """Go by position if both sides have positions, else by order. Raises `ReplyError`."""
+    sites = [places[i] for i in wanted]
+    sides = (reply.starts, reply.ends)
+    if np.isnan(positions(sites)).any() or any(np.isnan(side.at).all() for side in sides):
+        rows, columns, warnings = _by_order(reply, places, wanted)
+        by = "order"
+    else:
+        rows = _by_position(reply.starts, "row", places, wanted)
+        columns = _by_position(reply.ends, "column", places, wanted)
+        by, warnings = "position", []
+    gaps = np.fmax(straight_km(positions(sites), reply.starts.at[rows]), 0)
+    gaps = np.where(np.isnan(positions(sites)).any(axis=1), reply.starts.moved_km[rows], gaps)
+    if (far := gaps > NEAR_KM).any():
+        warnings.append(
+            f"the routes end some way from {with_gaps(sites, gaps, far)}; check the position"
+        )
+    return Match(rows, columns, by, warnings)
+
+
+def _by_position(
+    points: Points, side: str, places: Sequence[Place], wanted: Sequence[int]
+) -> Indices:
+    """Give each site its nearest point.
+
+    Every point is on a road, and a site's own is the nearest spot of any road. So no other
+    point is nearer, and sites that share a position may share a point.
+    """
+    gaps = _gaps(positions(places), points.at)
+    nearest = gaps.argmin(axis=1)
+    lost = [i for i in wanted if not _is_own(i, nearest, gaps, points)]
+    if lost:
+        raise ReplyError(
+            f"has no {side} for {listed([repr(places[i].name) for i in lost])}"
+            f"{_why_lost(points, positions([places[i] for i in lost]))}"
+        )
+    return np.asarray(nearest[list(wanted)])
+
+
+def _is_own(site: int, nearest: Indices, gaps: Array, points: Points) -> bool:
+    """Whether a site's nearest point was asked for that site, and not for a neighbour."""
+    point = nearest[site]
+    gap = gaps[site, point]
+    if gap <= NEAR_KM:
+        return True
+    copies = straight_km(points.at, points.at[point]) <= _SAME_KM
+    if not np.isnan(moved := points.moved_km[copies]).all():
+        return bool(gap <= np.nanmax(moved) + NEAR_KM)
+    closer_sites = copies[nearest] & (gaps[:, point] < gap - _SAME_KM)
+    return bool(gap <= FAR_KM and closer_sites.sum() < copies.sum())
+
+
+def _why_lost(points: Points, lost: Array) -> str:
+    if (_gaps(lost[:, ::-1], points.at).min(axis=1) <= FAR_KM).any():
+        return "; latitude and longitude seem to be swapped, in the request or in the tables"
+    if unplaced := int(np.isnan(points.at).any(axis=1).sum()):
+        return f"; the service found no road near {counted(unplaced, 'point')}"
+    return "; ask for a matrix from every site to every site, at the positions in the tables"
+
+
+def _by_order(
+    reply: Reply, places: Sequence[Place], wanted: Sequence[int]
+) -> tuple[Indices, Indices, list[str]]:
+    count, width = len(reply.starts.at), len(reply.ends.at)
+    if count != width:
+        raise ReplyError(
+            f"has {counted(count, 'row')} and {counted(width, 'column')}; "
+            "ask for a matrix from every site to every site"
+        )
+    order = list(range(len(places))) if count == len(places) else sorted(set(wanted))
+    if count != len(order):
+        served = f", of which {len(order)} are needed" * (len(order) < len(places))
+        raise ReplyError(
+            f"has {counted(count, 'point')}, but the tables have {len(places)} sites with the "
+            f"farm{served}; without positions on both sides, only the order can match them"
+        )
+    ordered = [places[i] for i in order]
+    _check_order(reply.starts, ordered)
+    rows = np.array([order.index(i) for i in wanted], dtype=np.intp)
+    names = listed([repr(place.name) for place in ordered])
+    warning = f"its points are taken to be in the tables' order, which no position proves: {names}"
+    return rows, _columns_of(reply)[rows], [warning]
+
+
+def _check_order(points: Points, ordered: Sequence[Place]) -> None:
+    """Hold the order to those positions that both sides do have."""
+    at = positions(ordered)
+    gaps = straight_km(at, points.at)
+    allowed = np.where(np.isnan(points.moved_km), FAR_KM, points.moved_km + NEAR_KM)
+    allowed = np.minimum(allowed, _gaps(at, points.at).min(axis=1) + NEAR_KM)
+    if (wrong := gaps > allowed).any():
+        raise ReplyError(
+            f"its points are not in the tables' order: they miss {with_gaps(ordered, gaps, wrong)}"
+            "; give every site a position, or ask again in that order"
+        )
+
+
+def _columns_of(reply: Reply) -> Indices:
+    """Return the column that ends where each row starts."""
+    same = np.arange(len(reply.starts.at))
+    if not (straight_km(reply.starts.at, reply.ends.at) > _SAME_KM).any():
+        return same
+    gaps = _gaps(reply.starts.at, reply.ends.at)
+    columns = gaps.argmin(axis=1)
+    if (gaps[same, columns] > NEAR_KM).any():
+        raise ReplyError("its rows and its columns are not the same points")
+    return np.where(gaps[same, same] <= gaps[same, columns], same, columns)
+
+
+def _gaps(starts: Array, ends: Array) -> Array:
+    """Return km from each start to each end, or infinity where one has no position."""
+    gaps = straight_km(starts[:, None], ends)
+    return np.where(np.isnan(gaps), np.inf, gaps)
