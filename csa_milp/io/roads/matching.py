@@ -22,6 +22,7 @@ from csa_milp.io.roads.services import Points, Reply, ReplyError
 Indices = NDArray[np.intp]
 
 _SAME_KM = 0.02  # the width of a street, and more than positions lose by rounding
+_TIE_WEIGHT = 0.01  # so small that it only decides between points that are equally near
 
 
 class Match(NamedTuple):
@@ -44,8 +45,8 @@ def match(reply: Reply, places: Sequence[Place], wanted: Sequence[int]) -> Match
         rows = _by_position(reply.starts, "row", places, wanted)
         columns = _by_position(reply.ends, "column", places, wanted)
         by, warnings = "position", []
-    gaps = np.fmax(straight_km(positions(sites), reply.starts.at[rows]), 0)
-    gaps = np.where(np.isnan(positions(sites)).any(axis=1), reply.starts.moved_km[rows], gaps)
+    gaps = straight_km(positions(sites), reply.starts.at[rows])
+    gaps = np.where(np.isnan(gaps), reply.starts.moved_km[rows], gaps)
     if (far := gaps > NEAR_KM).any():
         warnings.append(
             f"the routes end some way from {with_gaps(sites, gaps, far)}; check the position"
@@ -62,7 +63,9 @@ def _by_position(
     point is nearer, and sites that share a position may share a point.
     """
     gaps = _gaps(positions(places), points.at)
-    nearest = gaps.argmin(axis=1)
+    # Neighbours may be moved to one spot, and yet get different routes from there.
+    misfit = np.nan_to_num(np.abs(gaps - points.moved_km))
+    nearest = (gaps + _TIE_WEIGHT * misfit).argmin(axis=1)
     lost = [i for i in wanted if not _is_own(i, nearest, gaps, points)]
     if lost:
         raise ReplyError(

@@ -8,6 +8,7 @@
 """
 
 import math
+from textwrap import shorten
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ _MILE_KM = 1.609344
 _VALHALLA_UNITS = {"kilometers": 1.0, "km": 1.0, "miles": _MILE_KM, "mi": _MILE_KM}
 _ORS_UNITS = {"m": 0.001, "km": 1.0, "mi": _MILE_KM}
 _HOURS_A_SECOND = 1 / 3600
+_LONGEST_REMARK = 200  # characters; Valhalla may list thousands of legs by number
 
 
 class ReplyError(Exception):
@@ -60,7 +62,8 @@ def parse(document: Any) -> Reply:
 def _check_success(document: dict[str, Any]) -> None:
     error = document.get("error")
     if error or document.get("code", "Ok") != "Ok":
-        said = _get(error, "message") or error or document.get("message") or document["code"]
+        said = _get(error, "message") or error or document.get("message")
+        said = said or f"its code is {document['code']!r}, not 'Ok'"
         raise ReplyError(f"the service sent an error, not a matrix: {said}")
 
 
@@ -106,7 +109,10 @@ def _valhalla(document: dict[str, Any]) -> Reply:
     ends = _locations(document, "targets", shape[1])
     said = document.get("warnings")
     said = said if isinstance(said, list) else []
-    remarks = tuple(f"Valhalla warns: {_get(item, 'text') or item}" for item in said)
+    remarks = tuple(
+        shorten(f"Valhalla warns: {_get(item, 'text') or item}", _LONGEST_REMARK, placeholder="...")
+        for item in said
+    )
     return Reply("Valhalla", km, hours, starts, ends, remarks=remarks)
 
 

@@ -165,6 +165,13 @@ def test_a_site_far_from_its_point_needs_the_service_to_have_moved_it(read):
     assert "some way from 'Ada' (2.9 km)" in read(reply, places).warnings[0]
 
 
+def test_neighbours_moved_to_one_spot_are_told_apart_by_how_far(read):
+    reply = with_cell(osrm((0, 1, 1), (0, 1, 1)), "distances", 0, 2, 12400)
+    reply["sources"][2]["distance"] = reply["destinations"][2]["distance"] = 155.6
+    places = [PLACES[0], moved(1, -0.1)._replace(name="Dan"), PLACES[1]]
+    assert read(reply, places, range(3)).km[0] == [0, 12.4, 12]
+
+
 def test_a_long_farm_track_is_warned_of(read):
     roads = read(verbose(), [moved(0, -0.7), *PLACES[1:]])
     assert_known(roads)
@@ -256,8 +263,8 @@ def test_the_services_own_doubts_are_passed_on(read):
     reply = ors()
     reply["metadata"]["query"]["profile"] = "foot-walking"
     assert "'foot-walking', not for driving" in read(reply).warnings[0]
-    reply = verbose() | {"warnings": [{"code": 400, "text": "a second pass"}]}
-    assert "a second pass" in read(reply).warnings[0]
+    reply = verbose() | {"warnings": [{"code": 400, "text": "a second pass: " + "1," * 999}]}
+    assert read(reply).warnings[0].endswith("Valhalla warns: a second pass:...")
 
 
 def test_a_site_is_no_way_from_itself(read):
