@@ -13,10 +13,14 @@ def _column(what: str) -> Any:
     return typer.Option(metavar="HEADING", help=f"The orders' column of {what}.")
 
 
+def _rows(what: str) -> Any:
+    return typer.Option(metavar="HEADING=VALUE", help=f"{what}. Repeatable.")
+
+
 def command(
     tables: Annotated[
         Path | None,
-        typer.Argument(metavar="TABLES", help="A folder of CSV files, or an .xlsx workbook."),
+        typer.Argument(metavar="TABLES", help="A folder of CSV files, or a workbook."),
     ] = None,
     output: Annotated[
         Path | None,
@@ -28,6 +32,10 @@ def command(
     template: Annotated[
         bool, typer.Option("--template", help="Write an example to TABLES, to edit.")
     ] = False,
+    sheet: Annotated[
+        list[str] | None,
+        typer.Option(metavar="TITLE", help="The export's sheet of orders. Repeatable."),
+    ] = None,
     customer_column: Annotated[str | None, _column("customers")] = None,
     product_column: Annotated[str | None, _column("products")] = None,
     quantity_column: Annotated[str | None, _column("quantities")] = None,
@@ -35,11 +43,34 @@ def command(
     ignore: Annotated[
         list[str] | None,
         typer.Option(
-            metavar="NAME", help="A product, customer or column of the orders to skip. Repeatable."
+            metavar="NAME", help="A product, customer or column to leave out. Repeatable."
         ),
+    ] = None,
+    only: Annotated[list[str] | None, _rows("Keep only such rows of the orders")] = None,
+    skip: Annotated[list[str] | None, _rows("Leave out such rows of the orders")] = None,
+    collected: Annotated[list[str] | None, _rows("Such rows are collected at the farm")] = None,
+    pack: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=N", help="This pack holds N of its crop's units. Repeatable."),
+    ] = None,
+    repeats: Annotated[
+        Literal["add", "first", "last"] | None,
+        typer.Option(help="Which of a customer's several orders count."),
+    ] = None,
+    roads: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="A map (.osm.pbf), or a router's matrix reply (.json)."),
     ] = None,
     road_factor: Annotated[
         float | None, typer.Option(metavar="F", help="Roads are F times as long as direct lines.")
+    ] = None,
+    coordinates: Annotated[
+        Literal["degrees", "km", "miles", "metres", "feet"] | None,
+        typer.Option(metavar="UNIT", help="Of x and y: degrees, km, miles, metres or feet."),
+    ] = None,
+    distance_unit: Annotated[
+        Literal["km", "miles", "metres", "feet"] | None,
+        typer.Option(metavar="UNIT", help="Of the table of distances: km, miles, metres or feet."),
     ] = None,
     decimal: Annotated[
         Literal["point", "comma"] | None,
@@ -55,7 +86,6 @@ def command(
     from csa_milp.io.files import check_writable
     from csa_milp.io.json_files import to_json, write_instance
     from csa_milp.io.tables.importing import import_tables
-    from csa_milp.io.tables.sheets import table_files
 
     if template:
         _write_template([path for path in (tables, output) if path])
@@ -63,20 +93,30 @@ def command(
     if tables is None:
         raise InputError("TABLES: missing; for an example, run: csa import --template my-farm")
     if output:
-        inputs = table_files(tables) if tables.is_dir() else [tables]
-        check_writable(output, *inputs, *filter(None, [orders]))
+        check_writable(output)
     imported = import_tables(
         tables,
         orders=orders,
+        sheet=sheet or (),
         customer_column=customer_column,
         product_column=product_column,
         quantity_column=quantity_column,
         order_column=order_column,
         ignore=ignore or (),
+        only=only or (),
+        skip=skip or (),
+        collected=collected or (),
+        pack=pack or (),
+        repeats=repeats,
+        roads=roads,
         road_factor=road_factor,
+        coordinates=coordinates,
+        distance_unit=distance_unit,
         decimal=decimal,
         encoding=encoding,
     )
+    if output:
+        check_writable(output, *imported.files)
     say = show if output else tell
     say("\n  ".join(["Read", *imported.read]))
     say("\n  ".join(["Left out", *(imported.left_out or ["nothing"])]))

@@ -19,8 +19,8 @@ def test_generate_prints_or_writes_the_same_instance(tmp_path):
 
 def test_import_from_the_template_and_spare_the_tables(tmp_path):
     assert csa("import", "--template", "week", cwd=tmp_path).returncode == 0
-    assert "5 orders of 87 units" in csa("import", "week", "-o", "a.json", cwd=tmp_path).stdout
-    assert len(read_instance(tmp_path / "a.json").customers) == 5
+    assert "7 orders of 54 units" in csa("import", "week", "-o", "a.json", cwd=tmp_path).stdout
+    assert len(read_instance(tmp_path / "a.json").customers) == 4
     refused = csa("import", "week", "-o", "week/orders.csv", cwd=tmp_path)
     assert refused.returncode == 2 and "also an input" in refused.stderr
 

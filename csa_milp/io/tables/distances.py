@@ -1,24 +1,103 @@
-"""The distance table: a square of sites, or rows of from, to and distance."""
+"""Tables of distances or driving times: a square of sites, or rows of from, to and a value."""
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Callable, Iterator, Sequence
 from itertools import permutations
+from typing import NamedTuple
 
 from csa_milp.io.delimited import Row
-from csa_milp.io.tables.table import Names, Table, is_total
+from csa_milp.io.tables.headings import says
+from csa_milp.io.tables.lengths import HOURS, KILOMETRES, length_in, time_in
+from csa_milp.io.tables.names import Names
+from csa_milp.io.tables.table import Table, is_total
 
-_FROM, _TO = ("from|origin",), ("to|destination",)
-_DISTANCE = ("distance|distance km|km|distance miles|miles",)
-HEADINGS = (_FROM, _TO, _DISTANCE)
+_ENDS = "( ?(id|name|site|place|location|point))?"
+_FROM = f"(from|origin|source|start|input|von|de|depart){_ENDS}"
+_TO = f"(to|destination|dest|target|end|nach|vers|arrivee){_ENDS}"
+_DISTANCE = (
+    "dist|distances?|length|entfernung|strecke|distanz|distancia|kms?|miles|(kilo)?met(er|re)s"
+)
+_DURATION = "durations?|time|traveltime|dauer|fahrzeit|duree|hours|minutes|mins?|seconds"
+HEADINGS = (
+    ("from|origin|from id|origin id|input id|source",),
+    ("to|destination|to id|destination id|target id|target",),
+    ("distance|distance km|km|distance miles|miles|duration|minutes",),
+)
 
-Leg = tuple[str | None, str | None, Row, int]  # from, to, and the cell of its distance
+Leg = tuple[str | None, str | None, Row, int]  # from, to, and the cell of its value
 
 
-def read_distances(table: Table, sites: Names, wanted: Sequence[str]) -> list[list[float]]:
-    """Return the matrix over `wanted`. If no pair is given both ways, each holds both ways."""
-    to_column = table.column(_TO)
-    legs = _square(table, sites) if to_column is None else _listed(table, sites, to_column)
-    known: dict[tuple[str, str], float] = {}
-    cells: dict[tuple[str, str], tuple[Row, int]] = {}
+class Matrix(NamedTuple):
+    values: list[list[float]]
+    unit: str | None  # if the table names it
+    table: Table
+    column: int | None  # of the values, unless the table is a square
+
+
+class _Quantity(NamedTuple):
+    name: str
+    headings: str
+    units: dict[str, float]
+    unit_in: Callable[[str], str | None]
+
+
+_LENGTH = _Quantity("distance", _DISTANCE, KILOMETRES, length_in)
+_TIME = _Quantity("duration", _DURATION, HOURS, time_in)
+
+
+def read_matrices(
+    table: Table, sites: Names, wanted: Sequence[str], of_durations: bool = False
+) -> tuple[Matrix, Matrix | None]:
+    """Return the table's matrix over `wanted`, and any durations listed beside distances."""
+    quantity, beside = _TIME if of_durations else _LENGTH, None
+    to = table.take([c for c in table.matching(_TO) if not sites.get(table.heading(c))])
+    if to is None:
+        first, legs = _square(table, sites)
+        corner = "" if sites.get(table.heading(first)) else table.heading(first)
+        if not of_durations and says(_DURATION, corner) and not length_in(corner):
+            raise table.refusal(f"{corner!r} is no distance; call this table 'durations'")
+        matrix = _matrix(table, legs, wanted, quantity, corner, None)
+    else:
+        start = table.take(table.matching(_FROM))
+        if start is None:
+            raise table.missing(["from"])
+        ends = [
+            (table.name(row, start, sites), table.name(row, to, sites), row)
+            for row in _without_totals(table, sites)
+        ]
+        listed = _listed(table, ends, wanted, quantity)
+        if listed is None:
+            raise table.missing([quantity.name], "; times alone go in a table 'durations'")
+        matrix, beside = listed, None if of_durations else _listed(table, ends, wanted, _TIME)
+    table.finish(f"{quantity.name}s{' and durations' * bool(beside)} between {len(wanted)} sites")
+    return matrix, beside
+
+
+def _listed(
+    table: Table,
+    ends: list[tuple[str | None, str | None, Row]],
+    wanted: Sequence[str],
+    quantity: _Quantity,
+) -> Matrix | None:
+    found = [c for c in table.spare() if says(quantity.headings, table.heading(c))]
+    column = table.take(found, "; leave one out with --ignore")
+    if column is None:
+        return None
+    legs = [(*end, column) for end in ends]
+    return _matrix(table, legs, wanted, quantity, table.heading(column), column)
+
+
+def _matrix(
+    table: Table,
+    legs: list[Leg],
+    wanted: Sequence[str],
+    quantity: _Quantity,
+    heading: str,
+    values_column: int | None,
+) -> Matrix:
+    """If no pair is given both ways, each holds both ways."""
+    read: dict[tuple[str, str], tuple[float, str | None]] = {}
+    cells: dict[tuple[str, str], tuple[Row | None, int | None]] = {}
     for start, end, row, column in legs:
         if start is None or end is None or start == end:
             continue
@@ -26,39 +105,52 @@ def read_distances(table: Table, sites: Names, wanted: Sequence[str]) -> list[li
             table.fault(row, column, f"the way from {start!r} to {end!r} is given twice")
         cells[start, end] = row, column
         if row.cells[column] not in ("", "-"):
-            known[start, end] = table.number(row, column, "non-negative")
-    mirrored = not any((end, start) in known for start, end in known)
-    if mirrored:
+            read[start, end] = _value(table, row, column, quantity)
+    unit = quantity.unit_in(heading) or next((u for _, u in read.values() if u), None)
+    known = {
+        pair: value * quantity.units[own] / quantity.units[unit] if own and unit else value
+        for pair, (value, own) in read.items()
+    }
+    if not any((end, start) in known for start, end in known):
         known |= {(end, start): value for (start, end), value in known.items()}
-    absent = [site for site in wanted if not any(site in pair for pair in cells)]
-    for site in absent:
-        table.fault(None, None, f"there are no distances for {site!r}")
-    for pair in permutations([site for site in wanted if site not in absent], 2):
+        table.log.read.add(table.source, f"each {quantity.name} is the same both ways")
+    listed = {site for pair in cells for site in pair}
+    for site in wanted:
+        if site not in listed and len(wanted) > 1:
+            table.fault(None, None, f"there are no {quantity.name}s for {site!r}")
+    for pair in permutations([site for site in wanted if site in listed], 2):
         if pair not in known:
-            cause = f"the distance from {pair[0]!r} to {pair[1]!r} is missing"
-            cell = cells.get(pair, (None, None))
-            table.fault(cell[0], cell[1], cause)
-    table.finish(f"distances between {len(wanted)} sites{', the same both ways' * mirrored}")
-    return [[known.get((start, end), 0.0) for end in wanted] for start in wanted]
+            cause = f"the {quantity.name} from {pair[0]!r} to {pair[1]!r} is missing"
+            table.fault(*cells.get(pair, (None, None)), cause)
+    values = [[known.get((start, end), 0.0) for end in wanted] for start in wanted]
+    return Matrix(values, unit, table, values_column)
 
 
-def _listed(table: Table, sites: Names, to_column: int) -> Iterator[Leg]:
-    from_column, column = table.required(_FROM), table.required(_DISTANCE)
-    for row in _without_totals(table, sites):
-        yield table.name(row, from_column, sites), table.name(row, to_column, sites), row, column
+def _value(table: Table, row: Row, column: int, quantity: _Quantity) -> tuple[float, str | None]:
+    """Read 12, "12 km", "15 min" or 0:15:00, with the unit if the cell names one."""
+    text = row.cells[column]
+    if quantity is _TIME and (clock := re.fullmatch(r"(\d+):(\d\d)(?::(\d\d))?", text)):
+        return int(clock[1]) + int(clock[2]) / 60 + int(clock[3] or 0) / 3600, "hours"
+    parts = re.fullmatch(r"([\d., ]*\d) ?([A-Za-z]+)", text)
+    if parts and (unit := quantity.unit_in(parts[2])):
+        cells = [*row.cells[:column], parts[1]]
+        return table.number(Row(row.number, cells), column, "non-negative"), unit
+    return table.number(row, column, "non-negative"), None
 
 
-def _square(table: Table, sites: Names) -> Iterator[Leg]:
-    first, *others = [c for c in table.unused() if any(row.cells[c] for row in table.rows)]
-    others = sorted({*others, *(c for c in table.unused()[first + 1 :] if table.header.cells[c])})
-    headings = table.header.cells
-    others = [c for c in others if sites.get(headings[c]) or not is_total(headings[c])]
+def _square(table: Table, sites: Names) -> tuple[int, list[Leg]]:
+    """Return the column of names, and the legs."""
+    first, headings = min(table.spare(), default=0), table.header.cells
+    others = [
+        column
+        for column in table.unused()
+        if column > first and (headings[column] or any(row.cells[column] for row in table.rows))
+        if sites.get(headings[column]) or not is_total(headings[column])
+    ]
     ends = {column: table.name(table.header, column, sites) for column in others}
     table.used |= {first, *ends}
-    for row in _without_totals(table, sites):
-        start = table.name(row, first, sites)
-        for column, end in ends.items():
-            yield start, end, row, column
+    starts = [(table.name(row, first, sites), row) for row in _without_totals(table, sites)]
+    return first, [(start, end, row, c) for start, row in starts for c, end in ends.items()]
 
 
 def _without_totals(table: Table, sites: Names) -> Iterator[Row]:

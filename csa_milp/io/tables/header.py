@@ -7,9 +7,10 @@ from itertools import pairwise
 from csa_milp.errors import InputError
 from csa_milp.io.delimited import Row, name_key
 from csa_milp.io.numbers import decimal_mark, is_number
+from csa_milp.io.tables.answers import Answers
 from csa_milp.io.tables.log import Log
-from csa_milp.io.tables.sheets import Sheet
 from csa_milp.io.tables.table import Table
+from csa_milp.io.tables.workbooks import Sheet
 
 _ROWS_SEARCHED = 100
 
@@ -17,7 +18,7 @@ _ROWS_SEARCHED = 100
 def find_table(
     sheet: Sheet,
     is_heading: Callable[[str], bool],
-    decimal: str | None,
+    answers: Answers,
     log: Log,
     implied: list[str] | None = None,
 ) -> Table:
@@ -52,12 +53,22 @@ def find_table(
     cells = [cell.strip("$€£ ") if type(cell) is str else cell for r in below for cell in r.cells]
     if any("," in cell and is_number(cell) for cell in cells):
         usual = None
-    table = Table(sheet.source, header, [], decimal or decimal_mark(cells, usual), log)
+    table = Table(sheet.source, header, [], decimal_mark(cells, usual), log)
+    if answers.mark:
+        table.marks = dict.fromkeys(range(len(header.cells)), answers.mark)
     _set_titles_aside(table, [row for row in rows if row.number < header.number])
     _take_rows(table, below, delimiter)
     if not table.rows:
         raise table.refusal("there are no rows to read below the header")
+    _ignore_columns(table, set(map(name_key, answers.ignore)))
     return table
+
+
+def _ignore_columns(table: Table, ignored: set[str]) -> None:
+    for column in table.unused():
+        if name_key(table.heading(column) or table.label(column)) in ignored:
+            table.used.add(column)
+            table.leave_out(None, "as asked", column)
 
 
 def _set_titles_aside(table: Table, rows: list[Row]) -> None:

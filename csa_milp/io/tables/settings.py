@@ -1,18 +1,26 @@
-"""The settings table: the farm's site, the fleet and the freshness constant."""
+"""The settings table: the farm's site, the day's defaults, and answers that stand for flags."""
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
 
-from csa_milp.errors import suggestion
+from csa_milp.errors import InputError, suggestion
 from csa_milp.io.delimited import Row, heading_key
+from csa_milp.io.tables.answers import CHOICES, LISTS, PATHS, Answers
+from csa_milp.io.tables.headings import means, says
+from csa_milp.io.tables.lengths import length_in
 from csa_milp.io.tables.table import Sign, Table, is_total, keys
+from csa_milp.io.tables.units import UNIT
 
 HEADINGS = (("setting|settings|key|parameter|option", "name"), ("value|values",))
-KM_PER_MILE = 1.609344
+CAPACITY = rf"(vehicle )?(capacity|payload|max load)( in)?( {UNIT})?"
+SPEED = "speed km/h|speed kmh|speed kph|speed mph|speed"
+COST_PER_DISTANCE = "cost per km|cost per mile|cost per distance"
 
-# Each setting with its spellings. Those that name a unit of distance are listed again below.
+_FLAGS = {answer.name.replace("_", " "): answer.name for answer in fields(Answers)}
 _SPELLINGS = {
     "name": "name|instance name|week",
     "farm name": "farm name|farm",
@@ -20,30 +28,41 @@ _SPELLINGS = {
     "farm longitude": "farm longitude|farm lon|farm lng|farm long|longitude",
     "farm x": "farm x",
     "farm y": "farm y",
+    "farm position": "farm position|farm coordinates|farm location",
+    "farm address": "farm address|address",
+    "farm phone": "farm phone|phone",
+    "farm notes": "farm notes",
     "vehicle capacity": "vehicle capacity|capacity",
     "vehicles": "vehicles|number of vehicles|fleet size",
-    "speed": "speed km/h|speed kmh|speed kph|speed mph|speed",
+    "speed": SPEED,
     "fixed cost": "fixed cost|fixed cost per vehicle|cost per vehicle",
-    "cost per distance": "cost per km|cost per mile|cost per distance",
-    "road factor": "road factor",
+    "cost per distance": COST_PER_DISTANCE,
+    "vehicle cost per hour": "vehicle cost per hour|driver cost per hour",
+    "vehicle start": "vehicle start|vehicles start",
+    "vehicle end": "vehicle end|vehicles end",
+    "packing minutes": "packing minutes",
+    "stop minutes": "stop minutes|minutes per stop",
+    "age from": "age from",
+    "currency": "currency",
     "freshness constant": "freshness constant",
     "min freshness": "min freshness|minimum freshness",
-}
-_UNITS = {
-    **dict.fromkeys(keys("speed km/h|speed kmh|speed kph|cost per km"), "km"),
-    **dict.fromkeys(keys("speed mph|cost per mile"), "miles"),
+    **{setting: setting for setting in _FLAGS},
 }
 
 
 @dataclass
 class Settings:
     table: Table
+    names: int  # the column of the settings
     column: int  # of the values
     rows: dict[str, Row] = field(default_factory=dict)  # the settings that have a value
-    units: dict[str, str] = field(default_factory=dict)
+    flags: list[tuple[str, Row]] = field(default_factory=list)  # by keyword
+
+    def cell(self, setting: str) -> str:
+        return self.rows[setting].cells[self.column] if setting in self.rows else ""
 
     def text(self, setting: str) -> str | None:
-        return str(self.rows[setting].cells[self.column]) if setting in self.rows else None
+        return str(self.cell(setting)) or None
 
     def optional(self, setting: str, sign: Sign = "positive") -> float | None:
         if setting not in self.rows:
@@ -64,60 +83,64 @@ class Settings:
         value = self.optional("freshness constant")
         return 2.0 if value is None else value
 
-    def fleet(self, in_km: bool) -> dict[str, float | None]:
-        """Convert miles if distances are known to be in km. Else the units need only agree."""
-        speed, rate = self.required("speed"), self.required("cost per distance", "non-negative")
-        if in_km:
-            speed *= KM_PER_MILE if self.units.get("speed") == "miles" else 1
-            rate /= KM_PER_MILE if self.units.get("cost per distance") == "miles" else 1
-        elif len(set(self.units.values())) > 1:
-            self.fault("speed", "speed and cost mix km and miles; use the unit of the distances")
-        return {
-            "capacity": self.required("vehicle capacity"),
-            "speed": speed,
-            "fixed_cost": self.required("fixed cost", "non-negative"),
-            "cost_per_distance": rate,
-            "vehicles": self._vehicles(),
-        }
+    def spelled(self, setting: str) -> str:
+        """The setting as the table names it, perhaps with a unit."""
+        return self.rows[setting].cells[self.names] if setting in self.rows else ""
 
-    def _vehicles(self) -> int | None:
-        if heading_key(self.text("vehicles") or "unlimited") in ("unlimited", "nolimit", "any"):
-            return None
-        count = self.required("vehicles")
-        if count % 1 > 0:
-            self.fault("vehicles", f"must be a whole number, found {count:g}")
-        return None if math.isnan(count) else int(count)
+    def age_from(self) -> str:
+        text = self.text("age from") or "finish"
+        if not says("start|finish|end", text):
+            self.fault("age from", f"expected start or finish, found {text!r}")
+        return "start" if says("start", text) else "finish"
+
+    def answers(self, folder: Path) -> dict[str, Any]:
+        """Return the settings that stand for flags. Files are looked for beside the tables."""
+        found: dict[str, Any] = {}
+        for name, row in self.flags:
+            value: Any = str(row.cells[self.column])
+            if name == "road_factor":
+                value = self.table.number(row, self.column)
+            elif name in PATHS:
+                value = folder / value
+            elif name in LISTS:
+                value = (*found.get(name, ()), value)
+            elif name in CHOICES:
+                value = length_in(value) or value.casefold()
+            try:
+                if value == value:  # A faulty number is NaN, and is logged already.
+                    Answers(**{name: value})
+                    found[name] = value
+            except InputError as error:
+                self.table.fault(row, self.column, str(error))
+        return found
 
 
 def read_settings(table: Table) -> Settings:
-    name_column, settings = (
-        table.required(HEADINGS[0]),
-        Settings(table, table.required(HEADINGS[1])),
-    )
+    names = table.required(HEADINGS[0])
+    settings = Settings(table, names, table.required(HEADINGS[1]))
     known = {key: setting for setting, spellings in _SPELLINGS.items() for key in keys(spellings)}
+    read = []
     for row in table.rows:
-        text = row.cells[name_column]
-        setting = known.get(key := heading_key(text))
-        if setting in settings.rows:
+        text = row.cells[names]
+        setting = "vehicle capacity" if means(CAPACITY, text) else known.get(heading_key(text))
+        if setting in settings.rows and setting not in LISTS:
             first = settings.rows[setting].number
-            table.fault(row, name_column, f"{text!r} is already set on row {first}")
+            table.fault(row, names, f"{text!r} is already set on row {first}")
         elif setting and row.cells[settings.column]:
             settings.rows[setting] = row
-            if key in _UNITS:
-                settings.units[setting] = _UNITS[key]
-        elif setting or is_total(text) or (row.filled == [text] and not _resembles(key, known)):
+            read.append(f"{text} {row.cells[settings.column]}")
+            if setting in _FLAGS:
+                settings.flags.append((_FLAGS[setting], row))
+        elif setting or is_total(text) or (row.filled == [text] and not _resembles(text, known)):
             table.leave_out(row, f"sets nothing: {row.excerpt}")
         else:
             hint = suggestion(text, "|".join(_SPELLINGS.values()).split("|"))
-            table.fault(row, name_column, f"unknown setting {text!r}{hint}")
-    table.finish(
-        ", ".join(f"{r.cells[name_column]} {settings.text(s)}" for s, r in settings.rows.items())
-    )
+            table.fault(row, names, f"unknown setting {text!r}{hint}")
+    table.finish(", ".join(read))
     return settings
 
 
-def _resembles(key: str, known: Iterable[str]) -> bool:
+def _resembles(text: str, known: Iterable[str]) -> bool:
     """Tell a mistyped setting, or one with its value in the same cell, from a title."""
-    return bool(
-        get_close_matches(key.rstrip("0123456789"), set(known) - keys("week|farm"), cutoff=0.85)
-    )
+    key = heading_key(text).rstrip("0123456789")
+    return bool(get_close_matches(key, set(known) - keys("week|farm"), cutoff=0.85))

@@ -2,14 +2,17 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
 from csa_milp.errors import InputError, suggestion
 from csa_milp.io.delimited import Row, heading_key, name_key
-from csa_milp.io.numbers import Numeral, is_number, parse_number
+from csa_milp.io.numbers import Numeral, decimal_mark, is_number, parse_number
+from csa_milp.io.tables.answers import flag
+from csa_milp.io.tables.headings import NOTES, is_harmless, means, says
 from csa_milp.io.tables.log import Log, Remarks
+from csa_milp.io.tables.names import Names
 
 # The headings that a column goes by. Each string lists equals; an earlier string wins.
 Headings = tuple[str, ...]
@@ -28,28 +31,6 @@ def is_total(text: str) -> bool:
 
 
 @dataclass
-class Names:
-    """The crops or the customers, as their own table spells them."""
-
-    kind: str
-    _spelling: dict[str, str] = field(default_factory=dict)
-
-    def add(self, name: str) -> str:
-        return self._spelling.setdefault(name_key(name), name)
-
-    def get(self, text: str) -> str | None:
-        return self._spelling.get(name_key(text))
-
-    def unknown(self, text: str) -> str:
-        if not text:
-            return f"the {self.kind} is missing"
-        return f"unknown {self.kind} {text!r}{suggestion(text, self)}"
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._spelling.values())
-
-
-@dataclass
 class Table:
     source: str
     header: Row
@@ -57,6 +38,13 @@ class Table:
     mark: str | None  # the decimal mark, if the file shows it
     log: Log
     used: set[int] = field(default_factory=set)
+    marks: dict[int, str | None] = field(default_factory=dict)  # of columns that show their own
+
+    def heading(self, column: int) -> str:
+        return self.header.cells[column]
+
+    def text(self, row: Row, column: int | None) -> str:
+        return "" if column is None else row.cells[column]
 
     def label(self, column: int) -> str:
         letters, rest = "", column + 1
@@ -73,6 +61,9 @@ class Table:
     def fault(self, row: Row | None, column: int | None, cause: str) -> None:
         self.remark(self.log.faults, row, column, cause)
 
+    def warn(self, row: Row | None, column: int | None, doubt: str) -> None:
+        self.remark(self.log.warnings, row, column, doubt)
+
     def leave_out(self, row: Row | None, reason: str, column: int | None = None) -> None:
         self.remark(self.log.left_out, row, column, reason)
 
@@ -83,13 +74,21 @@ class Table:
         """Find a column that is not yet used for something else."""
         for equals in headings:
             found = [c for c in self.unused() if heading_key(self.header.cells[c]) in keys(equals)]
-            if len(found) > 1:
-                both = " and ".join(map(self.label, found))
-                raise self.refusal(f"{both} could each be the one to read{hint or '; keep one'}")
             if found:
-                self.used.add(found[0])
-                return found[0]
+                return self.take(found, hint)
         return None
+
+    def matching(self, pattern: str) -> list[int]:
+        """List the unused columns whose headings' words match."""
+        return [column for column in self.unused() if means(pattern, self.heading(column))]
+
+    def take(self, found: list[int], hint: str = "") -> int | None:
+        """Use the column that was found, if there is just one."""
+        if len(found) > 1:
+            both = " and ".join(map(self.label, found))
+            raise self.refusal(f"{both} could each be the one to read{hint or '; keep one'}")
+        self.used.update(found)
+        return found[0] if found else None
 
     def required(self, headings: Headings, hint: str = "") -> int:
         column = self.column(headings, hint)
@@ -117,13 +116,25 @@ class Table:
     def unused(self) -> list[int]:
         return [column for column in range(len(self.header.cells)) if column not in self.used]
 
+    def spare(self) -> list[int]:
+        """List the unused columns that hold anything."""
+        return [column for column in self.unused() if any(row.cells[column] for row in self.rows)]
+
+    def mark_of(self, column: int) -> str | None:
+        if column not in self.marks:
+            self.marks[column] = decimal_mark((row.cells[column] for row in self.rows), self.mark)
+        return self.marks[column]
+
+    def optional(self, row: Row, column: int | None, sign: Sign = "positive") -> float | None:
+        return None if column is None or not row.cells[column] else self.number(row, column, sign)
+
     def number(self, row: Row, column: int, sign: Sign = "positive", money: bool = False) -> float:
         """Read a cell. A faulty one is logged and gives NaN, so that reading can go on."""
         text = row.cells[column]
         if money and not isinstance(text, Numeral):
             text = _CURRENCY.sub("", text)
         try:
-            value = float(parse_number(text, self.mark))
+            value = float(parse_number(text, self.mark_of(column)))
         except ValueError as error:
             self.fault(
                 row, column, f"{error}, or pass --decimal" if is_number(text) else f"{error}"
@@ -163,12 +174,23 @@ class Table:
         names = [name for name in names if not is_total(name)]
         return len(set(names)) == len(names)
 
-    def finish(self, summary: str) -> None:
-        """Say what was read, and which columns were not."""
+    def finish(self, summary: str, harmless: Collection[int] = (), hint: str = "") -> None:
+        """Say what was read and which columns were not, with a warning of any that may matter."""
         self.log.read.add(self.source, summary)
-        spare = [c for c in self.unused() if any(row.cells[c] for row in self.rows)]
+        spare = self.spare()
         if spare:
             self.leave_out(None, ", ".join(map(self.label, spare)))
+        doubtful = [c for c in spare if c not in harmless and not self._is_harmless(c)]
+        if doubtful:
+            flags = " ".join(flag("ignore", self.heading(c) or self.label(c)) for c in doubtful)
+            columns = ", ".join(map(self.label, doubtful))
+            remedy = f"if that is right, pass {flags}"
+            self.warn(None, None, f"not understood, so not used: {columns}; {hint}{remedy}")
+
+    def _is_harmless(self, column: int) -> bool:
+        heading = self.heading(column)
+        numbers_the_rows = column == 0 and not heading
+        return numbers_the_rows or is_harmless(heading) or says(NOTES, heading)
 
 
 def recogniser(headings: Iterable[Headings], *names: Names) -> Callable[[str], bool]:

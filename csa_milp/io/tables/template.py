@@ -8,50 +8,84 @@ from pathlib import Path
 from csa_milp.errors import InputError
 from csa_milp.io.files import PathLike, replacing, write_text
 
-_CROPS = {"Spinach": 2.5, "Raspberries": 1, "Tomatoes": 6, "Radishes": 8}
-_CREWS = {("Morning crew", 58): (40, 22, 75, 64), ("Volunteers", 21): (18, 12, 36, 25)}
+_SHARES: dict[str, dict[str, float]] = {
+    "Small share": {"Lettuce": 1, "Radishes": 1, "Potatoes": 1},
+    "Large share": {"Lettuce": 2, "Radishes": 1, "Tomatoes": 1.5, "Potatoes": 2},
+}
+_CREWS = {
+    ("Morning crew", 58, "06:00", "12:00"): {"Lettuce": 90, "Radishes": 50, "Tomatoes": 35},
+    ("Volunteers", 0, "09:00", "12:00"): {"Lettuce": 40, "Radishes": 20},
+}
+_PLACE = [
+    "latitude",
+    "longitude",
+    "address",
+    "phone",
+    "notes",
+    "window from",
+    "window to",
+    "stop minutes",
+]
+_NOWHERE = ("",) * len(_PLACE)
 _TABLES: dict[str, Sequence[Sequence[str | float]]] = {
     "orders": [
         ("customer", "product", "quantity"),
-        ("Corner Bakery", "Raspberries", 9),
-        ("Corner Bakery", "Spinach", 4.5),
-        ("Library Pickup", "Tomatoes", 14),
-        ("Library Pickup", "Radishes", 6),
-        ("Library Pickup", "Spinach", 8),
-        ("Quarry Canteen", "Tomatoes", 20),
-        ("Riverside Deli", "Raspberries", 5),
-        ("Riverside Deli", "Radishes", 7.5),
-        ("Station Kiosk", "Spinach", 10),
-        ("Station Kiosk", "Raspberries", 3),
+        ("Member 1", "Small share", 1),
+        ("Member 2", "Large share", 1),
+        ("Member 2", "Tomatoes", 2),
+        ("Member 3", "Large share", 2),
+        ("Member 4", "Small share", 1),
+        ("Member 5", "Large share", 1),
+        ("Member 6", "Small share", 1),
+        ("Corner Bakery", "Lettuce", 24),
+        ("Corner Bakery", "Radishes", 12),
+        ("Corner Bakery", "Tomatoes", 9),
     ],
     "customers": [
-        ("name", "latitude", "longitude"),
-        ("Corner Bakery", 52.1871, -2.2214),
-        ("Library Pickup", 52.1108, -2.3262),
-        ("Quarry Canteen", 52.0364, -2.4237),
-        ("Riverside Deli", 52.0629, -2.2173),
-        ("Station Kiosk", 52.1885, -2.5081),
+        ("name", "drop site", *_PLACE),
+        *((f"Member {number}", "Library porch", *_NOWHERE) for number in (1, 2, 3)),
+        *((f"Member {number}", "Farm stand", *_NOWHERE) for number in (4, 5)),
+        ("Member 6", "", 52.0364, -2.4237, "4 Quarry Lane", "555-0106", "Side gate", "", "", ""),
+        ("Corner Bakery", "", 52.1871, -2.2214, "1 High St", "555-0107", "", "09:00", "11:00", 8),
     ],
-    "crops": [("name", "shelf life days"), *_CROPS.items()],
+    "sites": [
+        ("name", *_PLACE, "at the farm"),
+        ("Library porch", 52.1108, -2.3262, "20 Park Rd", "555-0110", "", "14:00", "18:00", 12, ""),
+        ("Farm stand", "", "", "", "", "", "14:00", "19:00", "", "yes"),
+    ],
+    "shares": [
+        ("share", "product", "quantity"),
+        *((share, *item) for share, box in _SHARES.items() for item in box.items()),
+    ],
+    "crops": [
+        ("name", "unit", "kg per unit", "shelf life days", "days in store"),
+        ("Lettuce", "head", 0.4, 2, ""),
+        ("Radishes", "bunch", 0.25, 3, ""),
+        ("Tomatoes", "kg", 1, 6, ""),
+        ("Potatoes", "kg", 1, 60, 5),
+    ],
     "groups": [
-        ("group", "cost per hour", "product", "units per hour"),
-        *(
-            (*crew, crop, pace)
-            for crew, paces in _CREWS.items()
-            for crop, pace in zip(_CROPS, paces, strict=True)
-        ),
+        ("group", "cost per hour", "start", "end", "product", "units per hour"),
+        *((*crew, *pace) for crew, paces in _CREWS.items() for pace in paces.items()),
+    ],
+    "vehicles": [
+        ("name", "capacity kg", "fixed cost", "cost per km", "cost per hour", "start", "end"),
+        ("Van", 400, 30, 0.45, 15, "08:00", "18:00"),
+        ("Car", 60, 10, 0.25, 15, "12:00", "19:00"),
     ],
     "settings": [
         ("setting", "value"),
         ("name", "Example week"),
+        ("currency", "£"),
         ("farm latitude", 52.1342),
         ("farm longitude", -2.3915),
+        ("farm address", "Hill Farm"),
+        ("farm phone", "555-0100"),
         ("road factor", 1.3),
-        ("vehicle capacity", 50),
-        ("vehicles", 3),
         ("speed km/h", 40),
-        ("fixed cost", 30),
-        ("cost per km", 0.45),
+        ("packing minutes", 45),
+        ("stop minutes", 4),
+        ("age from", "start"),
     ],
 }
 
@@ -91,7 +125,7 @@ def _write_workbook(path: Path) -> None:
     for kind, rows in _TABLES.items():
         sheet = book.create_sheet(kind)
         for row in rows:
-            sheet.append(row)
+            sheet.append([None if cell == "" else cell for cell in row])
         for cell in sheet[1]:
             cell.font = Font(bold=True)
             sheet.column_dimensions[cell.column_letter].width = 20

@@ -100,12 +100,12 @@ def test_layouts_of_orders(tmp_path, orders, remark):
 
 
 def test_options_settle_what_cannot_be_recognised(tmp_path):
-    orders = "Wer;Was;Menge\nCafé;Kale;1,250\nCafé;Pfand;1\n"
+    orders = "Wer;Was;Wieviel\nCafé;Kale;1,250\nCafé;Pfand;1\n"
     (tmp_path / "shop").write_bytes(orders.encode("mac_roman"))
     options = {"orders": tmp_path / "shop"}
     for hint, more in [
         ("--product-column", {"customer_column": "wer", "product_column": "Was"}),
-        ("--quantity-column", {"quantity_column": "Menge"}),
+        ("--quantity-column", {"quantity_column": "Wieviel"}),
         ("--encoding", {"encoding": "mac_roman"}),
         ("unknown crop 'Pfand'", {"ignore": ["pfand"]}),
         ("may mean 1.250 or 1250.*--decimal", {"decimal": "comma"}),
@@ -142,7 +142,7 @@ def test_options_settle_what_cannot_be_recognised(tmp_path):
         ("crops", " days", " (weeks)", "no column 'shelf life days'"),
         ("crops", "0.5", "0.5\n,,stray", "row 4, column C: 'stray' has more cells"),
         ("crops", "0.5", "0", "row 3, column B .* greater than 0"),
-        ("groups", "Crew,60,Leek,20\n", "", "'Crew' .* lacks Leek"),
+        ("groups", "Crew,60,Leek,20\n", "", "Leek is ordered, but no group has a row for it"),
         ("groups", "Leek", "Kale", "row 3.* already has a pace for this on row 2"),
         ("settings", "fixed cost", "fixd cost", "row 6.* did you mean 'fixed cost'"),
         ("settings", "farm y,0", "farm y,0\nvehicles,2.5", "whole number"),
@@ -166,7 +166,7 @@ def test_a_named_encoding_wins_over_a_resemblance_to_utf8(tmp_path):
 def test_the_faults_of_all_tables_are_listed_at_once(tmp_path):
     farm(tmp_path, orders=LONG + "Cafe,Kale,x", crops=TABLES["crops"].replace("0.5", "soon"))
     (tmp_path / "groups.csv").rename(tmp_path / "gruops.csv")
-    with pytest.raises(InputError, match=r"(?s)4 faults.*'soon'.*'Café'.*'x'.*rename 'gruops'"):
+    with pytest.raises(InputError, match=r"(?s)4 faults.*'soon'.*rename 'gruops'.*'Café'.*'x'"):
         import_tables(tmp_path)
 
 

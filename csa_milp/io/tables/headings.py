@@ -1,0 +1,67 @@
+"""Reading headings and short answers word by word, and the headings that change no plan."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+NOTES = (
+    "notes?|comments?|remarks?|instructions?|messages?|description|requests?|memo"
+    "|bemerkung(en)?|anmerkung(en)?|notiz(en)?|kommentar|remarques?|commentaires?|notas?"
+)
+ADDRESS = "address[0-9]?|street|adresse?|strasse|direccion|indirizzo"
+PHONE = "(tele)?phone|mobile|tel|telefon[eo]?|telefoon|cell"
+PRICE = "prices?|preis|prix|precio|prezzo|prijs"
+_HARMLESS = (
+    f"{ADDRESS}|{PHONE}|{PRICE}|e ?mail|courriel|city|town|zip|zipcode|post ?code|postal|province"
+    "|country|county|region|plz|ort|ville|(sub)?total|summe|betrag|montant|tax(es)?|vat|mwst|tva"
+    "|fees?|discounts?|coupon|currency|paid|payments?|sales|balance|tips?|duties|card|invoice"
+    "|ids?|fid|uuid|ref|reference|sku|barcode|url|link|website|category|vendor|producer|supplier"
+    "|catalog|brand|marketing|newsletter|device|source|channel|risk|employee|staff|cashier"
+    "|time ?zone|language|tracking|taxable|billing|company|receipt|token|colou?r|family|variety"
+    "|temp controlled|requires shipping|customer (code|number|no)|member (code|number|no|since)"
+)
+# Beside one of these words, even a price or a code may tell one order from another.
+_TELLING = (
+    "cancel\\w*|refund\\w*|status|size|pack\\w*|variant|option|point|quantity|qty|weight|hours?"
+    "|minutes?|slot|window|pick ?up|drop|shares?|max\\w*|limit|per|boxes|load|capacity"
+)
+_CURRENCY = re.compile(r"[(\[] ?([$€£]|eur|usd|gbp|chf|cad|aud) ?[)\]]", re.IGNORECASE)
+
+
+@lru_cache(maxsize=65536)
+def words(text: str) -> str:
+    """Reduce "userName", "User_name:" and "Üser name" alike to "user name"."""
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID\b)", " ", text)
+    text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    text = text.casefold().replace("/", " per ").replace("#", " no ")
+    return " ".join(re.findall(r"[^\W_]+", text))
+
+
+def says(pattern: str, text: str) -> bool:
+    """Whether some whole words of `text` match."""
+    return bool(re.search(rf"\b(?:{pattern})\b", words(text)))
+
+
+def means(pattern: str, text: str) -> bool:
+    """Whether all the words of `text` match."""
+    return bool(re.fullmatch(pattern, words(text)))
+
+
+def is_yes(text: str) -> bool:
+    return text in ("✓", "✔") or means("yes|y|true|1|x|ja|oui|si|wahr|vrai", text)
+
+
+def is_no(text: str) -> bool:
+    return not is_yes(text) and means("|no|n|false|0|none|null|n per a|nein|non|nee|falsch", text)
+
+
+def is_money(heading: str) -> bool:
+    return bool(_CURRENCY.search(heading))
+
+
+def is_harmless(heading: str) -> bool:
+    """Whether a column can be passed over: it tells of money, contacts or bookkeeping."""
+    outside = re.sub(r"\(.*?\)|\[.*?\]", "", heading)  # "Fennel (price 3)" tells of fennel.
+    if says(PRICE, outside) and not says("point|option|variant", outside):
+        return True
+    return (says(_HARMLESS, outside) and not says(_TELLING, outside)) or means("no|nr", outside)

@@ -1,0 +1,106 @@
+"""An export may span several deliveries, but a plan is for one."""
+
+import re
+from collections.abc import Collection
+from contextlib import suppress
+from datetime import datetime
+
+from csa_milp.io.tables.answers import flag
+from csa_milp.io.tables.headings import is_harmless, means, says, words
+from csa_milp.io.tables.orders.lines import Entry
+from csa_milp.io.tables.table import Table
+
+_HANDOVER = (
+    "deliver\\w*|fulfill?(ment)?|pick ?up|collection|distribution|ship(ping)?|due|harvest|dispatch"
+    "|liefer\\w*|abhol\\w*|livraison|entrega|consegna"
+)
+_ROUND = (
+    "(order )?cycle( name)?|week( no| number| of)?|which week|kw|woche|semaine"
+    "|liefer(datum|tag|termin)"
+)
+STAMP = (
+    "time ?stamp|zeitstempel|horodateur|marca temporal|(start|completion|last modified) time"
+    "|(date )?(created|submitted|placed|ordered|paid|updated|modified)( at| on| date| time)?"
+    "|(order|submission|purchase|payment) (date|time)|completed (at|on)|bestelldatum"
+    "|date de commande"
+)
+_PLAIN = "date|datum|day|fecha"
+_CLOCK = re.compile(r"[ T,]+\d{1,2}:\d\d.*$")
+_WEEKDAY = "(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?s?"
+_FORMATS = ("%Y %m %d", "%m %d %Y", "%d %m %Y", "%m %d %y", "%d %m %y")
+_FORMATS_IN_WORDS = ("%d %b %Y", "%b %d %Y", "%d %B %Y", "%B %d %Y")
+_WEEK = 7
+
+
+def day_of(text: str) -> str:
+    return _CLOCK.sub("", text)
+
+
+def check_one_delivery(table: Table, entries: list[Entry], chosen: Collection[int]) -> None:
+    """`chosen` are the columns in which the user has picked values."""
+    deliveries = [c for c in table.spare() if _is_delivery(table, c)]
+    stamps = table.matching(f"{STAMP}|{_PLAIN}")
+    clocks = table.matching("time|uhrzeit|heure") if stamps else []
+    table.used.update(deliveries, stamps, clocks)
+    for column in deliveries:
+        if len(days := _days(entries, column)) > 1:
+            cause = f"the orders are for {len(days)} deliveries {_choice(table, column, days)}"
+            table.fault(None, column, cause)
+        elif days and (undated := [entry for entry in entries if not entry.text(column)]):
+            only = flag("only", table.heading(column), days[0])
+            for entry in undated:
+                table.warn(entry.row, column, f"empty, but counted; to leave it out, pass {only}")
+    if deliveries or any(_is_delivery(table, c) or c in stamps for c in chosen):
+        return
+    for column in stamps:
+        days = _days(entries, column)
+        timed = clocks or any(_CLOCK.search(entry.text(column)) for entry in entries)
+        # A date with no time, under a heading that says no more, may be that of the delivery.
+        may_be_delivery = means(_PLAIN, table.heading(column)) and not timed and len(days) > 1
+        if may_be_delivery or _span(days) >= _WEEK:
+            doubt = f"orders of {len(days)} days are added up {_choice(table, column, days)}"
+            table.warn(None, column, doubt)
+            return
+
+
+def _is_delivery(table: Table, column: int) -> bool:
+    heading = table.heading(column)
+    if means(_ROUND, heading):
+        return True
+    if not says(_HANDOVER, heading) or is_harmless(heading):
+        return False
+    days = {day_of(row.cells[column]) for row in table.rows} - {""}
+    return says("date|day|week|datum|jour|fecha", heading) or (
+        bool(days) and all(_dates(day) or means(_WEEKDAY, day) for day in days)
+    )
+
+
+def _days(entries: list[Entry], column: int) -> list[str]:
+    days = (day_of(entry.text(column)) for entry in entries)
+    return list({words(day): day for day in days if day}.values())
+
+
+def _choice(table: Table, column: int, days: list[str]) -> str:
+    heading, shown = table.heading(column), ", ".join(days[:6]) + ", ..." * (len(days) > 6)
+    only, every = flag("only", heading, days[-1]), flag("ignore", heading)
+    return f"({shown}); choose as in {only}, or take all with {every}"
+
+
+def _dates(text: str) -> dict[str, datetime]:
+    """Read a day in each format that fits it."""
+    found = {}
+    for spelling in (*_FORMATS, *_FORMATS_IN_WORDS):
+        with suppress(ValueError):
+            found[spelling] = datetime.strptime(words(text), spelling)
+    return found
+
+
+def _span(days: list[str]) -> int:
+    """Days from first to last. Where 6/8 may be June or August, the shorter span holds."""
+    readings = list(filter(None, map(_dates, days)))
+    spans = [
+        (max(dates) - min(dates)).days
+        for spelling in (*_FORMATS, *_FORMATS_IN_WORDS)
+        if len(dates := [r[spelling] for r in readings if spelling in r]) == len(readings) > 0
+    ]
+    return min(spans, default=0 if len(days) <= _WEEK else len(days))

@@ -1,0 +1,55 @@
+"""Tells long orders from wide ones, and reads one sheet of either."""
+
+from csa_milp.io.tables.orders.handover import read_handover
+from csa_milp.io.tables.orders.lines import Line
+from csa_milp.io.tables.orders.long import Columns, read_long
+from csa_milp.io.tables.orders.lookup import Lookup, column_of
+from csa_milp.io.tables.orders.recipients import find_recipients
+from csa_milp.io.tables.orders.repeats import settle_repeats
+from csa_milp.io.tables.orders.spare import check_spare
+from csa_milp.io.tables.orders.wide import product_columns, read_by_customer, read_by_product
+from csa_milp.io.tables.table import Table
+
+_ROLES = ("customer", "product", "quantity")
+
+
+def read_lines(table: Table, lookup: Lookup) -> list[Line]:
+    before = set(table.used)
+    named = {role: lookup.named_column(table, role) for role in (*_ROLES, "order")}
+
+    def column(role: str) -> int | None:
+        return lookup.column(table, role) if named[role] is None else named[role]
+
+    product, quantity = column("product"), column("quantity")
+    recipients = find_recipients(table, lookup, named["customer"])
+    if product is None:
+        product = column_of(table, lookup.products.get)
+    if recipients and product is not None and quantity is not None:
+        lines = read_long(table, lookup, Columns(recipients, product, quantity, column("order")))
+        found = zip(_ROLES, (recipients.column, product, quantity), strict=True)
+        layout = ", ".join(f"{role} in {table.label(column)}" for role, column in found)
+        return _finish(table, lookup, lines, layout, by_row=False)
+    if recipients and (columns := product_columns(table, lookup)):
+        table.used -= {product, quantity}
+        lines = read_by_customer(table, lookup, recipients, columns)
+        return _finish(table, lookup, lines, "a column for each crop", by_row=True)
+    if product is not None and any(map(lookup.customer, table.header.cells)):
+        table.used = before | {product}
+        lines = read_by_product(table, lookup, product)
+        return _finish(table, lookup, lines, "a column for each customer", by_row=False)
+    given = zip(_ROLES, (recipients, product, quantity), strict=True)
+    lacking = ["customer"] if product_columns(table, lookup) else [r for r, c in given if c is None]
+    flags = " and ".join(f"--{role}-column" for role in lacking)
+    raise table.missing(lacking, f"; use {flags}, or give each crop a column")
+
+
+def _finish(
+    table: Table, lookup: Lookup, lines: list[Line], layout: str, by_row: bool
+) -> list[Line]:
+    lines = settle_repeats(table, lines, lookup.answers.repeats, by_row)
+    read_handover(table, lines, lookup)
+    checked = check_spare(table, lines, lookup, by_line=not by_row)
+    count, total = len({line.customer for line in lines}), sum(line.quantity for line in lines)
+    summary = f"{count} orders of {float(total):.12g} units in all; {layout}"
+    table.finish(summary, checked, hint="--only and --skip choose rows by them; ")
+    return lines

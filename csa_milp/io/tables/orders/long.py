@@ -1,0 +1,173 @@
+"""Orders as lines of customer, product and quantity, as shop software exports them."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from csa_milp.io.delimited import Row, name_key
+from csa_milp.io.numbers import is_number
+from csa_milp.io.tables.answers import flag
+from csa_milp.io.tables.headings import NOTES, PRICE, is_harmless, is_money, says
+from csa_milp.io.tables.orders.lines import Entry, Line, Pack, check_total
+from csa_milp.io.tables.orders.lookup import Lookup
+from csa_milp.io.tables.orders.packs import pack_columns
+from csa_milp.io.tables.orders.quantities import heading_unit, read_quantity, settle_mark
+from csa_milp.io.tables.orders.recipients import Recipients
+from csa_milp.io.tables.orders.selection import for_this_run
+from csa_milp.io.tables.orders.spare import check_counts
+from csa_milp.io.tables.table import Sign, Table, is_total
+
+_REFUND = "refund\\w*|return\\w*|credit note|\\w*erstattung|retoure|gutschrift|rembourse\\w*|avoir"
+_REFUNDED = "(quantity|qty) (refunded|returned)|(refunded|returned|refund) (quantity|qty|items)"
+_OF_A_LINE = f"line ?item|line|item|product|sku|unit|category|{PRICE}|total|amount|sales|tax"
+_OF_A_SALE = "ids?|no|nr|number|ref|reference|receipt|invoice|e ?mail|date|time|timestamp|phone"
+
+
+@dataclass(frozen=True)
+class Columns:
+    recipients: Recipients
+    product: int
+    quantity: int
+    order: int | None
+
+
+def read_long(table: Table, lookup: Lookup, columns: Columns) -> list[Line]:
+    settle_mark(table, [columns.quantity])
+    totals = [row for row in table.rows if _is_total(row, lookup, columns)]
+    for row in totals:
+        table.leave_out(row, "a total")
+    refunded = table.take(table.matching(_REFUNDED))
+    packs, skipped = pack_columns(table), {row.number for row in totals}
+    paired = _entries(table, [row for row in table.rows if row.number not in skipped], columns)
+    entries = [entry for entry in paired if _is_wanted(entry, lookup, columns)]
+    lines: list[Line] = []
+    for entry in for_this_run(table, entries, lookup.answers):
+        if _is_bare_total(entry, columns, lines):
+            table.leave_out(entry.row, "a total")
+        elif line := _line(entry, lookup, columns, packs):
+            lines.append(line)
+    if len(totals) == 1 and totals[0] is table.rows[-1]:
+        check_total(table, totals[0], columns.quantity, float(sum(x.quantity for x in lines)))
+    check_counts(table, lines, columns.quantity, chosen=bool(lookup.named("quantity")))
+    if refunded is not None:
+        _take_off_refunds(table, lines, refunded, columns.quantity)
+    return lines
+
+
+def _is_total(row: Row, lookup: Lookup, columns: Columns) -> bool:
+    labels = [columns.recipients.text(row), row.cells[columns.product]]
+    if not labels[1] and any(map(is_total, row.filled)):
+        return True
+    return any(map(lookup.is_total, labels if all(labels) else [*labels, row.filled[0]]))
+
+
+def _is_bare_total(entry: Entry, columns: Columns, above: list[Line]) -> bool:
+    row = entry.row
+    if row.cells[columns.product] or columns.recipients.text(row):
+        return False
+    total = float(sum(line.quantity for line in above))
+    return is_number(row.cells[columns.quantity]) and (
+        entry.table.number(row, columns.quantity, "any") == total
+    )
+
+
+def _entries(table: Table, rows: list[Row], columns: Columns) -> Iterator[Entry]:
+    """Pair each row with the row of its order that names the customer."""
+    named = columns.recipients.text
+    firsts = {table.text(row, columns.order): row for row in reversed(rows) if named(row)}
+    names = [name_key(named(row)) for row in rows if named(row)]
+    continues = len(set(names)) == len(names)  # If no name is written twice, empty is "as above".
+    of_a_sale = [c for c in table.spare() if _tells_sales_apart(table.heading(c))]
+    above = None
+    for row in rows:
+        number = table.text(row, columns.order)
+        if number:
+            first = firsts.get(number, row)
+            first = row if named(row) and named(row) != named(first) else first
+        elif named(row) or above is None or not continues:
+            first = row
+        elif differing := [c for c in of_a_sale if row.cells[c] not in ("", above.cells[c])]:
+            first, cause = row, "differs from the row above, so this nameless row is another sale"
+            remedy = f"name its customer, or pass {flag('ignore', table.heading(differing[0]))}"
+            table.warn(row, differing[0], f"{cause}; {remedy}")
+        else:
+            first, remark = above, "empty, so taken from the row above"
+            table.remark(table.log.read, row, columns.recipients.column, remark)
+        above = first
+        yield Entry(table, row, first, table.text(first, columns.order), not named(row))
+
+
+def _tells_sales_apart(heading: str) -> bool:
+    if (
+        says(_OF_A_LINE, heading)
+        or says(f"{NOTES}|status|cancell?ed", heading)
+        or is_money(heading)
+    ):
+        return False
+    return says(_OF_A_SALE, heading) or not is_harmless(heading)
+
+
+def _is_wanted(entry: Entry, lookup: Lookup, columns: Columns) -> bool:
+    row, named = entry.row, columns.recipients.text
+    product, customer = row.cells[columns.product], named(row) or named(entry.first)
+    crop, _ = _product(product, lookup)
+    if ignored := next(
+        filter(None, map(lookup.ignored.get, (product, crop or "", customer))), None
+    ):
+        entry.table.leave_out(row, f"{ignored!r}, as asked")
+    elif not product and not row.cells[columns.quantity]:
+        entry.table.leave_out(row, f"no product or quantity: {row.excerpt}")
+    else:
+        return True
+    return False
+
+
+def _product(text: str, lookup: Lookup) -> tuple[str | None, str]:
+    """Split "Carrots - 500 g" or "Carrots (500 g)" into a crop and its pack."""
+    if name := lookup.products.get(text):
+        return name, ""
+    for cut in reversed(list(re.finditer(r" [-\u2013\u2014/] |, | ?\(| (?=\d)", text))):
+        if name := lookup.products.get(text[: cut.start()]):
+            return name, text[cut.end() :].removesuffix(")")
+    return None, ""
+
+
+def _line(entry: Entry, lookup: Lookup, columns: Columns, packs: list[int]) -> Line | None:
+    table, row = entry.table, entry.row
+    customer = columns.recipients.name(entry.first if entry.continued else row)
+    product, size = _product(row.cells[columns.product], lookup)
+    if product is None:
+        cause = lookup.products.unknown(row.cells[columns.product])
+        hint = " (--ignore leaves a product out)" * bool(row.cells[columns.product])
+        table.fault(row, columns.product, cause + hint)
+    labels = [cell for c, cell in enumerate(row.cells) if not says(NOTES, table.heading(c))]
+    says_refund = any(re.fullmatch(_REFUND, cell.casefold()) for cell in labels)
+    pays_back = any(
+        re.fullmatch(r"[-(][$€£]?\d+[.,]\d\d\)?", c)
+        for c in labels
+        if c is not row.cells[columns.quantity]
+    )
+    own = lookup.crops.unit(product or "")
+    sign: Sign = "any" if says_refund or pays_back else "non-negative"
+    quantity, found = read_quantity(table, row, columns.quantity, own, sign)
+    if says_refund and any(cell.casefold() in ("refund", "return") for cell in labels):
+        quantity = -abs(quantity)
+    if quantity == 0:
+        table.leave_out(row, "a quantity of 0")
+    if not (customer and product and quantity):
+        return None
+    found += heading_unit(table, columns.quantity)
+    found += [Pack(size, columns.product, "product")] if size else []
+    found += [Pack(row.cells[c], c, table.heading(c)) for c in packs if row.cells[c]]
+    return Line(entry, customer, product, quantity, found)
+
+
+def _take_off_refunds(table: Table, lines: list[Line], column: int, quantity: int) -> None:
+    if says("refund", table.heading(quantity)):
+        return  # "Quantity (- Refund)" is net already.
+    for line in lines:
+        if line.entry.row.cells[column] and (
+            back := read_quantity(table, line.entry.row, column, None, "any")[0]
+        ):
+            line.quantity -= abs(back)
+            table.remark(table.log.read, line.entry.row, column, "taken off the quantity")

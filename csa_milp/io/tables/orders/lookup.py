@@ -1,0 +1,104 @@
+"""What the orders may refer to, and the headings that their columns go by."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from csa_milp.io.delimited import without_unit
+from csa_milp.io.tables.answers import Answers
+from csa_milp.io.tables.crops import Crops
+from csa_milp.io.tables.headings import means
+from csa_milp.io.tables.names import Names
+from csa_milp.io.tables.places import FIRST_NAME, LAST_NAME, Places
+from csa_milp.io.tables.table import Table, is_total
+from csa_milp.io.tables.units import UNIT
+
+_QUANTITY = (
+    "quantity|qty|quantity ordered|ordered quantity|menge|anzahl|quantite|qte|cantidad|aantal"
+)
+# An earlier pattern wins.
+_PATTERNS = {
+    "product": (
+        "product|product ?name|crop|line ?item name|produkt|produit|producto|prodotto",
+        "item|item ?name|article|produce|artikel|(product|item|line ?item) title",
+        "share|share (size|type)",
+    ),
+    "quantity": (
+        rf"((line ?)?item |product )?({_QUANTITY})( refund| in)?( {UNIT}| eur| usd)?",
+        rf"units( {UNIT})?|how many",
+    ),
+    "order": (
+        "order ?(number|no|nr|id|ref|reference)|bestellnummer|(numero|no?) de commande",
+        "order|commande|bestellung",
+        "transaction( id| no| number)?",
+        "(invoice|receipt|sale|basket|submission|response)( id| no| number)?",
+        "name",
+    ),
+}
+_OTHERS = (
+    f"customer( ?name)?|member( name)?|client|(shipping|billing|your) name|{FIRST_NAME}|{LAST_NAME}"
+)
+
+
+@dataclass(frozen=True)
+class Lookup:
+    customers: Places
+    sites: Names
+    crops: Crops
+    products: Names  # the crops and the shares
+    answers: Answers
+    ignored: Names
+
+    def named(self, role: str) -> str | None:
+        """The heading that the user gave for a role."""
+        heading: str | None = getattr(self.answers, f"{role}_column")
+        return heading
+
+    def is_heading(self) -> Callable[[str], bool]:
+        known = "|".join([_OTHERS, *(p for patterns in _PATTERNS.values() for p in patterns)])
+        named = Names.of("heading", filter(None, map(self.named, ("customer", *_PATTERNS))))
+        names = (named, self.customers.names, self.products)
+        return lambda cell: (
+            means(known, cell) or any(n.get(cell) or n.get(without_unit(cell)) for n in names)
+        )
+
+    def named_column(self, table: Table, role: str) -> int | None:
+        if not (heading := self.named(role)):
+            return None
+        exact = [c for c in table.unused() if table.heading(c) == heading]
+        column = table.take(exact) if exact else table.column((heading.replace("|", " "),))
+        if column is None:
+            raise table.missing([heading])
+        return column
+
+    def column(self, table: Table, role: str) -> int | None:
+        found = next(filter(None, map(table.matching, _PATTERNS[role])), [])
+        return table.take(found, f"; name the column with --{role}-column")
+
+    def customer(self, text: str) -> str | None:
+        """Know "Oak, Pat" for "Pat Oak" as well."""
+        last, comma, first = text.partition(", ")
+        names = self.customers.names
+        return names.get(text) or (names.get(f"{first} {last}") if comma else None)
+
+    def is_total(self, text: str) -> bool:
+        """Know "Total" and "Elm House total", but spare a customer called "Total Foods"."""
+        if self._knows(text):
+            return False
+        words = text.split()
+        splits = [(words[0], words[1:]), (words[-1], words[:-1])] if words else []
+        return is_total(text) or any(
+            is_total(word) and self._knows(" ".join(rest)) for word, rest in splits
+        )
+
+    def _knows(self, text: str) -> bool:
+        return bool(self.customers.names.get(text) or self.products.get(text))
+
+
+def column_of(table: Table, knows: Callable[[str], str | None]) -> int | None:
+    """Find the one column in which most cells are known names, whatever its heading."""
+    found = []
+    for column in table.spare():
+        cells = [row.cells[column] for row in table.rows if row.cells[column]]
+        if 2 * sum(bool(knows(cell)) for cell in cells) > len(cells):
+            found.append(column)
+    return table.take(found) if len(found) == 1 else None

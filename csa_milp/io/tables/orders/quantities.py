@@ -1,0 +1,75 @@
+"""Reading a quantity, which may carry its unit, under the right decimal mark."""
+
+import math
+import re
+from collections.abc import Collection
+from decimal import Decimal
+from itertools import permutations
+
+from csa_milp.io.delimited import Row
+from csa_milp.io.numbers import decimal_mark, is_number, parse_number
+from csa_milp.io.tables.headings import means
+from csa_milp.io.tables.orders.lines import Pack
+from csa_milp.io.tables.table import Sign, Table
+from csa_milp.io.tables.units import UNIT, unit_in, unit_name
+
+_WITH_UNIT = re.compile(r"(-?[\d.,]*\d) ?([^\W\d]+)\.?")
+_CENT = Decimal("0.011")
+
+
+def settle_mark(table: Table, columns: Collection[int]) -> None:
+    """Decide what 1.125 means among the quantities.
+
+    Some software writes prices with one mark and quantities with the other. So the rest of the
+    file is not enough to make it a thousand and more: a row's own sums must bear that out.
+    """
+    if any(column in table.marks for column in columns):
+        return  # The user has named the mark.
+    cells = [(row, column, _digits(row.cells[column])) for row in table.rows for column in columns]
+    mark = decimal_mark((text for _, _, text in cells), "")
+    unclear = [cell for cell in cells if is_number(cell[2]) and not decimal_mark([cell[2]], None)]
+    unclear = [cell for cell in unclear if type(cell[2]) is str and re.search("[.,]", cell[2])]
+    if mark == "" and table.mark and all(table.mark in text for _, _, text in unclear):
+        mark = table.mark
+    elif mark == "":
+        proven = [m for m in ".," if any(_sums_show(table, *cell, m) for cell in unclear)]
+        mark = proven[0] if len(proven) == 1 else None
+    table.marks |= dict.fromkeys(columns, mark)
+
+
+def _digits(text: str) -> str:
+    parts = None if is_number(text) else _WITH_UNIT.fullmatch(text)
+    return parts[1] if parts else text
+
+
+def _sums_show(table: Table, row: Row, column: int, text: str, mark: str) -> bool:
+    """Whether the row holds a price, and that price times the quantity as read with `mark`."""
+    quantity = parse_number(text, mark)
+    others = [cell.strip("$€£ ") for c, cell in enumerate(row.cells) if c != column]
+    try:
+        numbers = [parse_number(cell, table.mark) for cell in others if is_number(cell)]
+    except ValueError:
+        return False
+    return any(
+        a > 0 and b != a and abs(a * quantity - b) < _CENT for a, b in permutations(numbers, 2)
+    )
+
+
+def read_quantity(
+    table: Table, row: Row, column: int, own: str | None, sign: Sign = "non-negative"
+) -> tuple[Decimal, list[Pack]]:
+    """Return a number, 0 if it is faulty, and the unit in its cell. `own` is the crop's unit."""
+    text, packs = row.cells[column], []
+    parts = None if is_number(text) else _WITH_UNIT.fullmatch(text)
+    if parts and (means(UNIT, parts[2]) or unit_name(parts[2]) == own):
+        row, packs = (
+            Row(row.number, [*row.cells[:column], parts[1]]),
+            [Pack(parts[2], column, "cell")],
+        )
+    value = table.number(row, column, sign)
+    return Decimal(0 if math.isnan(value) else repr(value)), packs
+
+
+def heading_unit(table: Table, column: int) -> list[Pack]:
+    unit = unit_in(table.heading(column))
+    return [Pack(unit, column, "heading")] if unit else []

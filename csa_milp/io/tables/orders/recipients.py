@@ -1,0 +1,118 @@
+"""Which of the names on an order is the one who gets it."""
+
+from dataclasses import dataclass
+
+from csa_milp.io.delimited import Row
+from csa_milp.io.tables.answers import flag
+from csa_milp.io.tables.orders.lookup import Lookup, column_of
+from csa_milp.io.tables.places import FIRST_NAME, LAST_NAME
+from csa_milp.io.tables.table import Table
+
+_SHIPPING = "(shipping|ship|ship to|delivery|recipient s|recipients?)"
+_BILLING = "(billing|bill|bill to|payer)"
+# From the one who gets the box to the one who pays for it: whole names, and the words that go
+# with a first and a last name. A form's own question comes before the account that answered it.
+_KINDS = {
+    "recipient": (
+        f"{_SHIPPING} (full )?name|(full )?name {_SHIPPING}|(gift )?recipient|(ship|deliver) to"
+        "|empfanger|destinataire",
+        _SHIPPING,
+    ),
+    "form": (
+        "(please enter |what is |what s )?your (full )?name( please)?|name ?[12]"
+        "|(ihr|dein) name|votre nom",
+        "your",
+    ),
+    "customer": (
+        "(customer|member|client|buyer)( ?(full )?name)?|kunde|kundenname|mitglied|membre"
+        "|adherent|cliente|klant",
+        "(customer|member|client|buyer)",
+    ),
+    "person": ("full name|user ?name|nom complet", ""),
+    "payer": (f"{_BILLING} (full )?name|(full )?name {_BILLING}", _BILLING),
+    "company": (f"({_SHIPPING} )?(company|business|organi[sz]ation)( name)?", None),
+    "account": ("name|nom|naam", None),
+}
+# These stand in for a recipient who is not among the customers: someone on a café's staff, say.
+_STAND_INS = ("customer", "company")
+
+
+@dataclass(frozen=True)
+class _Candidate:
+    kind: str
+    columns: tuple[int, ...]  # a whole name, or a first and a last
+
+    def text(self, row: Row) -> str:
+        return " ".join(filter(None, (row.cells[column] for column in self.columns)))
+
+
+@dataclass(frozen=True)
+class Recipients:
+    table: Table
+    lookup: Lookup
+    candidates: list[_Candidate]
+
+    @property
+    def column(self) -> int:
+        filled = (c for c in self.candidates if any(map(c.text, self.table.rows)))
+        return next(filled, self.candidates[0]).columns[0]
+
+    def text(self, row: Row) -> str:
+        return next(filter(None, (candidate.text(row) for candidate in self.candidates)), "")
+
+    def name(self, row: Row) -> str | None:
+        """Return the customer, or log a fault."""
+        table, known = self.table, self.lookup.customer
+        first, *others = [c for c in self.candidates if c.text(row)] or self.candidates[:1]
+        name, column = known(first.text(row)), first.columns[0]
+        for other in others:
+            second = known(other.text(row))
+            if not second or second == name or other.kind == "person" == first.kind:
+                continue
+            choose = flag("customer-column", table.heading(other.columns[0]))
+            if name:
+                remark = f"goes to {name!r}, not {second!r}; for the other way, pass {choose}"
+                kind = table.log.read if other.kind in ("payer", "account") else table.log.warnings
+                table.remark(kind, row, column, remark)
+            elif other.kind in _STAND_INS:
+                doubt = f"{first.text(row)!r} is no customer, so this goes to {second!r}"
+                table.warn(row, column, f"{doubt}; if that is right, pass {choose}")
+                return second
+        if name is None:
+            table.fault(row, column, self.lookup.customers.names.unknown(first.text(row)))
+        return name
+
+
+def find_recipients(table: Table, lookup: Lookup, named: int | None) -> Recipients | None:
+    """`named` is the column that the user chose."""
+    found = [c for kind in _KINDS for c in _candidates(table, kind)]
+    if named is not None:
+        table.used.update(c for other in found if other.kind != "account" for c in other.columns)
+        return Recipients(table, lookup, [_Candidate("customer", (named,))])
+
+    def names_someone(candidate: _Candidate) -> bool:
+        return any(lookup.customer(candidate.text(row)) for row in table.rows)
+
+    # Beside other names, "Name" may well be the number of the order.
+    found = [c for c in found if c.kind not in ("account", "company") or names_someone(c)] or [
+        c for c in found if c.kind == "account"
+    ]
+    column = None if any(map(names_someone, found)) else column_of(table, lookup.customer)
+    if column is not None:
+        found = [_Candidate("customer", (column,))]
+    table.used.update(column for candidate in found for column in candidate.columns)
+    return Recipients(table, lookup, found) if found else None
+
+
+def _candidates(table: Table, kind: str) -> list[_Candidate]:
+    whole, side = _KINDS[kind]
+    found = [_Candidate(kind, (column,)) for column in table.matching(whole)]
+    if kind == "account":
+        found.reverse()  # A form repeats the heading "Name" for its own question, further right.
+    if side is not None:
+        firsts, lasts = (
+            table.matching(f"{side} ({part})|({part}) {side}" if side else part)
+            for part in (FIRST_NAME, LAST_NAME + ("" if side else "|name"))
+        )
+        found += [_Candidate(kind, (firsts[0], lasts[-1]))] if firsts and lasts else []
+    return found

@@ -1,0 +1,59 @@
+"""A form that was sent twice, or an order that was placed twice."""
+
+from collections import Counter, defaultdict
+
+from csa_milp.io.tables.headings import means
+from csa_milp.io.tables.orders.dates import STAMP
+from csa_milp.io.tables.orders.lines import Line
+from csa_milp.io.tables.table import Table
+
+_REMEDY = "pass --repeats add, first or last"
+
+
+def settle_repeats(table: Table, lines: list[Line], rule: str | None, by_row: bool) -> list[Line]:
+    """`by_row` says that each row is a whole order, as in a grid."""
+    stamps = [c for c, heading in enumerate(table.header.cells) if means(STAMP, heading)]
+    sent: dict[str, dict[object, list[Line]]] = defaultdict(lambda: defaultdict(list))
+    for line in lines:
+        entry = line.entry
+        key = entry.row.number if by_row else entry.order or tuple(map(entry.text, stamps))
+        if line.quantity > 0:
+            sent[line.customer][key].append(line)
+    dropped: list[Line] = []
+    for customer, by_key in sent.items():
+        orders = list(by_key.values())
+        if rule in ("first", "last"):
+            del orders[0 if rule == "first" else -1]
+            dropped += [line for order in orders for line in order]
+        elif rule is None:
+            is_form = bool(stamps) and not orders[0][0].entry.order
+            dropped += _doubt(table, customer, orders, is_form, by_row)
+    for line in dropped:
+        table.leave_out(line.entry.row, f"{line.customer!r} has another order, which counts")
+    gone = set(map(id, dropped))
+    return [line for line in lines if id(line) not in gone]
+
+
+def _doubt(
+    table: Table, customer: str, orders: list[list[Line]], is_form: bool, by_row: bool
+) -> list[Line]:
+    """Warn of repeats. Return those that go: the same answers to a form, sent again."""
+    contents = [Counter((x.product, x.quantity, *x.packs) for x in order) for order in orders]
+    rows = [line.entry.row for order in orders for line in order]
+    same = any(content in contents[:index] for index, content in enumerate(contents))
+    if len(orders) > 1 and is_form and all(content == contents[0] for content in contents):
+        for row in rows:
+            table.warn(
+                row, None, f"{customer!r} sent the same order again; it counts once; {_REMEDY}"
+            )
+        return [line for order in orders[:-1] for line in order]
+    if len(orders) > 1 and (is_form or by_row or same):
+        for row in rows:
+            table.warn(row, None, f"{customer!r} has {len(orders)} orders, added up; {_REMEDY}")
+    elif not by_row:
+        copies = Counter(tuple(row.cells) for row in rows)
+        for row in rows:
+            if copies[tuple(row.cells)] > 1:
+                doubt = f"{customer!r} has the same row twice, added up; if so meant, pass"
+                table.warn(row, None, f"{doubt} --repeats add")
+    return []

@@ -1,0 +1,112 @@
+"""Orders that are cancelled or already delivered, in whichever column and language."""
+
+from csa_milp.io.tables.answers import flag
+from csa_milp.io.tables.headings import NOTES, is_harmless, is_no, is_yes, means, says, words
+from csa_milp.io.tables.orders.lines import Entry
+from csa_milp.io.tables.table import Table
+
+_STATUS = "\\w*status|statut|estado|stato|etat|zustand|(order|payment|shipment) state|event type"
+_OF_PAYMENT = "pay\\w*|financial|zahlung\\w*|paiement|event"
+_VOID = (
+    "(order )?cancell?ed( by \\w+)?|refunded|fully refunded|void(ed)?|failed|deleted|trash(ed)?"
+    "|declined|rejected|expired|abandoned|restocked|returned|storniert|storno|abgebrochen"
+    "|(ruck)?erstattet|fehlgeschlagen|annulee?|remboursee?|echouee?|cancelad[oa]|anulad[oa]"
+    "|reembolsad[oa]|fallid[oa]|annullat[oa]|rimborsat[oa]|fallit[oa]|geannuleerd|terugbetaald"
+    "|mislukt"
+)
+_DONE = (
+    "fulfill?ed|completed|shipped|delivered|picked up|collected|abgeschlossen|fertiggestellt"
+    "|versendet|versandt|(aus)?geliefert|terminee?|livree?|expediee?|completad[oa]|entregad[oa]"
+    "|enviad[oa]|completat[oa]|consegnat[oa]|spedit[oa]|afgerond|voltooid|verzonden"
+)
+_OPEN = (
+    "|open|new|active|ok|(un|not |partially )?paid|pending( payment)?|processing|confirmed|approved"
+    "|accepted|authori[sz]ed|(un|not )fulfill?ed|(un|not )shipped|ready( for \\w+)?|packed|placed"
+    "|ordered|complete|resumed|invoiced|payment|sale|refund|balance due|credit owed|due"
+    "|awaiting (payment|fulfill?ment|shipment|pickup|delivery|processing)|in progress|offen|neu"
+    "|in bearbeitung|(un)?bezahlt|bestatigt|zahlung ausstehend|en cours|payee?|validee?|confirmee?"
+    "|procesando|pagad[oa]|pendiente|in lavorazione|pagat[oa]|in behandeling|betaald"
+)
+# Headings under which anything but a no takes the order out.
+_VOID_IF_SET = (
+    "(is |order )?(cancell?ed|voided|deleted|storniert|annulee?)( at| on| am| le| date)?"
+    "|cancel(lation)? (date|reason)|date cancell?ed|stornodatum"
+)
+_VOID_IF_YES = "(is )?(refunded|cancel|void|skip(ped)?( this week)?|paused|on hold|test( order)?)"
+_DONE_IF_SET = (
+    "(is )?(fulfill?ed|shipped|delivered)( at| on)?|date (completed|shipped|delivered)"
+    "|completed date"
+)
+_HINTS = "cancel\\w*|refund\\w*|stornier\\w*|annul\\w*|skip\\w*|paused?|on hold|vacation|holiday"
+
+
+def still_open(table: Table, entries: list[Entry]) -> list[Entry]:
+    statuses = [c for c in table.spare() if _is_status(table, c)]
+    voiding, if_yes = table.matching(_VOID_IF_SET), table.matching(_VOID_IF_YES)
+    if_yes = [c for c in if_yes if all(is_yes(e.text(c)) or is_no(e.text(c)) for e in entries)]
+    finishing = table.matching(_DONE_IF_SET)
+    table.used.update(statuses, voiding, if_yes, finishing)
+    others = [c for c in table.spare() if not says(NOTES, table.heading(c))]
+    kept = []
+    for entry in entries:
+        found = [c for c in statuses if means(_VOID, _status(entry, c))]
+        found += [c for c in (*voiding, *if_yes) if not is_no(entry.text(c))]
+        unexpected = [c for c in others if means(_VOID, entry.text(c))]
+        if column := found or unexpected:
+            reason = f"a cancelled order ({table.heading(column[0])}: {entry.text(column[0])})"
+            table.leave_out(entry.row, reason)
+            if not found:
+                keep = flag("ignore", table.heading(column[0]))
+                table.warn(entry.row, column[0], f"left out as {reason}; to keep it, pass {keep}")
+        else:
+            kept.append(entry)
+            _warn_of_unknown(table, entry, statuses, others)
+    of_goods = [c for c in statuses if not says(_OF_PAYMENT, table.heading(c))]
+    return _undelivered(table, kept, of_goods, finishing)
+
+
+def _is_status(table: Table, column: int) -> bool:
+    """A "State" may be a status, or part of an address."""
+    heading = table.heading(column)
+    known = f"{_VOID}|{_DONE}|{_OPEN[1:]}"
+    return says(_STATUS, heading) or (
+        means("state|fulfill?ment|stage", heading)
+        and any(len(text := row.cells[column]) > 2 and means(known, text) for row in table.rows)
+    )
+
+
+def _status(entry: Entry, column: int) -> str:
+    return words(entry.text(column)).removeprefix("wc ")
+
+
+def _warn_of_unknown(table: Table, entry: Entry, statuses: list[int], others: list[int]) -> None:
+    unknown = [c for c in statuses if not means(f"{_OPEN}|{_DONE}", _status(entry, c))]
+    unknown += [c for c in others if is_harmless(table.heading(c)) and says(_HINTS, entry.text(c))]
+    for column in unknown:
+        heading, text = table.heading(column), entry.text(column)
+        remedy = f"pass {flag('skip', heading, text)}, or list what counts with --only"
+        table.warn(entry.row, column, f"{text!r}, but counted in full; {remedy}")
+
+
+def _undelivered(
+    table: Table, entries: list[Entry], statuses: list[int], finishing: list[int]
+) -> list[Entry]:
+    """Some farms mark every order fulfilled as they print it, so those of a whole file count."""
+    done: dict[Entry, list[int]] = {}
+    for entry in entries:
+        columns = [c for c in statuses if means(_DONE, _status(entry, c))]
+        # An order that was sent in part has a date too, and its lines say what is left.
+        waiting = any(says("partial\\w*|pending|unfulfill?ed", entry.text(c)) for c in statuses)
+        columns += [c for c in finishing if not is_no(entry.text(c)) and (columns or not waiting)]
+        if columns:
+            done[entry] = columns
+    every = len(done) == len(entries)
+    for entry, columns in done.items():
+        flags = " ".join(flag("ignore", table.heading(column)) for column in columns)
+        if every:
+            doubt = f"all are marked as fulfilled, but are counted; if so meant, pass {flags}"
+        else:
+            table.leave_out(entry.row, "already fulfilled")
+            doubt = f"already fulfilled, so left out; to deliver it, pass {flags}"
+        table.warn(None if every else entry.row, columns[0], doubt)
+    return entries if every else [entry for entry in entries if entry not in done]

@@ -1,0 +1,153 @@
+"""Orders as a grid: a row for each customer and a column for each crop, or the other way."""
+
+import re
+from collections.abc import Callable, Iterator
+from decimal import Decimal
+
+from csa_milp.io.delimited import Row, name_key, without_unit
+from csa_milp.io.tables.answers import flag
+from csa_milp.io.tables.headings import NOTES, is_harmless, is_money, means, says, words
+from csa_milp.io.tables.names import Names
+from csa_milp.io.tables.orders.lines import Entry, Line, Pack, check_total
+from csa_milp.io.tables.orders.lookup import Lookup
+from csa_milp.io.tables.orders.packs import pack_columns
+from csa_milp.io.tables.orders.quantities import read_quantity, settle_mark
+from csa_milp.io.tables.orders.recipients import Recipients
+from csa_milp.io.tables.orders.selection import for_this_run
+from csa_milp.io.tables.table import Table, is_total
+from csa_milp.io.tables.units import UNIT, is_size, measure, without_prices
+
+_NOTHING = "|none|no|no thanks|n per a"
+# What a form's question may hold besides the crop and its pack.
+_ASKING = (
+    "how|many|much|would|do|you|like|want|need|this|week|please|order|your|of|per|a|in|the|at"
+    "|quantity|qty|number|no|amount|select|choose|enter|for|price|menge|anzahl|quantite|wie|viele?"
+)
+_NOT_QUANTITIES = "no|order|order (no|number)|week|amount|score|points"
+
+Headed = dict[int, tuple[str, list[Pack]]]  # [column]: the name in its heading, and any pack
+
+
+def product_columns(table: Table, lookup: Lookup) -> Headed:
+    found: Headed = {}
+    for column in table.unused():
+        name, rest = _product_in(table.heading(column), lookup.products)
+        if name and not lookup.ignored.get(name):
+            own = lookup.crops.unit(name)
+            has_pack = is_size(rest) or measure(rest, own)
+            found[column] = name, [Pack(rest, column, "heading")] if has_pack else []
+        elif name:
+            table.used.add(column)
+            table.leave_out(None, "as asked", column)
+    return found
+
+
+def _product_in(heading: str, products: Names) -> tuple[str | None, str]:
+    """Find the crop in "Kale ($3/bunch)" or "How many? [Kale]", but not in "Kale chips"."""
+    if name := products.get(heading):
+        return name, ""
+    if grid := re.fullmatch(r"(.*)\[(.+)\]", heading):
+        name, rest = _product_in(grid[2].strip(), products)
+        if name:
+            return name, rest or " ".join(re.findall(rf"\b{UNIT}\b", words(grid[1])))
+    for name in sorted(products, key=len, reverse=True):
+        before, match, after = name_key(heading).partition(name_key(name))
+        if not match or before[-1:].isalpha() or after[:1].isalpha():
+            continue
+        rest = without_prices(f"{before} {after}")
+        is_price = says("price", rest) and rest == f"{before} {after}"
+        if not is_price and means(rf"((\d+ ?)?({_ASKING}|{UNIT}|x|half|small|large|\d+) ?)*", rest):
+            rest = re.sub(rf"\b({_ASKING})\b(?<!\bof)|[()\[\]?:*]|(?<!\d)[-,/]", " ", rest)
+            return name, " ".join(rest.split())
+    return None, ""
+
+
+def read_by_customer(
+    table: Table, lookup: Lookup, recipients: Recipients, columns: Headed
+) -> list[Line]:
+    lines = []
+    for entry, cells in _rows(table, lookup, recipients.text, columns, lookup.products):
+        if customer := recipients.name(entry.row):
+            lines += [Line(entry, customer, name, *found) for name, found in cells]
+    return lines
+
+
+def read_by_product(table: Table, lookup: Lookup, name_column: int) -> list[Line]:
+    known = {c: lookup.customer(without_unit(table.heading(c))) for c in table.unused()}
+    columns: Headed = {c: (name, []) for c, name in known.items() if name}
+    table.used.update(columns)
+    packs, lines = pack_columns(table), []
+    names = lookup.customers.names
+    for entry, cells in _rows(table, lookup, lambda row: row.cells[name_column], columns, names):
+        row = entry.row
+        if product := table.name(row, name_column, lookup.products):
+            sizes = [Pack(row.cells[c], c, table.heading(c)) for c in packs if row.cells[c]]
+            lines += [Line(entry, name, product, n, own + sizes) for name, (n, own) in cells]
+    return lines
+
+
+def _rows(
+    table: Table, lookup: Lookup, label: Callable[[Row], str], columns: Headed, across: Names
+) -> Iterator[tuple[Entry, list[tuple[str, tuple[Decimal, list[Pack]]]]]]:
+    """Yield each row of this run, with the name, quantity and packs of each filled cell."""
+    table.used.update(columns)
+    _check_doubles(table, columns)
+    sums = [
+        c for c in table.unused() if is_total(table.heading(c)) and not is_money(table.heading(c))
+    ]
+    settle_mark(table, [*columns, *sums])
+    totals = [row for row in table.rows if lookup.is_total(label(row) or row.filled[0])]
+    entries = []
+    for row in table.rows:
+        if row in totals:
+            table.leave_out(row, "a total")
+        elif lookup.ignored.get(label(row)):
+            table.leave_out(row, f"{label(row)!r}, as asked")
+        else:
+            entries.append(Entry(table, row, row))
+    down = dict.fromkeys(columns, Decimal(0))
+    for entry in for_this_run(table, entries, lookup.answers):
+        read = {
+            c: read_quantity(table, entry.row, c, lookup.crops.unit(name))
+            for c, (name, _) in columns.items()
+            if not _is_nothing(entry.row.cells[c])
+        }
+        for column, (quantity, _) in read.items():
+            down[column] += quantity
+        for column in sums[-1:]:
+            check_total(table, entry.row, column, float(sum(n for n, _ in read.values())))
+        yield (
+            entry,
+            [(columns[c][0], (n, own + columns[c][1])) for c, (n, own) in read.items() if n],
+        )
+    for column in columns if len(totals) == 1 else ():
+        check_total(table, totals[0], column, float(down[column]))
+    _check_unknown(table, across)
+
+
+def _is_nothing(text: str) -> bool:
+    return text in ("", "-", "\u2013", "\u2014") or (bool(words(text)) and means(_NOTHING, text))
+
+
+def _check_doubles(table: Table, columns: Headed) -> None:
+    seen = set()
+    for column, (name, packs) in columns.items():
+        if (key := (name, *(pack.text for pack in packs))) in seen:
+            hint = f"pass {flag('ignore', table.heading(column))} if it is not for this run"
+            table.fault(table.header, column, f"{name!r} has an earlier column too; {hint}")
+        seen.add(key)
+
+
+def _check_unknown(table: Table, names: Names) -> None:
+    """Quantities under a heading that is no known name may be orders, so are a fault."""
+    for column in table.spare():
+        heading, cells = table.heading(column), [row.cells[column] for row in table.rows]
+        if (
+            any(re.fullmatch(rf"[-+]?[\d.,]*\d ?{UNIT}?", cell.casefold()) for cell in cells)
+            and not (is_total(heading) or is_harmless(heading) or says(NOTES, heading))
+            and not means(_NOT_QUANTITIES, heading)
+            and (heading or column > 0)  # An unnamed first column numbers the rows.
+        ):
+            hint = " (--ignore leaves a column out)" if heading else ""
+            table.fault(table.header, column, names.unknown(heading) + hint)
+            table.used.add(column)

@@ -1,0 +1,73 @@
+"""The shares table: what each size of box holds."""
+
+from decimal import Decimal
+
+from csa_milp.io.delimited import Row
+from csa_milp.io.tables.answers import Answers
+from csa_milp.io.tables.crops import Crops
+from csa_milp.io.tables.names import Names
+from csa_milp.io.tables.orders.lines import Entry, Line, Pack
+from csa_milp.io.tables.orders.packs import convert, pack_columns
+from csa_milp.io.tables.orders.quantities import heading_unit, read_quantity, settle_mark
+from csa_milp.io.tables.table import Table, is_total
+from csa_milp.io.tables.units import UNIT
+
+_SHARE = ("share|share name|share size|box", "name|size")
+_CROP = ("product|crop", "item")
+HEADINGS = (_SHARE, _CROP, ("quantity|qty|amount",))
+
+Shares = dict[str, dict[str, Decimal]]  # [share][crop]
+
+
+def read_shares(table: Table, crops: Crops, answers: Answers) -> Shares:
+    """Read rows of share, product and quantity, or a row for each crop and a column a share."""
+    crop_column = table.required(_CROP)
+    quantity = table.take(table.matching(rf"(quantity|qty|amount)( in)?( {UNIT})?"))
+    rows = [row for row in table.rows if not is_total(row.cells[crop_column] or row.filled[0])]
+    if quantity is None:
+        packs = [c for c in [table.column(("unit",))] if c is not None]
+        columns = table.spare()
+        cells = [(table.heading(c), r, c) for c in columns for r in rows if r.cells[c] not in "-"]
+    else:
+        named = _named(table, table.required(_SHARE), rows)
+        packs, columns = pack_columns(table), [quantity]
+        cells = [(name, row, quantity) for name, row in named]
+    table.used.update(columns)
+    settle_mark(table, columns)
+    names, lines = Names("share"), []
+    for name, row, column in cells:
+        if not name or crops.names.get(name):
+            table.fault(row, None, f"{name!r} is a crop too" if name else names.unknown(name))
+        elif crop := table.name(row, crop_column, crops.names):
+            amount, found = read_quantity(table, row, column, crops.unit(crop))
+            found += heading_unit(table, column) if quantity is not None else []
+            found += [Pack(row.cells[c], c, table.heading(c)) for c in packs if row.cells[c]]
+            lines.append(Line(Entry(table, row, row), names.add(str(name)), crop, amount, found))
+    convert(lines, crops, answers)
+    table.finish(f"{len(list(names))} shares: {', '.join(names)}")
+    return _contents(table, lines)
+
+
+def _named(table: Table, column: int, rows: list[Row]) -> list[tuple[str, Row]]:
+    named, name, continues = [], "", table.names_first_rows_only(column)
+    for row in rows:
+        if not row.cells[column] and name and continues:
+            table.remark(table.log.read, row, column, "empty, so taken from the row above")
+        else:
+            name = row.cells[column]
+        named.append((name, row))
+    return named
+
+
+def _contents(table: Table, lines: list[Line]) -> Shares:
+    shares: Shares = {}
+    for line in lines:
+        box = shares.setdefault(line.customer, {})
+        if line.product in box:
+            table.fault(line.entry.row, None, f"{line.customer!r} already holds {line.product}")
+        if line.quantity:
+            box[line.product] = line.quantity
+    for name, box in shares.items():
+        if not box and not table.log.faults.lines():
+            table.fault(None, None, f"{name!r} holds nothing")
+    return shares

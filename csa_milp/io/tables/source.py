@@ -1,0 +1,42 @@
+"""The files of one import, with what the user has said about them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from csa_milp.io.tables import settings
+from csa_milp.io.tables.answers import Answers
+from csa_milp.io.tables.header import find_table
+from csa_milp.io.tables.log import Log
+from csa_milp.io.tables.names import Names
+from csa_milp.io.tables.sheets import Sheets
+from csa_milp.io.tables.table import Headings, Table, recogniser
+
+
+@dataclass(frozen=True)
+class Source:
+    sheets: Sheets
+    answers: Answers
+    log: Log
+
+    def table(self, kind: str, headings: Iterable[Headings], *names: Names) -> Table:
+        implied = ["setting", "value"] if kind == "settings" else None
+        sheet = self.sheets.one(kind, self.log)
+        return find_table(sheet, recogniser(headings, *names), self.answers, self.log, implied)
+
+    def settings(self) -> settings.Settings:
+        return settings.read_settings(self.table("settings", settings.HEADINGS))
+
+
+def open_source(tables: Path, flags: Answers, log: Log) -> Source:
+    sheets, answers = Sheets(tables, flags.encoding, log), flags
+    folder = tables if tables.is_dir() else tables.parent
+    # The settings may say how they are to be read themselves: in which encoding, then with which
+    # decimal mark. These first readings say nothing; the faults come out at the one that counts.
+    for _ in range(2):
+        unheard = Log()
+        with unheard.carrying_on():
+            answers = flags.over(Source(sheets, answers, unheard).settings().answers(folder))
+            sheets.encoding = answers.encoding
+    sheets.settle(answers.orders, log)
+    return Source(sheets, answers, log)

@@ -1,0 +1,174 @@
+"""Distances and driving times between the stops: from roads, from tables or from positions."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from csa_milp.io.roads.matrix import Place as RoadPlace
+from csa_milp.io.roads.offline import route
+from csa_milp.io.roads.replies import read_reply
+from csa_milp.io.tables import distances, geometry, matrix_units
+from csa_milp.io.tables.lengths import KILOMETRES
+from csa_milp.io.tables.locating import Located, locate
+from csa_milp.io.tables.names import Names
+from csa_milp.io.tables.places import Place
+from csa_milp.io.tables.settings import Settings
+from csa_milp.io.tables.source import Source
+
+Square = list[list[float]]
+
+
+@dataclass
+class Travel:
+    """Each list has the farm first, then the stops."""
+
+    drawn: list[dict[str, float]]  # x and y, if known
+    degrees: list[dict[str, float]]  # latitude and longitude, if known
+    unit: str | None
+    distances: Square | None = None
+    hours: Square | None = None
+
+
+@dataclass(frozen=True)
+class Round:
+    """What the distances are wanted for."""
+
+    source: Source
+    settings: Settings
+    listed: list[Place]  # every site and customer of the tables
+    stops: list[Place]
+    lengths: set[str]  # the units that speeds and costs name
+
+    @property
+    def farm_name(self) -> str:
+        return self.settings.text("farm name") or "Farm"
+
+    @property
+    def driven(self) -> list[int]:
+        """The farm and the stops that a vehicle visits, as indices into an instance's matrix."""
+        return [0, *(i for i, stop in enumerate(self.stops, 1) if not stop.collects)]
+
+    def whole(self, matrix: Square | None) -> Square | None:
+        """Widen a matrix over `driven` to all stops. Those who collect are at the farm."""
+        places = {index: place for place, index in enumerate(self.driven)}
+        at = [places.get(index, 0) for index in range(len(self.stops) + 1)]
+        return None if matrix is None else [[matrix[a][b] for b in at] for a in at]
+
+    def unit_for(self, given: str | None) -> str | None:
+        """Choose the instance's unit of distance: that of the vehicles, if they agree on one."""
+        if len(self.lengths) == 1:
+            return next(iter(self.lengths))
+        return "km" if given and (self.lengths or given != "miles") else given
+
+
+def find_travel(round_: Round, roads: Path | None) -> Travel:
+    source, answers = round_.source, round_.source.answers
+    tabled = "distances" in source.sheets and not roads
+    optional = tabled or bool(roads and roads.suffix.lower() == ".json")
+    optional = optional or len(round_.driven) == 1
+    located = locate(round_.settings, round_.stops, answers.coordinates, optional)
+    travel = _on_the_map(round_, located)
+    if roads:
+        for kind in ("distances", "durations"):
+            if kind in source.sheets:
+                source.log.warnings.add(str(roads), f"takes the place of the table of {kind}")
+        if source.log.faults.lines():
+            return travel  # Routing may take minutes, and faulty positions only add faults.
+        _by_road(round_, roads, located, travel)
+    elif tabled:
+        _from_table(round_, located, travel)
+    if travel.distances is None and located:
+        _as_the_crow_flies(round_, located, travel)
+    elif (answers.road_factor or 1) > 1 and roads:
+        source.log.warnings.add(str(roads), "the road factor is not used, as these are real roads")
+    elif (answers.road_factor or 1) > 1 and tabled:
+        round_.settings.fault("road factor", "a road factor does not apply to a table of distances")
+    if "durations" in source.sheets and not roads:
+        times = _read(round_, "durations")[0]
+        if travel.hours:
+            times.table.fault(None, None, "the table of distances has durations too; keep one")
+        lengths = travel.distances or geometry.distances(_plane(travel), False, 1)
+        lengths = [[lengths[a][b] for b in round_.driven] for a in round_.driven]
+        travel.hours = round_.whole(matrix_units.in_hours(times, lengths))
+    if answers.distance_unit and not tabled:
+        source.log.warnings.add("", "the distance unit is not used without a table of distances")
+    return travel
+
+
+def _plane(travel: Travel) -> list[geometry.Position]:
+    return [(place.get("x", 0), place.get("y", 0)) for place in travel.drawn]
+
+
+def _on_the_map(round_: Round, located: Located | None) -> Travel:
+    nowhere: list[dict[str, float]] = [{}] * (len(round_.stops) + 1)
+    if located is None:
+        return Travel(nowhere, nowhere, round_.unit_for(None))
+    if located.unit == "degrees":
+        drawn = [{"x": x, "y": y} for x, y in geometry.on_map(located.positions)]
+        return Travel(drawn, [{"latitude": a, "longitude": b} for a, b in located.positions], "km")
+    unit = round_.unit_for(located.unit)
+    scale = KILOMETRES[located.unit] / KILOMETRES[unit] if located.unit and unit else 1
+    return Travel([{"x": x * scale, "y": y * scale} for x, y in located.positions], nowhere, unit)
+
+
+def _as_the_crow_flies(round_: Round, located: Located, travel: Travel) -> None:
+    factor, in_degrees = round_.source.answers.road_factor or 1.0, located.unit == "degrees"
+    kind = "great-circle km" if in_degrees else "straight lines"
+    round_.source.log.read.add("", f"distances are {kind}, times a road factor of {factor:g}")
+    if in_degrees or factor != 1:
+        places = located.positions if in_degrees else _plane(travel)
+        travel.distances = geometry.distances(places, in_degrees, factor)
+
+
+def _read(round_: Round, kind: str) -> tuple[distances.Matrix, distances.Matrix | None]:
+    names = Names.of("site", (place.name for place in round_.listed))
+    if names.get(round_.farm_name) and any(s.name == round_.farm_name for s in round_.stops):
+        cause = f"{round_.farm_name!r} is a customer; set another 'farm name'"
+        round_.settings.fault("farm name", cause)
+    wanted = [names.add(round_.farm_name), *(round_.stops[i - 1].name for i in round_.driven[1:])]
+    table = round_.source.table(kind, distances.HEADINGS, names)
+    return distances.read_matrices(table, names, wanted, kind == "durations")
+
+
+def _from_table(round_: Round, located: Located | None, travel: Travel) -> None:
+    matrix, times = _read(round_, "distances")
+    direct = None
+    if located and located.unit == "degrees":
+        direct = geometry.distances([located.positions[i] for i in round_.driven], True, 1)[0]
+    said = round_.source.answers.distance_unit
+    given = matrix_units.length_unit(matrix, said, round_.unit_for(None), direct)
+    unit = travel.unit = round_.unit_for(given)
+    scale = KILOMETRES[given] / KILOMETRES[unit] if given and unit else 1
+    if scale != 1:
+        matrix.table.log.read.add(matrix.table.source, f"{given} are converted to {unit}")
+    lengths = [[value * scale for value in row] for row in matrix.values]
+    travel.distances = round_.whole(lengths)
+    travel.hours = round_.whole(matrix_units.in_hours(times, lengths) if times else None)
+
+
+def _is_on_a_road(place: Place) -> bool:
+    return not place.site and (place.position.given(place.row) or not place.collects)
+
+
+def _by_road(round_: Round, path: Path, located: Located | None, travel: Travel) -> None:
+    stops = {round_.stops[index - 1].name for index in round_.driven[1:]}
+    degrees = {s.name: at for s, at in zip(round_.stops, travel.degrees[1:], strict=True)}
+    others = [place for place in round_.listed if place.name in stops or _is_on_a_road(place)]
+    names = [round_.farm_name, *(place.name for place in others)]
+    known = [travel.degrees[0], *(degrees.get(place.name, {}) for place in others)]
+    places = [
+        RoadPlace(name, at.get("latitude"), at.get("longitude"))
+        for name, at in zip(names, known, strict=True)
+    ]
+    wanted = [0, *(index for index, place in enumerate(others, 1) if place.name in stops)]
+    if path.suffix.lower() == ".json":
+        roads = read_reply(path, places, wanted)
+    else:
+        roads = route(path, [places[index] for index in wanted])
+    log = round_.source.log
+    log.read.add(str(path), f"roads between {len(wanted)} sites, from {roads.source}")
+    for warning in roads.warnings:
+        log.warnings.add("", warning)
+    if roads.km is None and located is None:
+        log.faults.add(str(path), "has no distances, and the tables lack the positions for any")
+    travel.distances, travel.hours = round_.whole(roads.km), round_.whole(roads.hours)
+    travel.unit = "km" if roads.km else travel.unit

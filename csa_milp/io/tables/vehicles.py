@@ -1,0 +1,152 @@
+"""The fleet: one kind of vehicle in the settings, or a table with a row for each kind."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from csa_milp.io.delimited import Row
+from csa_milp.io.tables.headings import means
+from csa_milp.io.tables.lengths import KILOMETRES, length_in
+from csa_milp.io.tables.names import Names
+from csa_milp.io.tables.settings import CAPACITY, COST_PER_DISTANCE, SPEED, Settings
+from csa_milp.io.tables.table import Sign, Table
+from csa_milp.io.tables.times import SHIFT, Span, SpanColumns, read_span
+from csa_milp.io.tables.units import ratio, unit_in
+
+_NAME = ("vehicle|vehicle name|vehicle type", "name", "type")
+# The columns, by the setting that stands in for an empty cell.
+_COLUMNS = {
+    "speed": (SPEED,),
+    "fixed cost": ("fixed cost|cost per trip|cost per day",),
+    "cost per distance": (COST_PER_DISTANCE,),
+    "vehicle cost per hour": ("cost per hour|driver cost per hour|wage|wage per hour",),
+}
+_COUNT = ("vehicles|count|how many|number of vehicles|quantity",)
+HEADINGS = (_NAME, *_COLUMNS.values(), _COUNT, *SHIFT)
+
+
+class _Value(NamedTuple):
+    number: float
+    heading: str  # which may name its unit
+
+
+@dataclass(frozen=True)
+class _Vehicle:
+    name: str | None
+    values: dict[str, _Value]  # by setting
+    count: int | None
+    shift: Span | None
+
+
+@dataclass(frozen=True)
+class Fleet:
+    settings: Settings
+    vehicles: list[_Vehicle]
+
+    @property
+    def load_unit(self) -> str | None:
+        units = (unit_in(vehicle.values["vehicle capacity"].heading) for vehicle in self.vehicles)
+        return next(filter(None, units), None)
+
+    @property
+    def lengths(self) -> set[str]:
+        """The units of distance that speeds and costs name."""
+        headings = (value.heading for v in self.vehicles for value in v.values.values())
+        return set(filter(None, map(length_in, headings)))
+
+    @property
+    def largest(self) -> float:
+        return max(map(self._capacity, self.vehicles), default=math.nan)
+
+    def document(self, length: str | None) -> Any:
+        """State speeds and costs in the unit of the distances, if that is known."""
+        if length is None and len(self.lengths) > 1:
+            cause = "speed and cost mix km and miles; use the unit of the distances"
+            self.settings.fault("speed", cause)
+
+        def scale(value: _Value) -> float:
+            unit = length_in(value.heading)
+            return KILOMETRES[unit] / KILOMETRES[length] if unit and length else 1
+
+        kinds = []
+        for vehicle in self.vehicles:
+            speed, rate = vehicle.values["speed"], vehicle.values["cost per distance"]
+            kinds.append(
+                {
+                    "name": vehicle.name,
+                    "capacity": self._capacity(vehicle),
+                    "speed": speed.number * scale(speed),
+                    "fixed_cost": vehicle.values["fixed cost"].number,
+                    "cost_per_distance": rate.number / scale(rate),
+                    "vehicles": vehicle.count,
+                    "cost_per_hour": vehicle.values["vehicle cost per hour"].number,
+                    "shift": vehicle.shift,
+                }
+            )
+        return kinds[0] if kinds and kinds[0]["name"] is None else kinds
+
+    def _capacity(self, vehicle: _Vehicle) -> float:
+        capacity, heading = vehicle.values["vehicle capacity"]
+        unit, target = unit_in(heading), self.load_unit
+        factor = ratio(unit, target) if unit and target else 1
+        if factor is None:
+            self.settings.fault("vehicle capacity", f"capacities mix {unit} and {target}")
+        return capacity * float(factor or 1)
+
+
+def read_fleet(settings: Settings, table: Table | None) -> Fleet:
+    ends = [
+        (settings.cell(name), (settings.rows.get(name), settings.column))
+        for name in ("vehicle start", "vehicle end")
+    ]
+    shift = read_span(settings.table, ends)
+    if table is not None:
+        return Fleet(settings, _listed(settings, table, shift))
+    values = {name: _setting(settings, name) for name in ("vehicle capacity", *_COLUMNS)}
+    row = settings.rows.get("vehicles")
+    count = _count(settings.table, row, settings.column) if row else None
+    return Fleet(settings, [_Vehicle(None, values, count, shift)])
+
+
+def _listed(settings: Settings, table: Table, shift: Span | None) -> list[_Vehicle]:
+    name_column, count_column = table.required(_NAME), table.column(_COUNT)
+    columns = {name: table.column(headings) for name, headings in _COLUMNS.items()}
+    columns["vehicle capacity"] = table.take(table.matching(CAPACITY))
+    shifts, vehicles, overridden = SpanColumns.find(table, SHIFT), [], {"vehicles", *columns}
+    for name, row in table.definitions(name_column, Names("vehicle")):
+        values = {}
+        for setting, column in columns.items():
+            has_default = setting in settings.rows or setting == "vehicle cost per hour"
+            if column is not None and (row.cells[column] or not has_default):
+                number = table.number(row, column, _sign(setting), money="cost" in setting)
+                values[setting] = _Value(number, table.heading(column))
+            else:
+                values[setting] = _setting(settings, setting)
+                overridden.discard(setting)
+        counted = count_column is not None and row.cells[count_column]
+        count = _count(table, row, count_column) if counted and count_column is not None else 1
+        vehicles.append(_Vehicle(name, values, count, shifts.read(row) or shift))
+    for setting in sorted(overridden & settings.rows.keys()):
+        doubt = f"{settings.spelled(setting)!r} is not used, as {table.source} lists the vehicles"
+        settings.table.warn(settings.rows[setting], None, doubt)
+    table.finish(f"{len(vehicles)} kinds of vehicle: {'; '.join(str(v.name) for v in vehicles)}")
+    return vehicles
+
+
+def _sign(setting: str) -> Sign:
+    return "non-negative" if "cost" in setting else "positive"
+
+
+def _setting(settings: Settings, name: str) -> _Value:
+    if name == "vehicle cost per hour" and name not in settings.rows:
+        return _Value(0.0, "")
+    return _Value(settings.required(name, _sign(name)), settings.spelled(name))
+
+
+def _count(table: Table, row: Row, column: int) -> int | None:
+    if means("unlimited|no ?limit|any", row.cells[column]):
+        return None
+    count = table.number(row, column)
+    if count % 1 > 0:
+        table.fault(row, column, f"must be a whole number, found {count:g}")
+    return None if math.isnan(count) else int(count)

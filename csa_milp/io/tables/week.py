@@ -1,0 +1,133 @@
+"""Reads every table that can be read, and puts them together as an instance's document."""
+
+import math
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from csa_milp.io.tables import crops, groups, places, shares, stops, vehicles
+from csa_milp.io.tables.names import Names
+from csa_milp.io.tables.orders.lookup import Lookup
+from csa_milp.io.tables.orders.reading import Order, read_orders
+from csa_milp.io.tables.settings import Settings
+from csa_milp.io.tables.source import Source
+from csa_milp.io.tables.table import Table
+from csa_milp.io.tables.travel import Round, Travel, find_travel
+from csa_milp.io.tables.units import unit_in
+
+
+@dataclass
+class _Week:
+    """What has been read so far. A table that is faulty throughout stays None."""
+
+    settings: Settings | None = None
+    fleet: vehicles.Fleet | None = None
+    grown: crops.Crops | None = None
+    paces: tuple[Table, int] | None = None
+    boxes: shares.Shares = field(default_factory=dict)
+    sites: places.Places | None = None
+    customers: places.Places | None = None
+    orders: dict[str, Order] = field(default_factory=dict)
+
+
+def read_week(source: Source, roads: Path | None) -> dict[str, Any]:
+    """The result means nothing if a fault was logged."""
+    week, log = _read_tables(source), source.log
+    settings, fleet, grown, boxes = week.settings, week.fleet, week.grown, week.boxes
+    served = stops.gather(week.customers, week.sites, week.orders) if week.customers else []
+    ordered = {crop for stop in served for crop in stop.crops(boxes)}
+    document: dict[str, Any] = {"format": "csa-instance/1"}
+    if grown and week.paces:
+        with log.carrying_on():
+            document["groups"] = groups.read_groups(*week.paces, grown, ordered)
+        if idle := [crop for crop in grown.names if crop not in ordered]:
+            log.read.add("", f"nobody ordered {', '.join(idle)}, so none is picked")
+    if not (settings and fleet and grown and week.customers):
+        return document
+    loads = grown.unit_loads(fleet.load_unit, ordered)
+    for stop in served:
+        stops.check_load(stop, boxes, loads, fleet.largest)
+    listed = [p for table in (week.sites, week.customers) if table for p in table.places.values()]
+    # With no order to go by, the faults of every position are still worth listing.
+    visited = [stop.place for stop in served] or [place for place in listed if not place.site]
+    with log.carrying_on():
+        travel = find_travel(Round(source, settings, listed, visited, fleet.lengths), roads)
+        minutes = settings.optional("stop minutes", "non-negative") or 0
+        document |= _day(settings, travel) | {
+            "products": grown.products(loads),
+            "fleet": fleet.document(travel.unit),
+            "labels": _labels(settings, travel, fleet.load_unit or grown.load_unit, boxes),
+            "customers": [
+                stops.customer(stop, boxes, list(grown.names), minutes, degrees) | drawn
+                for stop, degrees, drawn in zip(
+                    served, travel.degrees[1:], travel.drawn[1:], strict=False
+                )
+            ],
+        }
+    return document
+
+
+def _read_tables(source: Source) -> _Week:
+    week, log, sheets = _Week(), source.log, source.sheets
+    with log.carrying_on():
+        week.settings = source.settings()
+        week.settings.answers(Path())  # They are in use already; this lists their faults.
+        listed = source.table("vehicles", vehicles.HEADINGS) if "vehicles" in sheets else None
+        week.fleet = vehicles.read_fleet(week.settings, listed)
+    with log.carrying_on():
+        constant = week.settings.constant() if week.settings else math.nan
+        week.grown = crops.read_crops(source.table("crops", crops.HEADINGS), constant)
+    with log.carrying_on():
+        if "sites" in sheets:
+            week.sites = places.read_sites(source.table("sites", places.HEADINGS))
+        table = source.table("customers", places.HEADINGS)
+        week.customers = places.read_customers(table, week.sites)
+    with log.carrying_on():
+        table = source.table("groups", groups.HEADINGS)
+        week.paces = table, groups.pace_column(table)
+    if week.grown:
+        of_paces = unit_in(week.paces[0].heading(week.paces[1])) if week.paces else None
+        week.grown.assumed_unit = of_paces or (week.fleet.load_unit if week.fleet else None)
+    with log.carrying_on():
+        _read_orders(source, week)
+    return week
+
+
+def _read_orders(source: Source, week: _Week) -> None:
+    exported, grown = source.sheets.all("orders", source.log), week.grown
+    if grown and "shares" in source.sheets:
+        table = source.table("shares", shares.HEADINGS)
+        week.boxes = shares.read_shares(table, grown, source.answers)
+    if grown and week.customers:
+        products = Names.of("crop or share" if week.boxes else "crop", [*grown.names, *week.boxes])
+        sites = week.sites.names if week.sites else Names("site")
+        ignored = Names.of("name", source.answers.ignore)
+        lookup = Lookup(week.customers, sites, grown, products, source.answers, ignored)
+        week.orders = read_orders(exported, lookup, source.log)
+
+
+def _day(settings: Settings, travel: Travel) -> dict[str, Any]:
+    texts = {label: settings.text(f"farm {label}") for label in ("address", "phone", "notes")}
+    labels = {label: text for label, text in texts.items() if text} | travel.degrees[0]
+    return {
+        "name": settings.text("name") or settings.text("farm name"),
+        "freshness_constant": settings.constant(),
+        "min_freshness": settings.optional("min freshness", "any"),
+        "age_from": settings.age_from(),
+        "packing_hours": (settings.optional("packing minutes", "non-negative") or 0) / 60,
+        "farm": {**travel.drawn[0], "labels": labels or None},
+        "distances": travel.distances,
+        "drive_hours": travel.hours,
+    }
+
+
+def _labels(
+    settings: Settings, travel: Travel, load_unit: str | None, boxes: shares.Shares
+) -> dict[str, Any] | None:
+    labels = {
+        "currency": settings.text("currency"),
+        "distance_unit": travel.unit,
+        "load_unit": load_unit,
+        "shares": {name: {c: float(n) for c, n in box.items()} for name, box in boxes.items()},
+    }
+    return {key: value for key, value in labels.items() if value} or None
