@@ -63,6 +63,9 @@ class Crops:
         """Return what one unit of each crop takes of a vehicle's capacity."""
         target = capacity_unit or self.load_unit
         loads = {name: self._load(name, target) for name in self.crops}
+        if capacity_unit and self.assumed_unit not in (None, capacity_unit) and self._assumes():
+            doubt = f"crops without a 'unit' are counted in {self.assumed_unit} like the paces"
+            self.table.warn(None, None, f"{doubt}, but vehicles are loaded by {capacity_unit}")
         unknown = [name for name, load in loads.items() if load is None and name in needed]
         if target or any(crop.load is not None for crop in self.crops.values()):
             for name in unknown:
@@ -74,6 +77,9 @@ class Crops:
             doubt = "crops are counted in different units, which all fill a vehicle alike"
             self.table.warn(None, None, f"{doubt}; add a column 'kg per unit'")
         return {name: 1.0 if load is None else load for name, load in loads.items()}
+
+    def _assumes(self) -> bool:
+        return any(not crop.unit and crop.load is None for crop in self.crops.values())
 
     def _load(self, name: str, target: str | None) -> float | None:
         load, unit = self.crops[name].load, self.unit(name)

@@ -6,7 +6,7 @@ from itertools import permutations
 from typing import NamedTuple
 
 from csa_milp.io.delimited import Row
-from csa_milp.io.tables.headings import says
+from csa_milp.io.tables.headings import means, says
 from csa_milp.io.tables.lengths import HOURS, KILOMETRES, length_in, time_in
 from csa_milp.io.tables.names import Names
 from csa_milp.io.tables.table import Table, is_total
@@ -17,12 +17,8 @@ _TO = f"(to|destination|dest|target|end|nach|vers|arrivee){_ENDS}"
 _DISTANCE = (
     "dist|distances?|length|entfernung|strecke|distanz|distancia|kms?|miles|(kilo)?met(er|re)s"
 )
-_DURATION = "durations?|time|traveltime|dauer|fahrzeit|duree|hours|minutes|mins?|seconds"
-HEADINGS = (
-    ("from|origin|from id|origin id|input id|source",),
-    ("to|destination|to id|destination id|target id|target",),
-    ("distance|distance km|km|distance miles|miles|duration|minutes",),
-)
+_DURATION = "durations?|time|travel ?time|dauer|fahrzeit|duree|hours|minutes|mins?|seconds"
+_COST = "(total )?cost|value"  # what a network analysis calls whatever it minimised
 
 Leg = tuple[str | None, str | None, Row, int]  # from, to, and the cell of its value
 
@@ -43,6 +39,11 @@ class _Quantity(NamedTuple):
 
 _LENGTH = _Quantity("distance", _DISTANCE, KILOMETRES, length_in)
 _TIME = _Quantity("duration", _DURATION, HOURS, time_in)
+
+
+def is_heading(cell: str, sites: Names) -> bool:
+    known = means(f"{_FROM}|{_TO}", cell) or says(f"{_DISTANCE}|{_DURATION}", cell)
+    return bool(sites.get(cell)) or (known and not re.search(r"\d", cell))
 
 
 def read_matrices(
@@ -66,6 +67,9 @@ def read_matrices(
             for row in _without_totals(table, sites)
         ]
         listed = _listed(table, ends, wanted, quantity)
+        if listed is None and (cost := table.take(table.matching(_COST))) is not None:
+            table.warn(None, cost, f"is taken for the {quantity.name}; if it is, call it so")
+            listed = _matrix(table, [(*end, cost) for end in ends], wanted, quantity, "", cost)
         if listed is None:
             raise table.missing([quantity.name], "; times alone go in a table 'durations'")
         matrix, beside = listed, None if of_durations else _listed(table, ends, wanted, _TIME)
@@ -107,6 +111,9 @@ def _matrix(
         if row.cells[column] not in ("", "-"):
             read[start, end] = _value(table, row, column, quantity)
     unit = quantity.unit_in(heading) or next((u for _, u in read.values() if u), None)
+    unit = unit or quantity.unit_in(
+        re.sub(r"\b\w\b(?!\))", "", table.title)
+    )  # not the s of "Elm's"
     known = {
         pair: value * quantity.units[own] / quantity.units[unit] if own and unit else value
         for pair, (value, own) in read.items()
@@ -131,6 +138,8 @@ def _value(table: Table, row: Row, column: int, quantity: _Quantity) -> tuple[fl
     text = row.cells[column]
     if quantity is _TIME and (clock := re.fullmatch(r"(\d+):(\d\d)(?::(\d\d))?", text)):
         return int(clock[1]) + int(clock[2]) / 60 + int(clock[3] or 0) / 3600, "hours"
+    if quantity is _TIME and (spoken := re.fullmatch(r"(\d+) ?h\w* (\d+) ?min\w*", text)):
+        return int(spoken[1]) + int(spoken[2]) / 60, "hours"
     parts = re.fullmatch(r"([\d., ]*\d) ?([A-Za-z]+)", text)
     if parts and (unit := quantity.unit_in(parts[2])):
         cells = [*row.cells[:column], parts[1]]

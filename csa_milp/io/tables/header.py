@@ -72,6 +72,7 @@ def _ignore_columns(table: Table, ignored: set[str]) -> None:
 
 
 def _set_titles_aside(table: Table, rows: list[Row]) -> None:
+    table.title = " ".join(cell for row in rows for cell in row.filled)
     for row in rows:
         if len(row.filled) >= len(table.header.filled) > 1 and is_number(row.filled[-1]):
             cause = f"{row.excerpt} looks like data, but the header is on row {table.header.number}"

@@ -12,18 +12,23 @@ ADDRESS = "address[0-9]?|street|adresse?|strasse|direccion|indirizzo"
 PHONE = "(tele)?phone|mobile|tel|telefon[eo]?|telefoon|cell"
 PRICE = "prices?|preis|prix|precio|prezzo|prijs"
 _HARMLESS = (
-    f"{ADDRESS}|{PHONE}|{PRICE}|e ?mail|courriel|city|town|zip|zipcode|post ?code|postal|province"
+    f"{ADDRESS}|{PHONE}|{PRICE}|e ?mails?|courriel|city|town|zip|zipcode|post ?code|postal|province"
     "|country|county|region|plz|ort|ville|(sub)?total|summe|betrag|montant|tax(es)?|vat|mwst|tva"
-    "|fees?|discounts?|coupon|currency|paid|payments?|sales|balance|tips?|duties|card|invoice"
+    "|fees?|discounts?|coupon|currency|paid|payments?|sales|balance|tip|duties|card|invoice"
     "|ids?|fid|uuid|ref|reference|sku|barcode|url|link|website|category|vendor|producer|supplier"
     "|catalog|brand|marketing|newsletter|device|source|channel|risk|employee|staff|cashier"
     "|time ?zone|language|tracking|taxable|billing|company|receipt|token|colou?r|family|variety"
-    "|temp controlled|requires shipping|customer (code|number|no)|member (code|number|no|since)"
+    "|temp controlled|customer (code|number|no)|member (code|number|no|since)"
 )
 # Beside one of these words, even a price or a code may tell one order from another.
 _TELLING = (
     "cancel\\w*|refund\\w*|status|size|pack\\w*|variant|option|point|quantity|qty|weight|hours?"
     "|minutes?|slot|window|pick ?up|drop|shares?|max\\w*|limit|per|boxes|load|capacity"
+    "|distribution|route|week|day"
+)
+_PADDING = (
+    "order|customer|member|your|number|no|nr|code|amount|due|to|pay|item|net|gross|method|contact"
+    "|shipping|delivery|line|of|home|work|what|is|state|grand|user|[12]"
 )
 _CURRENCY = re.compile(r"[(\[] ?([$€£]|eur|usd|gbp|chf|cad|aud) ?[)\]]", re.IGNORECASE)
 
@@ -47,12 +52,16 @@ def means(pattern: str, text: str) -> bool:
     return bool(re.fullmatch(pattern, words(text)))
 
 
+def is_blank(text: str) -> bool:
+    return text in ("", "-", "\u2013", "\u2014")
+
+
 def is_yes(text: str) -> bool:
-    return text in ("✓", "✔") or means("yes|y|true|1|x|ja|oui|si|wahr|vrai", text)
+    return text in ("✓", "✔", "✅") or means("yes|y|true|1|x|ja|oui|si|wahr|vrai", text)
 
 
 def is_no(text: str) -> bool:
-    return not is_yes(text) and means("|no|n|false|0|none|null|n per a|nein|non|nee|falsch", text)
+    return is_blank(text) or means("no|n|false|0|none|null|n per a|nein|non|nee|falsch|faux", text)
 
 
 def is_money(heading: str) -> bool:
@@ -65,3 +74,12 @@ def is_harmless(heading: str) -> bool:
     if says(PRICE, outside) and not says("point|option|variant", outside):
         return True
     return (says(_HARMLESS, outside) and not says(_TELLING, outside)) or means("no|nr", outside)
+
+
+def is_only_harmless(heading: str) -> bool:
+    """The same, where any other word may be a crop's name, as in "Family salad"."""
+    word = f"(?:{_HARMLESS}|{_PADDING})"
+    is_price = says(PRICE, heading) and not re.search(r"\d", heading)
+    return is_harmless(heading) and (
+        is_price or means(f"{word}( {word})*", _CURRENCY.sub("", heading))
+    )

@@ -12,8 +12,9 @@ from csa_milp.io.tables.positions import Point, farm_position
 from csa_milp.io.tables.settings import Settings
 
 FAR = 500  # No day's round has stops this many km or miles away, so such numbers are metres.
+DOUBTFUL = 150  # Stops this far away are possible, but so are metres in a village.
 _GRID_ORIGIN = 100_000  # A national grid counts its metres from far away.
-_DEGREES_AROUND = 1.5  # Stops within this of a farm that is well away from (0, 0) are in degrees.
+_DEGREES_AROUND = 1.5  # some 150 km
 
 
 @dataclass(frozen=True)
@@ -23,9 +24,12 @@ class Located:
 
 
 def locate(
-    settings: Settings, stops: Sequence[Place], said: str | None, optional: bool
+    settings: Settings, stops: Sequence[Place], said: str | None, optional: bool, has_lengths: bool
 ) -> Located | None:
-    """Return None if a position is lacking: a fault, unless `optional`. `said` is their unit."""
+    """Return None if a position is lacking, which is a fault unless `optional`.
+
+    `said` is the unit that the user gave, and `has_lengths` whether speeds or costs name one.
+    """
     farm, driven = farm_position(settings), [stop for stop in stops if not stop.collects]
     lacking = [stop for stop in driven if not stop.position.given(stop.row)]
     if optional and (lacking or not farm):
@@ -43,17 +47,20 @@ def locate(
         return None
     if any(math.isnan(point.x + point.y) for point in (farm, *points.values())):
         return None
-    unit = _unit(settings, farm, driven, list(points.values()), said)
+    if farm.in_degrees and said not in (None, "degrees"):
+        settings.fault("coordinates", f"coordinates in {said} need 'farm x' and 'farm y'")
+        return None
+    unit = _unit(farm, driven, list(points.values()), said, has_lengths)
     found = [farm, *(points.get(stop.name, farm) for stop in stops)]
     if unit != "degrees":
         return Located([(point.x, point.y) for point in found], unit)
     located = Located([(point.y, point.x) for point in found], unit)
-    _check_degrees(settings, stops, located.positions)
+    _check_degrees(settings, stops, located.positions, farm.in_degrees)
     return located
 
 
 def _unit(
-    settings: Settings, farm: Point, stops: list[Place], points: list[Point], said: str | None
+    farm: Point, stops: list[Place], points: list[Point], said: str | None, has_lengths: bool
 ) -> str | None:
     if said or not stops:
         return said or ("degrees" if farm.in_degrees else None)
@@ -62,26 +69,34 @@ def _unit(
     columns = stops[0].position
     if columns.length:
         return columns.length
-    away = [math.hypot(point.x - farm.x, point.y - farm.y) for point in points]
-    from_origin, on_earth = math.hypot(farm.x, farm.y), abs(farm.x) <= 180 and abs(farm.y) <= 90
-    if (
-        on_earth
-        and 0 < median(away) <= _DEGREES_AROUND < from_origin / 3
-        and farm.x % 1 + farm.y % 1
-    ):
+    table, column = columns.table, min(columns.columns.values())
+    away = median(math.hypot(point.x - farm.x, point.y - farm.y) for point in points)
+    if _look_like_degrees(farm, points, away):
         unit, reading = "degrees", "degrees of longitude (x) and latitude (y)"
-    elif (median(away) > FAR or from_origin > _GRID_ORIGIN) and settings.spelled(
-        "speed"
-    ) != "speed":
+    elif (away > FAR or math.hypot(farm.x, farm.y) > _GRID_ORIGIN) and has_lengths:
         unit = reading = "metres"
     else:
+        if away > DOUBTFUL:
+            doubt = f"most stops are {away:.0f} or more from the farm, which may be metres"
+            table.warn(None, column, f"{doubt}; pass --coordinates metres, km or miles")
         return None
     doubt = f"x and y look like {reading}, and are read so; say so with --coordinates {unit}"
-    columns.table.warn(None, min(columns.columns.values()), f"{doubt}, or else km or miles")
+    table.warn(None, column, f"{doubt}, or else km or miles")
     return unit
 
 
-def _check_degrees(settings: Settings, stops: Sequence[Place], found: list[Position]) -> None:
+def _look_like_degrees(farm: Point, points: list[Point], away: float) -> bool:
+    """They lie close together, well away from (0, 0), and are no whole numbers."""
+    on_earth = all(abs(point.x) <= 180 and abs(point.y) <= 90 for point in (farm, *points))
+    has_fractions = any(point.x % 1 or point.y % 1 for point in points)
+    clustered = 0 < away <= _DEGREES_AROUND < math.hypot(farm.x, farm.y) / 3
+    return on_earth and has_fractions and clustered
+
+
+def _check_degrees(
+    settings: Settings, stops: Sequence[Place], found: list[Position], sure: bool
+) -> None:
+    """`sure` says that the farm's position is in degrees for certain."""
     cause = "these are no degrees; give every position in the same way, or pass --coordinates"
     if abs(found[0][0]) > 90 or abs(found[0][1]) > 180:
         settings.fault("farm x", cause)
@@ -92,4 +107,6 @@ def _check_degrees(settings: Settings, stops: Sequence[Place], found: list[Posit
             table.fault(stop.row, column, cause)
         elif (far := geometry.distances([found[0], (latitude, longitude)], True, 1)[0][1]) > FAR:
             doubt = f"{stop.name!r} is {far:.0f} km from the farm; check the signs and the order"
-            table.warn(stop.row, column, doubt)
+            doubt += ", and that all positions are in degrees"
+            report = table.warn if sure and "x" not in stop.position.columns else table.fault
+            report(stop.row, column, doubt)

@@ -5,7 +5,7 @@ from statistics import median
 
 from csa_milp.io.tables.distances import Matrix
 from csa_milp.io.tables.lengths import HOURS, KILOMETRES
-from csa_milp.io.tables.locating import FAR
+from csa_milp.io.tables.locating import DOUBTFUL, FAR
 
 # A road is never shorter than the direct line, give or take rounding, and seldom twice as long.
 _DETOURS = (0.9, 2.0)
@@ -37,7 +37,8 @@ def length_unit(
         table.warn(None, column, f"{doubt}, or else km, miles or feet")
         return "metres"
     detour = median(detours) * KILOMETRES[of_vehicles or "km"] if detours else 1
-    if in_metres or not _DETOURS[0] <= detour <= _DETOURS[1]:
+    is_long = not detours and bool(from_farm) and median(from_farm) > DOUBTFUL
+    if is_long or not _DETOURS[0] <= detour <= _DETOURS[1]:
         sign = f"{detour:.2g} times the direct lines" if detours else "very long"
         doubt = f"read as {of_vehicles or 'km'}, the distances are {sign}"
         table.warn(None, column, f"{doubt}; pass --distance-unit km, miles, metres or feet")

@@ -15,6 +15,10 @@ COLLECTED = (
     "pick ?up|picks? up|collect\\w*|click and collect|take ?away|\\w*abhol\\w*|ab hof|retrait"
     "|\\w*(op|af)halen|recog\\w*|ritiro"
 )
+DELIVERED = (
+    "\\w*deliver\\w*|ship\\w*|van|truck|bike|courier|post|home|door\\w*|flat rate|standard|express"
+    "|\\w*liefer\\w*|\\w*versand|livraison|domicil\\w*|envio|entrega|consegna|bezorg\\w*"
+)
 METHOD = "((shipping|delivery|fulfill?ment) (method|type|option)|versandart|lieferart)"
 
 _CUSTOMER = ("customer|customer name|member|member name|client", "name|full name")
@@ -23,7 +27,7 @@ _DROP_SITE = ("drop site|pickup site|pickup location|pickup point|drop point|sit
 _AT_THE_FARM = ("at the farm|at farm|collects|collects at the farm|farm pickup",)
 _STOP = ("stop minutes|minutes per stop|stop min|service minutes",)
 _TOWN = "city|town|zip|zip code|post ?code|postal code|plz|ort|ville"
-_AT_HOME = "|none|no|home|delivery|home delivery|delivered"
+_AT_HOME = "home|delivery|home delivery|delivered"
 HEADINGS = (
     _CUSTOMER,
     _SITE,
@@ -77,12 +81,16 @@ def read_customers(table: Table, sites: Places | None) -> Places:
     delivered = [
         column
         for column in table.matching(METHOD)
-        if not any(says(COLLECTED, row.cells[column]) for row in table.rows)
+        if all(_is_delivery(row.cells[column]) for row in table.rows)
     ]
     members = sum(place.site is not None for place in customers.places.values())
     summary = f"{len(customers.places)} customers" + f", {members} at drop sites" * bool(members)
     table.finish(summary, harmless=[*delivered, *table.matching("hub|state|contact( name)?")])
     return customers
+
+
+def _is_delivery(method: str) -> bool:
+    return not method or (says(DELIVERED, method) and not says(COLLECTED, method))
 
 
 def _name_column(table: Table) -> int:
@@ -137,7 +145,7 @@ def _label_columns(table: Table) -> dict[str, list[int]]:
 
 def _at_site(place: Place, column: int, sites: Names) -> Place:
     table, text = place.position.table, place.row.cells[column]
-    if not sites.get(text) and means(_AT_HOME, text):
+    if not sites.get(text) and (is_no(text) or means(_AT_HOME, text)):
         return place
     if not sites.get(text) and means("(at )?(the )?farm", text):
         return replace(place, collects=True)

@@ -38,6 +38,12 @@ _LINKS = (
     rf"!3d({_DECIMAL})!4d({_DECIMAL})",
     rf"(?:[?&](?:q|query|ll)=|@|^geo:)({_DECIMAL}),({_DECIMAL})",
 )
+_PLAIN_PAIR = re.compile(r"-?\d{1,2}\.\d+[,; ]+-?\d{1,3}\.\d+")
+# GeoJSON's brackets and KML's three numbers have the longitude first.
+_EAST_FIRST = (
+    rf"\[ ?({_DECIMAL}), ?({_DECIMAL}) ?\]",
+    rf"(-?\d+\.\d+),({_DECIMAL}),{_DECIMAL}",
+)
 _PAIRS = (
     r"(.+[NS])[,; ]+(.+[EW])",
     r"([^;]+); ?([^;]+)",
@@ -97,16 +103,18 @@ def farm_position(settings: Settings) -> Point | None:
 
 
 def _one_cell_columns(table: Table) -> list[int]:
-    """A "location" may be a position, or only a village."""
-    return [
-        column
-        for column in table.spare()
-        if any(_WKT.fullmatch(row.cells[column]) for row in table.rows)
-        or (
-            means(_ONE_CELL, table.heading(column))
-            and any(re.search(r"\d[.,°]\d.*\d[.,°]\d", row.cells[column]) for row in table.rows)
-        )
-    ]
+    """A "location" may be a position or only a village, and any column may hold positions."""
+    found = []
+    for column in table.spare():
+        cells = [row.cells[column] for row in table.rows if row.cells[column]]
+        named = means(_ONE_CELL, table.heading(column))
+        if (
+            any(map(_WKT.fullmatch, cells))
+            or all(map(_PLAIN_PAIR.fullmatch, cells))
+            or (named and any(re.search(r"\d[.,°] ?\d.*\d[.,°] ?\d", cell) for cell in cells))
+        ):
+            found.append(column)
+    return found
 
 
 def _point(table: Table, cells: dict[str, tuple[Row, int]]) -> Point:
@@ -123,16 +131,17 @@ def _one_cell(table: Table, row: Row, column: int) -> Point:
     if wkt := _WKT.fullmatch(text):
         x, y = float(wkt[1]), float(wkt[2])
         return Point(x, y, abs(x) <= 180 and abs(y) <= 90)
-    bare = text.strip("()[] ")
-    matches = [re.search(link, text) for link in _LINKS] + [re.fullmatch(p, bare) for p in _PAIRS]
-    pair = next(filter(None, matches), None)
+    east_first = next(filter(None, (re.fullmatch(p, text) for p in _EAST_FIRST)), None)
+    matches = [re.search(link, text) for link in _LINKS]
+    matches += [re.fullmatch(pair, text.strip("() ")) for pair in _PAIRS]
+    pair = east_first or next(filter(None, matches), None)
     if pair is None:
         cause = f"{text!r} is not a position" if text else "the position is missing"
         table.fault(row, column, f"{cause}; expected latitude and longitude, as in 44.47, -72.8")
         return Point(math.nan, math.nan, True)
-    latitude, longitude = pair.groups()[
-        :: -1 if says("^(lon|lng)\\w*", table.heading(column)) else 1
-    ]
+    heading = table.heading(column)
+    turned = says("^(lon|lng)\\w*", heading) or (east_first and not says("^lat\\w*", heading))
+    latitude, longitude = pair.groups()[:: -1 if turned else 1]
     y = _degrees(table, row, column, "latitude", latitude)
     return Point(_degrees(table, row, column, "longitude", longitude), y, True)
 

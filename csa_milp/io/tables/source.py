@@ -1,16 +1,16 @@
 """The files of one import, with what the user has said about them."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+from csa_milp.io.delimited import heading_key
 from csa_milp.io.tables import settings
 from csa_milp.io.tables.answers import Answers
 from csa_milp.io.tables.header import find_table
 from csa_milp.io.tables.log import Log
-from csa_milp.io.tables.names import Names
 from csa_milp.io.tables.sheets import Sheets
-from csa_milp.io.tables.table import Headings, Table, recogniser
+from csa_milp.io.tables.table import Headings, Table, keys
 
 
 @dataclass(frozen=True)
@@ -19,10 +19,14 @@ class Source:
     answers: Answers
     log: Log
 
-    def table(self, kind: str, headings: Iterable[Headings], *names: Names) -> Table:
+    def table(self, kind: str, headings: Iterable[Headings]) -> Table:
+        known = {key for group in headings for key in keys(*group)}
+        return self.table_with(kind, lambda cell: heading_key(cell) in known)
+
+    def table_with(self, kind: str, is_heading: Callable[[str], bool]) -> Table:
         implied = ["setting", "value"] if kind == "settings" else None
         sheet = self.sheets.one(kind, self.log)
-        return find_table(sheet, recogniser(headings, *names), self.answers, self.log, implied)
+        return find_table(sheet, is_heading, self.answers, self.log, implied)
 
     def settings(self) -> settings.Settings:
         return settings.read_settings(self.table("settings", settings.HEADINGS))

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -37,6 +37,7 @@ class Table:
     rows: list[Row]  # each as wide as the header
     mark: str | None  # the decimal mark, if the file shows it
     log: Log
+    title: str = ""  # what stands above the header
     used: set[int] = field(default_factory=set)
     marks: dict[int, str | None] = field(default_factory=dict)  # of columns that show their own
 
@@ -191,9 +192,3 @@ class Table:
         heading = self.heading(column)
         numbers_the_rows = column == 0 and not heading
         return numbers_the_rows or is_harmless(heading) or says(NOTES, heading)
-
-
-def recogniser(headings: Iterable[Headings], *names: Names) -> Callable[[str], bool]:
-    """Return a test for the cells of a header."""
-    known = {key for group in headings for key in keys(*group)}
-    return lambda cell: heading_key(cell) in known or any(n.get(cell) for n in names)

@@ -18,8 +18,8 @@ SHIFT = (
     ("shift",),
 )
 WINDOW = (
-    ("window from|window start|window opens|opens|open|from|earliest|deliver from|start",),
-    ("window to|window end|window closes|closes|close|to|until|latest|deliver by|end",),
+    ("window from|window start|window opens|opens|open|from|earliest|deliver from",),
+    ("window to|window end|window closes|closes|close|to|until|latest|deliver by",),
     ("window|delivery window|time window|pickup window|opening hours",),
 )
 
@@ -51,7 +51,7 @@ def parse_time(text: str) -> float:
         if minute not in "03" or clock["mark"] not in ".,":
             raise ValueError(f"{text!r} is unclear as a time; write it as hours:minutes")
         minute += "0"
-    if int(minute) > 59 or hour > (12 if clock["half"] else 47):
+    if int(minute) > 59 or hour > (12 if clock["half"] else 47 if clock["mark"] == ":" else 24):
         raise ValueError(f"{text!r} is not a time; write it as hours:minutes")
     if clock["half"]:
         hour = hour % 12 + (12 if clock["half"] == "p" else 0)
@@ -69,7 +69,13 @@ class SpanColumns:
 
     @classmethod
     def find(cls, table: Table, headings: tuple[Headings, ...]) -> "SpanColumns":
-        return cls(table, *map(table.column, headings))
+        """A column with no time in it, such as a shift of "early" and "late", stays unused."""
+        found = list(map(table.column, headings))
+        for column in found:
+            cells = [table.text(row, column).casefold() for row in table.rows]
+            if any(cells) and not any(re.search(r"\d|noon|midday|midnight", c) for c in cells):
+                table.used -= {column}
+        return cls(table, *(column if column in table.used else None for column in found))
 
     def read(self, row: Row) -> Span | None:
         cells = [(row, self.start), (row, self.end)]

@@ -54,10 +54,11 @@ class Round:
         return None if matrix is None else [[matrix[a][b] for b in at] for a in at]
 
     def unit_for(self, given: str | None) -> str | None:
-        """Choose the instance's unit of distance: that of the vehicles, if they agree on one."""
-        if len(self.lengths) == 1:
-            return next(iter(self.lengths))
-        return "km" if given and (self.lengths or given != "miles") else given
+        """Choose the instance's unit of distance: km, unless all that name one say miles."""
+        named = self.lengths | ({given} if given else set())
+        if named == {"miles"}:
+            return "miles"
+        return "km" if given or len(named) == 1 else None
 
 
 def find_travel(round_: Round, roads: Path | None) -> Travel:
@@ -65,7 +66,9 @@ def find_travel(round_: Round, roads: Path | None) -> Travel:
     tabled = "distances" in source.sheets and not roads
     optional = tabled or bool(roads and roads.suffix.lower() == ".json")
     optional = optional or len(round_.driven) == 1
-    located = locate(round_.settings, round_.stops, answers.coordinates, optional)
+    located = locate(
+        round_.settings, round_.stops, answers.coordinates, optional, bool(round_.lengths)
+    )
     travel = _on_the_map(round_, located)
     if roads:
         for kind in ("distances", "durations"):
@@ -121,11 +124,11 @@ def _as_the_crow_flies(round_: Round, located: Located, travel: Travel) -> None:
 
 def _read(round_: Round, kind: str) -> tuple[distances.Matrix, distances.Matrix | None]:
     names = Names.of("site", (place.name for place in round_.listed))
-    if names.get(round_.farm_name) and any(s.name == round_.farm_name for s in round_.stops):
+    if names.get(round_.farm_name) in (s.name for s in round_.stops if not s.collects):
         cause = f"{round_.farm_name!r} is a customer; set another 'farm name'"
         round_.settings.fault("farm name", cause)
     wanted = [names.add(round_.farm_name), *(round_.stops[i - 1].name for i in round_.driven[1:])]
-    table = round_.source.table(kind, distances.HEADINGS, names)
+    table = round_.source.table_with(kind, lambda cell: distances.is_heading(cell, names))
     return distances.read_matrices(table, names, wanted, kind == "durations")
 
 

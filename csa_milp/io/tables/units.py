@@ -64,6 +64,13 @@ def is_size(text: str) -> bool:
     return bool(re.search(r"\d|[½¼¾]", without_prices(text))) or says(_SIZES, text)
 
 
+def is_only_a_pack(text: str) -> bool:
+    """Tell "Large" and "2 x 500 g bag" from "Chips 100 g", which is another product."""
+    word = rf"{UNIT}|{_SIZES}|x|of|per|a|regular|default|title|size"
+    spaced = re.sub(r"\d+|[½¼¾]", " ", without_prices(text))
+    return bool(text) and all(re.fullmatch(word, part) for part in words(spaced).split())
+
+
 def measure(text: str, own: str | None = None) -> Measure | None:
     """Read "500 g", "2 x 1 lb bag", "case of 12" or "bunch"; None if that leaves any doubt."""
     text = without_prices(text).casefold()

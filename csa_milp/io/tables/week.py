@@ -100,7 +100,7 @@ def _read_orders(source: Source, week: _Week) -> None:
         week.boxes = shares.read_shares(table, grown, source.answers)
     if grown and week.customers:
         products = Names.of("crop or share" if week.boxes else "crop", [*grown.names, *week.boxes])
-        sites = week.sites.names if week.sites else Names("site")
+        sites = week.sites.places if week.sites else {}
         ignored = Names.of("name", source.answers.ignore)
         lookup = Lookup(week.customers, sites, grown, products, source.answers, ignored)
         week.orders = read_orders(exported, lookup, source.log)

@@ -5,7 +5,7 @@ import math
 import warnings
 import zipfile
 from dataclasses import dataclass
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -100,6 +100,8 @@ def _cell_text(cell: Any, formula: Any) -> str:
 
 
 def _text(value: object) -> str:
+    if isinstance(value, datetime) and value.year <= 1900:  # a time on a spreadsheet's first day
+        value -= datetime.combine(min(value.date(), date(1899, 12, 31)), time())
     if isinstance(value, timedelta):  # a time cell that may run past 24:00
         minutes, seconds = divmod(round(value.total_seconds()), 60)
         return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"

@@ -8,28 +8,8 @@ from hypothesis import strategies as st
 from csa_milp.errors import InputError
 from csa_milp.io.tables.importing import import_tables
 from csa_milp.io.tables.template import write_template
+from tests.io.tables.farms import FLEET, LONG, ORDERS, TABLES, farm, orders_of
 from tests.support import reference_data
-
-FLEET = "vehicle capacity,20\nspeed km/h,40\nfixed cost,30\ncost per km,0.5\n"
-LONG = "customer,product,quantity\n"
-TABLES = {
-    "orders": LONG + "Café,Kale,0.3\nCafé,Leek,4\nTotal Foods,Leek,7.5\n",
-    "customers": "name,x,y\nCafé,3,4\nTotal Foods,0,-2.5\n",
-    "crops": "name,shelf life days\nKale,2\nLeek,0.5\n",
-    "groups": "group,cost per hour,product,units per hour\nCrew,60,Kale,50\nCrew,60,Leek,20\n",
-    "settings": "setting,value\nfarm x,0\nfarm y,0\n" + FLEET,
-}
-ORDERS = {"Café": {"Kale": 0.3, "Leek": 4}, "Total Foods": {"Leek": 7.5}}
-
-
-def farm(folder, encoding="utf-8", **changes):
-    for kind, text in (TABLES | changes).items():
-        (folder / f"{kind}.csv").write_bytes(text.encode(encoding))
-    return folder
-
-
-def orders_of(imported):
-    return {customer.name: customer.order for customer in imported.instance.customers}
 
 
 def test_tables_give_the_instance_worked_by_hand(tmp_path):
@@ -212,7 +192,7 @@ def test_both_templates_give_one_instance_and_never_overwrite(tmp_path):
             write_template(path)
     folder, book = map(import_tables, paths)
     assert folder.instance == book.instance
-    assert folder.left_out == book.left_out == []
+    assert folder.left_out == book.left_out == folder.warnings == book.warnings == []
 
 
 def test_a_workbook_has_exact_numbers_and_may_have_uncalculated_formulas(tmp_path):

@@ -16,17 +16,17 @@ _HANDOVER = (
 )
 _ROUND = (
     "(order )?cycle( name)?|week( no| number| of)?|which week|kw|woche|semaine"
-    "|liefer(datum|tag|termin)"
+    "|liefer(datum|tag|termin)|distribution( id)?"
 )
 STAMP = (
     "time ?stamp|zeitstempel|horodateur|marca temporal|(start|completion|last modified) time"
     "|(date )?(created|submitted|placed|ordered|paid|updated|modified)( at| on| date| time)?"
-    "|(order|submission|purchase|payment) (date|time)|completed (at|on)|bestelldatum"
+    "|(order|submission|purchase|payment|invoice) (date|time)|completed (at|on)|bestelldatum"
     "|date de commande"
 )
 _PLAIN = "date|datum|day|fecha"
 _CLOCK = re.compile(r"[ T,]+\d{1,2}:\d\d.*$")
-_WEEKDAY = "(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?s?"
+WEEKDAY = "(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?s?"
 _FORMATS = ("%Y %m %d", "%m %d %Y", "%d %m %Y", "%m %d %y", "%d %m %y")
 _FORMATS_IN_WORDS = ("%d %b %Y", "%b %d %Y", "%d %B %Y", "%B %d %Y")
 _WEEK = 7
@@ -50,6 +50,9 @@ def check_one_delivery(table: Table, entries: list[Entry], chosen: Collection[in
             only = flag("only", table.heading(column), days[0])
             for entry in undated:
                 table.warn(entry.row, column, f"empty, but counted; to leave it out, pass {only}")
+        if len({entry.text(column) for entry in entries} - {""}) > len(days) == 1:
+            doubt = "its times of day are not kept to; give windows in the customers table"
+            table.warn(None, column, doubt)
     if deliveries or any(_is_delivery(table, c) or c in stamps for c in chosen):
         return
     for column in stamps:
@@ -71,7 +74,7 @@ def _is_delivery(table: Table, column: int) -> bool:
         return False
     days = {day_of(row.cells[column]) for row in table.rows} - {""}
     return says("date|day|week|datum|jour|fecha", heading) or (
-        bool(days) and all(_dates(day) or means(_WEEKDAY, day) for day in days)
+        bool(days) and all(_dates(day) or means(WEEKDAY, day) for day in days)
     )
 
 
@@ -91,7 +94,7 @@ def _dates(text: str) -> dict[str, datetime]:
     found = {}
     for spelling in (*_FORMATS, *_FORMATS_IN_WORDS):
         with suppress(ValueError):
-            found[spelling] = datetime.strptime(words(text), spelling)
+            found[spelling] = datetime.strptime(words(text.replace("/", " ")), spelling)
     return found
 
 

@@ -7,18 +7,22 @@ from dataclasses import dataclass
 from csa_milp.io.delimited import Row, name_key
 from csa_milp.io.numbers import is_number
 from csa_milp.io.tables.answers import flag
-from csa_milp.io.tables.headings import NOTES, PRICE, is_harmless, is_money, says
+from csa_milp.io.tables.headings import NOTES, PRICE, is_harmless, is_money, means, says
 from csa_milp.io.tables.orders.lines import Entry, Line, Pack, check_total
 from csa_milp.io.tables.orders.lookup import Lookup
 from csa_milp.io.tables.orders.packs import pack_columns
 from csa_milp.io.tables.orders.quantities import heading_unit, read_quantity, settle_mark
 from csa_milp.io.tables.orders.recipients import Recipients
+from csa_milp.io.tables.orders.refunds import REFUNDED, is_refund, pays_back
 from csa_milp.io.tables.orders.selection import for_this_run
 from csa_milp.io.tables.orders.spare import check_counts
 from csa_milp.io.tables.table import Sign, Table, is_total
+from csa_milp.io.tables.units import is_only_a_pack
 
-_REFUND = "refund\\w*|return\\w*|credit note|\\w*erstattung|retoure|gutschrift|rembourse\\w*|avoir"
-_REFUNDED = "(quantity|qty) (refunded|returned)|(refunded|returned|refund) (quantity|qty|items)"
+_CHARGES = (
+    "(shipping|delivery|service|handling)( fees?| charges?| costs?)?|(sales )?tax|vat|discount|tip"
+    "|donation|gift card"
+)
 _OF_A_LINE = f"line ?item|line|item|product|sku|unit|category|{PRICE}|total|amount|sales|tax"
 _OF_A_SALE = "ids?|no|nr|number|ref|reference|receipt|invoice|e ?mail|date|time|timestamp|phone"
 
@@ -36,7 +40,7 @@ def read_long(table: Table, lookup: Lookup, columns: Columns) -> list[Line]:
     totals = [row for row in table.rows if _is_total(row, lookup, columns)]
     for row in totals:
         table.leave_out(row, "a total")
-    refunded = table.take(table.matching(_REFUNDED))
+    refunded = table.take(table.matching(REFUNDED))
     packs, skipped = pack_columns(table), {row.number for row in totals}
     paired = _entries(table, [row for row in table.rows if row.number not in skipped], columns)
     entries = [entry for entry in paired if _is_wanted(entry, lookup, columns)]
@@ -56,7 +60,8 @@ def read_long(table: Table, lookup: Lookup, columns: Columns) -> list[Line]:
 
 def _is_total(row: Row, lookup: Lookup, columns: Columns) -> bool:
     labels = [columns.recipients.text(row), row.cells[columns.product]]
-    if not labels[1] and any(map(is_total, row.filled)):
+    openings = [cell.split()[0] for cell in row.filled if not lookup.customer(cell)]
+    if not labels[1] and any(map(is_total, [*openings, *row.filled])):
         return True
     return any(map(lookup.is_total, labels if all(labels) else [*labels, row.filled[0]]))
 
@@ -115,6 +120,8 @@ def _is_wanted(entry: Entry, lookup: Lookup, columns: Columns) -> bool:
         filter(None, map(lookup.ignored.get, (product, crop or "", customer))), None
     ):
         entry.table.leave_out(row, f"{ignored!r}, as asked")
+    elif not crop and means(_CHARGES, product):
+        entry.table.leave_out(row, f"{product!r} is a charge, not a crop")
     elif not product and not row.cells[columns.quantity]:
         entry.table.leave_out(row, f"no product or quantity: {row.excerpt}")
     else:
@@ -127,8 +134,10 @@ def _product(text: str, lookup: Lookup) -> tuple[str | None, str]:
     if name := lookup.products.get(text):
         return name, ""
     for cut in reversed(list(re.finditer(r" [-\u2013\u2014/] |, | ?\(| (?=\d)", text))):
-        if name := lookup.products.get(text[: cut.start()]):
-            return name, text[cut.end() :].removesuffix(")")
+        name, pack = lookup.products.get(text[: cut.start()]), text[cut.end() :].removesuffix(")")
+        given = any(name_key(pack) in name_key(rule) for rule in lookup.answers.pack)
+        if name and pack and (is_only_a_pack(pack) or given):
+            return name, pack
     return None, ""
 
 
@@ -140,18 +149,11 @@ def _line(entry: Entry, lookup: Lookup, columns: Columns, packs: list[int]) -> L
         cause = lookup.products.unknown(row.cells[columns.product])
         hint = " (--ignore leaves a product out)" * bool(row.cells[columns.product])
         table.fault(row, columns.product, cause + hint)
-    labels = [cell for c, cell in enumerate(row.cells) if not says(NOTES, table.heading(c))]
-    says_refund = any(re.fullmatch(_REFUND, cell.casefold()) for cell in labels)
-    pays_back = any(
-        re.fullmatch(r"[-(][$€£]?\d+[.,]\d\d\)?", c)
-        for c in labels
-        if c is not row.cells[columns.quantity]
-    )
+    refund = is_refund(table, row)
+    sign: Sign = "any" if refund or pays_back(table, row, columns.quantity) else "non-negative"
     own = lookup.crops.unit(product or "")
-    sign: Sign = "any" if says_refund or pays_back else "non-negative"
     quantity, found = read_quantity(table, row, columns.quantity, own, sign)
-    if says_refund and any(cell.casefold() in ("refund", "return") for cell in labels):
-        quantity = -abs(quantity)
+    quantity = -abs(quantity) if refund else quantity
     if quantity == 0:
         table.leave_out(row, "a quantity of 0")
     if not (customer and product and quantity):

@@ -8,13 +8,14 @@ from csa_milp.io.tables.answers import Answers
 from csa_milp.io.tables.crops import Crops
 from csa_milp.io.tables.headings import means
 from csa_milp.io.tables.names import Names
-from csa_milp.io.tables.places import FIRST_NAME, LAST_NAME, Places
+from csa_milp.io.tables.places import FIRST_NAME, LAST_NAME, Place, Places
 from csa_milp.io.tables.table import Table, is_total
 from csa_milp.io.tables.units import UNIT
 
 _QUANTITY = (
     "quantity|qty|quantity ordered|ordered quantity|menge|anzahl|quantite|qte|cantidad|aantal"
 )
+_SALES = ("transaction", "invoice", "receipt", "sale", "basket", "submission", "response")
 # An earlier pattern wins.
 _PATTERNS = {
     "product": (
@@ -29,9 +30,8 @@ _PATTERNS = {
     "order": (
         "order ?(number|no|nr|id|ref|reference)|bestellnummer|(numero|no?) de commande",
         "order|commande|bestellung",
-        "transaction( id| no| number)?",
-        "(invoice|receipt|sale|basket|submission|response)( id| no| number)?",
         "name",
+        *(f"{word}( id| no| number)?" for word in _SALES),
     ),
 }
 _OTHERS = (
@@ -42,7 +42,7 @@ _OTHERS = (
 @dataclass(frozen=True)
 class Lookup:
     customers: Places
-    sites: Names
+    sites: dict[str, Place]
     crops: Crops
     products: Names  # the crops and the shares
     answers: Answers
@@ -71,7 +71,11 @@ class Lookup:
         return column
 
     def column(self, table: Table, role: str) -> int | None:
-        found = next(filter(None, map(table.matching, _PATTERNS[role])), [])
+        """An empty column does not stand in the way of one with a later pattern."""
+        matches, filled = list(map(table.matching, _PATTERNS[role])), set(table.spare())
+        found = next(
+            (m for m in matches if filled.intersection(m)), next(filter(None, matches), [])
+        )
         return table.take(found, f"; name the column with --{role}-column")
 
     def customer(self, text: str) -> str | None:

@@ -6,13 +6,14 @@ from decimal import Decimal
 from csa_milp.io.delimited import name_key
 from csa_milp.io.tables.answers import Answers, flag, pack_size
 from csa_milp.io.tables.crops import Crops
-from csa_milp.io.tables.headings import NOTES, is_harmless, is_money, says
+from csa_milp.io.tables.headings import ADDRESS, NOTES, is_money, means, says
 from csa_milp.io.tables.orders.lines import Line, Pack
 from csa_milp.io.tables.table import Table
 from csa_milp.io.tables.units import (
     EACH,
     KILOGRAMS,
     Measure,
+    is_only_a_pack,
     is_size,
     measure,
     ratio,
@@ -26,6 +27,8 @@ _HEADINGS = (
     "|taille"
 )
 _NOT_A_PACK = "price(?! point)|cost|ids?|sku|ship\\w*|delivery|payment|dining|fulfill?ment|pick ?up"
+_FREE_TEXT = f"{NOTES}|{ADDRESS}|weight|total|code|ref|reference"
+_FACTOR = "(units|items|pieces|qty|quantity|count) per \\w+|multiplier"
 _PLAIN = ("", "regular", "default", "defaulttitle", "standard")
 
 
@@ -34,17 +37,18 @@ def pack_columns(table: Table) -> list[int]:
     found = []
     for column in table.spare():
         heading, cells = table.heading(column), {row.cells[column] for row in table.rows}
-        by_heading = says(_HEADINGS, heading) and not says(_NOT_A_PACK, heading)
-        is_free_text = is_harmless(heading) or says(NOTES, heading) or says("weight|total", heading)
-        by_content = not is_free_text and any(map(_is_pack, cells))
-        if (by_heading or by_content) and not is_money(heading):
+        if says(_NOT_A_PACK, heading) or is_money(heading):
+            continue
+        is_free_text = says(_FREE_TEXT, heading) and not says("description", heading)
+        sized = not is_free_text and any(is_only_a_pack(c) and measure(c) for c in cells)
+        if (
+            sized
+            or (says(_HEADINGS, heading) and not says("per", heading))
+            or means(_FACTOR, heading)
+        ):
             found.append(column)
     table.used.update(found)
     return found
-
-
-def _is_pack(text: str) -> bool:
-    return len(text.split()) <= 4 and measure(text) is not None
 
 
 def convert(lines: list[Line], crops: Crops, answers: Answers) -> None:
@@ -81,6 +85,8 @@ def _kind(text: str) -> str:
 def _factor(line: Line, crops: Crops) -> Decimal | None:
     """How many of the crop's units one of the quantity is; None if the packs leave it open."""
     own, table = crops.unit(line.product), line.entry.table
+    if own and line.packs and all(_key(pack.text) == _key(own) for pack in line.packs):
+        return Decimal(1)
     if not own or not (chosen := _ruling(line.packs, own)):
         return None
     pack, (amount, unit) = chosen
@@ -163,7 +169,7 @@ def _warn_of_size(line: Line, crops: Crops) -> None:
                 table.fault(
                     line.entry.row, pack.column, f"{pack.text!r} cannot be read, as {cause}"
                 )
-        elif not is_one and (found or is_size(pack.text)):
+        elif not is_one and pack.text != "1" and (found or is_size(pack.text)):
             doubt = f"{pack.text!r} of {line.product} counts as 1 {own or 'unit'}"
             table.warn(line.entry.row, pack.column, f"{doubt}; {_ask(line, pack)}")
 

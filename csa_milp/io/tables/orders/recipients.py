@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from csa_milp.io.delimited import Row
 from csa_milp.io.tables.answers import flag
+from csa_milp.io.tables.headings import says
 from csa_milp.io.tables.orders.lookup import Lookup, column_of
 from csa_milp.io.tables.places import FIRST_NAME, LAST_NAME
 from csa_milp.io.tables.table import Table
@@ -93,15 +94,30 @@ def find_recipients(table: Table, lookup: Lookup, named: int | None) -> Recipien
     def names_someone(candidate: _Candidate) -> bool:
         return any(lookup.customer(candidate.text(row)) for row in table.rows)
 
-    # Beside other names, "Name" may well be the number of the order.
-    found = [c for c in found if c.kind not in ("account", "company") or names_someone(c)] or [
-        c for c in found if c.kind == "account"
-    ]
+    # Beside real names, "Name" may be the order's number, and "Customer" or "Username" a code.
+    doubtful = ["account", "company", "person"]
+    doubtful += ["customer"] * any(c.kind == "person" and names_someone(c) for c in found)
+    sound = [c for c in found if c.kind not in doubtful or names_someone(c)]
+    table.used.update(c for x in found if x.kind not in ("account", "company") for c in x.columns)
+    found = sound or [c for c in found if c.kind != "company"]
+    taken = {column for candidate in found for column in candidate.columns}
+    for column in table.spare():
+        kind = _kind_of_question(table.heading(column), found)
+        if kind and column not in taken and names_someone(asked := _Candidate(kind, (column,))):
+            found = sorted([*found, asked], key=lambda candidate: [*_KINDS].index(candidate.kind))
     column = None if any(map(names_someone, found)) else column_of(table, lookup.customer)
     if column is not None:
         found = [_Candidate("customer", (column,))]
     table.used.update(column for candidate in found for column in candidate.columns)
     return Recipients(table, lookup, found) if found else None
+
+
+def _kind_of_question(heading: str, found: list[_Candidate]) -> str | None:
+    """Rank a column of customers' names whose heading is none of the usual."""
+    if says("recipient|(ship|deliver|send) to|gift for", heading):
+        return "recipient"
+    asks = says("name|member|household|customer|who", heading) and not says("refer\\w*|by", heading)
+    return "form" if asks and all(candidate.kind == "account" for candidate in found) else None
 
 
 def _candidates(table: Table, kind: str) -> list[_Candidate]:

@@ -17,7 +17,7 @@ def settle_repeats(table: Table, lines: list[Line], rule: str | None, by_row: bo
     for line in lines:
         entry = line.entry
         key = entry.row.number if by_row else entry.order or tuple(map(entry.text, stamps))
-        if line.quantity > 0:
+        if line.quantity >= 0:
             sent[line.customer][key].append(line)
     dropped: list[Line] = []
     for customer, by_key in sent.items():
@@ -31,7 +31,7 @@ def settle_repeats(table: Table, lines: list[Line], rule: str | None, by_row: bo
     for line in dropped:
         table.leave_out(line.entry.row, f"{line.customer!r} has another order, which counts")
     gone = set(map(id, dropped))
-    return [line for line in lines if id(line) not in gone]
+    return [line for line in lines if id(line) not in gone and line.quantity]
 
 
 def _doubt(

@@ -48,4 +48,5 @@ def rules(table: Table, given: Iterable[str], option: str) -> dict[int, list[str
 
 def matches(text: str, values: list[str]) -> bool:
     """A day matches any time of that day."""
-    return any(words(value) in (words(text), words(dates.day_of(text))) for value in values)
+    spellings = {words(part) or part for part in (text, dates.day_of(text))}
+    return any((words(value) or value) in spellings for value in values)

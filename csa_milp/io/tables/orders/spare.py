@@ -9,16 +9,18 @@ from csa_milp.io.tables.answers import flag
 from csa_milp.io.tables.headings import NOTES, PRICE, is_money, is_no, means, says, words
 from csa_milp.io.tables.orders.lines import Line
 from csa_milp.io.tables.orders.lookup import Lookup
+from csa_milp.io.tables.orders.refunds import itemises_refunds
 from csa_milp.io.tables.table import Table
+from csa_milp.io.tables.units import KILOGRAMS, is_size, unit_in
 
 _COUNT = (
     "(total |order |item |line )*((no|number|count) of (items|units|pieces|packs)|items|count"
-    "|units|pieces|quantity|qty)( sold| ordered| total| count)?|(units|items|pieces|qty) per \\w+"
+    "|units|pieces|quantity|qty)( sold| ordered| total| count)?"
 )
-_WEIGHT = "(\\w+ )?(weight|gewicht|poids|grams)( \\w+)?"
+_WEIGHT = "(\\w+ )?(weight|gewicht|poids|grams)( \\w+)?|total (kg|g|lbs?|oz)"
 _BOOKKEEPING = (
-    "amount|cost|item cost|(ship|shipping|billing|delivery) state|state|shipping|tags?|details"
-    "|(accepts|i agree|consent|terms)( \\w+)*|order source|price list"
+    "(\\w+ )*amount|(\\w+ )?cost|((ship|shipping|billing|delivery) )?state( code)?( \\w+)?|details"
+    "|(accepts|i agree|consent|terms)( \\w+)*|(item|line) no"
 )
 _PRICE_SPREAD = Decimal("1.6")  # more than a member's discount, and less than a pack twice the size
 
@@ -34,25 +36,14 @@ def check_counts(table: Table, lines: list[Line], quantity: int, chosen: bool) -
     for column in table.matching(_COUNT):
         table.used.add(column)
         heading = table.heading(column)
-        is_factor, of_order = (
-            says("per", heading),
-            says("total|order", heading) or means("items", heading),
-        )
-        if is_factor and chosen:
-            table.used.discard(column)
+        of_order = says("total|order", heading) or means("items", heading)
+        remedy = f"pass {flag('quantity-column', heading)} or {flag('ignore', heading)}"
         for line in () if chosen else lines:
-            count, order = _number(line, column), sums[line.entry.order or line.customer]
-            expected = [line.quantity, *([sum(order), len(order)] if of_order else [])]
-            if count is not None and count not in ([1] if is_factor else expected):
-                both = f"differs from the quantity in {table.label(quantity)}"
-                remedy = f"pass {flag('quantity-column', heading)} or {flag('ignore', heading)}"
-                if is_factor:
-                    both, remedy = (
-                        "multiplies the quantity",
-                        f"do so, and pass {flag('ignore', heading)}",
-                    )
-                report = table.warn if of_order else table.fault
-                report(line.entry.row, column, f"{both}; {remedy}")
+            order = sums[line.entry.order or line.customer]
+            expected = [None, line.quantity, *([sum(order), len(order)] if of_order else [])]
+            if _number(line, column) not in expected:
+                cause = f"differs from the quantity in {table.label(quantity)}; {remedy}"
+                (table.warn if of_order else table.fault)(line.entry.row, column, cause)
 
 
 def check_spare(table: Table, lines: list[Line], lookup: Lookup, by_line: bool) -> list[int]:
@@ -60,47 +51,65 @@ def check_spare(table: Table, lines: list[Line], lookup: Lookup, by_line: bool) 
     checked = []
     for column in table.spare():
         heading = table.heading(column)
-        keep = flag("ignore", heading)
-        filled = [line for line in lines if not is_no(line.entry.text(column).strip("$€£0., "))]
-        if says("refund\\w*", heading):
-            doubt = f"a refund, but counted in full; mend the quantity, or pass {keep}"
-        elif says(NOTES, heading) and not means("(product |item )?description", heading):
-            doubt = f"holds a remark, which the plan does not follow; once read, pass {keep}"
-        else:
-            doubt = ""
-        for line in filled if doubt else ():
-            table.warn(line.entry.row, column, doubt)
         if by_line:
             _check_sizes(table, column, lines)
-        _check_names(table, column, lines, lookup)
-        is_known = is_money(heading) or means(f"{_BOOKKEEPING}|{_WEIGHT}", heading)
-        if doubt or is_known or not any(line.entry.text(column) for line in lines):
+        if by_line and means(_WEIGHT, heading):
+            _check_weights(table, column, lines, lookup)
+        if (
+            _check_names(table, column, lines, lookup)
+            or _check_remarks(table, column, lines)
+            or is_money(heading)
+            or means(f"{_BOOKKEEPING}|{_WEIGHT}" if by_line else _BOOKKEEPING, heading)
+            or not any(line.entry.text(column) for line in lines)
+        ):
             checked.append(column)
+    _check_title(table, lines, lookup)
     return checked
 
 
-def _check_names(table: Table, column: int, lines: list[Line], lookup: Lookup) -> None:
+def _check_remarks(table: Table, column: int, lines: list[Line]) -> bool:
+    heading = table.heading(column)
+    if says("refund\\w*", heading) and itemises_refunds(table):
+        return True
+    if says("refund\\w*", heading):
+        doubt = "a refund, but counted in full; mend the quantity, or pass"
+    elif says(NOTES, heading) and not means("(product |item )?description", heading):
+        doubt = "holds a remark, which the plan does not follow; once read, pass"
+    else:
+        return False
+    for line in lines:
+        if not is_no(line.entry.text(column).strip("$€£0., ")):
+            table.warn(line.entry.row, column, f"{doubt} {flag('ignore', heading)}")
+    return True
+
+
+def _check_names(table: Table, column: int, lines: list[Line], lookup: Lookup) -> bool:
+    heading, found = table.heading(column), False
+    remedy = f"pass {flag('customer-column', heading)} or {flag('ignore', heading)}"
     for line in () if lookup.named("customer") else lines:
         if (other := lookup.customer(line.entry.text(column))) not in (None, line.customer):
-            heading = table.heading(column)
-            remedy = f"pass {flag('customer-column', heading)} or {flag('ignore', heading)}"
             table.warn(line.entry.row, column, f"names {other!r}, not {line.customer!r}; {remedy}")
+            found = True
+    return found
 
 
 def _check_sizes(table: Table, column: int, lines: list[Line]) -> None:
     """One crop under two codes, prices or weights may come in two sizes."""
     heading = table.heading(column)
-    is_code = says("sku|description|(variant|variation|package) id", heading)
-    if not (is_code or says(PRICE, heading) or means(_WEIGHT, heading)) or says("order", heading):
+    is_code = says("sku|barcode|description|(variant|variation|package|product) id", heading)
+    is_amount = says(f"{PRICE}|cost", heading) or means(_WEIGHT, heading)
+    if says("order|shipping|total price", heading) or not (
+        is_code or is_amount or says("variety|category|colou?r", heading)
+    ):
         return
     alike: dict[tuple[str, ...], list[Line]] = defaultdict(list)
     for line in lines:
         if line.entry.row.cells[column] and line.quantity > 0:
             alike[line.product, *(pack.text for pack in line.packs)].append(line)
     for (product, *_), group in alike.items():
-        if is_code:
-            differ = len({words(line.entry.row.cells[column]) for line in group}) > 1
-        else:
+        texts = {words(line.entry.row.cells[column]) for line in group}
+        differ = len(texts) > 1 and (is_code or any(map(is_size, texts)))
+        if is_amount:
             values = [(n, line.quantity) for line in group if (n := _number(line, column))]
             # The column may be for one unit or for the whole line.
             differ = _spread([n for n, _ in values]) and _spread([n / q for n, q in values])
@@ -110,15 +119,35 @@ def _check_sizes(table: Table, column: int, lines: list[Line]) -> None:
             table.warn(line.entry.row, column, f"{doubt}; {remedy}")
 
 
+def _check_weights(table: Table, column: int, lines: list[Line], lookup: Lookup) -> None:
+    """Where a crop goes by weight and no pack is named, the quantity may be a count of bags."""
+    heading = table.heading(column)
+    for line in lines:
+        unit = lookup.crops.unit(line.product)
+        may_count_bags = not line.packs and (
+            unit in KILOGRAMS or (not unit and says("total", heading))
+        )
+        if may_count_bags and _number(line, column) not in (None, 0, 1, line.quantity):
+            remedy = f"pass {flag('quantity-column', heading)} or {flag('ignore', heading)}"
+            table.warn(line.entry.row, column, f"differs from the quantity; {remedy}")
+
+
+def _check_title(table: Table, lines: list[Line], lookup: Lookup) -> None:
+    unit = unit_in(table.title)
+    counted = {lookup.crops.unit(line.product) for line in lines if not line.packs}
+    if unit in KILOGRAMS and counted - {None, unit}:
+        doubt = f"the title speaks of {unit}, but each crop is read in its own unit"
+        table.warn(None, None, f"{doubt}; put the unit in the quantities' heading")
+
+
 def _spread(values: list[Decimal]) -> bool:
     return bool(values) and max(values) > _PRICE_SPREAD * min(values)
 
 
 def _number(line: Line, column: int) -> Decimal | None:
     text = re.sub(r"^[$€£] ?| ?([$€£]|[a-z]+)$", "", line.entry.row.cells[column])
+    mark = line.entry.table.mark_of(column) or "."
     try:
-        return (
-            parse_number(text, line.entry.table.mark_of(column) or ".") if is_number(text) else None
-        )
+        return parse_number(text, mark) if is_number(text) else None
     except ValueError:
         return None

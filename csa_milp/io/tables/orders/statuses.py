@@ -1,8 +1,18 @@
 """Orders that are cancelled or already delivered, in whichever column and language."""
 
 from csa_milp.io.tables.answers import flag
-from csa_milp.io.tables.headings import NOTES, is_harmless, is_no, is_yes, means, says, words
+from csa_milp.io.tables.headings import (
+    NOTES,
+    is_blank,
+    is_harmless,
+    is_no,
+    is_yes,
+    means,
+    says,
+    words,
+)
 from csa_milp.io.tables.orders.lines import Entry
+from csa_milp.io.tables.orders.refunds import itemises_refunds
 from csa_milp.io.tables.table import Table
 
 _STATUS = "\\w*status|statut|estado|stato|etat|zustand|(order|payment|shipment) state|event type"
@@ -20,7 +30,7 @@ _DONE = (
     "|enviad[oa]|completat[oa]|consegnat[oa]|spedit[oa]|afgerond|voltooid|verzonden"
 )
 _OPEN = (
-    "|open|new|active|ok|(un|not |partially )?paid|pending( payment)?|processing|confirmed|approved"
+    "open|new|active|ok|(un|not |partially )?paid|pending( payment)?|processing|confirmed|approved"
     "|accepted|authori[sz]ed|(un|not )fulfill?ed|(un|not )shipped|ready( for \\w+)?|packed|placed"
     "|ordered|complete|resumed|invoiced|payment|sale|refund|balance due|credit owed|due"
     "|awaiting (payment|fulfill?ment|shipment|pickup|delivery|processing)|in progress|offen|neu"
@@ -68,7 +78,7 @@ def still_open(table: Table, entries: list[Entry]) -> list[Entry]:
 def _is_status(table: Table, column: int) -> bool:
     """A "State" may be a status, or part of an address."""
     heading = table.heading(column)
-    known = f"{_VOID}|{_DONE}|{_OPEN[1:]}"
+    known = f"{_VOID}|{_DONE}|{_OPEN}"
     return says(_STATUS, heading) or (
         means("state|fulfill?ment|stage", heading)
         and any(len(text := row.cells[column]) > 2 and means(known, text) for row in table.rows)
@@ -80,10 +90,13 @@ def _status(entry: Entry, column: int) -> str:
 
 
 def _warn_of_unknown(table: Table, entry: Entry, statuses: list[int], others: list[int]) -> None:
-    unknown = [c for c in statuses if not means(f"{_OPEN}|{_DONE}", _status(entry, c))]
+    filled = [column for column in statuses if not is_blank(entry.text(column))]
+    unknown = [c for c in filled if not means(f"{_OPEN}|{_DONE}", _status(entry, c))]
     unknown += [c for c in others if is_harmless(table.heading(c)) and says(_HINTS, entry.text(c))]
     for column in unknown:
         heading, text = table.heading(column), entry.text(column)
+        if means("partially refunded", text) and itemises_refunds(table):
+            continue
         remedy = f"pass {flag('skip', heading, text)}, or list what counts with --only"
         table.warn(entry.row, column, f"{text!r}, but counted in full; {remedy}")
 

@@ -6,8 +6,16 @@ from decimal import Decimal
 
 from csa_milp.io.delimited import Row, name_key, without_unit
 from csa_milp.io.tables.answers import flag
-from csa_milp.io.tables.headings import NOTES, is_harmless, is_money, means, says, words
+from csa_milp.io.tables.headings import (
+    NOTES,
+    is_blank,
+    is_money,
+    is_only_harmless,
+    means,
+    says,
+)
 from csa_milp.io.tables.names import Names
+from csa_milp.io.tables.orders.dates import WEEKDAY
 from csa_milp.io.tables.orders.lines import Entry, Line, Pack, check_total
 from csa_milp.io.tables.orders.lookup import Lookup
 from csa_milp.io.tables.orders.packs import pack_columns
@@ -17,7 +25,6 @@ from csa_milp.io.tables.orders.selection import for_this_run
 from csa_milp.io.tables.table import Table, is_total
 from csa_milp.io.tables.units import UNIT, is_size, measure, without_prices
 
-_NOTHING = "|none|no|no thanks|n per a"
 # What a form's question may hold besides the crop and its pack.
 _ASKING = (
     "how|many|much|would|do|you|like|want|need|this|week|please|order|your|of|per|a|in|the|at"
@@ -34,6 +41,10 @@ def product_columns(table: Table, lookup: Lookup) -> Headed:
         name, rest = _product_in(table.heading(column), lookup.products)
         if name and not lookup.ignored.get(name):
             own = lookup.crops.unit(name)
+            if says(rf"week \d+|{WEEKDAY}", rest):
+                doubt = f"is for {rest}, but is counted; if it is not for this run, pass"
+                table.warn(None, column, f"{doubt} {flag('ignore', table.heading(column))}")
+                rest = ""
             has_pack = is_size(rest) or measure(rest, own)
             found[column] = name, [Pack(rest, column, "heading")] if has_pack else []
         elif name:
@@ -49,7 +60,7 @@ def _product_in(heading: str, products: Names) -> tuple[str | None, str]:
     if grid := re.fullmatch(r"(.*)\[(.+)\]", heading):
         name, rest = _product_in(grid[2].strip(), products)
         if name:
-            return name, rest or " ".join(re.findall(rf"\b{UNIT}\b", words(grid[1])))
+            return name, rest or _pack_in(grid[1])
     for name in sorted(products, key=len, reverse=True):
         before, match, after = name_key(heading).partition(name_key(name))
         if not match or before[-1:].isalpha() or after[:1].isalpha():
@@ -57,9 +68,15 @@ def _product_in(heading: str, products: Names) -> tuple[str | None, str]:
         rest = without_prices(f"{before} {after}")
         is_price = says("price", rest) and rest == f"{before} {after}"
         if not is_price and means(rf"((\d+ ?)?({_ASKING}|{UNIT}|x|half|small|large|\d+) ?)*", rest):
-            rest = re.sub(rf"\b({_ASKING})\b(?<!\bof)|[()\[\]?:*]|(?<!\d)[-,/]", " ", rest)
-            return name, " ".join(rest.split())
+            return name, _pack_in(rest)
     return None, ""
+
+
+def _pack_in(question: str) -> str:
+    """Keep what may tell of a pack. "Week 2" stays too, and so comes to be asked about."""
+    text = without_prices(question).casefold()
+    text = re.sub(rf"\b(?!of \d|week \d)({_ASKING})\b|[()\[\]?:*]|(?<!\d)[-,/]", " ", text)
+    return " ".join(text.split())
 
 
 def read_by_customer(
@@ -69,6 +86,8 @@ def read_by_customer(
     for entry, cells in _rows(table, lookup, recipients.text, columns, lookup.products):
         if customer := recipients.name(entry.row):
             lines += [Line(entry, customer, name, *found) for name, found in cells]
+            # A form that asks for nothing may take back an earlier one.
+            lines += [] if cells else [Line(entry, customer, "", Decimal(0))]
     return lines
 
 
@@ -126,7 +145,7 @@ def _rows(
 
 
 def _is_nothing(text: str) -> bool:
-    return text in ("", "-", "\u2013", "\u2014") or (bool(words(text)) and means(_NOTHING, text))
+    return is_blank(text) or means("none|no|no thanks|n per a", text)
 
 
 def _check_doubles(table: Table, columns: Headed) -> None:
@@ -144,7 +163,7 @@ def _check_unknown(table: Table, names: Names) -> None:
         heading, cells = table.heading(column), [row.cells[column] for row in table.rows]
         if (
             any(re.fullmatch(rf"[-+]?[\d.,]*\d ?{UNIT}?", cell.casefold()) for cell in cells)
-            and not (is_total(heading) or is_harmless(heading) or says(NOTES, heading))
+            and not (is_total(heading) or is_only_harmless(heading) or says(NOTES, heading))
             and not means(_NOT_QUANTITIES, heading)
             and (heading or column > 0)  # An unnamed first column numbers the rows.
         ):

@@ -1,0 +1,33 @@
+"""Refunds, as rows of their own or as a column beside the quantity."""
+
+import re
+
+from csa_milp.io.delimited import Row
+from csa_milp.io.tables.headings import NOTES, means, says
+from csa_milp.io.tables.table import Table
+
+REFUNDED = "(quantity|qty) (refunded|returned)|(refunded|returned|refund) (quantity|qty|items)"
+
+_KIND = "refund|return|credit note|(ruck)?erstattung|retoure|gutschrift|remboursement|avoir"
+_NEGATIVE_MONEY = re.compile(r"(-[$€£]?|[$€£]-|\([$€£]?)\d+[.,]\d\d\)?( ?[$€£])?")
+
+
+def itemises_refunds(table: Table) -> bool:
+    return any(means(REFUNDED, heading) for heading in table.header.cells)
+
+
+def is_refund(table: Table, row: Row) -> bool:
+    return any(means(_KIND, cell) for _, cell in _labels(table, row))
+
+
+def pays_back(table: Table, row: Row, quantity: int) -> bool:
+    """Whether the row bears out a negative quantity, which could otherwise be a slip."""
+    return any(
+        column != quantity and (_NEGATIVE_MONEY.fullmatch(cell) or says("refund\\w*", cell))
+        for column, cell in _labels(table, row)
+    )
+
+
+def _labels(table: Table, row: Row) -> list[tuple[int, str]]:
+    filled = [(column, cell) for column, cell in enumerate(row.cells) if cell]
+    return [(column, cell) for column, cell in filled if not says(NOTES, table.heading(column))]

@@ -1,0 +1,115 @@
+"""Positions, tables of distances and roads, in whichever units they come."""
+
+import json
+
+import pytest
+
+from csa_milp.errors import InputError
+from csa_milp.io.tables.importing import import_tables
+from tests.io.tables.farms import FLEET, imported, warnings_of
+
+IN_DEGREES = "farm latitude,50\nfarm longitude,8\n" + FLEET
+POSITIONS = "name,lat,lon\nCafé,50.1,8\nTotal Foods,49.8,8\n"
+DIRECT = [0, 11.1195, 22.239]
+LEGS = [("Farm", "Café", 14), ("Farm", "Total Foods", 28), ("Café", "Total Foods", 40)]
+
+
+def legs(header, cells):
+    return "\n".join([header, *(f"{a},{b},{cells(km)}" for a, b, km in LEGS)])
+
+
+@pytest.mark.parametrize(
+    ("heading", "style"),
+    [
+        ("WKT", "POINT ({1} {0})"),
+        ("Shape", "SRID=4326;Point Z ({1} {0} 0)"),
+        ("Coordinates", '"{0}, {1}"'),
+        ("Where", "{0} {1}"),
+        ("Lon/Lat", '"{1},{0}"'),
+        ("geometry", '"[{1}, {0}]"'),
+        ("Map link", '"https://maps.example/?q={0},{1}"'),
+        ("Y,X", "{0},{1}"),
+    ],
+)
+def test_a_position_in_any_form(tmp_path, heading, style):
+    rows = [
+        f"name,{heading}",
+        "Café," + style.format(50.1, 8.0),
+        "Total Foods," + style.format(49.8, 8.0),
+    ]
+    result = imported(tmp_path, customers="\n".join(rows), settings=IN_DEGREES)
+    assert result.instance.distances[0] == pytest.approx(DIRECT, abs=1e-3)
+    assert result.warnings == []
+
+
+def test_degrees_and_metres_under_x_and_y_are_noticed(tmp_path):
+    tables = {
+        "customers": "name,x,y\nCafé,8,50.1\nTotal Foods,8,49.8",
+        "settings": "farm x,8\nfarm y,50\n" + FLEET,
+    }
+    result = imported(tmp_path, **tables)
+    assert result.instance.distances[0] == pytest.approx(DIRECT, abs=1e-3)
+    assert "--coordinates degrees" in warnings_of(result)
+    result = import_tables(tmp_path, coordinates="km")
+    assert (result.instance.customers[0].y, result.warnings) == (50.1, [])
+    result = imported(tmp_path, customers="name,x,y\nCafé,3000,4000\nTotal Foods,0,-2500")
+    assert [(c.x, c.y) for c in result.instance.customers] == [(3, 4), (0, -2.5)]
+    assert "--coordinates metres" in warnings_of(result)
+    with pytest.raises(InputError, match="no degrees"):
+        imported(
+            tmp_path, customers="name,x,y\nCafé,3000,4000\nTotal Foods,0,1", settings=IN_DEGREES
+        )
+
+
+@pytest.mark.parametrize(
+    ("table", "hours", "doubt"),
+    [
+        (legs("FROM_ID,TO_ID,DURATION_H,DIST_KM", lambda km: f"{km / 40},{km}"), 0.35, ""),
+        (legs("origin,destination,Total_Miles", lambda km: km / 1.609344), None, ""),
+        (legs("from,to,distance,time", lambda km: f"{km * 1000} m,{km} mins"), 14 / 60, ""),
+        ("In miles\n" + legs("from,to,distance", lambda km: km / 1.609344), None, ""),
+        (legs("InputID,TargetID,Distance", lambda km: km * 1000), None, "look like metres"),
+        (legs("from,to,km,duration", lambda km: f"{km},{km * 90}"), 0.35, "look like seconds"),
+    ],
+)
+def test_a_matrix_in_any_unit(tmp_path, table, hours, doubt):
+    result = imported(tmp_path, customers=POSITIONS, settings=IN_DEGREES, distances=table)
+    assert result.instance.distances[0] == pytest.approx([0, 14, 28])
+    assert (result.instance.drive_hours or [[0, None]])[0][1] == pytest.approx(hours)
+    assert doubt in warnings_of(result) and bool(doubt) == bool(result.warnings)
+
+
+def test_a_matrix_shorter_than_direct_lines_is_doubted(tmp_path):
+    table = legs("from,to,distance", lambda km: km / 1.609344)
+    result = imported(tmp_path, customers=POSITIONS, settings=IN_DEGREES, distances=table)
+    assert "0.78 times the direct lines; pass --distance-unit" in warnings_of(result)
+    result = import_tables(tmp_path, distance_unit="miles")
+    assert (result.instance.distances[0], result.warnings) == (pytest.approx([0, 14, 28]), [])
+
+
+def test_a_table_of_durations(tmp_path):
+    square = "minutes,Farm,Café,Total Foods\nFarm,0\nCafé,6,0\nTotal Foods,3,12,0"
+    assert imported(tmp_path, durations=square).instance.drive_hours[1] == [0.1, 0, 0.2]
+    with pytest.raises(InputError, match="call this table 'durations'"):
+        imported(tmp_path, distances=square)
+
+
+def test_a_saved_reply_gives_distances_and_hours_for_the_stops(tmp_path):
+    metres = [[0, 14e3, 28e3], [15e3, 0, 40e3], [29e3, 41e3, 0]]
+    points = [{"location": [8, latitude], "distance": 0} for latitude in (50, 50.1, 49.8)]
+    reply = {"code": "Ok", "sources": points, "destinations": points, "distances": metres}
+    reply["durations"] = [[length * 0.09 for length in row] for row in metres]
+    (tmp_path / "distances.json").write_text(json.dumps(reply))
+    customers = "name,lat,lon,at the farm\nCafé,,,yes\nTotal Foods,49.8,8,\n"
+    settings = IN_DEGREES + "road factor,1.3\n"
+    result = imported(tmp_path, customers=customers, settings=settings)
+    assert result.instance.distances == [[0, 0, 28], [0, 0, 28], [29, 29, 0]]
+    assert result.instance.drive_hours[0] == [0, 0, 0.7]
+    assert "the road factor is not used" in warnings_of(result)
+    named = (tmp_path / "distances.json").rename(tmp_path / "reply.json")
+    table = legs("from,to,km", str)
+    result = imported(
+        tmp_path, {"roads": named}, customers=POSITIONS, settings=IN_DEGREES, distances=table
+    )
+    assert result.instance.distances[1] == [15, 0, 40]
+    assert "takes the place of the table of distances" in warnings_of(result)
