@@ -149,17 +149,23 @@ def _value(table: Table, row: Row, column: int, quantity: _Quantity) -> tuple[fl
 
 def _square(table: Table, sites: Names) -> tuple[int, list[Leg]]:
     """Return the column of names, and the legs."""
-    first, headings = min(table.spare(), default=0), table.header.cells
+    headings, filled = table.header.cells, table.spare() or [0]
+    first = max(filled, key=lambda c: sum(bool(sites.get(row.cells[c])) for row in table.rows))
     others = [
         column
         for column in table.unused()
-        if column > first and (headings[column] or any(row.cells[column] for row in table.rows))
-        if sites.get(headings[column]) or not is_total(headings[column])
+        if column != first and (sites.get(headings[column]) or _holds_numbers(table, column))
     ]
     ends = {column: table.name(table.header, column, sites) for column in others}
     table.used |= {first, *ends}
     starts = [(table.name(row, first, sites), row) for row in _without_totals(table, sites)]
     return first, [(start, end, row, c) for start, row in starts for c, end in ends.items()]
+
+
+def _holds_numbers(table: Table, column: int) -> bool:
+    """Numbers under a heading that is no site, and no total, may be a misspelt site's."""
+    has_digits = any(row.cells[column][:1].isdigit() for row in table.rows)
+    return has_digits and not is_total(table.heading(column))
 
 
 def _without_totals(table: Table, sites: Names) -> Iterator[Row]:

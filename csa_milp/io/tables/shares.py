@@ -1,6 +1,8 @@
 """The shares table: what each size of box holds."""
 
+from collections.abc import Collection
 from decimal import Decimal
+from difflib import get_close_matches
 
 from csa_milp.io.delimited import Row
 from csa_milp.io.tables.answers import Answers
@@ -46,6 +48,15 @@ def read_shares(table: Table, crops: Crops, answers: Answers) -> Shares:
     convert(lines, crops, answers)
     table.finish(f"{len(list(names))} shares: {', '.join(names)}")
     return _contents(table, lines)
+
+
+def warn_of_slips(table: Table, shares: Shares, ordered: Collection[str]) -> None:
+    """A slip in a share's name makes a new share of that row, and leaves the real one short."""
+    wanted = [name for name in shares if name in ordered]
+    for name, box in shares.items():
+        near = get_close_matches(name, wanted, n=1, cutoff=0.8)
+        if name not in ordered and near and box.keys().isdisjoint(shares[near[0]]):
+            table.warn(None, None, f"nobody ordered {name!r}; did you mean {near[0]!r}?")
 
 
 def _named(table: Table, column: int, rows: list[Row]) -> list[tuple[str, Row]]:

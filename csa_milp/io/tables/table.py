@@ -10,7 +10,7 @@ from csa_milp.errors import InputError, suggestion
 from csa_milp.io.delimited import Row, heading_key, name_key
 from csa_milp.io.numbers import Numeral, decimal_mark, is_number, parse_number
 from csa_milp.io.tables.answers import flag
-from csa_milp.io.tables.headings import NOTES, is_harmless, means, says
+from csa_milp.io.tables.headings import NOTES, is_harmless, means, says, words
 from csa_milp.io.tables.log import Log, Remarks
 from csa_milp.io.tables.names import Names
 
@@ -134,6 +134,10 @@ class Table:
         text = row.cells[column]
         if money and not isinstance(text, Numeral):
             text = _CURRENCY.sub("", text)
+        if (last := text.rpartition(" "))[2].isalpha() and says(
+            words(last[2]), self.heading(column)
+        ):
+            text = last[0] or text  # "60 kg" under "capacity kg"
         try:
             value = float(parse_number(text, self.mark_of(column)))
         except ValueError as error:

@@ -95,8 +95,8 @@ def _read_tables(source: Source) -> _Week:
 
 def _read_orders(source: Source, week: _Week) -> None:
     exported, grown = source.sheets.all("orders", source.log), week.grown
-    if grown and "shares" in source.sheets:
-        table = source.table("shares", shares.HEADINGS)
+    table = source.table("shares", shares.HEADINGS) if "shares" in source.sheets else None
+    if grown and table:
         week.boxes = shares.read_shares(table, grown, source.answers)
     if grown and week.customers:
         products = Names.of("crop or share" if week.boxes else "crop", [*grown.names, *week.boxes])
@@ -104,6 +104,9 @@ def _read_orders(source: Source, week: _Week) -> None:
         ignored = Names.of("name", source.answers.ignore)
         lookup = Lookup(week.customers, sites, grown, products, source.answers, ignored)
         week.orders = read_orders(exported, lookup, source.log)
+    if table:
+        ordered = {product for order in week.orders.values() for product in order.quantities}
+        shares.warn_of_slips(table, week.boxes, ordered)
 
 
 def _day(settings: Settings, travel: Travel) -> dict[str, Any]:

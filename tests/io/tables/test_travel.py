@@ -88,7 +88,7 @@ def test_a_matrix_shorter_than_direct_lines_is_doubted(tmp_path):
 
 
 def test_a_table_of_durations(tmp_path):
-    square = "minutes,Farm,Café,Total Foods\nFarm,0\nCafé,6,0\nTotal Foods,3,12,0"
+    square = "Farm,minutes,Café,Total Foods,Notes\n0,Farm,,,ok\n6,Café,0\n3,Total Foods,12,0"
     assert imported(tmp_path, durations=square).instance.drive_hours[1] == [0.1, 0, 0.2]
     with pytest.raises(InputError, match="call this table 'durations'"):
         imported(tmp_path, distances=square)

@@ -40,7 +40,7 @@ WEEK = {
     ),
     "vehicles": (
         "name,capacity kg,fixed cost,cost per mile,cost per hour,count,start,end\n"
-        "Van,90,30,1.609344,20,,8,17\nBike,20,0,0,,2,,\n"
+        "Van,90,30,1.609344,20,,8,17\nBike,20 kg,0,0,,2,,\n"
     ),
     "settings": (
         'setting,value\nfarm position,"0.0, 0.0"\nspeed km/h,40\npacking minutes,30\n'
@@ -140,6 +140,7 @@ def test_a_fault_in_a_week_names_its_place(tmp_path, kind, old, new, message):
         ("customers", "Ring,,", "Ring,9-10,", "not their own"),
         ("customers", "stop minutes", "priority", r"column I \('priority'\).* --ignore priority"),
         ("settings", "currency,€", "fixed cost,9", "'fixed cost' is not used"),
+        ("shares", "Small,Leek", "Smal,Leek", "nobody ordered 'Smal'; did you mean 'Small'"),
         ("crops", "30,2", "30,0", "in store since midnight"),
     ],
 )
