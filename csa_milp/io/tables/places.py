@@ -95,7 +95,11 @@ def _is_delivery(method: str) -> bool:
 
 def _name_column(table: Table) -> int:
     """Where first and last names stand apart, join them in the first one's column."""
-    firsts, lasts = table.matching(FIRST_NAME), table.matching(LAST_NAME)
+    sides = ("", "(customer|member) ", "shipping ", "billing ")
+    pairs = [
+        [table.matching(f"{side}({part})") for part in (FIRST_NAME, LAST_NAME)] for side in sides
+    ]
+    firsts, lasts = next(filter(all, pairs), pairs[0])
     whole = table.column(_CUSTOMER)
     if not firsts or not lasts:
         return table.required(_CUSTOMER) if whole is None else whole

@@ -8,8 +8,9 @@ from csa_milp.io.delimited import Row
 from csa_milp.io.tables.answers import Answers
 from csa_milp.io.tables.crops import Crops
 from csa_milp.io.tables.names import Names
-from csa_milp.io.tables.orders.lines import Entry, Line, Pack
-from csa_milp.io.tables.orders.packs import convert, pack_columns
+from csa_milp.io.tables.orders.lines import Entry, Line
+from csa_milp.io.tables.orders.pack_columns import pack_columns, packs_of
+from csa_milp.io.tables.orders.packs import convert
 from csa_milp.io.tables.orders.quantities import heading_unit, read_quantity, settle_mark
 from csa_milp.io.tables.table import Table, is_total
 from csa_milp.io.tables.units import UNIT
@@ -43,7 +44,7 @@ def read_shares(table: Table, crops: Crops, answers: Answers) -> Shares:
         elif crop := table.name(row, crop_column, crops.names):
             amount, found = read_quantity(table, row, column, crops.unit(crop))
             found += heading_unit(table, column) if quantity is not None else []
-            found += [Pack(row.cells[c], c, table.heading(c)) for c in packs if row.cells[c]]
+            found += packs_of(table, row, packs)
             lines.append(Line(Entry(table, row, row), names.add(str(name)), crop, amount, found))
     convert(lines, crops, answers)
     table.finish(f"{len(list(names))} shares: {', '.join(names)}")

@@ -124,7 +124,7 @@ def _as_the_crow_flies(round_: Round, located: Located, travel: Travel) -> None:
 
 def _read(round_: Round, kind: str) -> tuple[distances.Matrix, distances.Matrix | None]:
     names = Names.of("site", (place.name for place in round_.listed))
-    if names.get(round_.farm_name) in (s.name for s in round_.stops if not s.collects):
+    if names.get(round_.farm_name) in [s.name for s in round_.stops if not s.collects]:
         cause = f"{round_.farm_name!r} is a customer; set another 'farm name'"
         round_.settings.fault("farm name", cause)
     wanted = [names.add(round_.farm_name), *(round_.stops[i - 1].name for i in round_.driven[1:])]

@@ -33,7 +33,8 @@ _SIZES = (
     "small|medium|large|big|mini|jumbo|xl|half|quarter|double|single|full|bulk|family|wholesale"
     "|klein\\w*|gross\\w*|petite?|grande?|demi"
 )
-_PRICE = re.compile(r"[$€£] ?\d[\d.,]*|\d[\d.,]* ?[$€£]")
+_MONEY = r"(?:[$€£]|\b(?:eur|usd|gbp|chf)\b)"
+_PRICE = re.compile(rf"{_MONEY} ?\d[\d.,]*|\d[\d.,]* ?{_MONEY}", re.IGNORECASE)
 _AMOUNT = re.compile(r"\d+/[1-9]\d*|\d*[.,]?\d+")
 
 

@@ -109,6 +109,14 @@ def test_ordinary_exports_are_read_without_a_warning(tmp_path, orders, expected)
             {"only": "Created at=6/15/26"},
             OAK,
         ),
+        (f"{LINE},State\nELM,Kale,2,cart", ELM, "'cart', but counted", {"only": "State=cart"}, ELM),
+        (
+            f"{LINE},Variant\nELM,Kale,1,\nELM,Kale,1,Kiste",
+            ELM,
+            "'Kiste' here",
+            {"pack": "Kale: Kiste=9"},
+            {"Elm House": {"Kale": 10}},
+        ),
         (f"{LINE},Note\nELM,Kale,2,away this week", ELM, "holds a remark", {"ignore": "note"}, ELM),
         (
             f"{LINE},Variant\nELM,Kale,1,Red\nELM,Kale,1,Green",

@@ -10,7 +10,7 @@ from csa_milp.io.tables.answers import flag
 from csa_milp.io.tables.headings import NOTES, PRICE, is_harmless, is_money, means, says
 from csa_milp.io.tables.orders.lines import Entry, Line, Pack, check_total
 from csa_milp.io.tables.orders.lookup import Lookup
-from csa_milp.io.tables.orders.packs import pack_columns
+from csa_milp.io.tables.orders.pack_columns import pack_columns, packs_of
 from csa_milp.io.tables.orders.quantities import heading_unit, read_quantity, settle_mark
 from csa_milp.io.tables.orders.recipients import Recipients
 from csa_milp.io.tables.orders.refunds import REFUNDED, is_refund, pays_back
@@ -160,7 +160,7 @@ def _line(entry: Entry, lookup: Lookup, columns: Columns, packs: list[int]) -> L
         return None
     found += heading_unit(table, columns.quantity)
     found += [Pack(size, columns.product, "product")] if size else []
-    found += [Pack(row.cells[c], c, table.heading(c)) for c in packs if row.cells[c]]
+    found += packs_of(table, row, packs)
     return Line(entry, customer, product, quantity, found)
 
 

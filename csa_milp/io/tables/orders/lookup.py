@@ -24,7 +24,7 @@ _PATTERNS = {
         "share|share (size|type)",
     ),
     "quantity": (
-        rf"((line ?)?item |product )?({_QUANTITY})( refund| in)?( {UNIT}| eur| usd)?",
+        rf"((line ?)?item |product |net )?({_QUANTITY})( refund| sold| in)?( {UNIT}| eur| usd)?",
         rf"units( {UNIT})?|how many",
     ),
     "order": (

@@ -6,14 +6,12 @@ from decimal import Decimal
 from csa_milp.io.delimited import name_key
 from csa_milp.io.tables.answers import Answers, flag, pack_size
 from csa_milp.io.tables.crops import Crops
-from csa_milp.io.tables.headings import ADDRESS, NOTES, is_money, means, says
+from csa_milp.io.tables.headings import means
 from csa_milp.io.tables.orders.lines import Line, Pack
-from csa_milp.io.tables.table import Table
 from csa_milp.io.tables.units import (
     EACH,
     KILOGRAMS,
     Measure,
-    is_only_a_pack,
     is_size,
     measure,
     ratio,
@@ -21,34 +19,7 @@ from csa_milp.io.tables.units import (
     without_prices,
 )
 
-_HEADINGS = (
-    "variants?|variations?|variante|pack|packs|package|packaging|packing|size|price point|options?"
-    "|modifiers?|unit|uom|portion|format|gebinde|einheit|grosse|verpackung|unite|conditionnement"
-    "|taille"
-)
-_NOT_A_PACK = "price(?! point)|cost|ids?|sku|ship\\w*|delivery|payment|dining|fulfill?ment|pick ?up"
-_FREE_TEXT = f"{NOTES}|{ADDRESS}|weight|total|code|ref|reference"
-_FACTOR = "(units|items|pieces|qty|quantity|count) per \\w+|multiplier"
 _PLAIN = ("", "regular", "default", "defaulttitle", "standard")
-
-
-def pack_columns(table: Table) -> list[int]:
-    """Take the columns that tell of packs: by their heading, or by holding the likes of 500 g."""
-    found = []
-    for column in table.spare():
-        heading, cells = table.heading(column), {row.cells[column] for row in table.rows}
-        if says(_NOT_A_PACK, heading) or is_money(heading):
-            continue
-        is_free_text = says(_FREE_TEXT, heading) and not says("description", heading)
-        sized = not is_free_text and any(is_only_a_pack(c) and measure(c) for c in cells)
-        if (
-            sized
-            or (says(_HEADINGS, heading) and not says("per", heading))
-            or means(_FACTOR, heading)
-        ):
-            found.append(column)
-    table.used.update(found)
-    return found
 
 
 def convert(lines: list[Line], crops: Crops, answers: Answers) -> None:
@@ -67,6 +38,7 @@ def convert(lines: list[Line], crops: Crops, answers: Answers) -> None:
         if not _differ(doubtful, by_product[product]):
             for line in doubtful:
                 _warn_of_size(line, crops)
+            _warn_of_blanks(doubtful, by_product[product])
     _warn_of_units([doubtful[0] for doubtful in unread.values()])
 
 
@@ -153,6 +125,17 @@ def _differ(doubtful: list[Line], lines: list[Line]) -> bool:
                 doubt = f"{both}, and they are added up; pass {alike}, or {_ask(line, pack)}"
                 table.warn(line.entry.row, pack.column, doubt)
     return differ
+
+
+def _warn_of_blanks(doubtful: list[Line], lines: list[Line]) -> None:
+    """A line with no variant is the plain product, which a named variant may be a multiple of."""
+    places = [{pack.place for pack in line.packs} for line in lines]
+    everywhere = set.intersection(*places) | {"cell", "heading"}
+    for line in doubtful:
+        for pack in line.packs:
+            if pack.place not in everywhere and _kind(pack.text) and not means("unit", pack.place):
+                doubt = f"{line.product} comes as {pack.text!r} here, and as no pack on other rows"
+                line.entry.table.warn(line.entry.row, pack.column, f"{doubt}; {_ask(line, pack)}")
 
 
 def _warn_of_size(line: Line, crops: Crops) -> None:

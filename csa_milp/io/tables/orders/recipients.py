@@ -105,9 +105,9 @@ def find_recipients(table: Table, lookup: Lookup, named: int | None) -> Recipien
         kind = _kind_of_question(table.heading(column), found)
         if kind and column not in taken and names_someone(asked := _Candidate(kind, (column,))):
             found = sorted([*found, asked], key=lambda candidate: [*_KINDS].index(candidate.kind))
-    column = None if any(map(names_someone, found)) else column_of(table, lookup.customer)
-    if column is not None:
-        found = [_Candidate("customer", (column,))]
+    by_content = None if any(map(names_someone, found)) else column_of(table, lookup.customer)
+    if by_content is not None:
+        found = [_Candidate("customer", (by_content,))]
     table.used.update(column for candidate in found for column in candidate.columns)
     return Recipients(table, lookup, found) if found else None
 

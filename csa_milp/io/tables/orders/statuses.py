@@ -78,11 +78,13 @@ def still_open(table: Table, entries: list[Entry]) -> list[Entry]:
 def _is_status(table: Table, column: int) -> bool:
     """A "State" may be a status, or part of an address."""
     heading = table.heading(column)
-    known = f"{_VOID}|{_DONE}|{_OPEN}"
-    return says(_STATUS, heading) or (
-        means("state|fulfill?ment|stage", heading)
-        and any(len(text := row.cells[column]) > 2 and means(known, text) for row in table.rows)
-    )
+    if not means("state|fulfill?ment|stage", heading):
+        return says(_STATUS, heading)
+    cells = [row.cells[column] for row in table.rows if len(row.cells[column]) > 3]
+    has_address = any(says("city|town|zip|post ?code", other) for other in table.header.cells)
+    if means("state", heading) and cells and not has_address:
+        return True
+    return any(means(f"{_VOID}|{_DONE}|{_OPEN}", cell) for cell in cells)
 
 
 def _status(entry: Entry, column: int) -> str:

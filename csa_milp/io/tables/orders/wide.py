@@ -18,7 +18,7 @@ from csa_milp.io.tables.names import Names
 from csa_milp.io.tables.orders.dates import WEEKDAY
 from csa_milp.io.tables.orders.lines import Entry, Line, Pack, check_total
 from csa_milp.io.tables.orders.lookup import Lookup
-from csa_milp.io.tables.orders.packs import pack_columns
+from csa_milp.io.tables.orders.pack_columns import pack_columns, packs_of
 from csa_milp.io.tables.orders.quantities import read_quantity, settle_mark
 from csa_milp.io.tables.orders.recipients import Recipients
 from csa_milp.io.tables.orders.selection import for_this_run
@@ -100,7 +100,7 @@ def read_by_product(table: Table, lookup: Lookup, name_column: int) -> list[Line
     for entry, cells in _rows(table, lookup, lambda row: row.cells[name_column], columns, names):
         row = entry.row
         if product := table.name(row, name_column, lookup.products):
-            sizes = [Pack(row.cells[c], c, table.heading(c)) for c in packs if row.cells[c]]
+            sizes = packs_of(table, row, packs)
             lines += [Line(entry, name, product, n, own + sizes) for name, (n, own) in cells]
     return lines
 

@@ -1,0 +1,39 @@
+"""Finds the columns that say what a quantity counts."""
+
+from csa_milp.io.delimited import Row
+from csa_milp.io.tables.headings import ADDRESS, NOTES, is_money, means, says
+from csa_milp.io.tables.orders.lines import Pack
+from csa_milp.io.tables.table import Table
+from csa_milp.io.tables.units import is_only_a_pack, measure
+
+_HEADINGS = (
+    "variants?|variations?|variante|pack|packs|package|packaging|packing|size|price point|options?"
+    "|modifiers?|unit|uom|portion|format|gebinde|einheit|grosse|verpackung|unite|conditionnement"
+    "|taille"
+)
+_NOT_A_PACK = "price(?! point)|cost|ids?|sku|ship\\w*|delivery|payment|dining|fulfill?ment|pick ?up"
+_FREE_TEXT = f"{NOTES}|{ADDRESS}|weight|total|code|ref|reference"
+_FACTOR = "(units|items|pieces|qty|quantity|count) per \\w+|multiplier"
+
+
+def pack_columns(table: Table) -> list[int]:
+    """Take the columns that tell of packs: by their heading, or by holding the likes of 500 g."""
+    found = []
+    for column in table.spare():
+        heading, cells = table.heading(column), {row.cells[column] for row in table.rows}
+        if says(_NOT_A_PACK, heading) or is_money(heading):
+            continue
+        is_free_text = says(_FREE_TEXT, heading) and not says("description", heading)
+        sized = not is_free_text and any(is_only_a_pack(c) and measure(c) for c in cells)
+        if (
+            sized
+            or (says(_HEADINGS, heading) and not says("per", heading))
+            or means(_FACTOR, heading)
+        ):
+            found.append(column)
+    table.used.update(found)
+    return found
+
+
+def packs_of(table: Table, row: Row, columns: list[int]) -> list[Pack]:
+    return [Pack(row.cells[c], c, table.heading(c)) for c in columns if row.cells[c]]
