@@ -19,7 +19,7 @@ class Hours(NamedTuple):
 class Ageing(NamedTuple):
     """At the hand-over."""
 
-    since_picking: Hours  # of an order's least fresh crop, which is the one that is scored
+    since_picking: Hours  # of an order's least fresh crop, of those picked for this day
     shelf_life_left: Hours  # until the first of its crops has freshness 0
 
 
@@ -27,11 +27,16 @@ def ageing(problem: Problem, scored: Scored) -> Ageing:
     start, product = problem.flat_orders
     sizes, first, rate = np.diff(start), start[:-1], problem.rate[product]
     age = np.repeat(scored.arrivals, sizes) - np.array(births(problem, scored.plan))[product]
-    least_fresh = rate * age == np.repeat(np.maximum.reduceat(rate * age, first), sizes)
+    # Crops from the store are days old, and would hide what a plan does to the others.
+    picked = ~problem.day.in_store[product]
+    has_picked = np.logical_or.reduceat(picked, first)
+    decay = np.where(picked | ~np.repeat(has_picked, sizes), rate * age, -np.inf)
+    least_fresh = decay == np.repeat(np.maximum.reduceat(decay, first), sizes)
     since = np.maximum.reduceat(np.where(least_fresh, age, -np.inf), first)
+    counts = has_picked | ~has_picked.any()
     left = np.minimum.reduceat(math.log(problem.constant) / rate - age, first)
     weight = problem.day.weight
     return Ageing(
-        Hours(since, float(np.average(since, weights=weight)), float(since.max())),
+        Hours(since, float(np.average(since, weights=weight * counts)), float(since[counts].max())),
         Hours(left, float(np.average(left, weights=weight)), float(left.min())),
     )

@@ -143,7 +143,7 @@ def test_a_manager_reads_money_hours_and_no_jargon(show):
     summary = page.locator("#summary")
     expect(summary).to_contain_text("Total cost$552.50")
     expect(summary).to_contain_text("Day ends01:00 +1 d")
-    expect(summary).to_contain_text("Time since picking16.4 h38.0 h")
+    expect(summary).to_contain_text("Time since picking11.0 h23.0 h")
     expect(summary).to_contain_text("Cheapest")
     expect(page.locator("#map .number")).to_have_text(["1", "2"])
     expect(page.locator("#map .scale + text")).to_have_text(re.compile(r"^\d+ km$"))

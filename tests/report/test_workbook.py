@@ -82,7 +82,7 @@ def test_a_farm_s_workbook_has_tall_rows_links_and_no_formula(tmp_path):
     write_sheets(instance, working_day_front(instance), tmp_path / "plan.xlsx")
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
     assert ["Cost (<em>)", "Value"] in rows(book["Plan"])
-    assert ["Hours since picking", 16.4, 38] in rows(book["Plan"])
+    assert ["Hours since picking", 11, 23] in rows(book["Plan"])
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
     assert "f" not in {cell.data_type for cell in cells}
     (long,) = (cell for cell in cells if cell.value == note)
