@@ -57,7 +57,7 @@ function drawFronts() {
     ]),
     axisTicks(costs, (width - left) / (62 + 7 * inCurrency("").length)).map(([value, text]) => [
       path([[x(value), 4], [x(value), bottom]], "grid"),
-      label(x(value), bottom + 16, "middle", inCurrency(text)),
+      label(Math.min(x(value), width - 3.8 * inCurrency(text).length), bottom + 16, "middle", inCurrency(text)),
     ]),
     label((left + width) / 2, height - 3, "middle", "Total cost", "strong"), upright,
     data.fronts.map((front, index) => drawFront(front, index, x, y)).reverse(),
