@@ -44,7 +44,7 @@ if TYPE_CHECKING:
     from csa_milp.validation.results import Validation as Validation
     from csa_milp.validation.validate import validate as validate
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 _HOMES = {
     "CsaError": "errors",

@@ -10,6 +10,7 @@ from csa_milp import read_front, read_instance, run_study, solve, validate, writ
 from csa_milp.bnb.checkpoint import from_checkpoint
 from csa_milp.problem.points import rescore
 from csa_milp.problem.problem import Problem
+from csa_milp.proof.checking import check_fronts
 from csa_milp.proof.proof import Proof
 from tests.brute_force import uncovered
 from tests.proof.test_blocks import stop_after
@@ -87,3 +88,14 @@ def test_a_sum_of_blocks_resumes_with_the_block_that_is_left(monkeypatch, tmp_pa
     assert (turns, front.status) == ([3], "complete")
     whole = solve(instance, method="bnb").points
     assert uncovered(whole, front.points) == uncovered(front.points, whole) == []
+
+
+def test_a_working_day_keeps_its_labels_its_hash_and_its_proof():
+    folder = STORED.with_name("0.4.0")
+    day, front = read_instance(folder / "day.json"), read_front(folder / "front.json")
+    for name, found in (("day", day), ("front", front)):
+        stored = json.loads((folder / f"{name}.json").read_text(encoding="utf-8"))
+        assert holds(found.model_dump(mode="json"), stored)
+    assert front.instance.sha256 == day.sha256
+    (checked,) = check_fronts(day, Problem.of(day), front)
+    assert (checked.status, checked.notes, all(checked.proven)) == ("complete", [], True)
