@@ -17,7 +17,7 @@ from csa_milp.io.roads.matrix import Place
 from csa_milp.io.roads.offline import route
 from csa_milp.io.roads.replies import read_reply
 from tests.io.roads.maps import great_circle, names_in, write_map
-from tests.support import ROOT
+from tests.support import ROOT, csa
 
 # The traffic on Pohjoisesplanadi runs west only.
 EAST = Place("Esplanadi east", 60.167785, 24.947966)
@@ -41,6 +41,31 @@ def test_without_the_extra_the_error_says_how_to_get_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "valhalla", None)
     with pytest.raises(InputError, match=r'map\.osm\.pbf: .*pip install "\.\[roads\]".*3\.12'):
         route("map.osm.pbf", TOWN)
+
+
+def test_import_takes_its_distances_and_drive_times_from_the_map(helsinki, tmp_path):
+    farm, *stops = TOWN
+    tables = {
+        "crops": ["name,shelf life days", "kale,2"],
+        "groups": ["group,cost per hour,units per hour", "crew,20,50"],
+        "customers": ["name,latitude,longitude", *(",".join(map(str, stop)) for stop in stops)],
+        "orders": ["customer,product,quantity", *(f"{stop.name},kale,3" for stop in stops)],
+        "settings": [
+            *("setting,value", "vehicle capacity,99", "speed km/h,30", "fixed cost,5"),
+            *(
+                "cost per km,1",
+                f"farm latitude,{farm.latitude}",
+                f"farm longitude,{farm.longitude}",
+            ),
+        ],
+    }
+    for name, lines in tables.items():
+        (tmp_path / f"{name}.csv").write_text("\n".join(lines))
+    done = csa("import", tmp_path, "--roads", helsinki)
+    assert done.returncode == 0, done.stderr
+    day, roads = json.loads(done.stdout), route(helsinki, TOWN)
+    assert np.allclose(day["distances"], roads.km, atol=1e-5)
+    assert np.allclose(day["drive_hours"], roads.hours, atol=1e-5)
 
 
 def test_roads_in_town_are_longer_than_straight_lines_and_slower_than_50(helsinki):
