@@ -46,7 +46,7 @@ _TABLES: dict[str, Sequence[Sequence[str | float]]] = {
         *((f"Member {number}", "Library porch", *_NOWHERE) for number in (1, 2, 3)),
         *((f"Member {number}", "Farm stand", *_NOWHERE) for number in (4, 5)),
         ("Member 6", "", 52.0364, -2.4237, "4 Quarry Lane", "555-0106", "Side gate", "", "", ""),
-        ("Corner Bakery", "", 52.1871, -2.2214, "1 High St", "555-0107", "", "09:00", "11:00", 8),
+        ("Corner Bakery", "", 52.1871, -2.2214, "1 High St", "555-0107", "", "09:00", "13:00", 8),
     ],
     "sites": [
         ("name", *_PLACE, "at the farm"),
@@ -62,7 +62,7 @@ _TABLES: dict[str, Sequence[Sequence[str | float]]] = {
         ("Lettuce", "head", 0.4, 2, ""),
         ("Radishes", "bunch", 0.25, 3, ""),
         ("Tomatoes", "kg", 1, 6, ""),
-        ("Potatoes", "kg", 1, 60, 5),
+        ("Potatoes", "kg", 1, 60, 2),
     ],
     "groups": [
         ("group", "cost per hour", "start", "end", "product", "units per hour"),
