@@ -16,22 +16,39 @@ _MOST_ROWS = 40
 _SPREAD_ROWS = 20
 
 
-def show_front(front: "Front", instance: "Instance | None" = None) -> None:
-    """Given the instance of a real farm's day, the table is in a planner's words."""
-    from csa_milp.report.wording import is_for_a_planner
+def show_front(front: "Front", instance: "Instance") -> None:
+    """Only labels put the table in a planner's words: a researcher's day needs its objectives."""
+    from csa_milp.report.wording import has_labels
 
-    if points := front.points:
-        shown = _rows_to_show(front)
-        if instance is not None and is_for_a_planner(instance):
-            _show_for_a_planner(front, instance, shown)
-        else:
-            _show_values(front, shown)
-        if len(shown) < len(points):
-            show(f"({len(shown)} of {len(points)} rows; the file written by -o holds them all)")
-        show()
+    _show_rows(front, instance if has_labels(instance) else None)
     show(_summary(front))
+    _show_notes(front)
+
+
+def show_plans(front: "Front", instance: "Instance") -> None:
+    """The same with no word of methods."""
+    _show_rows(front, instance)
+    if front.status == "infeasible":
+        show("No plan can keep all the rules.")
+    _show_notes(front)
+
+
+def _show_rows(front: "Front", planned: "Instance | None") -> None:
+    if not (points := front.points):
+        return
+    shown = _rows_to_show(front)
+    if planned is None:
+        _show_values(front, shown)
+    else:
+        _show_for_a_planner(front, planned, shown)
+    if len(shown) < len(points):
+        show(f"({len(shown)} of {len(points)} rows; the file written by -o holds them all)")
+    show()
+
+
+def _show_notes(front: "Front") -> None:
     for note in front.notes:
-        if points:
+        if front.points:
             tell(f"warning: {note}")
         else:
             show(note)

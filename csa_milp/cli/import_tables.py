@@ -1,12 +1,16 @@
 """`csa import`"""
 
 import sys
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
 from csa_milp.cli.terminal import show, tell
+
+if TYPE_CHECKING:
+    from csa_milp.io.tables.importing import Imported
 
 
 def _column(what: str) -> Any:
@@ -117,16 +121,19 @@ def command(
     )
     if output:
         check_writable(output, *imported.files)
-    say = show if output else tell
-    say("\n  ".join(["Read", *imported.read]))
-    say("\n  ".join(["Left out", *(imported.left_out or ["nothing"])]))
-    for warning in imported.warnings:
-        tell(f"warning: {warning}")
+    show_imported(imported, show if output else tell)
     if output:
         write_instance(imported.instance, output)
         show(f"Wrote {output}")
     else:
         sys.stdout.buffer.write(to_json(imported.instance).encode())
+
+
+def show_imported(imported: "Imported", say: Callable[[str], None]) -> None:
+    say("\n  ".join(["Read", *imported.read]))
+    say("\n  ".join(["Left out", *(imported.left_out or ["nothing"])]))
+    for warning in imported.warnings:
+        tell(f"warning: {warning}")
 
 
 def _write_template(paths: list[Path]) -> None:
@@ -136,4 +143,4 @@ def _write_template(paths: list[Path]) -> None:
     if len(paths) != 1:
         raise InputError("--template: give one folder or .xlsx file to write the example to")
     write_template(paths[0])
-    show(f"Wrote an example to {paths[0]}. Edit it, then run csa import on it.")
+    show(f"Wrote an example to {paths[0]}. Edit it, then run csa plan on it.")

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from csa_milp import __version__
-from csa_milp.cli import export, generate, import_tables, report, solve, study, validate
+from csa_milp.cli import export, generate, import_tables, plan, report, solve, study, validate
 from csa_milp.cli.terminal import show, tell
 from csa_milp.errors import CsaError, InputError
 
@@ -19,6 +19,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command("solve")(solve.command)
+app.command("plan")(plan.command)
 app.command("validate")(validate.command)
 app.command("generate")(generate.command)
 app.command("import")(import_tables.command)

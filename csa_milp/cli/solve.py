@@ -15,6 +15,8 @@ from csa_milp.problem.spaces import Space
 from csa_milp.solving.methods import FORMULATIONS, METHODS
 
 if TYPE_CHECKING:
+    from csa_milp.problem.front import Front
+
     MethodName = str
     FormulationName = str
 else:  # Typer lists and checks the values of a Literal.
@@ -86,12 +88,15 @@ def command(
     except Interrupted as stop:
         front, code = stop.front, 130
     else:
-        gave_up = front.status == "heuristic" or front.stopped_by == "precision"
-        found_nothing = gave_up and not front.points
-        failed = found_nothing or front.stopped_by == "solver-failure"
-        code = 3 if failed else int(front.status == "infeasible")
-    show_front(front)
+        code = exit_code(front)
+    show_front(front, farm)
     if output is not None:
         more = front.status == "partial" and front.stopped_by not in ("precision", "converged")
         tell(f"wrote {output}" + "; add --resume to go on" * more)
     raise typer.Exit(code)
+
+
+def exit_code(front: "Front") -> int:
+    gave_up = front.status == "heuristic" or front.stopped_by == "precision"
+    failed = (gave_up and not front.points) or front.stopped_by == "solver-failure"
+    return 3 if failed else int(front.status == "infeasible")

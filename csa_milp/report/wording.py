@@ -14,10 +14,14 @@ from csa_milp.report.clock import has_own_clock
 
 def is_for_a_planner(instance: Instance) -> bool:
     """A label or a time of day marks a real farm's day. The rest are research instances."""
+    return has_labels(instance) or has_own_clock(rules_of(instance))
+
+
+def has_labels(instance: Instance) -> bool:
     labels: list[object] = [instance.labels, instance.farm.labels]
     labels += [product.labels for product in instance.products]
     labels += [customer.labels for customer in instance.customers]
-    return any(labels) or has_own_clock(rules_of(instance))
+    return any(labels)
 
 
 def instance_labels(instance: Instance) -> InstanceLabels:

@@ -2,7 +2,10 @@
 farm/week and solomon; a table whose files are missing says so."""
 
 import resource
+import subprocess
 import sys
+import tempfile
+import time
 from itertools import pairwise
 from pathlib import Path
 from statistics import mean
@@ -103,6 +106,26 @@ def week(options):
     ]
 
 
+def plan(options):
+    """`csa plan` on that week's tables, as a whole command"""
+    yield ["Seed", "Seconds"]
+    (tables,) = files(options, "farm/week/tables")
+    with tempfile.TemporaryDirectory() as folder:
+        command = [
+            sys.executable,
+            "-m",
+            "csa_milp",
+            "plan",
+            tables,
+            "-o",
+            Path(folder, "week.html"),
+        ]
+        for seed in range(options.seeds):
+            began = time.perf_counter()
+            subprocess.run([*command, "--seed", str(seed)], check=True, capture_output=True)
+            yield [seed, f"{time.perf_counter() - began:.1f}"]
+
+
 def _solomon(path):
     """As the published costs have it: distances and times cut to one decimal."""
     data = vrplib.read_instance(path, instance_format="solomon")
@@ -183,5 +206,5 @@ def large(options):
 if __name__ == "__main__":
     solve(generate(customers=14, day=True), method="mopga-plus", evaluations=9999)
     solve(generate(customers=3), method="milp")
-    tables = {f.__name__: f for f in (large, small, shipped, reach, week, solomon)}
+    tables = {f.__name__: f for f in (large, small, shipped, reach, week, plan, solomon)}
     run_tables(__doc__, tables, seeds=5, data="data")
