@@ -89,6 +89,22 @@ def test_bnb_matches_brute_force_where_one_vehicle_has_many_stops():
         assert_exact_day(day, solve(day, method="bnb"), all_day_plans(day))
 
 
+def test_bnb_keeps_a_dearer_start_that_is_sooner_for_a_later_stop():
+    """A, B, C is cheaper than B, A, C and fresher so far, but brings D an hour later."""
+    legs = {"FA": (1, 0.1), "AB": (1, 0.1), "BC": (1, 3), "CD": (1, 0.1), "DF": (1, 0.1)}
+    legs |= {"FB": (2, 2), "BA": (2, 0.1), "AC": (2, 0.1)}
+    day = demo_document()
+    for key, part in (("distances", 0), ("drive_hours", 1)):
+        day[key] = [[legs.get(a + b, (99, 9))[part] * (a != b) for b in "FABCD"] for a in "FABCD"]
+    day["fleet"] |= {"capacity": 1000, "vehicles": 1}
+    day["products"] = [crop | {"decay_rate": 0.001} for crop in day["products"]]
+    day["customers"] = [{"name": name, "order": {"kale": 1, "leek": 1}} for name in "ABCD"]
+    day["customers"][3]["weight"] = 25
+    front = solve(day := Instance.model_validate(day), method="bnb", warm_start=False)
+    assert [list("BACD")] in [point.routes for point in front.points]
+    assert_exact_day(day, front, all_day_plans(day))
+
+
 @pytest.mark.parametrize("batch", range(4))
 def test_a_listed_route_is_as_good_as_each_that_it_stands_for_at_any_times(batch):
     replaced = 0
