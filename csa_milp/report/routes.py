@@ -53,7 +53,7 @@ def write_routes(
 
 def _find(runs: list[Run], vehicle: str | int | None) -> int:
     names = [run.name for run in runs]
-    listed = ", ".join(f"{number} or {name!r}" for number, name in enumerate(names, 1))
+    listed = ", ".join(f"{name!r} (number {number})" for number, name in enumerate(names, 1))
     if vehicle is None:
         raise InputError(
             f"vehicle: a driver's page needs one: {listed}; `csa report` writes the whole plan"

@@ -101,7 +101,7 @@ def test_another_solver_finds_the_best_plan_under_the_cap(run, name):
         ("export demo.json other.json -o out.csv", "front of another instance"),
         ("export demo.json cheap.json -o cheap.json", "is also an input"),
         ("export demo.json cheap.json -o out.html", "csa report"),
-        ("export day.json plans.json -o out.html", "needs one: 1 or 'van'"),
+        ("export day.json plans.json -o out.html", "needs one: 'van' (number 1)"),
         ("export day.json plans.json -o out.gpx --vehicle vann", "did you mean 'van'"),
         ("export day.json plans.json -o out.xlsx --vehicle van", "--vehicle: applies to .html"),
         ("export demo.json cheap.json -o out.geojson", "farm.labels: the farm has no latitude"),
