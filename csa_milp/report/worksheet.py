@@ -3,11 +3,13 @@
 import math
 import re
 import textwrap
+from collections.abc import Iterable
 from typing import Any
 
 from openpyxl import Workbook
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.pagebreak import Break
 from rich.cells import cell_len
 
 from csa_milp.problem.clock import MINUTES_A_DAY
@@ -23,6 +25,9 @@ _PADDING = 3  # characters
 _SIGNATURE = 26  # characters
 _PORTRAIT = 105  # characters that fit across an upright page and stay legible
 _LINE, _TALLEST = 15, 409  # points; the latter is Excel's limit for a row
+_CHARACTER = 5.25  # points of a column's width
+# The printed part of a page, in points: the wider and the lower of A4 and Letter, with a margin.
+_PRINTED = {"portrait": (540, 660), "landscape": (770, 465)}
 _RULE = Border(bottom=Side(style="thin", color="C9CFC6"))
 _HEADING = PatternFill("solid", fgColor="E4EFE6")
 
@@ -54,12 +59,14 @@ class Tab:
             self._line(caption, _font(color="5B665E"))
         if facts:
             self._facts(facts)
-        headings = [self._table(table) for table in tables]
+        spans = [self._table(table) for table in tables]
         # A tab repeats one row on every later page, so that row suits only the last table.
         if facts and len(tables[-1].rows) == max(len(table.rows) for table in tables):
-            self._sheet.print_title_rows = f"{headings[-1]}:{headings[-1]}"
+            headings = self._row - len(tables[-1].rows)
+            self._sheet.print_title_rows = f"{headings}:{headings}"
         self._size_columns()
         self._size_rows()
+        self._break_pages(spans)
 
     def _line(self, text: str, font: Any) -> None:
         self._row += 1
@@ -76,9 +83,9 @@ class Tab:
             else:
                 self._boxed(3, value, kind, "text").border = Border()
 
-    def _table(self, table: Table) -> int:
-        """Return the row of its headings."""
-        self._row += 1
+    def _table(self, table: Table) -> range:
+        """Return the rows that it takes, from the empty one above it."""
+        first = self._row = self._row + 1
         if table.title:
             self._line(table.title, _font(12, bold=True))
         self._row += 1
@@ -89,7 +96,7 @@ class Tab:
             self._row += 1
             for column, (value, (_, kind)) in enumerate(zip(row, table.columns, strict=True), 1):
                 self._boxed(column, value, kind, kind)
-        return self._row - len(table.rows)
+        return range(first, self._row + 1)
 
     def _boxed(self, column: int, value: Cell, holds: Kind, kind: Kind) -> Any:
         """A ruled cell that `holds` one kind of value, aligned for a column of `kind`."""
@@ -145,8 +152,25 @@ class Tab:
                     )
                     lines = len(textwrap.wrap(cell.value, max(room, 1)))
                     self._lines[cell.row] = max(lines, self._lines.get(cell.row, 1))
-        for number, lines in self._lines.items():
-            self._sheet.row_dimensions[number].height = min(_LINE * lines + 1, _TALLEST)
+        for number in self._lines:
+            self._sheet.row_dimensions[number].height = self._height([number])
+
+    def _break_pages(self, tables: list[range]) -> None:
+        """Start a table on a new page if it would be cut, and either fits there or would leave
+        little more than its heading behind."""
+        width, room = _PRINTED[self._sheet.page_setup.orientation or "portrait"]
+        needed = _CHARACTER * sum(own + _PADDING for own in self._widths.values())
+        page = room * max(needed / width, 1)  # A wide tab is shrunk.
+        used = self._height(range(1, tables[0].start))
+        for number, rows in enumerate(tables):
+            whole = self._height(rows)
+            if number and used + (whole if whole <= page else self._height(rows[:6])) > page:
+                self._sheet.row_breaks.append(Break(id=rows.start))
+                used = 0
+            used = (used + whole) % page
+
+    def _height(self, rows: Iterable[int]) -> float:
+        return sum(min(_LINE * self._lines.get(row, 1) + 1, _TALLEST) for row in rows)
 
 
 def _tab_name(name: str, taken: list[str]) -> str:

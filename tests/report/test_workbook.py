@@ -16,7 +16,9 @@ from csa_milp.problem.points import rescore
 from csa_milp.problem.problem import Problem
 from csa_milp.report.choice import choose
 from csa_milp.report.sheets import SheetMaker
+from csa_milp.report.tables import Table
 from csa_milp.report.workbook import write_sheets
+from csa_milp.report.worksheet import Tab
 from tests.report.fronts import (
     AWKWARD,
     AWKWARD_LABELS,
@@ -90,6 +92,19 @@ def test_a_farm_s_workbook_has_tall_rows_links_and_no_formula(tmp_path):
     lines = math.ceil(len(note) / run.column_dimensions[long.column_letter].width)
     assert run.row_dimensions[long.row].height >= 15 * lines > 15
     assert run[long.row][-1].hyperlink.target.endswith("60.000000,10.500000")
+
+
+@pytest.mark.parametrize(
+    ("lengths", "new_pages"),
+    [((5, 20), []), ((25, 20), ["T1"]), ((5, 99), []), ((35, 99), ["T1"]), ((25, 25, 5), ["T1"])],
+)
+def test_no_page_cuts_a_short_table_or_strands_a_heading(lengths, new_pages):
+    """An upright page holds about 41 rows."""
+    book = openpyxl.Workbook()
+    tables = [Table(f"T{t}", (("Crop", "text"),), [("kale",)] * n) for t, n in enumerate(lengths)]
+    Tab(book, "tab", 0).fill("Title", [], tables)
+    sheet = book["tab"]
+    assert [sheet.cell(end.id + 1, 1).value for end in sheet.row_breaks.brk] == new_pages
 
 
 def test_a_spoiled_order_is_flagged(tmp_path):
