@@ -182,6 +182,48 @@ def test_ordinary_exports_are_read_without_a_warning(tmp_path, orders, expected)
             {"Elm House": {"Kale": 1}},
         ),
         ("Name,Kale,Week 2 [Leek]\nELM,2,", ELM, "is for week 2", {"ignore": "Week 2 [Leek]"}, ELM),
+        (
+            f"{LINE},Shipping method\nELM,Kale,2,Tuesday delivery\nOAK,Kale,2,Friday delivery",
+            BOTH,
+            "names 2 days",
+            {"only": "Shipping method=Friday delivery"},
+            OAK,
+        ),
+        (
+            f"{LINE},Catalog\nELM,Kale,2,Week 24\nOAK,Kale,2,Week 25",
+            BOTH,
+            "names 2 days",
+            {"only": "Catalog=Week 24"},
+            ELM,
+        ),
+        (
+            f"{LINE},Date\nELM,Kale,2,2026-06-09 00:00\nOAK,Kale,2,2026-06-12 00:00",
+            BOTH,
+            "2 days",
+            {"only": "Date=2026-06-09"},
+            ELM,
+        ),
+        (
+            f"{LINE},Created\nELM,Kale,2,Monday June 1st 2026\nOAK,Kale,2,2026-06-15",
+            BOTH,
+            "2 days",
+            {"only": "Created=2026-06-15"},
+            OAK,
+        ),
+        (
+            f"{LINE},Shipping method\nELM,Kale,2,Van\nOAK,Kale,2,No shipping required",
+            BOTH,
+            "planned as a delivery",
+            {"skip": "Shipping method=No shipping required"},
+            ELM,
+        ),
+        (
+            "Name,Kale,Address if different\nELM,2,9 Bay Rd",
+            ELM,
+            "not understood.*Address if different",
+            {"ignore": "Address if different"},
+            ELM,
+        ),
     ],
 )
 def test_a_doubt_is_warned_of_until_it_is_settled(

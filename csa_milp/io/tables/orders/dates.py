@@ -28,7 +28,17 @@ _PLAIN = "date|datum|day|fecha"
 _CLOCK = re.compile(r"[ T,]+\d{1,2}:\d\d.*$")
 WEEKDAY = "(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?s?"
 _FORMATS = ("%Y %m %d", "%m %d %Y", "%d %m %Y", "%m %d %y", "%d %m %y")
-_FORMATS_IN_WORDS = ("%d %b %Y", "%b %d %Y", "%d %B %Y", "%B %d %Y")
+_FORMATS_IN_WORDS = ("%d %b %Y", "%b %d %Y", "%d %B %Y", "%B %d %Y", "%d %b %y")
+_MONTH = (
+    "jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?|oct(ober)?"
+    "|nov(ember)?|dec(ember)?"
+)
+_DAY_IN_TEXT = re.compile(
+    rf"\b(?:{WEEKDAY}|(week|wk|kw|woche|semaine) ?\d+|\d\d?(st|nd|rd|th)? ({_MONTH})"
+    rf"|({_MONTH}) \d\d?(st|nd|rd|th)?|(mon|diens|donners|frei|sams)tag|mittwoch"
+    r"|(lun|mar|mercre|jeu|vendre|same)di)\b"
+)
+_NUMERIC_DAY = re.compile(r"\b(\d{4}-\d\d-\d\d|\d\d?/\d\d?/\d{2,4}|\d\d?\.\d\d?\.\d{4})\b")
 _WEEK = 7
 
 
@@ -57,13 +67,26 @@ def check_one_delivery(table: Table, entries: list[Entry], chosen: Collection[in
         return
     for column in stamps:
         days = _days(entries, column)
-        timed = clocks or any(_CLOCK.search(entry.text(column)) for entry in entries)
+        times = (_CLOCK.search(entry.text(column)) for entry in entries)
+        timed = clocks or any(time and re.search("[1-9]", time[0]) for time in times)
         # A date with no time, under a heading that says no more, may be that of the delivery.
         may_be_delivery = means(_PLAIN, table.heading(column)) and not timed and len(days) > 1
         if may_be_delivery or _span(days) >= _WEEK:
             doubt = f"orders of {len(days)} days are added up {_choice(table, column, days)}"
             table.warn(None, column, doubt)
             return
+
+
+def warn_of_days_named(table: Table, entries: list[Entry], column: int) -> None:
+    """A shop with no field for the day names it elsewhere, as in "Tuesday delivery"."""
+    named = {}
+    for entry in entries:
+        text = day_of(entry.text(column))
+        if day := _NUMERIC_DAY.search(text) or _DAY_IN_TEXT.search(words(text)):
+            named[day[0]] = text
+    if len(named) > 1:
+        choice = _choice(table, column, list(named.values()))
+        table.warn(None, column, f"names {len(named)} days, whose orders are added up {choice}")
 
 
 def _is_delivery(table: Table, column: int) -> bool:
@@ -92,9 +115,10 @@ def _choice(table: Table, column: int, days: list[str]) -> str:
 def _dates(text: str) -> dict[str, datetime]:
     """Read a day in each format that fits it."""
     found = {}
+    bare = re.sub(rf"^{WEEKDAY} |(?<=\d)(st|nd|rd|th)\b| at$", "", words(text.replace("/", " ")))
     for spelling in (*_FORMATS, *_FORMATS_IN_WORDS):
         with suppress(ValueError):
-            found[spelling] = datetime.strptime(words(text.replace("/", " ")), spelling)
+            found[spelling] = datetime.strptime(bare, spelling)
     return found
 
 
@@ -106,4 +130,8 @@ def _span(days: list[str]) -> int:
         for spelling in (*_FORMATS, *_FORMATS_IN_WORDS)
         if len(dates := [r[spelling] for r in readings if spelling in r]) == len(readings) > 0
     ]
+    if readings and not spans:  # The days are spelled in several ways.
+        spans = [
+            (max(min(r.values()) for r in readings) - min(max(r.values()) for r in readings)).days
+        ]
     return min(spans, default=0 if len(days) <= _WEEK else len(days))

@@ -14,6 +14,7 @@ from csa_milp.io.tables.headings import (
     says,
     words,
 )
+from csa_milp.io.tables.orders.dates import warn_of_days_named
 from csa_milp.io.tables.orders.lines import FARM, Line
 from csa_milp.io.tables.orders.lookup import Lookup
 from csa_milp.io.tables.orders.selection import matches, rules
@@ -28,6 +29,7 @@ _WAYS = (
 )
 _PLACE = "depot|hub|location|site|distributor|fulfill?ment (name|location)|route|shop|store"
 _OF_THE_FARM = "farm|farmstand|hof|hofladen|ferme|granja|boerderij"
+_NOT_DELIVERED = f"(no|not|without|keine?|ohne|sans) ({DELIVERED})|post office"
 _STREET = "(shipping|ship|delivery|ship to) (street|address)( line)?( ?1)?"
 
 
@@ -39,6 +41,9 @@ def read_handover(table: Table, lines: list[Line], lookup: Lookup) -> None:
             line.goes_to = FARM
     columns = [column for column in table.spare() if _may_tell(table.heading(column))]
     ways, streets = table.matching(_WAYS), table.matching(_STREET)
+    for column in set(ways) & set(columns):
+        driven = [line.entry for line in lines if says(DELIVERED, line.entry.text(column))]
+        warn_of_days_named(table, driven, column)
     for column in columns:
         _read_sites(table, column, lines, lookup, loosely=column in ways)
     for line in lines:
@@ -112,8 +117,9 @@ def _says_collected(line: Line, column: int) -> bool:
 
 def _is_unknown_way(text: str) -> bool:
     """A shop may name a way of collecting by its place alone."""
-    has_words = re.search(r"[^\W\d]{4}", text)
-    return bool(has_words) and not (is_yes(text) or is_no(text) or says(DELIVERED, text))
+    has_words = re.search(r"[^\W\d]{4}", text) or re.fullmatch(r"[^\W\d]{3}", text)
+    delivered = says(DELIVERED, text) and not says(_NOT_DELIVERED, text)
+    return bool(has_words) and not (is_yes(text) or is_no(text) or delivered)
 
 
 def _warn(line: Line, columns: list[int], doubt: str) -> None:

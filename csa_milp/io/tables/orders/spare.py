@@ -7,6 +7,7 @@ from decimal import Decimal
 from csa_milp.io.numbers import is_number, parse_number
 from csa_milp.io.tables.answers import flag
 from csa_milp.io.tables.headings import NOTES, PRICE, is_money, is_no, means, says, words
+from csa_milp.io.tables.orders.dates import warn_of_days_named
 from csa_milp.io.tables.orders.lines import Line
 from csa_milp.io.tables.orders.lookup import Lookup
 from csa_milp.io.tables.orders.refunds import itemises_refunds
@@ -22,6 +23,7 @@ _BOOKKEEPING = (
     "(\\w+ )*amount|(\\w+ )?cost|((ship|shipping|billing|delivery) )?state( code)?( \\w+)?|details"
     "|(accepts|i agree|consent|terms)( \\w+)*|(item|line) no"
 )
+_LISTING = "catalog\\w*|list|category|channel|source"
 _PRICE_SPREAD = Decimal("1.6")  # more than a member's discount, and less than a pack twice the size
 
 
@@ -51,6 +53,8 @@ def check_spare(table: Table, lines: list[Line], lookup: Lookup, by_line: bool) 
     checked = []
     for column in table.spare():
         heading = table.heading(column)
+        if says(_LISTING, heading):
+            warn_of_days_named(table, [line.entry for line in lines], column)
         if by_line:
             _check_sizes(table, column, lines)
         if by_line and means(_WEIGHT, heading):
