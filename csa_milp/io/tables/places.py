@@ -4,7 +4,17 @@ from dataclasses import dataclass, replace
 
 from csa_milp.io.delimited import Row
 from csa_milp.io.tables import positions
-from csa_milp.io.tables.headings import ADDRESS, NOTES, PHONE, is_no, is_yes, means, says
+from csa_milp.io.tables.answers import flag
+from csa_milp.io.tables.headings import (
+    ADDRESS,
+    NOTES,
+    PHONE,
+    is_harmless,
+    is_no,
+    is_yes,
+    means,
+    says,
+)
 from csa_milp.io.tables.names import Names
 from csa_milp.io.tables.table import Table
 from csa_milp.io.tables.times import WINDOW, Span, SpanColumns
@@ -28,6 +38,7 @@ _AT_THE_FARM = ("at the farm|at farm|collects|collects at the farm|farm pickup",
 _STOP = ("stop minutes|minutes per stop|stop min|service minutes",)
 _TOWN = "city|town|zip|zip code|post ?code|postal code|plz|ort|ville"
 _AT_HOME = "home|delivery|home delivery|delivered"
+_NO_STOP = f"{COLLECTED}|paused|on hold|inactive|cancell?ed"
 HEADINGS = (
     _CUSTOMER,
     _SITE,
@@ -83,10 +94,21 @@ def read_customers(table: Table, sites: Places | None) -> Places:
         for column in table.matching(METHOD)
         if all(_is_delivery(row.cells[column]) for row in table.rows)
     ]
+    _warn_of_hints(table)
     members = sum(place.site is not None for place in customers.places.values())
     summary = f"{len(customers.places)} customers" + f", {members} at drop sites" * bool(members)
     table.finish(summary, harmless=[*delivered, *table.matching("hub|state|contact( name)?")])
     return customers
+
+
+def _warn_of_hints(table: Table) -> None:
+    """A column that is passed over for its heading may yet say that someone needs no stop."""
+    for column in table.spare():
+        heading = table.heading(column)
+        for row in table.rows if is_harmless(heading) else ():
+            if "@" not in (text := row.cells[column]) and says(_NO_STOP, text):
+                remedy = f"use 'drop site' or 'at the farm', or pass {flag('ignore', heading)}"
+                table.warn(row, column, f"{text!r}, which the plan does not follow; {remedy}")
 
 
 def _is_delivery(method: str) -> bool:

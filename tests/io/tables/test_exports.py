@@ -224,6 +224,20 @@ def test_ordinary_exports_are_read_without_a_warning(tmp_path, orders, expected)
             {"ignore": "Address if different"},
             ELM,
         ),
+        (
+            f"{LINE},Paid\nELM,Kale,2,Cash\nOAK,Kale,2,Chargeback",
+            BOTH,
+            "'Chargeback', but counted",
+            {"skip": "Paid=Chargeback"},
+            ELM,
+        ),
+        (
+            f"{LINE},Source\nELM,Kale,2,web\nOAK,Kale,2,pos",
+            BOTH,
+            "'pos', but counted",
+            {"skip": "Source=pos"},
+            ELM,
+        ),
     ],
 )
 def test_a_doubt_is_warned_of_until_it_is_settled(
@@ -414,3 +428,9 @@ def test_reference_exports_are_read_right_or_named(monkeypatch):
         assert orders_of(result) == expected.get("orders", orders_of(result)), case.name
         away = dict(zip(orders_of(result), result.instance.distances[0][1:], strict=True))
         assert away == pytest.approx(expected.get("km_from_farm", away), abs=1e-3), case.name
+
+
+def test_a_customer_s_category_may_tell_of_collecting(tmp_path):
+    customers = "name,x,y,Category\nElm House,3,4,Farm pickup\n"
+    result = export(tmp_path, f"{LINE}\nELM,Kale,2", customers=customers)
+    assert re.search("'Farm pickup'.*--ignore Category", warnings_of(result))

@@ -1,5 +1,7 @@
 """Orders that are cancelled or already delivered, in whichever column and language."""
 
+import re
+
 from csa_milp.io.tables.answers import flag
 from csa_milp.io.tables.headings import (
     NOTES,
@@ -47,6 +49,13 @@ _DONE_IF_SET = (
     "(is )?(fulfill?ed|shipped|delivered)( at| on)?|date (completed|shipped|delivered)"
     "|completed date"
 )
+# A payment's column may say how it was made, and not how it stands.
+_HOW_PAID = (
+    "cash|card|credit|debit|visa|mastercard|amex|che(ck|que)|bank|transfer|pay ?pal|stripe|venmo"
+    "|zelle|square|ach|sepa|ebt|snap|online|account|invoice|sent|bar|rechnung|uberweisung"
+    "|lastschrift|especes|virement|carte"
+)
+_OVER_THE_COUNTER = "pos|point of sale|in store|in person"
 _HINTS = "cancel\\w*|refund\\w*|stornier\\w*|annul\\w*|skip\\w*|paused?|on hold|vacation|holiday"
 
 
@@ -94,13 +103,25 @@ def _status(entry: Entry, column: int) -> str:
 def _warn_of_unknown(table: Table, entry: Entry, statuses: list[int], others: list[int]) -> None:
     filled = [column for column in statuses if not is_blank(entry.text(column))]
     unknown = [c for c in filled if not means(f"{_OPEN}|{_DONE}", _status(entry, c))]
-    unknown += [c for c in others if is_harmless(table.heading(c)) and says(_HINTS, entry.text(c))]
+    unknown += [c for c in others if _hides_a_status(table.heading(c), entry.text(c))]
     for column in unknown:
         heading, text = table.heading(column), entry.text(column)
         if means("partially refunded", text) and itemises_refunds(table):
             continue
         remedy = f"pass {flag('skip', heading, text)}, or list what counts with --only"
         table.warn(entry.row, column, f"{text!r}, but counted in full; {remedy}")
+
+
+def _hides_a_status(heading: str, text: str) -> bool:
+    """Look into a column that is passed over for its heading."""
+    if not text or not is_harmless(heading):
+        return False
+    if means("payment|paid|invoice", heading) and not re.search(r"\d", text):
+        known = is_yes(text) or is_no(text) or means(f"{_OPEN}|{_DONE}", text)
+        return says(_HINTS, text) or not (known or says(_HOW_PAID, text))
+    if says("channel|source", heading) and means(_OVER_THE_COUNTER, text):
+        return True
+    return says(_HINTS, text) or (says("tracking", heading) and means(_DONE, text))
 
 
 def _undelivered(
