@@ -29,7 +29,7 @@ _SPELLINGS = {
     EACH: "each|ea|units?|items?|pcs?|pieces?|stk|stuck|ct",
 }
 UNIT = f"(?:{'|'.join(_SPELLINGS.values())})"
-_SIZES = (
+SIZES = (
     "small|medium|large|big|mini|jumbo|xl|half|quarter|double|single|full|bulk|family|wholesale"
     "|klein\\w*|gross\\w*|petite?|grande?|demi"
 )
@@ -62,12 +62,12 @@ def without_prices(text: str) -> str:
 
 def is_size(text: str) -> bool:
     """Whether this may say how much a pack holds."""
-    return bool(re.search(r"\d|[½¼¾]", without_prices(text))) or says(_SIZES, text)
+    return bool(re.search(r"\d|[½¼¾]", without_prices(text))) or says(SIZES, text)
 
 
 def is_only_a_pack(text: str) -> bool:
     """Tell "Large" and "2 x 500 g bag" from "Chips 100 g", which is another product."""
-    word = rf"{UNIT}|{_SIZES}|x|of|per|a|regular|default|title|size"
+    word = rf"{UNIT}|{SIZES}|x|of|per|a|regular|default|title|size"
     spaced = re.sub(r"\d+|[½¼¾]", " ", without_prices(text))
     return bool(text) and all(re.fullmatch(word, part) for part in words(spaced).split())
 
@@ -82,7 +82,7 @@ def measure(text: str, own: str | None = None) -> Measure | None:
     numbers = list(_AMOUNT.finditer(text))
     if not numbers:
         unit = unit_in(text, own) or (EACH if says(_SPELLINGS[EACH], text) else None)
-        return _by_the_piece(None, unit) if unit and not says(_SIZES, text) else None
+        return _by_the_piece(None, unit) if unit and not says(SIZES, text) else None
     amount = _amount(numbers[0][0])
     if len(numbers) > 1 or not amount:
         return None

@@ -50,6 +50,8 @@ def export(folder, orders, options=None, **changes):
             {"Elm House": {"Kale": 1.125}},
         ),
         ("customer;product;qty;price\nELM;Kale;1.125;2,50\nELM;Kale;0.875;2,50", ELM),
+        ("Name,Kale,Kale price,Total price\nELM,2,3,6", ELM),
+        (f"{LINE},Amount,ref\nELM,Kale,2,6.00,R1\nOAK,Kale,2,5.50,R2", BOTH),
     ],
 )
 def test_ordinary_exports_are_read_without_a_warning(tmp_path, orders, expected):
@@ -236,6 +238,41 @@ def test_ordinary_exports_are_read_without_a_warning(tmp_path, orders, expected)
             BOTH,
             "'pos', but counted",
             {"skip": "Source=pos"},
+            ELM,
+        ),
+        (
+            f"{LINE},Price tier\nELM,Kale,2,Retail\nOAK,Kale,2,Trade",
+            BOTH,
+            "several sizes",
+            {"ignore": "Price tier"},
+            BOTH,
+        ),
+        (
+            f"{LINE},Details\nELM,Kale,2,Washed 1 kg\nOAK,Kale,2,Unwashed 10 kg",
+            BOTH,
+            "several sizes",
+            {"ignore": "Details"},
+            BOTH,
+        ),
+        (
+            f"{LINE},ref\nELM,Kale,2,K-1KG\nOAK,Kale,2,K-5KG",
+            BOTH,
+            "several sizes",
+            {"ignore": "ref"},
+            BOTH,
+        ),
+        (
+            f"{LINE},Weight\nELM,Kale,2,1\nOAK,Kale,2,1.5",
+            BOTH,
+            "several sizes",
+            {"ignore": "Weight"},
+            BOTH,
+        ),
+        (
+            "Name,Kale,Fennel - price per bulb\nELM,2,4",
+            ELM,
+            "taken for prices",
+            {"ignore": "Fennel - price per bulb"},
             ELM,
         ),
     ],
@@ -434,3 +471,8 @@ def test_a_customer_s_category_may_tell_of_collecting(tmp_path):
     customers = "name,x,y,Category\nElm House,3,4,Farm pickup\n"
     result = export(tmp_path, f"{LINE}\nELM,Kale,2", customers=customers)
     assert re.search("'Farm pickup'.*--ignore Category", warnings_of(result))
+
+
+def test_a_size_in_a_description_alone_is_warned_of(tmp_path):
+    result = export(tmp_path, f"{LINE},Description\nELM,Leek,2,Washed 5 kg bag", crops=WEIGHED)
+    assert "'Washed 5 kg bag' counts as 1 kg" in warnings_of(result)

@@ -12,7 +12,7 @@ from csa_milp.io.tables.orders.lines import Line
 from csa_milp.io.tables.orders.lookup import Lookup
 from csa_milp.io.tables.orders.refunds import itemises_refunds
 from csa_milp.io.tables.table import Table
-from csa_milp.io.tables.units import KILOGRAMS, is_size, unit_in
+from csa_milp.io.tables.units import KILOGRAMS, SIZES, UNIT, is_size, measure, unit_in
 
 _COUNT = (
     "(total |order |item |line )*((no|number|count) of (items|units|pieces|packs)|items|count"
@@ -24,6 +24,10 @@ _BOOKKEEPING = (
     "|(accepts|i agree|consent|terms)( \\w+)*|(item|line) no"
 )
 _LISTING = "catalog\\w*|list|category|channel|source"
+_CODE = (
+    "sku|barcode|description|(variant|variation|package|product) id|price (tier|level|unit|per)$"
+)
+_WEIGHT_SPREAD = Decimal("1.2")  # more than two bags of one size differ by on the scales
 _PRICE_SPREAD = Decimal("1.6")  # more than a member's discount, and less than a pack twice the size
 
 
@@ -57,6 +61,8 @@ def check_spare(table: Table, lines: list[Line], lookup: Lookup, by_line: bool) 
             warn_of_days_named(table, [line.entry for line in lines], column)
         if by_line:
             _check_sizes(table, column, lines)
+        if by_line and means("(product |item )?(description|details)|variety", heading):
+            _check_described(table, column, lines, lookup)
         if by_line and means(_WEIGHT, heading):
             _check_weights(table, column, lines, lookup)
         if (
@@ -100,10 +106,12 @@ def _check_names(table: Table, column: int, lines: list[Line], lookup: Lookup) -
 def _check_sizes(table: Table, column: int, lines: list[Line]) -> None:
     """One crop under two codes, prices or weights may come in two sizes."""
     heading = table.heading(column)
-    is_code = says("sku|barcode|description|(variant|variation|package|product) id", heading)
-    is_amount = says(f"{PRICE}|cost", heading) or means(_WEIGHT, heading)
+    is_code, is_weight = says(_CODE, heading), means(_WEIGHT, heading)
+    is_amount = says(f"{PRICE}|cost", heading) or is_weight
     if says("order|shipping|total price", heading) or not (
-        is_code or is_amount or says("variety|category|colou?r", heading)
+        is_code
+        or is_amount
+        or says("variety|category|colou?r|details|amount|ref(erence)?", heading)
     ):
         return
     alike: dict[tuple[str, ...], list[Line]] = defaultdict(list)
@@ -112,15 +120,35 @@ def _check_sizes(table: Table, column: int, lines: list[Line]) -> None:
             alike[line.product, *(pack.text for pack in line.packs)].append(line)
     for (product, *_), group in alike.items():
         texts = {words(line.entry.row.cells[column]) for line in group}
-        differ = len(texts) > 1 and (is_code or any(map(is_size, texts)))
-        if is_amount:
-            values = [(n, line.quantity) for line in group if (n := _number(line, column))]
+        sized = says("variety|category|colou?r", heading) and any(map(is_size, texts))
+        named = any(says(rf"(\d+ ?)?{UNIT}|{SIZES}|\w+\d(kg|g|lb|oz)", text) for text in texts)
+        differ = len(texts) > 1 and (is_code or sized or named)
+        values = [(n, line.quantity) for line in group if (n := _number(line, column))]
+        if is_amount and values:
             # The column may be for one unit or for the whole line.
-            differ = _spread([n for n, _ in values]) and _spread([n / q for n, q in values])
+            readings = [n for n, _ in values], [n / q for n, q in values]
+            spread = _WEIGHT_SPREAD if is_weight else _PRICE_SPREAD
+            differ = all(max(found) > spread * min(found) for found in readings)
         for line in group if differ else ():
             doubt = f"differs for {product}, which may come in several sizes, but is added up"
             remedy = f"give the sizes a column 'pack', or pass {flag('ignore', heading)}"
             table.warn(line.entry.row, column, f"{doubt}; {remedy}")
+
+
+def _check_described(table: Table, column: int, lines: list[Line], lookup: Lookup) -> None:
+    """The size of a pack may stand nowhere but in a description, such as "Washed, 2 kg bag"."""
+    for line in lines:
+        own, text = lookup.crops.unit(line.product), line.entry.row.cells[column]
+        found = measure(text, own) if own and not line.packs else None
+        if (
+            found
+            and found.amount
+            and (own in KILOGRAMS or found.unit not in KILOGRAMS)
+            and found != (1, own)
+        ):
+            keep = flag("ignore", table.heading(column))
+            remedy = f"give the sizes a column 'pack', or pass {keep}"
+            table.warn(line.entry.row, column, f"{text!r} counts as 1 {own}; {remedy}")
 
 
 def _check_weights(table: Table, column: int, lines: list[Line], lookup: Lookup) -> None:
@@ -142,10 +170,6 @@ def _check_title(table: Table, lines: list[Line], lookup: Lookup) -> None:
     if unit in KILOGRAMS and counted - {None, unit}:
         doubt = f"the title speaks of {unit}, but each crop is read in its own unit"
         table.warn(None, None, f"{doubt}; put the unit in the quantities' heading")
-
-
-def _spread(values: list[Decimal]) -> bool:
-    return bool(values) and max(values) > _PRICE_SPREAD * min(values)
 
 
 def _number(line: Line, column: int) -> Decimal | None:

@@ -8,11 +8,13 @@ from csa_milp.io.delimited import Row, name_key, without_unit
 from csa_milp.io.tables.answers import flag
 from csa_milp.io.tables.headings import (
     NOTES,
+    PRICE,
     is_blank,
     is_money,
     is_only_harmless,
     means,
     says,
+    words,
 )
 from csa_milp.io.tables.names import Names
 from csa_milp.io.tables.orders.dates import WEEKDAY
@@ -170,3 +172,15 @@ def _check_unknown(table: Table, names: Names) -> None:
             hint = " (--ignore leaves a column out)" if heading else ""
             table.fault(table.header, column, names.unknown(heading) + hint)
             table.used.add(column)
+        elif _may_be_priced_crop(heading, cells, names):
+            doubt = f"is taken for prices, not for a {names.kind}; if that is right, pass"
+            table.warn(None, column, f"{doubt} {flag('ignore', heading)}")
+
+
+def _may_be_priced_crop(heading: str, cells: list[str], names: Names) -> bool:
+    """Whole numbers under "Fennel - price per bulb" are more likely bulbs than money."""
+    opening = re.match(rf"(.+?)\b(?:{PRICE})\b", words(heading))
+    if not opening or any(says(re.escape(words(name)), heading) for name in names):
+        return False
+    is_plain = is_only_harmless(f"{opening[1]} total") or means(UNIT, opening[1])
+    return not is_plain and all(cell.isdigit() for cell in cells if cell)
