@@ -52,6 +52,9 @@ def export(folder, orders, options=None, **changes):
         ("customer;product;qty;price\nELM;Kale;1.125;2,50\nELM;Kale;0.875;2,50", ELM),
         ("Name,Kale,Kale price,Total price\nELM,2,3,6", ELM),
         (f"{LINE},Amount,ref\nELM,Kale,2,6.00,R1\nOAK,Kale,2,5.50,R2", BOTH),
+        (f"Order,{LINE},Status\n1,ELM,Kale,2,paid\n2,ELM,Kale,1,void\n2,ELM,Kale,-1,refund", ELM),
+        (f"Order,{LINE},Status\n1,ELM,Kale,3,paid\n1,ELM,Kale,-1,refunded", ELM),
+        (f"{LINE},Status\nELM,Kale,2,paid\nOAK,Kale,1,refunded\nOAK,Kale,-1,refunded", ELM),
     ],
 )
 def test_ordinary_exports_are_read_without_a_warning(tmp_path, orders, expected):

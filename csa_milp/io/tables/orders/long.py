@@ -13,7 +13,7 @@ from csa_milp.io.tables.orders.lookup import Lookup
 from csa_milp.io.tables.orders.pack_columns import pack_columns, packs_of
 from csa_milp.io.tables.orders.quantities import heading_unit, read_quantity, settle_mark
 from csa_milp.io.tables.orders.recipients import Recipients
-from csa_milp.io.tables.orders.refunds import REFUNDED, is_refund, pays_back
+from csa_milp.io.tables.orders.refunds import REFUNDED, follow_sales, is_refund, pays_back
 from csa_milp.io.tables.orders.selection import for_this_run
 from csa_milp.io.tables.orders.spare import check_counts
 from csa_milp.io.tables.table import Sign, Table, is_total
@@ -45,7 +45,7 @@ def read_long(table: Table, lookup: Lookup, columns: Columns) -> list[Line]:
     paired = _entries(table, [row for row in table.rows if row.number not in skipped], columns)
     entries = [entry for entry in paired if _is_wanted(entry, lookup, columns)]
     lines: list[Line] = []
-    for entry in for_this_run(table, entries, lookup.answers):
+    for entry in _counted(table, entries, lookup, columns):
         if _is_bare_total(entry, columns, lines):
             table.leave_out(entry.row, "a total")
         elif line := _line(entry, lookup, columns, packs):
@@ -56,6 +56,17 @@ def read_long(table: Table, lookup: Lookup, columns: Columns) -> list[Line]:
     if refunded is not None:
         _take_off_refunds(table, lines, refunded, columns.quantity)
     return lines
+
+
+def _counted(table: Table, entries: list[Entry], lookup: Lookup, columns: Columns) -> list[Entry]:
+    def bought(entry: Entry) -> tuple[str, str]:
+        customer = columns.recipients.text(entry.first)
+        return name_key(customer), name_key(entry.row.cells[columns.product])
+
+    negative = {entry for entry in entries if entry.row.cells[columns.quantity].startswith("-")}
+    refunds = negative | {entry for entry in entries if is_refund(table, entry.row)}
+    kept = for_this_run(table, entries, lookup.answers, negative)
+    return follow_sales(entries, kept, refunds, bought)
 
 
 def _is_total(row: Row, lookup: Lookup, columns: Columns) -> bool:

@@ -1,7 +1,7 @@
 """Keeps the rows that belong to this run."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from csa_milp.io.delimited import heading_key
 from csa_milp.io.tables.answers import Answers, halves
@@ -11,7 +11,10 @@ from csa_milp.io.tables.orders.lines import Entry
 from csa_milp.io.tables.table import Table
 
 
-def for_this_run(table: Table, entries: list[Entry], answers: Answers) -> list[Entry]:
+def for_this_run(
+    table: Table, entries: list[Entry], answers: Answers, negative: Collection[Entry] = ()
+) -> list[Entry]:
+    """`negative` are the rows that take a quantity back."""
     only, skip = rules(table, answers.only, "only"), rules(table, answers.skip, "skip")
     kept = []
     for entry in entries:
@@ -26,7 +29,7 @@ def for_this_run(table: Table, entries: list[Entry], answers: Answers) -> list[E
             if not any(matches(entry.text(column), [value]) for entry in entries):
                 table.warn(None, column, f"no row holds {value!r}, which --only asks for")
     table.used.update(only)  # The user has chosen among these values, so they raise no doubt.
-    kept = statuses.still_open(table, kept)
+    kept = statuses.still_open(table, kept, negative)
     dates.check_one_delivery(table, kept, chosen=only.keys())
     table.used.update(skip)
     return kept

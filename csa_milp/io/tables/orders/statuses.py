@@ -1,6 +1,7 @@
 """Orders that are cancelled or already delivered, in whichever column and language."""
 
 import re
+from collections.abc import Collection
 
 from csa_milp.io.tables.answers import flag
 from csa_milp.io.tables.headings import (
@@ -26,6 +27,7 @@ _VOID = (
     "|reembolsad[oa]|fallid[oa]|annullat[oa]|rimborsat[oa]|fallit[oa]|geannuleerd|terugbetaald"
     "|mislukt"
 )
+_PAID_BACK = "refunded|returned|(ruck)?erstattet|remboursee?"
 _DONE = (
     "fulfill?ed|completed|shipped|delivered|picked up|collected|abgeschlossen|fertiggestellt"
     "|versendet|versandt|(aus)?geliefert|terminee?|livree?|expediee?|completad[oa]|entregad[oa]"
@@ -59,7 +61,8 @@ _OVER_THE_COUNTER = "pos|point of sale|in store|in person"
 _HINTS = "cancel\\w*|refund\\w*|stornier\\w*|annul\\w*|skip\\w*|paused?|on hold|vacation|holiday"
 
 
-def still_open(table: Table, entries: list[Entry]) -> list[Entry]:
+def still_open(table: Table, entries: list[Entry], negative: Collection[Entry]) -> list[Entry]:
+    """A `negative` row that says "refunded" is the refund itself, and stays."""
     statuses = [c for c in table.spare() if _is_status(table, c)]
     voiding, if_yes = table.matching(_VOID_IF_SET), table.matching(_VOID_IF_YES)
     if_yes = [c for c in if_yes if all(is_yes(e.text(c)) or is_no(e.text(c)) for e in entries)]
@@ -71,7 +74,10 @@ def still_open(table: Table, entries: list[Entry]) -> list[Entry]:
         found = [c for c in statuses if means(_VOID, _status(entry, c))]
         found += [c for c in (*voiding, *if_yes) if not is_no(entry.text(c))]
         unexpected = [c for c in others if means(_VOID, entry.text(c))]
-        if column := found or unexpected:
+        column = found or unexpected
+        if column and entry in negative and all(says(_PAID_BACK, entry.text(c)) for c in column):
+            kept.append(entry)
+        elif column:
             reason = f"a cancelled order ({table.heading(column[0])}: {entry.text(column[0])})"
             table.leave_out(entry.row, reason)
             if not found:
