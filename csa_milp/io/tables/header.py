@@ -45,6 +45,11 @@ def find_table(
     if not rows:
         raise InputError(f"{sheet.source}: is empty")
     header = max(rows[:_ROWS_SEARCHED], key=likeness)
+    if any(is_number(cell) and not is_heading(cell) for cell in header.filled):
+        # A row of data that names several customers and crops can outdo unfamiliar headings.
+        above = [row for row in rows if row.number < header.number and likeness(row)[1]]
+        full = [row for row in above if len(row.filled) >= len(header.filled)]
+        header = max(full, key=likeness, default=header)
     if implied and not known(header):
         header = Row(0, implied + [""] * (min(len(row.cells) for row in rows) - len(implied)))
     below = [row for row in rows if row.number > header.number]

@@ -315,6 +315,7 @@ def test_a_doubt_is_warned_of_until_it_is_settled(
         ("Name,Kale,Leak\nELM,1,3 bunches", "column C .* did you mean 'Leek'"),
         ("Name,Kale,Family salad\nELM,1,3", "unknown crop 'Family salad'"),
         ("Name,Kale\nELM,500 g", "has no 'unit'"),
+        ("Asiakas,Tuote,Kpl\nELM,Kale,2", "row 1: there is no column 'quantity'"),
     ],
 )
 def test_what_would_be_a_guess_is_refused(tmp_path, orders, message):
