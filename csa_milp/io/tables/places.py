@@ -19,8 +19,10 @@ from csa_milp.io.tables.names import Names
 from csa_milp.io.tables.table import Table
 from csa_milp.io.tables.times import WINDOW, Span, SpanColumns
 
-FIRST_NAME = "first ?name|given name|forename|vorname|prenom|voornaam|nombre"
-LAST_NAME = "last ?name|surname|family name|nachname|nom( de famille)?|achternaam|apellidos?"
+FIRST_NAME = "(name )?first( ?name)?|given name|forename|vorname|prenom|voornaam|nombre"
+LAST_NAME = (
+    "(name )?last( ?name)?|surname|family name|nachname|nom( de famille)?|achternaam|apellidos?"
+)
 COLLECTED = (
     "pick ?up|picks? up|collect\\w*|click and collect|take ?away|\\w*abhol\\w*|ab hof|retrait"
     "|\\w*(op|af)halen|recog\\w*|ritiro"

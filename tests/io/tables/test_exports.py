@@ -55,6 +55,9 @@ def export(folder, orders, options=None, **changes):
         (f"Order,{LINE},Status\n1,ELM,Kale,2,paid\n2,ELM,Kale,1,void\n2,ELM,Kale,-1,refund", ELM),
         (f"Order,{LINE},Status\n1,ELM,Kale,3,paid\n1,ELM,Kale,-1,refunded", ELM),
         (f"{LINE},Status\nELM,Kale,2,paid\nOAK,Kale,1,refunded\nOAK,Kale,-1,refunded", ELM),
+        ("Name - First Name,Name - Last Name,Kale\nElm,House,2", ELM),
+        ("Name (First),Name (Last),Kale\nElm,House,2", ELM),
+        ("bill_person_name,shipto_person_name,Item,Qty\nELM,OAK,Kale,2", OAK),
     ],
 )
 def test_ordinary_exports_are_read_without_a_warning(tmp_path, orders, expected):
@@ -276,6 +279,20 @@ def test_ordinary_exports_are_read_without_a_warning(tmp_path, orders, expected)
             ELM,
             "taken for prices",
             {"ignore": "Fennel - price per bulb"},
+            ELM,
+        ),
+        (
+            "ID,Name,Full name,Kale\n1,ELM,Ash Barn,2",
+            ELM,
+            "'Ash Barn' is no customer",
+            {"ignore": "Full name"},
+            ELM,
+        ),
+        (
+            f"Submission ID,{LINE}\n1,ELM,Kale,1\n2,ELM,Kale,2",
+            {"Elm House": {"Kale": 3}},
+            "2 orders",
+            {"repeats": "last"},
             ELM,
         ),
     ],

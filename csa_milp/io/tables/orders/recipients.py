@@ -9,8 +9,8 @@ from csa_milp.io.tables.orders.lookup import Lookup, column_of
 from csa_milp.io.tables.places import FIRST_NAME, LAST_NAME
 from csa_milp.io.tables.table import Table
 
-_SHIPPING = "(shipping|ship|ship to|delivery|recipient s|recipients?)"
-_BILLING = "(billing|bill|bill to|payer)"
+_SHIPPING = "(shipping|ship|ship ?to( person)?|delivery|recipient s|recipients?)"
+_BILLING = "(billing|bill|bill to|bill person|payer)"
 # From the one who gets the box to the one who pays for it: whole names, and the words that go
 # with a first and a last name. A form's own question comes before the account that answered it.
 _KINDS = {
@@ -99,6 +99,8 @@ def find_recipients(table: Table, lookup: Lookup, named: int | None) -> Recipien
     doubtful += ["customer"] * any(c.kind == "person" and names_someone(c) for c in found)
     sound = [c for c in found if c.kind not in doubtful or names_someone(c)]
     table.used.update(c for x in found if x.kind not in ("account", "company") for c in x.columns)
+    if sound and all(candidate.kind == "account" for candidate in sound):
+        _warn_of_strangers(table, [c for c in found if c.kind == "person" and c not in sound])
     found = sound or [c for c in found if c.kind != "company"]
     taken = {column for candidate in found for column in candidate.columns}
     for column in table.spare():
@@ -110,6 +112,16 @@ def find_recipients(table: Table, lookup: Lookup, named: int | None) -> Recipien
         found = [_Candidate("customer", (by_content,))]
     table.used.update(column for candidate in found for column in candidate.columns)
     return Recipients(table, lookup, found) if found else None
+
+
+def _warn_of_strangers(table: Table, passed_over: list[_Candidate]) -> None:
+    """A form's own question may name someone who is no customer yet. A login has no space."""
+    for candidate in passed_over:
+        keep = " ".join(flag("ignore", table.heading(column)) for column in candidate.columns)
+        for row in table.rows:
+            if " " in (text := candidate.text(row)):
+                doubt = f"{text!r} is no customer, so this goes to the name beside it"
+                table.warn(row, candidate.columns[0], f"{doubt}; if that is right, pass {keep}")
 
 
 def _kind_of_question(heading: str, found: list[_Candidate]) -> str | None:

@@ -7,12 +7,14 @@ from csa_milp.io.tables.orders.dates import STAMP
 from csa_milp.io.tables.orders.lines import Line
 from csa_milp.io.tables.table import Table
 
+_ANSWER_ID = "(submission|response)( id| no| number)?"
 _REMEDY = "pass --repeats add, first or last"
 
 
 def settle_repeats(table: Table, lines: list[Line], rule: str | None, by_row: bool) -> list[Line]:
     """`by_row` says that each row is a whole order, as in a grid."""
     stamps = [c for c, heading in enumerate(table.header.cells) if means(STAMP, heading)]
+    numbers_answers = any(means(_ANSWER_ID, heading) for heading in table.header.cells)
     sent: dict[str, dict[object, list[Line]]] = defaultdict(lambda: defaultdict(list))
     for line in lines:
         entry = line.entry
@@ -26,7 +28,7 @@ def settle_repeats(table: Table, lines: list[Line], rule: str | None, by_row: bo
             del orders[0 if rule == "first" else -1]
             dropped += [line for order in orders for line in order]
         elif rule is None:
-            is_form = bool(stamps) and not orders[0][0].entry.order
+            is_form = numbers_answers or (bool(stamps) and not orders[0][0].entry.order)
             dropped += _doubt(table, customer, orders, is_form, by_row)
     for line in dropped:
         table.leave_out(line.entry.row, f"{line.customer!r} has another order, which counts")
