@@ -333,6 +333,8 @@ def test_a_doubt_is_warned_of_until_it_is_settled(
         ("Name,Kale,Family salad\nELM,1,3", "unknown crop 'Family salad'"),
         ("Name,Kale\nELM,500 g", "has no 'unit'"),
         ("Asiakas,Tuote,Kpl\nELM,Kale,2", "row 1: there is no column 'quantity'"),
+        ("Name,Kale\nELM,$6", "'.6' is not a number"),
+        ("Name,Kale\nELM,$6 - 2", "is not a number"),
     ],
 )
 def test_what_would_be_a_guess_is_refused(tmp_path, orders, message):
@@ -497,3 +499,17 @@ def test_a_customer_s_category_may_tell_of_collecting(tmp_path):
 def test_a_size_in_a_description_alone_is_warned_of(tmp_path):
     result = export(tmp_path, f"{LINE},Description\nELM,Leek,2,Washed 5 kg bag", crops=WEIGHED)
     assert "'Washed 5 kg bag' counts as 1 kg" in warnings_of(result)
+
+
+@pytest.mark.parametrize(
+    ("orders", "order"),
+    [
+        ("Name,Kale,Leek\nELM,2 bunches ($6),2 x 500 g", {"Kale": 2, "Leek": 1}),
+        ("Name,Kale,Leek\nELM,3 - $9.00,1/2 kg", {"Kale": 3, "Leek": 0.5}),
+        ("customer,product,lbs\nELM,Leek,1", {"Leek": 0.45359237}),
+        ("Bestellgruppe;Artikel;Einheit;Bestellt\nELM;Leek;500g;3", {"Leek": 1.5}),
+    ],
+)
+def test_a_quantity_is_read_as_a_form_offers_it(tmp_path, orders, order):
+    result = export(tmp_path, orders, crops=WEIGHED)
+    assert (orders_of(result), result.warnings) == ({"Elm House": order}, [])

@@ -26,6 +26,7 @@ _PATTERNS = {
     "quantity": (
         rf"((line ?)?item |product |net )?({_QUANTITY})( refund| sold| in)?( {UNIT}| eur| usd)?",
         rf"units( {UNIT})?|how many",
+        "ordered|bestellt|kgs?|kilos|lbs?",
     ),
     "order": (
         "order ?(number|no|nr|id|ref|reference)|bestellnummer|(numero|no?) de commande",

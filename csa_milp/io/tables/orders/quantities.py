@@ -11,9 +11,10 @@ from csa_milp.io.numbers import decimal_mark, is_number, parse_number
 from csa_milp.io.tables.headings import means
 from csa_milp.io.tables.orders.lines import Pack
 from csa_milp.io.tables.table import Sign, Table
-from csa_milp.io.tables.units import UNIT, unit_in, unit_name
+from csa_milp.io.tables.units import UNIT, measure, unit_in, unit_name, without_prices
 
 _WITH_UNIT = re.compile(r"(-?[\d.,]*\d) ?([^\W\d]+)\.?")
+_COMPOUND = re.compile(rf"(\d+ ?[x\u00d7] ?[\d.,]+|\d+/\d+|[½¼¾]) ?{UNIT}", re.IGNORECASE)
 _CENT = Decimal("0.011")
 
 
@@ -60,6 +61,11 @@ def read_quantity(
 ) -> tuple[Decimal, list[Pack]]:
     """Return a number, 0 if it is faulty, and the unit in its cell. `own` is the crop's unit."""
     text, packs = row.cells[column], []
+    if not is_number(text) and without_prices(text) != text:  # a form's choice: "2 bunches ($6)"
+        text = re.sub(r"\( *\)|[ -]+$", "", without_prices(text)).strip()
+        row = Row(row.number, [*row.cells[:column], text]) if text else row
+    if _COMPOUND.fullmatch(text) and (found := measure(text, own)) and found.amount:
+        return found.amount, [Pack(found.unit, column, "cell")]
     parts = None if is_number(text) else _WITH_UNIT.fullmatch(text)
     if parts and (means(UNIT, parts[2]) or unit_name(parts[2]) == own):
         row, packs = (
