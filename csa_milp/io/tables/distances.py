@@ -6,14 +6,14 @@ from itertools import permutations
 from typing import NamedTuple
 
 from csa_milp.io.delimited import Row
-from csa_milp.io.tables.headings import means, says
+from csa_milp.io.tables.headings import means, says, words
 from csa_milp.io.tables.lengths import HOURS, KILOMETRES, length_in, time_in
 from csa_milp.io.tables.names import Names
 from csa_milp.io.tables.table import Table, is_total
 
-_ENDS = "( ?(id|name|site|place|location|point))?"
-_FROM = f"(from|origin|source|start|input|von|de|depart){_ENDS}"
-_TO = f"(to|destination|dest|target|end|nach|vers|arrivee){_ENDS}"
+_ENDS = "( ?(f?id|name|site|place|location|point|stop|address))?"
+_FROM = f"(from|origin|source|start|input|in|von|de|depart){_ENDS}"
+_TO = f"(to|destination|dest|target|end|near|nach|vers|arrivee){_ENDS}"
 _DISTANCE = (
     "dist|distances?|length|entfernung|strecke|distanz|distancia|kms?|miles|(kilo)?met(er|re)s"
 )
@@ -84,11 +84,41 @@ def _listed(
     quantity: _Quantity,
 ) -> Matrix | None:
     found = [c for c in table.spare() if says(quantity.headings, table.heading(c))]
-    column = table.take(found, "; leave one out with --ignore")
+    column = table.take(
+        _without_restatements(table, found, quantity), "; leave one out with --ignore"
+    )
     if column is None:
         return None
     legs = [(*end, column) for end in ends]
-    return _matrix(table, legs, wanted, quantity, table.heading(column), column)
+    heading = table.heading(column)
+    if not quantity.unit_in(heading):
+        heading += _unit_beside(table, quantity)
+    return _matrix(table, legs, wanted, quantity, heading, column)
+
+
+def _without_restatements(table: Table, found: list[int], quantity: _Quantity) -> list[int]:
+    """Of "Total_Miles" and "Total_Kilometers", or of a value and its rounded text, one will do."""
+    headings = {column: words(table.heading(column)).split() for column in found}
+    stems = {
+        tuple(
+            word for word in heading if word not in ("text", "value") and not quantity.unit_in(word)
+        )
+        for heading in headings.values()
+    }
+    if len(stems) > 1 or len(set(map(tuple, headings.values()))) < len(found):
+        return found
+    table.used.update(found)
+    return sorted(found, key=lambda column: "text" in headings[column])[:1]
+
+
+def _unit_beside(table: Table, quantity: _Quantity) -> str:
+    """Read a column of its own that names one unit for all the values."""
+    for column in table.matching(f"({quantity.name} )?units?"):
+        units = {quantity.unit_in(row.cells[column]) for row in table.rows}
+        if len(units) == 1 and None not in units:
+            table.used.add(column)
+            return f" ({units.pop()})"
+    return ""
 
 
 def _matrix(

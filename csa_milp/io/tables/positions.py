@@ -13,7 +13,7 @@ from csa_milp.io.tables.settings import Settings
 from csa_milp.io.tables.table import Table
 
 _PREFIX, _SUFFIX = (
-    "((geo|gps|point|coord) )?",
+    "((geo\\w*|gps|point|coord|location|address|shipping|delivery) )?",
     "( (coord\\w*|deg\\w*|wgs ?84|dd|km|mi\\w*|m|met\\w+|ft))?",
 )
 _AXES = {
@@ -24,7 +24,7 @@ _AXES = {
 }
 _ONE_CELL = (
     "wkt|wkt geom|geometry|(the )?geom|(gps |geo )?(coordinates?|coords|position|location)|gps"
-    "|(lat|lon|lng)[a-z]* ?(per )?(lat|lon|lng)[a-z]*|geolocation|map|map link|google maps"
+    "|(lat|lon|lng)[a-z]* ?(per )?(lat|lon|lng)[a-z]*|geolocation|map|map link|google maps|url"
 )
 HEADINGS = (("latitude|lat|longitude|lon|lng|long|x|y|wkt|coordinates|position",),)
 
@@ -36,7 +36,13 @@ _WKT = re.compile(
 # A link's pin comes before the centre of its view.
 _LINKS = (
     rf"!3d({_DECIMAL})!4d({_DECIMAL})",
-    rf"(?:[?&](?:q|query|ll)=|@|^geo:)({_DECIMAL}),({_DECIMAL})",
+    rf"[?&]mlat=({_DECIMAL})&mlon=({_DECIMAL})",
+    rf"(?:[?&](?:q|query|ll)=|/maps/(?:search|place)/|@|^geo:)({_DECIMAL})(?:,|%2C)({_DECIMAL})",
+)
+# A form's own question: labelled, or followed by the altitude and the accuracy.
+_FROM_FORMS = (
+    rf"(?i)\blat(?:itude)?: ?({_DECIMAL})[,;\s]+(?:lng|lon|long|longitude): ?({_DECIMAL})",
+    rf"^({_DECIMAL}) ({_DECIMAL}) {_DECIMAL} {_DECIMAL}$",
 )
 _PLAIN_PAIR = re.compile(r"-?\d{1,2}\.\d+[,; ]+-?\d{1,3}\.\d+")
 # GeoJSON's brackets and KML's three numbers have the longitude first.
@@ -46,6 +52,7 @@ _EAST_FIRST = (
 )
 _PAIRS = (
     r"(.+[NS])[,; ]+(.+[EW])",
+    r"([NS].+?)[,; ]+([EW].+)",
     r"([^;]+); ?([^;]+)",
     r"(\S+?),? (\S+)",
     r"([^,]+\.[^,]+),([^,]+)",
@@ -132,7 +139,7 @@ def _one_cell(table: Table, row: Row, column: int) -> Point:
         x, y = float(wkt[1]), float(wkt[2])
         return Point(x, y, abs(x) <= 180 and abs(y) <= 90)
     east_first = next(filter(None, (re.fullmatch(p, text) for p in _EAST_FIRST)), None)
-    matches = [re.search(link, text) for link in _LINKS]
+    matches = [re.search(link, text) for link in (*_LINKS, *_FROM_FORMS)]
     matches += [re.fullmatch(pair, text.strip("() ")) for pair in _PAIRS]
     pair = east_first or next(filter(None, matches), None)
     if pair is None:
@@ -148,7 +155,8 @@ def _one_cell(table: Table, row: Row, column: int) -> Point:
 
 def _degrees(table: Table, row: Row, column: int, axis: str, text: str) -> float:
     limit, letters = (90, "NS") if axis == "latitude" else (180, "EW")
-    compass = re.fullmatch(rf"([0-9][^A-Z]*?) ?([{letters}])", text.upper())
+    letter_last = re.sub(rf"^([{letters}]) ?(\d.*)", r"\2\1", text.upper())
+    compass = re.fullmatch(rf"([0-9][^A-Z]*?) ?([{letters}])", letter_last)
     digits = compass[1] if compass else text
     if parts := _SEXAGESIMAL.fullmatch(digits):
         value = int(parts[2]) + float(parts[3]) / 60 + float(parts[4] or 0) / 3600
