@@ -56,6 +56,7 @@ def warn_of_slips(table: Table, shares: Shares, ordered: Collection[str]) -> Non
     wanted = [name for name in shares if name in ordered]
     for name, box in shares.items():
         near = get_close_matches(name, wanted, n=1, cutoff=0.8)
+        near += [other for other in wanted if other.casefold() in name.casefold()]
         if name not in ordered and near and box.keys().isdisjoint(shares[near[0]]):
             table.warn(None, None, f"nobody ordered {name!r}; did you mean {near[0]!r}?")
 

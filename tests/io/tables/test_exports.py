@@ -513,3 +513,9 @@ def test_a_size_in_a_description_alone_is_warned_of(tmp_path):
 def test_a_quantity_is_read_as_a_form_offers_it(tmp_path, orders, order):
     result = export(tmp_path, orders, crops=WEIGHED)
     assert (orders_of(result), result.warnings) == ({"Elm House": order}, [])
+
+
+def test_stray_text_around_a_share_s_name_is_warned_of(tmp_path):
+    shares = "share,product,quantity\nBox,Kale,1\nBox (new this week),Leek,1\n"
+    result = export(tmp_path, f"{LINE}\nELM,Box,1", shares=shares)
+    assert "did you mean 'Box'" in warnings_of(result)
