@@ -58,6 +58,12 @@ def export(folder, orders, options=None, **changes):
         ("Name - First Name,Name - Last Name,Kale\nElm,House,2", ELM),
         ("Name (First),Name (Last),Kale\nElm,House,2", ELM),
         ("bill_person_name,shipto_person_name,Item,Qty\nELM,OAK,Kale,2", OAK),
+        (
+            "Vorname (Rechnung);Nachname (Rechnung);Vorname (Lieferung);"
+            "Nachname (Lieferung);Artikel;Menge\n"
+            "Elm;House;Oak;Lodge;Kale;2",
+            OAK,
+        ),
     ],
 )
 def test_ordinary_exports_are_read_without_a_warning(tmp_path, orders, expected):
@@ -295,6 +301,13 @@ def test_ordinary_exports_are_read_without_a_warning(tmp_path, orders, expected)
             {"repeats": "last"},
             ELM,
         ),
+        (
+            f'{LINE},Shipping address\nELM,Kale,2,"OAK, 9 Bay Rd"',
+            ELM,
+            "names 'Oak Lodge'",
+            {"ignore": "Shipping address"},
+            ELM,
+        ),
     ],
 )
 def test_a_doubt_is_warned_of_until_it_is_settled(
@@ -335,6 +348,12 @@ def test_a_doubt_is_warned_of_until_it_is_settled(
         ("Asiakas,Tuote,Kpl\nELM,Kale,2", "row 1: there is no column 'quantity'"),
         ("Name,Kale\nELM,$6", "'.6' is not a number"),
         ("Name,Kale\nELM,$6 - 2", "is not a number"),
+        (f"Sales ID,{LINE}\n1,ELM,Kale,2\n2,,Leek,1", "'Sales ID'.* another sale"),
+        (f"{LINE},Payment method\nELM,Kale,2,Card\n,Leek,1,Cash", "another sale"),
+        (
+            "Billing Name,Shipping Address Name,Item,Qty\nELM,Ash Barn,Kale,2",
+            "unknown customer 'Ash Barn'",
+        ),
     ],
 )
 def test_what_would_be_a_guess_is_refused(tmp_path, orders, message):

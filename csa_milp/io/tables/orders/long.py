@@ -23,8 +23,14 @@ _CHARGES = (
     "(shipping|delivery|service|handling)( fees?| charges?| costs?)?|(sales )?tax|vat|discount|tip"
     "|donation|gift card"
 )
-_OF_A_LINE = f"line ?item|line|item|product|sku|unit|category|{PRICE}|total|amount|sales|tax"
-_OF_A_SALE = "ids?|no|nr|number|ref|reference|receipt|invoice|e ?mail|date|time|timestamp|phone"
+_OF_A_SALE = (
+    "ids?|no|nr|number|ref|reference|receipt|invoice|token|e ?mail|date|time|timestamp|phone"
+    "|payment method"
+)
+_OF_A_LINE = (
+    f"line ?item|line|item|product|sku|unit|category|{PRICE}|total|amount|tax"
+    f"|sales(?! ({_OF_A_SALE}))"
+)
 
 
 @dataclass(frozen=True)

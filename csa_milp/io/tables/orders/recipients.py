@@ -9,8 +9,11 @@ from csa_milp.io.tables.orders.lookup import Lookup, column_of
 from csa_milp.io.tables.places import FIRST_NAME, LAST_NAME
 from csa_milp.io.tables.table import Table
 
-_SHIPPING = "(shipping|ship|ship ?to( person)?|delivery|recipient s|recipients?)"
-_BILLING = "(billing|bill|bill to|bill person|payer)"
+_SHIPPING = (
+    "((shipping|delivery)( address)?|ship|ship ?to( person)?|recipient s|recipients?"
+    "|lieferung|(de )?livraison)"
+)
+_BILLING = "(billing( address)?|bill|bill to|bill person|payer|rechnung|(de )?facturation)"
 # From the one who gets the box to the one who pays for it: whole names, and the words that go
 # with a first and a last name. A form's own question comes before the account that answered it.
 _KINDS = {

@@ -97,7 +97,12 @@ def _check_names(table: Table, column: int, lines: list[Line], lookup: Lookup) -
     heading, found = table.heading(column), False
     remedy = f"pass {flag('customer-column', heading)} or {flag('ignore', heading)}"
     for line in () if lookup.named("customer") else lines:
-        if (other := lookup.customer(line.entry.text(column))) not in (None, line.customer):
+        text = line.entry.text(column)
+        addressee = text.partition(",")[0] if says("ship\\w*|deliver\\w*", heading) else text
+        if (other := lookup.customer(text) or lookup.customer(addressee)) not in (
+            None,
+            line.customer,
+        ):
             table.warn(line.entry.row, column, f"names {other!r}, not {line.customer!r}; {remedy}")
             found = True
     return found
