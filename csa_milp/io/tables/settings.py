@@ -13,7 +13,7 @@ from csa_milp.io.tables.answers import CHOICES, LISTS, PATHS, Answers
 from csa_milp.io.tables.headings import means, says
 from csa_milp.io.tables.lengths import length_in
 from csa_milp.io.tables.table import Sign, Table, is_total, keys
-from csa_milp.io.tables.units import UNIT
+from csa_milp.io.tables.units import UNIT, unit_in
 
 HEADINGS = (("setting|settings|key|parameter|option", "name"), ("value|values",))
 CAPACITY = rf"(vehicle )?(capacity|payload|max load)( in)?( {UNIT})?"
@@ -136,8 +136,20 @@ def read_settings(table: Table) -> Settings:
         else:
             hint = suggestion(text, "|".join(_SPELLINGS.values()).split("|"))
             table.fault(row, names, f"unknown setting {text!r}{hint}")
+    _warn_of_units_beside(settings)
     table.finish(", ".join(read))
     return settings
+
+
+def _warn_of_units_beside(settings: Settings) -> None:
+    """A note such as "mph" is not read, since only a setting's name gives its unit."""
+    table = settings.table
+    units = {"speed": length_in, "cost per distance": length_in, "vehicle capacity": unit_in}
+    for setting, unit_of in units.items():
+        row, name = settings.rows.get(setting), settings.spelled(setting)
+        for column in table.spare() if row and not unit_of(name) else ():
+            if row and (unit := unit_of(row.cells[column])):
+                table.warn(row, column, f"{unit} is not read here; add the unit to {name!r}")
 
 
 def _resembles(text: str, known: Iterable[str]) -> bool:

@@ -308,6 +308,20 @@ def test_ordinary_exports_are_read_without_a_warning(tmp_path, orders, expected)
             {"ignore": "Shipping address"},
             ELM,
         ),
+        (
+            f"{LINE},Gross Sales\nELM,Kale,2,$6.00\nOAK,Kale,2,$9.00",
+            BOTH,
+            "several sizes",
+            {"ignore": "Gross Sales"},
+            BOTH,
+        ),
+        (
+            "Name,Kale,Family box\nELM,2,Yes",
+            ELM,
+            "unknown crop 'Family box'",
+            {"ignore": "Family box"},
+            ELM,
+        ),
     ],
 )
 def test_a_doubt_is_warned_of_until_it_is_settled(
@@ -354,6 +368,7 @@ def test_a_doubt_is_warned_of_until_it_is_settled(
             "Billing Name,Shipping Address Name,Item,Qty\nELM,Ash Barn,Kale,2",
             "unknown customer 'Ash Barn'",
         ),
+        ("Name,Kale,Leek ($)\nELM,2,3.00", "column C .*--ignore"),
     ],
 )
 def test_what_would_be_a_guess_is_refused(tmp_path, orders, message):
@@ -538,3 +553,8 @@ def test_stray_text_around_a_share_s_name_is_warned_of(tmp_path):
     shares = "share,product,quantity\nBox,Kale,1\nBox (new this week),Leek,1\n"
     result = export(tmp_path, f"{LINE}\nELM,Box,1", shares=shares)
     assert "did you mean 'Box'" in warnings_of(result)
+
+
+def test_a_unit_in_a_note_beside_a_setting_is_warned_of(tmp_path):
+    settings = TABLES["settings"].replace("value", "value,note").replace(" km/h,40", ",40,mph")
+    assert "miles is not read here" in warnings_of(imported(tmp_path, settings=settings))

@@ -27,8 +27,9 @@ _LISTING = "catalog\\w*|list|category|channel|source"
 _CODE = (
     "sku|barcode|description|(variant|variation|package|product) id|price (tier|level|unit|per)$"
 )
+_LINE_TOTAL = "(line|item|product|line ?item) (sub)?total|gross sales|item"
 _WEIGHT_SPREAD = Decimal("1.2")  # more than two bags of one size differ by on the scales
-_PRICE_SPREAD = Decimal("1.6")  # more than a member's discount, and less than a pack twice the size
+_PRICE_SPREAD = Decimal("1.4")  # more than a member's discount, and less than a pack twice the size
 
 
 def check_counts(table: Table, lines: list[Line], quantity: int, chosen: bool) -> None:
@@ -112,7 +113,7 @@ def _check_sizes(table: Table, column: int, lines: list[Line]) -> None:
     """One crop under two codes, prices or weights may come in two sizes."""
     heading = table.heading(column)
     is_code, is_weight = says(_CODE, heading), means(_WEIGHT, heading)
-    is_amount = says(f"{PRICE}|cost", heading) or is_weight
+    is_amount = says(f"{PRICE}|cost", heading) or means(_LINE_TOTAL, heading) or is_weight
     if says("order|shipping|total price", heading) or not (
         is_code
         or is_amount

@@ -10,8 +10,10 @@ from csa_milp.io.tables.headings import (
     NOTES,
     PRICE,
     is_blank,
+    is_harmless,
     is_money,
     is_only_harmless,
+    is_yes,
     means,
     says,
     words,
@@ -41,6 +43,8 @@ def product_columns(table: Table, lookup: Lookup) -> Headed:
     found: Headed = {}
     for column in table.unused():
         name, rest = _product_in(table.heading(column), lookup.products)
+        if name and is_money(table.heading(column)):
+            continue  # "Kale ($)" holds what the kale costs.
         if name and not lookup.ignored.get(name):
             own = lookup.crops.unit(name)
             if says(rf"week \d+|{WEEKDAY}", rest):
@@ -172,6 +176,9 @@ def _check_unknown(table: Table, names: Names) -> None:
             hint = " (--ignore leaves a column out)" if heading else ""
             table.fault(table.header, column, names.unknown(heading) + hint)
             table.used.add(column)
+        elif is_harmless(heading) and says(f"{UNIT}|share", heading) and any(map(is_yes, cells)):
+            doubt = f"{names.unknown(heading)}, so is not sent; if that is right, pass"
+            table.warn(None, column, f"{doubt} {flag('ignore', heading)}")
         elif _may_be_priced_crop(heading, cells, names):
             doubt = f"is taken for prices, not for a {names.kind}; if that is right, pass"
             table.warn(None, column, f"{doubt} {flag('ignore', heading)}")
