@@ -24,7 +24,8 @@ _HARMLESS = (
 _TELLING = (
     "cancel\\w*|refund\\w*|status|size|pack\\w*|variant|option|point|quantity|qty|weight|hours?"
     "|minutes?|slot|window|pick ?up|drop|shares?|max\\w*|limit|per|boxes|load|capacity"
-    "|distribution|route|week|day|when|where|skip\\w*|different|instead|frequency|often|collect"
+    "|distribution|route|week|day|when|where|skip\\w*|frequency|often|collect|site|depot"
+    "|delivery (id|no|number)"
 )
 _PADDING = (
     "order|customer|member|your|number|no|nr|code|amount|due|to|pay|item|net|gross|method|contact"
@@ -71,6 +72,8 @@ def is_money(heading: str) -> bool:
 def is_harmless(heading: str) -> bool:
     """Whether a column can be passed over: it tells of money, contacts or bookkeeping."""
     outside = re.sub(r"\(.*?\)|\[.*?\]", "", heading)  # "Fennel (price 3)" tells of fennel.
+    if says("different|instead", heading):
+        return False
     if says(PRICE, outside) and not says("point|option|variant|frequency", outside):
         return True
     return (says(_HARMLESS, outside) and not says(_TELLING, outside)) or means("no|nr", outside)

@@ -322,6 +322,41 @@ def test_ordinary_exports_are_read_without_a_warning(tmp_path, orders, expected)
             {"ignore": "Family box"},
             ELM,
         ),
+        (
+            f"{LINE},Status\nELM,Kale,2,Processing\nOAK,Kale,2,Complete",
+            BOTH,
+            "may be delivered already",
+            {"skip": "Status=Complete"},
+            ELM,
+        ),
+        (
+            f"{LINE},Delivery\nELM,Kale,2,#41\nOAK,Kale,2,#42",
+            BOTH,
+            "names 2 days",
+            {"only": "Delivery=#42"},
+            OAK,
+        ),
+        (
+            f"{LINE},Payment method\nELM,Kale,2,Card\nOAK,Kale,2,Cash on collection",
+            BOTH,
+            "planned as a delivery",
+            {"ignore": "Payment method"},
+            BOTH,
+        ),
+        (
+            f"{LINE},Tracking number\nELM,Kale,2,\nOAK,Kale,2,1Z99901",
+            BOTH,
+            "but counted",
+            {"skip": "Tracking number=1Z99901"},
+            ELM,
+        ),
+        (
+            "Name,Kale,Address (if different)\nELM,2,9 Bay Rd",
+            ELM,
+            "not understood",
+            {"ignore": "Address (if different)"},
+            ELM,
+        ),
     ],
 )
 def test_a_doubt_is_warned_of_until_it_is_settled(

@@ -15,7 +15,7 @@ _HANDOVER = (
     "|liefer\\w*|abhol\\w*|livraison|entrega|consegna"
 )
 _ROUND = (
-    "(order )?cycle( name)?|week( no| number| of)?|which week|kw|woche|semaine"
+    "(order )?cycle( name| id)?|week( no| number| of)?|which week|kw|woche|semaine"
     "|liefer(datum|tag|termin)|distribution( id)?"
 )
 STAMP = (
@@ -38,7 +38,7 @@ _DAY_IN_TEXT = re.compile(
     rf"|({_MONTH}) \d\d?(st|nd|rd|th)?|(mon|diens|donners|frei|sams)tag|mittwoch"
     r"|(lun|mar|mercre|jeu|vendre|same)di)\b"
 )
-_NUMERIC_DAY = re.compile(r"\b(\d{4}-\d\d-\d\d|\d\d?/\d\d?/\d{2,4}|\d\d?\.\d\d?\.\d{4})\b")
+_NUMERIC_DAY = re.compile(r"^#\d+$|\b(\d{4}-\d\d-\d\d|\d\d?/\d\d?/\d{2,4}|\d\d?\.\d\d?\.\d{4})\b")
 _WEEK = 7
 
 

@@ -41,9 +41,8 @@ def read_handover(table: Table, lines: list[Line], lookup: Lookup) -> None:
             line.goes_to = FARM
     columns = [column for column in table.spare() if _may_tell(table.heading(column))]
     ways, streets = table.matching(_WAYS), table.matching(_STREET)
-    for column in set(ways) & set(columns):
-        driven = [line.entry for line in lines if says(DELIVERED, line.entry.text(column))]
-        warn_of_days_named(table, driven, column)
+    for column in ways:
+        warn_of_days_named(table, [line.entry for line in lines], column)
     for column in columns:
         _read_sites(table, column, lines, lookup, loosely=column in ways)
     for line in lines:
@@ -57,6 +56,8 @@ def read_handover(table: Table, lines: list[Line], lookup: Lookup) -> None:
 
 
 def _may_tell(heading: str) -> bool:
+    if means("payment method( title)?", heading):
+        return True  # "Cash on collection"
     passed_over = is_harmless(heading) or is_money(heading) or says(NOTES, heading)
     return not passed_over or (says(ADDRESS, heading) and not says("e ?mail|billing", heading))
 

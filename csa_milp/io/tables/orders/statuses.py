@@ -87,7 +87,18 @@ def still_open(table: Table, entries: list[Entry], negative: Collection[Entry]) 
             kept.append(entry)
             _warn_of_unknown(table, entry, statuses, others)
     of_goods = [c for c in statuses if not says(_OF_PAYMENT, table.heading(c))]
+    for status in of_goods:
+        _warn_of_complete(table, kept, status)
     return _undelivered(table, kept, of_goods, finishing)
+
+
+def _warn_of_complete(table: Table, entries: list[Entry], column: int) -> None:
+    """Some shops call an order complete once it is placed, and others once it is delivered."""
+    if any(means("processing|in progress|open|new", _status(entry, column)) for entry in entries):
+        for entry in (entry for entry in entries if _status(entry, column) == "complete"):
+            skip = flag("skip", table.heading(column), entry.text(column))
+            doubt = f"may be delivered already, but is counted; pass {skip}"
+            table.warn(entry.row, column, f"{doubt}, or list what counts with --only")
 
 
 def _is_status(table: Table, column: int) -> bool:
@@ -127,7 +138,8 @@ def _hides_a_status(heading: str, text: str) -> bool:
         return says(_HINTS, text) or not (known or says(_HOW_PAID, text))
     if says("channel|source", heading) and means(_OVER_THE_COUNTER, text):
         return True
-    return says(_HINTS, text) or (says("tracking", heading) and means(_DONE, text))
+    is_sent = says("tracking", heading) and (means(_DONE, text) or re.search(r"\d{4}", text))
+    return says(_HINTS, text) or bool(is_sent)
 
 
 def _undelivered(
