@@ -17,7 +17,7 @@ _TO = f"(to|destination|dest|target|end|near|nach|vers|arrivee){_ENDS}"
 _DISTANCE = (
     "dist|distances?|length|entfernung|strecke|distanz|distancia|kms?|miles|(kilo)?met(er|re)s"
 )
-_DURATION = "durations?|time|travel ?time|dauer|fahrzeit|duree|hours|minutes|mins?|seconds"
+_DURATION = "dur|durations?|time|travel ?time|dauer|fahrzeit|duree|hours|minutes|mins?|seconds"
 _COST = "(total )?cost|value"  # what a network analysis calls whatever it minimised
 
 Leg = tuple[str | None, str | None, Row, int]  # from, to, and the cell of its value
@@ -52,6 +52,9 @@ def read_matrices(
     """Return the table's matrix over `wanted`, and any durations listed beside distances."""
     quantity, beside = _TIME if of_durations else _LENGTH, None
     to = table.take([c for c in table.matching(_TO) if not sites.get(table.heading(c))])
+    start = None
+    if to is None or not table.matching(_FROM):
+        start, to = _ends_by_content(table, sites, to)
     if to is None:
         first, legs = _square(table, sites)
         corner = "" if sites.get(table.heading(first)) else table.heading(first)
@@ -59,7 +62,7 @@ def read_matrices(
             raise table.refusal(f"{corner!r} is no distance; call this table 'durations'")
         matrix = _matrix(table, legs, wanted, quantity, corner, None)
     else:
-        start = table.take(table.matching(_FROM))
+        start = table.take(table.matching(_FROM)) if start is None else start
         if start is None:
             raise table.missing(["from"])
         ends = [
@@ -75,6 +78,18 @@ def read_matrices(
         matrix, beside = listed, None if of_durations else _listed(table, ends, wanted, _TIME)
     table.finish(f"{quantity.name}s{' and durations' * bool(beside)} between {len(wanted)} sites")
     return matrix, beside
+
+
+def _ends_by_content(table: Table, sites: Names, to: int | None) -> tuple[int | None, int | None]:
+    """Under unfamiliar headings, two columns of sites are from and to, in that order."""
+    named = [c for c in table.spare() if all(sites.get(row.cells[c]) for row in table.rows)]
+    named.sort(key=lambda column: not means(_FROM, table.heading(column)))
+    ends = named if to is None else [*named, to]
+    if len(ends) != 2:
+        return None, to
+    table.used.update(ends)
+    table.log.read.add(table.source, f"from {table.label(ends[0])} to {table.label(ends[1])}")
+    return ends[0], ends[1]
 
 
 def _listed(

@@ -30,6 +30,7 @@ _TELLING = (
 _PADDING = (
     "order|customer|member|your|number|no|nr|code|amount|due|to|pay|item|net|gross|method|contact"
     "|shipping|delivery|line|of|home|work|what|is|state|grand|user|[12]"
+    "|entry|response|submission"
 )
 _CURRENCY = re.compile(r"[(\[] ?([$€£]|eur|usd|gbp|chf|cad|aud) ?[)\]]", re.IGNORECASE)
 

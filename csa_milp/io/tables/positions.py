@@ -13,9 +13,11 @@ from csa_milp.io.tables.settings import Settings
 from csa_milp.io.tables.table import Table
 
 _PREFIX, _SUFFIX = (
-    "((geo\\w*|gps|point|coord|location|address|shipping|delivery) )?",
+    "((geo|gps|point|coord) )?",
     "( (coord\\w*|deg\\w*|wgs ?84|dd|km|mi\\w*|m|met\\w+|ft))?",
 )
+# These yield to a plain "latitude".
+_LOOSE_PREFIX = "(geo\\w+|location|address|shipping|delivery) "
 _AXES = {
     "latitude": "latitude|lat|breitengrad|latitud",
     "longitude": "longitude|lon|lng|long|langengrad|longitud",
@@ -76,7 +78,11 @@ class PositionColumns:
     @classmethod
     def find(cls, table: Table) -> "PositionColumns":
         found = {
-            a: table.take(table.matching(f"{_PREFIX}({p}){_SUFFIX}")) for a, p in _AXES.items()
+            axis: table.take(
+                table.matching(f"{_PREFIX}({p}){_SUFFIX}")
+                or table.matching(f"{_LOOSE_PREFIX}({p}){_SUFFIX}")
+            )
+            for axis, p in _AXES.items()
         }
         for pair in (("latitude", "longitude"), ("x", "y")):
             columns = {axis: c for axis in pair if (c := found[axis]) is not None}

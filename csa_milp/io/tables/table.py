@@ -18,7 +18,10 @@ from csa_milp.io.tables.names import Names
 Headings = tuple[str, ...]
 Sign = Literal["positive", "non-negative", "any"]
 
-_TOTAL = re.compile(r"(grand|sub|order)?(totals?|sum|summe|gesamt|totaal|totale|somme)")
+_TOTAL = re.compile(
+    "(grand|sub|order)?(totals?|sum|summe|gesamt|totaal|totale|somme)"
+    "|gesamt(ergebnis|summe)|zwischensumme|total(items|units|qty|quantity|toharvest|topick)"
+)
 _CURRENCY = re.compile(r"^[$€£] ?| ?[$€£]$")
 
 

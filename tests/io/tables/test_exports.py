@@ -64,6 +64,8 @@ def export(folder, orders, options=None, **changes):
             "Elm;House;Oak;Lodge;Kale;2",
             OAK,
         ),
+        ("Kunde;Produkt;Menge\nELM;Kale;2\nGesamtergebnis;;2", ELM),
+        ("Name,Kale,Total items,Entry Id\nELM,2,2,7\nTotal to harvest,2,2,", ELM),
     ],
 )
 def test_ordinary_exports_are_read_without_a_warning(tmp_path, orders, expected):

@@ -23,6 +23,7 @@ def km_away(folder, customers="name,lat,lon\nCafé,44.6,-72.6", **tables):
         ("location", "44.6 -72.6 210.0 4.5"),
         ("Geolocation", '"Latitude: 44.6, Longitude: -72.6"'),
         ("position", "N 44° 36' W 72° 36'"),
+        ("lat,lon,Address lat,Address lon", "44.6,-72.6,44,-72"),
         ("lat,lon", "N44.6,W72.6"),
         ("Geocodio Latitude,Geocodio Longitude", "44.6,-72.6"),
     ],
@@ -37,6 +38,8 @@ def test_a_position_is_read(tmp_path, headings, cells):
     [
         "Start Address,End Address,Distance (mi)\nFarm,Café,10",
         "IN_FID,NEAR_FID,NEAR_DIST\nFarm,Café,16093.44",
+        "src,dst,dist_m\nFarm,Café,16093.44",
+        "Origine;Destination;Distance (km)\nFarm;Café;16,09344",
         "from,to,distance,unit\nFarm,Café,10,mi",
         "OriginName,DestinationName,Total_Miles,Total_Kilometers\nFarm,Café,10,16.09344",
         "origin,destination,distance_text,distance_value\nFarm,Café,16.1 km,16093.44",

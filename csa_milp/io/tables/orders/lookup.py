@@ -24,7 +24,8 @@ _PATTERNS = {
         "share|share (size|type)",
     ),
     "quantity": (
-        rf"((line ?)?item |product |net )?({_QUANTITY})( refund| sold| in)?( {UNIT}| eur| usd)?",
+        rf"((line ?)?item |line |product |net )?({_QUANTITY})"
+        rf"( refund| sold| in)?( {UNIT}| eur| usd)?",
         rf"units( {UNIT})?|how many",
         "ordered|bestellt|kgs?|kilos|lbs?",
     ),
