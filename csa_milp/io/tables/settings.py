@@ -1,7 +1,7 @@
 """The settings table: the farm's site, the day's defaults, and answers that stand for flags."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, fields
 from difflib import get_close_matches
 from pathlib import Path
@@ -144,8 +144,8 @@ def read_settings(table: Table) -> Settings:
 def _warn_of_units_beside(settings: Settings) -> None:
     """A note such as "mph" is not read, since only a setting's name gives its unit."""
     table = settings.table
-    units = {"speed": length_in, "cost per distance": length_in, "vehicle capacity": unit_in}
-    for setting, unit_of in units.items():
+    for setting in ("speed", "cost per distance", "vehicle capacity"):
+        unit_of: Callable[[str], str | None] = unit_in if "capacity" in setting else length_in
         row, name = settings.rows.get(setting), settings.spelled(setting)
         for column in table.spare() if row and not unit_of(name) else ():
             if row and (unit := unit_of(row.cells[column])):

@@ -150,7 +150,7 @@ def _check_described(table: Table, column: int, lines: list[Line], lookup: Looku
             found
             and found.amount
             and (own in KILOGRAMS or found.unit not in KILOGRAMS)
-            and found != (1, own)
+            and (found.amount != 1 or found.unit != own)
         ):
             keep = flag("ignore", table.heading(column))
             remedy = f"give the sizes a column 'pack', or pass {keep}"

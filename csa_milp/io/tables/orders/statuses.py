@@ -138,7 +138,7 @@ def _hides_a_status(heading: str, text: str) -> bool:
         return says(_HINTS, text) or not (known or says(_HOW_PAID, text))
     if says("channel|source", heading) and means(_OVER_THE_COUNTER, text):
         return True
-    is_sent = says("tracking", heading) and (means(_DONE, text) or re.search(r"\d{4}", text))
+    is_sent = says("tracking", heading) and (means(_DONE, text) or re.search(r"\d{3}", text))
     return says(_HINTS, text) or bool(is_sent)
 
 
