@@ -66,6 +66,7 @@ def export(folder, orders, options=None, **changes):
         ),
         ("Kunde;Produkt;Menge\nELM;Kale;2\nGesamtergebnis;;2", ELM),
         ("Name,Kale,Total items,Entry Id\nELM,2,2,7\nTotal to harvest,2,2,", ELM),
+        ("Entry Id,Name,Last,Kale\n1,Elm,House,2", ELM),
     ],
 )
 def test_ordinary_exports_are_read_without_a_warning(tmp_path, orders, expected):
@@ -595,3 +596,11 @@ def test_stray_text_around_a_share_s_name_is_warned_of(tmp_path):
 def test_a_unit_in_a_note_beside_a_setting_is_warned_of(tmp_path):
     settings = TABLES["settings"].replace("value", "value,note").replace(" km/h,40", ",40,mph")
     assert "miles is not read here" in warnings_of(imported(tmp_path, settings=settings))
+
+
+def test_an_unknown_variant_names_the_flag_that_reads_it(tmp_path):
+    orders = f"{LINE}\nELM,Leek - 500 g / Winter,4"
+    with pytest.raises(InputError, match="--pack 'Leek: 500 g / Winter=N'"):
+        export(tmp_path, orders, crops=WEIGHED)
+    result = export(tmp_path, orders, {"pack": "Leek: 500 g / Winter=0.5"}, crops=WEIGHED)
+    assert (orders_of(result), result.warnings) == ({"Elm House": {"Leek": 2}}, [])

@@ -158,6 +158,14 @@ def _product(text: str, lookup: Lookup) -> tuple[str | None, str]:
     return None, ""
 
 
+def _pack_hint(text: str, lookup: Lookup) -> str:
+    """A shop joins a product and its variant, as in "Carrots - 500 g / Orange"."""
+    crop, _, variant = text.partition(" - ")
+    if not (variant and (name := lookup.products.get(crop))):
+        return ""
+    return f"; if it is {name}, pass {flag('pack', f'{name}: {variant}', 'N')}"
+
+
 def _line(entry: Entry, lookup: Lookup, columns: Columns, packs: list[int]) -> Line | None:
     table, row = entry.table, entry.row
     customer = columns.recipients.name(entry.first if entry.continued else row)
@@ -165,7 +173,9 @@ def _line(entry: Entry, lookup: Lookup, columns: Columns, packs: list[int]) -> L
     if product is None:
         cause = lookup.products.unknown(row.cells[columns.product])
         hint = " (--ignore leaves a product out)" * bool(row.cells[columns.product])
-        table.fault(row, columns.product, cause + hint)
+        table.fault(
+            row, columns.product, cause + _pack_hint(row.cells[columns.product], lookup) + hint
+        )
     refund = is_refund(table, row)
     sign: Sign = "any" if refund or pays_back(table, row, columns.quantity) else "non-negative"
     own = lookup.crops.unit(product or "")

@@ -145,5 +145,7 @@ def _candidates(table: Table, kind: str) -> list[_Candidate]:
             table.matching(f"{side} ({part})|({part}) {side}" if side else part)
             for part in (FIRST_NAME, LAST_NAME + ("" if side else "|name"))
         )
+        if not side and not firsts and table.matching("last"):
+            firsts, lasts = table.matching("name"), table.matching("last")  # as Wufoo heads them
         found += [_Candidate(kind, (firsts[0], lasts[-1]))] if firsts and lasts else []
     return found
