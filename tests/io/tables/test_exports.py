@@ -604,3 +604,15 @@ def test_an_unknown_variant_names_the_flag_that_reads_it(tmp_path):
         export(tmp_path, orders, crops=WEIGHED)
     result = export(tmp_path, orders, {"pack": "Leek: 500 g / Winter=0.5"}, crops=WEIGHED)
     assert (orders_of(result), result.warnings) == ({"Elm House": {"Leek": 2}}, [])
+
+
+def test_a_sheet_of_refunds_is_not_passed_over_in_silence(tmp_path):
+    book = openpyxl.Workbook()
+    for title in ("Orders", "Refunds"):
+        sheet = book.create_sheet(title)
+        sheet.append(["customer", "product", "quantity"])
+        sheet.append(["Café", "Kale", 2])
+    book.save(path := tmp_path / "shop.xlsx")
+    result = import_tables(farm(tmp_path), orders=path)
+    assert re.search("'Refunds': is not taken off.*--sheet Orders", warnings_of(result))
+    assert import_tables(tmp_path, orders=path, sheet="Orders").warnings == []

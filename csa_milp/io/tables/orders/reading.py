@@ -17,6 +17,7 @@ from csa_milp.io.tables.orders.packs import convert
 from csa_milp.io.tables.sheets import titled
 from csa_milp.io.tables.workbooks import Sheet
 
+_TAKEN_BACK = "refund\\w*|return\\w*|cancel\\w*|skip\\w*|storn\\w*|annul\\w*|rembours\\w*"
 _EVERYTHING = "all|alle|tous|toutes|tutti|todos"
 
 
@@ -99,7 +100,10 @@ def _choose(sheets: dict[str, Sheet], lookup: Lookup, log: Log) -> list[str]:
         cells = (cell for row in sheet.splits[""] for cell in row.filled)
         unread = title not in full and any(map(lookup.products.get, cells))
         unread = unread and any(lookup.customer(c) for row in sheet.splits[""] for c in row.filled)
-        if title not in chosen and (unread or contents[title] - contents[chosen[0]]):
+        if title not in chosen and says(_TAKEN_BACK, title) and len(sheet.splits[""]) > 1:
+            remedy = f"mend the orders, then pass {flag('sheet', chosen[0])}"
+            log.warnings.add(sheet.source, f"is not taken off the orders; {remedy}")
+        elif title not in chosen and (unread or contents[title] - contents[chosen[0]]):
             doubt = f"may hold orders too, but is not read; choose with {flag('sheet', title)}"
             log.warnings.add(sheet.source, doubt)
     return chosen
