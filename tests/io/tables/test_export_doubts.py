@@ -314,3 +314,17 @@ def test_stray_text_around_a_share_s_name_is_warned_of(tmp_path):
     shares = "share,product,quantity\nBox,Kale,1\nBox (new this week),Leek,1\n"
     result = export(tmp_path, f"{LINE}\nELM,Box,1", shares=shares)
     assert "did you mean 'Box'" in warnings_of(result)
+
+
+@pytest.mark.parametrize("heading", ["Invoice", "Receipt", "Order"])
+@pytest.mark.parametrize("usual", ["Sent", "1042"])
+def test_a_status_does_not_pass_for_an_order_number(tmp_path, heading, usual):
+    orders = f"{LINE},{heading}\nELM,Kale,2,{usual}\nOAK,Kale,2,Withdrawn"
+    assert re.search(f"{heading}.*--skip", warnings_of(export(tmp_path, orders)))
+    result = export(tmp_path, orders, {"skip": f"{heading}=Withdrawn"})
+    assert (orders_of(result), result.warnings) == (ELM, [])
+
+
+def test_a_nameless_row_does_not_follow_a_status_to_another_customer(tmp_path):
+    orders = f"{LINE},Invoice\nELM,Kale,2,Sent\nOAK,Kale,1,Sent\n,Kale,1,Sent"
+    assert orders_of(export(tmp_path, orders)) == BOTH

@@ -4,6 +4,7 @@ from csa_milp.io.tables.orders.handover import read_handover
 from csa_milp.io.tables.orders.lines import Line
 from csa_milp.io.tables.orders.long import Columns, read_long
 from csa_milp.io.tables.orders.lookup import Lookup, column_of
+from csa_milp.io.tables.orders.order_numbers import order_column
 from csa_milp.io.tables.orders.recipients import find_recipients
 from csa_milp.io.tables.orders.repeats import settle_repeats
 from csa_milp.io.tables.orders.spare import check_spare
@@ -25,7 +26,8 @@ def read_lines(table: Table, lookup: Lookup) -> list[Line]:
     if product is None:
         product = column_of(table, lookup.products.get)
     if recipients and product is not None and quantity is not None:
-        lines = read_long(table, lookup, Columns(recipients, product, quantity, column("order")))
+        order = order_column(table, lookup) if named["order"] is None else named["order"]
+        lines = read_long(table, lookup, Columns(recipients, product, quantity, order))
         found = zip(_ROLES, (recipients.column, product, quantity), strict=True)
         layout = ", ".join(f"{role} in {table.label(column)}" for role, column in found)
         return _finish(table, lookup, lines, layout, by_row=False)

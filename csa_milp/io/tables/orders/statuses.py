@@ -133,7 +133,7 @@ def _hides_a_status(heading: str, text: str) -> bool:
     """Look into a column that is passed over for its heading."""
     if not text or not is_harmless(heading):
         return False
-    if means("payment|paid|invoice", heading) and not re.search(r"\d", text):
+    if means("payment|paid|invoice|receipt", heading) and not re.search(r"\d", text):
         known = is_yes(text) or is_no(text) or means(f"{_OPEN}|{_DONE}", text)
         return says(_HINTS, text) or not (known or says(_HOW_PAID, text))
     if says("channel|source", heading) and means(_OVER_THE_COUNTER, text):
