@@ -78,3 +78,11 @@ def test_reference_exports_are_read_right_or_named(monkeypatch):
         assert orders_of(result) == expected.get("orders", orders_of(result)), case.name
         away = dict(zip(orders_of(result), result.instance.distances[0][1:], strict=True))
         assert away == pytest.approx(expected.get("km_from_farm", away), abs=1e-3), case.name
+
+
+@pytest.mark.parametrize("label", ["OAK total,", "OAK,Total", "Subtotal,"])
+def test_a_subtotal_on_the_last_row_is_held_to_its_own_customer(tmp_path, label):
+    orders = f"{LINE}\nELM,Kale,2\nOAK,Kale,2\n{label},"
+    result = export(tmp_path, orders + "2")
+    assert (orders_of(result), result.warnings) == (BOTH, [])
+    assert "the total is given as 3" in warnings_of(export(tmp_path, orders + "3"))

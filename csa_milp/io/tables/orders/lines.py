@@ -51,9 +51,15 @@ class Line:
 FARM = ""  # No site has this name.
 
 
-def check_total(table: Table, row: Row, column: int, found: float) -> None:
-    """A stated total that differs may be stale, or may betray a lost row."""
+def check_total(table: Table, row: Row, column: int, found: float, *parts: float) -> None:
+    """A stated total that differs may be stale, or may betray a lost row.
+
+    `parts` are the smaller sums that it may stand for instead.
+    """
     text = row.cells[column]
-    if is_number(text) and not math.isclose(table.number(row, column, "any"), found, rel_tol=1e-9):
+    if not is_number(text):
+        return
+    stated = table.number(row, column, "any")
+    if not any(math.isclose(stated, value, rel_tol=1e-9) for value in (found, *parts)):
         doubt = f"the total is given as {text}, but the quantities read come to {found:g}"
         table.warn(row, column, doubt)

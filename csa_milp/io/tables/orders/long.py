@@ -57,7 +57,7 @@ def read_long(table: Table, lookup: Lookup, columns: Columns) -> list[Line]:
         elif line := _line(entry, lookup, columns, packs):
             lines.append(line)
     if len(totals) == 1 and totals[0] is table.rows[-1]:
-        check_total(table, totals[0], columns.quantity, float(sum(x.quantity for x in lines)))
+        _check_last_total(table, lookup, columns, lines)
     check_counts(table, lines, columns.quantity, chosen=bool(lookup.named("quantity")))
     if refunded is not None:
         _take_off_refunds(table, lines, refunded, columns.quantity)
@@ -81,6 +81,20 @@ def _is_total(row: Row, lookup: Lookup, columns: Columns) -> bool:
     if not labels[1] and any(map(is_total, [*openings, *row.filled])):
         return True
     return any(map(lookup.is_total, labels if all(labels) else [*labels, row.filled[0]]))
+
+
+def _check_last_total(table: Table, lookup: Lookup, columns: Columns, lines: list[Line]) -> None:
+    """The last row may sum up only the customer, crop or order that it names or stands under."""
+    row = table.rows[-1]
+    labels = [" ".join(w for w in cell.split() if not is_total(w)) for cell in row.filled]
+    names = {lookup.customer(label) or lookup.products.get(label) for label in labels}
+    if lines and any(says("sub ?total|zwischensumme|order total", cell) for cell in row.filled):
+        names.add(lines[-1].customer)
+    order = table.text(row, columns.order)
+    parts = [[x for x in lines if name in (x.customer, x.product)] for name in names]
+    parts += [[x for x in lines if order and x.entry.order == order]]
+    sums = [float(sum(x.quantity for x in part)) for part in (lines, *filter(None, parts))]
+    check_total(table, row, columns.quantity, *sums)
 
 
 def _is_bare_total(entry: Entry, columns: Columns, above: list[Line]) -> bool:
