@@ -86,3 +86,16 @@ def test_an_unknown_variant_names_the_flag_that_reads_it(tmp_path):
         export(tmp_path, orders, crops=WEIGHED)
     result = export(tmp_path, orders, {"pack": "Leek: 500 g / Winter=0.5"}, crops=WEIGHED)
     assert (orders_of(result), result.warnings) == ({"Elm House": {"Leek": 2}}, [])
+
+
+@pytest.mark.parametrize(
+    ("columns", "cells"), [("Size,Unit", "500,g"), ("Pack unit,SKU,Pack size", "kg,L,0.5")]
+)
+def test_a_size_is_joined_to_its_unit_in_another_column(tmp_path, columns, cells):
+    result = export(tmp_path, f"{LINE},{columns}\nELM,Leek,3,{cells}", crops=WEIGHED)
+    assert (orders_of(result), result.warnings) == ({"Elm House": {"Leek": 1.5}}, [])
+
+
+def test_the_unit_of_a_weight_does_not_pass_for_that_of_the_quantity(tmp_path):
+    result = export(tmp_path, f"{LINE},Weight,Weight unit\nELM,Leek,3,500,g", crops=WEIGHED)
+    assert "--quantity-column Weight" in warnings_of(result)

@@ -1,10 +1,13 @@
 """Finds the columns that say what a quantity counts."""
 
+from itertools import permutations
+
 from csa_milp.io.delimited import Row
-from csa_milp.io.tables.headings import ADDRESS, NOTES, is_money, means, says
+from csa_milp.io.numbers import is_number
+from csa_milp.io.tables.headings import ADDRESS, NOTES, is_money, means, says, words
 from csa_milp.io.tables.orders.lines import Pack
 from csa_milp.io.tables.table import Table
-from csa_milp.io.tables.units import is_only_a_pack, measure
+from csa_milp.io.tables.units import KILOGRAMS, is_only_a_pack, measure, unit_name
 
 _HEADINGS = (
     "variants?|variations?|variante|pack|packs|package|packaging|packing|size|price point|options?"
@@ -36,4 +39,18 @@ def pack_columns(table: Table) -> list[int]:
 
 
 def packs_of(table: Table, row: Row, columns: list[int]) -> list[Pack]:
-    return [Pack(row.cells[c], c, table.heading(c)) for c in columns if row.cells[c]]
+    packs = {c: Pack(row.cells[c], c, table.heading(c)) for c in columns if row.cells[c]}
+    for size, unit in permutations(list(packs.values()), 2):
+        if size.column in packs and unit.column in packs and _is_unit_of(unit, size):
+            packs[size.column] = size._replace(text=f"{size.text} {unit.text}")
+            del packs[unit.column]
+    return list(packs.values())
+
+
+def _is_unit_of(unit: Pack, size: Pack) -> bool:
+    """Join 500 and g, but not 12 and case: that is one case of 12, and not 12 cases."""
+    if not is_number(size.text) or unit_name(unit.text) not in KILOGRAMS:
+        return False
+    is_its_own = set(words(size.place).split()) & set(words(unit.place).split()) - {"unit", "item"}
+    is_next = unit.column == size.column + 1
+    return not means(_FACTOR, size.place) and (is_next or bool(is_its_own))

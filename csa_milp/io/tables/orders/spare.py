@@ -12,7 +12,7 @@ from csa_milp.io.tables.orders.lines import Line
 from csa_milp.io.tables.orders.lookup import Lookup
 from csa_milp.io.tables.orders.refunds import itemises_refunds
 from csa_milp.io.tables.table import Table
-from csa_milp.io.tables.units import KILOGRAMS, SIZES, UNIT, is_size, measure, unit_in
+from csa_milp.io.tables.units import KILOGRAMS, SIZES, UNIT, is_size, measure, unit_in, unit_name
 
 _COUNT = (
     "(total |order |item |line )*((no|number|count) of (items|units|pieces|packs)|items|count"
@@ -162,9 +162,13 @@ def _check_weights(table: Table, column: int, lines: list[Line], lookup: Lookup)
     heading = table.heading(column)
     for line in lines:
         unit = lookup.crops.unit(line.product)
-        may_count_bags = not line.packs and (
-            unit in KILOGRAMS or (not unit and says("total", heading))
-        )
+        if line.packs:  # A "kg" in a column of its own may be the weight's unit.
+            may_count_bags = all(
+                pack.place not in ("cell", "heading") and unit_name(pack.text) in KILOGRAMS
+                for pack in line.packs
+            )
+        else:
+            may_count_bags = unit in KILOGRAMS or (not unit and says("total", heading))
         if may_count_bags and _number(line, column) not in (None, 0, 1, line.quantity):
             remedy = f"pass {flag('quantity-column', heading)} or {flag('ignore', heading)}"
             table.warn(line.entry.row, column, f"differs from the quantity; {remedy}")
