@@ -8,8 +8,10 @@ from csa_milp.errors import InputError
 from csa_milp.io.delimited import Row, name_key
 from csa_milp.io.numbers import decimal_mark, is_number
 from csa_milp.io.tables.answers import Answers
+from csa_milp.io.tables.headings import means
 from csa_milp.io.tables.log import Log
 from csa_milp.io.tables.table import Table
+from csa_milp.io.tables.units import is_only_a_pack, measure, unit_in, without_prices
 from csa_milp.io.tables.workbooks import Sheet
 
 _ROWS_SEARCHED = 100
@@ -62,11 +64,38 @@ def find_table(
     if answers.mark:
         table.marks = dict.fromkeys(range(len(header.cells)), answers.mark)
     _set_titles_aside(table, [row for row in rows if row.number < header.number])
+    ignored = set(map(name_key, answers.ignore))
     _take_rows(table, below, delimiter)
+    _ignore_columns(table, ignored)
+    if table.rows and _states_units(table, table.rows[0]):
+        _join_units(table, table.rows.pop(0))
+        _ignore_columns(table, ignored)  # Messages now give the headings with their units.
     if not table.rows:
         raise table.refusal("there are no rows to read below the header")
-    _ignore_columns(table, set(map(name_key, answers.ignore)))
     return table
+
+
+def _states_units(table: Table, row: Row) -> bool:
+    """Without a label, "2 kg" may be an order that lacks its name, so only bare units count."""
+    labelled = means("units?|sold by|per|einheit|unite", row.cells[0])
+    cells = {column: text for column, text in enumerate(row.cells) if column and text}
+    if not cells or (row.cells[0] and not labelled):
+        return False
+    return all(
+        is_only_a_pack(text)
+        and (found := measure(text))
+        and (labelled or not found.amount)
+        and unit_in(table.heading(column)) in (None, found.unit)
+        for column, text in cells.items()
+    )
+
+
+def _join_units(table: Table, row: Row) -> None:
+    units = [without_prices(text).strip(" /()") for text in row.cells[1:]]
+    pairs = zip(table.header.cells, ["", *units], strict=True)
+    headings = [f"{heading} ({unit})" if unit else heading for heading, unit in pairs]
+    table.header = Row(table.header.number, headings)
+    table.remark(table.log.read, row, None, "the units of the headings above")
 
 
 def _ignore_columns(table: Table, ignored: set[str]) -> None:

@@ -99,3 +99,22 @@ def test_a_size_is_joined_to_its_unit_in_another_column(tmp_path, columns, cells
 def test_the_unit_of_a_weight_does_not_pass_for_that_of_the_quantity(tmp_path):
     result = export(tmp_path, f"{LINE},Weight,Weight unit\nELM,Leek,3,500,g", crops=WEIGHED)
     assert "--quantity-column Weight" in warnings_of(result)
+
+
+@pytest.mark.parametrize(
+    ("orders", "order"),
+    [
+        ("Name,Kale,Leek\n,bunches,g\nELM,2,500", {"Kale": 2, "Leek": 0.5}),
+        ("Name,Kale,Leek\nUnit,$3/bunch,500 g\nELM,2,3", {"Kale": 2, "Leek": 1.5}),
+        (f"{LINE}\n,,kg\nELM,Kale,1", {"Kale": 4}),
+    ],
+)
+def test_a_row_of_units_belongs_to_the_header(tmp_path, orders, order):
+    result = export(tmp_path, orders, crops=WEIGHED)
+    assert (orders_of(result), result.warnings) == ({"Elm House": order}, [])
+
+
+@pytest.mark.parametrize("top", ["Name,Leek\n,2 kg", "Name,Leek (kg)\n,lb"])
+def test_a_nameless_order_or_a_second_unit_is_no_row_of_units(tmp_path, top):
+    with pytest.raises(InputError, match="row 2"):
+        export(tmp_path, f"{top}\nELM,1", crops=WEIGHED)
