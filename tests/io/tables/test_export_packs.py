@@ -5,7 +5,7 @@ import random
 import pytest
 
 from csa_milp.errors import InputError
-from tests.io.tables.exports import LINE, WEIGHED, export
+from tests.io.tables.exports import ELM, LINE, WEIGHED, export
 from tests.io.tables.farms import FLEET, TABLES, imported, orders_of, warnings_of
 
 
@@ -118,3 +118,20 @@ def test_a_row_of_units_belongs_to_the_header(tmp_path, orders, order):
 def test_a_nameless_order_or_a_second_unit_is_no_row_of_units(tmp_path, top):
     with pytest.raises(InputError, match="row 2"):
         export(tmp_path, f"{top}\nELM,1", crops=WEIGHED)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"), [("Bunches", "2"), ("Weight (kg)", "0.5"), ("Amount", "2 bunches")]
+)
+def test_a_unit_may_head_the_quantities(tmp_path, heading, cell):
+    result = export(tmp_path, f"Name,Item,{heading}\nELM,Kale,{cell}", crops=WEIGHED)
+    assert (orders_of(result), result.warnings) == (ELM, [])
+
+
+def test_an_amount_may_be_money(tmp_path):
+    result = export(tmp_path, "Name,Item,Amount\nELM,Kale,2")
+    assert orders_of(result) == ELM
+    assert "--quantity-column Amount" in warnings_of(result)
+    for cell in ("6.00", "$6", "6 USD"):
+        with pytest.raises(InputError):
+            export(tmp_path, f"Name,Item,Amount\nELM,Kale,{cell}")

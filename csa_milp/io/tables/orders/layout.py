@@ -5,10 +5,16 @@ from csa_milp.io.tables.orders.lines import Line
 from csa_milp.io.tables.orders.long import Columns, read_long
 from csa_milp.io.tables.orders.lookup import Lookup, column_of
 from csa_milp.io.tables.orders.order_numbers import order_column
+from csa_milp.io.tables.orders.quantities import loose_quantity
 from csa_milp.io.tables.orders.recipients import find_recipients
 from csa_milp.io.tables.orders.repeats import settle_repeats
 from csa_milp.io.tables.orders.spare import check_spare
-from csa_milp.io.tables.orders.wide import product_columns, read_by_customer, read_by_product
+from csa_milp.io.tables.orders.wide import (
+    has_product_columns,
+    product_columns,
+    read_by_customer,
+    read_by_product,
+)
 from csa_milp.io.tables.table import Table
 
 _ROLES = ("customer", "product", "quantity")
@@ -25,6 +31,9 @@ def read_lines(table: Table, lookup: Lookup) -> list[Line]:
     recipients = find_recipients(table, lookup, named["customer"])
     if product is None:
         product = column_of(table, lookup.products.get)
+    by_customer = any(map(lookup.customer, table.header.cells))
+    if recipients and quantity is None and not (by_customer or has_product_columns(table, lookup)):
+        quantity = None if product is None else loose_quantity(table)
     if recipients and product is not None and quantity is not None:
         order = order_column(table, lookup) if named["order"] is None else named["order"]
         lines = read_long(table, lookup, Columns(recipients, product, quantity, order))
@@ -35,7 +44,7 @@ def read_lines(table: Table, lookup: Lookup) -> list[Line]:
         table.used -= {product, quantity}
         lines = read_by_customer(table, lookup, recipients, columns)
         return _finish(table, lookup, lines, "a column for each crop", by_row=True)
-    if product is not None and any(map(lookup.customer, table.header.cells)):
+    if product is not None and by_customer:
         table.used = before | {product}
         lines = read_by_product(table, lookup, product)
         return _finish(table, lookup, lines, "a column for each customer", by_row=False)

@@ -8,14 +8,49 @@ from itertools import permutations
 
 from csa_milp.io.delimited import Row
 from csa_milp.io.numbers import decimal_mark, is_number, parse_number
-from csa_milp.io.tables.headings import means
+from csa_milp.io.tables.answers import flag
+from csa_milp.io.tables.headings import PRICE, is_money, means, says
 from csa_milp.io.tables.orders.lines import Pack
 from csa_milp.io.tables.table import Sign, Table
 from csa_milp.io.tables.units import UNIT, measure, unit_in, unit_name, without_prices
 
 _WITH_UNIT = re.compile(r"(-?[\d.,]*\d) ?([^\W\d]+)\.?")
 _COMPOUND = re.compile(rf"(\d+ ?[x\u00d7] ?[\d.,]+|\d+/\d+|[½¼¾]) ?{UNIT}", re.IGNORECASE)
+_IN_UNITS = f"((amount|weight|number|no|total)( of| in)? )?{UNIT}( ordered| wanted)?"
+_AMOUNT = "(amount|amt|count|how much)( ordered| wanted)?"
 _CENT = Decimal("0.011")
+
+
+def loose_quantity(table: Table) -> int | None:
+    """Where no heading says quantity, take the one that names a unit, or else an "Amount"."""
+    filled = table.spare()
+
+    def cells(column: int) -> list[str]:
+        return [row.cells[column] for row in table.rows if row.cells[column]]
+
+    def candidates(pattern: str) -> list[int]:
+        return [
+            column
+            for column in table.matching(pattern)
+            if column in filled
+            and not is_money(table.heading(column))
+            and all(is_number(_digits(text)) for text in cells(column))
+        ]
+
+    hint = "; name the column with --quantity-column"
+    counts = [c for c in candidates(_IN_UNITS) if unit_in(table.heading(c))]
+    if counts and not candidates(_AMOUNT):
+        return table.take(counts, hint)
+    if counts or (column := table.take(candidates(_AMOUNT), hint)) is None:
+        return None
+    if not all(map(is_number, cells(column))):
+        return column  # "2 bunches" is no sum of money.
+    priced = any(says(f"{PRICE}|currency", heading) for heading in table.header.cells)
+    if priced or all(re.search(r"[.,]\d\d$", text) for text in cells(column)):
+        return None
+    confirm = flag("quantity-column", table.heading(column))
+    table.warn(None, column, f"is taken for the quantity, not for money; if so, pass {confirm}")
+    return column
 
 
 def settle_mark(table: Table, columns: Collection[int]) -> None:

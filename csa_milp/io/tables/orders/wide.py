@@ -39,6 +39,10 @@ _NOT_QUANTITIES = "no|order|order (no|number)|week|amount|score|points"
 Headed = dict[int, tuple[str, list[Pack]]]  # [column]: the name in its heading, and any pack
 
 
+def has_product_columns(table: Table, lookup: Lookup) -> bool:
+    return any(_product_in(table.heading(c), lookup.products)[0] for c in table.unused())
+
+
 def product_columns(table: Table, lookup: Lookup) -> Headed:
     found: Headed = {}
     for column in table.unused():
