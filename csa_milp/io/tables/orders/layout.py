@@ -1,6 +1,7 @@
 """Tells long orders from wide ones, and reads one sheet of either."""
 
 from csa_milp.io.tables.orders.handover import read_handover
+from csa_milp.io.tables.orders.items import spread_items
 from csa_milp.io.tables.orders.lines import Line
 from csa_milp.io.tables.orders.long import Columns, read_long
 from csa_milp.io.tables.orders.lookup import Lookup, column_of
@@ -34,6 +35,8 @@ def read_lines(table: Table, lookup: Lookup) -> list[Line]:
     by_customer = any(map(lookup.customer, table.header.cells))
     if recipients and quantity is None and not (by_customer or has_product_columns(table, lookup)):
         quantity = None if product is None else loose_quantity(table)
+        if quantity is None:
+            product, quantity = spread_items(table, lookup, product) or (product, None)
     if recipients and product is not None and quantity is not None:
         order = order_column(table, lookup) if named["order"] is None else named["order"]
         lines = read_long(table, lookup, Columns(recipients, product, quantity, order))

@@ -8,6 +8,7 @@ from csa_milp.io.delimited import Row, name_key
 from csa_milp.io.numbers import is_number
 from csa_milp.io.tables.answers import flag
 from csa_milp.io.tables.headings import NOTES, PRICE, is_harmless, is_money, means, says
+from csa_milp.io.tables.orders.items import several_items_hint
 from csa_milp.io.tables.orders.lines import Entry, Line, Pack, check_total
 from csa_milp.io.tables.orders.lookup import Lookup
 from csa_milp.io.tables.orders.pack_columns import pack_columns, packs_of
@@ -186,7 +187,8 @@ def _line(entry: Entry, lookup: Lookup, columns: Columns, packs: list[int]) -> L
     product, size = _product(row.cells[columns.product], lookup)
     if product is None:
         cause = lookup.products.unknown(row.cells[columns.product])
-        hint = " (--ignore leaves a product out)" * bool(row.cells[columns.product])
+        hint = several_items_hint(row.cells[columns.product], lookup)
+        hint = hint or " (--ignore leaves a product out)" * bool(row.cells[columns.product])
         table.fault(
             row, columns.product, cause + _pack_hint(row.cells[columns.product], lookup) + hint
         )

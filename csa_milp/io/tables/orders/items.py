@@ -1,0 +1,93 @@
+"""Orders with several items on a row, in one cell or in numbered columns, as a row for each."""
+
+import re
+
+from csa_milp.io.delimited import Row
+from csa_milp.io.tables.headings import is_blank, is_harmless, says, words
+from csa_milp.io.tables.orders.lookup import Lookup
+from csa_milp.io.tables.table import Table
+from csa_milp.io.tables.units import UNIT
+
+_NUMBER = r"\d+(?:[.,]\d+)?"
+_TIMES = "[x\u00d7]"
+_SPELLINGS = (
+    rf"(?P<quantity>{_NUMBER}) ?{_TIMES} (?P<product>.+)",
+    rf"(?P<product>.+?)(?: {_TIMES}|:) ?(?P<quantity>{_NUMBER}(?: ?{UNIT})?)",
+    rf"(?P<product>.+?) \((?:amount: [^,:]+, )?(?:quantity|qty): (?P<quantity>{_NUMBER})\)",
+    rf"(?P<quantity>{_NUMBER}(?: ?{UNIT})?) (?:of )?(?P<product>\D.*)",
+)
+# Not within brackets, and not at the comma of 1,5.
+_BETWEEN = re.compile(r"(?:[;|\n]|,(?!\d)|(?<!\d),)(?![^(]*\))|(?<=\d\)) (?![x\u00d7] ?\d)")
+_SUMS = re.compile(r"(?i)\b(?:(?:sub)?total|tax|shipping): [$€£]?[\d.,]+(?: [a-z]{3}\b)?")
+_REMEDY = "give each item a row, or write them as in '2 x Kale, 1 x Leek'"
+
+
+def spread_items(table: Table, lookup: Lookup, product: int | None) -> tuple[int, int] | None:
+    """Rewrite the table with a row for each item. Return the columns of product and quantity."""
+    columns = table.spare() if product is None else [product]
+    lists = [column for column in columns if _lists_items(table, column, lookup)]
+    if product is None and (found := _spread_columns(table)):
+        return found
+    if (column := table.take(lists, "; name the column with --product-column")) is None:
+        return None
+    rows = []
+    for row in table.rows:
+        items = list(map(_item, _parts(row.cells[column])))
+        if None in items:
+            cause = f"{row.cells[column]!r} lists items, but not a plain quantity for each"
+            table.fault(row, column, f"{cause}; {_REMEDY}")
+        elif not items:
+            table.leave_out(row, f"no items: {row.excerpt}")
+        for name, quantity in filter(None, items):
+            cells = [*row.cells[:column], name, *row.cells[column + 1 :], quantity]
+            rows.append(Row(row.number, cells))
+    added = len(table.header.cells)
+    table.header, table.rows = Row(table.header.number, [*table.header.cells, ""]), rows
+    table.used.add(added)
+    return column, added
+
+
+def several_items_hint(text: str, lookup: Lookup) -> str:
+    named = [name for name in lookup.products if says(re.escape(words(name)), text)]
+    several = len(named) > 1 and len(_parts(text)) > 1
+    return "; the cell holds several items, so give each a row" * several
+
+
+def _parts(text: str) -> list[str]:
+    parts = (part.strip() for part in _BETWEEN.split(_SUMS.sub("", text)))
+    return [part for part in parts if not is_blank(part)]
+
+
+def _item(text: str) -> tuple[str, str] | None:
+    matches = (re.fullmatch(spelling, text, re.IGNORECASE) for spelling in _SPELLINGS)
+    return next(((found["product"], found["quantity"]) for found in matches if found), None)
+
+
+def _lists_items(table: Table, column: int, lookup: Lookup) -> bool:
+    """Most cells name a product, and are more than its name."""
+    cells = [row.cells[column] for row in table.rows if row.cells[column]]
+    known = "|".join(re.escape(words(name)) for name in lookup.products)
+    listing = [cell for cell in cells if says(known, cell) and not lookup.products.get(cell)]
+    return 2 * len(listing) > len(cells)
+
+
+def _spread_columns(table: Table) -> tuple[int, int] | None:
+    """Pair "Item 2" with "Quantity 2". A "Size 2" would belong to that item alone, so stops it."""
+    products = table.matching(r"(item|product|crop) (no )?\d+")
+    quantities = table.matching(r"(quantity|qty) (no )?\d+|(item|product) \d+ (quantity|qty)")
+    numbers = [[re.findall(r"\d+", table.heading(c)) for c in cs] for cs in (products, quantities)]
+    others = [table.heading(c) for c in table.spare() if c not in (*products, *quantities)]
+    if not products or numbers[0] != numbers[1]:
+        return None
+    if any(re.search(r"\d", heading) and not is_harmless(heading) for heading in others):
+        raise table.refusal("a row holds several items with details of their own; give each a row")
+    rows = []
+    for row in table.rows:
+        for product, quantity in zip(products, quantities, strict=True):
+            cells = list(row.cells)
+            cells[products[0]], cells[quantities[0]] = row.cells[product], row.cells[quantity]
+            if row.cells[product] or row.cells[quantity]:
+                rows.append(Row(row.number, cells))
+    table.rows = rows
+    table.used.update(products, quantities)
+    return products[0], quantities[0]
