@@ -16,8 +16,9 @@ _HARMLESS = (
     "|country|county|region|plz|ort|ville|(sub)?total|summe|betrag|montant|tax(es)?|vat|mwst|tva"
     "|fees?|discounts?|coupon|currency|paid|payments?|sales|balance|tip|duties|card|invoice"
     "|ids?|fid|uuid|ref|reference|sku|barcode|url|link|website|category|vendor|producer|supplier"
-    "|catalog|brand|marketing|newsletter|device|source|channel|risk|employee|staff|cashier"
+    "|catalog|brand|marketing|newsletter|device|source|channels?|risk|employee|staff|cashier"
     "|time ?zone|language|tracking|taxable|billing|company|receipt|token|colou?r|family|variety"
+    "|objectid|globalid|accuracy|destination rank"
     "|temp controlled|customer (code|number|no)|member (code|number|no|since)"
 )
 # Beside one of these words, even a price or a code may tell one order from another.

@@ -86,3 +86,22 @@ def test_a_subtotal_on_the_last_row_is_held_to_its_own_customer(tmp_path, label)
     result = export(tmp_path, orders + "2")
     assert (orders_of(result), result.warnings) == (BOTH, [])
     assert "the total is given as 3" in warnings_of(export(tmp_path, orders + "3"))
+
+
+@pytest.mark.parametrize(
+    "orders",
+    [
+        "Transaction Type,Num,Customer,Product/Service,Memo,Qty\nInvoice,7,ELM,Kale,Kale,2",
+        f"Order,Order Name,Channels,{LINE}\n1,ELM,Online,ELM,Kale,2",
+        "Sale Date,Buyer,Ship Name,Item,Qty,Order Type\n06/08/26,OAK,ELM,Kale,2,online",
+        "Name,Kale,Response Type,Submit Date (UTC)\nELM,2,completed,2026-06-08 09:00:00",
+    ],
+)
+def test_columns_that_add_nothing_raise_no_doubt(tmp_path, orders):
+    result = export(tmp_path, orders)
+    assert (orders_of(result), result.warnings) == (ELM, [])
+
+
+def test_a_kind_of_record_that_may_be_no_sale_is_warned_of(tmp_path):
+    result = export(tmp_path, f"{LINE},Transaction Type\nELM,Kale,2,Invoice\nOAK,Kale,2,Estimate")
+    assert "'Transaction Type'" in warnings_of(result)

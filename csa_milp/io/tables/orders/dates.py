@@ -22,8 +22,9 @@ STAMP = (
     "time ?stamp|zeitstempel|horodateur|marca temporal|(start|completion|last modified) time"
     "|(date )?(created|submitted|placed|ordered|paid|updated|modified)( at| on| date| time)?"
     "|(order|submission|purchase|payment|invoice) (date|time)|completed (at|on)|bestelldatum"
-    "|date de commande"
+    "|date de commande|submit date( utc)?"
 )
+_BOOKED = "(sale|transaction) date|(start|stage) date utc"
 _PLAIN = "date|datum|day|fecha"
 _CLOCK = re.compile(r"[ T,]+\d{1,2}:\d\d.*$")
 WEEKDAY = "(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?s?"
@@ -49,7 +50,7 @@ def day_of(text: str) -> str:
 def check_one_delivery(table: Table, entries: list[Entry], chosen: Collection[int]) -> None:
     """`chosen` are the columns in which the user has picked values."""
     deliveries = [c for c in table.spare() if _is_delivery(table, c)]
-    stamps = table.matching(f"{STAMP}|{_PLAIN}")
+    stamps = table.matching(f"{STAMP}|{_BOOKED}|{_PLAIN}")
     clocks = table.matching("time|uhrzeit|heure") if stamps else []
     table.used.update(deliveries, stamps, clocks)
     for column in deliveries:

@@ -20,7 +20,7 @@ _SALES = ("transaction", "invoice", "receipt", "sale", "basket", "submission", "
 _PATTERNS = {
     "product": (
         "product|product ?name|crop|line ?item name|produkt|produit|producto|prodotto",
-        "item|item ?name|article|produce|artikel|(product|item|line ?item) title",
+        "product per service|item|item ?name|article|produce|artikel|(product|item|line ?item) title",
         "share|share (size|type)",
     ),
     "quantity": (
@@ -31,7 +31,7 @@ _PATTERNS = {
     ),
     "order": (
         "order ?(number|no|nr|id|ref|reference)|bestellnummer|(numero|no?) de commande",
-        "order|commande|bestellung",
+        "order|commande|bestellung|num",
         "name",
         *(f"{word}( id| no| number)?" for word in _SALES),
     ),

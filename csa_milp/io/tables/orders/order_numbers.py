@@ -6,7 +6,7 @@ from csa_milp.io.tables.headings import is_no, says
 from csa_milp.io.tables.orders.lookup import Lookup
 from csa_milp.io.tables.table import Table
 
-_NUMBERED = "\\w*(number|nummer|numero)|no|nr|(order)?id|ref|reference|name"
+_NUMBERED = "\\w*(number|nummer|numero)|num|no|nr|(order)?id|ref|reference|name"
 
 
 def order_column(table: Table, lookup: Lookup) -> int | None:

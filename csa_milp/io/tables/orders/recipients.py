@@ -76,7 +76,9 @@ class Recipients:
             choose = flag("customer-column", table.heading(other.columns[0]))
             if name:
                 remark = f"goes to {name!r}, not {second!r}; for the other way, pass {choose}"
-                kind = table.log.read if other.kind in ("payer", "account") else table.log.warnings
+                buys = says("buyer", table.heading(other.columns[0]))
+                pays = buys or other.kind in ("payer", "account")
+                kind = table.log.read if pays else table.log.warnings
                 table.remark(kind, row, column, remark)
             elif other.kind in _STAND_INS:
                 doubt = f"{first.text(row)!r} is no customer, so this goes to {second!r}"

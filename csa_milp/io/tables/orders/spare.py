@@ -23,7 +23,8 @@ _BOOKKEEPING = (
     "(\\w+ )*amount|(\\w+ )?cost|((ship|shipping|billing|delivery) )?state( code)?( \\w+)?|details"
     "|(accepts|i agree|consent|terms)( \\w+)*|(item|line) no"
 )
-_LISTING = "catalog\\w*|list|category|channel|source"
+_PLAIN_SALE = "online|web|listing|invoice|sale|sales receipt|order"
+_LISTING = "catalog\\w*|list|category|channels?|source"
 _CODE = (
     "sku|barcode|description|(variant|variation|package|product) id|price (tier|level|unit|per)$"
 )
@@ -67,7 +68,8 @@ def check_spare(table: Table, lines: list[Line], lookup: Lookup, by_line: bool) 
         if by_line and means(_WEIGHT, heading):
             _check_weights(table, column, lines, lookup)
         if (
-            _check_names(table, column, lines, lookup)
+            _adds_nothing(table, column, lines, lookup)
+            or _check_names(table, column, lines, lookup)
             or _check_remarks(table, column, lines)
             or is_money(heading)
             or means(f"{_BOOKKEEPING}|{_WEIGHT}" if by_line else _BOOKKEEPING, heading)
@@ -76,6 +78,21 @@ def check_spare(table: Table, lines: list[Line], lookup: Lookup, by_line: bool) 
             checked.append(column)
     _check_title(table, lines, lookup)
     return checked
+
+
+def _adds_nothing(table: Table, column: int, lines: list[Line], lookup: Lookup) -> bool:
+    """Whether each cell only repeats its line's customer or product, or calls it a plain sale."""
+    heading = table.heading(column)
+    if means("(order|listings?|transaction|response) type", heading):
+        plain = _PLAIN_SALE + "|completed" * says("response", heading)
+        return all(means(plain, line.entry.text(column)) for line in lines)
+    describes = says("name|title|description|memo", heading)
+    return describes and all(
+        not (text := line.entry.text(column))
+        or lookup.customer(text) == line.customer
+        or lookup.products.get(text) == line.product
+        for line in lines
+    )
 
 
 def _check_remarks(table: Table, column: int, lines: list[Line]) -> bool:

@@ -136,7 +136,7 @@ def _hides_a_status(heading: str, text: str) -> bool:
     if means("payment|paid|invoice|receipt", heading) and not re.search(r"\d", text):
         known = is_yes(text) or is_no(text) or means(f"{_OPEN}|{_DONE}", text)
         return says(_HINTS, text) or not (known or says(_HOW_PAID, text))
-    if says("channel|source", heading) and means(_OVER_THE_COUNTER, text):
+    if says("channels?|source", heading) and means(_OVER_THE_COUNTER, text):
         return True
     is_sent = says("tracking", heading) and (means(_DONE, text) or re.search(r"\d{3}", text))
     return says(_HINTS, text) or bool(is_sent)
