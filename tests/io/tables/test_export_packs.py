@@ -106,7 +106,7 @@ def test_the_unit_of_a_weight_does_not_pass_for_that_of_the_quantity(tmp_path):
     [
         ("Name,Kale,Leek\n,bunches,g\nELM,2,500", {"Kale": 2, "Leek": 0.5}),
         ("Name,Kale,Leek\nUnit,$3/bunch,500 g\nELM,2,3", {"Kale": 2, "Leek": 1.5}),
-        (f"{LINE}\n,,kg\nELM,Kale,1", {"Kale": 4}),
+        (f"{LINE}\n,,g\nELM,Leek,250", {"Leek": 0.25}),
     ],
 )
 def test_a_row_of_units_belongs_to_the_header(tmp_path, orders, order):
@@ -121,7 +121,7 @@ def test_a_nameless_order_or_a_second_unit_is_no_row_of_units(tmp_path, top):
 
 
 @pytest.mark.parametrize(
-    ("heading", "cell"), [("Bunches", "2"), ("Weight (kg)", "0.5"), ("Amount", "2 bunches")]
+    ("heading", "cell"), [("Bunches", "2"), ("No. of bunches", "2"), ("Amount", "2 bunches")]
 )
 def test_a_unit_may_head_the_quantities(tmp_path, heading, cell):
     result = export(tmp_path, f"Name,Item,{heading}\nELM,Kale,{cell}", crops=WEIGHED)

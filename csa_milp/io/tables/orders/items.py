@@ -16,8 +16,11 @@ _SPELLINGS = (
     rf"(?P<product>.+?) \((?:amount: [^,:]+, )?(?:quantity|qty): (?P<quantity>{_NUMBER})\)",
     rf"(?P<quantity>{_NUMBER}(?: ?{UNIT})?) (?:of )?(?P<product>\D.*)",
 )
-# Not within brackets, and not at the comma of 1,5.
-_BETWEEN = re.compile(r"(?:[;|\n]|,(?!\d)|(?<!\d),)(?![^(]*\))|(?<=\d\)) (?![x\u00d7] ?\d)")
+_BETWEEN = re.compile(
+    r"(?:[;|]|,(?!\d)|(?<!\d),)(?![^(]*\))"  # not within brackets, nor at the comma of 1,5
+    # A cell's line breaks have become spaces: after "(Quantity: 2)", or before "2 x Kale".
+    rf"|(?<=\d\)) (?!{_TIMES} ?\d)| (?={_NUMBER} ?{_TIMES} \D)"
+)
 _SUMS = re.compile(r"(?i)\b(?:(?:sub)?total|tax|shipping): [$€£]?[\d.,]+(?: [a-z]{3}\b)?")
 _REMEDY = "give each item a row, or write them as in '2 x Kale, 1 x Leek'"
 
@@ -49,7 +52,7 @@ def spread_items(table: Table, lookup: Lookup, product: int | None) -> tuple[int
 
 def several_items_hint(text: str, lookup: Lookup) -> str:
     named = [name for name in lookup.products if says(re.escape(words(name)), text)]
-    several = len(named) > 1 and len(_parts(text)) > 1
+    several = len(named) > 1 and re.search(r"[\d,;|+&]", text) is not None
     return "; the cell holds several items, so give each a row" * several
 
 

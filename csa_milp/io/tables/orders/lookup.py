@@ -20,7 +20,8 @@ _SALES = ("transaction", "invoice", "receipt", "sale", "basket", "submission", "
 _PATTERNS = {
     "product": (
         "product|product ?name|crop|line ?item name|produkt|produit|producto|prodotto",
-        "product per service|item|item ?name|article|produce|artikel|(product|item|line ?item) title",
+        "item|item ?name|article|produce|artikel|(product|item|line ?item) title"
+        "|product per service",
         "share|share (size|type)",
     ),
     "quantity": (
