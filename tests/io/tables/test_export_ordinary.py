@@ -105,3 +105,9 @@ def test_columns_that_add_nothing_raise_no_doubt(tmp_path, orders):
 def test_a_kind_of_record_that_may_be_no_sale_is_warned_of(tmp_path):
     result = export(tmp_path, f"{LINE},Transaction Type\nELM,Kale,2,Invoice\nOAK,Kale,2,Estimate")
     assert "'Transaction Type'" in warnings_of(result)
+
+
+def test_an_order_may_have_both_an_id_and_a_number(tmp_path):
+    orders = f"order_id,order_number,{LINE}\n71,1,ELM,Kale,2\n72,2,OAK,Kale,1\n72,2,,Kale,1"
+    result = export(tmp_path, orders)
+    assert (orders_of(result), result.warnings) == (BOTH, [])

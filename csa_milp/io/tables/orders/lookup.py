@@ -79,6 +79,9 @@ class Lookup:
         found = next(
             (m for m in matches if filled.intersection(m)), next(filter(None, matches), [])
         )
+        if role == "order" and _group_alike(table, found):
+            table.used.update(found)
+            found = found[:1]
         return table.take(found, f"; name the column with --{role}-column")
 
     def customer(self, text: str) -> str | None:
@@ -99,6 +102,12 @@ class Lookup:
 
     def _knows(self, text: str) -> bool:
         return bool(self.customers.names.get(text) or self.products.get(text))
+
+
+def _group_alike(table: Table, columns: list[int]) -> bool:
+    """Whether the columns tell the same rows apart, as an order's id and its number do."""
+    keys = {tuple(row.cells[column] for column in columns) for row in table.rows}
+    return all(len(set(values)) == len(keys) for values in zip(*keys, strict=True))
 
 
 def column_of(table: Table, knows: Callable[[str], str | None]) -> int | None:
