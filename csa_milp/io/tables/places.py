@@ -126,6 +126,8 @@ def _name_column(table: Table) -> int:
     firsts, lasts = next(filter(all, pairs), pairs[0])
     whole = table.column(_CUSTOMER)
     if not firsts or not lasts:
+        if whole is None and not (firsts or lasts):
+            whole = table.column(("title",))  # as a map heads its saved places
         return table.required(_CUSTOMER) if whole is None else whole
     table.used |= {firsts[0], lasts[0]}
     column = firsts[0] if whole is None else whole

@@ -111,3 +111,8 @@ def test_an_order_may_have_both_an_id_and_a_number(tmp_path):
     orders = f"order_id,order_number,{LINE}\n71,1,ELM,Kale,2\n72,2,OAK,Kale,1\n72,2,,Kale,1"
     result = export(tmp_path, orders)
     assert (orders_of(result), result.warnings) == (BOTH, [])
+
+
+def test_a_map_s_saved_places_are_named_by_their_title(tmp_path):
+    result = export(tmp_path, f"{LINE}\nELM,Kale,2", customers="Title,x,y\nElm House,3,4")
+    assert (orders_of(result), result.warnings) == (ELM, [])
