@@ -1,10 +1,14 @@
 """Orders with several items on a row, in one cell or in numbered columns, as a row for each."""
 
 import re
+from dataclasses import replace
 
 from csa_milp.io.delimited import Row
-from csa_milp.io.tables.headings import is_blank, is_harmless, says, words
+from csa_milp.io.tables.answers import flag
+from csa_milp.io.tables.headings import is_blank, is_harmless, is_no, means, says, words
 from csa_milp.io.tables.orders.lookup import Lookup
+from csa_milp.io.tables.orders.pack_columns import pack_columns
+from csa_milp.io.tables.orders.refunds import REFUNDED
 from csa_milp.io.tables.table import Table
 from csa_milp.io.tables.units import UNIT
 
@@ -12,7 +16,8 @@ _NUMBER = r"\d+(?:[.,]\d+)?"
 _TIMES = "[x\u00d7]"
 _SPELLINGS = (
     rf"(?P<quantity>{_NUMBER}) ?{_TIMES} (?P<product>.+)",
-    rf"(?P<product>.+?)(?: {_TIMES}|:) ?(?P<quantity>{_NUMBER}(?: ?{UNIT})?)",
+    # "Kale: 3.00" gives a price.
+    rf"(?P<product>.+?)(?: {_TIMES}|:(?! ?\d+[.,]\d\d$)) ?(?P<quantity>{_NUMBER}(?: ?{UNIT})?)",
     rf"(?P<product>.+?) \((?:amount: [^,:]+, )?(?:quantity|qty): (?P<quantity>{_NUMBER})\)",
     rf"(?P<quantity>{_NUMBER}(?: ?{UNIT})?) (?:of )?(?P<product>\D.*)",
 )
@@ -22,6 +27,11 @@ _BETWEEN = re.compile(
     rf"|(?<=\d\)) (?!{_TIMES} ?\d)| (?={_NUMBER} ?{_TIMES} \D)"
 )
 _SUMS = re.compile(r"(?i)\b(?:(?:sub)?total|tax|shipping): [$€£]?[\d.,]+(?: [a-z]{3}\b)?")
+_COUNTED = rf"(?i)\d ?{_TIMES} \D| {_TIMES} ?\d+$|\b(quantity|qty):"
+_HEADINGS = (
+    "((my|your|order(ed)?|line|products?) )*(products?|items?|order|basket|cart)"
+    "( ordered| details| summary)?|what would you like( to order)?"
+)
 _REMEDY = "give each item a row, or write them as in '2 x Kale, 1 x Leek'"
 
 
@@ -29,13 +39,21 @@ def spread_items(table: Table, lookup: Lookup, product: int | None) -> tuple[int
     """Rewrite the table with a row for each item. Return the columns of product and quantity."""
     columns = table.spare() if product is None else [product]
     lists = [column for column in columns if _lists_items(table, column, lookup)]
-    if product is None and (found := _spread_columns(table)):
+    if found := _spread_columns(table, product):
         return found
     if (column := table.take(lists, "; name the column with --product-column")) is None:
         return None
+    if not lookup.named("product") and not _is_plainly_a_list(table, column):
+        confirm = flag("product-column", table.heading(column))
+        table.warn(None, column, f"is read as what is ordered, and how much; if so, pass {confirm}")
+    of_one_item = [*table.matching(REFUNDED), *pack_columns(replace(table, used=set(table.used)))]
     rows = []
     for row in table.rows:
         items = list(map(_item, _parts(row.cells[column])))
+        for other in of_one_item if len(items) > 1 else ():
+            if not is_no(row.cells[other]):
+                remedy = f"give each a row, or pass {flag('ignore', table.heading(other))}"
+                table.fault(row, other, f"may be for any of the row's several items; {remedy}")
         if None in items:
             cause = f"{row.cells[column]!r} lists items, but not a plain quantity for each"
             table.fault(row, column, f"{cause}; {_REMEDY}")
@@ -74,9 +92,17 @@ def _lists_items(table: Table, column: int, lookup: Lookup) -> bool:
     return 2 * len(listing) > len(cells)
 
 
-def _spread_columns(table: Table) -> tuple[int, int] | None:
+def _is_plainly_a_list(table: Table, column: int) -> bool:
+    """A lone "5 kg Leek" may be a product's name, and a list under "Notes" may be no order."""
+    cells = (row.cells[column] for row in table.rows)
+    counts = any(len(_parts(cell)) > 1 or re.search(_COUNTED, cell) for cell in cells)
+    return counts and means(_HEADINGS, table.heading(column))
+
+
+def _spread_columns(table: Table, found: int | None) -> tuple[int, int] | None:
     """Pair "Item 2" with "Quantity 2". A "Size 2" would belong to that item alone, so stops it."""
-    products = table.matching(r"(item|product|crop) (no )?\d+")
+    columns = sorted({*table.unused(), *([] if found is None else [found])})
+    products = [c for c in columns if means(r"(item|product|crop) (no )?\d+", table.heading(c))]
     quantities = table.matching(r"(quantity|qty) (no )?\d+|(item|product) \d+ (quantity|qty)")
     numbers = [[re.findall(r"\d+", table.heading(c)) for c in cs] for cs in (products, quantities)]
     others = [table.heading(c) for c in table.spare() if c not in (*products, *quantities)]
