@@ -316,7 +316,7 @@ def test_stray_text_around_a_share_s_name_is_warned_of(tmp_path):
     assert "did you mean 'Box'" in warnings_of(result)
 
 
-@pytest.mark.parametrize("heading", ["Invoice", "Receipt", "Order"])
+@pytest.mark.parametrize("heading", ["Invoice", "Invoice no", "Invoice sent", "Receipt", "Order"])
 @pytest.mark.parametrize("usual", ["Sent", "1042"])
 def test_a_status_does_not_pass_for_an_order_number(tmp_path, heading, usual):
     orders = f"{LINE},{heading}\nELM,Kale,2,{usual}\nOAK,Kale,2,Withdrawn"

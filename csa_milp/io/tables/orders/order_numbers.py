@@ -6,7 +6,7 @@ from csa_milp.io.tables.headings import is_no, says
 from csa_milp.io.tables.orders.lookup import Lookup
 from csa_milp.io.tables.table import Table
 
-_NUMBERED = "\\w*(number|nummer|numero)|num|no|nr|(order)?id|ref|reference|name"
+_NUMBERED = "\\w*(number|nummer|numero)|num|no|nr|(order)?id|ref|reference"
 
 
 def order_column(table: Table, lookup: Lookup) -> int | None:
@@ -15,12 +15,15 @@ def order_column(table: Table, lookup: Lookup) -> int | None:
     if column is None:
         return None
     heading, cells = table.heading(column), {row.cells[column] for row in table.rows} - {""}
-    worded = set(filter(_is_words, cells))
-    if worded and worded == cells and not says(_NUMBERED, heading):
+    if says("name", heading):
+        return column
+    coded = says(_NUMBERED, heading)  # Under "Order ID", ABCDEF is a code.
+    worded = {text for text in cells if _is_words(text) and not (coded and text.isupper())}
+    if worded and worded == cells:
         other = order_column(table, lookup)
         table.used.discard(column)
         return other
-    for row in table.rows if worded != cells and not says("name", heading) else ():
+    for row in table.rows:
         text = row.cells[column]
         is_order = any(map(lookup.products.get, row.filled))
         if text in worded and is_order and not is_no(text) and not _is_settled(heading, lookup):
@@ -32,7 +35,8 @@ def order_column(table: Table, lookup: Lookup) -> int | None:
 def _is_words(text: str) -> bool:
     """A random code may lack digits too, but it mixes the cases."""
     parts = text.split()
-    return all(p.isalpha() and (p.islower() or p.istitle() or p.isupper()) for p in parts)
+    plain = all(p.isalpha() and (p.islower() or p.istitle() or p.isupper()) for p in parts)
+    return plain and len(text) > 1
 
 
 def _is_settled(heading: str, lookup: Lookup) -> bool:

@@ -58,7 +58,10 @@ _HOW_PAID = (
     "|lastschrift|especes|virement|carte"
 )
 _OVER_THE_COUNTER = "pos|point of sale|in store|in person"
-_HINTS = "cancel\\w*|refund\\w*|stornier\\w*|annul\\w*|skip\\w*|paused?|on hold|vacation|holiday"
+_HINTS = (
+    "cancel\\w*|refund\\w*|stornier\\w*|annul\\w*|skip\\w*|paused?|on hold|vacation|holiday"
+    "|withdrawn"
+)
 
 
 def still_open(table: Table, entries: list[Entry], negative: Collection[Entry]) -> list[Entry]:
@@ -133,7 +136,9 @@ def _hides_a_status(heading: str, text: str) -> bool:
     """Look into a column that is passed over for its heading."""
     if not text or not is_harmless(heading):
         return False
-    if means("payment|paid|invoice|receipt", heading) and not re.search(r"\d", text):
+    if means("(payment|paid|invoice|receipt)( sent| no| number)?", heading) and not re.search(
+        r"\d", text
+    ):
         known = is_yes(text) or is_no(text) or means(f"{_OPEN}|{_DONE}", text)
         return says(_HINTS, text) or not (known or says(_HOW_PAID, text))
     if says("channels?|source", heading) and means(_OVER_THE_COUNTER, text):
