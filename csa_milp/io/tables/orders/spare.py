@@ -65,7 +65,7 @@ def check_spare(table: Table, lines: list[Line], lookup: Lookup, by_line: bool) 
             _check_sizes(table, column, lines)
         if by_line and means("(product |item )?(description|details)|variety", heading):
             _check_described(table, column, lines, lookup)
-        if by_line and means(_WEIGHT, heading):
+        if by_line and (means(_WEIGHT, heading) or _is_measured_amount(table, column, lines)):
             _check_weights(table, column, lines, lookup)
         if (
             _adds_nothing(table, column, lines, lookup)
@@ -172,6 +172,12 @@ def _check_described(table: Table, column: int, lines: list[Line], lookup: Looku
             keep = flag("ignore", table.heading(column))
             remedy = f"give the sizes a column 'pack', or pass {keep}"
             table.warn(line.entry.row, column, f"{text!r} counts as 1 {own}; {remedy}")
+
+
+def _is_measured_amount(table: Table, column: int, lines: list[Line]) -> bool:
+    """An "Amount" is money, unless a column of units follows it."""
+    has_unit = any(pack.column == column + 1 for line in lines for pack in line.packs)
+    return has_unit and means("amount", table.heading(column))
 
 
 def _check_weights(table: Table, column: int, lines: list[Line], lookup: Lookup) -> None:
