@@ -79,28 +79,31 @@ class DayScorer:
                 parts.append(paid * vehicle.get("cost_per_hour", 0))
         return math.fsum(parts)
 
-    def handovers(self, routes, types, finish):
-        """When each order is handed over, or None if anything is late."""
-        finish, at = finish | self.stock, {}
+    def handovers(self, routes, types, finish, zero=0):
+        """How long after `zero` each order is handed over, or None if anything is late."""
+        finish, at = {crop: time - zero for crop, time in (finish | self.stock).items()}, {}
+
+        def span(part, key):
+            return [time - zero for time in part.get(key, ANY_TIME)]
 
         def packed(names):
             last = max(finish[crop] for name in names for crop in self.people[name]["order"])
             return last + self.day.get("packing_hours", 0)
 
         def serve(name, clock):
-            at[name] = max(clock, self.people[name].get("window", ANY_TIME)[0])
+            at[name] = max(clock, span(self.people[name], "window")[0])
             return at[name] + self.people[name].get("stop_hours", 0)
 
         for name in self.people.keys() - self.driven:
             serve(name, packed([name]))
         for route, kind in zip(routes, types, strict=True):
-            start, end = self.fleet[kind].get("shift", ANY_TIME)
+            start, end = span(self.fleet[kind], "shift")
             clock = max(start, packed(route))
             for before, name in zip([None, *route], route, strict=False):
                 clock = serve(name, clock + self.drive(before, name, kind))
             if clock + self.drive(route[-1], None, kind) > end + SLACK:
                 return None
-        late = (at[name] > c.get("window", ANY_TIME)[1] + SLACK for name, c in self.people.items())
+        late = (at[name] > span(c, "window")[1] + SLACK for name, c in self.people.items())
         return None if any(late) else at
 
     def put_off(self, picking, wished):
@@ -135,12 +138,13 @@ class DayScorer:
         kept = self.put_off(picking, finish)
         if kept is None or any(kept[crop] > finish[crop] + SLACK for crop in kept):
             return None
-        if (at := self.handovers(routes, types, finish)) is None:
-            return None
         lead, finish, values = self.lead(picking), finish | self.stock, []
+        zero = round(max(finish.values()))  # A late clock has fewer digits left for the ages.
+        if (at := self.handovers(routes, types, finish, zero)) is None:
+            return None
         for name, customer in self.people.items():
             decay = max(
-                self.crops[crop]["decay_rate"] * (at[name] - finish[crop] + lead[crop])
+                self.crops[crop]["decay_rate"] * (at[name] - (finish[crop] - zero) + lead[crop])
                 for crop in customer["order"]
             )
             value = self.day["freshness_constant"] - (math.exp(decay) if decay < 700 else math.inf)

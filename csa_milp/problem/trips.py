@@ -71,25 +71,32 @@ class Deliveries(NamedTuple):
 def deliveries(problem: Problem, plan: Plan) -> Deliveries:
     """A vehicle leaves as soon as it can, since earlier is never worse."""
     finish, rate, orders = plan.finish, problem.rate.tolist(), problem.orders
-    born, packing = births(problem, plan), problem.day.stay.item(0)
+    lead, packing = leads(problem, plan), problem.day.stay.item(0)
+    opens = problem.day.window[:, 0].tolist()
     found = Deliveries([], [], [0.0] * len(orders), [0.0] * len(orders))
     for stops, vehicle, offsets, earliests, _ in trips(problem, plan.routes, plan.types):
         ready = max([finish[j] for m in stops for j in orders[m]])
+        start = -math.inf if vehicle == COLLECTED else problem.fleet[vehicle].shift[0]
+        # Ages count from the end of the last wait, so that a late clock costs them no digits.
+        since, gone = (ready, 0.0) if ready + packing >= start else (start, packing)
         for m, offset, earliest in zip(stops, offsets, earliests, strict=False):
-            # The wait comes first, so that a late clock costs the drive none of its digits.
-            since, drive = (ready, offset) if ready + offset >= earliest else (earliest, 0.0)
-            found.arrivals[m] = since + drive
-            found.decays[m] = max([rate[j] * (since - born[j] + drive) for j in orders[m]])
+            if opens[m] - since > offset - gone:
+                since, gone = opens[m], offset
+            drive = offset - gone
+            found.arrivals[m] = max(ready + offset, earliest)
+            found.decays[m] = max(
+                [rate[j] * (since - finish[j] + lead[j] + drive) for j in orders[m]]
+            )
         if vehicle != COLLECTED:
-            found.departures.append(max(ready + packing, problem.fleet[vehicle].shift[0]))
+            found.departures.append(max(ready + packing, start))
             found.returns.append(max(ready + offsets[-1], earliests[-1]))
     return found
 
 
-def births(problem: Problem, plan: Plan) -> list[float]:
-    """When each product begins to age."""
-    born = list(plan.finish)
+def leads(problem: Problem, plan: Plan) -> list[float]:
+    """Each product's age when its pick ends."""
+    lead = [0.0] * len(plan.finish)
     for group, sequence in enumerate(plan.sequences if problem.day.from_start else ()):
         for j in sequence:
-            born[j] -= problem.hours.item(group, j)
-    return born
+            lead[j] = problem.hours.item(group, j)
+    return lead

@@ -7,7 +7,7 @@ import numpy as np
 
 from csa_milp.problem.problem import Floats, Problem
 from csa_milp.problem.scoring import Scored
-from csa_milp.problem.trips import births
+from csa_milp.problem.trips import leads
 
 
 class Hours(NamedTuple):
@@ -26,7 +26,8 @@ class Ageing(NamedTuple):
 def ageing(problem: Problem, scored: Scored) -> Ageing:
     start, product = problem.flat_orders
     sizes, first, rate = np.diff(start), start[:-1], problem.rate[product]
-    age = np.repeat(scored.arrivals, sizes) - np.array(births(problem, scored.plan))[product]
+    born = np.subtract(scored.plan.finish, leads(problem, scored.plan))
+    age = np.repeat(scored.arrivals, sizes) - born[product]
     # Crops from the store are days old, and would hide what a plan does to the others.
     picked = ~problem.day.in_store[product]
     has_picked = np.logical_or.reduceat(picked, first)

@@ -61,6 +61,22 @@ def test_a_rule_changes_the_values_as_worked_by_hand(changes, cost, freshness):
     assert "vehicle_types" not in point.model_dump()
 
 
+@pytest.mark.parametrize(
+    ("start", "opens", "east"), [(0, 0, 3 + 30 / 7), (5, 0, 5 + 30 / 7), (0, 9, 9)]
+)
+def test_a_late_clock_costs_the_ages_no_digits(start, opens, east):
+    zero = 2**30
+    day = changed_demo(
+        age_from="start",
+        groups_0={"hours_per_unit": {"kale": 0.07, "leek": 0.09}, "shift": [zero, zero + 9]},
+        fleet={"speed": 7, "shift": [zero + start, zero + 99]},
+        customers_0={"window": [zero + opens, zero + 99]},
+    )
+    point = score_plan(day, PICKING, ROUTES, finish={n: zero + t for n, t in FINISH.items()})
+    expected = fresh(0.1 * (east - 2.3), 0.05 * (east + 50 / 7 - 0.2))
+    assert point.freshness == pytest.approx(expected, rel=1e-14, abs=0)
+
+
 def test_stock_is_not_picked_and_ages_from_its_hour():
     point = score_plan(changed_demo(products_1={"picked_at": -10}), {"quick": ["kale"]}, ROUTES)
     assert (point.cost, point.freshness) == pytest.approx((390, fresh(0.7, 0.95)))
