@@ -8,6 +8,7 @@ import sys
 import tarfile
 import tempfile
 from pathlib import Path
+from statistics import median, quantiles
 
 from scripts.benchmarks.common import run_tables
 
@@ -51,8 +52,27 @@ def _same(first, second):
     return close and len(first) == len(second)
 
 
+def _pair(old, new, case, run):
+    """Each goes first every other time."""
+    step = -1 if run % 2 else 1
+    return [_ask(process, case) for process in (old, new)[::step]][::step]
+
+
+def _row(case, pairs):
+    (theirs, ours), *timed = pairs  # The first pair compiles.
+    seconds = [(old[0], new[0]) for old, new in timed]
+    low, middle, high = quantiles(new / old for old, new in seconds)
+    return [
+        f"`{case[1]['method']}`",
+        "M{}-J{}-D{}".format(*case[0]),
+        *(f"{median(own):.2f}" for own in zip(*seconds, strict=True)),
+        f"{middle:.2f} ({low:.2f} to {high:.2f})",
+        *("yes" if same else "no" for same in (theirs[1] == ours[1], _same(theirs[2], ours[2]))),
+    ]
+
+
 def speed(options):
-    """The least seconds of several runs, taken in turn, after one that compiles"""
+    """Median seconds of runs taken in turn, and the median and quartiles of the pairs' ratios"""
     yield ["Method", "Size", options.commit, "This checkout", "Ratio", "Same hash", "Same front"]
     archive = subprocess.check_output(["git", "archive", options.commit], cwd=ROOT)
     with tempfile.TemporaryDirectory() as folder:
@@ -60,14 +80,8 @@ def speed(options):
             files.extractall(folder, filter="data")
         with _started(folder) as old, _started(ROOT) as new:
             for case in CASES:
-                runs = [(_ask(old, case), _ask(new, case)) for _ in range(options.runs + 1)][1:]
-                theirs, ours = (min(own) for own in zip(*runs, strict=True))
-                same = (
-                    "yes" if s else "no" for s in (theirs[1] == ours[1], _same(theirs[2], ours[2]))
-                )
-                times = (f"{value:.2f}" for value in (theirs[0], ours[0], ours[0] / theirs[0]))
-                yield [f"`{case[1]['method']}`", "M{}-J{}-D{}".format(*case[0]), *times, *same]
+                yield _row(case, [_pair(old, new, case, run) for run in range(options.runs + 1)])
 
 
 if __name__ == "__main__":
-    run_tables(__doc__, {"speed": speed}, commit="ddea6cb", runs=5)
+    run_tables(__doc__, {"speed": speed}, commit="ddea6cb", runs=21)
