@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate, compress, pairwise
+from operator import add
 from typing import Any, Self
 
 import numpy as np
@@ -156,8 +157,7 @@ class Problem:
     def offsets(self, route: Sequence[int], vehicle: int = 0) -> list[float]:
         """Hours from a cargo's last pick to each stop, and last to the return, with no waits."""
         stay, sites = self.day.stay.item, [0, *[m + 1 for m in route], 0]
-        drives = self._drives(sites, vehicle)
-        return list(accumulate([stay(a) + drive for a, drive in zip(sites, drives, strict=False)]))
+        return list(accumulate(map(add, map(stay, sites), self._drives(sites, vehicle))))
 
     def paid_hours(self, route: Sequence[int], vehicle: int = 0) -> float:
         """Those of driving and of stops."""
@@ -167,8 +167,8 @@ class Problem:
     def _drives(self, sites: list[int], vehicle: int) -> list[float]:
         if self.day.drive is not None:
             return [self.day.drive.item(leg) for leg in pairwise(sites)]
-        speed = self.fleet[vehicle].speed
-        return [self.distance.item(leg) / speed for leg in pairwise(sites)]
+        speed, distance = self.fleet[vehicle].speed, self.distance.item
+        return [distance(leg) / speed for leg in pairwise(sites)]
 
     @cached_property
     def no_loss(self) -> float:

@@ -12,7 +12,7 @@ from csa_milp.problem.breaches import breaches, check_whole
 from csa_milp.problem.plan import Lists, Plan
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.spaces import Space
-from csa_milp.problem.trips import Deliveries, deliveries
+from csa_milp.problem.trips import Deliveries, Trip, deliver, trips
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,14 @@ def score(problem: Problem, plan: Plan, space: Space, slack: float = ARITHMETIC_
     the order's weight.
     """
     check_whole(problem, plan.sequences, plan.routes, plan.types)
-    delivered = deliveries(problem, plan)
+    return score_trips(problem, plan, trips(problem, plan.routes, plan.types), space, slack)
+
+
+def score_trips(
+    problem: Problem, plan: Plan, own: list[Trip], space: Space, slack: float = ARITHMETIC_SLACK
+) -> Scored:
+    """`score`, for a plan that `check_whole` has passed and whose trips are at hand."""
+    delivered = deliver(problem, plan, own)
     for breach in breaches(problem, plan, delivered, space, slack):
         raise PlanError(breach)
     values, total = _freshness(problem, delivered)

@@ -13,7 +13,7 @@ from csa_milp.problem.earliest_times import blur
 from csa_milp.problem.generator import generate_instance
 from csa_milp.problem.plan import Lists, Plan
 from csa_milp.problem.problem import Problem
-from csa_milp.problem.scoring import Scored, costs, score
+from csa_milp.problem.scoring import Scored, costs, score_trips
 from csa_milp.problem.spaces import Space
 from csa_milp.problem.timing_kernel import Timing, best_timing, new_timing
 from csa_milp.problem.trips import Trip, deliveries, trips
@@ -38,7 +38,9 @@ def timed(
     Raises `PlanError` if no timing is found. That is no proof; `appraise` gives one.
     """
     check_whole(problem, sequences, routes, types)
-    return score(problem, _best_plan(problem, sequences, routes, types, space)[0], space)
+    own = trips(problem, routes, types)
+    plan, _ = _best_plan(problem, Plan(sequences, (), routes, types), own, space)
+    return score_trips(problem, plan, own, space)
 
 
 def appraise(
@@ -48,27 +50,28 @@ def appraise(
         check_whole(problem, sequences, routes, types)
         for breach in route_breaches(problem, routes, types, space):
             raise PlanError(breach)
-        plan, loss = _best_plan(problem, sequences, routes, types, space)
+        own = trips(problem, routes, types)
+        plan, loss = _best_plan(problem, Plan(sequences, (), routes, types), own, space)
     except PlanError:
         return Appraisal(math.inf, -math.inf, None)
     best = problem.freshness_within(_least_loss(problem, plan) if loss is None else loss)
     try:
-        scored = score(problem, plan, space)
+        scored = score_trips(problem, plan, own, space)
     except PlanError:
         return Appraisal(costs(problem, sequences, routes, types).total, best, None)
     return Appraisal(scored.cost, best, scored)
 
 
 def _best_plan(
-    problem: Problem, sequences: Lists, routes: Lists, types: tuple[int, ...], space: Space
+    problem: Problem, untimed: Plan, own: list[Trip], space: Space
 ) -> tuple[Plan, float | None]:
     """Also return a bound on the loss, if there are times to choose.
 
     Raises `PlanError` only for what is certainly infeasible.
     """
+    sequences = untimed.sequences
     if space != "full":
-        return Plan(sequences, earliest_finish(problem, sequences), routes, types), None
-    own = trips(problem, routes, types)
+        return replace(untimed, finish=earliest_finish(problem, sequences)), None
     if problem.clocked:
         finish, loss = best_clock_timing(problem, sequences, own)
     else:
@@ -76,8 +79,8 @@ def _best_plan(
         loss = best_timing(timing, len(own), math.inf)[1]
         finish = _tidied(timing, problem, sequences, own) if loss < math.inf else ()
     if loss == math.inf:
-        raise PlanError(_why_untimed(problem, Plan(sequences, (), routes, types)))
-    return Plan(sequences, finish, routes, types), loss
+        raise PlanError(_why_untimed(problem, untimed))
+    return replace(untimed, finish=finish), loss
 
 
 def _why_untimed(problem: Problem, plan: Plan) -> str:
@@ -104,12 +107,13 @@ def _tidied(
     """The optimum is rarely unique. Settle on the one that reads best: each pick as late as its
     vehicles allow, and no moment when every group idles. Neither step ages a product."""
     finish, hours = timing.finish.tolist(), timing.schedule.hours.tolist()
-    due = [math.inf] * len(finish)
+    due, orders = [math.inf] * len(finish), problem.orders
     for trip in own:
-        cargo = {j for m in trip.stops for j in problem.orders[m]}
-        departure = max(finish[j] for j in cargo)
+        cargo = [j for m in trip.stops for j in orders[m]]
+        departure = max(map(finish.__getitem__, cargo))
         for j in cargo:
-            due[j] = min(due[j], departure)
+            if departure < due[j]:
+                due[j] = departure
     for sequence in sequences:
         latest = math.inf
         for j in reversed(sequence):
@@ -136,7 +140,7 @@ def _load_timing(problem: Problem, sequences: Lists, own: list[Trip]) -> Timing:
     for group, sequence in enumerate(sequences):
         for before, j in pairwise((-1, *sequence)):
             schedule.hours[j], schedule.previous[j] = problem.hours.item(group, j), before
-    for number, trip in enumerate(own):
-        for m, offset in zip(trip.stops, trip.offset, strict=False):
-            schedule.vehicle[m], schedule.offset[m] = number, offset
+    stops = [m for trip in own for m in trip.stops]
+    schedule.vehicle[stops] = [number for number, trip in enumerate(own) for _ in trip.stops]
+    schedule.offset[stops] = [offset for trip in own for offset in trip.offset[:-1]]
     return timing

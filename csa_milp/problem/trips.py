@@ -69,12 +69,17 @@ class Deliveries(NamedTuple):
 
 
 def deliveries(problem: Problem, plan: Plan) -> Deliveries:
-    """A vehicle leaves as soon as it can, since earlier is never worse."""
+    return deliver(problem, plan, trips(problem, plan.routes, plan.types))
+
+
+def deliver(problem: Problem, plan: Plan, own: list[Trip]) -> Deliveries:
+    """Run the plan's trips. A vehicle leaves as soon as it can, since earlier is never worse."""
     finish, rate, orders = plan.finish, problem.rate.tolist(), problem.orders
     lead, packing = leads(problem, plan), problem.day.stay.item(0)
     opens = problem.day.window[:, 0].tolist()
-    found = Deliveries([], [], [0.0] * len(orders), [0.0] * len(orders))
-    for stops, vehicle, offsets, earliests, _ in trips(problem, plan.routes, plan.types):
+    arrivals, decays = [0.0] * len(orders), [0.0] * len(orders)
+    found = Deliveries([], [], arrivals, decays)
+    for stops, vehicle, offsets, earliests, _ in own:
         ready = max([finish[j] for m in stops for j in orders[m]])
         start = -math.inf if vehicle == COLLECTED else problem.fleet[vehicle].shift[0]
         # Ages count from the end of the last wait, so that a late clock costs them no digits.
@@ -82,11 +87,9 @@ def deliveries(problem: Problem, plan: Plan) -> Deliveries:
         for m, offset, earliest in zip(stops, offsets, earliests, strict=False):
             if opens[m] - since > offset - gone:
                 since, gone = opens[m], offset
-            drive = offset - gone
-            found.arrivals[m] = max(ready + offset, earliest)
-            found.decays[m] = max(
-                [rate[j] * (since - finish[j] + lead[j] + drive) for j in orders[m]]
-            )
+            drive, reached = offset - gone, ready + offset
+            arrivals[m] = earliest if earliest > reached else reached
+            decays[m] = max([rate[j] * (since - finish[j] + lead[j] + drive) for j in orders[m]])
         if vehicle != COLLECTED:
             found.departures.append(max(ready + packing, start))
             found.returns.append(max(ready + offsets[-1], earliests[-1]))
