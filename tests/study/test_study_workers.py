@@ -6,6 +6,7 @@ import socket
 import subprocess
 import sys
 import time
+from functools import partial
 
 import pytest
 
@@ -68,7 +69,9 @@ def test_a_crash_costs_one_run_and_the_command_exits_3(study_file, tmp_path):
 def test_no_process_outlives_the_command(study_file, tmp_path, name, code):
     study = study_file('methods = ["own.py:hangs"]', OWN)
     command = [*CSA, "study", study, "-o", tmp_path / "out", "--workers", "1"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+    # A shell starts a background job with SIGINT ignored, and the command would inherit that.
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, preexec_fn=heed) as process:
         while process.poll() is None and not (tmp_path / "mark").exists():
             time.sleep(0.05)
         os.kill(process.pid, getattr(signal, name))
