@@ -16,7 +16,7 @@ from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import Scored, costs, score_trips
 from csa_milp.problem.spaces import Space
 from csa_milp.problem.timing_kernel import Timing, best_timing, new_timing
-from csa_milp.problem.trips import Trip, deliveries, trips
+from csa_milp.problem.trips import Trip, deliver, trips
 
 
 class Appraisal(NamedTuple):
@@ -54,7 +54,7 @@ def appraise(
         plan, loss = _best_plan(problem, Plan(sequences, (), routes, types), own, space)
     except PlanError:
         return Appraisal(math.inf, -math.inf, None)
-    best = problem.freshness_within(_least_loss(problem, plan) if loss is None else loss)
+    best = problem.freshness_within(_least_loss(problem, plan, own) if loss is None else loss)
     try:
         scored = score_trips(problem, plan, own, space)
     except PlanError:
@@ -79,21 +79,21 @@ def _best_plan(
         loss = best_timing(timing, len(own), math.inf)[1]
         finish = _tidied(timing, problem, sequences, own) if loss < math.inf else ()
     if loss == math.inf:
-        raise PlanError(_why_untimed(problem, untimed))
+        raise PlanError(_why_untimed(problem, untimed, own))
     return replace(untimed, finish=finish), loss
 
 
-def _why_untimed(problem: Problem, plan: Plan) -> str:
+def _why_untimed(problem: Problem, plan: Plan, own: list[Trip]) -> str:
     """Only min_freshness can be the worse for picking as early as possible."""
     early, lenient = earliest_finish(problem, plan.sequences), replace(problem, floor=-math.inf)
     plan = replace(plan, finish=early)
-    broken = breaches(lenient, plan, deliveries(problem, plan), "full", ARITHMETIC_SLACK)
+    broken = breaches(lenient, plan, deliver(problem, plan, own), "full", ARITHMETIC_SLACK)
     return next(broken, "no timing of these sequences and routes meets min_freshness")
 
 
-def _least_loss(problem: Problem, plan: Plan) -> float:
+def _least_loss(problem: Problem, plan: Plan, own: list[Trip]) -> float:
     """The loss of a timed plan, less what rounding may have added; inf if it breaks the floor."""
-    decays = deliveries(problem, plan).decays
+    decays = deliver(problem, plan, own).decays
     highest = min(max(decays), LARGEST_DECAY)
     error = blur(problem.roundoff, highest, float(problem.rate.max()), max(plan.finish))
     if highest - error > problem.max_decay:
