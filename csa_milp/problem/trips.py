@@ -78,7 +78,7 @@ def deliver(problem: Problem, plan: Plan, own: list[Trip]) -> Deliveries:
     lead, packing = leads(problem, plan), problem.day.stay.item(0)
     opens = problem.day.window[:, 0].tolist()
     arrivals, decays = [0.0] * len(orders), [0.0] * len(orders)
-    found = Deliveries([], [], arrivals, decays)
+    departures, returns = [], []
     for stops, vehicle, offsets, earliests, _ in own:
         ready = max([finish[j] for m in stops for j in orders[m]])
         start = -math.inf if vehicle == COLLECTED else problem.fleet[vehicle].shift[0]
@@ -91,9 +91,9 @@ def deliver(problem: Problem, plan: Plan, own: list[Trip]) -> Deliveries:
             arrivals[m] = earliest if earliest > reached else reached
             decays[m] = max([rate[j] * (since - finish[j] + lead[j] + drive) for j in orders[m]])
         if vehicle != COLLECTED:
-            found.departures.append(max(ready + packing, start))
-            found.returns.append(max(ready + offsets[-1], earliests[-1]))
-    return found
+            departures.append(max(ready + packing, start))
+            returns.append(max(ready + offsets[-1], earliests[-1]))
+    return Deliveries(departures, returns, arrivals, decays)
 
 
 def leads(problem: Problem, plan: Plan) -> list[float]:
