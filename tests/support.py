@@ -4,6 +4,7 @@ import os
 import random
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -24,6 +25,18 @@ def reference_data(*parts):
         give_up = pytest.fail if os.environ.get("CI", "").lower() == "true" else pytest.skip
         give_up("CSA_REFERENCE_DATA does not hold " + "/".join(parts))
     return Path(folder, *parts)
+
+
+@cache
+def usable_solvers():
+    """The licence in Gurobi's wheel has an end date, and limits the size of a model."""
+    import gurobipy
+
+    try:
+        gurobipy.Env(params={"OutputFlag": 0}).close()
+    except gurobipy.GurobiError:
+        return "highs", "scip"
+    return "highs", "scip", "gurobi"
 
 
 def csa(*arguments, **options):

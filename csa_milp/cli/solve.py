@@ -12,15 +12,17 @@ from csa_milp.cli.terminal import tell
 from csa_milp.errors import InputError
 from csa_milp.problem.arithmetic import COST_TOLERANCE, FRESHNESS_TOLERANCE
 from csa_milp.problem.spaces import Space
-from csa_milp.solving.methods import FORMULATIONS, METHODS
+from csa_milp.solving.methods import FORMULATIONS, METHODS, SOLVERS
 
 if TYPE_CHECKING:
     from csa_milp.problem.front import Front
 
     MethodName = str
     FormulationName = str
+    SolverName = str
 else:  # Typer lists and checks the values of a Literal.
     MethodName, FormulationName = Literal["auto", *METHODS], Literal[*FORMULATIONS]
+    SolverName = Literal[*SOLVERS]
 
 
 def command(
@@ -45,6 +47,7 @@ def command(
     seed: Annotated[int, Option(help="Seeds the heuristics.")] = 0,
     workers: Annotated[int | None, Option(help="Cores to use. Default: all.")] = None,
     formulation: Annotated[FormulationName, Option(help="The MILP's model.")] = "tight",
+    solver: Annotated[SolverName, Option(help="The MILP's solver.")] = "highs",
     warm_start: Annotated[
         Path | None, Option(metavar="FRONT.json", help="Start from these plans.")
     ] = None,
@@ -78,6 +81,7 @@ def command(
                 seed=seed,
                 workers=workers,
                 formulation=formulation,
+                solver=solver,
                 warm_start=warm_start or not no_warm_start,
                 cost_tolerance=cost_tolerance,
                 freshness_tolerance=freshness_tolerance,

@@ -1,4 +1,4 @@
-"""A formulation as the arrays that HiGHS takes, in units that suit its tolerances."""
+"""A formulation as the arrays that a solver takes, in units that suit its tolerances."""
 
 import math
 from collections.abc import Iterable
@@ -22,7 +22,7 @@ from csa_milp.problem.spaces import Space
 
 Row = tuple[float, dict[int, float], float]  # lower, coefficient by column, upper
 
-# Freshness and decay are solved for in thousandths, as HiGHS's tolerances are absolute.
+# Freshness and decay are solved for in thousandths, as solvers' tolerances are absolute.
 MAGNIFY = 1000.0
 
 

@@ -20,14 +20,15 @@ class Processes:
     Plain subprocesses, unlike those of `multiprocessing`, do not import the caller's script.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, solver: str) -> None:
+        self._solver = solver
         self._workers: dict[int, _Process] = {}
         self._inbox: queue.SimpleQueue[tuple[_Process, Incumbent | Answer]] = queue.SimpleQueue()
 
     def start(self, slot: int) -> None:
         """Start a slot's process ahead of need, so that it loads while the model is built."""
         if slot not in self._workers:
-            self._workers[slot] = _Process(slot, self._inbox)
+            self._workers[slot] = _Process(slot, self._solver, self._inbox)
 
     def submit(self, slot: int, program: Program, request: Request) -> None:
         self.start(slot)
@@ -56,13 +57,16 @@ class Processes:
 
 class _Process:
     def __init__(
-        self, slot: int, inbox: "queue.SimpleQueue[tuple[_Process, Incumbent | Answer]]"
+        self,
+        slot: int,
+        solver: str,
+        inbox: "queue.SimpleQueue[tuple[_Process, Incumbent | Answer]]",
     ) -> None:
         self.slot, self._inbox, self._has_program = slot, inbox, False
         paths = [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH", "")]
         settings = {"PYTHONPATH": os.pathsep.join(filter(None, paths)), "OPENBLAS_NUM_THREADS": "1"}
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "csa_milp.milp.worker"],
+            [sys.executable, "-P", "-m", "csa_milp.milp.worker", solver],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,

@@ -30,7 +30,12 @@ class _OutOfTime(Exception):
 
 
 def sweep(
-    proof: Proof, control: Control, workers: int, formulation: str, warm_up: Callable[[], None]
+    proof: Proof,
+    control: Control,
+    workers: int,
+    formulation: str,
+    solver: str,
+    warm_up: Callable[[], None],
 ) -> Setback | None:
     """`warm_up` adds the warm start to the proof. The solver processes load meanwhile."""
 
@@ -38,7 +43,7 @@ def sweep(
         if control.remaining() <= 0:
             raise _OutOfTime
 
-    with closing(Processes()) as processes, suppress(_OutOfTime):
+    with closing(Processes(solver)) as processes, suppress(_OutOfTime):
         for slot in range(min(workers, 4)):
             processes.start(slot)
         warm_up()

@@ -70,6 +70,8 @@ def choose_method(problem: Problem, options: Options, resumed: str | None) -> tu
         method, reason = resumed, "it began the run that is resumed"
     elif options.formulation != "tight":
         method, reason = "milp", "a formulation was named"
+    elif options.solver != "highs":
+        method, reason = "milp", "a solver was named"
     elif exact_in_reach(problem, options.space, max(seconds, AUTO_TIME_LIMIT)):
         method, reason = "bnb", f"it is the fastest exact method, and {size} are within its reach"
     elif day_in_reach(problem, options.space, max(seconds, AUTO_TIME_LIMIT)):

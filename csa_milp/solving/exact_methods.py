@@ -21,7 +21,9 @@ def run_milp(run: Run) -> None:
         _start_from_bound(run, _MILP_REACH)
 
     options = run.options
-    run.setback = sweep(run.proof, run, options.workers, options.formulation, warm_up)
+    run.setback = sweep(
+        run.proof, run, options.workers, options.formulation, options.solver, warm_up
+    )
 
 
 def run_bnb(run: Run) -> None:

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from csa_milp.solving.run import Run
 
 FORMULATIONS = ("tight", "paper")
+SOLVERS = {"highs": "highspy", "scip": "pyscipopt", "gurobi": "gurobipy"}  # with their packages
 
 
 class Size(NamedTuple):

@@ -10,7 +10,7 @@ from csa_milp.errors import InputError, check_choice
 from csa_milp.io.files import PathLike
 from csa_milp.problem.front import Front, Tolerance
 from csa_milp.problem.spaces import Space, check_space
-from csa_milp.solving.methods import FORMULATIONS, METHODS, provers
+from csa_milp.solving.methods import FORMULATIONS, METHODS, SOLVERS, provers
 
 FINEST_TOLERANCE = 1e-6  # of either kind; a solver's own tolerances allow no less
 
@@ -25,6 +25,7 @@ class Options:
     seed: int = 0
     workers: int = 1
     formulation: str = "tight"
+    solver: str = "highs"
     warm_start: bool | Front | PathLike = True
     tolerance: Tolerance = field(default_factory=Tolerance)
     parameters: Mapping[str, Any] = field(default_factory=dict)  # a study's, for the method
@@ -33,6 +34,7 @@ class Options:
         check_space(self.space)
         check_choice("method", self.method, ["auto", *METHODS])
         check_choice("formulation", self.formulation, FORMULATIONS)
+        check_choice("solver", self.solver, SOLVERS)
         if self.time_limit is not None and not self.time_limit > 0:
             raise InputError(f"time_limit: must be above 0 seconds, found {self.time_limit}")
         _check_whole("evaluations", self.evaluations, 1, 10**15)

@@ -15,7 +15,7 @@ from csa_milp.io.json_files import write_front
 from csa_milp.problem.front import Front, InstanceStamp
 from csa_milp.problem.points import to_point
 from csa_milp.problem.scoring import spoiled_plans
-from csa_milp.solving.methods import METHODS
+from csa_milp.solving.methods import METHODS, SOLVERS
 from csa_milp.solving.run import Run
 
 _SAVING_SHARE = 1 / 20  # of a run's time, at most
@@ -62,7 +62,7 @@ def to_front(run: Run, stamp: InstanceStamp, ended: bool = True) -> Front:
         tolerance=proof.tolerance,
         seed=options.seed,
         options=_options(run),
-        versions=_versions(),
+        versions=_versions(options.solver if METHODS[options.method].has_formulations else "highs"),
         seconds=run.earlier_seconds + run.elapsed(),
         evaluations=run.evaluations,
         stopped_by=stopped_by,
@@ -109,12 +109,14 @@ def _why_unmarked(run: Run) -> str:
 
 def _options(run: Run) -> dict[str, Any]:
     options, asked = run.options, run.options.tolerance
+    is_milp = METHODS[options.method].has_formulations
     given = {
         "time_limit": None if run.time_limit == math.inf else options.time_limit,
         "evaluations": options.evaluations,
         "points": options.points,
         "workers": options.workers,
-        "formulation": options.formulation if METHODS[options.method].has_formulations else None,
+        "formulation": options.formulation if is_milp else None,
+        "solver": options.solver if is_milp else None,
         "warm_start": run.warmed_by,
         "tolerance": None if run.proof.tolerance == asked else asked.model_dump(),
     }
@@ -122,6 +124,7 @@ def _options(run: Run) -> dict[str, Any]:
 
 
 @cache
-def _versions() -> dict[str, str]:
-    libraries = {name: version(name) for name in ("numpy", "numba", "pyomo", "highspy", "pyvrp")}
+def _versions(solver: str) -> dict[str, str]:
+    names = ("numpy", "numba", "pyomo", "highspy", "pyvrp", SOLVERS[solver])
+    libraries = {name: version(name) for name in names}
     return {"csa-milp": __version__, "python": platform.python_version(), **libraries}

@@ -6,6 +6,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from importlib.util import find_spec
 from pathlib import Path
 
 from csa_milp.errors import InputError
@@ -21,7 +22,7 @@ from csa_milp.problem.problem import Problem
 from csa_milp.problem.spaces import Space
 from csa_milp.solving.auto import choose_method
 from csa_milp.solving.by_blocks import solve_blocks
-from csa_milp.solving.methods import METHODS, provers
+from csa_milp.solving.methods import METHODS, SOLVERS, provers
 from csa_milp.solving.options import Options, usable_cores
 from csa_milp.solving.record import saver, to_front
 from csa_milp.solving.run import Progress, Run
@@ -50,6 +51,7 @@ def solve(
     seed: int = 0,
     workers: int | None = None,
     formulation: str = "tight",
+    solver: str = "highs",
     warm_start: bool | Front | PathLike = True,
     cost_tolerance: float = COST_TOLERANCE,
     freshness_tolerance: float = FRESHNESS_TOLERANCE,
@@ -71,6 +73,7 @@ def solve(
         seed=seed,
         workers=usable_cores() if workers is None else workers,
         formulation=formulation,
+        solver=solver,
         warm_start=warm_start,
         tolerance=Tolerance.model_construct(cost=cost_tolerance, freshness=freshness_tolerance),
     )
@@ -144,6 +147,10 @@ def _settle_method(run: Run, earlier: Front | None) -> None:
     options, method = run.options, METHODS[run.options.method]
     if options.formulation != "tight" and not method.has_formulations:
         run.say(f"warning: formulation: {method.name} has no formulations, so this is not used")
+    if options.solver != "highs" and not method.has_formulations:
+        run.say(f"warning: solver: only milp takes a solver, so {method.name} does not use it")
+    elif find_spec(package := SOLVERS[options.solver]) is None:
+        raise InputError(f"solver: {options.solver} is not installed; run pip install {package}")
     if not method.proves and options.time_limit == math.inf and options.evaluations is None:
         run.options = replace(options, time_limit=None)  # A heuristic has no end of its own.
 

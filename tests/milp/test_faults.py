@@ -1,12 +1,14 @@
-"""The sweep against a solver that fails or lies at the Nth solve."""
+"""The sweep against each solver, as one that fails or lies at the Nth solve."""
 
 import itertools
 import math
+from functools import partial
 
 import numpy as np
 import pytest
 
-from csa_milp import InputError, Instance, generate, score_plan, solve
+import csa_milp
+from csa_milp import InputError, Instance, generate, score_plan
 from csa_milp.milp import sweep
 from csa_milp.milp.processes import Processes
 from csa_milp.milp.protocol import Answer
@@ -31,14 +33,19 @@ FAULTS = {
 }
 
 
+@pytest.fixture
+def solve(solver):
+    return partial(csa_milp.solve, solver=solver)
+
+
 @pytest.fixture(scope="module")
 def truth():
-    return solve(INSTANCE, method="bnb")
+    return csa_milp.solve(INSTANCE, method="bnb")
 
 
 @pytest.mark.parametrize("warm", [True, False])
 @pytest.mark.parametrize("fault", FAULTS)
-def test_one_bad_answer_is_survived(fault, warm, truth, monkeypatch):
+def test_one_bad_answer_is_survived(solve, fault, warm, truth, monkeypatch):
     for bad in (0, 1, 2) if warm else (0, 1, 2, 5):
         double = Double(monkeypatch, FAULTS[fault], bad.__eq__)
         front = solve(INSTANCE, method="milp", warm_start=warm, workers=1)
@@ -49,14 +56,16 @@ def test_one_bad_answer_is_survived(fault, warm, truth, monkeypatch):
 @pytest.mark.parametrize("warm", [True, False])
 @pytest.mark.parametrize("fault", [fault for fault in FAULTS if fault != "off integer"])
 @pytest.mark.parametrize("first", [0, 2])
-def test_a_solver_that_stays_bad_leaves_the_front_partial(fault, warm, first, truth, monkeypatch):
+def test_a_solver_that_stays_bad_leaves_the_front_partial(
+    solve, fault, warm, first, truth, monkeypatch
+):
     Double(monkeypatch, FAULTS[fault], first.__le__)
     front = solve(INSTANCE, method="milp", warm_start=warm, workers=2)
     assert (front.status, front.stopped_by) == ("partial", "solver-failure")
     assert_honest(front, truth.points)
 
 
-def test_a_complete_front_says_why_its_points_have_no_proof(truth, monkeypatch):
+def test_a_complete_front_says_why_its_points_have_no_proof(solve, truth, monkeypatch):
     """Under so wide a tolerance, the least cost alone makes the front complete."""
     options = {"method": "milp", "warm_start": truth, "freshness_tolerance": 10, "workers": 1}
     Double(monkeypatch, FAULTS["error"], (1).__le__)
@@ -67,13 +76,13 @@ def test_a_complete_front_says_why_its_points_have_no_proof(truth, monkeypatch):
     assert front.status == "complete" and front.notes[0].endswith("--points asked for no more")
 
 
-def test_a_contradiction_is_retried_without_presolve(monkeypatch):
+def test_a_contradiction_is_retried_without_presolve(solve, monkeypatch):
     double = Double(monkeypatch, FAULTS["infeasible"], (1).__eq__)
     solve(INSTANCE, method="milp", workers=1)
     assert [request.caution for request in double.requests[:3]] == [0, 0, 1]
 
 
-def test_a_false_optimum_falls_to_a_plan_that_another_solve_finds(truth, monkeypatch):
+def test_a_false_optimum_falls_to_a_plan_that_another_solve_finds(solve, truth, monkeypatch):
     """The solve for the freshest plan calls its start the best, and no known plan says otherwise.
     The solve for a gap then finds a fresher plan."""
 
@@ -92,7 +101,7 @@ def test_a_false_optimum_falls_to_a_plan_that_another_solve_finds(truth, monkeyp
     same_values(truth, front)
 
 
-def test_infeasibility_is_confirmed_without_presolve(monkeypatch):
+def test_infeasibility_is_confirmed_without_presolve(solve, monkeypatch):
     loads = [{"p1": 6.0}, {"p2": 6.0}, {"p3": 6.0}, {"p1": 6.0}, {"p2": 6.0}]
     instance = generate(groups=1, products=3, customers=5)
     customers = [
@@ -110,14 +119,14 @@ def test_infeasibility_is_confirmed_without_presolve(monkeypatch):
 
 
 @pytest.mark.parametrize("paces", [[[12, 12]], [[800, 800]]], ids=["too stale", "overflowing"])
-def test_a_plan_that_is_no_start_still_refutes_a_false_infeasible(paces, monkeypatch):
+def test_a_plan_that_is_no_start_still_refutes_a_false_infeasible(solve, paces, monkeypatch):
     Double(monkeypatch, lambda *_: Answer("infeasible"), lambda _: True)
     front = solve(farm([1, 1], paces, [[0, 1]]), method="milp", warm_start=False, workers=1)
     assert (front.status, front.stopped_by) == ("partial", "solver-failure")
     assert front.cost_floor <= 160 and front.bound[0][1] > -math.inf
 
 
-def test_the_time_limit_is_shared_by_all_solves(monkeypatch):
+def test_the_time_limit_is_shared_by_all_solves(solve, monkeypatch):
     double = Double(monkeypatch)
     monkeypatch.setattr("csa_milp.solving.run.Run.elapsed", lambda _: 400.0 * len(double.requests))
     front = solve(INSTANCE, method="milp", warm_start=False, workers=1, time_limit=850)
@@ -125,7 +134,7 @@ def test_the_time_limit_is_shared_by_all_solves(monkeypatch):
     assert double.requests[-1].seconds <= 50
 
 
-def test_a_worker_that_dies_is_replaced(truth, monkeypatch):
+def test_a_worker_that_dies_is_replaced(solve, truth, monkeypatch):
     class Murderous(Processes):
         requests = 0
 
@@ -143,13 +152,13 @@ def test_a_worker_that_dies_is_replaced(truth, monkeypatch):
     same_values(truth, front)
 
 
-def test_an_idle_worker_may_die(truth, monkeypatch):
+def test_an_idle_worker_may_die(solve, truth, monkeypatch):
     double, deaths = Double(monkeypatch), [(7, Answer("error", detail="a solver process died"))]
     double.receive = lambda _: deaths.pop() if deaths else double.waiting.popitem()
     same_values(truth, solve(INSTANCE, method="milp", workers=1))
 
 
-def test_points_closer_than_the_cost_tolerance_do_not_stall_the_sweep(monkeypatch):
+def test_points_closer_than_the_cost_tolerance_do_not_stall_the_sweep(solve, monkeypatch):
     instance = generate(groups=2, products=3, customers=3, seed=6)
     faster = [p.model_copy(update={"decay_rate": 10 * p.decay_rate}) for p in instance.products]
     instance = instance.model_copy(update={"products": faster})
@@ -160,7 +169,7 @@ def test_points_closer_than_the_cost_tolerance_do_not_stall_the_sweep(monkeypatc
     )
 
 
-def test_a_model_too_badly_scaled_to_trust_is_refused():
+def test_a_model_too_badly_scaled_to_trust_is_refused(solve):
     document = generate(groups=2, products=3, customers=3, seed=2).model_dump()
     document["groups"][1]["hours_per_unit"]["p1"] = 1e8
     instance = Instance.model_validate(document)
@@ -169,7 +178,7 @@ def test_a_model_too_badly_scaled_to_trust_is_refused():
     assert_exact(instance, solve(instance, method="bnb"), all_plans(instance, "full"))
 
 
-def test_the_clock_is_heeded_while_the_model_is_built(monkeypatch):
+def test_the_clock_is_heeded_while_the_model_is_built(solve, monkeypatch):
     double, looks = Double(monkeypatch), itertools.count()
     monkeypatch.setattr("csa_milp.solving.run.Run.elapsed", lambda _: float(next(looks)))
     front = solve(INSTANCE, method="milp", warm_start=False, time_limit=30)
@@ -177,7 +186,7 @@ def test_the_clock_is_heeded_while_the_model_is_built(monkeypatch):
 
 
 @pytest.mark.parametrize("wage", [1e5, 5e10, 1e14])
-def test_one_vast_wage_does_not_upset_the_solver(wage):
+def test_one_vast_wage_does_not_upset_the_solver(solve, wage):
     document = awkward_instance(43, groups=2, products=3, customers=3).model_dump()
     document["groups"][0]["cost_per_hour"] = wage
     instance = Instance.model_validate(document)

@@ -1,4 +1,4 @@
-"""What we rely on HiGHS for."""
+"""What we rely on the solvers for."""
 
 import math
 import subprocess
@@ -18,12 +18,18 @@ from csa_milp.milp.coarsening import coarse_rows, is_delicate
 from csa_milp.milp.matrix import Matrix, to_rows
 from csa_milp.milp.protocol import Program, Request
 from csa_milp.milp.questions import Questions
+from csa_milp.milp.solvers import highs
 from csa_milp.milp.tight import TightFormulation
 from csa_milp.problem.front import Tolerance
 from csa_milp.problem.points import rescore
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.spaces import SPACES
 from csa_milp.proof.proof import Proof
+from csa_milp.solving.methods import SOLVERS
+from tests.brute_force import assert_exact, every_plan
+from tests.days import assert_exact_day, every_day_plan, random_day
+from tests.milp.double import Double
+from tests.support import awkward_instance
 
 INSTANCE = generate(groups=2, products=4, customers=5, seed=1)
 
@@ -35,6 +41,55 @@ def questions_about(instance, space="full", formulation="tight"):
     points = points or solve(instance, method="mopga-plus", space=space, evaluations=999).points
     proof.add(rescore(problem, point, space) for point in points)
     return Questions(proof, Matrix(problem, space, formulation))
+
+
+@pytest.fixture
+def made(monkeypatch):
+    """Every HiGHS that gets made."""
+    made, make = [], highspy.Highs
+    monkeypatch.setattr(highspy, "Highs", lambda: made.append(make()) or made[-1])
+    return made
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_every_solver_matches_enumeration(solver, seed, monkeypatch):
+    """The tests of the methods do the same at length, with the default solver."""
+    Double(monkeypatch)
+    if seed % 4 == 1:
+        monkeypatch.setattr(route_list, "MOST_ORDERINGS", 0)
+    options = {"method": "milp", "solver": solver, "warm_start": seed % 2 == 0, "workers": 1}
+    for instance in (awkward_instance(seed), random_day(seed)):
+        small = len(instance.products) + len(instance.customers) <= 5
+        options["formulation"] = "paper" if small else "tight"
+        if instance.name.startswith("day"):
+            assert_exact_day(instance, solve(instance, **options), every_day_plan(seed))
+        else:
+            front = solve(instance, space=SPACES[seed % 3], **options)
+            assert_exact(instance, front, every_plan(seed, SPACES[seed % 3]))
+
+
+def test_the_front_names_its_solver_and_auto_takes_it(solver):
+    options = {"method": "milp"} if solver == "highs" else {}
+    front = solve(INSTANCE, solver=solver, **options)
+    assert (front.method, front.status, front.options["solver"]) == ("milp", "complete", solver)
+    assert SOLVERS[solver] in front.versions
+
+
+def test_a_solver_that_is_missing_or_unused_is_named(monkeypatch):
+    monkeypatch.setitem(SOLVERS, "scip", "no_such_package")
+    with pytest.raises(InputError, match="scip is not installed; run pip install no_such"):
+        solve(INSTANCE, solver="scip")
+    said = []
+    solve(INSTANCE, method="bnb", solver="scip", progress=said.append)
+    assert any("bnb does not use it" in (progress.message or "") for progress in said)
+
+
+def test_a_solve_with_no_time_is_no_proof(solver):
+    questions = questions_about(INSTANCE)
+    request = questions.ask(questions.proof.corners()[1:2], 60.0, 0).request
+    ask = worker.Solver(questions.matrix.program, lambda _: None, solver).solve
+    answer = ask(request._replace(seconds=1e-9, start=None))
+    assert answer.status == "limit" and answer.bound < ask(request).bound
 
 
 @pytest.mark.parametrize("space", SPACES)
@@ -56,29 +111,30 @@ def test_highs_accepts_every_start_on_a_reused_solver(formulation, space, monkey
         assert np.allclose(answer.values, request.start)
 
 
-def test_every_option_is_set_on_every_solve_and_the_gap_is_ours():
+def test_every_option_is_set_on_every_solve_and_the_gap_is_ours(made):
     questions = questions_about(INSTANCE)
     solver = worker.Solver(questions.matrix.program, lambda _: None)
     request = questions.ask(questions.proof.corners()[1:2], 60.0, 0).request
     for each in (request._replace(caution=2, start=None), request):
         assert solver.solve(each).status == "optimal"
-        assert worker.options(each).keys() == worker.options(request).keys()
-        for name, value in worker.options(each).items():
-            assert solver.highs.getOptionValue(name)[1] == value
-    assert solver.highs.getOptionValue("mip_rel_gap")[1] == 0
+        assert highs.options(each).keys() == highs.options(request).keys()
+        for name, value in highs.options(each).items():
+            assert made[-1].getOptionValue(name)[1] == value
+    assert made[-1].getOptionValue("mip_rel_gap")[1] == 0
 
 
-def test_a_misspelt_option_is_an_error(monkeypatch):
+def test_a_misspelt_option_is_an_error(solver, monkeypatch):
     questions = questions_about(INSTANCE)
-    monkeypatch.setattr(worker, "options", lambda request: {"mip_rel_gapp": 0.0})
+    options = f"csa_milp.milp.solvers.{solver}.options"
+    monkeypatch.setattr(options, lambda task: {"mip_rel_gapp": 0.0})
     request = questions.ask(questions.proof.corners()[:1], 1.0, 0).request
-    with pytest.raises(RuntimeError, match="mip_rel_gapp"):
-        worker.Solver(questions.matrix.program, lambda _: None).solve(request)
+    with pytest.raises((RuntimeError, KeyError), match=r"mip_rel_gapp|parameter name"):
+        worker.Solver(questions.matrix.program, lambda _: None, solver).solve(request)
 
 
-def test_callbacks_do_not_pile_up_over_solves():
+def test_callbacks_do_not_pile_up_over_solves(solver):
     questions, seen = questions_about(INSTANCE), []
-    solver = worker.Solver(questions.matrix.program, seen.append)
+    solver = worker.Solver(questions.matrix.program, seen.append, solver)
     request = questions.ask(questions.proof.corners()[:1], 60.0, 0).request._replace(start=None)
     solver.solve(request)
     once = len(seen)
@@ -98,12 +154,12 @@ def test_an_unguarded_script_that_used_highs_first_can_solve(tmp_path):
     assert subprocess.check_output([sys.executable, script], text=True) == "complete\n"
 
 
-def toy(*rows, upper=(1, 1), start=None):
+def toy(*rows, upper=(1, 1), start=None, solver="highs"):
     """Maximise the second of two whole numbers."""
     program = Program(np.zeros(2), np.array(upper, float), np.arange(2), to_rows(rows))
     start = start and np.array(start, float)
     request = Request(np.array([0.0, -1.0]), to_rows([]), start, 1e-6, 60.0, 0)
-    return worker.Solver(program, lambda _: None).solve(request)
+    return worker.Solver(program, lambda _: None, solver).solve(request)
 
 
 def test_a_false_infeasible_is_not_hidden_by_the_start(monkeypatch):
@@ -124,35 +180,35 @@ def test_a_false_infeasible_is_not_hidden_by_the_start(monkeypatch):
                 self.changeColsBounds(len(start), np.arange(len(start)), start, start)
             return run(self)
 
-    monkeypatch.setattr(worker.highspy, "Highs", Blind)
+    monkeypatch.setattr(highspy, "Highs", Blind)
     assert toy((0, {0: 1, 1: 1}, 1), start=[1, 0]).status == "infeasible"
     assert starts == [True, False]
 
 
-def test_a_real_search_sheds_the_handicap_in_one_solve(monkeypatch):
+def test_a_real_search_sheds_the_handicap_in_one_solve(solver, monkeypatch):
     questions, solves, solve_once = questions_about(INSTANCE), [], worker.Solver._solve
     monkeypatch.setattr(worker.Solver, "_solve", lambda *a: (solves.append(1), solve_once(*a))[1])
-    solver, corners = worker.Solver(questions.matrix.program, lambda _: None), questions.askable()
-    for corner in corners[1:4]:
+    solver = worker.Solver(questions.matrix.program, lambda _: None, solver)
+    for corner in questions.askable()[1:4]:
         assert solver.solve(questions.ask([corner], 60.0, 0).request).status == "optimal"
     assert len(solves) == 3
 
 
-def test_no_solve_inherits_the_clock_of_an_earlier_one():
+def test_no_solve_inherits_the_clock_of_an_earlier_one(made):
     questions = questions_about(INSTANCE)
     solver = worker.Solver(questions.matrix.program, lambda _: None)
     request = questions.ask(questions.proof.corners()[1:2], 60.0, 0).request
     solver.solve(request)
-    spent = solver.highs.getRunTime()
+    spent = made[-1].getRunTime()
     solver.solve(request._replace(seconds=1e-9))
-    assert solver.highs.getRunTime() < spent
+    assert made[-1].getRunTime() < spent
 
 
 @pytest.mark.parametrize("tiny", [1e-12, 1e-9, 1e-7])
-def test_a_tiny_coefficient_cuts_off_no_solution(tiny):
+def test_a_tiny_coefficient_cuts_off_no_solution(tiny, solver):
     """Only a huge first number lets the second be 1."""
-    assert toy((0, {0: tiny, 1: -1}, math.inf), upper=(2 / tiny, 1)).bound == -1
-    assert toy((-math.inf, {0: -tiny, 1: 1}, 0), upper=(2 / tiny, 1)).bound == -1
+    for row in (0, {0: tiny, 1: -1}, math.inf), (-math.inf, {0: -tiny, 1: 1}, 0):
+        assert toy(row, upper=(2 / tiny, 1), solver=solver).bound == -1
 
 
 @settings(derandomize=True, deadline=None, max_examples=100)
