@@ -142,8 +142,9 @@ def _summary(front: "Front") -> str:
         "heuristic": f"heuristic front, {count}, none proven",
         "infeasible": "infeasible, no plan satisfies it",
     }
+    under = f" under the constraints {front.constraints.name}" if front.constraints else ""
     ending = f", stopped by {front.stopped_by}" if front.stopped_by else ""
     return (
-        f"{front.instance.name}: {verdicts[front.status]}"
+        f"{front.instance.name}{under}: {verdicts[front.status]}"
         f" ({front.method}, {front.space} space, {front.seconds:.2f} s{ending})"
     )

@@ -48,6 +48,10 @@ def command(
     workers: Annotated[int | None, Option(help="Cores to use. Default: all.")] = None,
     formulation: Annotated[FormulationName, Option(help="The MILP's model.")] = "tight",
     solver: Annotated[SolverName, Option(help="The MILP's solver.")] = "highs",
+    constraints: Annotated[
+        str | None,
+        Option(metavar="FILE.py:NAME", help="A function that adds constraints to the MILP."),
+    ] = None,
     warm_start: Annotated[
         Path | None, Option(metavar="FRONT.json", help="Start from these plans.")
     ] = None,
@@ -82,6 +86,7 @@ def command(
                 workers=workers,
                 formulation=formulation,
                 solver=solver,
+                constraints=constraints,
                 warm_start=warm_start or not no_warm_start,
                 cost_tolerance=cost_tolerance,
                 freshness_tolerance=freshness_tolerance,

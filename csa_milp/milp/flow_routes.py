@@ -41,7 +41,7 @@ class FlowRoutes(TightFormulation):
             price[0] += vehicle.fixed_cost
         return sum(self._on_leg(m, n, prices) for m, n in legs)
 
-    def _by(self, m: int, n: int, kind: int) -> Any:
+    def driven_by(self, m: int, n: int, kind: int) -> Any:
         """1 if a vehicle of this type drives the leg, else 0."""
         return self.model.drives_by[m, n, kind] if len(self.kinds) > 1 else self.model.drives[m, n]
 
@@ -50,7 +50,7 @@ class FlowRoutes(TightFormulation):
         return self._typed(m, n, [own.item(m + 1, n + 1) for own in values])
 
     def _typed(self, m: int, n: int, values: list[float]) -> Any:
-        return sum(value * self._by(m, n, kind) for kind, value in enumerate(values))
+        return sum(value * self.driven_by(m, n, kind) for kind, value in enumerate(values))
 
     def _add_types(self, legs: list[tuple[int, int]]) -> None:
         model, fleet = self.model, self.problem.fleet
@@ -159,7 +159,10 @@ class FlowRoutes(TightFormulation):
         legs = chosen(self.model.drives)
         successor = {m: n for m, n in legs if FARM not in (m, n)}
         return [
-            (follow(n, successor), max(self.kinds, key=lambda k: self._by(FARM, n, k).value or 0))
+            (
+                follow(n, successor),
+                max(self.kinds, key=lambda k: self.driven_by(FARM, n, k).value or 0),
+            )
             for m, n in legs
             if m == FARM
         ]
@@ -170,7 +173,7 @@ class FlowRoutes(TightFormulation):
             offsets = self.problem.offsets(route, kind)
             for place, (m, n) in enumerate(pairwise((FARM, *route, FARM))):
                 yield model.drives[m, n], 1
-                yield self._by(m, n, kind), 1
+                yield self.driven_by(m, n, kind), 1
                 if n != FARM:
                     yield model.aboard[m, n], sum(self.load[stop] for stop in route[place:])
                 if m != FARM:

@@ -9,6 +9,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from csa_milp.errors import PlanError
+from csa_milp.milp.constraints.terms import Mentions
 from csa_milp.milp.extent import Extent
 from csa_milp.problem.limits import least_decays, pick_ends
 from csa_milp.problem.plan import Plan
@@ -33,7 +34,10 @@ class Formulation(ABC):
     shortened. The model is then a relaxation, as docs/milp.md shows.
     """
 
-    def __init__(self, problem: Problem, space: Space, heed: Heed, timed: Problem) -> None:
+    def __init__(
+        self, problem: Problem, space: Space, heed: Heed, timed: Problem, mentions: Mentions
+    ) -> None:
+        self.mentions = mentions
         self.problem, self.timed, self.space, self.heed = problem, timed, space, heed
         self.groups = range(len(problem.groups))
         self.products = range(len(problem.products))
@@ -131,6 +135,10 @@ class Formulation(ABC):
             yield self.model.decay[m], decay
             yield self.model.order_freshness[m], self.weight[m] * scored.order_freshness[m]
         yield from self.own_settings(scored)
+
+    def true_times(self, scored: Scored) -> Iterator[Setting]:
+        """`settings`, for the plan of the solution that the variables hold."""
+        return self.settings(scored)
 
     def constrain(self, name: str, rows: Iterable[tuple[Any, Any]]) -> None:
         """Add one named constraint from (index, relation) pairs."""

@@ -7,6 +7,7 @@ from typing import Any
 
 import pyomo.core as pyo
 
+from csa_milp.milp.constraints.terms import Mentions
 from csa_milp.milp.formulation import Heed, Setting, chosen
 from csa_milp.milp.route_list import Route, RouteList
 from csa_milp.milp.tight import TightFormulation
@@ -23,10 +24,16 @@ _STEEPEST = 8.0  # A loss in a coefficient is cut off at exp of this, which only
 
 class ListedRoutes(TightFormulation):
     def __init__(
-        self, problem: Problem, space: Space, heed: Heed, timed: Problem, listed: RouteList
+        self,
+        problem: Problem,
+        space: Space,
+        heed: Heed,
+        timed: Problem,
+        mentions: Mentions,
+        listed: RouteList,
     ) -> None:
         self.routes, self.stand_in = listed
-        super().__init__(problem, space, heed, timed)
+        super().__init__(problem, space, heed, timed, mentions)
 
     def build_routing(self) -> Any:
         model, problem = self.model, self.problem

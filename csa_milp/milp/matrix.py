@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,9 @@ from pyomo.repn import generate_standard_repn
 
 from csa_milp.errors import InputError
 from csa_milp.milp.choice import formulate
+from csa_milp.milp.constraints.links import Links
+from csa_milp.milp.constraints.system import Constraints
+from csa_milp.milp.constraints.terms import NOTHING
 from csa_milp.milp.formulation import Heed
 from csa_milp.milp.protocol import Program, Rows
 from csa_milp.milp.trust import day_objection, refuse, shorten, time_unit
@@ -30,7 +34,12 @@ class Matrix:
     """Whatever units an instance uses, the solver sees the same numbers. Its C is 0."""
 
     def __init__(
-        self, problem: Problem, space: Space, formulation: str, heed: Heed = lambda: None
+        self,
+        problem: Problem,
+        space: Space,
+        formulation: str,
+        heed: Heed = lambda: None,
+        constraints: Constraints | None = None,
     ) -> None:
         refuse(day_objection(problem))
         self.least_cost = _least_positive_cost(problem)
@@ -53,7 +62,13 @@ class Matrix:
             floor=-math.exp(problem.max_decay),
             load=problem.load / load_unit,
         )
-        self.formulation = formulate(self._scaled, space, formulation, heed, shorten(self._scaled))
+        mentions = constraints.mentions if constraints else NOTHING
+        self.formulation = formulate(
+            self._scaled, space, formulation, heed, shorten(self._scaled), mentions
+        )
+        self.constraints, self._links = constraints, Links(self.formulation)
+        if constraints:
+            self._links.impose(constraints)
         model = self.formulation.model
         self._variables = list(model.component_data_objects(pyo.Var))
         self._column = {id(variable): i for i, variable in enumerate(self._variables)}
@@ -80,7 +95,9 @@ class Matrix:
         finish = tuple((time - self._dawn) / self._time_unit for time in plan.finish)
         rescaled = score(self._scaled, replace(plan, finish=finish), "full", math.inf)
         values = np.zeros(self.width)
-        for variable, value in self.formulation.settings(rescaled):
+        for variable, value in chain(
+            self.formulation.settings(rescaled), self._links.settings(plan)
+        ):
             values[self._column[id(variable)]] = value
         return np.clip(values * self._scale, self.program.lower, self.program.upper)
 

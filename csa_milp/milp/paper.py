@@ -71,6 +71,10 @@ class PaperFormulation(Formulation):
     def picks(self, j: int, g: int) -> Any:
         return sum(self.model.picked_next[i, j, g] for i in self.chain if i != j)
 
+    def driven_by(self, m: int, n: int, kind: int) -> Any:
+        """1 if a vehicle of this type drives the leg, else 0."""
+        return sum(self.model.drives[m, n, k] for k in self.vehicles if self.kind[k] == kind)
+
     def _finish(self, i: int) -> Any:
         return 0.0 if i == DUMMY else self.model.finish[i]
 
@@ -252,6 +256,17 @@ class PaperFormulation(Formulation):
         types = tuple(kind for kind, route in zip(self.kind, routes, strict=True) if route)
         sequences = chains(self.model.picked_next, self.groups)
         return Plan(sequences, (), tuple(filter(None, routes)), types)
+
+    def true_times(self, scored: Scored) -> Iterator[Setting]:
+        """`settings` would number the vehicles anew."""
+        model, owner = self.model, dict(chosen(self.model.serves))
+        of_vehicles = model.arrival, model.serves, model.drives
+        for variable, value in self.settings(scored):
+            if not any(variable.parent_component() is own for own in of_vehicles):
+                yield variable, value
+        for route, departure in zip(scored.plan.routes, scored.departures, strict=True):
+            yield model.arrival[FARM, owner[route[0]]], departure
+            yield from ((model.arrival[m, owner[m]], scored.arrivals[m]) for m in route)
 
     def own_settings(self, scored: Scored) -> Iterator[Setting]:
         model = self.model

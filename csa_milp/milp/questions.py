@@ -151,11 +151,18 @@ class Questions:
             plan = self.matrix.read(values)
         except PlanError:  # These binaries describe no plan at all.
             return Appraisal(math.inf, -math.inf, None)
-        return self._appraise(plan)
+        return self.appraise(plan)
 
-    def _appraise(self, plan: Plan) -> Appraisal:
-        proof = self.proof
-        return appraise(proof.problem, plan.sequences, plan.routes, proof.space, plan.types)
+    def appraise(self, plan: Plan) -> Appraisal:
+        """A plan that cannot be held to the user's constraints is neither kept nor ruled out."""
+        proof, constraints = self.proof, self.matrix.constraints
+        found = appraise(proof.problem, plan.sequences, plan.routes, proof.space, plan.types)
+        if constraints is None or found.best == -math.inf:
+            return found
+        values, broken = constraints.check(plan)
+        if broken:
+            return Appraisal(math.inf, -math.inf, None)
+        return found._replace(scored=None) if values is None else found
 
     def refine(self, question: Question, values: Floats) -> bool:
         """Learn from a solution that promised more than its plan keeps. False if we cannot."""
@@ -190,7 +197,7 @@ class Questions:
         plan = self.matrix.formulation.equivalent(scored.plan)
         if not self.matrix.formulation.keeps_times(plan):
             return None
-        fitted = self._appraise(plan).scored
+        fitted = self.appraise(plan).scored
         return self.matrix.values(fitted) if fitted else None
 
     def _cap_rows(self, corners: list[Corner]) -> list[Row]:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from csa_milp.milp.constraints.terms import NOTHING, Mentions
 from csa_milp.milp.extent import Extent
 from csa_milp.milp.formulation import Heed
 from csa_milp.problem.arithmetic import FILE_SLACK
@@ -44,7 +45,9 @@ class _Orderings(NamedTuple):
     overdue: Floats  # never below 0
 
 
-def list_routes(problem: Problem, space: Space, heed: Heed = lambda: None) -> RouteList | None:
+def list_routes(
+    problem: Problem, space: Space, heed: Heed = lambda: None, mentions: Mentions = NOTHING
+) -> RouteList | None:
     """Return None if there are too many."""
     cargos, orderings = [], 0
     for kind, vehicle in enumerate(problem.fleet):
@@ -55,7 +58,7 @@ def list_routes(problem: Problem, space: Space, heed: Heed = lambda: None) -> Ro
                 return None
     collected = [Route((m,), COLLECTED) for m in problem.collectors]
     listed = RouteList(collected, {route: r for r, route in enumerate(collected)})
-    judge = _Judge(problem, space)
+    judge = _Judge(problem, space, mentions)
     for cargo, kind in cargos:
         judge.add_undominated(np.array(cargo), kind, listed, heed)
         if len(listed.routes) > MOST_ROUTES:
@@ -76,7 +79,8 @@ def _cargos(
 class _Judge:
     """Applies the dominance rule of docs/milp.md to the orderings of one cargo."""
 
-    def __init__(self, problem: Problem, space: Space) -> None:
+    def __init__(self, problem: Problem, space: Space, mentions: Mentions) -> None:
+        self.mentions = mentions
         self.problem, self.space, self.extent = problem, space, Extent.of(problem)
         self.top, self.ready = top_rates(problem), earliest_ready(problem)
         self.hours = [problem.leg_hours(kind) for kind in range(len(problem.fleet))]
@@ -93,6 +97,15 @@ class _Judge:
         possible &= (own.overdue <= slack) & (own.due >= self.ready[cargo].max() - slack)
         rest = np.lexsort((decay.sum(axis=1), own.cost))
         rest = rest[possible[rest]]
+        classes = self.mentions.ordering_classes(own.stops)[rest]
+        by_class = classes.argsort(kind="stable")
+        for alike in np.split(rest[by_class], np.flatnonzero(np.diff(classes[by_class])) + 1):
+            self._sift(cargo, kind, own, alike, listed, heed)
+
+    def _sift(
+        self, cargo: Ints, kind: int, own: _Orderings, rest: Ints, listed: RouteList, heed: Heed
+    ) -> None:
+        """`rest` are orderings that no user's constraint tells apart, by rising cost."""
         while len(rest) and len(listed.routes) <= MOST_ROUTES:
             heed()
             # Only a route that stays may remove others, so tied routes cannot remove each other.

@@ -9,13 +9,13 @@ from collections.abc import Callable
 from contextlib import closing, suppress
 
 from csa_milp.milp.agenda import MOST_FAULTS, Agenda
+from csa_milp.milp.constraints.system import Constraints
 from csa_milp.milp.matrix import Matrix
 from csa_milp.milp.processes import Processes
 from csa_milp.milp.protocol import Answer
 from csa_milp.milp.questions import Question, Questions
-from csa_milp.problem.plan import as_lists
+from csa_milp.problem.plan import Plan, as_lists
 from csa_milp.problem.rules import PAPER_RULES, SIMPLE_RULES
-from csa_milp.problem.timing import appraise
 from csa_milp.proof.control import Control, Setback
 from csa_milp.proof.proof import Corner, Proof
 
@@ -35,6 +35,7 @@ def sweep(
     workers: int,
     formulation: str,
     solver: str,
+    constraints: Constraints | None,
     warm_up: Callable[[], None],
 ) -> Setback | None:
     """`warm_up` adds the warm start to the proof. The solver processes load meanwhile."""
@@ -48,8 +49,8 @@ def sweep(
             processes.start(slot)
         warm_up()
         heed_clock()
-        questions = Questions(proof, Matrix(proof.problem, proof.space, formulation, heed_clock))
-        return _Sweep(questions, Agenda(proof, control, workers), processes).run()
+        matrix = Matrix(proof.problem, proof.space, formulation, heed_clock, constraints)
+        return _Sweep(Questions(proof, matrix), Agenda(proof, control, workers), processes).run()
     return None
 
 
@@ -76,7 +77,9 @@ class _Sweep:
         too_stale = any(c.freshness < self.questions.stalest for c in self.proof.wanted())
         if too_stale and self.control.remaining() > 0:
             advice = "--method bnb reaches further"
-            if self.proof.problem.rules - PAPER_RULES - SIMPLE_RULES:
+            if self.questions.matrix.constraints or (
+                self.proof.problem.rules - PAPER_RULES - SIMPLE_RULES
+            ):
                 advice = "smaller weights or a min_freshness may rule them out"
             return Setback("precision", f"{_TOO_STALE.format(self.questions.stalest)}; {advice}")
         return None
@@ -175,7 +178,7 @@ class _Sweep:
         sequences = [problem.picked, *([] for _ in problem.groups[1:])]
         largest = [vehicle.capacity for vehicle in problem.fleet].index(problem.capacity)
         types = (largest,) * len(routes)
-        plan = appraise(problem, as_lists(sequences), as_lists(routes), self.proof.space, types)
+        plan = self.questions.appraise(Plan(as_lists(sequences), (), as_lists(routes), types))
         if plan.scored:
             return self.proof.add([plan.scored])
         return plan.best > -math.inf and self.questions.is_intact(plan.cost)

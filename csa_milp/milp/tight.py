@@ -37,6 +37,7 @@ class TightFormulation(Formulation):
 
     def build(self) -> Any:
         model, self.picked = self.model, self.problem.picked
+        self.twins = self._twins()
         self.pairs = list(permutations(self.picked, 2))
         model.picks = pyo.Var(self.picked, self.groups, domain=pyo.Binary)
         model.before = pyo.Var(self.pairs, self.groups, domain=pyo.Binary)
@@ -54,6 +55,14 @@ class TightFormulation(Formulation):
             self._demand_greedy_split()
         cost = self.problem.pick_cost
         return driving + sum(cost.item(g, j) * model.picks[j, g] for j, g in model.picks)
+
+    def _twins(self) -> list[int]:
+        """For each group, an earlier one that it could swap all its picks with, or -1."""
+        twins, named = twin_groups(self.problem), self.mentions.names_group
+        for g in self.groups:
+            while twins[g] >= 0 and named(twins[g]):
+                twins[g] = twins[twins[g]]
+        return [-1 if named(g) else twin for g, twin in enumerate(twins)]
 
     def picks(self, j: int, g: int) -> Any:
         return self.model.picks[j, g]
@@ -93,7 +102,7 @@ class TightFormulation(Formulation):
             "twin_order",
             (
                 ((j, g), x[j, g] <= sum(x[i, twin] for i in self.picked if i < j))
-                for g, twin in enumerate(twin_groups(self.problem))
+                for g, twin in enumerate(self.twins)
                 for j in self.picked
                 if twin >= 0
             ),
@@ -203,7 +212,7 @@ class TightFormulation(Formulation):
         return Plan(sequences, (), tuple(r[0] for r in routes), tuple(r[1] for r in routes))
 
     def equivalent(self, plan: Plan) -> Plan:
-        sequences, twins = list(plan.sequences), twin_groups(self.problem)
+        sequences, twins = list(plan.sequences), self.twins
         for _, (g, twin) in product(self.groups, enumerate(twins)):
             if twin >= 0:
                 pair = sequences[twin], sequences[g]

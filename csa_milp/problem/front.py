@@ -39,6 +39,11 @@ class InstanceStamp(_Open):
     sha256: str | None = None
 
 
+class ConstraintsStamp(_Open):
+    name: str
+    sha256: str  # of the rows that they come to
+
+
 class Tolerance(_Open):
     """In a complete front, some point is this close to every feasible plan, or better."""
 
@@ -54,13 +59,15 @@ class Front(_Open):
     method: str
     space: Space
     status: Status
+    # If set, all that the front proves is proven only of the plans that keep these.
+    constraints: ConstraintsStamp | None = Field(None, exclude_if=lambda stamp: stamp is None)
     tolerance: Tolerance = Tolerance()
     seed: int | None = None
     options: dict[str, Any] = {}
     versions: dict[str, str] = {}
     seconds: Finite | None = None
     evaluations: int | None = None
-    stopped_by: str | None = None  # time-limit, interrupt, points, precision or solver-failure
+    stopped_by: str | None = None  # docs/formats.md lists the causes
     notes: list[str] = []
     gap: Finite | None = None  # the share of the bound's hypervolume that the points miss
     cost_floor: Finite | None = None  # no plan costs less

@@ -78,7 +78,7 @@ class CheckedFront:
         front's tolerances.
         """
         status, tolerance = self.stated.status if as_stated else self.status, self.stated.tolerance
-        if status == "heuristic":
+        if status == "heuristic" or (self.stated.constraints and self.status == "heuristic"):
             return Claims(self.problem, [])
         claims = status_claims(status, self.plans, tolerance)
         if status == "partial" or not for_bare_points:
@@ -112,8 +112,14 @@ def listed(index: int, point: Valued) -> ListedPoint:
     return ListedPoint(f"point {index + 1}", point.cost, point.freshness)
 
 
-def check_front(instance: Instance, problem: Problem, name: str, front: Front) -> CheckedFront:
-    """Faults of points are part of the result. Another instance's front raises `InputError`."""
+def check_front(
+    instance: Instance, problem: Problem, name: str, front: Front, under: str | None = None
+) -> CheckedFront:
+    """Faults of points are part of the result. Another instance's front raises `InputError`.
+
+    `under` is the hash of the constraints that the caller works under. The proofs of a front
+    that was solved under any others do not count.
+    """
     check_same_instance(instance, front, name)
     if objection := space_objection(problem.rules, front.space):
         raise InputError(f"{name}: space: {objection}")
@@ -123,7 +129,7 @@ def check_front(instance: Instance, problem: Problem, name: str, front: Front) -
     checked.proven = [False] * len(checked.plans)
     if front.status == "heuristic":
         return checked
-    if flaw := _flaw(problem, front):
+    if flaw := _flaw(problem, front, under):
         checked.status = "heuristic"
         checked.notes.append(f"{name} {flaw}, so its proofs are set aside")
     else:
@@ -131,7 +137,19 @@ def check_front(instance: Instance, problem: Problem, name: str, front: Front) -
     return checked
 
 
-def _flaw(problem: Problem, front: Front) -> str | None:
+def constraints_of(front: Front) -> str | None:
+    return front.constraints.sha256 if front.constraints else None
+
+
+def shared_constraints(fronts: Fronts) -> str | None:
+    """The hash of the constraints under which every one of these was solved, if there are such."""
+    hashes = {constraints_of(front) for _, front in _named(fronts)}
+    return hashes.pop() if len(hashes) == 1 else None
+
+
+def _flaw(problem: Problem, front: Front, under: str | None) -> str | None:
+    if front.constraints and front.constraints.sha256 != under:
+        return f"was solved under constraints ({front.constraints.name})"
     if front.instance.sha256 is None:
         return "has no instance.sha256"
     if is_doubtful(problem, front):
@@ -139,13 +157,15 @@ def _flaw(problem: Problem, front: Front) -> str | None:
     return None
 
 
-def check_fronts(instance: Instance, problem: Problem, fronts: Fronts) -> list[CheckedFront]:
+def check_fronts(
+    instance: Instance, problem: Problem, fronts: Fronts, under: str | None = None
+) -> list[CheckedFront]:
     """Check fronts that are to be used, each by itself and against the others.
 
     Raises `InputError` for a front of another instance, an infeasible plan, a misstated value,
     or a plan that contradicts what any of the fronts claims to have proven.
     """
-    checked = [check_front(instance, problem, name, front) for name, front in _named(fronts)]
+    checked = [check_front(instance, problem, name, front, under) for name, front in _named(fronts)]
     if not checked:
         raise InputError("fronts: none was given")
     for front in checked:

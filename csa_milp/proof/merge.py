@@ -9,7 +9,7 @@ from csa_milp.problem.points import to_point
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import spoiled_plans
 from csa_milp.problem.spaces import SPACES
-from csa_milp.proof.checking import CheckedFront, Fronts, adopt, check_fronts
+from csa_milp.proof.checking import CheckedFront, Fronts, adopt, check_fronts, shared_constraints
 from csa_milp.proof.proof import Proof
 
 
@@ -21,7 +21,8 @@ def merge_fronts(instance: Instance, fronts: Fronts) -> Front:
     instance, an infeasible plan, a misstated value, or a plan that contradicts a proof.
     """
     problem = Problem.of(instance)
-    sources = check_fronts(instance, problem, fronts)
+    under = shared_constraints(fronts)
+    sources = check_fronts(instance, problem, fronts, under)
     space = min((source.stated.space for source in sources), key=SPACES.index)
     exact = [source for source in sources if source.status != "heuristic"]
     provers = [source for source in exact if source.stated.space == space]
@@ -40,6 +41,7 @@ def merge_fronts(instance: Instance, fronts: Fronts) -> Front:
         instance=InstanceStamp(name=instance.name, sha256=instance.sha256),
         method=sources[0].stated.method if len(sources) == 1 else "merge",
         space=space,
+        constraints=sources[0].stated.constraints if under else None,
         tolerance=proof.tolerance,
         options={"merged": [_origin(source) for source in sources]},
         versions={"csa-milp": __version__},

@@ -6,7 +6,7 @@ the plans and claims alone.
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple, TypeVar
 
@@ -17,6 +17,7 @@ from csa_milp.problem.arithmetic import COST_NOISE, FRESHNESS_NOISE
 from csa_milp.problem.front import Status, Tolerance
 from csa_milp.problem.limits import best_freshness, cost_range
 from csa_milp.problem.pareto import Valued, Values, nondominated, spread
+from csa_milp.problem.plan import Plan
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import Scored
 from csa_milp.problem.spaces import Space
@@ -49,6 +50,7 @@ class Proof:
     ) -> None:
         self.problem, self.space, self.tolerance = problem, space, tolerance
         self.points = points  # if set, so many evenly spread points are all that is wanted
+        self.allows: Callable[[Plan], bool] | None = None  # if set, no other plan counts
         self.front: list[Scored] = []
         self.checkpoint: dict[str, Any] | None = None  # a method's own state, kept up by it
         self.refutations = 0  # how often a real plan has shown a claim to be false
@@ -61,6 +63,8 @@ class Proof:
 
     def add(self, plans: Iterable[Scored]) -> bool:
         """Take in feasible plans, and return whether the front changed."""
+        if allows := self.allows:
+            plans = [scored for scored in plans if allows(scored.plan)]
         before, self.front = self.front, nondominated([*self.front, *plans])
         self._check()
         return list(map(id, before)) != list(map(id, self.front))

@@ -64,7 +64,7 @@ def choose_method(problem: Problem, options: Options, resumed: str | None) -> tu
         f"{counted(len(problem.groups), 'group')}, {counted(len(problem.products), 'product')}"
         f" and {counted(len(problem.customers), 'customer')}"
     )
-    if blocks := len(find_blocks(problem, options.space)):
+    if blocks := 0 if options.constraints else len(find_blocks(problem, options.space)):
         size += f" in {blocks} independent blocks"
     if resumed:
         method, reason = resumed, "it began the run that is resumed"
@@ -72,6 +72,8 @@ def choose_method(problem: Problem, options: Options, resumed: str | None) -> tu
         method, reason = "milp", "a formulation was named"
     elif options.solver != "highs":
         method, reason = "milp", "a solver was named"
+    elif options.constraints:
+        method, reason = "milp", "it alone takes constraints"
     elif exact_in_reach(problem, options.space, max(seconds, AUTO_TIME_LIMIT)):
         method, reason = "bnb", f"it is the fastest exact method, and {size} are within its reach"
     elif day_in_reach(problem, options.space, max(seconds, AUTO_TIME_LIMIT)):

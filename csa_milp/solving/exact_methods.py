@@ -18,11 +18,18 @@ def run_milp(run: Run) -> None:
     def warm_up() -> None:
         with run.compilation.preparing(timing.__name__):
             _warm_up(run)
-        _start_from_bound(run, _MILP_REACH)
+        if options.constraints is None:
+            _start_from_bound(run, _MILP_REACH)
 
     options = run.options
     run.setback = sweep(
-        run.proof, run, options.workers, options.formulation, options.solver, warm_up
+        run.proof,
+        run,
+        options.workers,
+        options.formulation,
+        options.solver,
+        options.constraints,
+        warm_up,
     )
 
 

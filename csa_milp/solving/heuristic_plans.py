@@ -1,6 +1,6 @@
 """Hands a problem to the heuristics, and times and re-scores what they return."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 
 import numpy as np
@@ -52,10 +52,15 @@ def to_rules(problem: Problem) -> Rules:
     )
 
 
-def rescored(problem: Problem, plans: Iterable[Solution | Plan], space: Space) -> list[Scored]:
+def rescored(
+    problem: Problem,
+    plans: Iterable[Solution | Plan],
+    space: Space,
+    allows: Callable[[Plan], bool] | None = None,
+) -> list[Scored]:
     """Give each plan its best timing, and return the front of those that can be scored."""
     feasible = []
     for plan in plans:
         with suppress(PlanError):
             feasible.append(timed(problem, plan.sequences, plan.routes, space, plan.types))
-    return nondominated(feasible)
+    return nondominated(own for own in feasible if allows is None or allows(own.plan))

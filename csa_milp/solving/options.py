@@ -4,13 +4,16 @@ import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from csa_milp.errors import InputError, check_choice
 from csa_milp.io.files import PathLike
 from csa_milp.problem.front import Front, Tolerance
 from csa_milp.problem.spaces import Space, check_space
 from csa_milp.solving.methods import FORMULATIONS, METHODS, SOLVERS, provers
+
+if TYPE_CHECKING:
+    from csa_milp.milp.constraints.system import Constraints
 
 FINEST_TOLERANCE = 1e-6  # of either kind; a solver's own tolerances allow no less
 
@@ -26,6 +29,7 @@ class Options:
     workers: int = 1
     formulation: str = "tight"
     solver: str = "highs"
+    constraints: "Constraints | None" = None
     warm_start: bool | Front | PathLike = True
     tolerance: Tolerance = field(default_factory=Tolerance)
     parameters: Mapping[str, Any] = field(default_factory=dict)  # a study's, for the method

@@ -59,6 +59,7 @@ def to_front(run: Run, stamp: InstanceStamp, ended: bool = True) -> Front:
         instance=stamp,
         method=options.method,
         space=options.space,
+        constraints=options.constraints.stamp if options.constraints else None,
         tolerance=proof.tolerance,
         seed=options.seed,
         options=_options(run),

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 from csa_milp.errors import InputError
 from csa_milp.io.files import PathLike, check_writable
@@ -52,6 +53,7 @@ def solve(
     workers: int | None = None,
     formulation: str = "tight",
     solver: str = "highs",
+    constraints: Callable[[Any], object] | str | None = None,
     warm_start: bool | Front | PathLike = True,
     cost_tolerance: float = COST_TOLERANCE,
     freshness_tolerance: float = FRESHNESS_TOLERANCE,
@@ -81,7 +83,10 @@ def solve(
     check_representable(problem, instance.name)
     if output is not None:
         check_writable(output)
+    if constraints is not None:
+        options = _constrained(instance, problem, options, constraints)
     run = Run(problem, options, progress)
+    run.notes += options.constraints.notes if options.constraints else ()
     stamp = InstanceStamp(name=instance.name, sha256=instance.sha256)
     earlier = _front_to_resume(run, instance, output) if resume else None
     _settle_method(run, earlier)
@@ -119,10 +124,21 @@ def carry_out(run: Run) -> None:
             run.publish()
             if run.remaining() <= 0 or not proof.wanted():
                 return
-        if blocks := method.blocks(run.problem, options.space):
+        if not options.constraints and (blocks := method.blocks(run.problem, options.space)):
             solve_blocks(run, blocks, method.run)
         else:
             method.run(run)
+
+
+def _constrained(instance: Instance, problem: Problem, options: Options, given: Any) -> Options:
+    """Constraints may tie blocks together, so the limits of milp apply to the whole."""
+    if options.method not in ("auto", "milp"):
+        raise InputError(f"constraints: {options.method} cannot honour them; use --method milp")
+    if objection := METHODS["milp"].objection(problem, options.space, options.formulation, True):
+        raise InputError(f"{objection}, and no other method takes constraints")
+    from csa_milp.milp.constraints.reading import read_constraints
+
+    return replace(options, constraints=read_constraints(given, instance, problem))
 
 
 def _front_to_resume(run: Run, instance: Instance, output: PathLike | None) -> Front | None:

@@ -8,7 +8,7 @@ from csa_milp.io.json_files import read_front
 from csa_milp.problem.front import Front
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.points import check_same_instance, to_plan
-from csa_milp.proof.checking import adopt, check_fronts
+from csa_milp.proof.checking import adopt, check_fronts, constraints_of
 from csa_milp.proof.claims import bound_claims
 from csa_milp.solving.heuristic_plans import rescored
 from csa_milp.solving.methods import provers
@@ -27,10 +27,11 @@ def start_from(run: Run, given: Front | PathLike) -> None:
         raise InputError(
             f"{source}: points: they name groups, products or customers that this instance lacks"
         )
-    starts = rescored(run.problem, plans, run.options.space)
+    starts = rescored(run.problem, plans, run.options.space, run.proof.allows)
+    under = " under the constraints" * bool(run.proof.allows)
     run.say(
         f"warm start: {len(starts)} of the {len(front.points)} plans in {source} are feasible"
-        f" and undominated in the {run.options.space} space"
+        f" and undominated in the {run.options.space} space{under}"
     )
     run.warmed_by = "given"
     run.proof.add(starts)
@@ -49,6 +50,16 @@ def check_resumable(instance: Instance, front: Front, options: Options, source: 
         raise refuse("method", front.method, options.method)
     if front.space != options.space:
         raise refuse("space", front.space, options.space)
+    if constraints_of(front) != _under(options):
+        which = (
+            f"under other constraints ({front.constraints.name})"
+            if front.constraints
+            else "with none"
+        )
+        raise InputError(
+            f"{source}: constraints: cannot resume, as it was solved {which};"
+            " try it as a warm start"
+        )
     if front.options.get("tolerance") == options.tolerance.model_dump():
         return  # These were asked then too, and the sum of its blocks took wider ones.
     for field in ("cost", "freshness"):
@@ -59,7 +70,7 @@ def check_resumable(instance: Instance, front: Front, options: Options, source: 
 
 def restore(run: Run, instance: Instance, front: Front, source: str) -> None:
     """Only plans and the bound carry over. What they add up to is worked out afresh."""
-    (checked,) = check_fronts(instance, run.problem, {source: front})
+    (checked,) = check_fronts(instance, run.problem, {source: front}, _under(run.options))
     run.proof.add(checked.plans)
     run.earlier_seconds = front.seconds or 0.0
     if checked.status != "heuristic":
@@ -71,3 +82,7 @@ def restore(run: Run, instance: Instance, front: Front, source: str) -> None:
     for note in checked.notes:
         run.say(f"warning: {note}")
     run.say(f"resuming {source}, which has {sum(run.proof.proven())} proven points")
+
+
+def _under(options: Options) -> str | None:
+    return options.constraints.stamp.sha256 if options.constraints else None

@@ -1,0 +1,1 @@
+"""A user's own constraints. docs/constraints.md is their manual."""
