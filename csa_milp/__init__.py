@@ -30,8 +30,8 @@ if TYPE_CHECKING:
     from csa_milp.report.writing import write_report as write_report
     from csa_milp.solving.chromosome import score_chromosome as score_chromosome
     from csa_milp.solving.model_file import build_model as build_model
-    from csa_milp.solving.model_file import model_point as model_point
     from csa_milp.solving.model_file import write_model as write_model
+    from csa_milp.solving.model_solution import model_point as model_point
     from csa_milp.solving.run import Progress as Progress
     from csa_milp.solving.solve import Interrupted as Interrupted
     from csa_milp.solving.solve import solve as solve
@@ -65,7 +65,7 @@ _HOMES = {
     "hypervolume_ratio": "validation.indicators",
     "import_tables": "io.tables.importing",
     "merge_fronts": "proof.merge",
-    "model_point": "solving.model_file",
+    "model_point": "solving.model_solution",
     "points_found": "validation.indicators",
     "read_front": "io.json_files",
     "read_instance": "io.json_files",

@@ -1,7 +1,6 @@
 """The model for use outside the sweep: as a Pyomo object, or as a file for another solver."""
 
 import math
-from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -11,13 +10,14 @@ from pyomo.opt import WriterFactory
 from csa_milp.errors import InputError, check_choice
 from csa_milp.io.files import PathLike, check_writable, replacing
 from csa_milp.milp.choice import formulate
+from csa_milp.milp.constraints.links import Links
+from csa_milp.milp.constraints.terms import EVERYTHING, NOTHING, Mentions
+from csa_milp.milp.constraints.vocabulary import add_vocabulary
 from csa_milp.milp.formulation import STEEPEST_TANGENT, Formulation, Model, tangent
-from csa_milp.problem.front import Point, Tolerance
+from csa_milp.problem.front import Tolerance
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.limits import cost_range
-from csa_milp.problem.points import to_point
 from csa_milp.problem.problem import Problem
-from csa_milp.problem.scoring import score
 from csa_milp.problem.spaces import Space, check_space
 from csa_milp.solving.methods import FORMULATIONS, METHODS
 
@@ -33,40 +33,36 @@ def build_model(
 ) -> Model:
     """Return a Pyomo model that maximises `freshness` subject to `cost <= cost_cap`.
 
-    `cost_cap` is a mutable parameter. The `tangents` overstate total freshness by at most
-    `tangent_error`. The default here is `paper` because `tight` leaves out dominated routes
-    and mirror images, which constraints of your own may need.
+    Parameters
+    ----------
+    instance
+        The farm's day.
+    formulation
+        "paper" for the constraints (3)-(17), or "tight", which solves faster. Neither leaves out
+        a plan for being dominated or a mirror image, as constraints of your own may need it.
+    space
+        The plans allowed: "full", "no-wait" or "paper".
+    cost_cap
+        The first value of the mutable parameter `model.cost_cap`. By default no plan exceeds it.
+
+    Returns
+    -------
+    pyomo.environ.ConcreteModel
+        `model.plan` holds the discrete choices by name. The `tangents` overstate total freshness
+        by at most `model.tangent_error`.
+
+    Raises
+    ------
+    InputError
+        For a bad option, or an instance past the limits of `milp`.
     """
-    check_space(space)
-    if cost_cap is not None and not math.isfinite(cost_cap):
-        raise InputError(f"cost_cap: must be a finite number, found {cost_cap}")
-    problem = Problem.of(instance)
-    check_choice("formulation", formulation, FORMULATIONS)
-    METHODS["milp"].check(problem, space, formulation, whole=True)
-    built = formulate(problem, space, formulation)
+    built = _build(instance, formulation, space, cost_cap, EVERYTHING)
     model = built.model
-    cap = cost_range(problem)[1] if cost_cap is None else cost_cap
-    model.cost_cap = pyo.Param(initialize=cap, mutable=True, domain=pyo.Reals)
-    model.within_cap = pyo.Constraint(expr=0 * model.finish[0] + model.cost <= model.cost_cap)
-    _add_tangents(built)
+    Links(built).define(add_vocabulary(model, instance, built.problem))
+    own = model.component_objects(pyo.Constraint)
+    model._structure = [part for part in own if part is not model.within_cap]
     model._formulation = built
     return model
-
-
-def model_point(model: Model) -> Point:
-    """Read the plan from a solved `build_model`, and score it as the model timed it."""
-    built: Formulation = model._formulation
-    if model.order_freshness[0].value is None:
-        raise InputError("the model holds no solution; solve it and load the solution first")
-    plan, day = built.read(), built.problem.day
-    finish = day.picked_at.tolist()
-    for group, sequence in enumerate(plan.sequences):  # Mend what the solver's tolerances let slip.
-        free = day.shift.item(group, 0)
-        for j in sequence:
-            free += built.hours[group][j]
-            finish[j] = free = max(free, model.finish[j].value) if built.space == "full" else free
-    plan = replace(plan, finish=tuple(finish))
-    return to_point(built.problem, score(built.problem, plan, built.space, slack=1e-6))
 
 
 def write_model(
@@ -77,14 +73,56 @@ def write_model(
     formulation: str = "tight",
     space: Space = "full",
 ) -> None:
-    """Write `build_model`'s model as an .lp or .mps file."""
+    """Write the model for another solver, with no name of a user's in it.
+
+    Parameters
+    ----------
+    instance
+        The farm's day.
+    path
+        An .lp file maximises freshness. An .mps file minimises its negative, as solvers agree
+        on no way to maximise in that format.
+    cost_cap
+        The most that a plan may cost. By default there is no limit.
+    formulation
+        "tight", which here leaves out dominated routes and mirror images, or "paper".
+    space
+        The plans allowed: "full", "no-wait" or "paper".
+
+    Raises
+    ------
+    InputError
+        For a bad option or path, or an instance past the limits of `milp`.
+    """
     kind = Path(path).suffix.lower().removeprefix(".")
     if kind not in ("lp", "mps"):
         raise InputError(f"{path}: a model file must end in .lp or .mps")
     check_writable(path)
-    model = build_model(instance, formulation=formulation, space=space, cost_cap=cost_cap)
+    model = _build(instance, formulation, space, cost_cap, NOTHING).model
+    options = {"symbolic_solver_labels": True}
+    if kind == "mps":
+        model.objective.set_value(-model.freshness)
+        model.objective.sense, options["skip_objective_sense"] = pyo.minimize, True
     with replacing(path) as scratch:
-        WriterFactory(kind)(model, str(scratch), lambda _: True, {"symbolic_solver_labels": True})
+        WriterFactory(kind)(model, str(scratch), lambda _: True, options)
+
+
+def _build(
+    instance: Instance, formulation: str, space: Space, cost_cap: float | None, mentions: Mentions
+) -> Formulation:
+    check_space(space)
+    if cost_cap is not None and not math.isfinite(cost_cap):
+        raise InputError(f"cost_cap: must be a finite number, found {cost_cap}")
+    problem = Problem.of(instance)
+    check_choice("formulation", formulation, FORMULATIONS)
+    METHODS["milp"].check(problem, space, formulation, whole=True)
+    built = formulate(problem, space, formulation, mentions=mentions)
+    model = built.model
+    cap = cost_range(problem)[1] if cost_cap is None else cost_cap
+    model.cost_cap = pyo.Param(initialize=cap, mutable=True, domain=pyo.Reals)
+    model.within_cap = pyo.Constraint(expr=0 * model.finish[0] + model.cost <= model.cost_cap)
+    _add_tangents(built)
+    return built
 
 
 def _add_tangents(built: Formulation) -> None:

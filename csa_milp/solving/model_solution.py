@@ -1,0 +1,147 @@
+"""The plan in a model that a user has solved, provided that the model as it stands accepts it."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from itertools import chain
+from typing import Any
+
+import pyomo.core as pyo
+from pyomo.repn import generate_standard_repn
+
+from csa_milp.errors import InputError
+from csa_milp.milp.formulation import Formulation, Model
+from csa_milp.problem.arithmetic import FILE_COST_SLACK, FILE_SLACK
+from csa_milp.problem.front import Point
+from csa_milp.problem.points import to_point
+from csa_milp.problem.scoring import Scored, score
+
+# By how much a row may be missed, as a share of its largest number.
+_SOLVER_SLACK = 1e-6  # by a solver's own values
+_MENDED_SLACK = 1e-4  # once binaries are rounded, which a big-M magnifies
+
+
+def model_point(model: Model) -> Point:
+    """Read the plan from a solved model, and score it with the true exponential.
+
+    Parameters
+    ----------
+    model
+        A model from `build_model`, with a solution loaded.
+
+    Returns
+    -------
+    Point
+        The plan, with the model's finish times. It is not marked as proven.
+
+    Raises
+    ------
+    InputError
+        If the model holds no solution, or one that breaks a constraint or a bound, as after an
+        infeasible solve. Also if the solution keeps a constraint only by letting a vehicle wait,
+        which no plan can say.
+    """
+    built = getattr(model, "_formulation", None)
+    if not isinstance(built, Formulation):
+        raise InputError(f"model: must come from build_model, found a {type(model).__name__}")
+    if model.order_freshness[0].value is None:
+        raise InputError("the model holds no solution; solve it and load the solution first")
+    rows = list(model.component_data_objects(pyo.Constraint, active=True))
+    variables = list(model.component_data_objects(pyo.Var))
+    structure = set(map(id, model._structure))
+    added = [row for row in rows if id(row.parent_component()) not in structure]
+    _refuse_stale(_out_of_bounds(variables), _broken(added, _SOLVER_SLACK, _SOLVER_SLACK))
+    _refuse_stale(_broken(rows, _MENDED_SLACK, _MENDED_SLACK))
+    whole = [(v, round(v.value)) for v in variables if v.is_integer() and v.value is not None]
+    with _holding(whole):  # Rows of whole numbers are now exact, so a small step of the cap counts.
+        _refuse_stale(_broken(added, FILE_COST_SLACK, _MENDED_SLACK))
+        scored = _scored(built)
+        with _holding(_true_values(built, scored)) as moved:
+            fixed = (v.name for v, before in moved if v.fixed and not _near(v.value, before))
+            for name in (
+                *fixed,
+                *_out_of_bounds(variables),
+                *_broken(added, FILE_COST_SLACK, _MENDED_SLACK),
+            ):
+                raise InputError(
+                    f"no plan can keep {name} as the solution does: a plan holds only finish times,"
+                    " and its vehicles never wait unless the instance has a window or a shift"
+                )
+    return to_point(built.problem, scored)
+
+
+def _refuse_stale(*broken: Iterable[str]) -> None:
+    for name in chain(*broken):
+        raise InputError(
+            f"the solution in the model breaks {name}; the last solve failed or was not loaded, or"
+            " the model has changed since"
+        )
+
+
+def _scored(built: Formulation) -> Scored:
+    plan, day = built.read(), built.problem.day
+    finish = day.picked_at.tolist()
+    for group, sequence in enumerate(plan.sequences):  # Mend what the solver's tolerances let slip.
+        free = day.shift.item(group, 0)
+        for j in sequence:
+            free += built.hours[group][j]
+            solved = built.model.finish[j].value
+            finish[j] = free = max(free, solved) if built.space == "full" else free
+    return score(built.problem, replace(plan, finish=tuple(finish)), built.space, FILE_SLACK)
+
+
+def _true_values(built: Formulation, scored: Scored) -> list[tuple[Any, float]]:
+    """The tangents may overstate freshness, and a floor on it must not fail for that."""
+    freshness = built.model.order_freshness
+    return [
+        (
+            variable,
+            max(value, variable.value) if variable.parent_component() is freshness else value,
+        )
+        for variable, value in built.true_times(scored)
+    ]
+
+
+@contextmanager
+def _holding(settings: list[tuple[Any, float]]) -> Iterator[list[tuple[Any, float]]]:
+    """Give variables other values for a while. Yields those that they had."""
+    before = [(variable, variable.value) for variable, _ in settings]
+    try:
+        for variable, value in settings:
+            variable.set_value(value, skip_validation=True)
+        yield before
+    finally:
+        for variable, value in before:
+            variable.set_value(value, skip_validation=True)
+
+
+def _out_of_bounds(variables: Iterable[Any]) -> Iterator[str]:
+    for variable in variables:
+        if (value := variable.value) is not None:
+            wanted = round(value) if variable.is_integer() else value
+            if not _near(value, _within(wanted, *variable.bounds)):
+                yield f"the bounds of {variable.name}"
+
+
+def _broken(rows: Iterable[Any], whole_slack: float, other_slack: float) -> Iterator[str]:
+    for row in rows:
+        lower, body, upper = row.to_bounded_expression(evaluate_bounds=True)
+        form = generate_standard_repn(body, quadratic=False)
+        if any(variable.value is None for variable in (*form.linear_vars, *form.nonlinear_vars)):
+            yield row.name
+            continue
+        parts = [c * v.value for c, v in zip(form.linear_coefs, form.linear_vars, strict=True)]
+        parts += [form.constant, 0.0 if form.is_linear() else pyo.value(form.nonlinear_expr)]
+        is_whole = form.is_linear() and all(v.is_integer() for v in form.linear_vars)
+        slack = (whole_slack if is_whole else other_slack) * (2 + max(map(abs, parts)))
+        if not abs((total := sum(parts)) - _within(total, lower, upper)) <= slack:
+            yield row.name
+
+
+def _within(value: float, lower: float | None, upper: float | None) -> float:
+    value = value if lower is None else max(value, lower)
+    return value if upper is None else min(value, upper)
+
+
+def _near(value: float, wanted: float) -> bool:
+    return abs(value - wanted) <= _MENDED_SLACK * (1 + abs(wanted))
