@@ -91,7 +91,7 @@ class _Search:
                 with self.changed:
                     self._take_stock()
                     control.publish()
-                    if self.proof.points is not None and not self.proof.wanted():
+                    if (self.proof.points or self.proof.goal) and not self.proof.wanted():
                         return
                 due = began + max(0.25, 40 * (time.monotonic() - began))
 

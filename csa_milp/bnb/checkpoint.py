@@ -69,4 +69,8 @@ def from_checkpoint(proof: Proof) -> Start:
 
 def _is_matched(proof: Proof, point: Values) -> bool:
     cost, freshness = point.cost * (1 + 2 * COST_NOISE), point.freshness - 2 * FRESHNESS_NOISE
+    if proof.goal:  # A file keeps only the answer, and no step beyond it needs a plan.
+        most_cost, least_freshness = proof.goal.concerns(proof.front)
+        if point.cost > most_cost or freshness < least_freshness:
+            return True
     return any(plan.cost <= cost and plan.freshness >= freshness for plan in proof.front)

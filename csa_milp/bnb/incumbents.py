@@ -16,6 +16,7 @@ from csa_milp.problem.scoring import Scored
 from csa_milp.proof.proof import Proof, just_below
 
 _COST_ROUNDING = 1e-12  # relative; the kernels add costs up in another order than the scorer
+_LEAST_COST = 1e-300  # of a step that must spare the plans that cost nothing
 _PRICES = 1e-100, 1e60  # Past these, pricing a loss could overflow.
 
 
@@ -62,7 +63,17 @@ class Incumbents:
             self.count(plans)
 
     def count(self, points: Iterable[Valued]) -> None:
-        self.assume((p.cost, self.no_loss - p.freshness - self.margins.loss) for p in points)
+        steps = [(p.cost, self.no_loss - p.freshness - self.margins.loss) for p in points]
+        self.assume(steps + self._beside_the_question())
+
+    def _beside_the_question(self) -> list[tuple[float, float]]:
+        """Steps that give up the plans which are too stale or too dear to bear on a goal."""
+        if self.proof.goal is None:
+            return []
+        cost, freshness = self.proof.goal.concerns(self.proof.front)
+        too_stale = 0.0, self.no_loss - freshness + 2 * self.margins.loss
+        too_dear = max(cost * (1 + 4 * self.margins.cost), _LEAST_COST), 0.0
+        return [step for step in (too_stale, too_dear) if math.isfinite(sum(step))]
 
     def assume(self, steps: Iterable[tuple[float, float]]) -> None:
         with self.lock:

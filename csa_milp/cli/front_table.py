@@ -131,6 +131,21 @@ def _all_proven(front: "Front") -> bool:
     return all(point.proven for point in front.points)
 
 
+def _answer(front: "Front") -> str | None:
+    """The verdict on a run that was asked for one plan."""
+    questions = {
+        "max_cost": "the freshest plan at cost {:.12g} or less",
+        "min_total_freshness": "the cheapest plan with freshness {:.12g} or more",
+    }
+    for option, words in questions.items():
+        if option in front.options and front.status != "infeasible":
+            found = ["none was found", "the best found, not proven"]
+            if front.stopped_by == "answered" or any(point.proven for point in front.points):
+                found = ["there is none", "proven"]
+            return f"{words.format(front.options[option])}: {found[bool(front.points)]}"
+    return None
+
+
 def _summary(front: "Front") -> str:
     count = counted(len(front.points), "point")
     proven = sum(point.proven for point in front.points)
@@ -143,8 +158,9 @@ def _summary(front: "Front") -> str:
         "infeasible": "infeasible, no plan satisfies it",
     }
     under = f" under the constraints {front.constraints.name}" if front.constraints else ""
-    ending = f", stopped by {front.stopped_by}" if front.stopped_by else ""
+    stopped = front.stopped_by not in (None, "answered")
+    ending = f", stopped by {front.stopped_by}" * stopped
     return (
-        f"{front.instance.name}{under}: {verdicts[front.status]}"
+        f"{front.instance.name}{under}: {_answer(front) or verdicts[front.status]}"
         f" ({front.method}, {front.space} space, {front.seconds:.2f} s{ending})"
     )

@@ -44,6 +44,13 @@ def command(
     points: Annotated[
         int | None, Option(help="Stop once this many evenly spread points are proven.")
     ] = None,
+    max_cost: Annotated[
+        float | None, Option(metavar="COST", help="Give only the freshest plan within this budget.")
+    ] = None,
+    min_total_freshness: Annotated[
+        float | None,
+        Option(metavar="TOTAL", help="Give only the cheapest plan that is this fresh."),
+    ] = None,
     seed: Annotated[int, Option(help="Seeds the heuristics.")] = 0,
     workers: Annotated[int | None, Option(help="Cores to use. Default: all.")] = None,
     formulation: Annotated[FormulationName, Option(help="The MILP's model.")] = "tight",
@@ -82,6 +89,8 @@ def command(
                 time_limit=time_limit,
                 evaluations=evaluations,
                 points=points,
+                max_cost=max_cost,
+                min_total_freshness=min_total_freshness,
                 seed=seed,
                 workers=workers,
                 formulation=formulation,
@@ -100,7 +109,8 @@ def command(
         code = exit_code(front)
     show_front(front, farm)
     if output is not None:
-        more = front.status == "partial" and front.stopped_by not in ("precision", "converged")
+        ended = front.stopped_by in ("precision", "converged", "answered")
+        more = front.status == "partial" and not ended
         tell(f"wrote {output}" + "; add --resume to go on" * more)
     raise typer.Exit(code)
 
@@ -108,4 +118,5 @@ def command(
 def exit_code(front: "Front") -> int:
     gave_up = front.status == "heuristic" or front.stopped_by == "precision"
     failed = (gave_up and not front.points) or front.stopped_by == "solver-failure"
-    return 3 if failed else int(front.status == "infeasible")
+    none_will_do = front.stopped_by == "answered" and not front.points
+    return 3 if failed else int(front.status == "infeasible" or none_will_do)

@@ -4,11 +4,12 @@ A method adds plans and claims. It never says "complete" itself: that is worked 
 the plans and claims alone.
 """
 
+import copy
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, Self, TypeVar
 
 import moocore
 import numpy as np
@@ -21,6 +22,7 @@ from csa_milp.problem.plan import Plan
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import Scored
 from csa_milp.problem.spaces import Space
+from csa_milp.proof.goal import Goal
 
 V = TypeVar("V", bound=Valued)
 
@@ -50,6 +52,7 @@ class Proof:
     ) -> None:
         self.problem, self.space, self.tolerance = problem, space, tolerance
         self.points = points  # if set, so many evenly spread points are all that is wanted
+        self.goal: Goal | None = None  # if set, its answer is all that is wanted
         self.allows: Callable[[Plan], bool] | None = None  # if set, no other plan counts
         self.front: list[Scored] = []
         self.checkpoint: dict[str, Any] | None = None  # a method's own state, kept up by it
@@ -102,15 +105,15 @@ class Proof:
         corners = []
         lefts: list[Valued] = [Values(self.cost_floor, -math.inf), *self.front]
         for i, left in enumerate(lefts):
-            cap, room = self._below(i, 0.5), self.tolerance.freshness
+            cap, room = self.below(i, 0.5), self.tolerance.freshness
             if i:
                 cap = max(cap, left.cost * (1 + COST_NOISE))
-            if not self._none_cheaper(i):
+            if not self.none_cheaper(i):
                 room = min(room, self.front[i].freshness - left.freshness)
             corners.append(Corner(i, left.cost, cap, left.freshness, room))
         return corners
 
-    def _below(self, index: int, share: float = 1.0) -> float:
+    def below(self, index: int, share: float = 1.0) -> float:
         """The highest cost that point `index` does not cover, with a share of the tolerance."""
         if index == len(self.front):
             return self.dearest
@@ -119,15 +122,15 @@ class Proof:
     def _is_closed(self, corner: int) -> bool:
         """Whether the points on either side cover every plan in this corner."""
         left = self.front[corner - 1].freshness if corner else -math.inf
-        return self.bound_at(self._below(corner)) <= left + self.tolerance.freshness
+        return self.bound_at(self.below(corner)) <= left + self.tolerance.freshness
 
-    def _none_cheaper(self, point: int) -> bool:
+    def none_cheaper(self, point: int) -> bool:
         """Whether no plan as fresh as this point is cheaper. True if there is no such point."""
         if point == len(self.front):
             return True
-        return self.bound_at(self._below(point)) < self.front[point].freshness
+        return self.bound_at(self.below(point)) < self.front[point].freshness
 
-    def _none_fresher(self, point: int) -> bool:
+    def none_fresher(self, point: int) -> bool:
         """Whether no plan as cheap as this point is fresher. True if there is no such point."""
         if point < 0:
             return True
@@ -136,7 +139,7 @@ class Proof:
 
     def proven(self) -> list[bool]:
         """Closed corners are not enough: one point may lie within the tolerances of another."""
-        return [self._none_cheaper(i) and self._none_fresher(i) for i in range(len(self.front))]
+        return [self.none_cheaper(i) and self.none_fresher(i) for i in range(len(self.front))]
 
     def status(self) -> Status:
         if not all(map(self._is_closed, range(len(self.front) + 1))):
@@ -146,15 +149,18 @@ class Proof:
     def wanted(self) -> list[Corner]:
         """The corners that are open, or that keep a point from its proof.
 
-        With `points`, only those that keep so many evenly spread points from theirs.
+        With `points`, only those that keep so many evenly spread points from theirs. With a
+        goal, only those that keep its answer from being proven.
         """
+        if self.goal:
+            return self.goal.wanted(self)
         unsettled = {
             c.index: c
             for c in self.corners()
             if not (
                 self._is_closed(c.index)
-                and self._none_cheaper(c.index)
-                and self._none_fresher(c.index - 1)
+                and self.none_cheaper(c.index)
+                and self.none_fresher(c.index - 1)
             )
         }
         if self.points is None or len(self.front) < self.points:
@@ -171,6 +177,14 @@ class Proof:
             corner = unsettled.get(bisect_right(self.front, budget, key=lambda point: point.cost))
             if corner and self.bound_at(budget) > corner.freshness + self.tolerance.freshness:
                 yield corner._replace(cap=min(budget, corner.cap))
+
+    def listed(self) -> Self:
+        """What goes into the front: with a goal, all the claims, but no plan besides its answer."""
+        if not self.goal:
+            return self
+        narrowed, at = copy.copy(self), self.goal.answer(self.front)
+        narrowed.front = [] if at is None else [self.front[at]]
+        return narrowed
 
     def verdict(self) -> dict[str, Any]:
         """The fields of a front that say what is proven. The bound is its certificate."""

@@ -58,7 +58,7 @@ class _Blocks:
         freshness = max(FINEST_TOLERANCE, 0.9 * run.options.tolerance.freshness / len(blocks))
         cost = max(FINEST_TOLERANCE, run.options.tolerance.cost / 5)
         tolerance = Tolerance(cost=cost, freshness=freshness)
-        options = replace(run.options, points=None, tolerance=tolerance)
+        options = replace(run.options, points=None, goal=None, tolerance=tolerance)
         self.turns = [_Turn(run, block, n, options) for n, block in enumerate(blocks, 1)]
         self.proofs = [turn.proof for turn in self.turns]
         for turn in self.turns:

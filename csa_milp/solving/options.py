@@ -4,12 +4,14 @@ import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 from csa_milp.errors import InputError, check_choice
 from csa_milp.io.files import PathLike
 from csa_milp.problem.front import Front, Tolerance
 from csa_milp.problem.spaces import Space, check_space
+from csa_milp.proof.goal import Budget, Goal, Standard
 from csa_milp.solving.methods import FORMULATIONS, METHODS, SOLVERS, provers
 
 if TYPE_CHECKING:
@@ -25,6 +27,7 @@ class Options:
     time_limit: float | None = None
     evaluations: int | None = None  # None: until the time limit, or else the method's default
     points: int | None = None
+    goal: Goal | None = None
     seed: int = 0
     workers: int = 1
     formulation: str = "tight"
@@ -49,9 +52,22 @@ class Options:
             if not FINEST_TOLERANCE <= (value := getattr(self.tolerance, name)) <= most:
                 span = f"from {FINEST_TOLERANCE:g} to {most:g}"
                 raise InputError(f"{name}_tolerance: must be {span}, found {value:g}")
+        if self.points is not None and self.goal:
+            raise InputError(f"points: cannot go with {self.goal.option}, which asks for one plan")
         if self.points is not None and self.method not in ("auto", *provers(exact=True)):
             able = " or ".join(provers(exact=True))
             raise InputError(f"points: {self.method} proves no points; use {able}")
+
+
+def goal_of(max_cost: float | None, min_total_freshness: float | None) -> Goal | None:
+    if max_cost is not None and min_total_freshness is not None:
+        raise InputError("max_cost and min_total_freshness are two questions; ask one at a time")
+    kind, limit = (Standard, min_total_freshness) if max_cost is None else (Budget, max_cost)
+    if limit is None:
+        return None
+    if not (isinstance(limit, Real) and math.isfinite(limit)):
+        raise InputError(f"{kind.option}: must be a finite number, found {limit!r}")
+    return kind(float(limit))
 
 
 def usable_cores() -> int:

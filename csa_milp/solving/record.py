@@ -42,11 +42,13 @@ def saver(run: Run, stamp: InstanceStamp, output: PathLike) -> Callable[[], None
 
 
 def to_front(run: Run, stamp: InstanceStamp, ended: bool = True) -> Front:
-    proof, options = run.proof, run.options
+    proof, options = run.proof.listed(), run.options
     verdict: dict[str, Any] = {"status": "heuristic"}
     proven = [False] * len(proof.front)
-    if METHODS[options.method].proves or (not proof.front and proof.status() == "infeasible"):
+    if METHODS[options.method].proves or (not run.proof.front and proof.status() == "infeasible"):
         verdict, proven = proof.verdict(), proof.proven()
+        if options.goal and run.proof.wanted():  # It may be on the front, and yet not the answer.
+            proven = [False] * len(proven)
     status = verdict["status"]
     stopped_by = _stopped_by(run, status) if ended else None
     notes = [*run.notes, *(_last_words(run, status, stopped_by, proven) if ended else ())]
@@ -82,20 +84,24 @@ def _stopped_by(run: Run, status: str) -> str | None:
     if status == "heuristic":
         return None
     if not run.proof.wanted():
-        return "points"
+        return "answered" if run.options.goal else "points"
     if run.setback:
         return run.setback.stopped_by
     return "time-limit" if run.remaining() <= 0 else "precision"
 
 
 def _last_words(run: Run, status: str, stopped_by: str | None, proven: list[bool]) -> list[str]:
-    notes = []
+    notes, goal = [], run.options.goal
     if stopped_by in ("precision", "solver-failure"):
         cause = run.setback.cause if run.setback else _BEYOND_ARITHMETIC
-        notes.append(f"part of the front is unproven: {cause}")
+        notes.append(f"{'the answer' if goal else 'part of the front'} is unproven: {cause}")
     if status == "complete" and not all(proven):
         notes.append(f"no proof for {counted(proven.count(False), 'point')}: {_why_unmarked(run)}")
-    if not proven and status != "infeasible":
+    if goal and not proven and stopped_by == "answered":
+        notes.append(f"no plan {goal.miss(run.proof.front)}")
+    elif goal and not proven and run.proof.front:
+        notes.append(f"it is not proven, but it seems that no plan {goal.miss(run.proof.front)}")
+    elif not proven and status != "infeasible":
         notes.append("no feasible plan was found, which does not prove that none exists")
     return notes
 
@@ -115,6 +121,7 @@ def _options(run: Run) -> dict[str, Any]:
         "time_limit": None if run.time_limit == math.inf else options.time_limit,
         "evaluations": options.evaluations,
         "points": options.points,
+        **({options.goal.option: options.goal.limit} if options.goal else {}),
         "workers": options.workers,
         "formulation": options.formulation if is_milp else None,
         "solver": options.solver if is_milp else None,

@@ -32,6 +32,7 @@ class Run:
         self._started, self._listener, self._next_show = time.monotonic(), listener, 0.0
         self.problem, self.options = problem, options
         self.proof = Proof(problem, options.space, options.tolerance, options.points)
+        self.proof.goal = options.goal
         self.proof.allows = options.constraints.allow if options.constraints else None
         self.compilation = Compilation(self)
         self.save: Callable[[], None] = lambda: None  # what `publish` does besides showing

@@ -24,7 +24,7 @@ from csa_milp.problem.spaces import Space
 from csa_milp.solving.auto import choose_method
 from csa_milp.solving.by_blocks import solve_blocks
 from csa_milp.solving.methods import METHODS, SOLVERS, provers
-from csa_milp.solving.options import Options, usable_cores
+from csa_milp.solving.options import Options, goal_of, usable_cores
 from csa_milp.solving.record import saver, to_front
 from csa_milp.solving.run import Progress, Run
 from csa_milp.solving.starts import check_resumable, restore, start_from
@@ -49,6 +49,8 @@ def solve(
     time_limit: float | None = None,
     evaluations: int | None = None,
     points: int | None = None,
+    max_cost: float | None = None,
+    min_total_freshness: float | None = None,
     seed: int = 0,
     workers: int | None = None,
     formulation: str = "tight",
@@ -72,6 +74,7 @@ def solve(
         time_limit=time_limit,
         evaluations=evaluations,
         points=points,
+        goal=goal_of(max_cost, min_total_freshness),
         seed=seed,
         workers=usable_cores() if workers is None else workers,
         formulation=formulation,

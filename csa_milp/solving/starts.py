@@ -10,6 +10,7 @@ from csa_milp.problem.instance import Instance
 from csa_milp.problem.points import check_same_instance, to_plan
 from csa_milp.proof.checking import adopt, check_fronts, constraints_of
 from csa_milp.proof.claims import bound_claims
+from csa_milp.proof.goal import Budget, Standard
 from csa_milp.solving.heuristic_plans import rescored
 from csa_milp.solving.methods import provers
 from csa_milp.solving.options import Options
@@ -60,6 +61,10 @@ def check_resumable(instance: Instance, front: Front, options: Options, source: 
             f"{source}: constraints: cannot resume, as it was solved {which};"
             " try it as a warm start"
         )
+    asked = {options.goal.option: options.goal.limit} if options.goal else {}
+    for option in (Budget.option, Standard.option):  # A whole front must not shrink to one plan.
+        if front.options.get(option) != asked.get(option):
+            raise refuse(option, front.options.get(option, "unset"), asked.get(option, "unset"))
     if front.options.get("tolerance") == options.tolerance.model_dump():
         return  # These were asked then too, and the sum of its blocks took wider ones.
     for field in ("cost", "freshness"):
