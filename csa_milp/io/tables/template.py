@@ -7,6 +7,7 @@ from pathlib import Path
 
 from csa_milp.errors import InputError
 from csa_milp.io.files import PathLike, replacing, write_text
+from csa_milp.io.tables.arguments import as_path
 
 _SHARES: dict[str, dict[str, float]] = {
     "Small share": {"Lettuce": 1, "Radishes": 1, "Potatoes": 1},
@@ -91,11 +92,21 @@ _TABLES: dict[str, Sequence[Sequence[str | float]]] = {
 
 
 def write_template(path: PathLike) -> None:
-    """Write example tables: a workbook if `path` ends in .xlsx, else a folder of CSV files.
+    """Write an invented farm's tables to edit, as `csa import --template` does.
 
-    Raises `InputError` rather than overwrite a file.
+    Parameters
+    ----------
+    path
+        A workbook if it ends in .xlsx, and otherwise a folder for CSV files. Missing folders
+        are made.
+
+    Raises
+    ------
+    InputError
+        If `path` is no path, ends in .csv, .json, .xls or .ods, or cannot be written; and
+        rather than overwrite a file.
     """
-    target = Path(path)
+    target = as_path("path", path)
     if target.suffix.lower() in (".csv", ".json", ".xls", ".ods"):
         raise InputError(f"{path}: the template is a folder or an .xlsx workbook")
     is_workbook = target.suffix.lower() == ".xlsx"
