@@ -7,10 +7,18 @@ from csa_milp.problem.arithmetic import FILE_SLACK
 from csa_milp.problem.front import Front, Pick, Point
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.plan import Lists, Plan
+from csa_milp.problem.plan_arguments import (
+    name_list,
+    named_hours,
+    named_picking,
+    named_routes,
+    problem_of,
+    wrong,
+)
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.rules import space_objection
 from csa_milp.problem.scoring import Scored, score
-from csa_milp.problem.spaces import Space, check_space
+from csa_milp.problem.spaces import SPACES, Space, check_space
 from csa_milp.problem.timing import timed
 
 
@@ -23,19 +31,46 @@ def score_plan(
     finish: Mapping[str, float] | None = None,
     vehicle_types: Sequence[str] | None = None,
 ) -> Point:
-    """Score a plan given by names: each group's products in order, and each vehicle's stops.
+    """Score a plan given by names. `BatchScorer` scores many, from arrays.
 
-    Without `finish`, the hour at which each product is done, the plan gets the best timing
-    that the space allows. Where the fleet has several types, `vehicle_types` names one for each
-    route. Raises `PlanError` if the plan is infeasible.
+    Parameters
+    ----------
+    instance
+        The farm's day.
+    picking
+        For each group's name, its products in picking order. A group may be left out.
+    routes
+        For each vehicle used, its customers in visiting order.
+    space
+        "full", "no-wait" or "paper": the rules that the plan must keep, and how it may be timed.
+    finish
+        For each picked product's name, the hour at which it is done. By default the plan gets
+        the best timing that the space allows.
+    vehicle_types
+        The name of each route's vehicle type. Needed where the fleet has several.
+
+    Returns
+    -------
+    Point
+        The plan with its finish times, cost and freshness.
+
+    Raises
+    ------
+    InputError
+        If an argument is of the wrong kind, or the space cannot honour a rule of the instance.
+    PlanError
+        If the plan is infeasible, or holds a name that the instance lacks.
     """
-    check_space(space)
-    problem = Problem.of(instance)
+    problem = problem_of(instance)
     check_rules_fit(problem, space)
-    sequences, types = _sequences(problem, picking), _types(problem, vehicle_types)
-    stops = _indices(routes, problem.customers, "customer")
+    sequences = _sequences(problem, named_picking(picking))
+    types = (
+        () if vehicle_types is None else _types(problem, name_list("vehicle_types", vehicle_types))
+    )
+    stops = _indices(named_routes(routes), problem.customers, "customer")
     if finish is None:
         return to_point(problem, timed(problem, sequences, stops, space, types))
+    finish = named_hours(finish)
     for j in problem.picked:
         if problem.products[j] not in finish:
             raise PlanError(f"{problem.products[j]!r} has no finish time")
@@ -44,6 +79,9 @@ def score_plan(
 
 
 def check_rules_fit(problem: Problem, space: Space) -> None:
+    if not isinstance(space, str):
+        raise wrong("space", f"one of {', '.join(SPACES)}", space)
+    check_space(space)
     if objection := space_objection(problem.rules, space):
         raise InputError(objection)
 

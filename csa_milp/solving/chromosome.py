@@ -7,8 +7,8 @@ from itertools import accumulate, pairwise
 from csa_milp.errors import InputError
 from csa_milp.problem.front import Point
 from csa_milp.problem.instance import Instance
+from csa_milp.problem.plan_arguments import items, problem_of, wrong
 from csa_milp.problem.points import check_rules_fit, to_point
-from csa_milp.problem.problem import Problem
 from csa_milp.problem.timing import timed
 from csa_milp.solving.heuristic_plans import to_farm
 from heuristics.paper.chromosome import greedy_split
@@ -19,14 +19,34 @@ def score_chromosome(
 ) -> Point:
     """Decode and score parts a, b and c of the paper's chromosome, in the `paper` space.
 
-    `products` and `customers` are permutations of positions in the instance's lists, counted
-    from 0, or from 1 as in the paper. `counts` says how many of `products` each group picks.
-    A product that nobody ordered holds its place in the chromosome, but is not picked.
+    `BatchScorer` scores many at once, far faster.
 
-    Raises `InputError` for a malformed chromosome, and `PlanError` if its plan breaks the
-    fleet limit or `min_freshness`.
+    Parameters
+    ----------
+    instance
+        The farm's day. It may have no rule of a working day.
+    products
+        Part a: a permutation of positions in `instance.products`, counted from 0, or from 1 as in
+        the paper. A product that nobody ordered holds its place, but is not picked.
+    counts
+        Part b: how many of `products` each group picks.
+    customers
+        Part c: a permutation of positions in `instance.customers`, counted likewise. A new
+        vehicle starts whenever the next customer does not fit.
+
+    Returns
+    -------
+    Point
+        The plan with its finish times, cost and freshness.
+
+    Raises
+    ------
+    InputError
+        If the chromosome is malformed, or the instance has a rule that it cannot honour.
+    PlanError
+        If its plan breaks the fleet limit or `min_freshness`.
     """
-    problem = Problem.of(instance)
+    problem = problem_of(instance)
     check_rules_fit(problem, "paper")
     part_a = _permutation("products", products, len(instance.products))
     part_b = _integers("counts", counts)
@@ -47,10 +67,11 @@ def score_chromosome(
 
 
 def _integers(field: str, part: Iterable[int]) -> list[int]:
+    wanted = "a sequence of whole numbers"
     try:
-        return [operator.index(gene) for gene in part]
+        return [operator.index(gene) for gene in items(field, part, wanted)]
     except TypeError:
-        raise InputError(f"{field}: must be a sequence of whole numbers") from None
+        raise wrong(field, wanted, part) from None
 
 
 def _permutation(field: str, part: Iterable[int], count: int) -> list[int]:

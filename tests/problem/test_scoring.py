@@ -1,8 +1,9 @@
 from math import exp
 
+import numpy as np
 import pytest
 
-from csa_milp import Instance, PlanError, score_plan
+from csa_milp import InputError, Instance, PlanError, score_plan
 from tests.support import demo_document
 
 PICKING = {"quick": ["kale"], "slow": ["leek"]}  # 1 h for 100, and 4 h for 80
@@ -78,3 +79,22 @@ def test_fractions_that_add_up_to_the_capacity_fit():
 def test_each_rule_is_enforced(instance, picking, routes, options, fault):
     with pytest.raises(PlanError, match=fault):
         score_plan(instance, picking, routes, **options)
+
+
+@pytest.mark.parametrize("bad", [None, 3, "east", [1], [[0, 1]], {"kale": None}, {1: 2}, object()])
+@pytest.mark.parametrize(
+    "field", ["instance", "picking", "routes", "space", "finish", "vehicle_types"]
+)
+def test_an_argument_of_the_wrong_kind_is_named(field, bad):
+    good = {"instance": demo(), "picking": PICKING, "routes": [["east", "north"]]}
+    if bad is None and field in ("finish", "vehicle_types"):
+        assert score_plan(**good | {field: bad}) == score_plan(**good)
+        return
+    with pytest.raises(InputError, match=f"^{field}"):
+        score_plan(**good | {field: bad})
+
+
+def test_names_may_come_in_arrays_and_generators():
+    picking = {group: np.array(own) for group, own in PICKING.items()}
+    routes = (iter(route) for route in [["east", "north"]])
+    assert score_plan(demo(), picking, routes) == score_plan(demo(), PICKING, [["east", "north"]])

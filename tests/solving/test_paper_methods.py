@@ -182,8 +182,16 @@ def test_a_product_that_nobody_ordered_holds_its_place():
         (([0, 1], [], [0, 1]), "counts"),
         (([0, 1], [1, 2], [0, 1]), "counts"),
         (([0, 1], [1, 1], [0, 2]), "customers"),
+        ((None, [1, 1], [0, 1]), "products"),
+        (([0, 1], {0: 1, 2: 1}, [0, 1]), "counts"),
+        (([0, 1], [1, 1], np.array(1)), "customers"),
     ],
 )
 def test_a_malformed_chromosome_is_named(chromosome, field):
     with pytest.raises(InputError, match=f"^{field}: must"):
         score_chromosome(Instance.model_validate(demo_document()), *chromosome)
+
+
+def test_a_chromosome_needs_an_instance():
+    with pytest.raises(InputError, match=r"^instance: must be an Instance.* found 'day.json'"):
+        score_chromosome("day.json", [0, 1], [1, 1], [0, 1])

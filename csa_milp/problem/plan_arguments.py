@@ -1,0 +1,66 @@
+"""The types of the arguments with which a user gives a plan. A wrong one is an `InputError`."""
+
+import math
+import reprlib
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from typing import Any
+
+from csa_milp.errors import InputError
+from csa_milp.problem.instance import Instance
+from csa_milp.problem.problem import Problem
+
+
+def wrong(field: str, wanted: str, found: object) -> InputError:
+    return InputError(f"{field}: must be {wanted}, found {reprlib.repr(found)}")
+
+
+def problem_of(instance: object) -> Problem:
+    if not isinstance(instance, Instance):
+        raise wrong("instance", "an Instance, such as read_instance returns", instance)
+    return Problem.of(instance)
+
+
+def items(field: str, given: Any, wanted: str) -> list[Any]:
+    """Text and dicts can be iterated too, but not as whoever passes one means it."""
+    if isinstance(given, Iterable) and not isinstance(given, str | bytes | Mapping):
+        with suppress(TypeError):  # An array of no dimensions only claims to be iterable.
+            return list(given)
+    raise wrong(field, wanted, given)
+
+
+def name_list(field: str, given: object) -> list[str]:
+    listed = items(field, given, "a list of names")
+    if not all(isinstance(name, str) for name in listed):
+        raise wrong(field, "a list of names", listed)
+    return listed
+
+
+def named_routes(routes: object) -> list[list[str]]:
+    listed = items("routes", routes, "a list of routes, each a list of names")
+    return [name_list(f"routes[{number}]", route) for number, route in enumerate(listed)]
+
+
+def named_picking(picking: object) -> dict[str, list[str]]:
+    by_group = _by_name("picking", picking, "a dict from a group's name to a list of products")
+    return {group: name_list(f"picking[{group!r}]", own) for group, own in by_group.items()}
+
+
+def named_hours(finish: object) -> dict[str, float]:
+    by_product = _by_name("finish", finish, "a dict from a product's name to an hour")
+    return {name: _hour(f"finish[{name!r}]", hour) for name, hour in by_product.items()}
+
+
+def _by_name(field: str, given: Any, wanted: str) -> dict[str, Any]:
+    if hasattr(given, "keys"):
+        with suppress(TypeError):
+            if all(isinstance(name, str) for name in dict(given)):
+                return dict(given)
+    raise wrong(field, wanted, given)
+
+
+def _hour(field: str, given: Any) -> float:
+    with suppress(TypeError, ValueError, OverflowError):
+        if math.isfinite(hour := float(given)):
+            return hour
+    raise wrong(field, "a finite number of hours", given)
