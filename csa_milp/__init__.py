@@ -28,6 +28,8 @@ if TYPE_CHECKING:
     from csa_milp.report.routes import write_routes as write_routes
     from csa_milp.report.workbook import write_sheets as write_sheets
     from csa_milp.report.writing import write_report as write_report
+    from csa_milp.solving.batch import BatchScorer as BatchScorer
+    from csa_milp.solving.batch_scores import Scores as Scores
     from csa_milp.solving.chromosome import score_chromosome as score_chromosome
     from csa_milp.solving.model_file import build_model as build_model
     from csa_milp.solving.model_file import write_model as write_model
@@ -47,6 +49,7 @@ if TYPE_CHECKING:
 __version__ = "0.4.0"
 
 _HOMES = {
+    "BatchScorer": "solving.batch",
     "CsaError": "errors",
     "Front": "problem.front",
     "Imported": "io.tables.importing",
@@ -56,6 +59,7 @@ _HOMES = {
     "PlanError": "errors",
     "Point": "problem.front",
     "Progress": "solving.run",
+    "Scores": "solving.batch_scores",
     "StudyProgress": "study.runner",
     "StudyResult": "study.runner",
     "StudyRun": "study.jobs",
