@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from csa_milp.report.writing import write_report as write_report
     from csa_milp.solving.batch import BatchScorer as BatchScorer
     from csa_milp.solving.batch_scores import Scores as Scores
+    from csa_milp.solving.chromosome import pymoo_problem as pymoo_problem
     from csa_milp.solving.chromosome import score_chromosome as score_chromosome
     from csa_milp.solving.model_file import build_model as build_model
     from csa_milp.solving.model_file import write_model as write_model
@@ -71,6 +72,7 @@ _HOMES = {
     "merge_fronts": "proof.merge",
     "model_point": "solving.model_solution",
     "points_found": "validation.indicators",
+    "pymoo_problem": "solving.chromosome",
     "read_front": "io.json_files",
     "read_instance": "io.json_files",
     "run_study": "study.runner",

@@ -1,8 +1,10 @@
-"""Scores the paper's chromosome for users' own algorithms."""
+"""The paper's chromosome for users' own algorithms."""
 
 import operator
 from collections.abc import Iterable
+from importlib import import_module
 from itertools import accumulate, pairwise
+from typing import TYPE_CHECKING
 
 from csa_milp.errors import InputError
 from csa_milp.problem.front import Point
@@ -12,6 +14,9 @@ from csa_milp.problem.points import check_rules_fit, to_point
 from csa_milp.problem.timing import timed
 from csa_milp.solving.heuristic_plans import to_farm
 from heuristics.paper.chromosome import greedy_split
+
+if TYPE_CHECKING:
+    from csa_milp.solving.pymoo_adapter import ChromosomeProblem
 
 
 def score_chromosome(
@@ -64,6 +69,36 @@ def score_chromosome(
     )
     routes = greedy_split(to_farm(problem), part_c)
     return to_point(problem, timed(problem, sequences, routes, "paper"))
+
+
+def pymoo_problem(instance: Instance) -> "ChromosomeProblem":
+    """Pose an instance as a pymoo problem over the paper's chromosome, in the `paper` space.
+
+    A row of `X` is parts a, b and c in turn, and one of `F` is cost and minus freshness. With a
+    fleet limit or `min_freshness`, `G` is the violation, and `F` is inf where that is above 0.
+
+    Parameters
+    ----------
+    instance
+        The farm's day. It may have no rule of a working day.
+
+    Returns
+    -------
+    pymoo.core.problem.Problem
+        Its `operators()` gives an algorithm's keywords, and its `front(result.X)` the plans.
+
+    Raises
+    ------
+    InputError
+        If pymoo is not installed, or the instance has a rule that the chromosome cannot honour.
+    """
+    try:
+        import_module("pymoo")
+    except ImportError:
+        raise InputError("pymoo_problem: needs pymoo: pip install 'csa-milp[pymoo]'") from None
+    from csa_milp.solving.pymoo_adapter import ChromosomeProblem
+
+    return ChromosomeProblem(instance)
 
 
 def _integers(field: str, part: Iterable[int]) -> list[int]:

@@ -32,7 +32,12 @@ class Pool(NamedTuple):
 
 
 def new_pool(farm: Farm, rows: int, seed: int) -> Pool:
-    groups, products, customers = len(farm.hours), len(farm.rate), len(farm.load)
+    pool = breeding_pool(len(farm.rate), len(farm.hours), len(farm.load), rows, seed)
+    return pool._replace(lines=_order_lines(farm))
+
+
+def breeding_pool(products: int, groups: int, customers: int, rows: int, seed: int) -> Pool:
+    """It knows no orders, so it serves the operators but not `evaluate`."""
     return Pool(
         genes=np.zeros((rows, products + groups + customers), np.int64),
         values=np.zeros((rows, 3)),
@@ -44,7 +49,7 @@ def new_pool(farm: Farm, rows: int, seed: int) -> Pool:
         finish=np.zeros(products),
         clock=np.zeros(customers),
         decay=np.zeros(customers),
-        lines=_order_lines(farm),
+        lines=np.zeros((2, 0), np.uint64),
     )
 
 

@@ -35,13 +35,13 @@ def default_runs():
 
 def rates():
     yield ["Method", "Evaluations", "Seconds", "Evaluations a second", "Times pymoo's"]
-    problem, base = Problem.of(LARGEST), None
-    pymoo_front("nsga2", problem, 100, 0)
+    budget, base = paper_budget(Problem.of(LARGEST)), None
+    pymoo_front("nsga2", LARGEST, 100, 0)
     for label, run, name in [
         ("pymoo's NSGA-II", pymoo_front, "nsga2"),
         *((name, our_front, name) for name in PAPER_METHODS),
     ]:
-        (_, spent), seconds = timed(run, name, problem, paper_budget(problem), 0)
+        (_, spent), seconds = timed(run, name, LARGEST, budget, 0)
         rate = spent / seconds
         base = base or rate
         yield [label, str(spent), f"{seconds:.2f}", f"{rate:,.0f}", f"{rate / base:.1f}"]
@@ -51,8 +51,7 @@ def quality(seeds):
     yield ["Method", "Instance", "Seeds", "Our HV", "pymoo's HV", "U-test p"]
     for name, size in [("nsga2", (2, 20, 20)), ("nsga2", (3, 30, 40)), ("moead", (2, 20, 20))]:
         instance = generate_instance(*size, seed=1)
-        problem = Problem.of(instance)
-        samples = hypervolumes(name, problem, paper_budget(problem), range(seeds))
+        samples = hypervolumes(name, instance, paper_budget(Problem.of(instance)), range(seeds))
         means = [f"{sample.mean():.3f} ± {sample.std(ddof=1):.3f}" for sample in samples]
         yield [name, instance.name, str(seeds), *means, f"{mannwhitneyu(*samples).pvalue:.2f}"]
 

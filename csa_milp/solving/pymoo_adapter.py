@@ -1,0 +1,182 @@
+"""The paper's chromosome and operators as pymoo's classes. Only this module imports pymoo."""
+
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import ArrayLike, NDArray
+from pymoo.core.crossover import Crossover
+from pymoo.core.duplicate import DuplicateElimination
+from pymoo.core.mutation import Mutation
+from pymoo.core.problem import Problem as PymooProblem
+from pymoo.core.sampling import Sampling
+
+from csa_milp.problem.batch_checks import chromosome_parts, whole_numbers
+from csa_milp.problem.front import Front
+from csa_milp.problem.instance import Instance
+from csa_milp.problem.plan_arguments import problem_of, wrong
+from csa_milp.problem.points import check_rules_fit
+from csa_milp.problem.problem import Ints
+from csa_milp.solving.batch import BatchScorer
+from csa_milp.solving.batch_scores import Scores
+from heuristics.paper.chromosome import Pool, breeding_pool
+from heuristics.paper.operators import cross, mutate, randomise
+from heuristics.paper.settings import Nsga2
+
+_PUBLISHED = Nsga2()
+
+
+class ChromosomeProblem(PymooProblem):  # type: ignore[misc]
+    """What `pymoo_problem` returns."""
+
+    def __init__(self, instance: Instance) -> None:
+        problem = problem_of(instance)
+        check_rules_fit(problem, "paper")
+        self.instance, self._scorer = instance, BatchScorer(instance)
+        self.sizes = len(instance.products), len(instance.groups), len(instance.customers)
+        products, _, customers = self.sizes
+        super().__init__(
+            n_var=sum(self.sizes),
+            n_obj=2,
+            n_ieq_constr=int(bool(problem.rules & {"fleet.vehicles", "min_freshness"})),
+            xl=0,
+            xu=np.repeat([products - 1, products, customers - 1], self.sizes),
+            vtype=int,
+        )
+
+    def operators(
+        self,
+        *,
+        crossover: float = _PUBLISHED.crossover,
+        mutation: float = _PUBLISHED.mutation,
+        eliminate_duplicates: bool = True,
+    ) -> dict[str, Any]:
+        """Make the operators of section 4.4, which draw from pymoo's own random state.
+
+        Parameters
+        ----------
+        crossover
+            The chance of PMX on parts a and c.
+        mutation
+            The chance of one of the paper's three mutations.
+        eliminate_duplicates
+            False leaves this keyword out, for an algorithm such as MOEAD that sets it itself.
+
+        Returns
+        -------
+        dict
+            The keywords `sampling`, `crossover`, `mutation` and `eliminate_duplicates`.
+
+        Raises
+        ------
+        InputError
+            If a chance is not from 0 to 1.
+        """
+        chosen = {
+            "sampling": _RandomChromosomes(),
+            "crossover": _Pmx(2, 2, prob=_chance("crossover", crossover)),
+            "mutation": _ThreeMutations(prob=_chance("mutation", mutation)),
+        }
+        return chosen | ({"eliminate_duplicates": _SameGenes()} if eliminate_duplicates else {})
+
+    def front(self, genes: ArrayLike | None, method: str = "pymoo") -> Front:
+        """Turn chromosomes into the plans that no other among them beats.
+
+        Parameters
+        ----------
+        genes
+            A result's `X`: rows of genes, a single row, or None if nothing was feasible.
+        method
+            The name under which the front lists your algorithm.
+
+        Returns
+        -------
+        Front
+            As from `Scores.front`.
+
+        Raises
+        ------
+        InputError
+            For a malformed row, which it names.
+        """
+        if isinstance(genes, np.ndarray):
+            genes = np.atleast_2d(genes)
+        return self._scores(np.empty((0, self.n_var)) if genes is None else genes).front(method)
+
+    def _evaluate(self, genes: ArrayLike, out: dict[str, Any], *_: Any, **__: Any) -> None:
+        scores = self._scores(genes)
+        for row in np.flatnonzero(np.isnan(scores.violation)):
+            scores.point(int(row))  # pymoo has no word for "unknown", so this raises the cause.
+        out["F"] = np.column_stack([scores.cost, -scores.freshness])
+        out["F"][~scores.feasible] = np.inf
+        if self.n_ieq_constr:
+            out["G"] = scores.violation
+
+    def _scores(self, genes: ArrayLike) -> Scores:
+        return self._scorer.chromosomes(*self._parts(genes))
+
+    def _parts(self, genes: ArrayLike) -> tuple[Ints, Ints, Ints]:
+        table, (products, groups, _) = whole_numbers("X", genes, None, self.n_var), self.sizes
+        return table[:, :products], table[:, products:][:, :groups], table[:, products + groups :]
+
+    def _pool(self, genes: Ints, spare: int, random_state: Generator) -> Pool:
+        """These rows and so many more. They are checked, as the kernels trust every gene."""
+        seed = int(random_state.integers(2**63))
+        pool = breeding_pool(*self.sizes, len(genes) + spare, seed)
+        pool.genes[: len(genes)] = np.hstack(chromosome_parts(self.instance, *self._parts(genes)))
+        return pool
+
+
+class _RandomChromosomes(Sampling):  # type: ignore[misc]
+    def _do(
+        self, problem: ChromosomeProblem, count: int, *_: Any, random_state: Generator, **__: Any
+    ) -> Ints:
+        pool = problem._pool(np.empty((0, problem.n_var), np.int64), count, random_state)
+        for row in range(count):
+            randomise(pool, row)
+        return pool.genes
+
+
+class _Pmx(Crossover):  # type: ignore[misc]
+    def _do(
+        self, problem: ChromosomeProblem, parents: Ints, *_: Any, random_state: Generator, **__: Any
+    ) -> Ints:
+        matings = parents.shape[1]
+        count = 2 * matings
+        pool = problem._pool(parents.reshape(count, -1), count, random_state)
+        for mother in range(count):
+            cross(pool, mother, (mother + matings) % count, count + mother)
+        return pool.genes[count:].reshape(parents.shape)
+
+
+class _ThreeMutations(Mutation):  # type: ignore[misc]
+    def _do(
+        self, problem: ChromosomeProblem, genes: Ints, *_: Any, random_state: Generator, **__: Any
+    ) -> Ints:
+        pool = problem._pool(genes, 0, random_state)
+        for row in range(len(genes)):
+            mutate(pool, row)
+        return pool.genes
+
+
+class _SameGenes(DuplicateElimination):  # type: ignore[misc]
+    """pymoo's default measures the distance between every two chromosomes."""
+
+    def _do(self, new: Any, old: Any, is_duplicate: NDArray[np.bool]) -> NDArray[np.bool]:
+        seen = set() if old is None else set(map(_key, old))
+        for row, key in enumerate(map(_key, new)):
+            is_duplicate[row] = key in seen
+            if old is None:
+                seen.add(key)
+        return is_duplicate
+
+
+def _key(individual: Any) -> bytes:
+    return np.asarray(individual.X, np.float64).tobytes()
+
+
+def _chance(field: str, value: object) -> float:
+    if not isinstance(value, Real) or not 0 <= float(value) <= 1:
+        raise wrong(field, "a chance from 0 to 1", value)
+    return float(value)
