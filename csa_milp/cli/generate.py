@@ -4,7 +4,7 @@ import sys
 import warnings
 from contextlib import suppress
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import typer
 
@@ -28,9 +28,24 @@ def command(
     layout: Annotated[
         Path | None,
         typer.Option(
-            metavar="FILE.vrp", help="A CVRPLIB file with sites, distances, demands and capacity."
+            metavar="FILE",
+            help="A VRPLIB or Solomon file with sites, distances, demands and capacity.",
         ),
     ] = None,
+    rounding: Annotated[
+        str | None,
+        typer.Option(
+            metavar="nearest|dimacs|none",
+            help="Round the layout's distances to whole numbers, down to one decimal, or not at"
+            " all.  [default: nearest for EUC_2D, dimacs for Solomon]",
+        ),
+    ] = None,
+    windows: Annotated[
+        bool,
+        typer.Option(
+            "--windows", help="Take the layout's time windows, service times and vehicles too."
+        ),
+    ] = False,
     blocks: Annotated[
         str | None,
         typer.Option(
@@ -69,6 +84,8 @@ def command(
             layout=layout,
             blocks=count,
             day=day,
+            rounding=cast(Any, rounding),
+            windows=windows,
         )
     for warning in caught:
         tell(f"warning: {warning.message}")

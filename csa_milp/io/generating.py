@@ -1,15 +1,21 @@
 """The public way to generate an instance."""
 
+import os
 import warnings
+from numbers import Integral
 from typing import Literal
 
-from csa_milp.errors import InputError
+import numpy as np
+
+from csa_milp.errors import InputError, check_choice
 from csa_milp.io.files import PathLike
+from csa_milp.io.rounding import ROUNDINGS, Rounding
 from csa_milp.io.vrplib_files import read_layout
 from csa_milp.problem.block_generator import fewest_quick_blocks, generate_blocks, quick_block
 from csa_milp.problem.day_generator import generate_day
 from csa_milp.problem.generator import generate_instance
 from csa_milp.problem.instance import Instance
+from csa_milp.problem.plan_arguments import wrong
 
 _DEFAULT_PRODUCTS, _DEFAULT_CUSTOMERS = 5, 6
 
@@ -23,19 +29,52 @@ def generate(
     layout: PathLike | None = None,
     blocks: int | Literal["auto"] | None = None,
     day: bool = False,
+    rounding: Rounding | None = None,
+    windows: bool = False,
 ) -> Instance:
     """Generate an instance after the paper's Tables 2 and 3. The arguments fix it entirely.
 
-    `layout` is a CVRPLIB file that gives the sites, distances, demands and capacity. `customers`
-    then takes its first so many, and defaults to all; without a layout it defaults to 6. What
-    the file states beyond that, such as time windows, is left out with a `UserWarning`.
+    Parameters
+    ----------
+    groups
+        Picking groups, from 1 to 100.
+    products
+        From 1 to 2000. By default 5, or with `blocks` as many as are quick to prove.
+    customers
+        From 1 to 5000; of a layout, its first so many. By default 6, all of a layout, or with
+        `blocks` as many as are quick to prove.
+    seed
+        0 or more.
+    layout
+        A VRPLIB or Solomon file that gives the sites, distances, demands and capacity. What it
+        states beyond that, and `windows` does not take, is left out with a `UserWarning`.
+    blocks
+        Make it of so many independent parts, whose front the exact methods can prove at any
+        size. "auto" takes the fewest that are proven quickly.
+    day
+        Add every rule of a working day, such that a feasible plan exists.
+    rounding
+        Of the distances of an EUC_2D or Solomon layout: "nearest" whole number, "dimacs" (down to
+        one decimal) or "none". By default "nearest" for EUC_2D and "dimacs" for Solomon, with a
+        `UserWarning` if that moves the distances much or is not what their set was published with.
+    windows
+        Take the layout's time windows, service times and number of vehicles too.
 
-    `blocks` makes an instance of so many independent parts, whose front the exact methods can
-    prove at any size. "auto" takes the fewest that are proven quickly. Sizes that are not given
-    are then as large as is quick; without blocks, `products` defaults to 5.
+    Returns
+    -------
+    Instance
+        Named after its size and seed, such as M2-J5-D6-s0.
 
-    `day` adds every rule of a working day, such that a feasible plan exists.
+    Raises
+    ------
+    InputError
+        If an argument is of the wrong kind or out of range, two do not go together, or the layout
+        is faulty.
     """
+    groups, seed = _whole("groups", groups), _whole("seed", seed)
+    products = None if products is None else _whole("products", products)
+    customers = None if customers is None else _whole("customers", customers)
+    _check_options(layout, day, rounding, windows)
     if seed < 0:  # Python would seed -1 as it does 1.
         raise InputError(f"seed: must be 0 or more, found {seed}")
     if day and (blocks is not None or layout is not None):
@@ -50,19 +89,40 @@ def generate(
     if layout is None:
         count = _DEFAULT_CUSTOMERS if customers is None else customers
         return (generate_day if day else generate_instance)(groups, products, count, seed)
-    sites = read_layout(layout, customers)
-    if sites.left_out:
-        warnings.warn(f"{layout}: left out {', '.join(sites.left_out)}", stacklevel=2)
+    sites = read_layout(layout, customers, rounding, windows)
+    for warning in sites.warnings:
+        warnings.warn(f"{layout}: {warning}", stacklevel=2)
     return generate_instance(groups, products, len(sites.loads), seed, sites)
+
+
+def _whole(field: str, value: object) -> int:
+    if not isinstance(value, Integral) or isinstance(value, bool):
+        raise wrong(field, "a whole number", value)
+    return int(value)
+
+
+def _check_options(layout: object, day: object, rounding: object, windows: object) -> None:
+    for field, flag in (("day", day), ("windows", windows)):
+        if not isinstance(flag, Integral | np.bool) or flag not in (0, 1):
+            raise wrong(field, "True or False", flag)
+    if layout is not None and not isinstance(layout, str | os.PathLike):
+        raise wrong("layout", "the path of a file", layout)
+    if rounding is not None:
+        if not isinstance(rounding, str):
+            raise wrong("rounding", f"one of {', '.join(ROUNDINGS)}", rounding)
+        check_choice("rounding", rounding, ROUNDINGS)
+    if layout is None and (rounding or windows):
+        raise InputError(f"{'rounding' if rounding else 'windows'}: needs a layout")
 
 
 def _of_blocks(
     groups: int, products: int | None, customers: int | None, blocks: int | str, seed: int
 ) -> Instance:
-    if blocks == "auto":
+    if isinstance(blocks, str) and blocks == "auto":
         blocks = fewest_quick_blocks(groups, products or 1, customers or 1)
-    if not isinstance(blocks, int) or blocks < 1:
-        raise InputError(f"blocks: must be auto or a whole number, 1 or more, found {blocks!r}")
+    if not isinstance(blocks, int | np.integer) or isinstance(blocks, bool) or blocks < 1:
+        raise wrong("blocks", "auto or a whole number, 1 or more", blocks)
+    blocks = int(blocks)
     quick_products, quick_customers = quick_block(groups)
     products = blocks * quick_products if products is None else products
     customers = blocks * quick_customers if customers is None else customers

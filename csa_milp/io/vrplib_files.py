@@ -1,55 +1,87 @@
-"""Sites, distances, demands and capacity from a CVRPLIB file."""
+"""Sites, distances, demands, capacity and times from a VRPLIB or Solomon file."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-from vrplib.parse import parse_vrplib
 
 from csa_milp.errors import InputError
 from csa_milp.io.files import PathLike, read_text
-from csa_milp.io.vrplib_checks import checked
-from csa_milp.problem.generator import Layout
+from csa_milp.io.rounding import ROUND, Rounding, doubt
+from csa_milp.io.solomon_files import SOLOMON, checked_solomon, is_solomon
+from csa_milp.io.vrplib_checks import Checked, checked
+from csa_milp.problem.generator import Layout, Times
 from csa_milp.problem.problem import MAX_CUSTOMERS, Floats
 
-# Published costs assume TSPLIB's rounding, with halves going up. The library does not round
-# EUC_2D, and its way of computing distances can give NaN for two nodes at one point.
-_ROUNDING: dict[str, Callable[[Floats], Floats]] = {
-    "EUC_2D": lambda straight: np.floor(straight + 0.5),
-    "CEIL_2D": np.ceil,
-    "FLOOR_2D": np.floor,
-    "EXACT_2D": lambda straight: np.floor(1000 * straight + 0.5),
-}
+# The kinds of file whose sets differ in their rounding, and the one that CVRPLIB uses for most.
+_USUAL: dict[str, Rounding] = {"EUC_2D": "nearest", SOLOMON: "dimacs"}
 
 
-def read_layout(path: PathLike, customers: int | None = None) -> Layout:
+def read_layout(
+    path: PathLike,
+    customers: int | None = None,
+    rounding: Rounding | None = None,
+    windows: bool = False,
+) -> Layout:
     """Read the depot and the first so many customers, or all, in the order of their numbers."""
-    file = checked(read_text(path), str(path))
-    data = parse_vrplib(file.text, compute_edge_weights=False)
-    demand, depot = data["demand"], int(data["depot"][0])
-    served = np.flatnonzero(demand).tolist()
+    text = read_text(path)
+    file = (checked_solomon if is_solomon(text) else checked)(text, str(path), windows)
+    data, name = file.data, file.name or Path(path).stem
+    kind = data["edge_weight_type"]
+    if rounding and kind not in _USUAL:
+        raise InputError(
+            f"{path}: EDGE_WEIGHT_TYPE: {kind} fixes the distances; --rounding is for EUC_2D"
+        )
+    nodes = [int(data["depot"][0]), *_served(path, data["demand"], customers)]
+    sites = data["node_coord"][nodes] if "node_coord" in data else None
+    warnings, usual, distances = list(_left_out(file)), _USUAL.get(kind), None
+    if "edge_weight" in data:
+        distances = data["edge_weight"][np.ix_(nodes, nodes)]
+        np.fill_diagonal(distances, 0)  # Files often hold a huge number here.
+    elif rounding != "none":  # Without a matrix, an instance's distances are the straight lines.
+        x, y = data["node_coord"][nodes].T
+        straight: Floats = np.hypot(x[:, None] - x, y[:, None] - y)
+        distances = ROUND[rounding or usual or kind](straight)
+        if usual and not rounding and (warning := doubt(name, usual, straight, distances)):
+            warnings.append(warning)
+    if rounding not in (None, usual):
+        name += "-unrounded" if rounding == "none" else f"-{rounding}"
+    return Layout(
+        name=f"{name}-windows" if windows else name,
+        capacity=float(data["capacity"]),
+        loads=data["demand"][nodes[1:]].tolist(),
+        sites=None if sites is None else [(x, y) for x, y in sites.tolist()],
+        distances=None if distances is None else distances.tolist(),
+        times=file.times and _of_nodes(file.times, nodes),
+        warnings=tuple(warnings),
+    )
+
+
+def _served(path: PathLike, demand: Any, customers: int | None) -> list[int]:
+    served: list[int] = np.flatnonzero(demand).tolist()
     count = len(served) if customers is None else customers
     if not served:
-        raise InputError(f"{path}: DEMAND_SECTION: no node has a demand")
+        raise InputError(f"{path}: DEMAND: no node has a demand")
     if not 1 <= count <= min(len(served), MAX_CUSTOMERS):
         raise InputError(
             f"{path}: has {len(served)} customers; take from 1 to"
             f" {min(len(served), MAX_CUSTOMERS)} of them with --customers, not {count}"
         )
-    nodes = [depot, *served[:count]]
-    sites = data["node_coord"][nodes] if "node_coord" in data else None
-    if "edge_weight" in data:
-        distances = data["edge_weight"][np.ix_(nodes, nodes)]
-        np.fill_diagonal(distances, 0)  # Files often hold a huge number here.
-    else:
-        x, y = data["node_coord"][nodes].T
-        distances = _ROUNDING[data["edge_weight_type"]](np.hypot(x[:, None] - x, y[:, None] - y))
-    idle = [f"node {n + 1} (no demand)" for n in np.flatnonzero(demand == 0) if n != depot]
-    return Layout(
-        name=file.name or Path(path).stem,
-        capacity=float(data["capacity"]),
-        loads=demand[nodes[1:]].tolist(),
-        sites=None if sites is None else [(x, y) for x, y in sites.tolist()],
-        distances=distances.tolist(),
-        left_out=(*file.left_out, *idle),
-    )
+    return served[:count]
+
+
+def _of_nodes(times: Times, nodes: list[int]) -> Times:
+    windows = times.windows and [times.windows[node] for node in nodes]
+    return Times(windows, [times.service[node] for node in nodes], times.vehicles)
+
+
+def _left_out(file: Checked) -> Iterator[str]:
+    depot, idle = file.data["depot"][0], np.flatnonzero(file.data["demand"] == 0)
+    lost = file.left_out + [f"node {n + file.first_node} (no demand)" for n in idle if n != depot]
+    if file.times and file.times.service[depot]:
+        lost.append("the depot's service time")
+    if lost:
+        yield f"left out {', '.join(lost)}"
+    if file.unused_times:
+        yield f"left out {', '.join(file.unused_times)}; pass --windows to take them"

@@ -9,10 +9,19 @@ from dataclasses import dataclass
 
 from csa_milp.errors import InputError
 from csa_milp.problem.instance import Customer, Fleet, Group, Instance, Product, Site
-from csa_milp.problem.problem import MAX_CUSTOMERS
+from csa_milp.problem.problem import MAX_CUSTOMERS, Problem
 
 _DECAY_RATES = (0.02, 0.01)
 _MOST = {"groups": 100, "products": 2000, "customers": MAX_CUSTOMERS}
+
+
+@dataclass(frozen=True)
+class Times:
+    """A routing file's times, the farm's first. Their unit is the drive of one of distance."""
+
+    windows: list[tuple[float, float]] | None  # [site]
+    service: list[float]  # [site]
+    vehicles: int | None
 
 
 @dataclass(frozen=True)
@@ -24,7 +33,8 @@ class Layout:
     loads: list[float]  # [customer]
     sites: list[tuple[float, float]] | None
     distances: list[list[float]] | None
-    left_out: tuple[str, ...] = ()  # what the source states and an instance cannot hold
+    times: Times | None = None
+    warnings: tuple[str, ...] = ()  # of what the source states and this does not hold
 
 
 def check_size(groups: int, products: int, customers: int) -> None:
@@ -54,7 +64,7 @@ def generate_instance(
     matrix = layout.distances and [
         row[: customers + 1] for row in layout.distances[: customers + 1]
     ]
-    return Instance(
+    instance = Instance(
         format="csa-instance/1",
         name=f"{size}-s{seed}",
         freshness_constant=2.0,
@@ -71,11 +81,30 @@ def generate_instance(
         ],
         distances=matrix,
     )
+    return _with_times(instance, layout.times) if layout.times else instance
 
 
 def below(rng: random.Random, count: int) -> int:
     """Python promises the same stream in every version for `random()` alone."""
     return int(rng.random() * count)
+
+
+def _with_times(instance: Instance, times: Times) -> Instance:
+    """Times become hours at the fleet's speed, so that the same routes keep the windows."""
+    day, speed = instance.model_dump(), instance.vehicle_types[0].speed
+    day["fleet"]["vehicles"] = times.vehicles
+    for m, customer in enumerate(day["customers"], 1):
+        customer["stop_hours"] = times.service[m] / speed
+    if times.windows:
+        (opens, closes), *windows = [(a / speed, b / speed) for a, b in times.windows]
+        day["fleet"]["shift"] = opens, closes
+        for customer, window in zip(day["customers"], windows, strict=False):
+            customer["window"] = window
+        # Any group alone could be done before the depot opens, so picking rules out no route.
+        longest = Problem.of(instance).hours.sum(axis=1).max()
+        for group in day["groups"]:
+            group["shift"] = math.floor(opens - longest), closes
+    return Instance.model_validate(day)
 
 
 def _baskets(rng: random.Random, names: list[str], customers: int) -> list[list[str]]:

@@ -12,9 +12,9 @@ from statistics import mean
 
 import numpy as np
 import pyvrp
-import vrplib
 
 from csa_milp import Instance, generate, hypervolume_ratio, points_found, read_instance, solve
+from csa_milp.io.vrplib_files import read_layout
 from csa_milp.problem.front import Tolerance
 from csa_milp.problem.pareto import Values
 from scripts.benchmarks.common import clocked, run_tables
@@ -126,49 +126,39 @@ def plan(options):
             yield [seed, f"{time.perf_counter() - began:.1f}"]
 
 
-def _solomon(path):
-    """As the published costs have it: distances and times cut to one decimal."""
-    data = vrplib.read_instance(path, instance_format="solomon")
-    return data | {"edge_weight": np.floor(10 * data["edge_weight"]) / 10}
-
-
-def _as_day(data):
+def _as_day(layout):
     """One product, picked for nothing before the depot opens. A unit of time is an "hour"."""
-    depot, *windows = data["time_window"].tolist()
-    stops = zip(
-        windows, data["demand"][1:].tolist(), data["service_time"][1:].tolist(), strict=True
-    )
+    depot, *windows = layout.times.windows
+    stops = zip(windows, layout.loads, layout.times.service[1:], strict=True)
     picking = {"cost_per_hour": 0, "hours_per_unit": {"crop": 1e-4}, "shift": [-1, depot[1]]}
-    prices = {"fixed_cost": 0, "cost_per_distance": 1, "vehicles": int(data["vehicles"])}
+    prices = {"fixed_cost": 0, "cost_per_distance": 1, "vehicles": layout.times.vehicles}
     document = {
         "format": "csa-instance/1",
-        "name": data["name"],
+        "name": layout.name,
         "freshness_constant": 2,
         "products": [{"name": "crop", "decay_rate": 0.2 / depot[1]}],
         "groups": [{"name": "crew", **picking}],
-        "fleet": {"capacity": int(data["capacity"]), "speed": 1, "shift": depot, **prices},
+        "fleet": {"capacity": layout.capacity, "speed": 1, "shift": depot, **prices},
         "customers": [
             {"name": f"c{m}", "order": {"crop": load}, "window": window, "stop_hours": stay}
             for m, (window, load, stay) in enumerate(stops, 1)
         ],
-        "distances": data["edge_weight"].tolist(),
+        "distances": layout.distances,
     }
     return Instance.model_validate(document)
 
 
-def _by_pyvrp(data, seed):
-    tenths = {key: (10 * data[key]).round().astype(int) for key in ("edge_weight", "time_window")}
-    legs, windows = (
-        tenths["edge_weight"],
-        [{"tw_early": a, "tw_late": b} for a, b in tenths["time_window"]],
+def _by_pyvrp(layout, seed):
+    legs, spans, stays = (
+        (10 * np.array(part)).round().astype(int)
+        for part in (layout.distances, layout.times.windows, layout.times.service)
     )
+    windows = [{"tw_early": a, "tw_late": b} for a, b in spans]
     clients = [
-        pyvrp.Client(
-            m, [data["demand"][m]], service_duration=10 * data["service_time"][m], **windows[m]
-        )
-        for m in range(1, len(legs))
+        pyvrp.Client(m, [int(load)], service_duration=stays[m], **windows[m])
+        for m, load in enumerate(layout.loads, 1)
     ]
-    fleet = pyvrp.VehicleType(data["vehicles"], [data["capacity"]], **windows[0])
+    fleet = pyvrp.VehicleType(layout.times.vehicles, [int(layout.capacity)], **windows[0])
     sites = [pyvrp.Location(0, 0) for _ in legs]
     problem = pyvrp.ProblemData(sites, clients, [pyvrp.Depot(0)], [fleet], [legs], [legs])
     return pyvrp.solve(problem, pyvrp.stop.MaxRuntime(10), seed, collect_stats=False).cost() / 10
@@ -179,9 +169,10 @@ def solomon(options):
     yield ["Instance", "Published", "`mopga-plus`, mean", "Worst seed", "PyVRP, mean"]
     means = []
     for path in files(options, "solomon/*.sol"):
-        published, data = float(path.read_text().split()[-1]), _solomon(path.with_suffix(".txt"))
-        ours = [front.points[0].cost for front, _ in runs(_as_day(data), 10, options.seeds)]
-        theirs = [_by_pyvrp(data, seed) for seed in range(options.seeds)]
+        published = float(path.read_text().split()[-1])
+        layout = read_layout(path.with_suffix(".txt"), rounding="dimacs", windows=True)
+        ours = [front.points[0].cost for front, _ in runs(_as_day(layout), 10, options.seeds)]
+        theirs = [_by_pyvrp(layout, seed) for seed in range(options.seeds)]
         means.append([cost / published - 1 for cost in (mean(ours), max(ours), mean(theirs))])
         yield [path.stem, f"{published:g}", *(f"{excess:z.2%}" for excess in means[-1])]
     yield ["All", "", *(f"{excess:.2%}" for excess in np.mean(means, axis=0))]

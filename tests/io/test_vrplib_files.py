@@ -107,7 +107,7 @@ def test_a_file_cut_anywhere_is_refused_or_read_in_full(tmp_path):
 def test_what_an_instance_cannot_hold_is_warned_of(tmp_path):
     path = saved(tmp_path, "DISTANCE : 50\n" + TINY.replace("2 7", "2 0"))
     with pytest.warns(UserWarning, match=r"left out DISTANCE, node 2 \(no demand\)"):
-        assert len(generate(layout=path).customers) == 2
+        assert len(generate(layout=path, rounding="nearest").customers) == 2
 
 
 def test_orders_add_up_to_the_demands_exactly(tmp_path):
@@ -116,12 +116,13 @@ def test_orders_add_up_to_the_demands_exactly(tmp_path):
     @settings(derandomize=True, deadline=None, max_examples=25)
     @given(st.integers(1, 200), st.integers(0, 999))
     def add_up(products, seed):
-        customers = generate(products=products, seed=seed, layout=path).customers
+        customers = generate(products=products, seed=seed, layout=path, rounding="none").customers
         assert [math.fsum(c.order.values()) for c in customers] == [7, 8, 20]
 
     add_up()
 
 
+@pytest.mark.filterwarnings("error:.*--rounding")
 def test_every_published_solution_scores_its_published_cost():
     paths = sorted(reference_data("cvrplib").glob("*.vrp"))
     assert paths

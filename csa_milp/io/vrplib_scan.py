@@ -1,0 +1,119 @@
+"""The keywords and sections of a VRPLIB file, and its faults by line."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from csa_milp.errors import suggestion
+from csa_milp.io.delimited import Row, tidy
+from csa_milp.io.numbers import decimal_mark, parse_number
+
+KNOWN = (
+    *("NAME", "COMMENT", "TYPE", "DIMENSION", "CAPACITY", "DISPLAY_DATA_TYPE", "NODE_COORD_TYPE"),
+    *("EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "EDGE_WEIGHT_SECTION", "NODE_COORD_SECTION"),
+    *("DISPLAY_DATA_SECTION", "DEMAND_SECTION", "DEPOT_SECTION", "EOF"),
+)
+
+
+@dataclass
+class File:
+    entries: dict[str, Row] = field(default_factory=dict)  # each keyword's line and value
+    sections: dict[str, list[Row]] = field(default_factory=dict)
+    faults: list[str] = field(default_factory=list)
+    mark: str | None = "."
+
+    def value(self, key: str) -> str:
+        return self.entries[key].cells[0] if key in self.entries else ""
+
+    def fault(self, key: str, cause: str, row: Row | None = None) -> None:
+        row = row or self.entries.get(key)
+        self.faults.append(f"line {row.number}: {key}: {cause}" if row else f"{key}: {cause}")
+
+    def has(self, key: str) -> bool:
+        if key not in self.entries:
+            self.fault(key, f"missing{misspelling(key, self.entries)}")
+        return key in self.entries
+
+    def numbers(self, key: str, row: Row) -> list[float]:
+        """Return the row's numbers, or none if one of them is faulty."""
+        try:
+            return [float(parse_number(cell, self.mark)) for cell in row.cells]
+        except ValueError as error:
+            self.fault(key, str(error), row)
+            return []
+
+
+def misspelling(key: str, entries: dict[str, Row]) -> str:
+    for found, row in entries.items():
+        if found not in KNOWN and suggestion(found, KNOWN) == suggestion(key, [key]):
+            return f"; line {row.number} has {found!r}{suggestion(key, [key])}"
+    return ""
+
+
+def scan(text: str) -> File:
+    file = File()
+    section: list[Row] | None = None
+    for number, line in enumerate(map(tidy, text.split("\n")), 1):
+        if not line or line.startswith("#"):
+            continue
+        keyword = re.fullmatch(r"(?i)(\w+_SECTION|EOF|[a-z]\w*(?= ?:)) ?(?::(.*))?", line)
+        if "EOF" in file.entries:
+            file.faults.append(f"line {number}: there is more after EOF")
+            break
+        if keyword:
+            key, row = keyword[1].upper(), Row(number, [(keyword[2] or "").strip(' "')])
+            if key in file.entries and key != "COMMENT":
+                file.fault(key, f"already given on line {file.entries[key].number}", row)
+            file.entries[key] = row
+            section = file.sections[key] = []
+            if not key.endswith("_SECTION"):
+                section = None
+        elif section is not None:
+            section.append(Row(number, line.split()))
+        else:
+            file.faults.append(f"line {number}: expected KEY : VALUE, found {line[:40]!r}")
+    file.mark = mark_of(row for section in file.sections.values() for row in section)
+    return file
+
+
+def mark_of(rows: Iterable[Row]) -> str | None:
+    """The format's own decimal mark is the point, so only a comma leaves room for doubt."""
+    cells = [cell for row in rows for cell in row.cells]
+    return decimal_mark(cells, None) if any("," in cell for cell in cells) else "."
+
+
+def positive(file: File, key: str) -> float | None:
+    for value in file.numbers(key, file.entries[key]) if file.has(key) else []:
+        if value > 0:
+            return value
+        file.fault(key, f"must be greater than 0, found {value:g}")
+    return None
+
+
+def choice(file: File, key: str, choices: tuple[str, ...]) -> str | None:
+    value = file.value(key).upper()
+    if file.has(key) and value not in choices:
+        file.fault(key, f"{value!r} is not one of {', '.join(choices)}")
+    return value if value in choices else None
+
+
+def by_node(file: File, key: str, size: int, width: int) -> list[tuple[Row, list[float]]]:
+    """Return a section's rows in the order of their node numbers, or none if it is faulty."""
+    if not file.has(key):
+        return []
+    nodes: dict[float, tuple[Row, list[float]]] = {}
+    before = len(file.faults)
+    for row in file.sections[key]:
+        if len(row.cells) != width + 1:
+            file.fault(key, f"expected {width + 1} numbers, found {row.excerpt}", row)
+        elif values := file.numbers(key, row):
+            node = values[0]
+            if node % 1 or not 1 <= node <= size:
+                file.fault(key, f"node {node:g} is not from 1 to DIMENSION ({size})", row)
+            elif node in nodes:
+                file.fault(key, f"node {node:g} is also on line {nodes[node][0].number}", row)
+            nodes[node] = row, values[1:]
+    if len(file.faults) == before and len(nodes) < size:
+        absent = next(node for node in range(1, size + 1) if node not in nodes)
+        file.fault(key, f"has {len(nodes)} of {size} nodes; node {absent} is missing")
+    return [] if len(file.faults) > before else [nodes[node] for node in sorted(nodes)]
