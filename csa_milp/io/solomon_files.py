@@ -41,7 +41,7 @@ def checked_solomon(text: str, source: str, windows: bool) -> Checked:
     file = File(mark=mark_of(rows[at + 1 :]))
     if not _IN_ORDER.fullmatch(" ".join(rows[at].cells)):
         file.fault(_TABLE, f"the columns must be {', '.join(_COLUMNS)}, in that order", rows[at])
-    name = _preamble(file, rows[:at])
+    title = _preamble(file, rows[:at])
     capacity, nodes = positive(file, "CAPACITY"), _nodes(file, rows[at], rows[at + 1 :])
     listed = [nodes[number] for number in sorted(nodes)]
     for index, (row, values) in enumerate(listed):
@@ -63,7 +63,9 @@ def checked_solomon(text: str, source: str, windows: bool) -> Checked:
     data: dict[str, Any] = {"edge_weight_type": SOLOMON, "capacity": capacity, "depot": [0]}
     data |= {"node_coord": table[:, :2], "demand": table[:, 2]}
     unused = [*_COLUMNS[4:], *(["VEHICLE NUMBER"] if "NUMBER" in file.entries else [])]
-    return Checked(name, data, times, [] if windows else unused, [], int(min(nodes)))
+    name = " ".join(title[0].cells) if title else None
+    unread = [f"line {row.number}" for row in title[1:]]
+    return Checked(name, data, times, [] if windows else unused, unread, int(min(nodes)))
 
 
 def _rows(text: str) -> list[Row]:
@@ -71,16 +73,16 @@ def _rows(text: str) -> list[Row]:
     return [Row(n, line.split()) for n, line in lines if line and not line.startswith("#")]
 
 
-def _preamble(file: File, rows: list[Row]) -> str | None:
-    """Enter the fleet's numbers, which stand below or beside their labels. Return the name."""
-    name: str | None = None
+def _preamble(file: File, rows: list[Row]) -> list[Row]:
+    """Enter the fleet's numbers, which stand below or beside their labels. Return the title."""
+    title: list[Row] = []
     labels: list[str] = []
     begun = False
     for row in rows:
         words = [word for cell in row.cells if (word := cell.strip(":").upper())]
         begun = begun or words[:1] in (["VEHICLE"], ["VEHICLES"], ["NUMBER"], ["CAPACITY"])
         if not begun:
-            name = " ".join(row.cells)
+            title.append(row)
         for word in words if begun else ():
             if word in _FLEET and word not in (*labels, *file.entries):
                 labels.append(word)
@@ -89,7 +91,7 @@ def _preamble(file: File, rows: list[Row]) -> str | None:
             elif word.removesuffix("S") not in ("VEHICLE", _TABLE):
                 file.fault("VEHICLE", f"expected NUMBER and CAPACITY, found {row.excerpt}", row)
                 break
-    return name
+    return title
 
 
 def _check_last_number(file: File, text: str, rows: list[Row]) -> None:

@@ -107,6 +107,7 @@ def test_times_follow_their_nodes_past_the_depot_and_idle_ones(tmp_path):
         (SOLOMON, False, "READY TIME, DUE DATE, SERVICE TIME, VEHICLE NUMBER; pass --windows"),
         (VRPTW, False, "VEHICLES, SERVICE_TIME, TIME_WINDOW_SECTION; pass --windows"),
         (SOLOMON.replace("600          0", "600 5"), True, "the depot's service time"),
+        (SOLOMON.replace("own", "own\nDURATION 200"), True, "line 2"),
         ("DISTANCE : 200\nSERVICE_TIME : 10\n" + PLAIN, True, "DISTANCE"),
     ],
 )
