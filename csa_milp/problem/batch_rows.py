@@ -42,9 +42,11 @@ def time_rows(problem: Problem, tables: Tables, batch: Batch, results: Floats) -
     for row in np.flatnonzero(results[BREACH] == 0).tolist():
         plan = _untimed(tables, batch, row)
         found = appraise(problem, plan.sequences, plan.routes, "full", plan.types)
-        results[FRESHNESS, row] = found.scored.freshness if found.scored else math.nan
-        ruled_out = not found.scored and found.best == -math.inf
-        results[SPOILAGE, row] = max(results[SPOILAGE, row], ARITHMETIC_SLACK) if ruled_out else 0
+        if found.scored or found.best > -math.inf:
+            results[FRESHNESS, row] = found.scored.freshness if found.scored else math.nan
+            results[SPOILAGE, row] = 0.0
+        else:
+            results[SPOILAGE, row] = max(results[SPOILAGE, row], ARITHMETIC_SLACK)
 
 
 def _untimed(tables: Tables, batch: Batch, row: int) -> Plan:

@@ -139,6 +139,7 @@ class BatchScorer:
         cost, freshness, breach, spoilage = results
         violation = breach + spoilage
         violation[np.isnan(freshness) & (violation == 0)] = math.nan
+        relaxed = np.column_stack([cost, freshness])
         cost[violation != 0] = freshness[violation != 0] = math.nan
         rescore = partial(rescore_row, self._problem, tables, batch, space, best)
-        return Scores(cost, freshness, violation, space, self._instance, rescore)
+        return Scores(cost, freshness, violation, relaxed, space, self._instance, rescore)

@@ -26,7 +26,7 @@ class _Row(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Scores:
-    """What `BatchScorer` finds. Each array has one value for each row.
+    """What `BatchScorer` finds. Each array has one entry for each row.
 
     Attributes
     ----------
@@ -35,6 +35,9 @@ class Scores:
     violation
         0 for a feasible plan, and above 0 for one that breaks a rule: the more, the worse. It is
         NaN if a plan's values could not be computed, as when its freshness overflows.
+    relaxed
+        Two columns, cost and freshness, that infeasible rows have too: for penalty methods. Such
+        a row is timed as given, or else as early as possible.
     space
         The space whose rules the rows were held to.
     """
@@ -42,6 +45,7 @@ class Scores:
     cost: Floats
     freshness: Floats
     violation: Floats
+    relaxed: Floats
     space: Space
     _instance: Instance = field(repr=False)
     _rescore: Callable[[int], Point] = field(repr=False)

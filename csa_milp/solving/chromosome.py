@@ -75,7 +75,7 @@ def pymoo_problem(instance: Instance) -> "ChromosomeProblem":
     """Pose an instance as a pymoo problem over the paper's chromosome, in the `paper` space.
 
     A row of `X` is parts a, b and c in turn, and one of `F` is cost and minus freshness. With a
-    fleet limit or `min_freshness`, `G` is the violation, and `F` is inf where that is above 0.
+    fleet limit or `min_freshness`, `G` is the violation, which is above 0 for an infeasible row.
 
     Parameters
     ----------

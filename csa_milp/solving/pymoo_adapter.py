@@ -108,8 +108,8 @@ class ChromosomeProblem(PymooProblem):  # type: ignore[misc]
         scores = self._scores(genes)
         for row in np.flatnonzero(np.isnan(scores.violation)):
             scores.point(int(row))  # pymoo has no word for "unknown", so this raises the cause.
-        out["F"] = np.column_stack([scores.cost, -scores.freshness])
-        out["F"][~scores.feasible] = np.inf
+        # SPEA2 and C-TAEA compute with the values of infeasible rows too.
+        out["F"] = np.nan_to_num(scores.relaxed * [1, -1], nan=np.inf)
         if self.n_ieq_constr:
             out["G"] = scores.violation
 

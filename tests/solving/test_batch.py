@@ -156,6 +156,13 @@ def test_a_pause_is_a_violation_where_the_space_forbids_it():
     assert scorer.plans(**plans, space="no-wait").violation.tolist() == [0, 2.5, 0.25]
 
 
+@pytest.mark.parametrize("rule", [{"min_freshness": 0.6}, {"fleet": {"capacity": 20}}])
+def test_an_infeasible_row_has_relaxed_values_for_its_earliest_timing(rule):
+    scores = BatchScorer(changed_demo(**rule)).plans(**GOOD | {"finish": None})
+    assert np.isnan(scores.cost).all() and (scores.violation > 0).all()
+    assert np.allclose(scores.relaxed, [470, 4 - math.exp(0.1 * 6) - math.exp(0.05 * 8)])
+
+
 @pytest.mark.parametrize("space", ["no-wait", "full"])
 def test_an_overflow_is_neither_scored_nor_called_infeasible(space):
     scores = BatchScorer(farm([800], [[1]], [[0]])).plans([[0]], [[1]], [[0]], [[1]], space=space)

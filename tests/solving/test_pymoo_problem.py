@@ -57,7 +57,7 @@ def test_with_nothing_feasible_the_front_is_empty():
     problem = pymoo_problem(changed_demo(min_freshness=0.99))
     result = evolve(problem)
     assert len(result.pop) == 2 * 3 * 2  # every chromosome, once
-    assert np.isinf(result.pop.get("F")).all() and (result.pop.get("G") > 0).all()
+    assert np.isfinite(result.pop.get("F")).all() and (result.pop.get("G") > 0).all()
     assert problem.front(result.X).points == []
 
 
