@@ -30,7 +30,8 @@ def items(field: str, given: Any, wanted: str) -> list[Any]:
 
 
 def name_list(field: str, given: object) -> list[str]:
-    listed = items(field, given, "a list of names")
+    """The keys of a dict will do, as an exported table has each group's picks in one."""
+    listed = list(given) if isinstance(given, Mapping) else items(field, given, "a list of names")
     if not all(isinstance(name, str) for name in listed):
         raise wrong(field, "a list of names", listed)
     return listed

@@ -81,7 +81,7 @@ def test_each_rule_is_enforced(instance, picking, routes, options, fault):
         score_plan(instance, picking, routes, **options)
 
 
-@pytest.mark.parametrize("bad", [None, 3, "east", [1], [[0, 1]], {"kale": None}, {1: 2}, object()])
+@pytest.mark.parametrize("bad", [None, 3, "east", [1], [[0, 1]], {1: 2}, object()])
 @pytest.mark.parametrize(
     "field", ["instance", "picking", "routes", "space", "finish", "vehicle_types"]
 )
@@ -92,6 +92,12 @@ def test_an_argument_of_the_wrong_kind_is_named(field, bad):
         return
     with pytest.raises(InputError, match=f"^{field}"):
         score_plan(**good | {field: bad})
+
+
+@pytest.mark.parametrize("hour", [None, "soon", [1], float("nan")])
+def test_a_finish_time_must_be_a_number(hour):
+    with pytest.raises(InputError, match=r"^finish\['kale'\]: must be a finite number"):
+        score_plan(demo(), PICKING, [["east", "north"]], finish={"kale": hour, "leek": 4})
 
 
 def test_names_may_come_in_arrays_and_generators():
