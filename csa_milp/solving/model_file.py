@@ -56,7 +56,7 @@ def build_model(
     InputError
         For a bad option, or an instance past the limits of `milp`.
     """
-    built = _build(instance, formulation, space, cost_cap, EVERYTHING)
+    built = capped_model(instance, formulation, space, cost_cap, EVERYTHING)
     model = built.model
     Links(built).define(add_vocabulary(model, instance, built.problem))
     own = model.component_objects(pyo.Constraint)
@@ -98,7 +98,7 @@ def write_model(
     if kind not in ("lp", "mps"):
         raise InputError(f"{path}: a model file must end in .lp or .mps")
     check_writable(path)
-    model = _build(instance, formulation, space, cost_cap, NOTHING).model
+    model = capped_model(instance, formulation, space, cost_cap, NOTHING).model
     options = {"symbolic_solver_labels": True}
     if kind == "mps":
         model.objective.set_value(-model.freshness)
@@ -107,9 +107,10 @@ def write_model(
         WriterFactory(kind)(model, str(scratch), lambda _: True, options)
 
 
-def _build(
+def capped_model(
     instance: Instance, formulation: str, space: Space, cost_cap: float | None, mentions: Mentions
 ) -> Formulation:
+    """The model with its cap and all its tangents. It keeps the plans that `mentions` needs."""
     check_space(space)
     if cost_cap is not None and not math.isfinite(cost_cap):
         raise InputError(f"cost_cap: must be a finite number, found {cost_cap}")

@@ -9,9 +9,11 @@ import time
 
 import pyomo.environ as pyo
 
-from csa_milp import build_model, points_found, read_front, read_instance
+from csa_milp import points_found, read_front, read_instance
+from csa_milp.milp.constraints.terms import NOTHING
 from csa_milp.problem.front import Tolerance
 from csa_milp.problem.pareto import Values
+from csa_milp.solving.model_file import capped_model
 from scripts.benchmarks.common import clocked, load_methods, run_tables
 from scripts.reference_set import FOLDER
 
@@ -21,7 +23,7 @@ def swept(farm, grid):
     from pyaugmecon import PyAugmecon
 
     began = time.perf_counter()
-    model = build_model(farm, formulation="tight")
+    model = capped_model(farm, "tight", "full", None, NOTHING).model  # with the routes that we list
     model.del_component(model.objective)
     model.obj_list = pyo.ObjectiveList()
     model.obj_list.add(model.freshness, sense=pyo.maximize)
