@@ -1,4 +1,4 @@
-"""Holds bnb and milp to each other on random instances, and all claims to enumeration."""
+"""Holds bnb and milp, on two solvers, to each other, and all claims to enumeration."""
 
 import argparse
 import random
@@ -6,14 +6,18 @@ import sys
 import traceback
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 
 from csa_milp import generate, solve
 from csa_milp.problem.spaces import SPACES
+from csa_milp.solving.methods import SOLVERS
 from tests.brute_force import uncovered
 from tests.day_extremes import checked_day_fronts
 from tests.days import all_day_plans, assert_exact_day, random_day
 from tests.extremes import BOUND_WAYS, WAYS, checked_fronts
+from tests.goals import checked_answers
+from tests.milp.own_rules import checked_constrained
 from tests.separable import checked_sum
 from tests.support import awkward_instance
 
@@ -28,15 +32,16 @@ def disagreements(seed):
     size = {"products": rng.randint(2, 4 if groups == 3 else 5), "customers": rng.randint(3, 6)}
     make = generate if seed % 4 == 0 else awkward_instance
     instance, space = make(seed=seed, groups=groups, **size), SPACES[seed % 3]
+    rest = {"space": space, "evaluations": 5000, "workers": 1}
     fronts = {
-        (method, warm): solve(
-            instance, method=method, space=space, warm_start=warm, evaluations=5000, workers=1
+        (method, solver, warm): solve(
+            instance, method=method, solver=solver, warm_start=warm, **rest
         )
-        for method in ("bnb", "milp")
+        for method, solver in (("bnb", "highs"), ("milp", "highs"), ("milp", "scip"))
         for warm in (False, True)
     }
     return [
-        f"seed {seed}, {space}: (method, warm start) {way} is {front.status}, and misses {missed}"
+        f"seed {seed}, {space}: the run {way} is {front.status}, and misses {missed}"
         for way, front in fronts.items()
         if (
             missed := [
@@ -47,10 +52,10 @@ def disagreements(seed):
     ]
 
 
-def endings(seed):
+def endings(solver, seed):
     """How each run on one extreme instance ended, or the check that one of them failed."""
     try:
-        fronts = checked_fronts(seed, WAYS | BOUND_WAYS, _SECONDS).values()
+        fronts = checked_fronts(seed, WAYS | BOUND_WAYS, _SECONDS, solver).values()
         summed = seed % _PER_SUM == 0 and checked_sum(seed // _PER_SUM)
     except AssertionError:
         return f"extreme seed {seed}: {traceback.format_exc(limit=-1)}"
@@ -58,17 +63,36 @@ def endings(seed):
     return [(way, front.stopped_by or front.status) for way, front in ways if front]
 
 
-def day_endings(seed):
+def day_endings(solver, seed):
     """The same for a working day. Half of them are extreme, and the rest larger."""
     try:
         if seed % 2:
-            fronts = checked_day_fronts(seed // 2, _SECONDS).values()
+            fronts = checked_day_fronts(seed // 2, _SECONDS, solver).values()
         else:
             day = random_day(seed // 2, products=3, customers=4)
-            fronts = [solve(day, method="milp", warm_start=seed % 4 == 0, workers=1)]
+            fronts = [solve(day, method="milp", solver=solver, warm_start=seed % 4 == 0, workers=1)]
             assert_exact_day(day, fronts[0], all_day_plans(day))
     except AssertionError:
         return f"day seed {seed}: {traceback.format_exc(limit=-1)}"
+    return [(front.method, front.stopped_by or front.status) for front in fronts]
+
+
+def constrained_endings(solver, seed):
+    """Random constraints of a user's, in each formulation."""
+    try:
+        fronts = [checked_constrained(seed, way, solver) for way in ("tight", "flows", "paper")]
+    except AssertionError:
+        return f"constrained seed {seed}: {traceback.format_exc(limit=-1)}"
+    return [(front.method, front.stopped_by or front.status) for front in fronts]
+
+
+def question_endings(solver, seed):
+    """Budgets and standards of freshness. Odd seeds are working days, which bnb may refuse."""
+    try:
+        fronts = checked_answers(seed, "milp", solver)
+        fronts += [] if seed % 2 else checked_answers(seed, "bnb")
+    except AssertionError:
+        return f"question seed {seed}: {traceback.format_exc(limit=-1)}"
     return [(front.method, front.stopped_by or front.status) for front in fronts]
 
 
@@ -93,6 +117,9 @@ def main():
     parser.add_argument("--count", type=int, default=200, help="ordinary instances")
     parser.add_argument("--extreme", type=int, default=2600, help="extreme instances")
     parser.add_argument("--days", type=int, default=1200, help="working days")
+    parser.add_argument("--constrained", type=int, default=600, help="with a user's constraints")
+    parser.add_argument("--questions", type=int, default=300, help="with six questions each")
+    parser.add_argument("--solver", choices=SOLVERS, default="highs", help="against enumeration")
     parser.add_argument("--first-seed", type=int, default=0)
     options = parser.parse_args()
     first, failed = options.first_seed, 0
@@ -102,9 +129,14 @@ def main():
             for fault in faults:
                 print(fault, flush=True)
         print(f"{options.count - failed} of {options.count} instances agree", flush=True)
-        extremes, days = (range(first, first + count) for count in (options.extreme, options.days))
-        failed += survivors(pool.map(endings, extremes), "extreme instances")
-        failed += survivors(pool.map(day_endings, days), "working days")
+        for check, count, kind in (
+            (endings, options.extreme, "extreme instances"),
+            (day_endings, options.days, "working days"),
+            (constrained_endings, options.constrained, "constrained instances"),
+            (question_endings, options.questions, "instances with questions"),
+        ):
+            seeds = range(first, first + count)
+            failed += survivors(pool.map(partial(check, options.solver), seeds), kind)
     sys.exit(failed > 0)
 
 

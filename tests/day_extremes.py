@@ -138,14 +138,14 @@ def extreme_day(seed):
     return Instance.model_validate(day)
 
 
-def checked_day_fronts(seed, time_limit=None):
+def checked_day_fronts(seed, time_limit=None, solver="highs"):
     """Solve one day in each way that takes it, and hold every claim to enumeration."""
     day, fronts = extreme_day(seed), {}
     plans = all_day_plans(day)
     for way, options in WAYS.items():
         try:
             with patch.object(route_list, "MOST_ORDERINGS", 0 if way == "flows" else 400_000):
-                front = solve(day, workers=1, time_limit=time_limit, **options)
+                front = solve(day, workers=1, time_limit=time_limit, solver=solver, **options)
         except InputError as error:
             assert any(why in str(error) for why in ("overflow", "be trusted", "cannot honour"))
             continue

@@ -149,7 +149,7 @@ def extreme_instance(seed, strains=STRAINS):
     return Instance.model_validate(document | {"name": f"extreme-{seed}"})
 
 
-def checked_fronts(seed, ways=WAYS, time_limit=None):
+def checked_fronts(seed, ways=WAYS, time_limit=None, solver="highs"):
     """Solve one instance in each way, and hold every claim to enumeration.
 
     A way that refuses the instance claims nothing, and is left out.
@@ -158,7 +158,9 @@ def checked_fronts(seed, ways=WAYS, time_limit=None):
     plans = all_plans(instance, space)
     for way, options in ways.items():
         try:
-            front = solve(instance, space=space, workers=1, time_limit=time_limit, **options)
+            front = solve(
+                instance, space=space, workers=1, time_limit=time_limit, solver=solver, **options
+            )
         except InputError as error:
             assert "overflow" in str(error) or "cannot be trusted" in str(error)
             continue

@@ -28,7 +28,7 @@ def assert_answers(front, plans, max_cost=None, min_total_freshness=None):
             assert point.cost <= min(plan.cost for plan in meeting) * (1 + 5e-6)
 
 
-def checked_answers(seed, method):
+def checked_answers(seed, method, solver="highs"):
     """Limits lie on a point of the front, a hair beside it, or far off. Odd seeds are days."""
     rng, space = random.Random(seed), "full" if seed % 2 else SPACES[seed // 2 % 3]
     instance = random_day(seed // 2) if seed % 2 else awkward_instance(seed // 2)
@@ -38,6 +38,8 @@ def checked_answers(seed, method):
         cost, freshness = rng.choice(points)
         for goal in {"max_cost": cost * (1 + shift)}, {"min_total_freshness": freshness + shift}:
             options = {"warm_start": rng.random() < 0.5, "evaluations": 300, "workers": 1}
-            fronts.append(solve(instance, method=method, space=space, **options, **goal))
+            fronts.append(
+                solve(instance, method=method, space=space, solver=solver, **options, **goal)
+            )
             assert_answers(fronts[-1], plans, **goal)
     return fronts
