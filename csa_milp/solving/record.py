@@ -100,7 +100,7 @@ def _last_words(run: Run, status: str, stopped_by: str | None, proven: list[bool
     if goal and not proven and stopped_by == "answered":
         notes.append(f"no plan {goal.miss(run.proof.front)}")
     elif goal and not proven and run.proof.front:
-        notes.append(f"it is not proven, but it seems that no plan {goal.miss(run.proof.front)}")
+        notes.append(f"none is known, which is no proof that no plan {goal.miss(run.proof.front)}")
     elif not proven and status != "infeasible":
         notes.append("no feasible plan was found, which does not prove that none exists")
     return notes

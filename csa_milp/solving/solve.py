@@ -5,14 +5,10 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
-from importlib.util import find_spec
-from pathlib import Path
 from typing import Any
 
-from csa_milp.errors import InputError
 from csa_milp.io.files import PathLike, check_writable
-from csa_milp.io.json_files import read_front, write_front
+from csa_milp.io.json_files import write_front
 from csa_milp.problem.arithmetic import COST_TOLERANCE, FRESHNESS_TOLERANCE
 from csa_milp.problem.front import Front, InstanceStamp, Tolerance
 from csa_milp.problem.infeasibility import plain_infeasibility
@@ -21,13 +17,13 @@ from csa_milp.problem.limits import check_representable
 from csa_milp.problem.pareto import Values
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.spaces import Space
-from csa_milp.solving.auto import choose_method
 from csa_milp.solving.by_blocks import solve_blocks
-from csa_milp.solving.methods import METHODS, SOLVERS, provers
+from csa_milp.solving.methods import METHODS
 from csa_milp.solving.options import Options, goal_of, usable_cores
 from csa_milp.solving.record import saver, to_front
 from csa_milp.solving.run import Progress, Run
-from csa_milp.solving.starts import check_resumable, restore, start_from
+from csa_milp.solving.settling import front_to_resume, settle_method, with_constraints
+from csa_milp.solving.starts import restore, start_from
 
 
 class Interrupted(KeyboardInterrupt):
@@ -63,10 +59,66 @@ def solve(
     resume: bool = False,
     progress: Callable[[Progress], None] | None = None,
 ) -> Front:
-    """Find an instance's front. The arguments are the flags of `csa solve`.
+    """Find an instance's front, or the one plan that answers a question.
 
-    Read `status` before citing the result: only "complete" and "infeasible" are proofs.
-    Raises `InputError` for a bad option or file, and `Interrupted` after Ctrl-C.
+    Parameters
+    ----------
+    instance
+        The farm's day.
+    method
+        "milp" and "bnb" prove fronts, and "bound" bounds them. "mopga-plus", "mopga-ls", "nsga2",
+        "moead" and "moead-ba" are heuristics. "auto" proves the front where it can.
+    space
+        The plans allowed: "full", "no-wait" or "paper". By default the widest that the method has.
+    time_limit
+        Seconds for the whole run. By default there is none, except that "auto" gives an exact
+        method 60.
+    evaluations
+        The budget of a heuristic, or of another method's warm start. By default it goes by size.
+    points
+        Stop once so many points, evenly spread in cost, are proven. For "milp" and "bnb".
+    max_cost
+        Return only the freshest plan that costs this much or less.
+    min_total_freshness
+        Return only the cheapest plan whose total freshness is this much or more.
+    seed
+        Seeds the heuristics.
+    workers
+        The cores to use; by default all.
+    formulation
+        The model of "milp": "tight" or "paper".
+    solver
+        The solver of "milp": "highs", or with their extras "scip" or "gurobi".
+    constraints
+        A function that adds linear Pyomo constraints over `model.plan` to the model that it is
+        given, or its name as "FILE.py:NAME". Only "milp" takes it.
+    warm_start
+        A front, or its file, whose plans to start from. True starts an exact method from those of
+        "mopga-plus", and False from none.
+    cost_tolerance
+        By what share a listed point may be dearer than a plan that it stands for.
+    freshness_tolerance
+        By how much it may be less fresh.
+    output
+        A file for the front. A method that proves rewrites it as its proofs arrive.
+    resume
+        Go on from the plans and proofs in `output`, if it exists.
+    progress
+        Called with a `Progress` for each message, and a few times a second.
+
+    Returns
+    -------
+    Front
+        Read `status` before citing it: only "complete" and "infeasible" prove the whole. The
+        answer to a question is proven if its point is `proven`. With no point, `stopped_by` is
+        "answered" if it is proven that there is none.
+
+    Raises
+    ------
+    InputError
+        For a bad option or file, or anything that the method cannot honour.
+    Interrupted
+        After Ctrl-C, with the front so far.
     """
     options = Options(
         method=method,
@@ -87,12 +139,12 @@ def solve(
     if output is not None:
         check_writable(output)
     if constraints is not None:
-        options = _constrained(instance, problem, options, constraints)
+        options = with_constraints(instance, problem, options, constraints)
     run = Run(problem, options, progress)
     run.notes += options.constraints.notes if options.constraints else ()
     stamp = InstanceStamp(name=instance.name, sha256=instance.sha256)
-    earlier = _front_to_resume(run, instance, output) if resume else None
-    _settle_method(run, earlier)
+    earlier = front_to_resume(run, instance, output) if resume else None
+    settle_method(run, earlier)
     if earlier is not None:
         restore(run, instance, earlier, str(output))
     if output is not None:
@@ -131,47 +183,6 @@ def carry_out(run: Run) -> None:
             solve_blocks(run, blocks, method.run)
         else:
             method.run(run)
-
-
-def _constrained(instance: Instance, problem: Problem, options: Options, given: Any) -> Options:
-    """Constraints may tie blocks together, so the limits of milp apply to the whole."""
-    if options.method not in ("auto", "milp"):
-        raise InputError(f"constraints: {options.method} cannot honour them; use --method milp")
-    if objection := METHODS["milp"].objection(problem, options.space, options.formulation, True):
-        raise InputError(f"{objection}, and no other method takes constraints")
-    from csa_milp.milp.constraints.reading import read_constraints
-
-    return replace(options, constraints=read_constraints(given, instance, problem))
-
-
-def _front_to_resume(run: Run, instance: Instance, output: PathLike | None) -> Front | None:
-    method = run.options.method
-    if output is None:
-        raise InputError("resume: needs the output file (-o) of the run to resume")
-    if method not in ("auto", *provers()):
-        raise InputError(f"resume: {method} has no proofs to resume; use a warm start")
-    if not Path(output).exists():
-        run.say(f"{output} does not exist yet, so the run starts from the beginning")
-        return None
-    front = read_front(output)
-    check_resumable(instance, front, run.options, str(output))
-    return front
-
-
-def _settle_method(run: Run, earlier: Front | None) -> None:
-    if run.options.method == "auto":
-        resumed = earlier.method if earlier else None
-        run.options, reason = choose_method(run.problem, run.options, resumed)
-        run.say(reason)
-    options, method = run.options, METHODS[run.options.method]
-    if options.formulation != "tight" and not method.has_formulations:
-        run.say(f"warning: formulation: {method.name} has no formulations, so this is not used")
-    if options.solver != "highs" and not method.has_formulations:
-        run.say(f"warning: solver: only milp takes a solver, so {method.name} does not use it")
-    elif find_spec(package := SOLVERS[options.solver]) is None:
-        raise InputError(f"solver: {options.solver} is not installed; run pip install {package}")
-    if not method.proves and options.time_limit == math.inf and options.evaluations is None:
-        run.options = replace(options, time_limit=None)  # A heuristic has no end of its own.
 
 
 @contextmanager

@@ -43,7 +43,7 @@ def test_any_other_method_answers_from_its_own_front(method):
         assert front.options.items() >= goal.items()
     front = solve(INSTANCE, **options, max_cost=points[0].cost - 0.01)
     assert front.points == [] and front.status != "infeasible"
-    assert front.stopped_by == "answered" or "it is not proven" in front.notes[0]
+    assert front.stopped_by == "answered" or "is no proof" in front.notes[0]
 
 
 def test_an_answer_takes_few_solves(whole, monkeypatch):
