@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from csa_milp.errors import InputError
+from csa_milp.io.arguments import check_path
+from csa_milp.io.binary import binary_kind, looks_binary, unpacked
 
 PathLike = str | os.PathLike[str]
 
@@ -31,8 +33,16 @@ def decode(path: PathLike, code_page: str | None = None) -> tuple[str, bool]:
 
     `code_page` is the encoding to use then, in place of Windows-1252.
     """
-    raw = read_bytes(path)
+    return decode_bytes(unpacked(read_bytes(path), str(path)), path, code_page)
+
+
+def decode_bytes(raw: bytes, path: PathLike, code_page: str | None = None) -> tuple[str, bool]:
+    """As `decode`, for content that is read and unpacked already."""
+    if kind := binary_kind(raw):
+        raise InputError(f"{path}: is {kind}; expected a text file")
     encoding = _marked_encoding(raw)
+    if encoding is None and looks_binary(raw):
+        raise InputError(f"{path}: is a binary file of an unknown kind; expected a text file")
     is_legacy = encoding is None and not _is_utf8(raw, strictly=code_page is not None)
     encoding = encoding or ((code_page or "cp1252") if is_legacy else "utf-8")
     try:
@@ -60,6 +70,7 @@ def _is_utf8(raw: bytes, strictly: bool) -> bool:
 
 
 def read_bytes(path: PathLike) -> bytes:
+    check_path("path", path)
     try:
         return Path(path).read_bytes()
     except OSError as error:
@@ -103,6 +114,7 @@ def check_writable(path: PathLike, *inputs: PathLike) -> None:
 
 @contextmanager
 def _scratch(path: PathLike) -> Iterator[tuple[Path, Path]]:
+    check_path("path", path)
     try:
         target = Path(path).resolve()
         if target.exists() and not target.is_file():

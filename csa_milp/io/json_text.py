@@ -1,0 +1,48 @@
+"""Parses JSON strictly, and says what is wrong with it."""
+
+import json
+import re
+from collections import Counter
+from typing import Any
+
+from csa_milp.errors import InputError
+from csa_milp.io.files import PathLike
+
+
+def parse_json(text: str, path: PathLike) -> Any:
+    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(merged := dict(pairs)) < len(pairs):
+            key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+            raise InputError(f"{path}: duplicate key {key!r} in one object")
+        return merged
+
+    try:
+        document = json.loads(text, object_pairs_hook=unique)
+        # An escape such as \ud800 is valid JSON, but no text: it could never be written out.
+        if "\\ud" in text.lower():
+            json.dumps(document, ensure_ascii=False).encode()
+    except json.JSONDecodeError as error:
+        where = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"{path}: {where}: broken JSON: {error.msg}{_hint(error)}") from None
+    except UnicodeEncodeError as error:
+        half = error.object[error.start]
+        raise InputError(f"{path}: broken JSON: {half!a} is half of a character") from None
+    except (RecursionError, ValueError) as error:
+        raise InputError(f"{path}: broken JSON: {error}") from None
+    return document
+
+
+def _hint(error: json.JSONDecodeError) -> str:
+    """Name the slip behind a parser's complaint, where it is a common one."""
+    before, after = error.doc[: error.pos].rstrip(), error.doc[error.pos :]
+    if not after.strip():
+        return "; the file ends too early"
+    if after.startswith(("//", "/*", "#")):
+        return "; JSON has no comments"
+    if after.startswith(("'", "\u201c", "\u201d", "\u2018")):
+        return '; names take straight double quotes (")'
+    if before.endswith(",") and after.startswith(("]", "}")):
+        return "; remove the comma after the last item"
+    if re.search(r"\d,$", before[-2:]) and after[0].isdigit():
+        return "; write numbers with a decimal point, not a comma"
+    return ""
