@@ -22,6 +22,13 @@ def command(
         list[str] | None,
         Option(metavar="METHOD", help="One more method, such as mopga-plus or FILE.py:FUNCTION."),
     ] = None,
+    negated: Annotated[
+        bool | None,
+        Option(
+            "--negated/--not-negated",
+            help="Whether your functions return -freshness.  [default: detect]",
+        ),
+    ] = None,
     runs: Annotated[
         int | None, Option(help="Seeds for each method on each instance. Default: 20.")
     ] = None,
@@ -40,6 +47,7 @@ def command(
                 study,
                 output,
                 add=add or (),
+                negated=negated,
                 runs=runs,
                 workers=workers,
                 scheduler=scheduler,

@@ -30,6 +30,13 @@ def command(
             "--negated/--not-negated", help="Whether lists hold -freshness.  [default: detect]"
         ),
     ] = None,
+    group_by: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="COLUMN",
+            help="A column that splits a list into runs, or none to pool them.  [default: detect]",
+        ),
+    ] = None,
     time_limit: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="For each reference that is computed.")
     ] = None,
@@ -51,6 +58,7 @@ def command(
             references=reference or (),
             space=space,
             negated=negated,
+            group_by=[] if group_by == ["none"] else group_by,
             time_limit=time_limit,
             progress=progress,
         )

@@ -25,7 +25,7 @@ def show_validation(result: "Validation") -> None:
     for reference in others:
         _show_reference("Also used", reference)
     runs = [
-        (c.name if len(c.runs) == 1 else f"{c.name} run {run.run}", c.space, run)
+        (c.name if len(c.runs) == 1 else f"{c.name} {_run_name(run)}", c.space, run)
         for c in result.candidates
         for run in c.runs
     ]
@@ -52,6 +52,10 @@ def show_validation(result: "Validation") -> None:
     show()
     for line in _remarks(result):
         show(line)
+
+
+def _run_name(run: "RunResult") -> str:
+    return run.run if "=" in run.run else f"run {run.run}"
 
 
 def _show_reference(title: str, reference: "Reference") -> None:
@@ -95,9 +99,19 @@ def _remarks(result: "Validation") -> Iterator[str]:
             who = "it has" if len(shares) == 1 else "every run has"
             least = math.floor(1000 * min(shares)) / 10
             yield f"  {who} at least {least:.1f}% of the best possible hypervolume"
-        ratios = [run.indicators.hypervolume_ratio for run in candidate.runs if run.indicators]
+        yield from _spreads(candidate.runs)
+
+
+def _spreads(runs: list["RunResult"]) -> Iterator[str]:
+    """A mean is taken only over repetitions of one thing."""
+    groups: dict[str, list[float]] = {}
+    for run in runs:
+        if run.indicators:
+            groups.setdefault(run.group, []).append(run.indicators.hypervolume_ratio)
+    for group, ratios in groups.items():
         if len(ratios) > 1:
+            whose = f" of {group}" if group else ""
             yield (
-                f"  HV ratio over {len(ratios)} runs: mean {fmean(ratios):.4f}, standard deviation"
-                f" {stdev(ratios):.4f}, from {min(ratios):.4f} to {max(ratios):.4f}"
+                f"  HV ratio over {len(ratios)} runs{whose}: mean {fmean(ratios):.4f}, standard"
+                f" deviation {stdev(ratios):.4f}, from {min(ratios):.4f} to {max(ratios):.4f}"
             )

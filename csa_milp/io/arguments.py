@@ -10,7 +10,7 @@ from csa_milp.errors import InputError
 from csa_milp.problem.front import Front
 from csa_milp.problem.instance import Instance
 
-_READERS = {Instance: "read_instance", Front: "read_front"}
+_READERS: dict[type, str] = {Instance: "read_instance", Front: "read_front"}
 
 
 def wrong_argument(field: str, expected: str, value: object, hint: str = "") -> InputError:

@@ -49,6 +49,18 @@ def parse_number(text: str, mark: str | None) -> Decimal:
     return value
 
 
+def whole_numbers(cells: Iterable[str]) -> list[int] | None:
+    """Read cells such as 2, 2.0 or 2.000000e+00, if that is all there is."""
+    numbers = []
+    for cell in cells:
+        if not re.fullmatch(r"[0-9]{1,30}(\.[0-9]*)?([eE]\+?[0-9]{1,2})?", cell):
+            return None
+        if (value := Decimal(cell)) != int(value):
+            return None
+        numbers.append(int(value))
+    return numbers
+
+
 def rounding_errors(column: Sequence[Decimal]) -> list[float]:
     """Return how far rounding may have moved each number of a column.
 

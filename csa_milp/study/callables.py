@@ -1,12 +1,11 @@
-"""Users' own methods: finding them, telling when they change, and reading what they return."""
+"""Users' own methods: finding them, and telling when they change."""
 
 import hashlib
 import importlib
 import inspect
-import math
 import pickle
 import sys
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import reduce
 from pathlib import Path
@@ -14,13 +13,8 @@ from types import ModuleType
 from typing import Any
 
 from csa_milp.errors import InputError
-from csa_milp.problem.front import Front, Point
-from csa_milp.problem.instance import Instance
-from csa_milp.problem.pareto import Valued, Values
-from csa_milp.problem.points import check_same_instance, rescore
-from csa_milp.problem.problem import Problem
 
-StudyMethod = Callable[..., Front | Iterable[Point] | Iterable[Iterable[float]]]
+StudyMethod = Callable[..., object]
 
 
 def anchored(reference: str, folder: Path) -> str:
@@ -68,25 +62,6 @@ def fingerprint(function: StudyMethod) -> str:
     except Exception:
         digest.update(repr(function).encode())  # With its address, so no later process matches.
     return digest.hexdigest()
-
-
-def returned_points(instance: Instance, returned: Any) -> list[Valued]:
-    """Plans are checked and re-scored. Bare pairs can only be taken on trust."""
-    problem = Problem.of(instance)
-    if isinstance(returned, Front):
-        check_same_instance(instance, returned, "the returned front")
-        return [rescore(problem, point, returned.space) for point in returned.points]
-    if not isinstance(returned, Iterable):
-        raise InputError(f"returned {returned!r}, not a front, points or (cost, freshness) pairs")
-    return [rescore(problem, p, "full") if isinstance(p, Point) else _pair(p) for p in returned]
-
-
-def _pair(item: Any) -> Values:
-    with suppress(TypeError, ValueError):
-        cost, freshness = map(float, item)
-        if math.isfinite(cost) and math.isfinite(freshness) and not isinstance(item, str):
-            return Values(cost, freshness)
-    raise InputError(f"returned {item!r}, which is no finite (cost, freshness) pair")
 
 
 def _from_file(path: Path) -> ModuleType:

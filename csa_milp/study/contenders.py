@@ -1,7 +1,7 @@
 """The methods of a study, checked before any run."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,13 +18,15 @@ class Contender:
     method: str | StudyMethod  # a built-in name, where to find a function, or the function
     parameters: Mapping[str, Any]
     identity: str  # the built-in name, or the function's fingerprint
+    negated: bool | None = None  # whether a function's bare values give -freshness, if it is told
 
 
 def from_spec(spec: MethodSpec, folder: Path, levels: Mapping[str, Any]) -> Contender:
     parameters = {**spec.parameters, **levels}
     if spec.callable is not None:
         name = spec.name or spec.callable.rpartition(":")[2]
-        return contender(name, callables.anchored(spec.callable, folder), parameters)
+        found = contender(name, callables.anchored(spec.callable, folder), parameters)
+        return replace(found, negated=spec.negated)
     method = str(spec.method)
     check_choice("method", method, [name for name, known in METHODS.items() if known.tune])
     return contender(spec.name or method, method, parameters)

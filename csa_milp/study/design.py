@@ -4,11 +4,12 @@ import glob
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from csa_milp.errors import InputError
+from csa_milp.io.arguments import wrong_argument
 from csa_milp.io.files import PathLike
 from csa_milp.io.json_files import read_instance
 from csa_milp.io.schema import validated
@@ -16,6 +17,7 @@ from csa_milp.problem.block_generator import generate_blocks
 from csa_milp.problem.generator import generate_instance
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
+from csa_milp.solving.methods import METHODS
 from csa_milp.solving.paper_methods import paper_budget
 from csa_milp.study.callables import StudyMethod
 from csa_milp.study.contenders import Contender, contender, from_spec
@@ -45,7 +47,9 @@ class Design:
         return range(self.spec.first_seed, self.spec.first_seed + self.spec.runs)
 
 
-def design_study(source: PathLike, added: Added = (), runs: int | None = None) -> Design:
+def design_study(
+    source: PathLike, added: Added = (), runs: int | None = None, negated: bool | None = None
+) -> Design:
     spec, folder = read_spec(source, runs), Path(source).parent
     added = [added] if isinstance(added, str) else added
     with _within(str(source)):
@@ -57,6 +61,7 @@ def design_study(source: PathLike, added: Added = (), runs: int | None = None) -
         _check_names("methods", [entry.name for entry in contenders])
         if spec.factors:
             contenders = _combinations(spec, contenders[0])
+        contenders = [_signed(entry, negated) for entry in contenders]
         cases = list(_cases(spec, folder))
         _check_names("instances", [case.instance.name for case in cases])
     return Design(spec, cases, contenders)
@@ -82,15 +87,25 @@ def _added(added: Added, levels: dict[str, Any]) -> Iterator[Contender]:
         with _within(f"added method {name or method!r}"):
             if callable(method):
                 yield contender(name or getattr(method, "__name__", "callable"), method, levels)
+            elif not isinstance(method, str | dict):
+                raise wrong_argument("add", "a method's name or a function", method)
             else:
                 spec = validated(MethodSpec, method, "name").model_copy(update={"name": name})
                 yield from_spec(spec, Path.cwd(), levels)
 
 
+def _signed(entry: Contender, negated: bool | None) -> Contender:
+    is_open = entry.negated is None and entry.identity not in METHODS
+    return replace(entry, negated=negated) if is_open else entry
+
+
 def _combinations(spec: StudySpec, tuned: Contender) -> list[Contender]:
     with _within("factors"):
         return [
-            contender(f"{tuned.name} #{number}", tuned.method, {**tuned.parameters, **levels})
+            replace(
+                contender(f"{tuned.name} #{number}", tuned.method, {**tuned.parameters, **levels}),
+                negated=tuned.negated,
+            )
             for number, levels in enumerate(combinations(spec.factors), 1)
         ]
 

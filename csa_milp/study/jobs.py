@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Integral
 from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
@@ -21,6 +22,7 @@ from csa_milp.solving.solve import carry_out
 from csa_milp.study import callables
 from csa_milp.study.contenders import Contender
 from csa_milp.study.design import Case
+from csa_milp.study.returns import returned_points
 
 
 class StudyRun(BaseModel):
@@ -37,6 +39,7 @@ class StudyRun(BaseModel):
     seconds: Finite = 0.0
     points: list[tuple[Finite, Finite]] = []  # (cost, freshness), by rising cost
     error: str | None = None  # why the run failed
+    notes: list[str] = []  # on how the values of a user's function were read
     # These depend on the rest of the study, so they are worked out anew, never stored.
     hypervolume: float | None = None
     igd: float | None = None
@@ -57,7 +60,8 @@ class Job:
         """A hash of all that decides the result. Names do not."""
         method = self.contender.identity, self.contender.parameters
         facts = self.case.sha256, method, self.seed, self.case.evaluations, self.time_limit
-        text = json.dumps(facts, sort_keys=True, default=repr)
+        sign = [] if self.contender.negated is None else [self.contender.negated]
+        text = json.dumps([*facts, *sign], sort_keys=True, default=repr)
         return hashlib.sha256(text.encode()).hexdigest()[:24]
 
     def record(self, error: str | None = None) -> StudyRun:
@@ -71,13 +75,13 @@ def execute(job: Job) -> StudyRun:
         return job.record(f"the worker has csa-milp {__version__}, not {job.version}")
     try:
         run = _new_run(job)
-        points, evaluations = _search(job, run)
+        points, evaluations, notes = _search(job, run)
     except CsaError as error:
         return job.record(str(error))
     except (Exception, SystemExit) as error:
         return job.record(f"{type(error).__name__}: {error}")
     pairs = [(point.cost, point.freshness) for point in nondominated(points)]
-    found = {"points": pairs, "evaluations": evaluations, "seconds": run.elapsed()}
+    found = {"points": pairs, "evaluations": evaluations, "seconds": run.elapsed(), "notes": notes}
     return job.record().model_copy(update=found)
 
 
@@ -99,14 +103,16 @@ def _new_run(job: Job) -> Run:
     return Run(Problem.of(job.case.instance), options)
 
 
-def _search(job: Job, run: Run) -> tuple[Sequence[Valued], int | None]:
+def _search(job: Job, run: Run) -> tuple[Sequence[Valued], int | None, list[str]]:
     instance, method = job.case.instance, job.contender.method
     if _built_in(job):
         check_representable(run.problem, instance.name)
         carry_out(run)
-        return run.proof.front, run.evaluations
+        return run.proof.front, run.evaluations, []
     budget = {"evaluations": job.case.evaluations, "time_limit": job.time_limit}
     with run.compilation.announced():
         function = callables.load(method) if isinstance(method, str) else method
         returned = function(instance, seed=job.seed, **budget, **job.contender.parameters)
-    return callables.returned_points(instance, returned), getattr(returned, "evaluations", None)
+    points, notes = returned_points(instance, returned, job.contender.negated)
+    evaluations = getattr(returned, "evaluations", None)  # A DataFrame's would be a column.
+    return points, int(evaluations) if isinstance(evaluations, Integral) else None, notes

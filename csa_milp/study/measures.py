@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Sequence
+from decimal import Decimal
 
 import moocore
 import numpy as np
 
+from csa_milp.io.points.rounding import pair_errors
 from csa_milp.problem.pareto import Values
 from csa_milp.study.jobs import StudyRun
-from csa_milp.validation.indicators import indicators, points_found
+from csa_milp.validation.measures import count_matched, indicators
 
 DEFINITION = (
     "On each instance both objectives are scaled to [0, 1] over the fronts of all runs."
@@ -61,12 +63,21 @@ def measured_exactly(runs: Sequence[StudyRun], exact: list[Values]) -> list[Stud
 
 def _held_to(run: StudyRun, exact: list[Values]) -> StudyRun:
     points = list(map(Values._make, run.points))
-    if false := len(points) - points_found(exact, points):
+    if false := len(points) - count_matched(exact, _at_worst(points)):
         error = f"{false} of its {len(points)} points beat the proven front"
         return run.model_copy(update={"error": error})
     found = indicators(points, exact)
     distances = {name: getattr(found, name) for name in _DISTANCES}
     return run.model_copy(update={"hypervolume": found.hypervolume_ratio, **distances})
+
+
+def _at_worst(points: list[Values]) -> list[Values]:
+    """A method may round its values, and so seem to beat the front by that much."""
+    pairs = [(Decimal(repr(cost)), Decimal(repr(freshness))) for cost, freshness in points]
+    return [
+        Values(point.cost + extra, point.freshness - loss)
+        for point, (extra, loss) in zip(points, pair_errors(pairs, written=False), strict=True)
+    ]
 
 
 def samples(runs: Sequence[StudyRun], measure: str) -> dict[str, dict[str, list[float]]]:

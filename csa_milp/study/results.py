@@ -1,6 +1,7 @@
 """Writes a study's tables and plots, and words its summary."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -22,6 +23,7 @@ from csa_milp.study.orthogonal import effects
 from csa_milp.study.significance import LEVEL
 
 _FAILURES_SHOWN = 10
+_NOTES_SHOWN = 20
 
 
 def write_results(
@@ -38,6 +40,7 @@ def write_results(
         f" {EXACT_DEFINITION if design.spec.exact else DEFINITION}",
         *(_tuning(design, runs, folder) if tunes else _comparison(design, runs, folder, exact)),
         *_caveats(design, runs),
+        *_readings(runs),
         *_failures(runs),
     ]
 
@@ -118,6 +121,15 @@ def _caveats(design: Design, runs: Sequence[StudyRun]) -> Iterator[str]:
         yield f"Runs that found no feasible plan: {empty}. Each counts as HV 0 and {far}."
     if len(versions := sorted({run.version for run in runs})) > 1:
         yield f"The runs come from several releases: {markdown_text(', '.join(versions))}."
+
+
+def _readings(runs: Sequence[StudyRun]) -> Iterator[str]:
+    totals = Counter(run.method for run in runs)
+    counts = Counter((run.method, note) for run in runs for note in run.notes)
+    for (method, note), count in list(counts.items())[:_NOTES_SHOWN]:
+        yield markdown_text(f"In {count} of the {totals[method]} runs of {method}, {note}.")
+    if len(counts) > _NOTES_SHOWN:
+        yield f"The files in runs/ hold {len(counts) - _NOTES_SHOWN} more such notes."
 
 
 def _failures(runs: Sequence[StudyRun]) -> Iterator[str]:

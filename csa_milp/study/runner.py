@@ -3,13 +3,20 @@
 import random
 import re
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
 
 from csa_milp.errors import InputError
+from csa_milp.io.arguments import (
+    check_callback,
+    check_number,
+    check_path,
+    check_type,
+    wrong_argument,
+)
 from csa_milp.io.files import PathLike, check_writable, write_text
 from csa_milp.io.json_files import write_instance
 from csa_milp.solving.options import usable_cores
@@ -47,23 +54,62 @@ def run_study(
     output: PathLike | None = None,
     *,
     add: Added = (),
+    negated: bool | None = None,
     runs: int | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Listener | None = None,
 ) -> StudyResult:
-    """Run a TOML file's study, or the preset "paper", "blocks" or "tuning", and write its results.
+    """Run methods on instances over seeds, and write the tables, tests and plots.
 
-    `add` lists more methods, or maps names to methods and functions. `workers=0` starts no
-    process. Runs already in `output` are not repeated, so calling again after a
-    `KeyboardInterrupt` resumes. Raises `InputError` for a bad file or option.
+    Runs already in `output` are not repeated, so calling again after a `KeyboardInterrupt`
+    resumes.
+
+    Parameters
+    ----------
+    study
+        A TOML file, or the preset "paper", "blocks" or "tuning".
+    output
+        The folder for everything. By default it is study-NAME.
+    add
+        More methods: a list of names, "FILE.py:FUNCTION" references and functions, or a mapping
+        from the names to show to those.
+    negated
+        Whether the bare values that your functions return give -freshness, unless the study's
+        file says so for a method. None detects it for each run.
+    runs
+        The number of seeds, in place of the study's own.
+    workers
+        Local processes, by default one a core. With 0, runs happen in this process.
+    scheduler
+        The address of a Dask scheduler, to run on its cluster instead.
+    progress
+        Called with a `StudyProgress` after each run.
+
+    Returns
+    -------
+    StudyResult
+        The folder, the summary and every run. A run that failed has an `error`.
+
+    Raises
+    ------
+    InputError
+        For a bad file or option, before any run starts.
     """
+    check_path("study", study)
+    check_path("output", "." if output is None else output)
+    if not isinstance(add, str | Sequence | Mapping):
+        raise wrong_argument("add", "a list or a mapping of methods", add)
+    check_type("negated", negated, bool, optional=True)
+    check_number("workers", workers, whole=True)
+    check_type("scheduler", scheduler, str, optional=True)
+    check_callback("progress", progress)
     started, listener = time.monotonic(), progress or (lambda _: None)
     if workers is not None and scheduler is not None:
         raise InputError("workers: does not apply with a scheduler, whose cluster has its own")
     if workers is not None and not 0 <= workers <= 1024:
         raise InputError(f"workers: must be from 0 to 1024, found {workers}")
-    design = design_study(study, add, runs)
+    design = design_study(study, add, runs, negated)
     default = "study-" + re.sub(r"[^\w-]+", "-", design.spec.name)[:60]
     folder = Path(default if output is None else output)
     store = _prepare(design, folder, study)

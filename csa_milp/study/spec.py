@@ -33,6 +33,7 @@ class MethodSpec(_Strict):
     method: Text | None = None
     callable: Text | None = None
     parameters: dict[str, Any] = {}
+    negated: bool | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -45,6 +46,8 @@ class MethodSpec(_Strict):
     def _check(self) -> Self:
         if (self.method is None) == (self.callable is None):
             raise ValueError("needs either method or callable")
+        if self.method is not None and self.negated is not None:
+            raise ValueError("negated: applies only to a callable")
         return self
 
 

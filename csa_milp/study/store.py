@@ -5,7 +5,10 @@ from pathlib import Path
 from csa_milp.errors import InputError
 from csa_milp.io.files import check_writable, write_text
 from csa_milp.io.json_files import to_json
+from csa_milp.problem.pareto import Values
+from csa_milp.solving.methods import METHODS
 from csa_milp.study.jobs import Job, StudyRun
+from csa_milp.study.returns import reads_as_plain
 
 
 def make_folder(folder: Path) -> None:
@@ -14,6 +17,13 @@ def make_folder(folder: Path) -> None:
     except OSError as error:
         raise InputError(f"{folder}: cannot be used as a folder: {error.strerror}") from None
     check_writable(folder / "probe")
+
+
+def _may_be_misread(job: Job, stored: StudyRun) -> bool:
+    """Releases whose runs have no notes took a function's negated freshness literally."""
+    if job.contender.identity in METHODS or "notes" in stored.model_fields_set:
+        return False
+    return not reads_as_plain(job.case.instance, list(map(Values._make, stored.points)))
 
 
 class Store:
@@ -26,6 +36,8 @@ class Store:
         try:
             stored = StudyRun.model_validate_json(self._path(job).read_bytes())
         except (OSError, ValueError):
+            return None
+        if _may_be_misread(job, stored):
             return None
         names = {"instance": job.case.instance.name, "method": job.contender.name}
         return stored.model_copy(update=names)

@@ -1,23 +1,20 @@
 """Candidates and references as they are read, with every plan re-scored."""
 
-import math
 import os
-from collections.abc import Iterable
+from collections.abc import Iterator, Sequence, ValuesView
 from dataclasses import dataclass, field
-from pathlib import Path
+from typing import Any
 
 from csa_milp.errors import InputError
-from csa_milp.io.files import PathLike, read_text
-from csa_milp.io.json_files import read_front
-from csa_milp.io.point_lists import ListedPoint, read_point_list
-from csa_milp.problem.consistency import LARGEST
-from csa_milp.problem.front import Front
+from csa_milp.io.point_lists import ListedPoint, read_points
+from csa_milp.problem.front import Front, InstanceStamp, Point
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.spaces import Space
 from csa_milp.proof.checking import CheckedFront, Fault, check_front, listed
 
-Source = PathLike | Front | Iterable[Iterable[float]]
+# A path, a Front, Points, pairs, an array, a DataFrame or an optimiser's result.
+Source = object
 
 
 @dataclass
@@ -29,6 +26,7 @@ class Entry:
     negated: bool = False  # whether a list's header says so
     faults: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    groups: dict[str, str] = field(default_factory=dict)  # by run: what it is a repetition of
 
     @property
     def points(self) -> list[ListedPoint]:
@@ -39,29 +37,40 @@ def describe(point: ListedPoint) -> str:
     return f"{point.place} (cost {point.cost:.9g}, freshness {point.freshness:.9g})"
 
 
-def load(instance: Instance, problem: Problem, source: Source, name: str, space: Space) -> Entry:
+def load(
+    instance: Instance,
+    problem: Problem,
+    source: Source,
+    name: str,
+    space: Space,
+    group_by: Sequence[str] | None = None,
+) -> Entry:
     """`name` serves a source that is no file, and `space` one that is no front."""
-    if isinstance(source, Front):
-        return _front_entry(instance, problem, source, name)
-    if not isinstance(source, str | os.PathLike):
-        return Entry(name, space, {"1": _pairs(source, name)})
-    if Path(source).suffix.lower() == ".json" or read_text(source).lstrip().startswith("{"):
-        return _front_entry(instance, problem, read_front(source), str(source))
-    listed = read_point_list(source)
-    return Entry(str(source), space, listed.runs, negated=listed.negated, notes=listed.left_out)
+    source = gathered(source)
+    if isinstance(source, list) and source and all(isinstance(item, Point) for item in source):
+        stamp = InstanceStamp(name=instance.name, sha256=instance.sha256)
+        source = Front(
+            format="csa-front/1",
+            instance=stamp,
+            method="unknown",
+            space=space,
+            status="heuristic",
+            points=source,
+        )
+    read = read_points(source, name, group_by)
+    if isinstance(read, Front):
+        is_file = isinstance(source, str | os.PathLike)
+        return _front_entry(instance, problem, read, str(source) if is_file else name)
+    return Entry(
+        read.name, space, read.runs, negated=read.negated, notes=read.notes, groups=read.groups
+    )
 
 
-def _pairs(pairs: Iterable[Iterable[float]], name: str) -> list[ListedPoint]:
-    points = []
-    for number, pair in enumerate(pairs, 1):
-        try:
-            cost, freshness = map(float, pair)
-        except (TypeError, ValueError):
-            cost = freshness = math.nan
-        if not (abs(cost) <= LARGEST and abs(freshness) <= LARGEST):
-            raise InputError(f"{name}: point {number}: expected two finite numbers, found {pair!r}")
-        points.append(ListedPoint(f"point {number}", cost, freshness))
-    return points
+def gathered(source: Any) -> Any:
+    """Make a list of a lone point, or of what may be a series of them, to be read twice."""
+    if isinstance(source, Point):
+        return [source]
+    return list(source) if isinstance(source, Iterator | tuple | ValuesView) else source
 
 
 def _front_entry(instance: Instance, problem: Problem, front: Front, name: str) -> Entry:

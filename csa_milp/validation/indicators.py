@@ -1,118 +1,137 @@
-"""How close a set of points comes to a reference front.
+"""Two indicators of any list of points against any front, with no instance at hand."""
 
-Both objectives are scaled so that the reference's best value is 0 and its worst is 1. A
-reference of one point has no range, so it is shifted and not scaled.
-"""
-
-from collections.abc import Sequence
-from dataclasses import dataclass
-
-import moocore
-import numpy as np
+import warnings
+from typing import Any
 
 from csa_milp.errors import InputError
-from csa_milp.problem.front import Tolerance
-from csa_milp.problem.pareto import Valued, Values, nondominated
-from csa_milp.problem.problem import Floats
-
-NORMALISATION = (
-    "each objective is scaled from the reference's best value (0) to its worst (1),"
-    " and hypervolume is measured from (1.1, 1.1)"
-)
-_CORNER = (1.1, 1.1)
-_DEFAULT_TOLERANCE = Tolerance()
+from csa_milp.io.arguments import check_type
+from csa_milp.io.point_lists import ListedPoint, PointList, read_points
+from csa_milp.io.points.grid import listing
+from csa_milp.problem.front import Front, Tolerance
+from csa_milp.validation.entries import Source, gathered
+from csa_milp.validation.measures import count_found, volume_share
+from csa_milp.validation.signs import READ_AS_NEGATED, settle_sign
 
 
-@dataclass(frozen=True)
-class Gap:
-    """The reference point that is served worst, and what its nearest stand-in gives up."""
+def hypervolume_ratio(points: Source, reference: Source, *, negated: bool | None = None) -> float:
+    """Measure the hypervolume of one run against that of a reference.
 
-    cost: float
-    freshness: float
-    extra_cost: float
-    lost_freshness: float
+    Each objective is scaled from the reference's best value (0) to its worst (1), and volume is
+    measured from (1.1, 1.1). Values are taken as stated; `validate` also checks them.
 
+    Parameters
+    ----------
+    points
+        One run: (cost, freshness) pairs, an array, a DataFrame, `Point`s, a `Front`, or the path
+        of any file that `validate` reads.
+    reference
+        The front to measure against, in any of those forms.
+    negated
+        Whether the bare values in `points` give -freshness. None detects it, as `validate` does.
 
-@dataclass(frozen=True)
-class Indicators:
-    """Without any point there is no distance to measure, so the last four are None."""
+    Returns
+    -------
+    float
+        1 for the reference itself, and 0 for no points.
 
-    hypervolume_ratio: float
-    points_found: int
-    igd: float | None = None
-    igd_plus: float | None = None
-    epsilon: float | None = None
-    worst_gap: Gap | None = None
-
-
-def hypervolume_ratio(points: Sequence[Valued], reference: Sequence[Valued]) -> float:
-    """Return the hypervolume of `points` as a share of that of `reference`."""
-    front = _front(reference)
-    if not points:
-        return 0.0
-    ours, theirs = (moocore.hypervolume(_scaled(p, front), ref=_CORNER) for p in (points, front))
-    return float(ours / theirs)
+    Raises
+    ------
+    InputError
+        If either cannot be read, its sign is unclear, `points` holds several runs, or the
+        reference is empty.
+    """
+    ours, theirs, _ = _read_both(points, reference, negated)
+    return volume_share(ours, theirs)
 
 
 def points_found(
-    points: Sequence[Valued], reference: Sequence[Valued], tolerance: Tolerance = _DEFAULT_TOLERANCE
+    points: Source,
+    reference: Source,
+    tolerance: Tolerance | None = None,
+    *,
+    negated: bool | None = None,
 ) -> int:
-    """Count the reference points that one of `points` matches or beats, within the tolerance."""
-    ours, (cost, freshness) = _pairs(points), _pairs(reference).T
-    ours = ours[ours[:, 0].argsort()]
-    best = np.append(np.nan, np.fmax.accumulate(ours[:, 1]))  # among the so many cheapest
-    within = np.searchsorted(ours[:, 0], cost + tolerance.cost * abs(cost), "right")
-    return int((best[within] >= freshness - tolerance.freshness).sum())
+    """Count the reference's points that one run matches or beats.
+
+    Parameters
+    ----------
+    points
+        One run, in any form that `hypervolume_ratio` takes.
+    reference
+        The points to look for, in any of those forms.
+    tolerance
+        How much dearer (relative) and less fresh (absolute) a match may be, beyond rounding:
+        a front's `tolerance`. By default it is the reference's own, or 5e-6 and 1e-5.
+    negated
+        Whether the bare values in `points` give -freshness. None detects it, as `validate` does.
+
+    Returns
+    -------
+    int
+        From 0 to the number of points in the reference.
+
+    Raises
+    ------
+    InputError
+        If either cannot be read, its sign is unclear, or `points` holds several runs.
+    """
+    check_type("tolerance", tolerance, Tolerance, optional=True)
+    ours, theirs, own = _read_both(points, reference, negated)
+    return count_found(ours, theirs, tolerance or own)
 
 
-def indicators(
-    points: Sequence[Valued], reference: Sequence[Valued], tolerance: Tolerance = _DEFAULT_TOLERANCE
-) -> Indicators:
-    """Measure the non-dominated `points`, since dominated ones could flatter IGD."""
-    front, best = _front(reference), nondominated(points)
-    if not best:
-        return Indicators(0.0, 0)
-    ours, theirs = _scaled(best, front), _scaled(front, front)
-    return Indicators(
-        hypervolume_ratio=hypervolume_ratio(best, front),
-        points_found=points_found(points, front, tolerance),
-        igd=float(moocore.igd(ours, ref=theirs)),
-        igd_plus=float(moocore.igd_plus(ours, ref=theirs)),
-        epsilon=float(moocore.epsilon_additive(ours, ref=theirs)),
-        worst_gap=_worst_gap(best, front),
-    )
+def _read_both(
+    points: Source, reference: Source, negated: bool | None
+) -> tuple[list[ListedPoint], list[ListedPoint], Tolerance]:
+    check_type("negated", negated, bool, optional=True)
+    (run, _), (front, tolerance) = _read(points, "points"), _read(reference, "reference")
+    if isinstance(front, PointList):
+        _settle_reference(front)
+        front = _pooled(front)
+    if isinstance(run, PointList):
+        if len(run.runs) > 1:
+            raise InputError(
+                f"{run.name}: holds {len(run.runs)} runs ({listing(run.runs)}); pass the two"
+                " objectives of one, or use validate, which measures each"
+            )
+        remedy = "pass negated=True if it holds -freshness, or else negated=False"
+        settle_sign(run, negated, [point.freshness for point in front] or [1.0], remedy)
+        run = _pooled(run)
+    return run, front, tolerance
 
 
-def _worst_gap(points: Sequence[Valued], front: Sequence[Valued]) -> Gap:
-    """Find the pair of points that sets the additive epsilon."""
-    ours, theirs = _scaled(points, front), _scaled(front, front)
-    # Along our front extra cost rises and lost freshness falls. The nearest is where they cross.
-    cross = np.searchsorted(ours[:, 0] - ours[:, 1], theirs[:, 0] - theirs[:, 1])
-    beside = ours[np.clip([cross - 1, cross], 0, len(ours) - 1)]
-    worst = int((beside - theirs).max(axis=2).min(axis=0).argmax())
-    target, nearest = front[worst], points[int((ours - theirs[worst]).max(axis=1).argmin())]
-    return Gap(
-        target.cost,
-        target.freshness,
-        extra_cost=max(0.0, nearest.cost - target.cost),
-        lost_freshness=max(0.0, target.freshness - nearest.freshness),
-    )
+def _read(source: Any, name: str) -> tuple[PointList | list[ListedPoint], Tolerance]:
+    """Objects with a `cost` and a `freshness` mean what they say, so their sign is settled."""
+    source, tolerance = gathered(source), Tolerance()
+    if not (isinstance(source, list) and all(map(_is_valued, source))):
+        read = read_points(source, name)
+        if not isinstance(read, Front):
+            return read, tolerance
+        source, tolerance = read.points, read.tolerance
+    return [ListedPoint(name, point.cost, point.freshness) for point in source], tolerance
 
 
-def _front(reference: Sequence[Valued]) -> list[Values]:
-    if not reference:
-        raise InputError("reference: has no points, so there is nothing to measure against")
-    return nondominated(Values(point.cost, point.freshness) for point in reference)
+def _is_valued(item: object) -> bool:
+    return hasattr(item, "cost") and hasattr(item, "freshness")
 
 
-def _pairs(points: Sequence[Valued]) -> Floats:
-    return np.array([(p.cost, p.freshness) for p in points], dtype=np.float64).reshape(-1, 2)
+def _settle_reference(front: PointList) -> None:
+    """Its shape gives a front's sign. One too short to have a shape must not look spoiled."""
+    points = [point for run in front.runs.values() for point in run]
+    remedy = "give it as a Front, or without its dominated points"
+    if len(points) == 1:
+        settle_sign(front, None, [1.0] * (points[0].freshness > 0), "give it as a Front")
+    elif settle_sign(front, None, [], remedy) and len(points) == 2 and points[0].freshness > 0:
+        raise InputError(f"{front.name}: cannot tell whether freshness is negated; {remedy}")
 
 
-def _scaled(points: Sequence[Valued], front: Sequence[Valued]) -> Floats:
-    """Scale so that both objectives are minimised."""
-    cheapest, freshest = front[0], front[-1]
-    width = freshest.cost - cheapest.cost or 1.0
-    height = freshest.freshness - cheapest.freshness or 1.0
-    scaled: Floats = (_pairs(points) - (cheapest.cost, freshest.freshness)) / (width, -height)
-    return scaled
+def _pooled(listed: PointList) -> list[ListedPoint]:
+    points = [point for run in listed.runs.values() for point in run]
+    if wrong := next((point for point in points if point.cost < 0), None):
+        raise InputError(
+            f"{listed.name}: {wrong.place}: the cost is negative; it comes first, and unnegated"
+        )
+    for note in listed.notes:
+        if note != READ_AS_NEGATED:
+            warnings.warn(f"{listed.name}: {note}", stacklevel=4)
+    return points

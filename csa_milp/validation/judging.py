@@ -4,14 +4,21 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from csa_milp.io.point_lists import ListedPoint
-from csa_milp.problem.pareto import Values, nondominated
+from csa_milp.problem.pareto import nondominated
 from csa_milp.problem.spaces import contains
 from csa_milp.proof.claims import Claims
 from csa_milp.validation.entries import Entry, describe
-from csa_milp.validation.indicators import Indicators, hypervolume_ratio, indicators, points_found
+from csa_milp.validation.measures import (
+    Indicators,
+    count_found,
+    count_matched,
+    indicators,
+    volume_share,
+)
 from csa_milp.validation.references import Yardstick
 from csa_milp.validation.results import CandidateResult, RunResult, Shortfall
 
+_COARSE = 1e-4  # Allowing for more rounding than this is worth a note.
 _BLAME = "; its plan is sound, so that proof is wrong"
 
 
@@ -34,7 +41,10 @@ def judge(
         name=entry.name,
         space=entry.space,
         plans_checked=entry.front is not None,
-        runs=[_measure(name, run, ceiling, main, own) for name, run in entry.runs.items()],
+        runs=[
+            replace(_measure(name, run, ceiling, main, own), group=entry.groups.get(name, ""))
+            for name, run in entry.runs.items()
+        ],
         faults=faults,
         notes=[*entry.notes, *_notes(entry, main, own)],
     )
@@ -84,19 +94,15 @@ def _measure(
     share = min(1.0, found.hypervolume_ratio / ceiling) if ceiling else None
     if own is None:
         return RunResult(name, count, found, None, share)
-    reach = hypervolume_ratio(own.points, main.points)
+    reach = volume_share(own.points, main.points)
     proven = main.standing == own.standing == "proven"
     shortfall = Shortfall(1 - reach, reach - found.hypervolume_ratio, proven)
     return RunResult(name, count, found, shortfall, share)
 
 
 def _indicators(run: list[ListedPoint], main: Yardstick) -> Indicators:
-    """Count as found what rounding may hide, but no more points that way than the run has."""
     found = indicators(run, main.points, main.tolerance)
-    best = {Values(p.cost - p.cost_error, p.freshness + p.freshness_error) for p in run}
-    targets = [Values(p.cost + p.cost_error, p.freshness - p.freshness_error) for p in main.points]
-    rounded = min(points_found(list(best), targets, main.tolerance), len(best))
-    return replace(found, points_found=max(found.points_found, rounded))
+    return replace(found, points_found=count_found(run, main.points, main.tolerance))
 
 
 def _notes(entry: Entry, main: Yardstick, own: Yardstick | None) -> Iterator[str]:
@@ -113,8 +119,12 @@ def _notes(entry: Entry, main: Yardstick, own: Yardstick | None) -> Iterator[str
         yield f"splitting the shortfall needs a further --reference, of the {needed} space"
     if spare := len(entry.points) - sum(len(nondominated(run)) for run in entry.runs.values()):
         yield f"{spare} of {len(entry.points)} points are dominated or repeated"
+    cost = max((point.cost_error for point in entry.points), default=0.0)
+    freshness = max((point.freshness_error for point in entry.points), default=0.0)
+    if cost > _COARSE or freshness > _COARSE:
+        yield f"rounding is allowed for: up to {cost:.1g} in cost and {freshness:.1g} in freshness"
     if main.standing != "proven" and main.points:
-        ahead = len(entry.points) - points_found(main.points, entry.points, main.tolerance)
+        ahead = len(entry.points) - count_matched(main.points, entry.points, main.tolerance)
         if ahead:
             unchecked = "" if entry.front else ", with no plans to confirm them"
             yield f"{ahead} of {len(entry.points)} points improve on the reference{unchecked}"

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from csa_milp.problem.spaces import Space
-from csa_milp.validation.indicators import NORMALISATION, Indicators
+from csa_milp.validation.measures import NORMALISATION, Indicators
 
 Standing = Literal["proven", "partial", "best known"]
 
@@ -35,6 +35,7 @@ class RunResult:
     shortfall: Shortfall | None
     # Of the best possible hypervolume, it has at least this share. Set by a partial reference.
     certified_share: float | None = None
+    group: str = ""  # such as "algorithm=A": the runs that share it are repetitions of one thing
 
 
 @dataclass(frozen=True)

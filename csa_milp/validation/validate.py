@@ -1,18 +1,19 @@
 """The entry point of validation."""
 
-import os
 from collections.abc import Callable, Sequence
+from numbers import Real
 from typing import TYPE_CHECKING
 
 from csa_milp.errors import InputError
-from csa_milp.problem.front import Front
+from csa_milp.io.arguments import check_callback, check_number, check_type, wrong_argument
+from csa_milp.problem.front import Front, Point
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.points import check_rules_fit
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.spaces import SPACES, Space, check_space, contains
 from csa_milp.proof.checking import check_agreement
 from csa_milp.proof.claims import Claims, plain_claims
-from csa_milp.validation.entries import Entry, Source, load
+from csa_milp.validation.entries import Entry, Source, gathered, load
 from csa_milp.validation.judging import judge
 from csa_milp.validation.references import Yardstick, yardstick
 from csa_milp.validation.results import Validation
@@ -27,29 +28,62 @@ _REMEDY = "pass --negated if the file holds -freshness, or else --not-negated"
 def validate(
     instance: Instance,
     *candidates: Source,
-    references: Sequence[Source] = (),
+    references: Sequence[Source] | Source = (),
     space: Space = "full",
     negated: bool | None = None,
+    group_by: Sequence[str] | None = None,
     time_limit: float | None = None,
     progress: Callable[["Progress"], None] | None = None,
 ) -> Validation:
-    """Check candidates and measure them. Each is a front, a file, or (cost, freshness) pairs.
+    """Check candidates, and measure each of their runs against a reference.
 
-    The reference of the widest space is the measure; one of a candidate's narrower space splits
-    its shortfall. Missing references are computed, each within `time_limit` seconds. `space` and
-    `negated` describe the candidates that are bare points; `negated=None` detects the sign.
-    A candidate's faults are part of the result. A faulty reference raises `InputError`.
+    Parameters
+    ----------
+    instance
+        The instance that the candidates are for.
+    *candidates
+        Each is a `Front` or a list of `Point`s, whose plans are re-scored; or bare values, as
+        (cost, freshness) pairs, an array, a DataFrame or an optimiser's result; or the path of a
+        file that holds either.
+    references
+        A list of fronts to measure against, in any of those forms. That of the widest space is
+        the measure; one of a candidate's narrower space splits its shortfall. Missing ones are
+        computed.
+    space
+        The space of the candidates that are not fronts: "full", "no-wait" or "paper".
+    negated
+        Whether bare values give -freshness. None detects it for each candidate.
+    group_by
+        The columns that split a table's rows into runs. None detects them, and an empty list
+        pools all of a candidate's points.
+    time_limit
+        Seconds for each reference that is computed.
+    progress
+        Called with a `Progress` while one is.
+
+    Returns
+    -------
+    Validation
+        The indicators of every run. A candidate's faults are part of it, and raise nothing.
+
+    Raises
+    ------
+    InputError
+        If a source cannot be read, its sign is unclear, or a reference is faulty.
     """
+    check_type("instance", instance, Instance)
+    check_type("space", space, str)
     check_space(space)
+    check_type("negated", negated, bool, optional=True)
+    check_number("time_limit", time_limit)
+    check_callback("progress", progress)
     if not candidates:
         raise InputError("candidates: give at least one")
-    if isinstance(references, str | os.PathLike | Front):
-        references = [references]
     problem = Problem.of(instance)
     check_rules_fit(problem, space)
     limits = Claims(problem, plain_claims(problem))
-    entries = _load_all(instance, problem, candidates, "candidate", space)
-    given = _load_all(instance, problem, references, "reference", "full")
+    entries = _load_all(instance, problem, candidates, "candidate", space, _names(group_by))
+    given = _load_all(instance, problem, _several(references), "reference", "full", None)
     yardsticks = [yardstick(problem, entry) for entry in given]
     check_agreement([entry.front for entry in given if entry.front])
     computed = []
@@ -76,6 +110,27 @@ def validate(
     )
 
 
+def _names(group_by: object) -> list[str] | None:
+    if group_by is None or isinstance(group_by, str):
+        return None if group_by is None else [group_by]
+    if not isinstance(group_by, list | tuple) or not all(isinstance(n, str) for n in group_by):
+        raise wrong_argument("group_by", "the names of columns", group_by)
+    return list(group_by)
+
+
+def _several(references: object) -> list[Source]:
+    """One reference may come alone, even if it is a list itself."""
+    given = [] if references is None else gathered(references)
+    if not isinstance(given, list):
+        return [given]
+    return [given] if given and all(map(_is_one_point, given)) else given
+
+
+def _is_one_point(item: object) -> bool:
+    is_pair = isinstance(item, list | tuple) and bool(item) and isinstance(item[0], Real)
+    return is_pair or isinstance(item, Point)
+
+
 def _reference(
     instance: Instance,
     problem: Problem,
@@ -94,12 +149,17 @@ def _reference(
 
 
 def _load_all(
-    instance: Instance, problem: Problem, sources: Sequence[Source], role: str, space: Space
+    instance: Instance,
+    problem: Problem,
+    sources: Sequence[Source],
+    role: str,
+    space: Space,
+    group_by: Sequence[str] | None,
 ) -> list[Entry]:
     entries, errors = [], []
     for number, source in enumerate(sources, 1):
         try:
-            entries.append(load(instance, problem, source, f"{role} {number}", space))
+            entries.append(load(instance, problem, source, f"{role} {number}", space, group_by))
         except InputError as error:
             errors.append(str(error))
     if errors:

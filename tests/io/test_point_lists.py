@@ -3,14 +3,14 @@ import numpy as np
 import pytest
 
 from csa_milp.errors import InputError
-from csa_milp.io.point_lists import read_point_list
+from csa_milp.io.point_lists import read_points
 
 A, B, C = (771.25, 4.5), (1800.0, 4.75), (900.5, 3.0)
 
 
 def read(folder, text):
     (folder / "points").write_text(text, encoding="utf-8")
-    return read_point_list(folder / "points")
+    return read_points(folder / "points", "")
 
 
 def values(listed):
@@ -48,7 +48,8 @@ def test_runs_are_split_as_moocore_splits_them(tmp_path, gap):
     assert values(listed) == [[A, B], [C]]
     assert theirs.tolist() == [[*A, 1], [*B, 1], [*C, 2]]
     np.savetxt(tmp_path / "points", theirs)
-    assert values(read_point_list(tmp_path / "points")) == [[A, B], [C]]
+    numbered = read_points(tmp_path / "points", "")
+    assert (values(numbered), numbered.groups) == ([[A, B], [C]], {"1": "", "2": ""})
 
 
 def test_a_header_may_name_the_runs_and_the_sign(tmp_path):

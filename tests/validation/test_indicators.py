@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from csa_milp.errors import InputError
 from csa_milp.problem.front import Tolerance
 from csa_milp.problem.pareto import Values, nondominated
-from csa_milp.validation.indicators import Gap, hypervolume_ratio, indicators, points_found
+from csa_milp.validation.indicators import hypervolume_ratio, points_found
+from csa_milp.validation.measures import Gap, indicators
 from tests.support import reference_data
 
 # Scaled, these are (0, 1), (0.5, 0.25) and (1, 0), with volume 0.11 + 0.45 + 0.025 = 0.585.

@@ -1,0 +1,138 @@
+"""Tells the format of a file of points by its content, and opens it."""
+
+import ast
+import io
+import json
+import zipfile
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from csa_milp.errors import InputError
+from csa_milp.io.binary import binary_kind, unpacked
+from csa_milp.io.delimited import Row
+from csa_milp.io.files import PathLike, decode_bytes, read_bytes
+from csa_milp.io.json_files import front_from
+from csa_milp.io.json_text import parse_json
+from csa_milp.io.numbers import is_number
+from csa_milp.io.points.grid import Grid, listing
+from csa_milp.io.points.headings import holder, role
+from csa_milp.io.points.layout import laid_out
+from csa_milp.io.points.moea import result_grids
+from csa_milp.io.points.objects import object_grids
+from csa_milp.io.points.text import text_grid
+from csa_milp.io.tables.log import Log
+from csa_milp.io.tables.workbooks import read_workbook
+from csa_milp.problem.front import Front
+
+_FORMATS = "save the points as text, CSV, JSON, .npy, .npz or .xlsx"
+
+
+def open_points(path: PathLike) -> Front | list[Grid]:
+    source = str(path)
+    packed = read_bytes(path)
+    raw = unpacked(packed, source)
+    members = _members(raw)
+    if raw.startswith(b"\x93NUMPY") or (members and all(m.endswith(".npy") for m in members)):
+        return object_grids(_arrays(raw, source), source)
+    if raw is packed and {"xl/workbook.xml", "content.xml"} & set(members):
+        return _sheets(Path(path))
+    if kind := binary_kind(raw):
+        hint = " (in PlatEMO, writematrix(result{end}.objs, 'F.csv'))" * ("MATLAB" in kind)
+        raise InputError(f"{source}: is {kind}; {_FORMATS}{hint}")
+    text = decode_bytes(raw, source)[0]
+    if (document := _document(text, source)) is None:
+        return result_grids(text, source) or [text_grid(text, source)]
+    if _is_front(document):
+        return front_from(document, source)
+    return object_grids(document, source)
+
+
+def _members(raw: bytes) -> list[str]:
+    with suppress(zipfile.BadZipFile, ValueError, NotImplementedError):
+        return zipfile.ZipFile(io.BytesIO(raw)).namelist() if raw.startswith(b"PK") else []
+    return []
+
+
+def _arrays(raw: bytes, source: str) -> object:
+    """Nothing is unpickled. An archive may hold objects, so long as its points are numbers."""
+    try:
+        loaded = np.load(io.BytesIO(raw), allow_pickle=False)
+        if isinstance(loaded, np.ndarray):
+            return loaded
+        arrays: dict[str, object] = {}
+        for name in loaded.files:
+            try:
+                arrays[name] = loaded[name]
+            except ValueError:
+                if holder(loaded.files) in (None, name):
+                    raise
+                arrays[name] = {}
+        return arrays
+    except Exception as error:  # NumPy lets through whatever zip and its header's parser raise.
+        if "allow_pickle" in str(error):
+            raise InputError(
+                f"{source}: holds pickled Python objects, which are never loaded, as that could"
+                " run code; save an array of floats"
+            ) from None
+        raise InputError(f"{source}: is a damaged NumPy file: {error}") from None
+
+
+def _sheets(path: Path) -> list[Grid]:
+    """Each sheet is a run, unless one is named as the result, as pyaugmecon's is."""
+    log = Log()
+    sheets = read_workbook(path, log)
+    chosen = holder(sheets)
+    grids = {}
+    for title in [chosen] if chosen else sheets:
+        rows = [_trimmed(row) for row in sheets[title].splits[""]]
+        grid = laid_out(sheets[title].source, rows, "row")
+        grid.label = (("sheet", title),)
+        if grid.rows and _may_hold_points(grid):
+            grids[title] = grid
+        if grid.header and grid.rows:  # Row labels have no heading, wherever they are moved to.
+            grid.header += [""] * (len(grid.rows[0].cells) - len(grid.header))
+    if grids and (unread := [title for title in sheets if title not in grids]):
+        next(iter(grids.values())).notes.append(f"sheets not read: {listing(unread)}")
+    for grid in grids.values():
+        grid.notes += log.warnings.lines()
+    return list(grids.values())
+
+
+def _may_hold_points(grid: Grid) -> bool:
+    if {"cost", "freshness"} & set(map(role, grid.header or ())):
+        return True
+    start = 1 if grid.header and not grid.header[0] else 0
+    return any(sum(map(is_number, row.cells[start:])) >= 2 for row in grid.rows)
+
+
+def _trimmed(row: Row) -> Row:
+    last = max(column for column, cell in enumerate(row.cells) if cell)
+    return Row(row.number, row.cells[: last + 1])
+
+
+def _document(text: str, source: str) -> Any:
+    """Parse JSON, JSON Lines or a printed Python list. Return None for any other text."""
+    start, is_json = text.lstrip()[:1], source.lower().endswith(".json")
+    if not start or not (is_json or start in "{["):
+        return None
+    try:
+        return parse_json(text, source)
+    except InputError:
+        with suppress(ValueError, RecursionError):
+            return [json.loads(line) for line in text.split("\n") if line.strip()]
+        if start == "{" or is_json:
+            raise
+    with suppress(ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
+        return ast.literal_eval(text.strip())
+    return None
+
+
+def _is_front(document: Any) -> bool:
+    """A front that has lost a key must be refused, not taken for points without plans."""
+    if not isinstance(document, dict):
+        return False
+    stated = str(document.get("format")).startswith("csa-")
+    return stated or {"instance", "space", "status"} <= set(document)

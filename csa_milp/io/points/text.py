@@ -1,0 +1,98 @@
+"""Delimited text: CSV in any dialect, printed tables, and jMetal's and moocore's files."""
+
+import re
+from collections.abc import Iterator
+from itertools import groupby
+
+from csa_milp.io.delimited import Row, split_rows, tidy
+from csa_milp.io.numbers import is_number, whole_numbers
+from csa_milp.io.points.grid import Grid
+from csa_milp.io.points.headings import names_objectives
+from csa_milp.io.points.layout import laid_out
+
+_DELIMITERS = ("\t", ";", "|", " ", ",")
+_LINES_SAMPLED = 200
+# A spreadsheet's error, such as #N/A, is a lost value and no comment.
+_COMMENT = re.compile(r"\s*(//|%|#(?!N/A|NV\b|[A-Z/0]+[!?]|#+[,;\t ]+[-\d]))")
+_BRACKETED = re.compile(r"\s*(\d+:\s*)?[\[(]+(?P<values>[^\[\]()]*)[\])]+,?\s*")  # print(pair)
+_GLUED = re.compile(r"\d[,;|]|[,;|]-?\d")
+_SPACED = re.compile(r"(?i)\b(total|neg\w*)\t(?=cost|fresh)")  # one heading in two words
+_WRAPPED = re.compile(r'"\[[^"]*\n[^"]*\]"')  # a long NumPy array in one of pandas' cells
+
+Lines = list[tuple[int, str]]
+
+
+def text_grid(text: str, source: str) -> Grid:
+    lines = list(_lines(text))
+    comments = {number for number, line in lines if _COMMENT.match(line)}
+    sample = [line for line in lines if line[0] not in comments and line[1].strip()]
+    delimiter = max(_DELIMITERS, key=lambda d: _fit(_rows(sample[:_LINES_SAMPLED], d)))
+    grid = laid_out(source, _rows(lines, delimiter), "line", comments, gaps=delimiter in " \t")
+    if grid.header and grid.rows:
+        if delimiter == " " and len(grid.header) > 2:
+            grid.header = _SPACED.sub(r"\1 ", "\t".join(grid.header)).split("\t")
+        if _has_unheaded_labels(grid, delimiter, dict(lines)):
+            grid.header.insert(0, "")
+        if delimiter == " ":
+            grid.rows = [_rejoined(row, len(grid.header)) for row in grid.rows]
+    elif delimiter == " ":
+        grid.rows = [_rejoined(row, None) for row in grid.rows]
+    return grid
+
+
+def _lines(text: str) -> Iterator[tuple[int, str]]:
+    """Number the lines as an editor does, with a cell that spans several counting as the first."""
+    number = 1
+    for line in _WRAPPED.sub(lambda cell: cell[0].replace("\n", "\0"), text).split("\n"):
+        bracketed = _BRACKETED.fullmatch(re.sub(r"np\.float\d+\(([^()]*)\)", r"\1", line))
+        yield number, bracketed["values"] if bracketed else line.replace("\0", " ")
+        number += 1 + line.count("\0")
+
+
+def _rows(lines: Lines, delimiter: str) -> list[Row]:
+    """Split line by line, so that a stray quotation mark cannot swallow points."""
+    rows = []
+    for number, line in lines:
+        text = line.lstrip("#/% ") if _COMMENT.match(line) else line
+        text = tidy(text) if delimiter == " " else text
+        try:
+            cells = split_rows(text, delimiter)[0].cells
+        except ValueError:
+            cells = [text]
+        while cells and not cells[-1]:
+            cells.pop()
+        rows.append(Row(number, cells))
+    return rows
+
+
+def _fit(rows: list[Row]) -> tuple[bool, bool, int, int]:
+    """The wrong delimiter may find numbers in a route, but leaves the others glued together."""
+    points = [row for row in rows if sum(map(is_number, row.cells)) >= 2]
+    headed = any(names_objectives(row.cells) for row in rows[:20])
+    glued = sum(len(_GLUED.findall(c)) for row in points for c in row.cells if not is_number(c))
+    return bool(points), headed, len(points), -glued
+
+
+def _has_unheaded_labels(grid: Grid, delimiter: str, lines: dict[int, str]) -> bool:
+    """R's write.table and pandas' printed tables have one heading fewer than they have cells."""
+    labels, count = grid.column(0), len(grid.header or ()) + 1
+    rows = [_rejoined(row, count, 1) if delimiter == " " else row for row in grid.rows]
+    if any(len(row.cells) != count for row in rows):
+        return False
+    if all(re.match(r'"|\[\d+,\]', lines[row.number].lstrip()) for row in rows):
+        return len(set(labels)) == len(labels)
+    # Otherwise the extra cell may come from a decimal comma, or from a heading that is missing.
+    if not all(map(str.isdigit, labels)):
+        return False
+    fractional = [c for c in range(1, count) if any("." in row.cells[c] for row in rows)]
+    return len(fractional) >= 2 or min(whole_numbers(labels) or [2]) < 2
+
+
+def _rejoined(row: Row, width: int | None, start: int = 0) -> Row:
+    """Put a name such as NSGA II together again, where spaces also part the cells."""
+    cells = row.cells[:start]
+    for is_value, group in groupby(row.cells[start:], lambda c: c == "nan" or is_number(c)):
+        words = list(group)
+        cells += words if is_value else [" ".join(words)]
+    fits = len(cells) == width or (width is None and len(cells) > 2)
+    return Row(row.number, cells) if fits else row
