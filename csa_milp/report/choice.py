@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from csa_milp.errors import InputError, suggestion
+from csa_milp.io.arguments import check_number
 from csa_milp.problem.arithmetic import COST_NOISE
 from csa_milp.problem.front import Front
 from csa_milp.problem.instance import Instance
@@ -53,6 +54,7 @@ def choose(front: Sequence[Valued], plan: str | int | None, budget: float | None
     """Return the index of the plan with that name or number, or the freshest within the budget."""
     if plan is not None and budget is not None:
         raise InputError("plan, budget: give one or the other")
+    check_number("budget", budget)
     if budget is not None:
         return _within_budget(front, budget)
     named = {"cheapest": 0, "freshest": len(front) - 1, "knee": knee(front)}

@@ -4,6 +4,7 @@ import re
 import warnings
 
 from csa_milp.errors import InputError
+from csa_milp.io.arguments import check_type
 from csa_milp.problem.clock import MINUTES_A_DAY, minutes
 from csa_milp.problem.rules import CLOCK_RULES
 
@@ -17,6 +18,7 @@ def has_own_clock(rules: frozenset[str]) -> bool:
 
 def start_minute(rules: frozenset[str], start: str | None) -> int:
     """Return the minutes from midnight to hour 0."""
+    check_type("start", start, str, optional=True)
     text = _DEFAULT_START if start is None else start
     match = re.fullmatch(r"([01]?[0-9]|2[0-3])[:.]([0-5][0-9])", text.strip())
     if not match:

@@ -3,38 +3,66 @@
 import csv
 import io
 import json
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from csa_milp.errors import InputError
+from csa_milp.io.arguments import check_path, wrong_argument
 from csa_milp.io.files import PathLike, write_text
-from csa_milp.problem.front import Front
+from csa_milp.problem.front import Front, Point
 
 
-def write_points(front: Front, path: PathLike) -> None:
-    """Write a .csv table, or .txt or .dat lines of `cost -freshness`, both to be minimised.
+def write_points(front: Front | Iterable[Point], path: PathLike) -> None:
+    """Write points as a table, or as bare values for other tools.
 
-    The values are the front's own, in full. `merge_fronts` re-scores a front from a file.
+    The values are the points' own, in full. `merge_fronts` re-scores a front from a file.
+
+    Parameters
+    ----------
+    front
+        A `Front`, or `Point`s, whose table has no columns for a space and a status.
+    path
+        A .csv file for a table with the plans, or a .txt or .dat file for lines of
+        `cost -freshness`, both to be minimised.
+
+    Raises
+    ------
+    InputError
+        If `front` holds anything but points, or the file has another suffix or cannot be written.
     """
+    points = _points(front)
+    check_path("path", path)
     suffix = Path(path).suffix.lower()
     if suffix == ".csv":
-        write_text(path, _table(front))
+        shared = {"space": front.space, "status": front.status} if isinstance(front, Front) else {}
+        write_text(path, _table(points, shared))
     elif suffix in (".txt", ".dat"):
-        write_text(path, "".join(f"{p.cost!r} {0.0 - p.freshness!r}\n" for p in front.points))
+        write_text(path, "".join(f"{p.cost!r} {0.0 - p.freshness!r}\n" for p in points))
     else:
         raise InputError(f"{path}: a file of points must end in .csv, .txt or .dat")
 
 
-def _table(front: Front) -> str:
+def _points(front: object) -> list[Point]:
+    if isinstance(front, Front | Point):
+        return front.points if isinstance(front, Front) else [front]
+    if isinstance(front, Iterable) and not isinstance(front, str):
+        front = list(front)
+        if all(isinstance(point, Point) for point in front):
+            return front
+    raise wrong_argument("front", "a Front or a list of Points", front)
+
+
+def _table(points: list[Point], shared: Mapping[str, str]) -> str:
     buffer = io.StringIO()
     writer = csv.writer(buffer, lineterminator="\n")
-    heading = ["plan", "cost", "freshness", "proven", "vehicles", "space", "status"]
-    typed = any(point.vehicle_types is not None for point in front.points)
+    heading = ["plan", "cost", "freshness", "proven", "vehicles", *shared]
+    typed = any(point.vehicle_types is not None for point in points)
     writer.writerow([*heading, "picking", "routes", *["vehicle_types"] * typed])
-    for number, point in enumerate(front.points, 1):
+    for number, point in enumerate(points, 1):
         picking = {g: {p.product: p.finish for p in picks} for g, picks in point.picking.items()}
         values = [number, point.cost, point.freshness, str(point.proven).lower(), len(point.routes)]
         names = [picking, point.routes, *[point.vehicle_types] * typed]
-        writer.writerow([*values, front.space, front.status, *map(_cell, names)])
+        writer.writerow([*values, *shared.values(), *map(_cell, names)])
     text = buffer.getvalue()
     return text if text.isascii() else "\ufeff" + text  # Excel needs the mark to read UTF-8.
 

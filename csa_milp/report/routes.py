@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from csa_milp.errors import InputError, suggestion
+from csa_milp.io.arguments import check_path, check_type
 from csa_milp.io.files import PathLike, check_writable, write_text
 from csa_milp.problem.front import Front
 from csa_milp.problem.instance import Instance
@@ -27,10 +28,40 @@ def write_routes(
 ) -> int:
     """Write one plan's routes as .gpx or .geojson, or one run sheet as an .html page.
 
-    `vehicle` is a name as the sheets give it, or a route's number from 1. A page needs one, and
-    without it the others hold every route. `plan`, `budget`, `start` and the result are those of
-    `write_sheets`.
+    Parameters
+    ----------
+    instance
+        The instance that the front is for.
+    front
+        The front to choose a plan from. Its plans are re-scored.
+    path
+        A .gpx, .geojson or .html file.
+    vehicle
+        A name as the sheets give it, or a route's number from 1. A page needs one, and without
+        it the other formats hold every route.
+    plan
+        "cheapest", "freshest", a number from 1 by cost, or by default "knee", also called
+        "best-value".
+    budget
+        Chooses the freshest plan at this cost or less, in place of `plan`.
+    start
+        The time of day of hour 0, "06:00" by default. An instance with shifts, windows or stock
+        has its own clock instead.
+
+    Returns
+    -------
+    int
+        The number of the plan that was written, counting from 1 by cost.
+
+    Raises
+    ------
+    InputError
+        If the front is faulty or of another instance, it has no such route, or the file cannot
+        be written.
     """
+    check_type("instance", instance, Instance)
+    check_type("front", front, Front)
+    check_path("path", path)
     suffix = Path(path).suffix.lower()
     if suffix not in (".html", ".gpx", ".geojson"):
         raise InputError(f"{path}: a file of routes must end in .html, .gpx or .geojson")

@@ -2,6 +2,7 @@
 
 from openpyxl import Workbook
 
+from csa_milp.io.arguments import check_type
 from csa_milp.io.files import PathLike, check_writable, replacing
 from csa_milp.problem.clock import minutes
 from csa_milp.problem.front import Front
@@ -28,12 +29,38 @@ def write_sheets(
     budget: float | None = None,
     start: str | None = None,
 ) -> int:
-    """Write one plan as an .xlsx workbook, and return its number, counting from 1 by cost.
+    """Write one plan as a workbook of sheets to work from.
 
-    `plan` is "cheapest", "freshest", a number, or by default "knee", also called "best-value".
-    `budget` chooses the freshest plan at that cost or less instead. `start` is the time of day of
-    hour 0, 06:00 by default; an instance with shifts, windows or stock has its own clock instead.
+    Parameters
+    ----------
+    instance
+        The instance that the front is for.
+    front
+        The front to choose a plan from. Its plans are re-scored.
+    path
+        The .xlsx file.
+    plan
+        "cheapest", "freshest", a number from 1 by cost, or by default "knee", also called
+        "best-value".
+    budget
+        Chooses the freshest plan at this cost or less, in place of `plan`.
+    start
+        The time of day of hour 0, "06:00" by default. An instance with shifts, windows or stock
+        has its own clock instead.
+
+    Returns
+    -------
+    int
+        The number of the plan that was written, counting from 1 by cost.
+
+    Raises
+    ------
+    InputError
+        If the front is faulty or of another instance, it has no such plan, or the file cannot
+        be written.
     """
+    check_type("instance", instance, Instance)
+    check_type("front", front, Front)
     check_writable(path)
     problem = Problem.of(instance)
     zero = start_minute(problem.rules, start)

@@ -4,6 +4,7 @@ import warnings
 from pathlib import Path
 
 from csa_milp.errors import InputError
+from csa_milp.io.arguments import check_path, check_type, checked_fronts
 from csa_milp.io.files import PathLike, check_writable, write_text
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
@@ -18,11 +19,29 @@ def write_report(
 ) -> None:
     """Write fronts as an .html page, or as a .png, .svg or .pdf figure.
 
-    `fronts` is one front, several, or several by name. `start` is the time of day of hour 0,
-    06:00 by default; an instance with shifts, windows or stock has its own clock instead.
-    Every plan is re-scored. Raises `InputError` for a front of another instance, an infeasible
-    plan, a misstated value, or a plan that contradicts a proof. What is left out is warned of.
+    Every plan is re-scored. What is left out is warned of.
+
+    Parameters
+    ----------
+    instance
+        The instance that the fronts are for.
+    fronts
+        One front, several, or a mapping from the names to show to fronts.
+    path
+        The file, whose suffix chooses the format.
+    start
+        The time of day of hour 0, "06:00" by default. An instance with shifts, windows or stock
+        has its own clock instead.
+
+    Raises
+    ------
+    InputError
+        For a front of another instance, an infeasible plan, a misstated value, a plan that
+        contradicts a proof, or a file that cannot be written.
     """
+    check_type("instance", instance, Instance)
+    fronts = checked_fronts("fronts", fronts)
+    check_path("path", path)
     suffix = Path(path).suffix.lower()
     if suffix not in (".html", ".htm", ".png", ".svg", ".pdf"):
         raise InputError(f"{path}: a report must end in .html, .png, .svg or .pdf")
