@@ -130,7 +130,8 @@ def _export_fronts(
     if suffix in _PLANS:
         return _export_plan(instance, front, output, options)
     (write_front if suffix == ".json" else write_points)(front, output)
-    return f"{counted(count, 'point')} ({front.status}, {front.space} space)"
+    under = f" under the constraints {front.constraints.name}" if front.constraints else ""
+    return f"{counted(count, 'point')} ({front.status}{under}, {front.space} space)"
 
 
 def _export_plan(

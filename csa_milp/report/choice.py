@@ -13,7 +13,7 @@ from csa_milp.problem.instance import Instance
 from csa_milp.problem.pareto import Valued, knee
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import Scored
-from csa_milp.proof.checking import CheckedFront, check_fronts
+from csa_milp.proof.checking import CheckedFront, check_fronts, constraints_of
 from csa_milp.report.wording import standing
 
 # The plans that have a name, as a planner is told of them. The best value is the knee.
@@ -38,7 +38,7 @@ class Chosen:
 def chosen_plan(
     instance: Instance, problem: Problem, front: Front, plan: str | int | None, budget: float | None
 ) -> Chosen:
-    (checked,) = check_fronts(instance, problem, front)
+    (checked,) = check_fronts(instance, problem, front, constraints_of(front))
     if not checked.plans:
         raise InputError(f"points: the front has no plan to write: {standing(checked)}")
     index = choose(checked.plans, plan, budget)

@@ -34,7 +34,9 @@ def write_points(front: Front | Iterable[Point], path: PathLike) -> None:
     check_path("path", path)
     suffix = Path(path).suffix.lower()
     if suffix == ".csv":
-        shared = {"space": front.space, "status": front.status} if isinstance(front, Front) else {}
+        shared: dict[str, str] = {"space": front.space, "status": front.status} if isinstance(front, Front) else {}
+        if isinstance(front, Front) and front.constraints:
+            shared["status"] += " under constraints"
         write_text(path, _table(points, shared))
     elif suffix in (".txt", ".dat"):
         write_text(path, "".join(f"{p.cost!r} {0.0 - p.freshness!r}\n" for p in points))

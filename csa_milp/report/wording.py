@@ -52,6 +52,20 @@ def printable(text: str) -> str:
 
 def standing(front: CheckedFront) -> str:
     """Say how much of a front is proven."""
+    return _standing(front) + _under(front)
+
+
+def plain_standing(front: CheckedFront) -> str:
+    """The same for a planner."""
+    return _plain_standing(front) + _under(front)
+
+
+def _under(front: CheckedFront) -> str:
+    constraints = front.stated.constraints
+    return f", under the constraints {constraints.name}" if constraints else ""
+
+
+def _standing(front: CheckedFront) -> str:
     plans = counted(len(front.plans), "plan")
     if front.status == "infeasible":
         return "proven to have no feasible plan"
@@ -62,13 +76,12 @@ def standing(front: CheckedFront) -> str:
     return f"{front.status}, {plans}, {sum(front.proven) or 'none'} proven"
 
 
-def plain_standing(front: CheckedFront) -> str:
-    """The same for a planner."""
+def _plain_standing(front: CheckedFront) -> str:
     plans = counted(len(front.plans), "plan")
     if front.status == "infeasible":
         return "no plan can keep all the rules"
     if not front.plans:
-        return standing(front)
+        return _standing(front)
     if front.status == "complete" and front.stated.space == "full":
         return f"{plans}, and it is proven that there is no better one"
     return f"{plans}, the best that were found"

@@ -5,6 +5,7 @@ from collections import Counter
 
 import pyomo.environ as pyo
 import pytest
+from openpyxl import load_workbook
 from pyomo.gdp import Disjunct
 
 from csa_milp import (
@@ -16,6 +17,9 @@ from csa_milp import (
     solve,
     validate,
     write_instance,
+    write_points,
+    write_report,
+    write_sheets,
 )
 from csa_milp.milp import route_list
 from csa_milp.milp.constraints import system
@@ -254,6 +258,19 @@ def test_a_constrained_front_never_binds_the_plain_instance(tmp_path):
         assert (mixed.status, mixed.constraints) == ("heuristic", None)
     alike = merge_fronts(INSTANCE, [own, own])
     assert (alike.status, alike.constraints) == ("complete", own.constraints)
+
+
+def test_what_is_written_from_a_constrained_front_says_so(tmp_path):
+    own = solve(INSTANCE, constraints=apart)
+    write_points(own, tmp_path / "own.csv")
+    write_report(INSTANCE, own, tmp_path / "own.html")
+    write_sheets(INSTANCE, own, tmp_path / "own.xlsx")
+    cells = [row for tab in load_workbook(tmp_path / "own.xlsx") for row in tab.values]
+    assert "complete under constraints" in (tmp_path / "own.csv").read_text()
+    for text in (tmp_path / "own.html").read_text(), str(cells):
+        assert "all proven, under the constraints apart" in text
+    with pytest.warns(UserWarning, match="its proofs are set aside"):
+        write_report(INSTANCE, [own, solve(INSTANCE)], tmp_path / "both.html")
 
 
 def test_a_run_resumes_only_under_the_same_constraints(tmp_path):
