@@ -1,18 +1,15 @@
 """Users' own methods: finding them, and telling when they change."""
 
 import hashlib
-import importlib
 import inspect
 import pickle
-import sys
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from functools import reduce
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 from csa_milp.errors import InputError
+from csa_milp.io.user_code import load_function
 
 StudyMethod = Callable[..., object]
 
@@ -24,17 +21,7 @@ def anchored(reference: str, folder: Path) -> str:
 
 
 def load(reference: str) -> StudyMethod:
-    home, _, name = reference.rpartition(":")
-    if not (home and name):
-        raise InputError(f"callable: must be FILE.py:FUNCTION or MODULE:FUNCTION: {reference!r}")
-    try:
-        module = _from_file(Path(home)) if home.endswith(".py") else importlib.import_module(home)
-        function: Any = reduce(getattr, name.split("."), module)
-    except (Exception, SystemExit) as error:
-        cause = f"{type(error).__name__}: {error}"
-        raise InputError(f"callable: {reference!r} cannot be loaded: {cause}") from None
-    loaded: StudyMethod = function
-    return loaded
+    return load_function(reference, "callable")
 
 
 def check_signature(function: StudyMethod, parameters: Mapping[str, Any]) -> None:
@@ -62,20 +49,3 @@ def fingerprint(function: StudyMethod) -> str:
     except Exception:
         digest.update(repr(function).encode())  # With its address, so no later process matches.
     return digest.hexdigest()
-
-
-def _from_file(path: Path) -> ModuleType:
-    """Import a file as Python would run it: its neighbours can be imported too."""
-    source = path.read_bytes()
-    name = "csa_study_" + hashlib.sha256(source).hexdigest()[:16]
-    if name not in sys.modules or sys.modules[name].__file__ != str(path):
-        if str(path.parent) not in sys.path:
-            sys.path.append(str(path.parent))
-        module = sys.modules[name] = ModuleType(name)
-        module.__file__ = str(path)
-        try:
-            exec(compile(source, str(path), "exec"), module.__dict__)
-        except BaseException:
-            del sys.modules[name]
-            raise
-    return sys.modules[name]
