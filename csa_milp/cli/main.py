@@ -9,9 +9,11 @@ import typer
 from csa_milp import __version__
 from csa_milp.cli import export, generate, import_tables, plan, report, solve, study, validate
 from csa_milp.cli.terminal import show, tell
+from csa_milp.cli.usage import Commands
 from csa_milp.errors import CsaError, InputError
 
 app = typer.Typer(
+    cls=Commands,
     add_completion=False,
     no_args_is_help=True,
     rich_markup_mode=None,
