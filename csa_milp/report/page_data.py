@@ -27,6 +27,7 @@ from csa_milp.report.wording import (
     plain_labels,
     plain_standing,
     standing,
+    under_constraints,
 )
 
 Json = dict[str, Any]
@@ -98,6 +99,7 @@ def _front(front: CheckedFront, label: str, fronts: list[CheckedFront], plain: b
         "label": label,
         "status": front.status,
         "space": front.stated.space,
+        "under": under_constraints(front),
         "standing": plain_standing(front) if plain else words,
         "notes": [*front.notes, *front.stated.notes],
         "knee": knee_index(front),

@@ -52,15 +52,16 @@ def printable(text: str) -> str:
 
 def standing(front: CheckedFront) -> str:
     """Say how much of a front is proven."""
-    return _standing(front) + _under(front)
+    return _standing(front) + under_constraints(front)
 
 
 def plain_standing(front: CheckedFront) -> str:
     """The same for a planner."""
-    return _plain_standing(front) + _under(front)
+    return _plain_standing(front) + under_constraints(front)
 
 
-def _under(front: CheckedFront) -> str:
+def under_constraints(front: CheckedFront) -> str:
+    """What must follow any word of a proof."""
     constraints = front.stated.constraints
     return f", under the constraints {constraints.name}" if constraints else ""
 

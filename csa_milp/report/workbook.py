@@ -2,8 +2,8 @@
 
 from openpyxl import Workbook
 
-from csa_milp.io.arguments import check_type
 from csa_milp.io.files import PathLike, check_writable, replacing
+from csa_milp.problem.arguments import check_type
 from csa_milp.problem.clock import minutes
 from csa_milp.problem.front import Front
 from csa_milp.problem.instance import Instance
@@ -16,7 +16,7 @@ from csa_milp.report.farm_sheets import sheet_maker
 from csa_milp.report.summary import cost_parts, is_spoiled
 from csa_milp.report.tables import Columns, Kind, Row, Table
 from csa_milp.report.timetable import day_ends
-from csa_milp.report.wording import instance_labels, is_for_a_planner
+from csa_milp.report.wording import instance_labels, is_for_a_planner, under_constraints
 from csa_milp.report.worksheet import Tab
 
 
@@ -81,7 +81,8 @@ def write_sheets(
 def _standing(instance: Instance, chosen: Chosen) -> list[str]:
     front, proven = chosen.front, chosen.front.proven[chosen.index]
     if not is_for_a_planner(instance):
-        return [f"{'proven' if proven else 'not proven'} optimal, {front.stated.space} space"]
+        among = f"{front.stated.space} space{under_constraints(front)}"
+        return [f"{'proven' if proven else 'not proven'} optimal, {among}"]
     name = role(front.plans, chosen.index)
     return [f"{name.capitalize()}: {ROLES[name]}."] if name else []
 

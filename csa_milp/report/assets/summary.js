@@ -19,7 +19,8 @@ function planTags(front, plan) {
   return html("p", { class: "tags" },
     role && tag(role[0].toUpperCase() + role.slice(1), "good"),
     !data.plain && [
-      plan.proven ? tag(`Proven optimal, ${front.space} space`, "good") : tag("Not proven optimal"),
+      plan.proven ? tag(`Proven optimal, ${front.space} space${front.under}`, "good")
+        : tag("Not proven optimal"),
       state.plan === front.knee && tag("Knee"),
     ],
     data.fronts.length > 1 && tag(front.label),
