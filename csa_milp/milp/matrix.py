@@ -66,7 +66,7 @@ class Matrix:
         self.formulation = formulate(
             self._scaled, space, formulation, heed, shorten(self._scaled), mentions
         )
-        self.constraints, self._links = constraints, Links(self.formulation)
+        self.constraints, self._links = constraints, Links(self.formulation, self.formulation.model)
         if constraints:
             self._links.impose(constraints)
         model = self.formulation.model

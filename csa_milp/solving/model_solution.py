@@ -52,17 +52,16 @@ def model_point(model: Model) -> Point:
     added = [row for row in rows if id(row.parent_component()) not in structure]
     _refuse_stale(_out_of_bounds(variables), _broken(added, _SOLVER_SLACK, _SOLVER_SLACK))
     _refuse_stale(_broken(rows, _MENDED_SLACK, _MENDED_SLACK))
+    usual = {id(variable): bounds for variable, bounds in model._bounds}
+    narrowed = [variable for variable in variables if variable.bounds != usual.get(id(variable))]
     whole = [(v, round(v.value)) for v in variables if v.is_integer() and v.value is not None]
     with _holding(whole):  # Rows of whole numbers are now exact, so a small step of the cap counts.
         _refuse_stale(_broken(added, FILE_COST_SLACK, _MENDED_SLACK))
         scored = _scored(built)
         with _holding(_true_values(built, scored)) as moved:
             fixed = (v.name for v, before in moved if v.fixed and not _near(v.value, before))
-            for name in (
-                *fixed,
-                *_out_of_bounds(variables),
-                *_broken(added, FILE_COST_SLACK, _MENDED_SLACK),
-            ):
+            missed = _broken(added, FILE_COST_SLACK, _MENDED_SLACK)
+            for name in chain(fixed, _out_of_bounds(narrowed), missed):
                 raise InputError(
                     f"no plan can keep {name} as the solution does: a plan holds only finish times,"
                     " and its vehicles never wait unless the instance has a window or a shift"

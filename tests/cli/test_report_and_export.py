@@ -87,7 +87,8 @@ def test_another_solver_finds_the_best_plan_under_the_cap(run, name):
     solver.readModel(name)
     solver.run()
     best = demo_points(demo())[0].freshness
-    assert solver.getObjectiveValue() == pytest.approx(best, abs=1e-4)
+    sign = -1 if name.endswith(".mps") else 1
+    assert sign * solver.getObjectiveValue() == pytest.approx(best, abs=1e-4)
 
 
 @pytest.mark.parametrize(

@@ -22,11 +22,11 @@ _BOTH_WAYS = {"same_group": "picks_before", "same_vehicle": "stops_before"}
 
 
 class Links:
-    """Adds to the block `model.links` only what the terms asked for need."""
+    """Adds a block `links` to `home`, with only what the terms asked for need."""
 
-    def __init__(self, built: Formulation) -> None:
+    def __init__(self, built: Formulation, home: Any) -> None:
         self.built, self.problem, self.model = built, built.problem, built.model
-        self.block = self.model.links = pyo.Block()
+        self.block = home.links = pyo.Block()
         self.block.rows = pyo.ConstraintList()
         self.block.follows = pyo.VarList(bounds=(0, 1))
         self.block.own = pyo.VarList()
