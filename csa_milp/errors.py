@@ -24,8 +24,8 @@ def suggestion(name: str, known: Iterable[str]) -> str:
 
 
 def check_choice(field: str, value: str, choices: Collection[str]) -> None:
-    if value not in choices:
-        hint = suggestion(value, choices)
+    if not isinstance(value, str) or value not in choices:
+        hint = suggestion(str(value), choices)
         raise InputError(f"{field}: {value!r} is not one of {', '.join(choices)}{hint}")
 
 

@@ -9,8 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from csa_milp.errors import InputError
-from csa_milp.io.arguments import check_path
 from csa_milp.io.binary import binary_kind, looks_binary, unpacked
+from csa_milp.problem.arguments import check_path
 
 PathLike = str | os.PathLike[str]
 

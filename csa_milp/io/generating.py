@@ -11,11 +11,11 @@ from csa_milp.errors import InputError, check_choice
 from csa_milp.io.files import PathLike
 from csa_milp.io.rounding import ROUNDINGS, Rounding
 from csa_milp.io.vrplib_files import read_layout
+from csa_milp.problem.arguments import wrong_argument
 from csa_milp.problem.block_generator import fewest_quick_blocks, generate_blocks, quick_block
 from csa_milp.problem.day_generator import generate_day
 from csa_milp.problem.generator import generate_instance
 from csa_milp.problem.instance import Instance
-from csa_milp.problem.plan_arguments import wrong
 
 _DEFAULT_PRODUCTS, _DEFAULT_CUSTOMERS = 5, 6
 
@@ -97,19 +97,19 @@ def generate(
 
 def _whole(field: str, value: object) -> int:
     if not isinstance(value, Integral) or isinstance(value, bool):
-        raise wrong(field, "a whole number", value)
+        raise wrong_argument(field, "a whole number", value)
     return int(value)
 
 
 def _check_options(layout: object, day: object, rounding: object, windows: object) -> None:
     for field, flag in (("day", day), ("windows", windows)):
         if not isinstance(flag, Integral | np.bool) or flag not in (0, 1):
-            raise wrong(field, "True or False", flag)
+            raise wrong_argument(field, "True or False", flag)
     if layout is not None and not isinstance(layout, str | os.PathLike):
-        raise wrong("layout", "the path of a file", layout)
+        raise wrong_argument("layout", "the path of a file", layout)
     if rounding is not None:
         if not isinstance(rounding, str):
-            raise wrong("rounding", f"one of {', '.join(ROUNDINGS)}", rounding)
+            raise wrong_argument("rounding", f"one of {', '.join(ROUNDINGS)}", rounding)
         check_choice("rounding", rounding, ROUNDINGS)
     if layout is None and (rounding or windows):
         raise InputError(f"{'rounding' if rounding else 'windows'}: needs a layout")
@@ -121,7 +121,7 @@ def _of_blocks(
     if isinstance(blocks, str) and blocks == "auto":
         blocks = fewest_quick_blocks(groups, products or 1, customers or 1)
     if not isinstance(blocks, int | np.integer) or isinstance(blocks, bool) or blocks < 1:
-        raise wrong("blocks", "auto or a whole number, 1 or more", blocks)
+        raise wrong_argument("blocks", "auto or a whole number, 1 or more", blocks)
     blocks = int(blocks)
     quick_products, quick_customers = quick_block(groups)
     products = blocks * quick_products if products is None else products

@@ -6,10 +6,10 @@ from typing import Any
 from pydantic import BaseModel
 
 from csa_milp.errors import InputError
-from csa_milp.io.arguments import check_type
 from csa_milp.io.files import PathLike, read_text, write_text
 from csa_milp.io.json_text import parse_json
 from csa_milp.io.schema import validated
+from csa_milp.problem.arguments import check_type
 from csa_milp.problem.consistency import inconsistencies
 from csa_milp.problem.front import Front
 from csa_milp.problem.instance import Instance

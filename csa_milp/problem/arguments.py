@@ -14,14 +14,15 @@ _READERS: dict[type, str] = {Instance: "read_instance", Front: "read_front"}
 
 
 def wrong_argument(field: str, expected: str, value: object, hint: str = "") -> InputError:
-    """Return the error "FIELD: expected EXPECTED, found ...", which never quotes much."""
-    if value is None or isinstance(value, str | Real):
+    """Return the error "FIELD: must be EXPECTED, found ...", which never quotes much."""
+    first = value[0] if isinstance(value, list | tuple) and value else value
+    if first is None or isinstance(first, str | bytes | Real | list | tuple | dict):
         found = reprlib.repr(value)
-    elif isinstance(value, list | tuple) and value:
-        found = f"{_a(type(value))} of {type(value[0]).__name__} objects"
+    elif first is not value:
+        found = f"{_a(type(value))} of {type(first).__name__} objects"
     else:
         found = _a(type(value))
-    return InputError(f"{field}: expected {expected}, found {found}{hint}")
+    return InputError(f"{field}: must be {expected}, found {found}{hint}")
 
 
 def check_type(field: str, value: object, kind: type, *, optional: bool = False) -> None:

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from csa_milp.errors import InputError, counted
+from csa_milp.problem.arguments import wrong_argument
 from csa_milp.problem.compiled import kernel
 from csa_milp.problem.consistency import LARGEST
 from csa_milp.problem.instance import Instance
-from csa_milp.problem.plan_arguments import wrong
 from csa_milp.problem.problem import Floats, Ints
 
 _ALL_GOOD = -1
@@ -34,7 +34,7 @@ def shares(field: str, given: object, rows: int, columns: int | None, total: int
     table = whole_numbers(field, given, rows, columns)
     if (row := _first_bad_sum(table, total)) != _ALL_GOOD:
         wanted = f"numbers that are not negative and add up to {total}"
-        raise wrong(f"{field}: row {row}", wanted, table[row].tolist())
+        raise wrong_argument(f"{field}: row {row}", wanted, table[row].tolist())
     return table
 
 
@@ -80,13 +80,15 @@ def _no_table(field: str, given: Any) -> InputError:
             if length != lengths[0]:
                 found = f"has {counted(length, 'number')}, but row 0 has {lengths[0]}"
                 return InputError(f"{field}: row {row}: {found}")
-    return wrong(field, "an array of numbers, a row a plan", given)
+    return wrong_argument(field, "an array of numbers, a row a plan", given)
 
 
 def _check_cells(field: str, table: NDArray[Any], good: NDArray[np.bool], wanted: str) -> None:
     if not good.all():
         row, column = np.argwhere(~good)[0]
-        raise wrong(f"{field}: row {row}, column {column}", wanted, table[row, column].item())
+        raise wrong_argument(
+            f"{field}: row {row}, column {column}", wanted, table[row, column].item()
+        )
 
 
 def _permutations(field: str, given: object, rows: int | None, count: int) -> Ints:

@@ -60,7 +60,7 @@ class Front(_Open):
     space: Space
     status: Status
     # If set, all that the front proves is proven only of the plans that keep these.
-    constraints: ConstraintsStamp | None = Field(None, exclude_if=lambda stamp: stamp is None)
+    constraints: ConstraintsStamp | None = Field(default=None, exclude_if=lambda own: own is None)
     tolerance: Tolerance = Tolerance()
     seed: int | None = None
     options: dict[str, Any] = {}

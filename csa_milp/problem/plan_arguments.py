@@ -1,23 +1,17 @@
 """The types of the arguments with which a user gives a plan. A wrong one is an `InputError`."""
 
 import math
-import reprlib
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from typing import Any
 
-from csa_milp.errors import InputError
+from csa_milp.problem.arguments import check_type, wrong_argument
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
 
 
-def wrong(field: str, wanted: str, found: object) -> InputError:
-    return InputError(f"{field}: must be {wanted}, found {reprlib.repr(found)}")
-
-
-def problem_of(instance: object) -> Problem:
-    if not isinstance(instance, Instance):
-        raise wrong("instance", "an Instance, such as read_instance returns", instance)
+def problem_of(instance: Instance) -> Problem:
+    check_type("instance", instance, Instance)
     return Problem.of(instance)
 
 
@@ -26,14 +20,14 @@ def items(field: str, given: Any, wanted: str) -> list[Any]:
     if isinstance(given, Iterable) and not isinstance(given, str | bytes | Mapping):
         with suppress(TypeError):  # An array of no dimensions only claims to be iterable.
             return list(given)
-    raise wrong(field, wanted, given)
+    raise wrong_argument(field, wanted, given)
 
 
 def name_list(field: str, given: object) -> list[str]:
     """The keys of a dict will do, as an exported table has each group's picks in one."""
     listed = list(given) if isinstance(given, Mapping) else items(field, given, "a list of names")
     if not all(isinstance(name, str) for name in listed):
-        raise wrong(field, "a list of names", listed)
+        raise wrong_argument(field, "a list of names", listed)
     return listed
 
 
@@ -57,11 +51,11 @@ def _by_name(field: str, given: Any, wanted: str) -> dict[str, Any]:
         with suppress(TypeError):
             if all(isinstance(name, str) for name in dict(given)):
                 return dict(given)
-    raise wrong(field, wanted, given)
+    raise wrong_argument(field, wanted, given)
 
 
 def _hour(field: str, given: Any) -> float:
     with suppress(TypeError, ValueError, OverflowError):
         if math.isfinite(hour := float(given)):
             return hour
-    raise wrong(field, "a finite number of hours", given)
+    raise wrong_argument(field, "a finite number of hours", given)

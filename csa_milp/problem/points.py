@@ -13,12 +13,11 @@ from csa_milp.problem.plan_arguments import (
     named_picking,
     named_routes,
     problem_of,
-    wrong,
 )
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.rules import space_objection
 from csa_milp.problem.scoring import Scored, score
-from csa_milp.problem.spaces import SPACES, Space, check_space
+from csa_milp.problem.spaces import Space, check_space
 from csa_milp.problem.timing import timed
 
 
@@ -79,8 +78,6 @@ def score_plan(
 
 
 def check_rules_fit(problem: Problem, space: Space) -> None:
-    if not isinstance(space, str):
-        raise wrong("space", f"one of {', '.join(SPACES)}", space)
     check_space(space)
     if objection := space_objection(problem.rules, space):
         raise InputError(objection)

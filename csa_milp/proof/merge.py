@@ -3,10 +3,11 @@
 from typing import Any
 
 from csa_milp import __version__
+from csa_milp.problem.arguments import checked_fronts
 from csa_milp.problem.front import Front, InstanceStamp, Tolerance
 from csa_milp.problem.instance import Instance
+from csa_milp.problem.plan_arguments import problem_of
 from csa_milp.problem.points import to_point
-from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import spoiled_plans
 from csa_milp.problem.spaces import SPACES
 from csa_milp.proof.checking import CheckedFront, Fronts, adopt, check_fronts, shared_constraints
@@ -16,11 +17,27 @@ from csa_milp.proof.proof import Proof
 def merge_fronts(instance: Instance, fronts: Fronts) -> Front:
     """Re-score the plans of all the fronts, and keep those that no other beats.
 
-    The result is of the widest space among the fronts. Only proofs for that space carry over,
-    and its status is worked out afresh from them. Raises `InputError` for a front of another
-    instance, an infeasible plan, a misstated value, or a plan that contradicts a proof.
+    Parameters
+    ----------
+    instance
+        The instance that the fronts are for.
+    fronts
+        One front, several, or a mapping from the names to use in messages to fronts.
+
+    Returns
+    -------
+    Front
+        It is of the widest space among the fronts. Only proofs for that space carry over, and its
+        status is worked out afresh from them. Proofs under a user's constraints carry over only if
+        every front has the same ones.
+
+    Raises
+    ------
+    InputError
+        For a front of another instance, an infeasible plan, a misstated value, or a plan that
+        contradicts a proof.
     """
-    problem = Problem.of(instance)
+    problem, fronts = problem_of(instance), checked_fronts("fronts", fronts)
     under = shared_constraints(fronts)
     sources = check_fronts(instance, problem, fronts, under)
     space = min((source.stated.space for source in sources), key=SPACES.index)

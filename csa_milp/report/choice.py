@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from csa_milp.errors import InputError, suggestion
-from csa_milp.io.arguments import check_number
+from csa_milp.problem.arguments import check_number
 from csa_milp.problem.arithmetic import COST_NOISE
 from csa_milp.problem.front import Front
 from csa_milp.problem.instance import Instance

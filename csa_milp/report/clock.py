@@ -4,7 +4,7 @@ import re
 import warnings
 
 from csa_milp.errors import InputError
-from csa_milp.io.arguments import check_type
+from csa_milp.problem.arguments import check_type
 from csa_milp.problem.clock import MINUTES_A_DAY, minutes
 from csa_milp.problem.rules import CLOCK_RULES
 

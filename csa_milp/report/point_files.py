@@ -7,8 +7,8 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from csa_milp.errors import InputError
-from csa_milp.io.arguments import check_path, wrong_argument
 from csa_milp.io.files import PathLike, write_text
+from csa_milp.problem.arguments import check_path, wrong_argument
 from csa_milp.problem.front import Front, Point
 
 
@@ -34,7 +34,9 @@ def write_points(front: Front | Iterable[Point], path: PathLike) -> None:
     check_path("path", path)
     suffix = Path(path).suffix.lower()
     if suffix == ".csv":
-        shared: dict[str, str] = {"space": front.space, "status": front.status} if isinstance(front, Front) else {}
+        shared: dict[str, str] = (
+            {"space": front.space, "status": front.status} if isinstance(front, Front) else {}
+        )
         if isinstance(front, Front) and front.constraints:
             shared["status"] += " under constraints"
         write_text(path, _table(points, shared))

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from csa_milp.errors import InputError, suggestion
-from csa_milp.io.arguments import check_path, check_type
 from csa_milp.io.files import PathLike, check_writable, write_text
+from csa_milp.problem.arguments import check_path, check_type
 from csa_milp.problem.front import Front
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem

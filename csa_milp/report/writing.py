@@ -4,8 +4,8 @@ import warnings
 from pathlib import Path
 
 from csa_milp.errors import InputError
-from csa_milp.io.arguments import check_path, check_type, checked_fronts
 from csa_milp.io.files import PathLike, check_writable, write_text
+from csa_milp.problem.arguments import check_path, check_type, checked_fronts
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
 from csa_milp.proof.checking import Fronts, check_fronts, shared_constraints

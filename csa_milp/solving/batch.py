@@ -9,12 +9,13 @@ from numpy.typing import ArrayLike
 
 from csa_milp.errors import InputError
 from csa_milp.problem import batch_checks as checks
+from csa_milp.problem.arguments import wrong_argument
 from csa_milp.problem.arithmetic import ARITHMETIC_SLACK, FILE_SLACK
 from csa_milp.problem.batch_arrays import SKIPPED, Batch, Scratch, Tables
 from csa_milp.problem.batch_kernel import score_batch
 from csa_milp.problem.batch_rows import rescore_row, time_rows
 from csa_milp.problem.instance import Instance
-from csa_milp.problem.plan_arguments import problem_of, wrong
+from csa_milp.problem.plan_arguments import problem_of
 from csa_milp.problem.points import check_rules_fit
 from csa_milp.problem.problem import Ints
 from csa_milp.problem.spaces import Space
@@ -115,7 +116,7 @@ class BatchScorer:
         hours, slack = np.empty((rows, 0)), ARITHMETIC_SLACK
         if isinstance(finish, str):
             if finish != "earliest":
-                raise wrong("finish", 'an array of hours, "earliest" or None', finish)
+                raise wrong_argument("finish", 'an array of hours, "earliest" or None', finish)
         elif finish is not None:
             picked = self._tables.product != SKIPPED
             hours, slack = checks.hours("finish", finish, rows, picked), FILE_SLACK

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from csa_milp import __version__
 from csa_milp.errors import PlanError
+from csa_milp.problem.arguments import wrong_argument
 from csa_milp.problem.front import Front, InstanceStamp, Point
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.pareto import nondominated
-from csa_milp.problem.plan_arguments import wrong
 from csa_milp.problem.problem import Floats
 from csa_milp.problem.spaces import Space
 
@@ -76,7 +76,7 @@ class Scores:
             If the row is not feasible. The message says why.
         """
         if not isinstance(row, Integral) or not 0 <= row < len(self.cost):
-            raise wrong("row", f"a whole number from 0 to {len(self.cost) - 1}", row)
+            raise wrong_argument("row", f"a whole number from 0 to {len(self.cost) - 1}", row)
         try:
             return self._rescore(row)
         except PlanError as error:
@@ -101,7 +101,7 @@ class Scores:
             If `method` is no text.
         """
         if not isinstance(method, str):
-            raise wrong("method", "a name", method)
+            raise wrong_argument("method", "a name", method)
         rows = np.flatnonzero(self.feasible)
         values = map(_Row, self.cost[rows].tolist(), self.freshness[rows].tolist(), rows.tolist())
         points = nondominated(self.point(row.number) for row in nondominated(values))

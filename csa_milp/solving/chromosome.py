@@ -7,9 +7,10 @@ from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING
 
 from csa_milp.errors import InputError
+from csa_milp.problem.arguments import wrong_argument
 from csa_milp.problem.front import Point
 from csa_milp.problem.instance import Instance
-from csa_milp.problem.plan_arguments import items, problem_of, wrong
+from csa_milp.problem.plan_arguments import items, problem_of
 from csa_milp.problem.points import check_rules_fit, to_point
 from csa_milp.problem.timing import timed
 from csa_milp.solving.heuristic_plans import to_farm
@@ -106,7 +107,7 @@ def _integers(field: str, part: Iterable[int]) -> list[int]:
     try:
         return [operator.index(gene) for gene in items(field, part, wanted)]
     except TypeError:
-        raise wrong(field, wanted, part) from None
+        raise wrong_argument(field, wanted, part) from None
 
 
 def _permutation(field: str, part: Iterable[int], count: int) -> list[int]:

@@ -14,10 +14,11 @@ from csa_milp.milp.constraints.links import Links
 from csa_milp.milp.constraints.terms import EVERYTHING, NOTHING, Mentions
 from csa_milp.milp.constraints.vocabulary import add_vocabulary
 from csa_milp.milp.formulation import STEEPEST_TANGENT, Formulation, Model, tangent
+from csa_milp.problem.arguments import check_number, check_path
 from csa_milp.problem.front import Tolerance
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.limits import cost_range
-from csa_milp.problem.problem import Problem
+from csa_milp.problem.plan_arguments import problem_of
 from csa_milp.problem.spaces import Space, check_space
 from csa_milp.solving.methods import FORMULATIONS, METHODS
 
@@ -58,9 +59,11 @@ def build_model(
     """
     built = capped_model(instance, formulation, space, cost_cap, EVERYTHING)
     model = built.model
-    Links(built).define(add_vocabulary(model, instance, built.problem))
+    vocabulary = add_vocabulary(model, instance, built.problem)
+    Links(built, model.plan).define(vocabulary)
     own = model.component_objects(pyo.Constraint)
     model._structure = [part for part in own if part is not model.within_cap]
+    model._bounds = [(own, own.bounds) for own in model.component_data_objects(pyo.Var)]
     model._formulation = built
     return model
 
@@ -94,6 +97,7 @@ def write_model(
     InputError
         For a bad option or path, or an instance past the limits of `milp`.
     """
+    check_path("path", path)
     kind = Path(path).suffix.lower().removeprefix(".")
     if kind not in ("lp", "mps"):
         raise InputError(f"{path}: a model file must end in .lp or .mps")
@@ -112,9 +116,10 @@ def capped_model(
 ) -> Formulation:
     """The model with its cap and all its tangents. It keeps the plans that `mentions` needs."""
     check_space(space)
+    check_number("cost_cap", cost_cap)
     if cost_cap is not None and not math.isfinite(cost_cap):
         raise InputError(f"cost_cap: must be a finite number, found {cost_cap}")
-    problem = Problem.of(instance)
+    problem = problem_of(instance)
     check_choice("formulation", formulation, FORMULATIONS)
     METHODS["milp"].check(problem, space, formulation, whole=True)
     built = formulate(problem, space, formulation, mentions=mentions)

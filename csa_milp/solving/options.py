@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from csa_milp.errors import InputError, check_choice
 from csa_milp.io.files import PathLike
+from csa_milp.problem.arguments import check_number, wrong_argument
 from csa_milp.problem.front import Front, Tolerance
 from csa_milp.problem.spaces import Space, check_space
 from csa_milp.proof.goal import Budget, Goal, Standard
@@ -42,6 +43,9 @@ class Options:
         check_choice("method", self.method, ["auto", *METHODS])
         check_choice("formulation", self.formulation, FORMULATIONS)
         check_choice("solver", self.solver, SOLVERS)
+        check_number("time_limit", self.time_limit)
+        if not isinstance(self.warm_start, bool | Front | str | os.PathLike):
+            raise wrong_argument("warm_start", "True, False, a Front or a path", self.warm_start)
         if self.time_limit is not None and not self.time_limit > 0:
             raise InputError(f"time_limit: must be above 0 seconds, found {self.time_limit}")
         _check_whole("evaluations", self.evaluations, 1, 10**15)
@@ -49,7 +53,9 @@ class Options:
         _check_whole("seed", self.seed, 0, math.inf)
         _check_whole("workers", self.workers, 1, 1024)
         for name, most in (("cost", 0.5), ("freshness", 1e6)):
-            if not FINEST_TOLERANCE <= (value := getattr(self.tolerance, name)) <= most:
+            if not isinstance(value := getattr(self.tolerance, name), Real):
+                raise wrong_argument(f"{name}_tolerance", "a number", value)
+            if not FINEST_TOLERANCE <= float(value) <= most:
                 span = f"from {FINEST_TOLERANCE:g} to {most:g}"
                 raise InputError(f"{name}_tolerance: must be {span}, found {value:g}")
         if self.points is not None and self.goal:

@@ -12,10 +12,11 @@ from pymoo.core.mutation import Mutation
 from pymoo.core.problem import Problem as PymooProblem
 from pymoo.core.sampling import Sampling
 
+from csa_milp.problem.arguments import wrong_argument
 from csa_milp.problem.batch_checks import chromosome_parts, whole_numbers
 from csa_milp.problem.front import Front
 from csa_milp.problem.instance import Instance
-from csa_milp.problem.plan_arguments import problem_of, wrong
+from csa_milp.problem.plan_arguments import problem_of
 from csa_milp.problem.points import check_rules_fit
 from csa_milp.problem.problem import Ints
 from csa_milp.solving.batch import BatchScorer
@@ -178,5 +179,5 @@ def _key(individual: Any) -> bytes:
 
 def _chance(field: str, value: object) -> float:
     if not isinstance(value, Real) or not 0 <= float(value) <= 1:
-        raise wrong(field, "a chance from 0 to 1", value)
+        raise wrong_argument(field, "a chance from 0 to 1", value)
     return float(value)

@@ -7,15 +7,17 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from csa_milp.errors import check_choice
 from csa_milp.io.files import PathLike, check_writable
 from csa_milp.io.json_files import write_front
+from csa_milp.problem.arguments import check_callback
 from csa_milp.problem.arithmetic import COST_TOLERANCE, FRESHNESS_TOLERANCE
 from csa_milp.problem.front import Front, InstanceStamp, Tolerance
 from csa_milp.problem.infeasibility import plain_infeasibility
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.limits import check_representable
 from csa_milp.problem.pareto import Values
-from csa_milp.problem.problem import Problem
+from csa_milp.problem.plan_arguments import problem_of
 from csa_milp.problem.spaces import Space
 from csa_milp.solving.by_blocks import solve_blocks
 from csa_milp.solving.methods import METHODS
@@ -120,9 +122,13 @@ def solve(
     Interrupted
         After Ctrl-C, with the front so far.
     """
+    problem = problem_of(instance)
+    check_choice("method", method, ["auto", *METHODS])
+    check_callback("progress", progress)
+    usual = METHODS[method].spaces[0] if method in METHODS else "full"
     options = Options(
         method=method,
-        space=space or (METHODS[method].spaces[0] if method in METHODS else "full"),
+        space=usual if space is None else space,
         time_limit=time_limit,
         evaluations=evaluations,
         points=points,
@@ -134,7 +140,6 @@ def solve(
         warm_start=warm_start,
         tolerance=Tolerance.model_construct(cost=cost_tolerance, freshness=freshness_tolerance),
     )
-    problem = Problem.of(instance)
     check_representable(problem, instance.name)
     if output is not None:
         check_writable(output)

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from csa_milp.errors import InputError
-from csa_milp.io.arguments import wrong_argument
 from csa_milp.io.files import PathLike
 from csa_milp.io.json_files import read_instance
 from csa_milp.io.schema import validated
+from csa_milp.problem.arguments import wrong_argument
 from csa_milp.problem.block_generator import generate_blocks
 from csa_milp.problem.generator import generate_instance
 from csa_milp.problem.instance import Instance

@@ -10,15 +10,15 @@ from itertools import groupby
 from pathlib import Path
 
 from csa_milp.errors import InputError
-from csa_milp.io.arguments import (
+from csa_milp.io.files import PathLike, check_writable, write_text
+from csa_milp.io.json_files import write_instance
+from csa_milp.problem.arguments import (
     check_callback,
     check_number,
     check_path,
     check_type,
     wrong_argument,
 )
-from csa_milp.io.files import PathLike, check_writable, write_text
-from csa_milp.io.json_files import write_instance
 from csa_milp.solving.options import usable_cores
 from csa_milp.study.cluster import run_on_cluster
 from csa_milp.study.design import Added, Design, design_study

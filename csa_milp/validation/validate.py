@@ -5,7 +5,7 @@ from numbers import Real
 from typing import TYPE_CHECKING
 
 from csa_milp.errors import InputError
-from csa_milp.io.arguments import check_callback, check_number, check_type, wrong_argument
+from csa_milp.problem.arguments import check_callback, check_number, check_type, wrong_argument
 from csa_milp.problem.front import Front, Point
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.points import check_rules_fit

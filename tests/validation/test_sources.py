@@ -130,4 +130,4 @@ def test_a_wrong_argument_is_an_input_error(tmp_path, monkeypatch, wrong):
             function(*arguments, **keywords)
         except InputError as error:
             messages.append(str(error))
-    assert messages[-1].startswith("instance: expected an Instance, found ")
+    assert messages[-1].startswith("instance: must be an Instance, found ")

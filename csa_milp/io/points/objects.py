@@ -3,11 +3,11 @@
 from typing import Any
 
 from csa_milp.errors import InputError
-from csa_milp.io.arguments import wrong_argument
 from csa_milp.io.points.foreign import plain
 from csa_milp.io.points.grid import Grid, Label, cell, listing
 from csa_milp.io.points.headings import holder, names_objectives, role
 from csa_milp.io.points.shapes import by_row, is_flat, of_columns, of_records, of_rows, of_split
+from csa_milp.problem.arguments import wrong_argument
 
 _EXPECTED = "(cost, freshness) pairs, a table, Points, a Front or a path"
 

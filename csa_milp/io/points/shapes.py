@@ -3,11 +3,11 @@
 from typing import Any, TypeGuard
 
 from csa_milp.errors import InputError
-from csa_milp.io.arguments import wrong_argument
 from csa_milp.io.delimited import Row
 from csa_milp.io.numbers import is_number
 from csa_milp.io.points.grid import Grid, cell, listing
 from csa_milp.io.points.headings import holder, names_objectives
+from csa_milp.problem.arguments import wrong_argument
 
 
 def is_flat(value: Any) -> TypeGuard[list[Any]]:

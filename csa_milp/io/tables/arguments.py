@@ -1,29 +1,24 @@
 """Checks the types of what a Python caller passes, which the command line checks for itself."""
 
 import os
-import reprlib
 from collections.abc import Iterable
 from numbers import Real
 from pathlib import Path
 
-from csa_milp.errors import InputError
-
-
-def _wrong(field: str, wanted: str, given: object) -> InputError:
-    return InputError(f"{field}: must be {wanted}, found {reprlib.repr(given)}")
+from csa_milp.problem.arguments import wrong_argument
 
 
 def as_path(field: str, given: object) -> Path:
     name = given.__fspath__() if isinstance(given, os.PathLike) else given
     if not isinstance(name, str) or "\0" in name:
-        raise _wrong(field, "a path", given)
+        raise wrong_argument(field, "a path", given)
     return Path(name)
 
 
 def as_text(field: str, given: object) -> str | None:
     if given is None or isinstance(given, str):
         return given
-    raise _wrong(field, "text", given)
+    raise wrong_argument(field, "text", given)
 
 
 def as_texts(field: str, given: object) -> tuple[str, ...]:
@@ -31,7 +26,7 @@ def as_texts(field: str, given: object) -> tuple[str, ...]:
     texts = [given] if isinstance(given, str) or not isinstance(given, Iterable) else list(given)
     for text in texts:
         if not isinstance(text, str):
-            raise _wrong(field, "text or a list of texts", text)
+            raise wrong_argument(field, "text or a list of texts", text)
     return tuple(str(text).strip() for text in texts)
 
 
@@ -39,5 +34,5 @@ def as_number(field: str, given: object) -> float | None:
     if given is None:
         return None
     if isinstance(given, bool) or not isinstance(given, Real):
-        raise _wrong(field, "a number", given)
+        raise wrong_argument(field, "a number", given)
     return float(given)
