@@ -109,6 +109,17 @@ def test_a_dominated_route_and_the_later_twin_can_be_demanded():
     assert [pick.product for pick in point.picking["g1"]] == ["p0"]
 
 
+def test_twins_may_pick_though_the_first_of_them_may_not():
+    instance = farm([0.02, 0.02], [[1, 1]] * 3, [[0, 1]], wages=(9, 9, 9))
+
+    def rules(model):
+        for crop in model.plan.products:
+            model.plan.picks["g0", crop].fix(0)
+
+    plans = [plan for plan in all_plans(instance, "full") if not plan.sequences[0]]
+    assert_exact(instance, solve(instance, constraints=rules, warm_start=False), plans)
+
+
 def test_dominance_goes_on_where_the_constraints_cannot_tell():
     problem = Problem.of(generate(groups=2, products=3, customers=6, seed=1))
 

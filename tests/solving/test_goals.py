@@ -7,7 +7,14 @@ import pytest
 
 from csa_milp import InputError, Instance, generate, merge_fronts, solve, validate, write_instance
 from csa_milp.bnb import branching
+from csa_milp.problem.pareto import Values
+from csa_milp.problem.points import rescore
+from csa_milp.problem.problem import Problem
+from csa_milp.proof.goal import Budget, Standard
 from csa_milp.solving.methods import METHODS
+from csa_milp.solving.options import Options
+from csa_milp.solving.record import to_front
+from csa_milp.solving.run import Run
 from tests.brute_force import same_values
 from tests.goals import assert_answers, checked_answers
 from tests.milp.double import Double
@@ -60,12 +67,17 @@ def test_an_answer_is_no_whole_front_and_no_infeasibility(whole):
     assert [point.proven for point in merge_fronts(INSTANCE, [one, none]).points] == [True]
 
 
-def test_a_point_of_the_front_is_not_marked_while_a_better_answer_may_exist(whole, monkeypatch):
-    known = whole.model_copy(update={"points": whole.points[:1]})
-    double = Double(monkeypatch)
-    monkeypatch.setattr("csa_milp.solving.run.Run.elapsed", lambda _: 9.0 * len(double.requests))
-    front = solve(INSTANCE, method="milp", warm_start=known, max_cost=1e4, time_limit=5, workers=1)
-    assert (front.stopped_by, [point.proven for point in front.points]) == ("time-limit", [False])
+@pytest.mark.parametrize("known", [3, 5])
+def test_a_point_of_the_front_is_not_marked_while_a_better_answer_may_exist(whole, known):
+    """Point 4 answers both questions. The run knows only a neighbour, but has every claim."""
+    problem, best = Problem.of(INSTANCE), whole.points[4]
+    goal = Budget(best.cost) if known == 3 else Standard(best.freshness)
+    run = Run(problem, Options("bnb", "full", goal=goal))
+    run.proof.add([rescore(problem, whole.points[known], "full")])
+    run.proof.claim(map(Values._make, whole.bound))
+    assert run.proof.proven() == [True]
+    front = to_front(run, whole.instance)
+    assert front.stopped_by != "answered" and [point.proven for point in front.points] == [False]
 
 
 def test_plans_that_cost_nothing_are_within_a_budget_of_nothing():
