@@ -4,6 +4,7 @@ import json
 import shutil
 from pathlib import Path
 
+import pyomo.environ as pyo
 import pytest
 
 from csa_milp import read_front, read_instance, run_study, solve, validate, write_front
@@ -99,3 +100,24 @@ def test_a_working_day_keeps_its_labels_its_hash_and_its_proof():
     assert front.instance.sha256 == day.sha256
     (checked,) = check_fronts(day, Problem.of(day), front)
     assert (checked.status, checked.notes, all(checked.proven)) == ("complete", [], True)
+
+
+def test_an_answer_keeps_its_question_and_its_proof(instance):
+    path = STORED.with_name("0.5.0") / "answer.json"
+    front = read_front(path)
+    assert holds(front.model_dump(mode="json"), json.loads(path.read_text()))
+    (checked,) = check_fronts(instance, Problem.of(instance), front)
+    assert (checked.status, checked.notes, checked.proven) == ("partial", [], [True])
+
+
+def test_constraints_keep_their_hash_so_that_their_front_resumes(tmp_path, instance):
+    def rules(model):
+        model.busy = pyo.Var(domain=pyo.Binary)
+        model.apart = pyo.Constraint(expr=model.plan.same_vehicle["c1", "c2"] <= model.busy)
+        model.few = pyo.Constraint(expr=model.plan.vehicles + 2 * model.busy <= 2)
+
+    path = STORED.with_name("0.5.0") / "constrained.json"
+    stored = read_front(path)
+    assert holds(stored.model_dump(mode="json"), json.loads(path.read_text()))
+    front = solve(instance, constraints=rules, output=shutil.copy(path, tmp_path), resume=True)
+    assert (front.status, front.points) == ("complete", stored.points)
