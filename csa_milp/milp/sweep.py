@@ -143,7 +143,7 @@ class _Sweep:
         if answer.values is None or not math.isfinite(answer.bound):
             return 'the solver said "optimal" without a solution'
         reached = float(question.request.objective @ answer.values)
-        if abs(reached - answer.bound) > 1.0 + 1e-3 * abs(reached):
+        if abs(reached - answer.bound) > 1.0 + question.request.gap + 1e-3 * abs(reached):
             return 'the solver said "optimal", but its bound is far from its solution'
         self.proof.claim(self.questions.claims(question, answer.bound))
         if self.proof.refutations > self.refutations or not self.questions.is_stuck(question):

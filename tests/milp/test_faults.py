@@ -192,3 +192,12 @@ def test_one_vast_wage_does_not_upset_the_solver(solve, wage):
     instance = Instance.model_validate(document)
     front = solve(instance, method="milp", space="no-wait", warm_start=False, workers=1)
     assert_exact(instance, front, all_plans(instance, "no-wait"))
+
+
+def test_a_gap_that_was_asked_for_is_no_fault(solve, monkeypatch):
+    """A wide freshness tolerance lets the solver stop far from its bound."""
+    Double(monkeypatch)
+    instance, wide = awkward_instance(347), {"cost_tolerance": 1e-6, "freshness_tolerance": 0.5}
+    front = solve(instance, method="milp", space="no-wait", warm_start=False, workers=1, **wide)
+    assert front.status == "complete"
+    assert_honest(front, all_plans(instance, "no-wait"))
