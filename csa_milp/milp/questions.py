@@ -82,6 +82,12 @@ class Questions:
         about_cost = corners[0].freshness == -math.inf
         cap = self.proof.dearest if about_cost else cap
         start, rows = self._start(corners[0], cap), self._excluded.rows(cap)
+        # A budget may lie closer under the cheapest point than any bound on cost could show.
+        budgeted = about_cost and bool(front) and corners[0].cap > self.proof.below(0, 0.5)
+        if budgeted:
+            costs = self._costs(corners[0].cap or matrix.least_cost)
+            start, most = None, _WHOLE * (1 + _CAP_PADDING) * bool(corners[0].cap)
+            rows.append((-math.inf, costs, most))
         if about_cost:
             objective = np.zeros(matrix.width)
             costs = self._costs(self._yardstick(corners))
@@ -96,6 +102,7 @@ class Questions:
             if start is not None:
                 start = np.concatenate((start, np.eye(len(corners))[0]))
         known = self._known(corners) if start is None else float(objective @ start)
+        known = math.inf if budgeted else known
         request = Request(objective, to_rows(rows), start, gap, seconds, caution)
         return Question(corners, request, known, self._points_within(corners))
 

@@ -31,8 +31,8 @@ class Budget:
     def wanted(self, proof: "Proof") -> "list[Corner]":
         at, corners = self.answer(proof.front), proof.corners()
         if at is None:
-            cap = min(self._cap, corners[0].cap)
-            return corners[:1] if proof.bound_at(cap) > -math.inf else []
+            below = corners[0]._replace(cap=max(min(self._cap, proof.dearest), corners[0].cap))
+            return [below] if proof.bound_at(self._cap) > -math.inf else []
         point = proof.front[at]
         cap = max(min(self._cap, proof.dearest), point.cost * (1 + COST_NOISE))
         above = corners[at + 1]._replace(cap=cap, room=proof.tolerance.freshness)

@@ -20,6 +20,7 @@ from csa_milp.solving.run import Run
 
 _SAVING_SHARE = 1 / 20  # of a run's time, at most
 
+_TOO_NEAR = "the limit, or another plan, lies within the tolerances of a point of the front"
 _BEYOND_ARITHMETIC = (
     "floating point cannot settle it to the tolerances; check the units, or rule out very stale"
     " plans with min_freshness"
@@ -93,7 +94,8 @@ def _stopped_by(run: Run, status: str) -> str | None:
 def _last_words(run: Run, status: str, stopped_by: str | None, proven: list[bool]) -> list[str]:
     notes, goal = [], run.options.goal
     if stopped_by in ("precision", "solver-failure"):
-        cause = run.setback.cause if run.setback else _BEYOND_ARITHMETIC
+        cause = _TOO_NEAR if goal and run.proof.status() == "complete" else _BEYOND_ARITHMETIC
+        cause = run.setback.cause if run.setback else cause
         notes.append(f"{'the answer' if goal else 'part of the front'} is unproven: {cause}")
     if status == "complete" and not all(proven):
         notes.append(f"no proof for {counted(proven.count(False), 'point')}: {_why_unmarked(run)}")

@@ -80,6 +80,17 @@ def test_a_point_of_the_front_is_not_marked_while_a_better_answer_may_exist(whol
     assert front.stopped_by != "answered" and [point.proven for point in front.points] == [False]
 
 
+@pytest.mark.parametrize("method", ["milp", "bnb", "bound"])
+def test_a_wide_tolerance_does_not_hide_a_plan_within_the_budget(whole, method, monkeypatch):
+    Double(monkeypatch)
+    known = whole.model_copy(update={"points": whole.points[1:]})
+    options = {"method": method, "warm_start": known, "cost_tolerance": 0.5, "workers": 1}
+    front = solve(INSTANCE, max_cost=whole.points[0].cost, **options)
+    assert front.points or front.stopped_by == "converged"
+    front = solve(INSTANCE, max_cost=whole.points[0].cost * (1 - 1e-7), **options)
+    assert front.stopped_by == "converged" or front.cost_floor > front.options["max_cost"]
+
+
 def test_plans_that_cost_nothing_are_within_a_budget_of_nothing():
     document = demo_document()
     document["fleet"].update(fixed_cost=0, cost_per_distance=0)
