@@ -7,18 +7,22 @@ from itertools import chain
 from typing import Any
 
 import pyomo.core as pyo
-from pyomo.repn import generate_standard_repn
 
 from csa_milp.errors import InputError
 from csa_milp.milp.formulation import Formulation, Model
-from csa_milp.problem.arithmetic import FILE_COST_SLACK, FILE_SLACK
+from csa_milp.problem.arithmetic import FILE_SLACK
 from csa_milp.problem.front import Point
 from csa_milp.problem.points import to_point
 from csa_milp.problem.scoring import Scored, score
-
-# By how much a row may be missed, as a share of its largest number.
-_SOLVER_SLACK = 1e-6  # by a solver's own values
-_MENDED_SLACK = 1e-4  # once binaries are rounded, which a big-M magnifies
+from csa_milp.solving.model_checks import (
+    AS_SOLVED,
+    ROUGHLY,
+    ROUNDED,
+    broken,
+    near,
+    out_of_bounds,
+    refitted,
+)
 
 
 def model_point(model: Model) -> Point:
@@ -50,27 +54,29 @@ def model_point(model: Model) -> Point:
     variables = list(model.component_data_objects(pyo.Var))
     structure = set(map(id, model._structure))
     added = [row for row in rows if id(row.parent_component()) not in structure]
-    _refuse_stale(_out_of_bounds(variables), _broken(added, _SOLVER_SLACK, _SOLVER_SLACK))
-    _refuse_stale(_broken(rows, _MENDED_SLACK, _MENDED_SLACK))
     usual = {id(variable): bounds for variable, bounds in model._bounds}
+    _refuse_stale(out_of_bounds(variables), broken(added, AS_SOLVED), broken(rows, ROUGHLY))
     narrowed = [variable for variable in variables if variable.bounds != usual.get(id(variable))]
     whole = [(v, round(v.value)) for v in variables if v.is_integer() and v.value is not None]
     with _holding(whole):  # Rows of whole numbers are now exact, so a small step of the cap counts.
-        _refuse_stale(_broken(added, FILE_COST_SLACK, _MENDED_SLACK))
+        _refuse_stale(broken(added, ROUNDED))
         scored = _scored(built)
         with _holding(_true_values(built, scored)) as moved:
-            fixed = (v.name for v, before in moved if v.fixed and not _near(v.value, before))
-            missed = _broken(added, FILE_COST_SLACK, _MENDED_SLACK)
-            for name in chain(fixed, _out_of_bounds(narrowed), missed):
-                raise InputError(
-                    f"no plan can keep {name} as the solution does: a plan holds only finish times,"
-                    " and its vehicles never wait unless the instance has a window or a shift"
-                )
+            fixed = (v.name for v, before in moved if v.fixed and not near(v.value, before))
+            free = [
+                v for v in variables if id(v) not in usual and v.is_continuous() and not v.fixed
+            ]
+            with _holding(refitted(added, free)):
+                for name in chain(fixed, out_of_bounds(narrowed), broken(added, ROUNDED)):
+                    raise InputError(
+                        f"no plan can keep {name} as the solution does: a plan holds only finish"
+                        " times, and no vehicle waits unless the instance has a window or a shift"
+                    )
     return to_point(built.problem, scored)
 
 
-def _refuse_stale(*broken: Iterable[str]) -> None:
-    for name in chain(*broken):
+def _refuse_stale(*names: Iterable[str]) -> None:
+    for name in chain(*names):
         raise InputError(
             f"the solution in the model breaks {name}; the last solve failed or was not loaded, or"
             " the model has changed since"
@@ -112,35 +118,3 @@ def _holding(settings: list[tuple[Any, float]]) -> Iterator[list[tuple[Any, floa
     finally:
         for variable, value in before:
             variable.set_value(value, skip_validation=True)
-
-
-def _out_of_bounds(variables: Iterable[Any]) -> Iterator[str]:
-    for variable in variables:
-        if (value := variable.value) is not None:
-            wanted = round(value) if variable.is_integer() else value
-            if not _near(value, _within(wanted, *variable.bounds)):
-                yield f"the bounds of {variable.name}"
-
-
-def _broken(rows: Iterable[Any], whole_slack: float, other_slack: float) -> Iterator[str]:
-    for row in rows:
-        lower, body, upper = row.to_bounded_expression(evaluate_bounds=True)
-        form = generate_standard_repn(body, quadratic=False)
-        if any(variable.value is None for variable in (*form.linear_vars, *form.nonlinear_vars)):
-            yield row.name
-            continue
-        parts = [c * v.value for c, v in zip(form.linear_coefs, form.linear_vars, strict=True)]
-        parts += [form.constant, 0.0 if form.is_linear() else pyo.value(form.nonlinear_expr)]
-        is_whole = form.is_linear() and all(v.is_integer() for v in form.linear_vars)
-        slack = (whole_slack if is_whole else other_slack) * (2 + max(map(abs, parts)))
-        if not abs((total := sum(parts)) - _within(total, lower, upper)) <= slack:
-            yield row.name
-
-
-def _within(value: float, lower: float | None, upper: float | None) -> float:
-    value = value if lower is None else max(value, lower)
-    return value if upper is None else min(value, upper)
-
-
-def _near(value: float, wanted: float) -> bool:
-    return abs(value - wanted) <= _MENDED_SLACK * (1 + abs(wanted))

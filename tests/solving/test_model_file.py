@@ -121,9 +121,12 @@ def test_the_tight_model_keeps_dominated_routes_and_mirror_images():
     assert (found.routes, len(found.picking["g1"])) == ([["c1", "c0"]], 1)
 
 
-def test_a_wait_that_no_plan_can_hold_is_refused():
+@pytest.mark.parametrize("big_m", [6, 1e6])
+def test_a_wait_that_no_plan_can_hold_is_refused(big_m):
     model = build_model(INSTANCE)
-    model.opens = pyo.Constraint(range(3), rule=lambda m, k: m.arrival[0, k] >= 6 * m.serves[0, k])
+    model.opens = pyo.Constraint(
+        range(3), rule=lambda m, k: m.arrival[0, k] >= 6 - big_m * (1 - m.serves[0, k])
+    )
     with pytest.raises(InputError, match=r"no plan can keep opens\["):
         optimise(model)
 
@@ -156,6 +159,17 @@ def test_a_solution_that_the_model_no_longer_accepts_gives_no_point(change, poin
         model.more = pyo.Constraint(expr=model.plan.vehicles >= model.x)
     with pytest.raises(InputError, match="the last solve failed"):
         model_point(model)
+
+
+@pytest.mark.parametrize("understated", [0.1, 1e20])
+def test_a_variable_of_the_users_follows_the_true_values(understated):
+    model = build_model(INSTANCE, formulation="tight")
+    model.total = pyo.Var()
+    model.named = pyo.Constraint(expr=model.total == model.freshness)
+    found = optimise(model)
+    for own in model.order_freshness[0], model.total:  # as a solve for the least cost may leave it
+        own.value -= understated
+    assert model_point(model) == found
 
 
 def test_a_second_stage_removes_a_dominated_plan():
