@@ -6,10 +6,15 @@ import logging
 import traceback
 from collections.abc import Callable
 from pathlib import Path
+from types import GeneratorType
 from typing import Any
 
 import pyomo.core as pyo
 from pyomo.common.log import LoggingIntercept
+from pyomo.core.base.component import Component, ComponentData
+from pyomo.core.expr.logical_expr import BooleanExpression
+from pyomo.core.expr.relational_expr import RelationalExpression
+from pyomo.core.kernel.base import ICategorizedObject
 
 from csa_milp.errors import InputError
 from csa_milp.milp.formulation import Model
@@ -27,6 +32,7 @@ REFUSED = {
     "cost": "is an objective; use max_cost instead",
     "cost_cap": "is the sweep's own; use max_cost instead",
 }
+_TWICE = "is assigned twice, which loses the first; use a pyo.ConstraintList"
 _SCALARS = ("freshness", "cost", "cost_cap", "vehicles")
 
 
@@ -36,6 +42,15 @@ class BareModel(pyo.ConcreteModel):  # type: ignore[misc]
     def __init__(self) -> None:
         super().__init__(name="csa")
         self.lent: dict[str, Any] = {}
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        earlier = self.__dict__.get(name)
+        if isinstance(earlier, Component) and earlier is not value:
+            if isinstance(value, Component) or earlier.ctype is pyo.Constraint:
+                raise InputError(f"{name}: {_TWICE}")
+        elif name in REFUSED and not isinstance(value, Component):
+            raise InputError(f"model.{name} {REFUSED[name]}")
+        super().__setattr__(name, value)
 
     def __getattr__(self, name: str) -> Any:
         if name not in REFUSED:
@@ -50,9 +65,13 @@ class BareModel(pyo.ConcreteModel):  # type: ignore[misc]
 def call(function: Callable[[Model], object], model: BareModel) -> list[str]:
     """Return what Pyomo warned of. Raises `InputError` if the function fails or loses a rule."""
     log = io.StringIO()
+    parts = {part.name: part for part in model.component_objects()}
+    before = {id(part): set(vars(part)) for part in (model, *parts.values())}
     try:
         with LoggingIntercept(log, "pyomo", logging.WARNING, logging.Formatter("%(message)s\0")):
             returned = function(model)
+    except InputError:
+        raise
     except (Exception, SystemExit) as error:
         refuse_lent(model)
         raise InputError(_failure(function, model, error)) from error
@@ -61,19 +80,47 @@ def call(function: Callable[[Model], object], model: BareModel) -> list[str]:
             f"returned a {type(returned).__name__}, which is not used; the function must add"
             " its constraints to the model, as in model.NAME = pyo.Constraint(expr=...)"
         )
+    for name, part in parts.items():
+        if model.find_component(name) is not part:
+            raise InputError(f"{name}: was replaced or removed; constrain it instead")
     warned = [" ".join(message.split()) for message in log.getvalue().split("\0")[:-1]]
     for message in warned:
         if message.startswith("Implicitly replacing the Component attribute "):
-            name = message.split()[5]
-            raise InputError(
-                f"{name}: is assigned twice, which loses the first; use a pyo.ConstraintList"
-            )
+            raise InputError(f"{message.split()[5]}: {_TWICE}")  # on a block of the user's
+    _refuse_strays(model, before)
     return warned
 
 
 def refuse_lent(model: BareModel) -> None:
     for name in model.lent:
         raise InputError(f"model.{name} {REFUSED[name]}")
+
+
+def _refuse_strays(model: Model, before: dict[int, set[str]]) -> None:
+    """Pyomo lets anything be assigned to a model, and heeds only its own components."""
+    words = [own for own in model.component_objects(pyo.Var) if id(own) in before]
+    for word in words:
+        for name in vars(word).keys() - before[id(word)]:
+            raise InputError(f"{word.name}.{name}: means nothing; use fix, setlb or setub")
+    for block in model.block_data_objects(active=True):
+        for name, value in vars(block).items():
+            if name not in before.get(id(block), ()) and _holds_a_stray(model, value):
+                raise InputError(
+                    f"{name}: holds a rule that is no constraint of the model; assign one"
+                    " pyo.Constraint(expr=...) to each name, or add to a pyo.ConstraintList"
+                )
+
+
+def _holds_a_stray(model: Model, value: Any, depth: int = 4) -> bool:
+    if isinstance(value, dict | list | tuple | set):
+        parts = value.values() if isinstance(value, dict) else value
+        return depth > 0 and any(_holds_a_stray(model, part, depth - 1) for part in parts)
+    if isinstance(value, Component | ComponentData):
+        return value.ctype not in (pyo.Set, pyo.SetOf, pyo.RangeSet, pyo.Param) and not _is_on(
+            model, value
+        )
+    rules = RelationalExpression, BooleanExpression, ICategorizedObject, GeneratorType
+    return isinstance(value, rules)
 
 
 def _is_on(model: Model, returned: Any) -> bool:

@@ -1,5 +1,6 @@
 """Turns all that a user's function adds to a model into rows, or refuses it by name."""
 
+import io
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -8,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
+from pyomo.common.log import LoggingIntercept
 from pyomo.repn import generate_standard_repn
 
 from csa_milp.errors import InputError
@@ -46,9 +48,10 @@ def read_constraints(
                 kind = part.ctype.__name__
                 raise InputError(f"{part.name}: only linear constraints are honoured, not {kind}")
         reader = _Reader(model, vocabulary)
-        rows = [*map(reader.row, model.component_data_objects(pyo.Constraint, active=True))]
-        refuse_lent(model)
-        rows += reader.bounds()
+        with LoggingIntercept(io.StringIO(), "pyomo"):  # It would print what it also raises.
+            rows = [*map(reader.row, model.component_data_objects(pyo.Constraint, active=True))]
+            refuse_lent(model)
+            rows += reader.bounds()
     except InputError as error:
         raise InputError(f"constraints: {name}: {error}") from error.__cause__
     notes += ["it adds no constraint to the model"] * (not rows)
