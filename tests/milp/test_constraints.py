@@ -2,6 +2,7 @@
 
 import base64
 import json
+import random
 import re
 import zlib
 from collections import Counter
@@ -29,6 +30,7 @@ from csa_milp.milp.constraints import system
 from csa_milp.milp.constraints.reading import read_constraints
 from csa_milp.milp.constraints.terms import Mentions, Term
 from csa_milp.milp.matrix import Matrix
+from csa_milp.problem.plan import Plan
 from csa_milp.problem.points import rescore
 from csa_milp.problem.problem import Problem
 from csa_milp.proof.blocks import find_blocks
@@ -42,7 +44,7 @@ from tests.milp.own_rules import (
     named,
     variable,
 )
-from tests.support import csa, demo_document, farm
+from tests.support import csa, demo_document, farm, random_plan
 
 INSTANCE = generate(groups=2, products=3, customers=3, seed=1)
 
@@ -162,6 +164,36 @@ def test_a_plan_that_cannot_be_checked_is_not_called_infeasible(monkeypatch):
     assert_honest(front, all_plans(instance, "full"))
 
 
+def test_rows_of_large_sums_that_hold_for_every_plan_forbid_none():
+    """Each sum is rounded by about a solver's tolerance, and the rows say one thing twice."""
+    instance = generate(groups=3, products=6, customers=2, seed=1)
+    problem, rng = Problem.of(instance), random.Random(1)
+    for _ in range(8):
+        worth = {crop: round(rng.uniform(7e5, 1e6), 2) for crop in problem.products}
+
+        def rules(model, worth=worth):
+            plan, model.rows = model.plan, pyo.ConstraintList()
+            model.share, model.mean = pyo.Var(plan.groups, bounds=(0, None)), pyo.Var()
+            for g in plan.groups:
+                model.rows.add(model.share[g] == sum(worth[j] * plan.picks[g, j] for j in worth))
+            model.rows.add(sum(model.share.values()) == sum(worth.values()))
+            model.rows.add(model.mean == sum(model.share.values()) / 3)
+
+        constraints = read_constraints(rules, instance, problem)
+        for _ in range(12):
+            _, sequences, routes = random_plan(problem, rng)
+            assert constraints.allow(Plan(sequences, (), routes))
+    same_values(solve(instance, constraints=rules), solve(instance))
+
+
+def test_a_row_that_is_narrowly_missed_is_missed():
+    def rules(model):
+        model.spare = pyo.Var(bounds=(0, 1e12))
+        model.few = pyo.Constraint(expr=model.plan.vehicles + model.spare <= 2 - 1e-5)
+
+    assert {len(point.routes) for point in solve(INSTANCE, constraints=rules).points} == {1}
+
+
 def test_a_customer_may_be_called_farm():
     document = demo_document()
     document["customers"][0]["name"] = "farm"
@@ -184,6 +216,10 @@ def adding(**parts):
 
 def row(make):
     return adding(mine=lambda model: pyo.Constraint(expr=make(model)))
+
+
+def few(model):
+    return model.plan.vehicles <= 2
 
 
 def twice(model):
@@ -212,6 +248,17 @@ REFUSED = {
     r"returned a InequalityExpression": lambda m: m.plan.vehicles <= 2,
     r"returned a generator": lambda m: (m.plan.vehicles <= most for most in [2]),
     r"few: is assigned twice": twice,
+    r"mine: is assigned twice": lambda m: row(few)(m) or setattr(m, "mine", few(m)),
+    r"plan\.vehicles: was replaced": lambda m: setattr(m.plan, "vehicles", pyo.Var(bounds=(0, 2))),
+    r"mine: Error evaluating Param": adding(
+        unset=lambda m: pyo.Param(mutable=True),
+        mine=lambda m: pyo.Constraint(expr=m.plan.vehicles <= m.unset),
+    ),
+    r"plain: holds a rule that is no constraint": adding(plain=few),
+    r"listed: holds a rule": adding(listed=lambda m: {1: (pyo.Constraint(expr=few(m)),)}),
+    r"inner: holds a rule": lambda m: setattr(m.plan, "inner", few(m)),
+    r"model\.cost_cap .* max_cost": adding(cost_cap=lambda m: 800),
+    r"plan\.picks\.ub: means nothing": lambda m: setattr(m.plan.picks, "ub", 0),
     r"line \d+ of test_constraints.py: KeyError.*'p9'": lambda m: m.plan.picks["g1", "p9"],
     r"model\.plan has vehicles, picks,": lambda m: m.plan.finish,
     r"must be a function of the model, but found a list": [],
@@ -222,10 +269,10 @@ STRAY.x = pyo.Var()
 
 
 @pytest.mark.parametrize("message", REFUSED)
-def test_what_the_sweep_cannot_honour_is_refused_by_name(message, capsys):
+def test_what_the_sweep_cannot_honour_is_refused_by_name(message, capsys, caplog):
     with pytest.raises(InputError, match=f"^constraints: .*{message}"):
         solve(INSTANCE, constraints=REFUSED[message])
-    assert capsys.readouterr() == ("", "")
+    assert capsys.readouterr() == ("", "") and not caplog.records
 
 
 def test_constants_and_empty_rules_are_taken_at_their_word():

@@ -45,12 +45,15 @@ class Links:
             variable.domain = pyo.Integers if integer else pyo.Reals
             variable.bounds = lower, upper
         terms = {term: self._expression(term) for term in constraints.terms}
-        for row in constraints.rows:
+        for row, padding in zip(constraints.rows, constraints.paddings(), strict=True):
             self.built.heed()
             body = 0 * self.model.finish[0]  # This keeps a row of constants a constraint.
             body += sum(value * terms[term] for term, value in row.terms.items())
             body += sum(value * own[i] for i, value in row.own.items())
-            for holds, side in ((body.__ge__, row.lower), (body.__le__, row.upper)):
+            for holds, side in (
+                (body.__ge__, row.lower - padding),
+                (body.__le__, row.upper + padding),
+            ):
                 if math.isfinite(side):
                     self.block.rows.add(holds(side))
 

@@ -16,6 +16,9 @@ from csa_milp.problem.plan import Plan
 from csa_milp.problem.problem import Floats
 
 _SECONDS = 2.0  # to find values of the user's own variables for one plan
+_PADDING = 1e-12  # relative; some thousands of roundings
+_SMALL = 1e4  # Up to this size, a solver's own tolerance is more than the padding.
+_WIDE = 100.0  # in paddings
 
 
 class Variable(NamedTuple):
@@ -56,6 +59,7 @@ class Constraints:
         self._sides = np.array([(row.lower, row.upper) for row in rows]).reshape(-1, 2).T
         self._bounds = np.array([(v.lower, v.upper) for v in variables]).reshape(-1, 2).T
         self._integer = np.array([variable.integer for variable in variables], bool)
+        self._open = np.array([bool(row.own) for row in rows], bool)  # not settled by the plan
         self._findings: dict[bytes, Finding] = {}
 
     @cached_property
@@ -83,24 +87,45 @@ class Constraints:
             self._findings[key] = self._complete(given)
         return self._findings[key]
 
+    def paddings(self) -> list[float]:
+        """By how much a model must widen each row, lest the rounding of large sums break it."""
+        sizes = self._forced_sizes(np.ones(len(self.terms)))
+        padding: list[float] = np.where(sizes > _SMALL, _PADDING * sizes, 0.0).tolist()
+        return padding
+
     def _complete(self, given: Floats) -> Finding:
-        """A solver proposes the values, but only our own arithmetic accepts them."""
-        settled = np.diff(self._own.indptr) == 0
-        if not self._kept(given, np.zeros(len(self.variables)))[settled].all():
+        """A solver proposes the values, but only our own arithmetic accepts them. Its word that
+        there are none counts only for rows far wider than it or we could round."""
+        values = np.zeros(len(self.variables))
+        if not self._kept(given, values)[~self._open].all():
             return Finding(broken=True)
-        if not self.variables:
-            return Finding(np.zeros(0))
+        if not self._open.any():
+            return Finding(values)
         sides = self._sides - self._given @ given
-        result = self._search(self._own[~settled], sides[:, ~settled])
-        if result.x is None:
-            return Finding(broken=result.status == 2)
-        values = np.where(self._integer, result.x.round(), result.x).clip(*self._bounds)
-        return Finding(values if self._kept(given, values).all() else None)
+        room = _WIDE * (ARITHMETIC_SLACK + _PADDING * self._forced_sizes(given))
+        for wide in (True, False):
+            widened = sides + np.outer([-1, 1], room)
+            result = self._search(self._own[self._open], widened[:, self._open])
+            if result.x is None:
+                return Finding(broken=wide and result.status == 2)
+            values = np.where(self._integer, result.x.round(), result.x).clip(*self._bounds)
+            if self._kept(given, values).all():
+                return Finding(values)
+            room = self._slack(given, values) / 2
+        return Finding()
+
+    def _forced_sizes(self, given: Floats) -> Floats:
+        """How large each row's sums have to get. The user's variables pass that on among rows."""
+        sizes = abs(self._given) @ given + _least_size(self._sides)
+        shared = np.append(sizes[self._open], _least_size(self._bounds)).max(initial=0.0)
+        return np.asarray(np.where(self._open, shared, sizes))
+
+    def _slack(self, given: Floats, values: Floats) -> Floats:
+        sizes = abs(self._given) @ given + abs(self._own) @ abs(values)
+        return np.asarray(ARITHMETIC_SLACK + CLOCK_SLACK * sizes)
 
     def _kept(self, given: Floats, values: Floats) -> np.ndarray:
-        sums = self._given @ given + self._own @ values
-        sizes = abs(self._given) @ given + abs(self._own) @ abs(values)
-        slack = ARITHMETIC_SLACK + CLOCK_SLACK * sizes
+        sums, slack = self._given @ given + self._own @ values, self._slack(given, values)
         return np.asarray((self._sides[0] - slack <= sums) & (sums <= self._sides[1] + slack))
 
     def _search(self, matrix: Any, sides: Floats) -> Any:
@@ -130,6 +155,11 @@ def scaled(row: Row) -> Row:
         {i: value * factor for i, value in row.own.items()},
         row.upper * factor + 0.0,
     )
+
+
+def _least_size(ranges: Floats) -> Floats:
+    """How far from 0 a number between each lower and upper end must be."""
+    return np.asarray(np.maximum(np.maximum(ranges[0], -ranges[1]), 0.0))
 
 
 def _matrix(rows: list[dict[int, float]], columns: Sized) -> Any:
