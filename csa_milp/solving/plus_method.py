@@ -25,6 +25,7 @@ from heuristics.plus.engine import Engine, PlainEngine
 from heuristics.plus.rounds import PlusSearch
 
 _MOST_NAMED = 8  # of the rules that a failed search still breaks
+_BRIEFER = 10  # For one question, bnb is done before a whole warm start would be; milp is not.
 
 
 def default_evaluations(problem: Problem) -> int:
@@ -54,7 +55,9 @@ def warm_up(run: Run, thorough: bool) -> None:
     """The budget grows steeply with size, as does the proof that it shortens. It is thorough
     where no search will add plans afterwards."""
     size = len(run.problem.customers) + len(run.problem.products)
-    usual = default_evaluations(run.problem) if thorough else min(15_000_000, 2000 + size**6 // 50)
+    brief = run.options.goal and run.options.method == "bnb"
+    needed = min(15_000_000, 2000 + size**6 // (50 * _BRIEFER if brief else 50))
+    usual = default_evaluations(run.problem) if thorough else needed
     _search(run, run.options.evaluations or usual, 0.5)
 
 
