@@ -25,7 +25,7 @@ _SECONDS = 20  # for one extreme run; what it has claimed by then is checked all
 _PER_SUM = 5  # extreme instances for each one made of blocks, as those take longer to enumerate
 
 
-def disagreements(seed):
+def disagreements(seed, solvers=("highs", "scip")):
     """Most instances are awkward ones: one-way roads, ties, fleet limits, floors."""
     rng = random.Random(seed)
     groups = rng.choice([1, 2, 2, 3])
@@ -37,7 +37,7 @@ def disagreements(seed):
         (method, solver, warm): solve(
             instance, method=method, solver=solver, warm_start=warm, **rest
         )
-        for method, solver in (("bnb", "highs"), ("milp", "highs"), ("milp", "scip"))
+        for method, solver in [("bnb", "highs"), *(("milp", solver) for solver in solvers)]
         for warm in (False, True)
     }
     return [

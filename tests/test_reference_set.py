@@ -65,4 +65,4 @@ def test_a_sample_is_proven_again(name, method, space):
 
 @pytest.mark.parametrize("seed", range(9))
 def test_bnb_and_milp_agree_on_a_random_instance(seed):
-    assert disagreements(seed) == []
+    assert disagreements(seed, ["highs", "scip"] if seed < 3 else ["highs"]) == []

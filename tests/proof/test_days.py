@@ -2,8 +2,7 @@
 properties that any front must have."""
 
 import random
-import subprocess
-import sys
+import runpy
 from itertools import permutations
 
 import highspy
@@ -66,6 +65,7 @@ def exact(day, **options):
 
 @pytest.mark.parametrize("way", ["listed", "flows", "paper"])
 @pytest.mark.parametrize("batch", range(4))
+@pytest.mark.usefixtures("in_process")
 def test_milp_matches_brute_force(batch, way, monkeypatch):
     if way == "flows":
         monkeypatch.setattr(route_list, "MOST_ORDERINGS", 0)
@@ -137,18 +137,19 @@ def test_a_listed_route_is_as_good_as_each_that_it_stands_for_at_any_times(batch
 
 
 @pytest.mark.parametrize("batch", range(2))
+@pytest.mark.usefixtures("in_process")
 def test_every_claim_about_an_extreme_day_survives_enumeration(batch):
     fronts = [checked_day_fronts(seed) for seed in range(11 * batch, 11 * batch + 11)]
     assert sum(front.status == "complete" for own in fronts for front in own.values()) > 9
 
 
 def test_fronts_pass_the_independent_checker(tmp_path):
-    checker, output = reference_data("check_front.py"), tmp_path / "front.json"
+    check = runpy.run_path(str(reference_data("check_front.py")))["check"]
+    output = tmp_path / "front.json"
     for path in sorted(reference_data("instances", "day").glob("*.json")):
         front = solve(read_instance(path), output=output, workers=1)
         assert front.status == ("infeasible" if path.stem == "no-plan" else "complete")
-        command = [sys.executable, checker, path, output, path.with_suffix(".full.txt")]
-        assert front.status in subprocess.check_output(command, text=True)
+        assert front.status in check(path, output, path.with_suffix(".full.txt"))
 
 
 def with_spans(day, change):
@@ -164,6 +165,7 @@ def with_spans(day, change):
 
 
 @pytest.mark.parametrize("seed", range(40, 50))
+@pytest.mark.usefixtures("in_process")
 def test_moving_every_clock_time_changes_nothing(seed):
     day, hours = random_day(seed, products=3, customers=4), [-30.25, 7.1, 480_000][seed % 3]
     moved = with_spans(day, lambda start, end: (start + hours, end + hours))
@@ -175,6 +177,7 @@ def test_moving_every_clock_time_changes_nothing(seed):
 
 
 @pytest.mark.parametrize("seed", range(50, 60))
+@pytest.mark.usefixtures("in_process")
 def test_widening_windows_and_shifts_never_makes_a_front_worse(seed):
     day, rng = random_day(seed, products=3, customers=4), random.Random(seed)
     wider = with_spans(day, lambda start, end: (start - rng.randint(0, 2), end + rng.randint(0, 2)))

@@ -33,6 +33,7 @@ def solved(instance, way, space="full", **options):
 
 @pytest.mark.parametrize("first", range(len(STRAINS)), ids=[s.__name__ for s in STRAINS])
 @pytest.mark.parametrize(("method", "count"), [("bnb", 18), ("milp", 3)])
+@pytest.mark.usefixtures("in_process")
 def test_every_claim_survives_enumeration(method, count, first):
     ways = {way: options for way, options in WAYS.items() if options["method"] == method}
     seeds = range(first, count * len(STRAINS), len(STRAINS))
@@ -123,6 +124,7 @@ def test_groups_that_differ_by_a_hair_get_the_right_optimum(way, space, differen
 
 @each_way
 @pytest.mark.parametrize("tolerances", [(5e-6, 1e-5), (0.3, 1e-5), (5e-6, 0.5), (0.3, 0.5)])
+@pytest.mark.usefixtures("in_process")
 def test_every_point_of_a_complete_front_gets_its_own_proof(way, tolerances):
     """With faint decay or wide tolerances, neighbours cover each other, so a dominated plan can
     stand in a complete front."""
@@ -170,6 +172,7 @@ def test_a_speed_that_overflows_the_clock_is_refused():
         ("partial-false-time-limit", "paper", ""),
     ],
 )
+@pytest.mark.usefixtures("in_process")
 def test_cases_that_once_went_wrong(name, space, complete_for, way):
     path = reference_data("cases", "proofs", f"{name}.json")
     front = solved(read_instance(path), way, space)

@@ -3,8 +3,7 @@
 import json
 import math
 import random
-import subprocess
-import sys
+import runpy
 
 import pytest
 from hypothesis import given, settings
@@ -28,6 +27,7 @@ WAYS = {
 
 @pytest.mark.parametrize("space", SPACES)
 @pytest.mark.parametrize("seed", range(18))
+@pytest.mark.usefixtures("in_process")
 def test_every_method_matches_brute_force(seed, space, monkeypatch):
     instance = awkward_instance(seed)
     for way, options in WAYS.items():
@@ -52,16 +52,17 @@ def test_bnb_matches_brute_force_on_many_more(space):
 
 @pytest.mark.parametrize("method", ["bnb", "milp"])
 @pytest.mark.parametrize("space", SPACES)
+@pytest.mark.usefixtures("in_process")
 def test_fronts_pass_the_independent_checker(method, space, tmp_path):
-    checker, output = reference_data("check_front.py"), tmp_path / "front.json"
+    check = runpy.run_path(str(reference_data("check_front.py")))["check"]
+    output = tmp_path / "front.json"
     paths = sorted(reference_data("instances", "odd").glob("*.json"))
     paths += sorted(
         reference_data("instances", "small").glob("M*" if method == "bnb" else "M2-J[34]*")
     )
     for path in (path for path in paths if path.suffix == ".json"):
         solve(read_instance(path), method=method, space=space, output=output, workers=1)
-        command = [sys.executable, checker, path, output, path.with_suffix(f".{space}.txt")]
-        assert "complete" in subprocess.check_output(command, text=True)
+        assert "complete" in check(path, output, path.with_suffix(f".{space}.txt"))
 
 
 def test_six_customers_of_a_routing_benchmark_are_proven():
@@ -141,6 +142,7 @@ def test_a_front_of_one_point_that_costs_nothing(way):
 
 
 @pytest.mark.parametrize("way", ["bnb", "tight", "tight-warm"])
+@pytest.mark.usefixtures("in_process")
 def test_a_huge_distance_can_stand_for_a_missing_road(way):
     instance = generate(groups=2, products=3, customers=4, seed=3)
     matrix = [[0 if a == b else 20 + 7 * a + 3 * b for b in range(5)] for a in range(5)]
