@@ -96,7 +96,7 @@ def pymoo_problem(instance: Instance) -> "ChromosomeProblem":
     try:
         import_module("pymoo")
     except ImportError:
-        raise InputError("pymoo_problem: needs pymoo: pip install 'csa-milp[pymoo]'") from None
+        raise InputError("pymoo_problem: needs pymoo: pip install pymoo") from None
     from csa_milp.solving.pymoo_adapter import ChromosomeProblem
 
     return ChromosomeProblem(instance)

@@ -16,7 +16,7 @@ def run_on_cluster(jobs: Sequence[Job], address: str, say: Callable[[str], None]
     try:
         import distributed
     except ImportError:
-        raise InputError("scheduler: needs Dask: pip install 'csa-milp[dask]'") from None
+        raise InputError("scheduler: needs Dask: pip install 'dask[distributed]'") from None
     dask: Any = distributed  # It has few annotations.
     try:
         client = dask.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)

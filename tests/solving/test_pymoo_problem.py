@@ -111,4 +111,4 @@ def test_only_calling_it_needs_pymoo():
         "import sys; sys.modules['pymoo'] = None\nfrom csa_milp import *\npymoo_problem(generate())"
     )
     ended = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, cwd=ROOT)
-    assert ended.stderr.endswith("pymoo_problem: needs pymoo: pip install 'csa-milp[pymoo]'\n")
+    assert ended.stderr.endswith("pymoo_problem: needs pymoo: pip install pymoo\n")
