@@ -7,7 +7,7 @@ from pathlib import Path
 import pyomo.environ as pyo
 import pytest
 
-from csa_milp import read_front, read_instance, run_study, solve, validate, write_front
+from csa_milp import StudyRun, read_front, read_instance, run_study, solve, validate, write_front
 from csa_milp.bnb.checkpoint import from_checkpoint
 from csa_milp.problem.points import rescore
 from csa_milp.problem.problem import Problem
@@ -121,3 +121,9 @@ def test_constraints_keep_their_hash_so_that_their_front_resumes(tmp_path, insta
     assert holds(stored.model_dump(mode="json"), json.loads(path.read_text()))
     front = solve(instance, constraints=rules, output=shutil.copy(path, tmp_path), resume=True)
     assert (front.status, front.points) == ("complete", stored.points)
+
+
+def test_a_run_keeps_the_notes_on_how_it_was_read():
+    text = (STORED.with_name("0.5.0") / "run.json").read_text()
+    run = StudyRun.model_validate_json(text)
+    assert run.notes and holds(run.model_dump(mode="json"), json.loads(text))
