@@ -3,6 +3,7 @@
 import random
 
 from csa_milp import solve
+from csa_milp.milp.trust import MOST_LOSS
 from csa_milp.problem.pareto import nondominated
 from csa_milp.problem.spaces import SPACES
 from tests.brute_force import assert_honest, every_plan
@@ -34,6 +35,8 @@ def checked_answers(seed, method, solver="highs"):
     instance = random_day(seed // 2) if seed % 2 else awkward_instance(seed // 2)
     plans = every_day_plan(seed // 2) if seed % 2 else every_plan(seed // 2, space)
     points, fronts = [(p.cost, p.freshness) for p in nondominated(plans)] or [(100, 0)], []
+    # milp claims nothing past the loss that it trusts its solver with.
+    too_stale = 2 * sum(own.weight for own in instance.customers) - points[0][1] > MOST_LOSS
     for shift in (0, rng.choice([-1e-7, 1e-7, -3e-6, 3e-6]), rng.choice([-0.1, -1e-3, 1e-3, 0.1])):
         cost, freshness = rng.choice(points)
         for goal in {"max_cost": cost * (1 + shift)}, {"min_total_freshness": freshness + shift}:
@@ -41,5 +44,9 @@ def checked_answers(seed, method, solver="highs"):
             fronts.append(
                 solve(instance, method=method, space=space, solver=solver, **options, **goal)
             )
-            assert_answers(fronts[-1], plans, **goal)
+            if method == "milp" and too_stale and fronts[-1].stopped_by == "precision":
+                assert_honest(fronts[-1], plans)
+                assert not any(point.proven for point in fronts[-1].points)
+            else:
+                assert_answers(fronts[-1], plans, **goal)
     return fronts
