@@ -11,7 +11,7 @@ import tomllib
 from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
-_COPIED = ("csa_milp", "heuristics", "tests", "scripts", "small_instances")
+_COPIED = ("csa_milp", "heuristics", "tests", "scripts", "small_instances", "docs")
 _SECONDS = 900  # for the tests of one break
 
 
