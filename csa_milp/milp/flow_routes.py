@@ -6,13 +6,12 @@ from typing import Any
 
 import pyomo.core as pyo
 
+from csa_milp.milp.constraints.terms import FARM
 from csa_milp.milp.formulation import Setting, chosen, follow
 from csa_milp.milp.tight import TightFormulation
 from csa_milp.problem.limits import fewest_vehicles, quickest_arrivals
 from csa_milp.problem.problem import Floats
 from csa_milp.problem.scoring import Scored
-
-FARM = -1
 
 
 class FlowRoutes(TightFormulation):

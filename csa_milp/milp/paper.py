@@ -9,11 +9,12 @@ from typing import Any
 
 import pyomo.core as pyo
 
+from csa_milp.milp.constraints.terms import FARM
 from csa_milp.milp.formulation import Formulation, Setting, chosen, follow, overload
 from csa_milp.problem.plan import Lists, Plan
 from csa_milp.problem.scoring import Scored
 
-DUMMY = FARM = -1
+DUMMY = FARM
 
 
 class PaperFormulation(Formulation):
