@@ -171,6 +171,11 @@ def overload(problem: Problem) -> float:
     return float(over[0]) * (1 - 1e-12) if len(over) else 2 * problem.capacity
 
 
+def interval(lower: float | None, upper: float | None) -> tuple[float, float]:
+    """The sides of a row or a variable, where Pyomo has None for one that is open."""
+    return -math.inf if lower is None else float(lower), math.inf if upper is None else float(upper)
+
+
 def chosen(variables: Any) -> list[Any]:
     """The indices of the binaries that round to 1."""
     return [index for index, variable in variables.items() if (variable.value or 0) > 0.5]

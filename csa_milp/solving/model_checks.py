@@ -8,6 +8,7 @@ import numpy as np
 import pyomo.core as pyo
 from pyomo.repn import generate_standard_repn
 
+from csa_milp.milp.formulation import interval
 from csa_milp.problem.arithmetic import FILE_COST_SLACK
 
 
@@ -34,7 +35,7 @@ def near(value: float, wanted: float) -> bool:
 def out_of_bounds(variables: Iterable[Any]) -> Iterator[str]:
     for variable in variables:
         if (value := variable.value) is not None:
-            lower, upper = _span(*variable.bounds)
+            lower, upper = interval(*variable.bounds)
             wanted = round(value) if variable.is_integer() else value
             if not near(value, min(max(wanted, lower), upper)):
                 yield f"the bounds of {variable.name}"
@@ -64,7 +65,7 @@ def refitted(rows: Sequence[Any], free: Sequence[Any]) -> list[tuple[Any, float]
         for variable, factor in zip(form.linear_vars, form.linear_coefs, strict=True):
             if id(variable) in column:
                 matrix[r, column[id(variable)]], sides[:, r] = factor, leeway
-    bounds = np.array([_span(*variable.bounds) for variable in free]).T
+    bounds = np.array([interval(*variable.bounds) for variable in free]).T
     found = optimize.milp(
         np.zeros(len(free)),
         bounds=optimize.Bounds(*bounds),
@@ -86,9 +87,5 @@ def _leeway(row: Any, slack: Slack, without: Container[int] = ()) -> tuple[Any, 
     reals += [] if form.is_linear() else [pyo.value(form.nonlinear_expr)]
     allowed = slack.absolute if reals or slack.inexact else slack.of_the_rest
     allowed += slack.of_reals * sum(map(abs, reals)) + slack.of_the_rest * sum(map(abs, rest))
-    (lower, upper), total = _span(lower, upper), math.fsum([*rest, *reals])
+    (lower, upper), total = interval(lower, upper), math.fsum([*rest, *reals])
     return form, lower - allowed - total, upper + allowed - total
-
-
-def _span(lower: float | None, upper: float | None) -> tuple[float, float]:
-    return -math.inf if lower is None else lower, math.inf if upper is None else upper

@@ -24,7 +24,7 @@ _OF_A_FORMULATION = ("picked_next", "serves", "drives", "picks", "before", "uses
 _ON_TIMES = "the sweep times every plan anew; give the instance shifts and windows instead"
 
 # What `build_model` has besides `plan`, and why the sweep cannot honour a constraint on it.
-REFUSED = {
+_REFUSED = {
     **dict.fromkeys(_TIMES, f"is a time, and {_ON_TIMES}"),
     **dict.fromkeys(_OF_A_FORMULATION, "belongs to one formulation; use model.plan"),
     "order_freshness": "depends on times; give the instance a min_freshness instead",
@@ -32,6 +32,7 @@ REFUSED = {
     "cost": "is an objective; use max_cost instead",
     "cost_cap": "is the sweep's own; use max_cost instead",
 }
+DATA = (pyo.Set, pyo.SetOf, pyo.RangeSet, pyo.Param)  # components that hold no rule
 _TWICE = "is assigned twice, which loses the first; use a pyo.ConstraintList"
 _SCALARS = ("freshness", "cost", "cost_cap", "vehicles")
 
@@ -48,12 +49,12 @@ class BareModel(pyo.ConcreteModel):  # type: ignore[misc]
         if isinstance(earlier, Component) and earlier is not value:
             if isinstance(value, Component) or earlier.ctype is pyo.Constraint:
                 raise InputError(f"{name}: {_TWICE}")
-        elif name in REFUSED and not isinstance(value, Component):
-            raise InputError(f"model.{name} {REFUSED[name]}")
+        elif name in _REFUSED and not isinstance(value, Component):
+            raise _refusal(name)
         super().__setattr__(name, value)
 
     def __getattr__(self, name: str) -> Any:
-        if name not in REFUSED:
+        if name not in _REFUSED:
             raise AttributeError(f"the model has no {name!r}; the vocabulary is under model.plan")
         if name not in self.lent:
             indices = () if name in _SCALARS else (pyo.Any,)
@@ -91,9 +92,15 @@ def call(function: Callable[[Model], object], model: BareModel) -> list[str]:
     return warned
 
 
-def refuse_lent(model: BareModel) -> None:
-    for name in model.lent:
-        raise InputError(f"model.{name} {REFUSED[name]}")
+def refuse_lent(model: BareModel, variable: Any = None) -> None:
+    """Raise if the function has used any stand-in, or if `variable` is one."""
+    for name, own in model.lent.items():
+        if variable is None or variable.parent_component() is own:
+            raise _refusal(name)
+
+
+def _refusal(name: str) -> InputError:
+    return InputError(f"model.{name} {_REFUSED[name]}")
 
 
 def _refuse_strays(model: Model, before: dict[int, set[str]]) -> None:
@@ -116,9 +123,7 @@ def _holds_a_stray(model: Model, value: Any, depth: int = 4) -> bool:
         parts = value.values() if isinstance(value, dict) else value
         return depth > 0 and any(_holds_a_stray(model, part, depth - 1) for part in parts)
     if isinstance(value, Component | ComponentData):
-        return value.ctype not in (pyo.Set, pyo.SetOf, pyo.RangeSet, pyo.Param) and not _is_on(
-            model, value
-        )
+        return value.ctype not in DATA and not _is_on(model, value)
     rules = RelationalExpression, BooleanExpression, ICategorizedObject, GeneratorType
     return isinstance(value, rules)
 

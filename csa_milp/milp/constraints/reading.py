@@ -14,19 +14,18 @@ from pyomo.repn import generate_standard_repn
 
 from csa_milp.errors import InputError
 from csa_milp.io.user_code import load_function
-from csa_milp.milp.constraints.calling import REFUSED, BareModel, call, refuse_lent
+from csa_milp.milp.constraints.calling import DATA, BareModel, call, refuse_lent
 from csa_milp.milp.constraints.system import Constraints, Row, Variable, scaled
 from csa_milp.milp.constraints.terms import Term
 from csa_milp.milp.constraints.vocabulary import Vocabulary, add_vocabulary
-from csa_milp.milp.formulation import Model
+from csa_milp.milp.formulation import Model, interval
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
 
 # A solver lets a binary be 1e-7 off, so past this ratio a big-M switches nothing off.
 WIDEST_RATIO = 1e6
 _LARGEST = 1e12  # of a side or a bound; solvers take far larger ones for infinite
-_HARMLESS = (pyo.Var, pyo.Constraint, pyo.Block, pyo.Param, pyo.Expression, pyo.BuildAction)
-_SETS = (pyo.Set, pyo.RangeSet, pyo.SetOf)
+_HARMLESS = (pyo.Var, pyo.Constraint, pyo.Block, pyo.Expression, pyo.BuildAction, *DATA)
 
 
 def read_constraints(
@@ -44,7 +43,7 @@ def read_constraints(
     try:
         notes = call(function, model)
         for part in model.component_objects(active=True):
-            if part.ctype not in (*_HARMLESS, *_SETS):
+            if part.ctype not in _HARMLESS:
                 kind = part.ctype.__name__
                 raise InputError(f"{part.name}: only linear constraints are honoured, not {kind}")
         reader = _Reader(model, vocabulary)
@@ -78,7 +77,7 @@ class _Reader:
                     terms[self.terms[id(variable)]] += float(value)
                 elif value:
                     own[self._place(variable)] = float(value)
-            lower, upper = (side - float(linear.constant) for side in _span(lower, upper))
+            lower, upper = (side - float(linear.constant) for side in interval(lower, upper))
             return _checked(Row(lower, {t: v for t, v in terms.items() if v}, own, upper))
         except (InputError, ValueError, TypeError, ArithmeticError) as error:
             raise InputError(f"{constraint.name}: {' '.join(str(error).split())}") from None
@@ -98,26 +97,18 @@ class _Reader:
     def _place(self, variable: Any) -> int:
         if id(variable) not in self.places:
             if variable.model() is not self.model:
-                lent = [
-                    n for n, own in self.model.lent.items() if own is variable.parent_component()
-                ]
-                if lent:
-                    raise InputError(f"model.{lent[0]} {REFUSED[lent[0]]}")
+                refuse_lent(self.model, variable)
                 raise InputError(f"the variable {variable.name} is not on this model")
             self.places[id(variable)] = len(self.variables)
             self.variables.append(Variable(variable.name, *_range(variable), variable.is_integer()))
         return self.places[id(variable)]
 
 
-def _span(lower: float | None, upper: float | None) -> tuple[float, float]:
-    return -math.inf if lower is None else float(lower), math.inf if upper is None else float(upper)
-
-
 def _range(variable: Any) -> tuple[float, float]:
     if not (variable.is_integer() or variable.is_continuous()):
         raise InputError(f"{variable.name}: its domain must be an interval of integers or reals")
     try:
-        lower, upper = _span(*variable.bounds)
+        lower, upper = interval(*variable.bounds)
         if variable.fixed:
             lower, upper = max(lower, float(variable.value)), min(upper, float(variable.value))
     except (ValueError, TypeError) as error:
