@@ -66,10 +66,11 @@ class Matrix:
         self.formulation = formulate(
             self._scaled, space, formulation, heed, shorten(self._scaled), mentions
         )
-        self.constraints, self._links = constraints, Links(self.formulation, self.formulation.model)
+        self.constraints, model = constraints, self.formulation.model
+        self._links: Links | None = None
         if constraints:
+            self._links = Links(self.formulation, model)
             self._links.impose(constraints)
-        model = self.formulation.model
         self._variables = list(model.component_data_objects(pyo.Var))
         self._column = {id(variable): i for i, variable in enumerate(self._variables)}
         self.width = len(self._variables)
@@ -95,9 +96,8 @@ class Matrix:
         finish = tuple((time - self._dawn) / self._time_unit for time in plan.finish)
         rescaled = score(self._scaled, replace(plan, finish=finish), "full", math.inf)
         values = np.zeros(self.width)
-        for variable, value in chain(
-            self.formulation.settings(rescaled), self._links.settings(plan)
-        ):
+        linked = self._links.settings(plan) if self._links else ()
+        for variable, value in chain(self.formulation.settings(rescaled), linked):
             values[self._column[id(variable)]] = value
         return np.clip(values * self._scale, self.program.lower, self.program.upper)
 

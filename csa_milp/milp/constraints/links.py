@@ -50,12 +50,10 @@ class Links:
             body = 0 * self.model.finish[0]  # This keeps a row of constants a constraint.
             body += sum(value * terms[term] for term, value in row.terms.items())
             body += sum(value * own[i] for i, value in row.own.items())
-            for holds, side in (
-                (body.__ge__, row.lower - padding),
-                (body.__le__, row.upper + padding),
-            ):
-                if math.isfinite(side):
-                    self.block.rows.add(holds(side))
+            if math.isfinite(row.lower):
+                self.block.rows.add(body >= row.lower - padding)
+            if math.isfinite(row.upper):
+                self.block.rows.add(body <= row.upper + padding)
 
     def settings(self, plan: Plan) -> Iterator[Setting]:
         """The values of the block's variables, for a plan that the constraints allow."""
