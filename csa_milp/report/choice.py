@@ -1,19 +1,18 @@
 """Which plan of a front to work to."""
 
 import math
-from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from csa_milp.errors import InputError, suggestion
 from csa_milp.problem.arguments import check_number
-from csa_milp.problem.arithmetic import COST_NOISE
 from csa_milp.problem.front import Front
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.pareto import Valued, knee
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import Scored
 from csa_milp.proof.checking import CheckedFront, check_fronts, constraints_of
+from csa_milp.proof.goal import Budget
 from csa_milp.report.wording import standing
 
 # The plans that have a name, as a planner is told of them. The best value is the knee.
@@ -72,10 +71,9 @@ def choose(front: Sequence[Valued], plan: str | int | None, budget: float | None
 def _within_budget(front: Sequence[Valued], budget: float) -> int:
     if math.isnan(budget):
         raise InputError("budget: must be a number, found nan")
-    count = bisect_right(front, budget * (1 + COST_NOISE), key=lambda point: point.cost)
-    if not count:
+    if (index := Budget(budget).answer(front)) is None:
         raise InputError(
             f"budget: no plan of the front costs {budget:.12g} or less;"
             f" the cheapest costs {front[0].cost:.12g}"
         )
-    return count - 1
+    return index
