@@ -35,7 +35,8 @@ def check_type(field: str, value: object, kind: type, *, optional: bool = False)
 
 def check_path(field: str, value: object) -> None:
     """Require text or a path object that the operating system could open."""
-    if not isinstance(value, str | os.PathLike) or "\0" in os.fsdecode(value):
+    name = value.__fspath__() if isinstance(value, os.PathLike) else value
+    if not isinstance(name, str) or "\0" in name:
         raise wrong_argument(field, "a path", value)
 
 

@@ -10,7 +10,7 @@ from csa_milp.problem.front import Front, Point
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.points import check_rules_fit
 from csa_milp.problem.problem import Problem
-from csa_milp.problem.spaces import SPACES, Space, check_space, contains
+from csa_milp.problem.spaces import SPACES, Space, contains
 from csa_milp.proof.checking import check_agreement
 from csa_milp.proof.claims import Claims, plain_claims
 from csa_milp.validation.entries import Entry, Source, gathered, load
@@ -73,7 +73,6 @@ def validate(
     """
     check_type("instance", instance, Instance)
     check_type("space", space, str)
-    check_space(space)
     check_type("negated", negated, bool, optional=True)
     check_number("time_limit", time_limit)
     check_callback("progress", progress)

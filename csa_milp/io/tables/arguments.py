@@ -1,18 +1,16 @@
 """Checks the types of what a Python caller passes, which the command line checks for itself."""
 
-import os
 from collections.abc import Iterable
 from numbers import Real
 from pathlib import Path
 
-from csa_milp.problem.arguments import wrong_argument
+from csa_milp.io.files import PathLike
+from csa_milp.problem.arguments import check_path, wrong_argument
 
 
-def as_path(field: str, given: object) -> Path:
-    name = given.__fspath__() if isinstance(given, os.PathLike) else given
-    if not isinstance(name, str) or "\0" in name:
-        raise wrong_argument(field, "a path", given)
-    return Path(name)
+def as_path(field: str, given: PathLike) -> Path:
+    check_path(field, given)
+    return Path(given)
 
 
 def as_text(field: str, given: object) -> str | None:
