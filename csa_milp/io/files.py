@@ -4,8 +4,9 @@ import codecs
 import os
 import secrets
 import shutil
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from csa_milp.errors import InputError
@@ -13,6 +14,8 @@ from csa_milp.io.binary import binary_kind, looks_binary, unpacked
 from csa_milp.problem.arguments import check_path
 
 PathLike = str | os.PathLike[str]
+
+_PAUSES = (0.02, 0.1, 0.3, 0.6)  # seconds between tries to replace a file that is held
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -97,7 +100,17 @@ def replacing(path: PathLike) -> Iterator[Path]:
             os.fsync(written.fileno())
         if target.exists():
             shutil.copymode(target, scratch)
-        scratch.replace(target)
+        _replace(scratch, target)
+
+
+def _replace(scratch: Path, target: Path) -> None:
+    """Windows refuses while another program, such as a virus scanner, has either file open."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            scratch.replace(target)
+            return
+        time.sleep(pause)
+    scratch.replace(target)
 
 
 def write_text(path: PathLike, text: str) -> None:
@@ -108,8 +121,16 @@ def write_text(path: PathLike, text: str) -> None:
 def check_writable(path: PathLike, *inputs: PathLike) -> None:
     """Fail now, not after the work, if `path` cannot be written or is one of the inputs."""
     with _scratch(path) as (_, target):
-        if any(target == Path(source).resolve() for source in inputs):
+        if any(same_file(target, source) for source in inputs):
             raise InputError(f"{path}: is also an input, which writing it would destroy")
+
+
+def same_file(one: PathLike, other: PathLike) -> bool:
+    """Spellings cannot tell: a disk may be blind to case or to accents, or be mounted twice."""
+    try:
+        return Path(one).samefile(other)
+    except OSError:
+        return os.path.realpath(one) == os.path.realpath(other)
 
 
 @contextmanager

@@ -39,3 +39,11 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
 def test_an_output_is_checked_before_the_work(tmp_path, name, message):
     with pytest.raises(InputError, match=message):
         check_writable(tmp_path / name, tmp_path / "a")
+
+
+def test_an_input_is_known_under_another_name(tmp_path):
+    """A second link stands in for the other spelling on a disk that is blind to case."""
+    write_text(tmp_path / "Week.json", "orders")
+    (tmp_path / "other.json").hardlink_to(tmp_path / "Week.json")
+    with pytest.raises(InputError, match="is also an input"):
+        check_writable(tmp_path / "other.json", tmp_path / "Week.json")
