@@ -1,6 +1,5 @@
-"""The entry point: lists the commands and turns errors into exit codes."""
+"""The entry point: lists the commands."""
 
-import io
 import sys
 from typing import Annotated
 
@@ -8,9 +7,9 @@ import typer
 
 from csa_milp import __version__
 from csa_milp.cli import export, generate, import_tables, plan, report, solve, study, validate
-from csa_milp.cli.terminal import show, tell
+from csa_milp.cli.exits import exit_code_of
+from csa_milp.cli.terminal import show
 from csa_milp.cli.usage import Commands
-from csa_milp.errors import CsaError, InputError
 
 app = typer.Typer(
     cls=Commands,
@@ -47,11 +46,4 @@ def _root(
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-    try:
-        app(prog_name="csa")
-    except CsaError as error:
-        tell(f"error: {error}")
-        sys.exit(2 if isinstance(error, InputError) else 1)
+    sys.exit(exit_code_of(lambda: app(prog_name="csa")))

@@ -5,8 +5,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+import typer
+
+from csa_milp.cli.exits import BROKEN_PIPE
 from csa_milp.cli.terminal import console, plain, tell
 from csa_milp.errors import counted
+from csa_milp.io.streams import results_unread
 
 if TYPE_CHECKING:
     from csa_milp.solving.run import Progress
@@ -15,9 +19,10 @@ Listener = Callable[["Progress"], None]
 
 
 @contextmanager
-def progress_display() -> Iterator[Listener]:
+def progress_display(saves: bool) -> Iterator[Listener]:
+    """A command that saves nothing ends as soon as its results are known to have no reader."""
     if not sys.stderr.isatty():
-        yield _plain_lines()
+        yield _plain_lines(saves)
         return
     from rich.progress import Progress as Live
     from rich.progress import SpinnerColumn, TextColumn, TimeElapsedColumn
@@ -37,7 +42,7 @@ def progress_display() -> Iterator[Listener]:
         yield listen
 
 
-def _plain_lines() -> Listener:
+def _plain_lines(saves: bool) -> Listener:
     due = 0.0
 
     def listen(progress: "Progress") -> None:
@@ -47,6 +52,8 @@ def _plain_lines() -> Listener:
         elif progress.seconds >= due:
             due = progress.seconds + min(max(1.0, progress.seconds / 10), 30.0)
             tell(f"{progress.seconds:.1f} s: {_counts(progress)}")
+        if not saves and results_unread():
+            raise typer.Exit(BROKEN_PIPE)
 
     return listen
 

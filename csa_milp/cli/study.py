@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
+from csa_milp.cli.exits import FAILED
 from csa_milp.cli.terminal import show, tell
-from csa_milp.errors import CsaError, InputError
 
 
 def command(
@@ -55,13 +55,8 @@ def command(
             )
     except KeyboardInterrupt:
         tell("interrupted; the finished runs are stored, and the same command resumes")
-        raise typer.Exit(130) from None
-    except InputError:
         raise
-    except CsaError as error:  # The cluster was lost.
-        tell(f"error: {error}")
-        raise typer.Exit(3) from None
     show(result.summary.rstrip())
     tell(f"tables, plots and runs are in {result.folder}")
     if any(run.error is not None for run in result.runs):
-        raise typer.Exit(3)
+        raise typer.Exit(FAILED)

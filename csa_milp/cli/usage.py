@@ -15,3 +15,5 @@ class Commands(TyperGroup):
             message = re.sub(r"^Value error, |, unable to parse .*", "", error.message)
             error.message = message.replace("Input should be a valid", "must be a valid")
             raise
+        except (EOFError, BrokenPipeError) as error:  # Typer would exit 1, and name no cause.
+            raise RuntimeError(f"{type(error).__name__}: {error}") from error

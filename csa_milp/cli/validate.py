@@ -51,7 +51,7 @@ def command(
     from csa_milp.io.json_files import read_instance
     from csa_milp.validation.validate import validate
 
-    with progress_display() as progress:
+    with progress_display(saves=False) as progress:
         result = validate(
             read_instance(instance),
             *candidates,

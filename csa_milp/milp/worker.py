@@ -18,6 +18,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from csa_milp.io.signals import STOPS
 from csa_milp.milp.coarsening import coarse_bounds, coarse_rows, is_delicate
 from csa_milp.milp.protocol import Answer, Incumbent, Program, Request, Task
 
@@ -79,7 +80,8 @@ def _listen(source: BinaryIO, inbox: "queue.SimpleQueue[Any]") -> None:
 
 
 def main() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    for number in STOPS:  # They reach a whole group of processes, and are the parent's to act on.
+        signal.signal(number, signal.SIG_IGN)
     channel = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # Whatever the solver prints must not garble the answers.
     inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()

@@ -11,11 +11,13 @@ import signal
 import sys
 import threading
 from collections import deque
-from collections.abc import Generator, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Generator, Sequence
+from contextlib import suppress
 from multiprocessing.connection import Connection, wait
 
 from csa_milp.errors import InputError
+from csa_milp.io.signals import handling
+from csa_milp.io.streams import guarded_streams
 from csa_milp.study.jobs import Job, StudyRun, execute
 
 Results = Generator[tuple[Job, StudyRun], None, None]
@@ -35,7 +37,8 @@ def run_in_processes(jobs: Sequence[Job], count: int) -> Results:
     try:
         while waiting or workers:
             while len(workers) < count and len(waiting) > sum(not w.job for w in workers):
-                with _children_ignoring_ctrl_c():
+                # A child inherits this, so Ctrl-C draws no traceback while it is still importing.
+                with handling([signal.SIGINT], signal.SIG_IGN):
                     workers.append(_Worker())
             # A dead worker's pipe stays open if a child of its own holds it, hence the timeout.
             ready = wait([worker.pipe for worker in workers], timeout=1.0)
@@ -99,7 +102,7 @@ def _serve(pipe: Connection) -> None:
     os.dup2(2, 1)  # What a method prints is no part of the results.
     sys.stdout = sys.stderr
     threading.Thread(target=_die_with_parent, daemon=True).start()
-    with suppress(EOFError, OSError):
+    with guarded_streams(), suppress(EOFError, OSError):
         pipe.send(None)
         while True:
             message = pipe.recv_bytes()
@@ -130,16 +133,3 @@ def _check_portable(jobs: Sequence[Job]) -> None:
             pickle.dumps(contender)
         except Exception as error:
             raise InputError(f"{name!r} cannot be sent to a worker ({error}); {_ADVICE}") from None
-
-
-@contextmanager
-def _children_ignoring_ctrl_c() -> Iterator[None]:
-    """A child inherits this, so Ctrl-C draws no traceback from one that is still importing."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    previous = signal.signal(signal.SIGINT, signal.SIG_IGN)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, previous)

@@ -17,6 +17,7 @@ from csa_milp.milp.processes import Processes
 from csa_milp.problem.pareto import spread
 from csa_milp.solving.run import Run
 from tests.brute_force import assert_honest, same_values
+from tests.processes import living_in_session, wait_for
 from tests.support import CSA, csa
 
 INSTANCE = generate(groups=2, products=5, customers=6, seed=1)
@@ -146,25 +147,6 @@ def test_ctrl_c_reaches_a_program_with_the_front_so_far(method, truth):
         solve(generate(groups=2, products=9, customers=10), method=method, progress=press)
     assert stop.value.front.points and stop.value.front.stopped_by == "interrupt"
     assert signal.getsignal(signal.SIGINT) is handler
-
-
-def wait_for(condition):
-    for _ in range(2400):
-        if condition():
-            return
-        time.sleep(0.05)
-    raise AssertionError("it never happened")
-
-
-def living_in_session(leader):
-    """Processes of that session, without zombies that nobody has collected yet."""
-    states = []
-    for path in Path("/proc").glob("[0-9]*/stat"):
-        try:
-            states.append(path.read_text().rpartition(")")[2].split())
-        except OSError:
-            continue
-    return sum(fields[0] != "Z" and int(fields[3]) == leader for fields in states)
 
 
 @pytest.mark.skipif(not Path("/proc/self/stat").exists(), reason="needs Linux's /proc")
