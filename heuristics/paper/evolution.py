@@ -29,9 +29,17 @@ _ENDLESS = 2**62
 
 
 def search(
-    farm: Farm, settings: Settings, budget: Budget, seed: int, starts: Sequence[Solution] = ()
+    farm: Farm,
+    settings: Settings,
+    budget: Budget,
+    seed: int,
+    starts: Sequence[Solution] = (),
+    watch: Callable[[Callable[[], list[Solution]]], None] = lambda _: None,
 ) -> Outcome:
-    """Return the last population's feasible front. The first is scored even if time is up."""
+    """Return the last population's feasible front. The first is scored even if time is up.
+
+    `watch` is handed a function that gives the front so far.
+    """
     limit = _ENDLESS if budget.evaluations is None else min(budget.evaluations, _ENDLESS)
     size = min(settings.population, limit)
     spare = settings.returned + 1 if isinstance(settings, MopgaLs) else 0
@@ -41,6 +49,7 @@ def search(
         return _outcome(farm, pool, np.arange(size))
     time_share = np.zeros(1)
     advance, rows = _prepare(farm, pool, settings, time_share)
+    watch(lambda: _outcome(farm, pool, rows[:size]).solutions)
     stride = max(1, _GENES_PER_CALL // pool.genes.shape[1])
     allowed, reported = budget.remaining(), time.monotonic()
     while pool.spent[0] < limit and (remaining := budget.remaining()) > 0:

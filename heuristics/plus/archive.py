@@ -1,5 +1,6 @@
 """The undominated plans found: all of them, and the copy in which one episode works."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -54,21 +55,24 @@ class Archive:
 
     def merge(self, stairs: Staircase) -> None:
         new = np.flatnonzero(stairs.slot[: stairs.counts[0]] >= 0)
-        cost = np.concatenate((self.cost, stairs.cost[new]))
-        loss = np.concatenate((self.loss, stairs.loss[new]))
+        slots = stairs.slot[new]
+
+        def plan(i: int) -> Packed:
+            return Packed(stairs.genes[slots[i]].copy(), stairs.finish[slots[i]].copy())
+
+        self._take(stairs.cost[new], stairs.loss[new], plan)
+
+    def absorb(self, other: "Archive") -> None:
+        self._take(other.cost, other.loss, other.plans.__getitem__)
+
+    def _take(self, costs: Floats, losses: Floats, plan: Callable[[int], Packed]) -> None:
+        cost, loss = np.concatenate((self.cost, costs)), np.concatenate((self.loss, losses))
         order = np.lexsort((loss, cost))
         best_before = np.concatenate(([np.inf], np.minimum.accumulate(loss[order])[:-1]))
         kept = order[loss[order] < best_before[: len(order)] * (1 - _NOISE)]
-        known, slots = len(self.plans), stairs.slot[new]
-        self.plans = [
-            self.plans[i]
-            if i < known
-            else Packed(
-                stairs.genes[slots[i - known]].copy(), stairs.finish[slots[i - known]].copy()
-            )
-            for i in kept.tolist()
-        ]
-        self.cost, self.loss = cost[kept], loss[kept]
+        known = len(self.plans)
+        plans = [self.plans[i] if i < known else plan(i - known) for i in kept.tolist()]
+        self.plans, self.cost, self.loss = plans, cost[kept], loss[kept]
 
 
 @inner

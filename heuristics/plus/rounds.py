@@ -6,6 +6,7 @@ same front on any number of cores.
 
 import math
 import random
+import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
@@ -27,6 +28,7 @@ _ROUND = 8  # episodes; fixed, so that the front does not depend on the number o
 _MELTED = 1.0  # the heat at which an episode forgets its start
 _FIRST_SPEED = 1e6  # moves a second, assumed until some have been timed
 _REPORT_SECONDS = 0.2  # between reports, so that progress shows during a long round
+_SHARE_SECONDS = 1.0  # between copies of a running episode's plans, for `so_far`
 
 # The pilot only has to find the front's extent.
 _PILOT_PRICES = (0.03, 0.5, 8, 200)  # far apart, as the first guess is rough
@@ -71,6 +73,8 @@ class PlusSearch:
         self.engine, self.seed, self.rng = engine, seed, random.Random(seed)
         self.farm, self.scales = engine.farm, engine.scales
         self.archive, self.moves, self._episodes = Archive(), 0, 0
+        # What long episodes have found so far. It is only shown, and never steers the search.
+        self._early, self._early_lock, self._abandoned = Archive(), threading.Lock(), False
         self._first = engine.pack(engine.first_plan())
         self._attempt = Attempt(math.inf, self._first)
         self._offer(self._first)  # This also compiles, here on the caller's thread.
@@ -86,10 +90,18 @@ class PlusSearch:
         """The cheapest feasible plan, or failing that the one that came nearest."""
         return self.solution(0) if self.archive.plans else self.engine.unpack(self._attempt.plan)
 
+    def so_far(self) -> Archive:
+        """The archive, with what the episodes that are still running have found."""
+        found = Archive()
+        found.absorb(self.archive)
+        with self._early_lock:
+            found.absorb(self._early)
+        return found
+
     def run(self, budget: Budget, workers: int) -> None:
         self._budget, self._workers, self._began = budget, workers, time.monotonic()
         size = len(self.farm.load) + len(self.farm.rate)
-        with ThreadPoolExecutor(workers) as self._pool:
+        with ThreadPoolExecutor(workers) as self._pool, self._abandoning():
             pilot = int(min(size * _PILOT_MOVES, self._moves_left() / _PILOT_PARTS))
             prices = [self.scales.price * factor for factor in _PILOT_PRICES]
             self._round([self._at_price(price, pilot, _PILOT_HEAT) for price in prices])
@@ -100,6 +112,14 @@ class PlusSearch:
                 with self._routing(again):
                     self._refine(size)
                 rerouted |= again
+
+    @contextmanager
+    def _abandoning(self) -> Iterator[None]:
+        """An error waits for the threads, so they must not play their episodes out."""
+        try:
+            yield
+        finally:
+            self._abandoned = True
 
     @contextmanager
     def _routing(self, wanted: bool) -> Iterator[None]:
@@ -175,7 +195,7 @@ class PlusSearch:
         def stop() -> bool:
             nonlocal done
             done += 1
-            return done > most or budget.remaining() <= until
+            return done > most or self._abandoned or budget.remaining() <= until
 
         return stop
 
@@ -203,16 +223,22 @@ class PlusSearch:
         state, anneal = self.engine.new_work()
         stairs = self.archive.staircase(state)
         work = (state, anneal, stairs, new_rng(self.seed, number))
-        stopped = self._stopped if episode.moves else lambda: True
+        due = time.monotonic() + _SHARE_SECONDS
+
+        def stopped() -> bool:
+            nonlocal due
+            if time.monotonic() >= due:
+                with self._early_lock:
+                    self._early.merge(stairs)
+                due = time.monotonic() + _SHARE_SECONDS
+            return not episode.moves or self._abandoned or self._budget.remaining() <= 0
+
         return stairs, *play(episode, self.scales, work, stopped)
 
     def _take_in(self, stairs: Staircase, moves: int, attempt: Attempt) -> None:
         self.archive.merge(stairs)
         self.moves += moves
         self._attempt = min(self._attempt, attempt, key=lambda own: own.excess)
-
-    def _stopped(self) -> bool:
-        return self._budget.remaining() <= 0
 
     def _offer(self, packed: Packed) -> None:
         self._take_in(*self._play(Episode(packed, 1.0, 0, 1.0), 0))
