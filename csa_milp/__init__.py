@@ -36,8 +36,8 @@ if TYPE_CHECKING:
     from csa_milp.solving.model_file import write_model as write_model
     from csa_milp.solving.model_solution import model_point as model_point
     from csa_milp.solving.run import Progress as Progress
-    from csa_milp.solving.solve import Interrupted as Interrupted
     from csa_milp.solving.solve import solve as solve
+    from csa_milp.solving.stopping import Interrupted as Interrupted
     from csa_milp.study.jobs import StudyRun as StudyRun
     from csa_milp.study.runner import StudyProgress as StudyProgress
     from csa_milp.study.runner import StudyResult as StudyResult
@@ -56,7 +56,7 @@ _HOMES = {
     "Imported": "io.tables.importing",
     "InputError": "errors",
     "Instance": "problem.instance",
-    "Interrupted": "solving.solve",
+    "Interrupted": "solving.stopping",
     "PlanError": "errors",
     "Point": "problem.front",
     "Progress": "solving.run",

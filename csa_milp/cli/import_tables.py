@@ -121,9 +121,9 @@ def command(
     )
     if output:
         check_writable(output, *imported.files)
+        write_instance(imported.instance, output)
     show_imported(imported, show if output else tell)
     if output:
-        write_instance(imported.instance, output)
         show(f"Wrote {output}")
     else:
         sys.stdout.buffer.write(to_json(imported.instance).encode())

@@ -2,12 +2,14 @@
 
 import re
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 from typer import Argument, Option
 
+from csa_milp.cli.exits import FAILED, INTERRUPTED
 from csa_milp.cli.front_table import show_plans
 from csa_milp.cli.import_tables import show_imported
 from csa_milp.cli.progress import progress_display
@@ -42,7 +44,6 @@ def command(
 ) -> None:
     """Turn a farm's spreadsheets into a page of plans and sheets."""
     from csa_milp.io.files import check_writable
-    from csa_milp.io.json_files import write_front, write_instance
     from csa_milp.report.writing import write_report
 
     if output.suffix.lower() not in (".html", ".htm"):
@@ -51,18 +52,16 @@ def command(
     imported = _imported(tables, orders, roads)
     for path in (output, day_file, plans_file):
         check_writable(path, *imported.files)
-    front, code = _solved(imported.instance, time_limit, seed)
+    front, code = _solved(imported.instance, time_limit, seed, day_file, plans_file)
     show()
     show_plans(front, imported.instance)
     if front.points:
-        write_instance(imported.instance, day_file)
-        write_front(front, plans_file)
         write_report(imported.instance, front, output)
         show(f"Wrote {output}. Open it in a browser to choose a plan and print its sheets.")
         show(f"Wrote {day_file} and {plans_file}, from which csa export makes other files.")
     else:
         tell("No page was written." + f" {output} is an earlier one." * output.exists())
-    raise typer.Exit(code or 3 * (not front.points))
+    raise typer.Exit(code or FAILED * (not front.points))
 
 
 def _imported(tables: Path, orders: Path | None, roads: Path | None) -> "Imported":
@@ -78,19 +77,31 @@ def _imported(tables: Path, orders: Path | None, roads: Path | None) -> "Importe
     return imported
 
 
-def _solved(day: "Instance", seconds: float, seed: int) -> tuple["Front", int]:
+def _solved(
+    day: "Instance", seconds: float, seed: int, day_file: Path, plans_file: Path
+) -> tuple["Front", int]:
+    from csa_milp.io.json_files import write_front, write_instance
     from csa_milp.solving.run import Progress
-    from csa_milp.solving.solve import Interrupted, solve
+    from csa_milp.solving.solve import solve_into
+    from csa_milp.solving.stopping import Interrupted
+
+    write_day = cache(lambda: write_instance(day, day_file))
+
+    def write(front: "Front") -> None:
+        """Until there is a plan, the files of an earlier day stay."""
+        if front.points:
+            write_day()
+            write_front(front, plans_file)
 
     try:
-        with progress_display() as display:
+        with progress_display(saves=True) as display:
 
             def listen(progress: Progress) -> None:
                 """Which method runs, and how much it has proven, is of no use to a planner."""
                 if not (progress.message or "").startswith("auto chose"):
                     display(replace(progress, proven=None))
 
-            front = solve(day, time_limit=seconds, seed=seed, progress=listen)
+            front = solve_into(day, plans_file, write, seconds, seed, listen)
     except Interrupted as stop:
-        return stop.front, 130
+        return stop.front, INTERRUPTED
     return front, exit_code(front)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 from typer import Argument, Option
 
+from csa_milp.cli.exits import FAILED, INTERRUPTED
 from csa_milp.cli.front_table import show_front
 from csa_milp.cli.progress import progress_display
 from csa_milp.cli.terminal import tell
@@ -77,11 +78,14 @@ def command(
         raise InputError("--warm-start and --no-warm-start exclude each other")
     farm = read_instance(instance)
     if output is not None:
-        check_writable(output, instance)
-    from csa_milp.solving.solve import Interrupted, solve
+        rules = [constraints.rpartition(":")[0]] if constraints else []
+        check_writable(output, instance, *rules)
+    from csa_milp.solving.saving import Unsaved
+    from csa_milp.solving.solve import solve
+    from csa_milp.solving.stopping import Interrupted
 
     try:
-        with progress_display() as progress:
+        with progress_display(saves=output is not None) as progress:
             front = solve(
                 farm,
                 method=method,
@@ -104,7 +108,10 @@ def command(
                 progress=progress,
             )
     except Interrupted as stop:
-        front, code = stop.front, 130
+        front, code = stop.front, INTERRUPTED
+    except Unsaved as error:
+        show_front(error.front, farm)
+        raise
     else:
         code = exit_code(front)
     show_front(front, farm)
@@ -119,4 +126,4 @@ def exit_code(front: "Front") -> int:
     gave_up = front.status == "heuristic" or front.stopped_by == "precision"
     failed = (gave_up and not front.points) or front.stopped_by == "solver-failure"
     none_will_do = front.stopped_by == "answered" and not front.points
-    return 3 if failed else int(front.status == "infeasible" or none_will_do)
+    return FAILED if failed else int(front.status == "infeasible" or none_will_do)

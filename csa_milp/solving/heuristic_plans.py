@@ -17,6 +17,14 @@ from csa_milp.problem.spaces import Space
 from csa_milp.problem.timing import timed
 from heuristics.farm import Farm, Rules, Solution
 
+# A draft holds so many stops in all, which take about 0.1 s to score and write.
+_DRAFT_STOPS, _FEWEST_DRAFTED, _MOST_DRAFTED = 15_000, 10, 300
+
+
+def draft_size(problem: Problem) -> int:
+    """How many plans to save of a search that is still running."""
+    return max(_FEWEST_DRAFTED, min(_MOST_DRAFTED, _DRAFT_STOPS // len(problem.customers)))
+
 
 def to_farm(problem: Problem) -> Farm:
     """Under the rules of a working day its vehicle is only a typical one, with the most room."""

@@ -1,13 +1,15 @@
 """Runs MOPGA-LS and the paper's three baselines."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
+
+import numpy as np
 
 from csa_milp.errors import InputError, suggestion
 from csa_milp.problem.pareto import spread
 from csa_milp.problem.problem import Problem
-from csa_milp.solving.heuristic_plans import rescored, to_farm
+from csa_milp.solving.heuristic_plans import draft_size, rescored, to_farm
 from csa_milp.solving.run import Run
 from heuristics.farm import Budget, Solution
 from heuristics.paper.evolution import search
@@ -65,12 +67,22 @@ def run_paper_method(run: Run) -> None:
         evaluations = paper_budget(problem)
     # Half the population stays random, or a large warm start would leave no variety.
     chosen = [given[index].plan for index in spread(given, settings.population // 2)]
+
+    def watch(so_far: Callable[[], list[Solution]]) -> None:
+        run.draft = lambda: rescored(problem, _some(so_far(), draft_size(problem)), options.space)
+
     outcome = search(
         to_farm(problem),
         settings,
         Budget(evaluations, run.remaining, run.report),
         options.seed,
         [Solution(plan.sequences, plan.routes) for plan in chosen],
+        watch,
     )
     run.proof.add(rescored(problem, outcome.solutions, options.space))
-    run.evaluations = outcome.evaluations
+    run.evaluations, run.draft = outcome.evaluations, None
+
+
+def _some(front: list[Solution], count: int) -> list[Solution]:
+    """Evenly many are skipped, and both ends stay."""
+    return [front[i] for i in np.linspace(0, len(front) - 1, min(count, len(front))).astype(int)]

@@ -18,7 +18,7 @@ from csa_milp.problem.scoring import Scored, score
 from csa_milp.problem.spaces import Space, check_space
 from csa_milp.problem.timing import timed
 from csa_milp.problem.trips import deliveries
-from csa_milp.solving.heuristic_plans import to_farm, to_rules
+from csa_milp.solving.heuristic_plans import draft_size, to_farm, to_rules
 from csa_milp.solving.run import Run
 from heuristics.farm import Budget, Solution
 from heuristics.plus.engine import Engine, PlainEngine
@@ -85,11 +85,19 @@ def _search(run: Run, evaluations: int | None, share: float) -> PlusSearch:
         finishing = seconds_each * min(len(plus.archive.plans), most_plans)
         return max(0.0, run.remaining() - others - min(finishing, seconds / 4))
 
+    def draft() -> list[Scored]:
+        found = plus.so_far()
+        few = [found.plans[i] for i in _thinned(found.cost, found.loss, draft_size(problem))]
+        scored = (_finished(run, problem, plus.engine.unpack(plan), hurry=True) for plan in few)
+        return list(filter(None, scored))
+
+    run.draft = draft
     plus.run(Budget(evaluations, remaining, run.report), options.workers)
     chosen = _thinned(plus.archive.cost, plus.archive.loss, most_plans)
     with ThreadPoolExecutor(min(options.workers, 2) if size > 30 else 1) as pool:
         plans = pool.map(lambda index: _finished(run, problem, plus.solution(index)), chosen)
         run.proof.add(filter(None, plans))
+    run.draft = None
     return plus
 
 
@@ -105,9 +113,9 @@ def _still_broken(run: Run, attempt: Solution) -> str | None:
     )
 
 
-def _finished(run: Run, problem: Problem, solution: Solution) -> Scored | None:
+def _finished(run: Run, problem: Problem, solution: Solution, hurry: bool = False) -> Scored | None:
     """Time a plan exactly, unless the run must end now: then the search's own times will do."""
-    late = run.interrupted or run.elapsed() > 1.04 * run.time_limit
+    late = hurry or run.interrupted or run.elapsed() > 1.04 * run.time_limit
     try:
         if late and solution.finish:
             plan = Plan(solution.sequences, solution.finish, solution.routes, solution.types)

@@ -1,25 +1,21 @@
-"""A run as a front, and the saving of it as the run goes."""
+"""A run as a front."""
 
 import math
 import platform
-import time
-from collections.abc import Callable
 from functools import cache
 from importlib.metadata import version
 from typing import Any
 
 from csa_milp import __version__
 from csa_milp.errors import counted
-from csa_milp.io.files import PathLike
-from csa_milp.io.json_files import write_front
 from csa_milp.problem.front import Front, InstanceStamp
 from csa_milp.problem.points import to_point
 from csa_milp.problem.scoring import spoiled_plans
+from csa_milp.proof.proof import Proof
 from csa_milp.solving.methods import METHODS, SOLVERS
 from csa_milp.solving.run import Run
 
-_SAVING_SHARE = 1 / 20  # of a run's time, at most
-
+_DRAFT = "this is a selection of the plans found, saved while the search was still running"
 _TOO_NEAR = "the limit, or another plan, lies within the tolerances of a point of the front"
 _BEYOND_ARITHMETIC = (
     "floating point cannot settle it to the tolerances; check the units, or rule out very stale"
@@ -27,32 +23,24 @@ _BEYOND_ARITHMETIC = (
 )
 
 
-def saver(run: Run, stamp: InstanceStamp, output: PathLike) -> Callable[[], None]:
-    """Return a function that writes the run's front, if it has changed and a save is due."""
-    saved: object = None
-    due = 0.0
-
-    def save() -> None:
-        nonlocal saved, due
-        state, now = (run.proof.front, run.proof.claims, run.proof.checkpoint), time.monotonic()
-        if now >= due and state != saved:
-            write_front(to_front(run, stamp, ended=False), output)
-            saved, due = state, now + (time.monotonic() - now) / _SAVING_SHARE
-
-    return save
-
-
-def to_front(run: Run, stamp: InstanceStamp, ended: bool = True) -> Front:
-    proof, options = run.proof.listed(), run.options
+def to_front(run: Run, stamp: InstanceStamp, so_far: Proof | None = None) -> Front:
+    """The front of a run that has ended, or with `so_far` that of one which goes on."""
+    whole, options = so_far or run.proof, run.options
+    proof = whole.listed()
     verdict: dict[str, Any] = {"status": "heuristic"}
     proven = [False] * len(proof.front)
-    if METHODS[options.method].proves or (not run.proof.front and proof.status() == "infeasible"):
+    if METHODS[options.method].proves or (not whole.front and proof.status() == "infeasible"):
         verdict, proven = proof.verdict(), proof.proven()
-        if options.goal and run.proof.wanted():  # It may be on the front, and yet not the answer.
+        if options.goal and whole.wanted():  # It may be on the front, and yet not the answer.
             proven = [False] * len(proven)
     status = verdict["status"]
-    stopped_by = _stopped_by(run, status) if ended else None
-    notes = [*run.notes, *(_last_words(run, status, stopped_by, proven) if ended else ())]
+    if so_far is None:
+        stopped_by = _stopped_by(run, status)
+        notes = [*run.notes, *_last_words(run, status, stopped_by, proven)]
+    elif status == "heuristic":  # Nothing else would tell it from the front of a finished run.
+        stopped_by, notes = "interrupt", [*run.notes, _DRAFT]
+    else:
+        stopped_by, notes = None, [*run.notes]
     if spoiled := spoiled_plans(proof.front):
         notes.append(
             f"{spoiled} (freshness below 0); min_freshness: 0 in the instance forbids that"

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from csa_milp.problem.problem import Problem
+from csa_milp.problem.scoring import Scored
 from csa_milp.proof.control import Setback
 from csa_milp.proof.proof import Proof
 from csa_milp.solving.compiling import Compilation
@@ -35,7 +36,9 @@ class Run:
         self.proof.goal = options.goal
         self.proof.allows = options.constraints.allow if options.constraints else None
         self.compilation = Compilation(self)
-        self.save: Callable[[], None] = lambda: None  # what `publish` does besides showing
+        self.save: Callable[[], None] = lambda: None  # cheap, unless a save is due
+        # While a heuristic runs, this gives some of the plans that it has yet to hand in.
+        self.draft: Callable[[], list[Scored]] | None = None
         self.interrupted = False
         # For the record:
         self.setback: Setback | None = None
@@ -64,6 +67,7 @@ class Run:
             self._listener(Progress(self.elapsed(), message))
 
     def report(self, points: int, proven: int | None = None, gap: float | None = None) -> None:
+        self.save()
         if self._listener:
             self._listener(Progress(self.elapsed(), None, points, proven, gap))
 
@@ -72,4 +76,5 @@ class Run:
         if self._listener and (now := time.monotonic()) >= self._next_show:
             self._next_show, proof = now + _SHOW_EVERY, self.proof
             self.report(len(proof.front), sum(proof.proven()), proof.gap())
-        self.save()
+        else:
+            self.save()

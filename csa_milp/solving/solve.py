@@ -1,10 +1,9 @@
 """The one entry point to every method."""
 
 import math
-import signal
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+import time
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from csa_milp.errors import check_choice
@@ -22,21 +21,11 @@ from csa_milp.problem.spaces import Space
 from csa_milp.solving.by_blocks import solve_blocks
 from csa_milp.solving.methods import METHODS
 from csa_milp.solving.options import Options, goal_of, usable_cores
-from csa_milp.solving.record import saver, to_front
 from csa_milp.solving.run import Progress, Run
+from csa_milp.solving.saving import Saver
 from csa_milp.solving.settling import front_to_resume, settle_method, with_constraints
 from csa_milp.solving.starts import restore, start_from
-
-
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C ended a run. `front` holds what it had found, and has been saved to `output`."""
-
-    def __init__(self, front: Front) -> None:
-        super().__init__(front)
-        self.front = front
-
-    def __str__(self) -> str:
-        return f"interrupted with {len(self.front.points)} points"
+from csa_milp.solving.stopping import see_through
 
 
 def solve(
@@ -102,7 +91,7 @@ def solve(
     freshness_tolerance
         By how much it may be less fresh.
     output
-        A file for the front. A method that proves rewrites it as its proofs arrive.
+        A file for the front. It is rewritten as the run goes, and before TERM or HUP end it.
     resume
         Go on from the plans and proofs in `output`, if it exists.
     progress
@@ -118,10 +107,12 @@ def solve(
     Raises
     ------
     InputError
-        For a bad option or file, or anything that the method cannot honour.
+        For a bad option or file, or anything that the method cannot honour. If `output` fails
+        only at the end, the error's `front` holds the result.
     Interrupted
         After Ctrl-C, with the front so far.
     """
+    began = time.monotonic()
     problem = problem_of(instance)
     check_choice("method", method, ["auto", *METHODS])
     check_callback("progress", progress)
@@ -143,30 +134,39 @@ def solve(
     check_representable(problem, instance.name)
     if output is not None:
         check_writable(output)
+    preparation = time.monotonic() - began
     if constraints is not None:
         options = with_constraints(instance, problem, options, constraints)
     run = Run(problem, options, progress)
+    run.discount(-preparation)
     run.notes += options.constraints.notes if options.constraints else ()
     stamp = InstanceStamp(name=instance.name, sha256=instance.sha256)
     earlier = front_to_resume(run, instance, output) if resume else None
     settle_method(run, earlier)
     if earlier is not None:
         restore(run, instance, earlier, str(output))
+    saver = None
     if output is not None:
-        run.save = saver(run, stamp, output)
-    with _stopping_on_ctrl_c(run):
-        try:
-            carry_out(run)
-        except KeyboardInterrupt:
-            run.interrupted = True
-            if not (run.proof.front or METHODS[run.options.method].proves):
-                raise
-        front = to_front(run, stamp)
-        if output is not None:
-            write_front(front, output)
-    if run.interrupted:
-        raise Interrupted(front)
-    return front
+        saver = Saver(run, stamp, output, partial(write_front, path=output))
+    return see_through(run, carry_out, stamp, saver)
+
+
+def solve_into(
+    instance: Instance,
+    output: PathLike,
+    write: Callable[[Front], None],
+    time_limit: float,
+    seed: int,
+    progress: Callable[[Progress], None],
+) -> Front:
+    """`solve` with the usual options, for a caller that writes `output` in its own way."""
+    problem = problem_of(instance)
+    options = Options("auto", "full", time_limit, seed=seed, workers=usable_cores())
+    check_representable(problem, instance.name)
+    run = Run(problem, options, progress)
+    stamp = InstanceStamp(name=instance.name, sha256=instance.sha256)
+    settle_method(run, None)
+    return see_through(run, carry_out, stamp, Saver(run, stamp, output, write))
 
 
 def carry_out(run: Run) -> None:
@@ -188,22 +188,3 @@ def carry_out(run: Run) -> None:
             solve_blocks(run, blocks, method.run)
         else:
             method.run(run)
-
-
-@contextmanager
-def _stopping_on_ctrl_c(run: Run) -> Iterator[None]:
-    """Methods watch the run's flag, and stop with their state intact. The compiler does not."""
-
-    def stop(*_: object) -> None:
-        first, run.interrupted = not run.interrupted, True
-        if run.compilation.active and first:
-            raise KeyboardInterrupt
-
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    previous = signal.signal(signal.SIGINT, stop)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, previous)

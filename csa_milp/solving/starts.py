@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from csa_milp.errors import InputError, PlanError
+from csa_milp.errors import InputError, PlanError, counted
 from csa_milp.io.files import PathLike
 from csa_milp.io.json_files import read_front
 from csa_milp.problem.front import Front
@@ -45,7 +45,9 @@ def check_resumable(instance: Instance, front: Front, options: Options, source: 
     if front.instance.sha256 is None:
         raise InputError(f"{source}: instance.sha256: missing, so the run cannot be resumed")
     check_same_instance(instance, front, source)
-    if front.method not in provers() or front.status == "heuristic":
+    # The command that `auto` ran with a heuristic must still work when a scheduler repeats it.
+    cut_short = (front.method, front.stopped_by) == ("mopga-plus", "interrupt")
+    if not cut_short and (front.method not in provers() or front.status == "heuristic"):
         raise refuse("method", front.method, f"{' or '.join(provers())} (try it as a warm start)")
     if options.method not in ("auto", front.method):
         raise refuse("method", front.method, options.method)
@@ -86,7 +88,9 @@ def restore(run: Run, instance: Instance, front: Front, source: str) -> None:
         run.notes += [note for note in front.notes if "wider tolerances" in note]
     for note in checked.notes:
         run.say(f"warning: {note}")
-    run.say(f"resuming {source}, which has {sum(run.proof.proven())} proven points")
+    held = f"{sum(run.proof.proven())} proven points"
+    held = held if front.method in provers() else counted(len(run.proof.front), "plan")
+    run.say(f"resuming {source}, which has {held}")
 
 
 def _under(options: Options) -> str | None:
