@@ -3,7 +3,7 @@
 import random
 import re
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from itertools import groupby
@@ -123,9 +123,10 @@ def run_study(
     to_do = [job for job, run in zip(jobs, stored, strict=True) if run is None]
     random.Random(0).shuffle(to_do)  # With the sizes mixed, the pace so far predicts the rest.
     resumed = len(jobs) - len(to_do)
+    fresh: dict[tuple[str, str, int], StudyRun] = {}
 
     def say(message: str) -> None:
-        listener(StudyProgress(resumed, len(jobs), message=message))
+        listener(StudyProgress(resumed + len(fresh), len(jobs), message=message))
 
     say(f"{len(to_do)} runs to do, and {resumed} already stored in {folder}")
     exact = {}
@@ -133,7 +134,8 @@ def run_study(
         make_folder(folder / "exact")
         exact[instance.name] = exact_front(instance, folder / "exact", say)
     results = _start(to_do, workers, scheduler, say)
-    fresh = _collect(results, store, resumed, len(jobs), listener)
+    for run in _collect(results, store, resumed, len(jobs), listener):
+        fresh[_names(run)] = run
     finished = [run or fresh[_names(job.record())] for job, run in zip(jobs, stored, strict=True)]
     by_instance = groupby(finished, lambda run: run.instance)
     finished = [
@@ -174,20 +176,19 @@ def _start(
 
 def _collect(
     results: Results, store: Store, resumed: int, total: int, listener: Listener
-) -> dict[tuple[str, str, int], StudyRun]:
-    fresh, first = {}, 0.0
+) -> Iterator[StudyRun]:
+    first = 0.0
     with closing(results):
         for count, (job, run) in enumerate(results):
             if run.error is None:
                 store.save(job, run)
-            fresh[_names(run)] = run
+            yield run
             # The clock starts at the first result, which waited for start-up and the compiler.
             now, done = time.monotonic(), resumed + count + 1
             first = first if count else now
             left = (now - first) / count * (total - done) if count else None
             failure = f"{run.method} failed on {run.instance}, seed {run.seed}: {run.error}"
             listener(StudyProgress(done, total, left, None if run.error is None else failure))
-    return fresh
 
 
 def _names(run: StudyRun) -> tuple[str, str, int]:

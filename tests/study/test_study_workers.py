@@ -3,17 +3,15 @@
 import os
 import signal
 import socket
-import subprocess
 import sys
-import time
-from functools import partial
 
 import pytest
 
-from csa_milp.errors import InputError
+from csa_milp.errors import CsaError, InputError
 from csa_milp.study import cluster as cluster_module
 from csa_milp.study.runner import run_study
-from tests.support import CSA, csa
+from tests.processes import started, wait_for
+from tests.support import csa
 
 pytestmark = [
     pytest.mark.usefixtures("no_plots"),
@@ -28,6 +26,10 @@ MARK = Path(__file__).with_name("mark")
 
 def steady(instance, seed, **_):
     return [(2000 + seed, 7)]
+
+def slow(instance, seed, **_):
+    time.sleep(0.5)
+    return steady(instance, seed)
 
 def crashes(instance, seed, **_):
     print("chatter")
@@ -65,18 +67,15 @@ def test_a_crash_costs_one_run_and_the_command_exits_3(study_file, tmp_path):
     assert len(list((tmp_path / "out" / "runs").iterdir())) == 3
 
 
-@pytest.mark.parametrize(("name", "code"), [("SIGINT", 130), ("SIGKILL", -9)])
+@pytest.mark.parametrize(("name", "code"), [("SIGINT", 130), ("SIGTERM", 143), ("SIGKILL", -9)])
 def test_no_process_outlives_the_command(study_file, tmp_path, name, code):
     study = study_file('methods = ["own.py:hangs"]', OWN)
-    command = [*CSA, "study", study, "-o", tmp_path / "out", "--workers", "1"]
-    # A shell starts a background job with SIGINT ignored, and the command would inherit that.
-    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, preexec_fn=heed) as process:
-        while process.poll() is None and not (tmp_path / "mark").exists():
-            time.sleep(0.05)
+    with started("study", study, "-o", tmp_path / "out", "--workers", 1) as process:
+        wait_for(lambda: process.poll() is not None or (tmp_path / "mark").exists())
         os.kill(process.pid, getattr(signal, name))
         # Every descendant holds this pipe, so it closes only when the last of them has ended.
         _, errors = process.communicate(timeout=60)
+    assert ("the same command resumes" in errors) == (name != "SIGKILL")
     assert process.returncode == code
     assert "Traceback" not in errors
 
@@ -91,6 +90,33 @@ def test_a_cluster_gives_identical_results_though_a_worker_is_killed(study_file,
     assert (tmp_path / "mark").exists()
     assert all(run.points for run in remote.runs)
     assert outcomes(remote) == outcomes(run_study(study, tmp_path / "here", workers=0))
+
+
+@pytest.mark.parametrize("lost", ["every worker", "the scheduler"])
+def test_a_study_that_loses_its_cluster_says_so(lost, study_file, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr(cluster_module, "_LOOK_SECONDS", 0.05)
+    monkeypatch.setattr(cluster_module, "_PATIENCE_SECONDS", 0.5)
+    monkeypatch.setattr(cluster_module, "_CONNECT_SECONDS", 1)
+    study, said = study_file('methods = ["own.py:slow"]', OWN), []
+
+    def hang_up():
+        for line in cluster.scheduler.client_comms.values():
+            line.abort()
+
+    def listen(progress):
+        said.append(progress.message or "")
+        if progress.done == 1 and progress.message is None:
+            cluster.scale(0) if lost == "every worker" else cluster.loop.add_callback(hang_up)
+
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp"}
+    with (
+        distributed.LocalCluster(1, threads_per_worker=1, processes=False, **local) as cluster,
+        pytest.raises(CsaError, match=f"lost {lost}"),
+    ):
+        run_study(study, study.parent / "out", scheduler=cluster.scheduler_address, progress=listen)
+    assert any("has no workers left" in text for text in said) == (lost == "every worker")
+    assert list((study.parent / "out" / "runs").iterdir())
 
 
 def test_a_scheduler_that_does_not_answer_is_bad_input(study_file, tmp_path, monkeypatch):
