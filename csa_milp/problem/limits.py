@@ -2,6 +2,7 @@
 
 import math
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -10,11 +11,16 @@ from csa_milp.problem.arithmetic import ARITHMETIC_SLACK, CLOCK_SLACK, FILE_SLAC
 from csa_milp.problem.problem import Floats, Problem
 
 _LONGEST_DRIVE = 1e100  # hours; beyond it, the products of times and rates could overflow
+# Every run asks for these three times, and they take time with the square of its size.
+_QUICKEST: WeakKeyDictionary[Problem, Floats] = WeakKeyDictionary()
 
 
 def quickest_arrivals(problem: Problem) -> Floats:
     """Hours from a cargo's last pick to each hand-over, by the quickest vehicle and way."""
-    return quickest_legs(problem, int(np.argmax([vehicle.speed for vehicle in problem.fleet])))
+    if problem not in _QUICKEST:
+        fastest = int(np.argmax([vehicle.speed for vehicle in problem.fleet]))
+        _QUICKEST[problem] = quickest_legs(problem, fastest)
+    return _QUICKEST[problem].copy()
 
 
 def quickest_legs(problem: Problem, vehicle: int, homeward: bool = False) -> Floats:
@@ -108,23 +114,29 @@ def fewest_vehicles(problem: Problem) -> int:
 def cost_range(problem: Problem) -> tuple[float, float]:
     """No plan costs less than the first, or more than the second."""
     sites = np.array([0, *(m + 1 for m in problem.driven)])
+    others = ~np.eye(len(sites), dtype=bool)
 
-    def total(extreme: Any, vehicles: int) -> float:
+    def total(extreme: Any, start: float, vehicles: int) -> float:
         def summed(legs: Floats) -> float:
-            legs = legs[np.ix_(sites, sites)] if problem.collectors else legs.copy()
-            np.fill_diagonal(legs, np.nan if problem.driven else 0.0)
-            way_in = extreme(legs, 0)
+            legs = legs[np.ix_(sites, sites)] if problem.collectors else legs
+            way_in = (
+                extreme(legs, 0, where=others, initial=start) if problem.driven else np.zeros(1)
+            )
             return float(way_in[1:].sum() + vehicles * way_in[0])
 
         _, _, _, fixed, per_distance, per_hour, _, _ = zip(*problem.fleet, strict=True)
         driving = vehicles * extreme(fixed) + summed(problem.distance) * extreme(per_distance)
         if extreme(per_hour):
-            drives = [problem.drive_hours(vehicle=k) for k in range(len(problem.fleet))]
-            hours = summed(extreme(drives, 0)) + problem.day.stay[sites[1:]].sum()
+            slowness = [-vehicle.speed for vehicle in problem.fleet]
+            drives = problem.drive_hours(vehicle=slowness.index(extreme(slowness)))
+            hours = summed(drives) + problem.day.stay[sites[1:]].sum()
             driving += hours * extreme(per_hour)
         return float(extreme(problem.pick_cost, 0).sum() + driving)
 
-    least, most = total(np.nanmin, fewest_vehicles(problem)), total(np.nanmax, problem.vehicles)
+    least, most = (
+        total(np.min, np.inf, fewest_vehicles(problem)),
+        total(np.max, 0.0, problem.vehicles),
+    )
     return least * (1 - 1e-12), most * (1 + 1e-12)
 
 

@@ -23,6 +23,7 @@ Sites = int | slice | Ints
 
 # The distance matrix alone takes 200 MB at this size.
 MAX_CUSTOMERS = 5000
+_BAND = 64  # rows of distances at a time, which then stay in the cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -233,5 +234,9 @@ def _distances(instance: Instance) -> Floats:
     farm = (instance.farm.x or 0.0, instance.farm.y or 0.0)
     sites = [farm, *(farm if c.collects else (c.x, c.y) for c in instance.customers)]
     x, y = np.array(sites, dtype=np.float64).T
-    straight: Floats = np.hypot(x[:, None] - x, y[:, None] - y)
+    straight = np.empty((len(x), len(x)))
+    for first in range(0, len(x), _BAND):  # Each pair once, and no scratch of the whole size.
+        rows = slice(first, first + _BAND)
+        band = np.hypot(x[rows, None] - x[first:], y[rows, None] - y[first:])
+        straight[rows, first:], straight[first:, rows] = band, band.T
     return straight

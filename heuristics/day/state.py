@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from heuristics.bands import bands, least
 from heuristics.farm import Farm, Floats, Ints, Rules
 from heuristics.plus.state import NEIGHBOURS, Data, prepare
 
@@ -73,15 +74,20 @@ def prepare_day(farm: Farm, rules: Rules) -> Day:
 
 def _partners(rules: Rules, hours: Floats) -> Ints:
     """The customers that are quickest to serve just before or after each, windows counted."""
-    opens, closes = rules.window.T
-    apart = hours + np.maximum(opens[:, None] + hours - closes, 0.0)
-    apart += _WAIT_WEIGHT * np.maximum(opens - hours - closes[:, None], 0.0)
-    apart = np.minimum(apart, apart.T)
-    apart[:, rules.collects] = np.inf
-    np.fill_diagonal(apart, np.inf)
-    count = max(1, min(NEIGHBOURS, int((~rules.collects).sum()) - 1))
-    near: Ints = np.argsort(apart, kind="stable")[:, :count].copy()
-    return near
+    count, parts = max(1, min(NEIGHBOURS, int((~rules.collects).sum()) - 1)), []
+
+    def gap(drive: Floats, before: Floats, after: Floats) -> Floats:
+        late = np.maximum(before[0] + drive - after[1], 0.0)
+        waited = np.maximum(after[0] - drive - before[1], 0.0)
+        return np.asarray(drive + late + _WAIT_WEIGHT * waited)
+
+    for first, out, back in bands(hours):
+        own, every = rules.window[first : first + len(out)].T[:, :, None], rules.window.T
+        apart = np.minimum(gap(out, own, every), gap(back, every, own))
+        apart[:, rules.collects] = np.inf
+        np.fill_diagonal(apart[:, first:], np.inf)
+        parts.append(least(apart, count))
+    return np.concatenate(parts)
 
 
 def new_held(day: Day) -> Held:

@@ -4,20 +4,28 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from heuristics.farm import Farm, Floats
+from heuristics.bands import bands
+from heuristics.farm import Farm, Floats, Ints
 
 # Only each customer's best partners are tried, so that thousands of customers take a second.
 _PARTNERS = 200
+_PAIRS_AT_ONCE = 2000
 
 
 def savings_tour(farm: Farm) -> list[int]:
     """Join routes end to end, greatest saving first, and list them as a part c."""
-    two_way = np.array_equal(farm.distance, farm.distance.T)
-    cargo = farm.load.tolist()
+    two_way = all(np.array_equal(out, back) for _, out, back in bands(farm.distance))
+    cargo, route_of = farm.load.copy(), np.arange(len(farm.load))
     routes = {m: [m] for m in range(len(cargo))}
-    route_of = list(routes)
-    for tail, head in _by_saving(farm.distance):
-        kept, joined = route_of[tail], route_of[head]
+
+    def hopeful() -> Iterator[list[int]]:
+        """Routes only grow, so a pair that is too heavy now can be dropped, many at a time."""
+        pairs = _by_saving(farm.distance)
+        for some in np.array_split(pairs, 1 + len(pairs) // _PAIRS_AT_ONCE):
+            yield from some[cargo[route_of[some]].sum(axis=1) <= farm.capacity].tolist()
+
+    for tail, head in hopeful():
+        kept, joined = route_of.item(tail), route_of.item(head)
         if kept == joined or cargo[kept] + cargo[joined] > farm.capacity:
             continue
         first, second = routes[kept], routes[joined]
@@ -28,16 +36,20 @@ def savings_tour(farm: Farm) -> list[int]:
         if first[-1] == tail and second[0] == head:
             first += routes.pop(joined)
             cargo[kept] += cargo[joined]
-            for m in second:
-                route_of[m] = kept
+            route_of[second] = kept
     # Fullest first, as the greedy split would move a route's first stop into any room before it.
     return [m for key in sorted(routes, key=lambda key: -cargo[key]) for m in routes[key]]
 
 
-def _by_saving(distance: Floats) -> Iterator[tuple[int, int]]:
-    extra = distance[1:, 1:] - distance[1:, :1] - distance[:1, 1:]
-    np.fill_diagonal(extra, np.inf)
-    width = min(_PARTNERS, len(extra))
-    heads = np.sort(np.argpartition(extra, width - 1, axis=1)[:, :width], axis=1)
-    order = np.argsort(np.take_along_axis(extra, heads, axis=1), axis=None, kind="stable")
-    return zip((order // width).tolist(), heads.ravel()[order].tolist(), strict=True)
+def _by_saving(distance: Floats) -> Ints:
+    """[pair, tail | head]"""
+    between, width = distance[1:, 1:], min(_PARTNERS, len(distance) - 1)
+    heads, extras = np.empty((len(between), width), np.int64), np.empty((len(between), width))
+    for first, out, _ in bands(between):
+        rows = slice(first, first + len(out))
+        extra = out - distance[1:, :1][rows] - distance[:1, 1:]
+        np.fill_diagonal(extra[:, first:], np.inf)
+        heads[rows] = np.sort(np.argpartition(extra, width - 1, axis=1)[:, :width], axis=1)
+        extras[rows] = np.take_along_axis(extra, heads[rows], axis=1)
+    order = np.argsort(extras, axis=None, kind="stable")
+    return np.column_stack((order // width, heads.ravel()[order]))

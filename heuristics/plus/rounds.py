@@ -46,6 +46,7 @@ _ANCHOR_MOVES = 5  # times size cubed at most, so that small instances move on t
 _PYVRP_ITERATIONS = 150  # per customer at most, so that an easy CVRP ends early
 _PYVRP_TIME_SHARE = 0.3  # with a core to itself; half of it when annealing must wait
 _MOVES_PER_PYVRP_ITERATION = 8000  # of a budget in evaluations, where no clock may decide
+_PYVRP_SECONDS_PER_LEG = 2e-7  # to start, during which it cannot be stopped
 _REROUTE_SHARE = 0.4  # of the moves are left when it gets a second turn, if the engine wants one
 
 # The length of later episodes.
@@ -124,7 +125,8 @@ class PlusSearch:
     @contextmanager
     def _routing(self, wanted: bool) -> Iterator[None]:
         """PyVRP works on the cheap end while the block runs."""
-        if wanted:
+        start_up = _PYVRP_SECONDS_PER_LEG * len(self.farm.load) ** 2
+        if wanted := wanted and start_up < self._budget.remaining() / 2:
             stop = self._routing_stop()
             routing = self._pool.submit(self.engine.cheap_plans, self.best(), self.seed, stop)
         yield

@@ -29,17 +29,17 @@ def cheapest_picking(farm: Farm) -> Lists:
 def first_plan(farm: Farm, slots: int, longest: int) -> Solution:
     """Split a nearest-neighbour tour greedily. Past the last vehicle, overload the emptiest."""
     routes: list[list[int]] = [[]]
-    loads, left, here = [0.0], np.ones(len(farm.load), bool), 0
+    loads, full = np.zeros(slots), np.zeros(slots, bool)
+    left, here = np.ones(len(farm.load), bool), 0
     for _ in farm.load:
         m = int(np.where(left, farm.distance[here, 1:], np.inf).argmin())
         left[m], here, r = False, m + 1, len(routes) - 1
-        if loads[r] + farm.load[m] > farm.capacity or len(routes[r]) == longest:
+        if loads[r] + farm.load[m] > farm.capacity or full[r]:
             if len(routes) < slots:
                 routes.append([])
-                loads.append(0.0)
-            r = min(range(len(routes)), key=lambda r: (len(routes[r]) == longest, loads[r]))
+            r = int(np.where(full, np.inf, loads)[: len(routes)].argmin())
         routes[r].append(m)
-        loads[r] += farm.load[m]
+        loads[r], full[r] = loads[r] + farm.load[m], len(routes[r]) == longest
     return Solution(cheapest_picking(farm), tuple(map(tuple, routes)))
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from heuristics.bands import bands, least
 from heuristics.farm import Farm, Floats, Ints
 
 Indices = NDArray[np.uint32]  # Unsigned, so that no time goes on looking for negative ones.
@@ -106,8 +107,6 @@ def prepare(farm: Farm, waits: bool, greedy: bool) -> Data:
     for m, (rates, _) in enumerate(classes):
         class_rate[m, : len(rates)] = rates
     owner = np.repeat(np.arange(len(orders)), np.diff(farm.order_start))
-    apart = farm.distance[1:, 1:] + farm.distance[1:, 1:].T
-    np.fill_diagonal(apart, np.inf)
     return Data(
         items=_items(farm),
         longest_pick=float(farm.hours.max()),
@@ -121,7 +120,7 @@ def prepare(farm: Farm, waits: bool, greedy: bool) -> Data:
         buyer=owner[np.argsort(farm.order_product, kind="stable")],
         load=farm.load,
         distance=farm.distance,
-        near=np.argsort(apart, kind="stable")[:, : max(1, min(NEIGHBOURS, len(orders) - 1))].copy(),
+        near=_nearest(farm.distance[1:, 1:]),
         capacity=farm.capacity,
         pace=farm.pace,
         fixed_cost=farm.fixed_cost,
@@ -130,6 +129,16 @@ def prepare(farm: Farm, waits: bool, greedy: bool) -> Data:
         waits=waits,
         greedy=greedy,
     )
+
+
+def _nearest(distance: Floats) -> Ints:
+    """[customer, nth nearest], there and back."""
+    count, parts = max(1, min(NEIGHBOURS, len(distance) - 1)), []
+    for first, out, back in bands(distance):
+        apart = out + back
+        np.fill_diagonal(apart[:, first:], np.inf)
+        parts.append(least(apart, count))
+    return np.concatenate(parts)
 
 
 def _items(farm: Farm) -> Items:
