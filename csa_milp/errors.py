@@ -3,9 +3,17 @@
 from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 
+from csa_milp.text import plain
+
 
 class CsaError(Exception):
-    """Base of all our errors. The message is fit to show to a user."""
+    """Base of all our errors. The message is fit to show to a user.
+
+    Each argument is one line of it. A line break within one, as in a name, is spelt out.
+    """
+
+    def __str__(self) -> str:
+        return "\n".join(plain(str(line)) for line in self.args)
 
 
 class InputError(CsaError):

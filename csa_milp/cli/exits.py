@@ -7,7 +7,7 @@ import time
 import traceback
 from collections.abc import Callable
 
-from csa_milp.cli.terminal import tell
+from csa_milp.cli.terminal import tell, tell_error
 from csa_milp.errors import CsaError, InputError
 from csa_milp.io.signals import TERMINATIONS, handling, heeded
 from csa_milp.io.streams import guarded_streams
@@ -50,7 +50,7 @@ def _outcome(command: Callable[[], object]) -> int:
     except KeyboardInterrupt:
         return INTERRUPTED
     except CsaError as error:
-        tell(f"error: {error}")
+        tell_error(error)
         return BAD_INPUT if isinstance(error, InputError) else FAILED
     except BaseException as error:  # A panic in a library written in Rust is no Exception.
         return _crashed(error)

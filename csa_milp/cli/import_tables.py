@@ -130,8 +130,10 @@ def command(
 
 
 def show_imported(imported: "Imported", say: Callable[[str], None]) -> None:
-    say("\n  ".join(["Read", *imported.read]))
-    say("\n  ".join(["Left out", *(imported.left_out or ["nothing"])]))
+    for title, lines in (("Read", imported.read), ("Left out", imported.left_out or ["nothing"])):
+        say(title)
+        for line in lines:
+            say(f"  {line}")
     for warning in imported.warnings:
         tell(f"warning: {warning}")
 

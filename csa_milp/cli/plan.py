@@ -70,7 +70,7 @@ def _imported(tables: Path, orders: Path | None, roads: Path | None) -> "Importe
     try:
         imported = import_tables(tables, orders=orders, roads=roads)
     except InputError as error:
-        raise InputError(f"{error}\n{_FLAGS}" if _FLAG.search(str(error)) else str(error)) from None
+        raise InputError(*error.args, *[_FLAGS] * bool(_FLAG.search(str(error)))) from None
     show_imported(imported, show)
     if any(map(_FLAG.search, imported.warnings)):
         tell(_FLAGS)

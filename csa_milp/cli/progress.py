@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 import typer
 
 from csa_milp.cli.exits import BROKEN_PIPE
-from csa_milp.cli.terminal import console, plain, tell
+from csa_milp.cli.terminal import console, tell
 from csa_milp.errors import counted
 from csa_milp.io.streams import results_unread
+from csa_milp.text import plain
 
 if TYPE_CHECKING:
     from csa_milp.solving.run import Progress

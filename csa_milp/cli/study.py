@@ -56,7 +56,8 @@ def command(
     except KeyboardInterrupt:
         tell("interrupted; the finished runs are stored, and the same command resumes")
         raise
-    show(result.summary.rstrip())
+    for line in result.summary.splitlines():
+        show(line)
     tell(f"tables, plots and runs are in {result.folder}")
     if any(run.error is not None for run in result.runs):
         raise typer.Exit(FAILED)

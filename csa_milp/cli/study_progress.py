@@ -8,8 +8,9 @@ from datetime import timedelta
 
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-from csa_milp.cli.terminal import console, plain, tell
+from csa_milp.cli.terminal import console, tell
 from csa_milp.study.runner import Listener, StudyProgress
+from csa_milp.text import plain
 
 _SECONDS_BETWEEN_LINES = 10.0
 

@@ -1,19 +1,14 @@
-"""Printing that leaves users' text as text."""
+"""Printing that leaves users' text as text. One call prints one line, whatever it is given."""
 
 import sys
-import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
+from csa_milp.errors import CsaError
+from csa_milp.text import plain
+
 if TYPE_CHECKING:
     from rich.console import Console
-
-
-def plain(text: str) -> str:
-    """Spell out control characters, so that a name cannot steer the terminal."""
-    return "".join(
-        repr(c)[1:-1] if c != "\n" and unicodedata.category(c) in ("Cc", "Cs") else c for c in text
-    )
 
 
 def console(stderr: bool = False) -> "Console":
@@ -33,13 +28,19 @@ def tell(text: str) -> None:
     print(plain(text), file=sys.stderr, flush=True)
 
 
+def tell_error(error: CsaError) -> None:
+    """Every line break that is left in an error's message is one of ours."""
+    for line in f"error: {error}".split("\n"):
+        tell(line)
+
+
 def show_table(
     header: Sequence[str], rows: Iterable[Sequence[str]], left: Iterable[int] = ()
 ) -> None:
     """Print columns that are never cut or wrapped, aligned right except for those in `left`."""
     from rich.cells import cell_len
 
-    lines = [[plain(cell).replace("\n", "\\n") for cell in row] for row in (header, *rows)]
+    lines = [[plain(cell) for cell in row] for row in (header, *rows)]
     widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
     on_left = set(left)
     for line in lines:

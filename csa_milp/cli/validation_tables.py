@@ -33,7 +33,8 @@ def show_validation(result: "Validation") -> None:
         show()
         header = ["candidate", "space", "points", "found", "HV ratio", "IGD", "IGD+", "epsilon"]
         show_table([*header, "worst gap"], rows, left=(0, 1, 8))
-        show(f"\nNormalisation: {result.normalisation}.")
+        show()
+        show(f"Normalisation: {result.normalisation}.")
     if splits := [(name, run.shortfall) for name, _, run in runs if run.shortfall]:
         show()
         show_table(

@@ -33,7 +33,7 @@ def faults_error(source: str, faults: Sequence[str]) -> InputError:
     shown = list(faults[:_MOST_FAULTS])
     if len(faults) > len(shown):
         shown.append(f"and {len(faults) - len(shown)} more")
-    return InputError("\n  ".join([f"{source}: {len(faults)} faults", *shown]))
+    return InputError(f"{source}: {len(faults)} faults", *(f"  {fault}" for fault in shown))
 
 
 def _describe(model: type[BaseModel], document: object, error: ValidationError) -> list[str]:

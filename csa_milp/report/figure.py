@@ -12,7 +12,8 @@ from matplotlib.figure import Figure
 from csa_milp.io.files import PathLike, replacing
 from csa_milp.proof.checking import CheckedFront
 from csa_milp.report.outline import bound_line, knee_index, open_regions
-from csa_milp.report.wording import labels, printable, standing
+from csa_milp.report.wording import labels, standing
+from csa_milp.text import plain
 
 # Okabe and Ito's colours, each with its own marker so that a grey print loses nothing.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -46,7 +47,7 @@ def draw(title: str, fronts: list[CheckedFront]) -> Figure:
     figure = Figure(figsize=(6.0, 3.7))
     axes = figure.subplots()
     axes.set(xlabel="Total cost", ylabel="Total freshness")
-    axes.set_title(printable(title), loc="left", fontsize=10)
+    axes.set_title(plain(title), loc="left", fontsize=10)
     axes.grid(color="0.92", linewidth=0.6)
     axes.set_axisbelow(True)
     legend: Legend = []
@@ -72,7 +73,7 @@ def draw(title: str, fronts: list[CheckedFront]) -> Figure:
         frameon=False,
     )
     for text, (_, words) in zip(box.get_texts(), legend, strict=True):
-        text.set_text(printable(words))  # Set late, as a label like _x would be dropped.
+        text.set_text(plain(words))  # Set late, as a label like _x would be dropped.
     return figure
 
 

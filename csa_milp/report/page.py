@@ -10,7 +10,7 @@ from string import Template
 from typing import Any
 
 from csa_milp import __version__
-from csa_milp.report.wording import printable
+from csa_milp.text import printable
 
 _STYLES = ("page.css", "charts.css", "sheets.css", "print.css")
 _SCRIPTS = ("drawing", "format", "front", "summary", "timeline", "map", "orders", "sheets", "main")

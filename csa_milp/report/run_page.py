@@ -12,7 +12,7 @@ from csa_milp.report.clock import clock_text
 from csa_milp.report.goods import amount_text
 from csa_milp.report.page import asset
 from csa_milp.report.tables import WIDE, Cell, Kind, Sheet, Table
-from csa_milp.report.wording import printable
+from csa_milp.text import printable
 
 _DIGITS = {"distance": 1, "freshness": 3, "money": 2}
 

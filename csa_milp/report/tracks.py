@@ -12,7 +12,7 @@ from csa_milp.report.clock import clock_text, span_text
 from csa_milp.report.goods import Goods
 from csa_milp.report.places import customer_labels, degrees, farm_labels
 from csa_milp.report.timetable import Run
-from csa_milp.report.wording import printable
+from csa_milp.text import printable
 
 
 class Waypoint(NamedTuple):

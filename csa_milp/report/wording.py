@@ -1,6 +1,5 @@
 """Words that the page, the figure and the workbook have in common."""
 
-import unicodedata
 from collections import Counter
 from pathlib import PurePath
 
@@ -40,14 +39,6 @@ def money_text(amount: float, labels: InstanceLabels) -> str:
 
 def distance_text(distance: float, labels: InstanceLabels) -> str:
     return f"{distance:,.1f} {labels.distance_unit or ''}".strip()
-
-
-def printable(text: str) -> str:
-    """Spell out the characters that XML cannot hold and fonts cannot draw."""
-    return "".join(
-        ascii(c)[1:-1] if unicodedata.category(c) in ("Cc", "Cs") or c in "\ufffe\uffff" else c
-        for c in text
-    )
 
 
 def standing(front: CheckedFront) -> str:

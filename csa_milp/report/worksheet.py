@@ -15,7 +15,7 @@ from rich.cells import cell_len
 from csa_milp.problem.clock import MINUTES_A_DAY
 from csa_milp.report.clock import day_suffix
 from csa_milp.report.tables import Cell, Kind, Table
-from csa_milp.report.wording import printable
+from csa_milp.text import printable
 
 _FORMATS = {"count": "0", "money": "#,##0.00", "distance": "0.0#", "freshness": "0.000"}
 _LEFT = ("text", "name", "span", "phone", "link", "warning", "blank")

@@ -72,7 +72,8 @@ def _within(field: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{field}: {error}") from None
+        first, *rest = str(error).split("\n")
+        raise InputError(f"{field}: {first}", *rest) from None
 
 
 def _listed(spec: StudySpec, folder: Path, levels: dict[str, Any]) -> Iterator[Contender]:

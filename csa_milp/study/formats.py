@@ -3,8 +3,9 @@
 import csv
 import io
 import re
-import unicodedata
 from collections.abc import Sequence
+
+from csa_milp.text import NOT_PLAIN
 
 Cell = str | int | float | None
 Table = Sequence[Sequence[Cell]]
@@ -24,7 +25,7 @@ _LATEX = {
 
 
 def one_line(text: str) -> str:
-    return "".join(" " if unicodedata.category(c) in ("Cc", "Cs") else c for c in text)
+    return NOT_PLAIN.sub(" ", text)
 
 
 def markdown_text(text: str) -> str:

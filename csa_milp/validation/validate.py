@@ -155,14 +155,15 @@ def _load_all(
     space: Space,
     group_by: Sequence[str] | None,
 ) -> list[Entry]:
-    entries, errors = [], []
+    entries = []
+    errors: list[str] = []
     for number, source in enumerate(sources, 1):
         try:
             entries.append(load(instance, problem, source, f"{role} {number}", space, group_by))
         except InputError as error:
-            errors.append(str(error))
+            errors.extend(error.args)
     if errors:
-        raise InputError("\n".join(errors))
+        raise InputError(*errors)
     return entries
 
 

@@ -136,9 +136,9 @@ def import_tables(
     by_road = _roads(source.answers.roads, folder / "distances.json", log)
     document = read_week(source, by_road)
     if faults := log.faults.lines():
-        error = faults[0] if len(faults) == 1 else str(faults_error(str(tables), faults))
+        error = faults if len(faults) == 1 else faults_error(str(tables), faults).args
         # A warning, of a guessed encoding for one, often explains the faults.
-        raise InputError("\nwarning: ".join([error, *log.warnings.lines()]))
+        raise InputError(*error, *(f"warning: {line}" for line in log.warnings.lines()))
     document["name"] = document["name"] or folder.resolve().stem or "farm"
     instance = validated(Instance, document, str(tables))
     files = [*source.sheets.files, *filter(None, [source.answers.orders, by_road])]
