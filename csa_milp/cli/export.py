@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from csa_milp.cli.report import telling_warnings
 from csa_milp.cli.terminal import tell
 from csa_milp.errors import InputError, counted
 
@@ -143,8 +142,7 @@ def _export_plan(
     from csa_milp.report.workbook import write_sheets
 
     write = write_routes if output.suffix.lower() in _ROUTES else write_sheets
-    with telling_warnings():
-        number = write(instance, front, output, **options)
+    number = write(instance, front, output, **options)
     point = front.points[number - 1]
     values = f"cost {point.cost:.2f}, freshness {point.freshness:.6f}"
     if is_for_a_planner(instance):

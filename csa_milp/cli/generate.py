@@ -1,7 +1,6 @@
 """`csa generate`"""
 
 import sys
-import warnings
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any, cast
@@ -74,21 +73,17 @@ def command(
     count: Any = blocks
     with suppress(ValueError):
         count = blocks and int(blocks)
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
-        instance = generate(
-            groups=groups,
-            products=products,
-            customers=customers,
-            seed=seed,
-            layout=layout,
-            blocks=count,
-            day=day,
-            rounding=cast(Any, rounding),
-            windows=windows,
-        )
-    for warning in caught:
-        tell(f"warning: {warning.message}")
+    instance = generate(
+        groups=groups,
+        products=products,
+        customers=customers,
+        seed=seed,
+        layout=layout,
+        blocks=count,
+        day=day,
+        rounding=cast(Any, rounding),
+        windows=windows,
+    )
     if output:
         write_instance(instance, output)
         tell(f"Wrote {instance.name} to {output}")

@@ -1,8 +1,5 @@
 """`csa report`"""
 
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -37,16 +34,5 @@ def command(
 
     check_writable(output, instance, *fronts)
     farm, named = read_instance(instance), {str(path): read_front(path) for path in fronts}
-    with telling_warnings():
-        write_report(farm, named, output, start=start)
+    write_report(farm, named, output, start=start)
     tell(f"Wrote {output}")
-
-
-@contextmanager
-def telling_warnings() -> Iterator[None]:
-    """Print the library's warnings once each, as plain lines."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
-        yield
-    for message in dict.fromkeys(str(warning.message) for warning in caught):
-        tell(f"warning: {message}")
