@@ -1,8 +1,6 @@
 """Generates small_instances/ and the instances of the `blocks` study, and proves each front."""
 
 import argparse
-import csv
-import io
 import math
 import random
 import sys
@@ -19,6 +17,7 @@ from csa_milp import (
     write_instance,
 )
 from csa_milp.io.files import write_text
+from csa_milp.io.spreadsheets import write_csv
 from csa_milp.problem.front import Tolerance
 from csa_milp.problem.limits import fewest_vehicles
 from csa_milp.problem.problem import Problem
@@ -122,9 +121,7 @@ def small():
             )
             table[-1].append(f"{len(front.points)} ({', '.join(methods)})")
             print(*index[-1][:-1], f"bnb took {front.seconds:.2f} s", file=sys.stderr)
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(index)
-    write_text(FOLDER / "index.csv", text.getvalue())
+    write_csv(FOLDER / "index.csv", index)
     write_text(FOLDER / "README.md", f"{INTRODUCTION}\n{markdown_table(table)}")
 
 

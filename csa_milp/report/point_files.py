@@ -1,15 +1,15 @@
 """A front as a table, or as bare points for other people's tools."""
 
-import csv
-import io
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from csa_milp.errors import InputError
 from csa_milp.io.files import PathLike, write_text
+from csa_milp.io.spreadsheets import Cell, write_csv
 from csa_milp.problem.arguments import check_path, wrong_argument
 from csa_milp.problem.front import Front, Point
+from csa_milp.text import NOT_PLAIN
 
 
 def write_points(front: Front | Iterable[Point], path: PathLike) -> None:
@@ -39,7 +39,7 @@ def write_points(front: Front | Iterable[Point], path: PathLike) -> None:
         )
         if isinstance(front, Front) and front.constraints:
             shared["status"] += " under constraints"
-        write_text(path, _table(points, shared))
+        write_csv(path, _rows(points, shared))
     elif suffix in (".txt", ".dat"):
         write_text(path, "".join(f"{p.cost!r} {0.0 - p.freshness!r}\n" for p in points))
     else:
@@ -56,24 +56,18 @@ def _points(front: object) -> list[Point]:
     raise wrong_argument("front", "a Front or a list of Points", front)
 
 
-def _table(points: list[Point], shared: Mapping[str, str]) -> str:
-    buffer = io.StringIO()
-    writer = csv.writer(buffer, lineterminator="\n")
+def _rows(points: list[Point], shared: Mapping[str, str]) -> Iterator[list[Cell]]:
     heading = ["plan", "cost", "freshness", "proven", "vehicles", *shared]
     typed = any(point.vehicle_types is not None for point in points)
-    writer.writerow([*heading, "picking", "routes", *["vehicle_types"] * typed])
+    yield [*heading, "picking", "routes", *["vehicle_types"] * typed]
     for number, point in enumerate(points, 1):
         picking = {g: {p.product: p.finish for p in picks} for g, picks in point.picking.items()}
-        values = [number, point.cost, point.freshness, str(point.proven).lower(), len(point.routes)]
+        values = number, point.cost, point.freshness, str(point.proven).lower(), len(point.routes)
         names = [picking, point.routes, *[point.vehicle_types] * typed]
-        writer.writerow([*values, *shared.values(), *map(_cell, names)])
-    text = buffer.getvalue()
-    return text if text.isascii() else "\ufeff" + text  # Excel needs the mark to read UTF-8.
+        yield [*values, *shared.values(), *map(_cell, names)]
 
 
 def _cell(names: object) -> str:
-    """JSON keeps any name whole, and starts with a bracket, so no spreadsheet runs it.
-
-    Some locales split CSV at semicolons, which would let a name start a cell after all.
-    """
-    return json.dumps(names, ensure_ascii=False).replace(";", "\\u003b")
+    """JSON keeps any name whole, with its own escapes for all that `write_csv` would change."""
+    text = json.dumps(names, ensure_ascii=False).replace(";", "\\u003b")
+    return NOT_PLAIN.sub(lambda character: f"\\u{ord(character[0]):04x}", text)

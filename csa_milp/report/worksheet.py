@@ -1,7 +1,6 @@
 """A sheet laid out as a tab of a workbook."""
 
 import math
-import re
 import textwrap
 from collections.abc import Iterable
 from typing import Any
@@ -12,10 +11,10 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.pagebreak import Break
 from rich.cells import cell_len
 
+from csa_milp.io.spreadsheets import add_tab, put_text
 from csa_milp.problem.clock import MINUTES_A_DAY
 from csa_milp.report.clock import day_suffix
 from csa_milp.report.tables import Cell, Kind, Table
-from csa_milp.text import printable
 
 _FORMATS = {"count": "0", "money": "#,##0.00", "distance": "0.0#", "freshness": "0.000"}
 _LEFT = ("text", "name", "span", "phone", "link", "warning", "blank")
@@ -40,7 +39,7 @@ class Tab:
     """A worksheet, filled from the top and set up to print one page wide."""
 
     def __init__(self, book: Workbook, name: str, zero: int) -> None:
-        self._sheet = book.create_sheet(_tab_name(name, book.sheetnames))
+        self._sheet = add_tab(book, name)
         self._zero, self._row = zero, 0
         self._widths: dict[int, int] = {}
         self._lines: dict[int, int] = {}  # by row, where one is not enough
@@ -127,8 +126,7 @@ class Tab:
             cell.value, cell.hyperlink = "Map", value
             cell.font = _font(color="1D6B45", underline="single")
         elif value:
-            # Left to itself, openpyxl takes =1+1 for a formula and #N/A for an error.
-            cell.value, cell.data_type, cell.quotePrefix = printable(value), "s", True
+            put_text(cell, value)
             if kind == "warning":
                 cell.font = _font(bold=True, color="B3261E")
         return cell
@@ -171,12 +169,3 @@ class Tab:
 
     def _height(self, rows: Iterable[int]) -> float:
         return sum(min(_LINE * self._lines.get(row, 1) + 1, _TALLEST) for row in rows)
-
-
-def _tab_name(name: str, taken: list[str]) -> str:
-    """Excel allows 31 UTF-16 units, bars some signs and the name History, and ignores case."""
-    allowed = re.sub(r"[\\/?*\[\]:']", "_", printable(name))
-    stem = allowed.encode("utf-16-le")[:50].decode("utf-16-le", errors="ignore").strip() or "_"
-    used = {"history", *(other.casefold() for other in taken)}
-    names = [stem, *(f"{stem} ({number})" for number in range(2, len(used) + 2))]
-    return next(candidate for candidate in names if candidate.casefold() not in used)

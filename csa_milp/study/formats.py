@@ -1,13 +1,11 @@
-"""A table as Markdown, CSV and LaTeX. Its first row is the header, and text stays text."""
+"""A table as Markdown and LaTeX. Its first row is the header, and text stays text."""
 
-import csv
-import io
 import re
 from collections.abc import Sequence
 
+from csa_milp.io.spreadsheets import Cell
 from csa_milp.text import NOT_PLAIN
 
-Cell = str | int | float | None
 Table = Sequence[Sequence[Cell]]
 
 _LATEX = {
@@ -40,13 +38,6 @@ def markdown_table(table: Table) -> str:
     return "".join(f"| {' | '.join(map(str.ljust, row, widths))} |\n" for row in rows)
 
 
-def csv_table(table: Table) -> str:
-    """Numbers keep every digit. Text that a spreadsheet would run gets a leading apostrophe."""
-    out = io.StringIO()
-    csv.writer(out, lineterminator="\n").writerows(map(_inert, row) for row in table)
-    return out.getvalue()
-
-
 def latex_table(table: Table) -> str:
     """A `tabular` that needs no package."""
     header, *body = (" & ".join(_latex(_text(cell)) for cell in row) + r" \\" for row in table)
@@ -58,13 +49,6 @@ def _text(cell: Cell) -> str:
     if cell is None:
         return "n/a"
     return f"{cell:.4f}" if isinstance(cell, float) else str(cell)
-
-
-def _inert(cell: Cell) -> Cell:
-    if not isinstance(cell, str):
-        return cell
-    text = one_line(cell)
-    return "'" + text if re.match(r"\s*[=+\-@].", text) else text
 
 
 def _latex(text: str) -> str:

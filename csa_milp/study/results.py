@@ -7,16 +7,11 @@ from contextlib import suppress
 from pathlib import Path
 
 from csa_milp.io.files import write_text
+from csa_milp.io.spreadsheets import write_csv
 from csa_milp.solving.methods import METHODS
 from csa_milp.study import plots, tables
 from csa_milp.study.design import Design
-from csa_milp.study.formats import (
-    Table,
-    csv_table,
-    latex_table,
-    markdown_table,
-    markdown_text,
-)
+from csa_milp.study.formats import Table, latex_table, markdown_table, markdown_text
 from csa_milp.study.jobs import StudyRun
 from csa_milp.study.measures import DEFINITION, EXACT_DEFINITION, EXACT_MEASURES, MEASURES
 from csa_milp.study.orthogonal import effects
@@ -30,7 +25,7 @@ def write_results(
     design: Design, runs: Sequence[StudyRun], folder: Path, exact: plots.Fronts
 ) -> list[str]:
     """Return the paragraphs of the summary, in Markdown."""
-    write_text(folder / "runs.csv", csv_table(tables.run_table(runs, design.spec.exact)))
+    write_csv(folder / "runs.csv", tables.run_table(runs, design.spec.exact))
     _remove_outdated(folder)
     tunes = design.spec.factors
     return [
@@ -142,6 +137,7 @@ def _failures(runs: Sequence[StudyRun]) -> Iterator[str]:
 
 
 def _write_table(table: Table, stem: Path) -> str:
-    for suffix, render in ((".md", markdown_table), (".csv", csv_table), (".tex", latex_table)):
+    write_csv(stem.with_suffix(".csv"), table)
+    for suffix, render in ((".md", markdown_table), (".tex", latex_table)):
         write_text(stem.with_suffix(suffix), render(table))
     return markdown_table(table).rstrip()

@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from statistics import fmean
 from typing import Any
 
-from csa_milp.study.formats import Cell, Table
+from csa_milp.io.spreadsheets import Cell
+from csa_milp.study.formats import Table
 from csa_milp.study.jobs import StudyRun
 from csa_milp.study.measures import samples
 from csa_milp.study.orthogonal import Effect, combinations

@@ -1,7 +1,6 @@
 """Measures, tests and tables, against the paper's own tables and values worked by hand."""
 
 import csv
-import io
 import math
 from itertools import combinations as pairs
 
@@ -11,9 +10,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
+from csa_milp.io.spreadsheets import write_csv
 from csa_milp.study import tables
 from csa_milp.study.design import design_study
-from csa_milp.study.formats import csv_table, latex_table, markdown_table
+from csa_milp.study.formats import latex_table, markdown_table
 from csa_milp.study.jobs import StudyRun
 from csa_milp.study.measures import measured
 from csa_milp.study.orthogonal import L16, effects
@@ -121,9 +121,10 @@ def test_higher_hypervolume_and_lower_igd_win_and_are_counted():
     assert [row[3:] for row in tables.tally(compared)[1:]] == [[2, 1, 1]] * 4
 
 
-def test_names_stay_text_in_every_format():
+def test_names_stay_text_in_every_format(tmp_path):
     table = [["=1+1", "a|<b>\x1b"], ["[x]_50% \\input", 0.123456], ["-", "~"]]
-    assert list(csv.reader(io.StringIO(csv_table(table)))) == [
+    write_csv(tmp_path / "t.csv", table)
+    assert list(csv.reader((tmp_path / "t.csv").read_text().splitlines())) == [
         ["'=1+1", "a|<b> "],
         ["[x]_50% \\input", "0.123456"],
         ["-", "~"],

@@ -1,12 +1,11 @@
 """An invented week of an invented farm, to copy and edit."""
 
-import csv
-import io
 from collections.abc import Sequence
 from pathlib import Path
 
 from csa_milp.errors import InputError
-from csa_milp.io.files import PathLike, replacing, write_text
+from csa_milp.io.files import PathLike, replacing
+from csa_milp.io.spreadsheets import add_tab, put_text, write_csv
 from csa_milp.io.tables.arguments import as_path
 
 _SHARES: dict[str, dict[str, float]] = {
@@ -122,9 +121,7 @@ def write_template(path: PathLike) -> None:
         _write_workbook(target)
         return
     for file, rows in files.items():
-        text = io.StringIO()
-        csv.writer(text).writerows(rows)
-        write_text(file, "\ufeff" + text.getvalue())  # Excel takes unmarked files for a code page.
+        write_csv(file, rows, to_edit=True)
 
 
 def _write_workbook(path: Path) -> None:
@@ -134,9 +131,13 @@ def _write_workbook(path: Path) -> None:
     book = Workbook()
     book.remove(book.active)
     for kind, rows in _TABLES.items():
-        sheet = book.create_sheet(kind)
-        for row in rows:
-            sheet.append([None if cell == "" else cell for cell in row])
+        sheet = add_tab(book, kind)
+        for number, row in enumerate(rows, 1):
+            for column, value in enumerate(row, 1):
+                if not isinstance(value, str):
+                    sheet.cell(number, column, value)
+                elif value:
+                    put_text(sheet.cell(number, column), value)
         for cell in sheet[1]:
             cell.font = Font(bold=True)
             sheet.column_dimensions[cell.column_letter].width = 20
