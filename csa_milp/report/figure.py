@@ -1,16 +1,14 @@
 """Fronts as a figure for a paper."""
 
 from itertools import cycle
-from pathlib import Path
-from typing import Any
 
-import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
-from csa_milp.io.files import PathLike, replacing
+from csa_milp.io.files import PathLike
 from csa_milp.proof.checking import CheckedFront
+from csa_milp.report.canvas import Legend, add_legend, save_figure, styled
 from csa_milp.report.outline import bound_line, knee_index, open_regions
 from csa_milp.report.wording import labels, standing
 from csa_milp.text import plain
@@ -19,28 +17,16 @@ from csa_milp.text import plain
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _MARKERS = "os^DvP"
 _STYLE = {
-    "font.size": 9,
     "legend.fontsize": 8,
-    "text.parse_math": False,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.formatter.useoffset": False,
-    "pdf.fonttype": 42,  # Publishers refuse Type 3 fonts.
-    "svg.fonttype": "none",
-    "svg.hashsalt": "csa-milp",
 }
-_UNDATED: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
-
-Legend = list[tuple[Any, str]]
 
 
 def write_figure(title: str, fronts: list[CheckedFront], path: PathLike) -> None:
-    kind = Path(path).suffix.lower().removeprefix(".")
-    with matplotlib.style.context(["default", _STYLE]), replacing(path) as scratch:
-        figure = draw(title, fronts)
-        figure.savefig(
-            scratch, format=kind, dpi=300, bbox_inches="tight", metadata=_UNDATED.get(kind)
-        )
+    with styled(_STYLE):
+        save_figure(draw(title, fronts), path, dpi=300, bbox_inches="tight")
 
 
 def draw(title: str, fronts: list[CheckedFront]) -> Figure:
@@ -65,15 +51,7 @@ def draw(title: str, fronts: list[CheckedFront]) -> Figure:
         axes.set(xticks=[], yticks=[])
     _shade_gaps(axes, fronts)
     # Below the axes, the legend hides no point however long it is.
-    box = axes.legend(
-        [handle for handle, _ in legend],
-        ["-"] * len(legend),
-        loc="upper left",
-        bbox_to_anchor=(-0.02, -0.15),
-        frameon=False,
-    )
-    for text, (_, words) in zip(box.get_texts(), legend, strict=True):
-        text.set_text(plain(words))  # Set late, as a label like _x would be dropped.
+    add_legend(axes, legend, loc="upper left", bbox_to_anchor=(-0.02, -0.15), frameon=False)
     return figure
 
 

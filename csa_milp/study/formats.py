@@ -22,12 +22,12 @@ _LATEX = {
 }
 
 
-def one_line(text: str) -> str:
+def _one_line(text: str) -> str:
     return NOT_PLAIN.sub(" ", text)
 
 
 def markdown_text(text: str) -> str:
-    return re.sub(r"[\\`*_\[\]<>|&$]|~(?!$)", r"\\\g<0>", one_line(text))
+    return re.sub(r"[\\`*_\[\]<>|&$]|~(?!$)", r"\\\g<0>", _one_line(text))
 
 
 def markdown_table(table: Table) -> str:
@@ -54,4 +54,4 @@ def _text(cell: Cell) -> str:
 def _latex(text: str) -> str:
     if text in ("+", "-"):
         return f"${text}$"
-    return "".join(_LATEX.get(char, char) for char in one_line(text))
+    return "".join(_LATEX.get(char, char) for char in _one_line(text))

@@ -1,23 +1,21 @@
 """The paper's Figures 7 and 11 to 13, for any study."""
 
 import math
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from csa_milp.io.files import replacing
 from csa_milp.problem.pareto import Values, nondominated
-from csa_milp.study.formats import one_line
+from csa_milp.report.canvas import add_legend, save_figure, styled
 from csa_milp.study.jobs import StudyRun
 from csa_milp.study.measures import samples
 from csa_milp.study.orthogonal import Effect
 from csa_milp.study.tables import Factors
+from csa_milp.text import plain
 
 Fronts = dict[str, list[Values]]  # by instance
 
@@ -64,7 +62,7 @@ def plot_trend(factors: Factors, effects: Sequence[Effect], stem: Path) -> None:
             if axes is not panels[0]:
                 axes.sharey(panels[0])
             axes.plot(effect.means, marker="o")
-            axes.set_xticks(range(4), [one_line(str(level)) for level in levels])
+            axes.set_xticks(range(4), [plain(str(level)) for level in levels])
 
 
 def _line(index: int, x: Sequence[float], y: Sequence[float]) -> Line2D:
@@ -77,28 +75,25 @@ def _panels(
     titles: Iterable[str], stem: Path, methods: Iterable[str], x_label: str, y_label: str
 ) -> Iterator[list[Axes]]:
     """Yield a panel for each title, and then save the figure as PNG and PDF."""
-    names, legend = list(titles), list(map(one_line, methods))
+    names, legend = list(titles), list(methods)
     columns = len(names) if len(names) <= 5 else max(4, math.isqrt(len(names) // 2))
     rows, legend_columns = math.ceil(len(names) / columns), max(2, columns)
     # Margins are set in inches by hand: a layout engine takes seconds over dozens of panels.
     top = 0.5 + 0.25 * math.ceil(len(legend) / legend_columns)
     width, height = 1.1 + 3.0 * max(columns, 1.5), top + 0.7 + 2.4 * rows
-    settings = {"text.parse_math": False, "text.usetex": False, "font.size": 9}
-    with matplotlib.rc_context(settings), warnings.catch_warnings():  # type: ignore[arg-type]
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    with styled():
         figure = Figure(figsize=(width, height))
         figure.subplots_adjust(
             0.9 / width, 0.7 / height, 1 - 0.2 / width, 1 - top / height, 0.3, 0.4
         )
         panels = [figure.add_subplot(rows, columns, n + 1) for n in range(len(names))]
         for axes, name in zip(panels, names, strict=True):
-            axes.set_title(one_line(name), y=1.0)
+            axes.set_title(plain(name), y=1.0)
         yield panels
         figure.supxlabel(x_label, y=0.15 / height)
         figure.supylabel(y_label, x=0.1 / width)
         if legend:
-            handles = [_line(index, [], []) for index in range(len(legend))]
-            figure.legend(handles, legend, loc="upper center", ncols=legend_columns, markerscale=2)
-        for kind in ("png", "pdf"):
-            with replacing(stem.with_suffix(f".{kind}")) as scratch:
-                figure.savefig(scratch, format=kind, dpi=min(130, 8000 / height))
+            entries = [(_line(index, [], []), name) for index, name in enumerate(legend)]
+            add_legend(figure, entries, loc="upper center", ncols=legend_columns, markerscale=2)
+        for suffix in (".png", ".pdf"):
+            save_figure(figure, stem.with_suffix(suffix), dpi=min(130, 8000 / height))
