@@ -3,6 +3,8 @@
 import re
 from collections.abc import Sequence
 
+from rich.cells import cell_len, set_cell_size
+
 from csa_milp.io.spreadsheets import Cell
 from csa_milp.text import NOT_PLAIN
 
@@ -27,15 +29,16 @@ def _one_line(text: str) -> str:
 
 
 def markdown_text(text: str) -> str:
-    return re.sub(r"[\\`*_\[\]<>|&$]|~(?!$)", r"\\\g<0>", _one_line(text))
+    """For a cell, or within a line. At the start of one, it could still open a list."""
+    return re.sub(r"[\\`*_\[\]<>|&$]|~(?!$)|#(?=\s*$)", r"\\\g<0>", _one_line(text))
 
 
 def markdown_table(table: Table) -> str:
     """The columns are padded, so that the table also reads well in a terminal."""
     rows = [[markdown_text(_text(cell)) for cell in row] for row in table]
-    widths = [max(3, *map(len, column)) for column in zip(*rows, strict=True)]
+    widths = [max(3, *map(cell_len, column)) for column in zip(*rows, strict=True)]
     rows.insert(1, ["-" * width for width in widths])
-    return "".join(f"| {' | '.join(map(str.ljust, row, widths))} |\n" for row in rows)
+    return "".join(f"| {' | '.join(map(set_cell_size, row, widths))} |\n" for row in rows)
 
 
 def latex_table(table: Table) -> str:

@@ -104,8 +104,8 @@ def _caveats(design: Design, runs: Sequence[StudyRun]) -> Iterator[str]:
     for entry in built_in:
         if paper and entry.parameters.get("space", "paper") != "paper":
             yield (
-                f"{markdown_text(entry.name)} searched the {entry.parameters['space']} space,"
-                " which holds plans that the paper's methods cannot express."
+                f"The method {markdown_text(entry.name)} searched the {entry.parameters['space']}"
+                " space, which holds plans that the paper's methods cannot express."
             )
     if any(size.blocks for size in design.spec.generate):
         yield "Instances with blocks are separable, and so no substitute for ordinary ones."
