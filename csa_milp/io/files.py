@@ -5,6 +5,7 @@ import os
 import secrets
 import shutil
 import time
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -27,8 +28,15 @@ _MARKS = (
 
 
 def read_text(path: PathLike) -> str:
-    """Decode by byte-order mark, else as UTF-8, else as Windows-1252."""
-    return decode(path)[0]
+    """Decode by byte-order mark, else as UTF-8, else as Windows-1252 with a warning."""
+    return warned_if_guessed(path, *decode(path))
+
+
+def warned_if_guessed(path: PathLike, text: str, is_legacy: bool) -> str:
+    if is_legacy:
+        guess = "not UTF-8, so read as Windows-1252; if names look wrong, save it as UTF-8"
+        warnings.warn(f"{path}: {guess}", stacklevel=3)
+    return text
 
 
 def decode(path: PathLike, code_page: str | None = None) -> tuple[str, bool]:

@@ -13,7 +13,7 @@ import numpy as np
 from csa_milp.errors import InputError
 from csa_milp.io.binary import binary_kind, unpacked
 from csa_milp.io.delimited import Row
-from csa_milp.io.files import PathLike, decode_bytes, read_bytes
+from csa_milp.io.files import PathLike, decode_bytes, read_bytes, warned_if_guessed
 from csa_milp.io.json_files import front_from
 from csa_milp.io.json_text import parse_json
 from csa_milp.io.numbers import is_number
@@ -42,7 +42,7 @@ def open_points(path: PathLike) -> Front | list[Grid]:
     if kind := binary_kind(raw):
         hint = " (in PlatEMO, writematrix(result{end}.objs, 'F.csv'))" * ("MATLAB" in kind)
         raise InputError(f"{source}: is {kind}; {_FORMATS}{hint}")
-    text = decode_bytes(raw, source)[0]
+    text = warned_if_guessed(source, *decode_bytes(raw, source))
     if (document := _document(text, source)) is None:
         return result_grids(text, source) or [text_grid(text, source)]
     if _is_front(document):
