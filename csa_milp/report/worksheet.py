@@ -3,6 +3,7 @@
 import math
 import textwrap
 from collections.abc import Iterable
+from functools import cache
 from typing import Any
 
 from openpyxl import Workbook
@@ -31,8 +32,15 @@ _RULE = Border(bottom=Side(style="thin", color="C9CFC6"))
 _HEADING = PatternFill("solid", fgColor="E4EFE6")
 
 
+# openpyxl takes longer to build and compare a style than to write its cell.
+@cache
 def _font(size: int = 11, **style: Any) -> Any:
     return Font(name="Calibri", size=size, **style)
+
+
+@cache
+def _alignment(on_left: bool, wraps: bool) -> Any:
+    return Alignment("left" if on_left else "right", "top", wrap_text=wraps, indent=int(on_left))
 
 
 class Tab:
@@ -43,6 +51,7 @@ class Tab:
         self._zero, self._row = zero, 0
         self._widths: dict[int, int] = {}
         self._lines: dict[int, int] = {}  # by row, where one is not enough
+        self._wrapped: list[Any] = []  # the cells whose text may take several
         self._sheet.sheet_view.showGridLines = False
         self._sheet.sheet_properties.pageSetUpPr.fitToPage = True
         self._sheet.page_setup.fitToHeight = 0
@@ -75,12 +84,11 @@ class Tab:
         self._row += 1
         for (label, kind), value in zip(facts.columns, facts.rows[0], strict=True):
             self._row += 1
-            name = self._boxed(2, label, "text", "text")
-            name.font, name.border = _font(bold=True), Border()
+            self._boxed(2, label, "text", "text", ruled=False).font = _font(bold=True)
             if isinstance(value, str):  # It runs on to the right, and widens no column.
                 self._put(3, value, kind).alignment = Alignment("left", indent=1)
             else:
-                self._boxed(3, value, kind, "text").border = Border()
+                self._boxed(3, value, kind, "text", ruled=False)
 
     def _table(self, table: Table) -> range:
         """Return the rows that it takes, from the empty one above it."""
@@ -97,12 +105,14 @@ class Tab:
                 self._boxed(column, value, kind, kind)
         return range(first, self._row + 1)
 
-    def _boxed(self, column: int, value: Cell, holds: Kind, kind: Kind) -> Any:
-        """A ruled cell that `holds` one kind of value, aligned for a column of `kind`."""
+    def _boxed(self, column: int, value: Cell, holds: Kind, kind: Kind, ruled: bool = True) -> Any:
+        """A cell that `holds` one kind of value, aligned for a column of `kind`."""
         cell = self._put(column, value, holds)
-        side, indent = ("left", 1) if kind in _LEFT else ("right", 0)
-        cell.alignment = Alignment(side, "top", wrap_text=isinstance(value, str), indent=indent)
-        cell.border = _RULE
+        cell.alignment = _alignment(kind in _LEFT, isinstance(value, str))
+        if ruled:
+            cell.border = _RULE
+        if isinstance(value, str) and value:
+            self._wrapped.append(cell)
         if holds == "blank":
             length, self._lines[self._row] = _SIGNATURE, 2
         elif isinstance(value, str):
@@ -141,15 +151,13 @@ class Tab:
 
     def _size_rows(self) -> None:
         """Not every reader makes a row tall enough for its wrapped text."""
-        for row in self._sheet.iter_rows():
-            for cell in row:
-                if cell.alignment.wrap_text and cell.value:
-                    # Some scripts take two columns a letter.
-                    room = (
-                        self._widths[cell.column] * len(cell.value) // (cell_len(cell.value) or 1)
-                    )
-                    lines = len(textwrap.wrap(cell.value, max(room, 1)))
-                    self._lines[cell.row] = max(lines, self._lines.get(cell.row, 1))
+        for cell in self._wrapped:
+            length, width = cell_len(cell.value), self._widths[cell.column]
+            room = (
+                width * len(cell.value) // (length or 1)
+            )  # Some scripts take two columns a letter.
+            lines = len(textwrap.wrap(cell.value, max(room, 1))) if length > width else 1
+            self._lines[cell.row] = max(lines, self._lines.get(cell.row, 1))
         for number in self._lines:
             self._sheet.row_dimensions[number].height = self._height([number])
 
