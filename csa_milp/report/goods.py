@@ -38,6 +38,7 @@ def added(parts: Iterable[Amounts]) -> dict[str, float]:
 class Contents(NamedTuple):
     boxes: Amounts  # by share
     loose: Amounts  # by product
+    loose_text: str
     text: str
 
 
@@ -65,7 +66,7 @@ class Goods:
         if loose is None:
             boxes, loose = {}, customer.order
         words = [self.boxes_text(boxes), self.crops_text(loose)]
-        return Contents(boxes, loose, " + ".join(filter(None, words)))
+        return Contents(boxes, loose, words[1], " + ".join(filter(None, words)))
 
     def _beside(self, boxes: Amounts, order: Amounts) -> Amounts | None:
         if not boxes.keys() <= self.shares.keys():

@@ -19,7 +19,7 @@ _SCRIPTS = ("drawing", "format", "front", "summary", "timeline", "map", "orders"
 def render_page(data: dict[str, Any]) -> str:
     style = "\n".join(map(asset, _STYLES))
     script = "\n".join(asset(f"{name}.js") for name in _SCRIPTS)
-    text = json.dumps(data, allow_nan=False, separators=(",", ":"))
+    text = json.dumps(data, allow_nan=False, check_circular=False, separators=(",", ":"))
     return Template(asset("page.html")).substitute(
         title=html.escape(printable(data["name"])),
         version=__version__,

@@ -1,8 +1,11 @@
 """Everything that the page shows, as the JSON that its script reads."""
 
 import math
+from collections import defaultdict
 from collections.abc import Hashable
-from typing import Any
+from itertools import count
+from operator import itemgetter
+from typing import Any, get_args
 
 from csa_milp.errors import counted
 from csa_milp.problem.clock import minutes
@@ -18,7 +21,7 @@ from csa_milp.report.layout import map_unit, site_positions
 from csa_milp.report.outline import bound_line, knee_index, open_regions
 from csa_milp.report.summary import cost_parts, is_spoiled
 from csa_milp.report.tables import WIDE, Cell, Kind, Sheet, Table
-from csa_milp.report.timetable import Run, day_ends, pick_start, runs_of
+from csa_milp.report.timetable import Run, day_ends, pick_start
 from csa_milp.report.wording import (
     currency_affixes,
     instance_labels,
@@ -33,14 +36,25 @@ from csa_milp.report.wording import (
 Json = dict[str, Any]
 
 _DECIMALS = {"freshness": 3, "distance": 2}  # The page shows no more, and they cost room.
+_KIND = itemgetter(1)  # of a column's heading
 
 
-class _Numbering(dict[Any, int]):
+def _numbering() -> dict[Any, int]:
     """Numbers each distinct value, as hundreds of plans repeat the same few."""
+    return defaultdict(count().__next__)
 
-    def __missing__(self, value: Hashable) -> int:
-        self[value] = len(self)
-        return self[value]
+
+class _Written(dict[Cell, Cell]):
+    """What the page holds for each cell of one kind. A text goes as its number in quotes."""
+
+    def __init__(self, kind: Kind, texts: dict[str, int]) -> None:
+        self._decimals, self._texts = _DECIMALS.get(kind, 6), texts
+
+    def __missing__(self, cell: Cell) -> Cell:
+        self[cell] = (
+            str(self._texts[cell]) if isinstance(cell, str) else _rounded(cell, self._decimals)
+        )
+        return self[cell]
 
 
 def page_data(instance: Instance, problem: Problem, fronts: list[CheckedFront], start: int) -> Json:
@@ -53,6 +67,9 @@ def page_data(instance: Instance, problem: Problem, fronts: list[CheckedFront], 
         | {"plans": list(map(plans.describe, front.plans, front.proven))}
         for front, label in zip(fronts, (plain_labels if plain else labels)(fronts), strict=True)
     ]
+    texts = _numbering()
+    written = {kind: _Written(kind, texts).__getitem__ for kind in get_args(Kind)}
+    columns = [tuple(map(written[kind], cells)) for kind, cells in plans.columns]
     return {
         "name": instance.name,
         "sizes": [counted(len(items), noun) for noun, items in sizes.items()],
@@ -78,11 +95,11 @@ def page_data(instance: Instance, problem: Problem, fronts: list[CheckedFront], 
         "bestFreshness": problem.constant - 1,
         "minFreshness": instance.min_freshness,
         "fronts": described,
-        "columns": [plans.cells(*column) for column in plans.columns],  # This fills `texts`.
+        "columns": columns,
         "runs": list(map(_run, plans.runs)),
         "picks": list(plans.picks),
         "sheets": list(plans.sheets),
-        "texts": list(plans.texts),
+        "texts": list(texts),
         "headings": list(plans.headings),
     }
 
@@ -114,11 +131,11 @@ class _Plans:
     def __init__(self, instance: Instance, problem: Problem, plain: bool) -> None:
         self._plain = plain
         self._problem, self._maker = problem, sheet_maker(instance, problem)
-        self.texts, self.headings, self.columns = _Numbering(), _Numbering(), _Numbering()
-        self.runs, self.picks, self.sheets = _Numbering(), _Numbering(), _Numbering()
+        self.headings, self.columns = _numbering(), _numbering()
+        self.runs, self.picks, self.sheets = _numbering(), _numbering(), _numbering()
 
     def describe(self, scored: Scored, proven: bool) -> Json:
-        problem = self._problem
+        problem, work = self._problem, self._maker.work(scored)
         return {
             "cost": scored.cost,
             "freshness": scored.freshness,
@@ -126,13 +143,13 @@ class _Plans:
             "costs": cost_parts(problem, scored),
             "distance": math.fsum(scored.lengths),
             "picks": [self.picks[self._picks(scored, g)] for g in range(len(problem.groups))],
-            "runs": [self.runs[run] for run in runs_of(problem, scored)],
+            "runs": [self.runs[run] for run in work.runs],
             "ends": _minute(day_ends(scored)),
-            "arrivals": list(map(minutes, scored.arrivals)),
+            "arrivals": work.handovers,
             "orders": [round(value, _DECIMALS["freshness"]) for value in scored.order_freshness],
             "spoiled": [m for m, value in enumerate(scored.order_freshness) if is_spoiled(value)],
             "ageing": self._ageing(scored) if self._plain else None,
-            "sheets": [self.sheets[self._sheet(sheet)] for sheet in self._maker.sheets(scored)],
+            "sheets": [self.sheets[self._sheet(sheet)] for sheet in self._maker.sheets(work)],
         }
 
     def _picks(self, scored: Scored, group: int) -> Hashable:
@@ -156,17 +173,8 @@ class _Plans:
 
         Neighbouring plans differ in a few times, which changes many rows but few columns.
         """
-        kinds = [kind for _, kind in table.columns]
-        columns = zip(kinds, zip(*table.rows, strict=True), strict=True)
+        columns = zip(map(_KIND, table.columns), table.cells, strict=True)
         return self.headings[table.title, table.columns], *map(self.columns.__getitem__, columns)
-
-    def cells(self, kind: Kind, column: tuple[Cell, ...]) -> list[Cell]:
-        """A text goes as its number in quotes."""
-        decimals = _DECIMALS.get(kind, 6)
-        return [
-            str(self.texts[cell]) if isinstance(cell, str) else _rounded(cell, decimals)
-            for cell in column
-        ]
 
 
 def _run(run: Run) -> Json:
@@ -178,7 +186,7 @@ def _run(run: Run) -> Json:
         "picked": _minute(run.picked),
         "leaves": _minute(run.leaves),
         "back": _minute(run.back),
-        "waits": [[stop.customer, minutes(stop.wait)] for stop in run.stops if minutes(stop.wait)],
+        "waits": [[m, minutes(wait)] for m, wait, _, _ in run.stops if wait and minutes(wait)],
     }
 
 
@@ -188,7 +196,8 @@ def _span(span: tuple[float, float] | None) -> list[int] | None:
 
 def _minute(hours: float) -> float:
     """Finer than the sheets' whole minutes, since a pick may take less, and rounding to them."""
-    return _rounded(math.floor(600 * hours) / 10, 1)
+    tenths = math.floor(600 * hours)
+    return tenths / 10 if tenths % 10 else tenths // 10
 
 
 def _rounded(value: float, decimals: int) -> float:

@@ -1,8 +1,9 @@
 """What the pick lists and run sheets say. The pages and the workbook only lay it out."""
 
 import math
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections import defaultdict
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar
 
 from csa_milp.problem.clock import minutes
 from csa_milp.problem.instance import Instance
@@ -11,11 +12,25 @@ from csa_milp.problem.scoring import Scored
 from csa_milp.report.clock import span_text
 from csa_milp.report.goods import Goods
 from csa_milp.report.summary import is_spoiled
-from csa_milp.report.tables import Cell, Columns, Row, Sheet, Table, facts, table
+from csa_milp.report.tables import (
+    Cell,
+    Column,
+    Columns,
+    Row,
+    Sheet,
+    Table,
+    chosen,
+    facts,
+    numbers,
+    table,
+    table_by_columns,
+)
 from csa_milp.report.timetable import Run, pick_start, route_load, runs_of
 from csa_milp.report.wording import is_for_a_planner
 
-Cargo = dict[int, float]  # the quantity of each product
+Route = tuple[int, ...]
+Maker = TypeVar("Maker", bound="SheetMaker")
+Made = TypeVar("Made")
 
 _PICKS: Columns = (
     ("#", "count"),
@@ -53,13 +68,36 @@ _CARGO: Columns = (
 )
 
 
+class Cargo(NamedTuple):
+    """The quantity of each product that some customers ordered."""
+
+    cells: dict[int, Cell]
+    asides: dict[int, str]  # in brackets, to follow a vehicle's name
+
+
 class Work(NamedTuple):
     """A plan, with what all its sheets need."""
 
     scored: Scored
     runs: list[Run]
-    cargoes: list[tuple[str, Cargo]]  # of each run by name, and last of the collections
-    picker: dict[int, str]  # by product
+    cargoes: list[Cargo]  # of each run, and last of the collections
+    ready: list[Cell]  # [product]
+    picker: list[str]  # [product]
+    destinations: list[str]  # [product]
+    handovers: list[int]  # [customer], in minutes
+    warnings: list[str]  # [customer]
+
+
+def once_a_route(make: Callable[[Maker, Route], Made]) -> Callable[[Maker, Route], Made]:
+    """Plans share most routes. `functools.cache` would keep the maker alive, with all it made."""
+
+    def recall(maker: Maker, route: Route) -> Made:
+        made: dict[Route, Made] = maker.made[make]
+        if route not in made:
+            made[route] = make(maker, route)
+        return made[route]
+
+    return recall
 
 
 class SheetMaker:
@@ -74,10 +112,12 @@ class SheetMaker:
         self._order_texts = [
             ", ".join(f"{name} ({amount:.10g})" for name, amount in o.items()) for o in orders
         ]
+        weighted = "customers.weight" in problem.rules
+        self._weights: list[Cell] = [c.weight if weighted else "" for c in instance.customers]
+        self.made: defaultdict[object, dict[Route, Any]] = defaultdict(dict)
 
-    def sheets(self, scored: Scored) -> list[Sheet]:
+    def sheets(self, work: Work) -> list[Sheet]:
         """A pick list for each group at work, a run sheet for each vehicle, and the collections."""
-        work = self.work(scored)
         return [
             *self.pick_lists(work),
             *(self.run_sheet(work, r) for r in range(len(work.runs))),
@@ -85,24 +125,31 @@ class SheetMaker:
         ]
 
     def work(self, scored: Scored) -> Work:
-        problem, runs = self.problem, runs_of(self.problem, scored)
-        routes = [(run.short_name, run.route) for run in runs]
-        routes.append(("collected", tuple(problem.collectors)))
-        sequences = zip(problem.groups, scored.plan.sequences, strict=True)
+        problem, plan, runs = self.problem, scored.plan, runs_of(self.problem, scored)
+        cargoes = list(map(self._cargo, [*plan.routes, tuple(problem.collectors)]))
+        sequences = zip(problem.groups, plan.sequences, strict=True)
         picker = {j: group for group, picks in sequences for j in picks}
-        return Work(scored, runs, [(name, self._cargo(route)) for name, route in routes], picker)
+        return Work(
+            scored,
+            runs,
+            cargoes,
+            ready=[
+                minutes(at) if j in picker or at > 0 else "" for j, at in enumerate(plan.finish)
+            ],
+            picker=[picker.get(j, "in store") for j in range(len(problem.products))],
+            destinations=self._destinations(runs, cargoes),
+            handovers=list(map(minutes, scored.arrivals)),
+            warnings=["spoiled" if is_spoiled(value) else "" for value in scored.order_freshness],
+        )
 
     def pick_lists(self, work: Work) -> list[Sheet]:
         sequences = work.scored.plan.sequences
         return [self._pick_list(work, group) for group, picks in enumerate(sequences) if picks]
 
     def cargo_table(self, title: str, work: Work, cargo: Cargo) -> Table:
-        finish, rows = work.scored.plan.finish, []
-        for number, j in enumerate(sorted(cargo, key=finish.__getitem__), 1):
-            name, picker = self.problem.products[j], work.picker.get(j)
-            ready: Cell = minutes(finish[j]) if picker or finish[j] > 0 else ""
-            rows.append((number, name, ready, picker or "in store", self.quantity(name, cargo[j])))
-        return table(title, _CARGO, rows)
+        products = sorted(cargo.cells, key=work.scored.plan.finish.__getitem__)
+        columns = self.problem.products, work.ready, work.picker, cargo.cells
+        return table_by_columns(title, _CARGO, numbers(len(products)), *chosen(products, *columns))
 
     def quantity(self, product: str, amount: float) -> Cell:
         """A number where it has no unit, so that a spreadsheet can add it up."""
@@ -111,16 +158,25 @@ class SheetMaker:
     def demand(self, j: int) -> Cell:
         return self.quantity(self.problem.products[j], self.problem.demand.item(j))
 
-    def destinations(self, work: Work, j: int) -> str:
+    def _destinations(self, runs: list[Run], cargoes: list[Cargo]) -> list[str]:
         between = "; " if self.problem.fleet[0].name else ", "  # A name may hold a comma.
-        return between.join(f"{to} ({on[j]:.10g})" for to, on in work.cargoes if j in on)
+        takers: list[list[str]] = [[] for _ in self.problem.products]
+        names = [*(run.short_name for run in runs), "collected"]
+        for name, cargo in zip(names, cargoes, strict=True):
+            for j, aside in cargo.asides.items():
+                takers[j].append(name + aside)
+        return list(map(between.join, takers))
 
-    def _cargo(self, route: tuple[int, ...]) -> Cargo:
-        cargo: Cargo = {}
+    @once_a_route
+    def _cargo(self, route: Route) -> Cargo:
+        amounts: dict[int, float] = {}
         for m in route:
             for j, amount in self._orders[m].items():
-                cargo[j] = cargo.get(j, 0.0) + amount
-        return cargo
+                amounts[j] = amounts.get(j, 0.0) + amount
+        return Cargo(
+            {j: self.quantity(self.problem.products[j], amount) for j, amount in amounts.items()},
+            {j: f" ({amount:.10g})" for j, amount in amounts.items()},
+        )
 
     def _pick_list(self, work: Work, group: int) -> Sheet:
         problem, plan = self.problem, work.scored.plan
@@ -132,7 +188,7 @@ class SheetMaker:
                 self.demand(j),
                 minutes(pick_start(problem, work.scored, group, j)),
                 minutes(plan.finish[j]),
-                self.destinations(work, j),
+                work.destinations[j],
             )
             for number, j in enumerate(picks, 1)
         ]
@@ -147,56 +203,46 @@ class SheetMaker:
         return Sheet("Pick list", name, f"Pick {name}", known, tables)
 
     def run_sheet(self, work: Work, r: int) -> Sheet:
-        run = work.runs[r]
+        run, route = work.runs[r], work.scored.plan.routes[r]
         vehicle, packing = self.instance.vehicle_types[run.kind], self.instance.packing_hours
         known = facts(
             ("Packing from", "time", minutes(run.picked) if packing else ""),
             ("Leaves", "time", minutes(run.leaves)),
             ("Back", "time", minutes(run.back)),
-            ("Load", "amount", route_load(self.problem, run.route)),
+            ("Load", "amount", route_load(self.problem, route)),
             ("Capacity", "amount", vehicle.capacity),
             ("Distance", "distance", run.length),
         )
         tables = [
-            table("Stops, in order", _STOPS, self._stops(work.scored, run)),
-            self.cargo_table("To load", work, work.cargoes[r][1]),
+            self._stops_table(work, run, route),
+            self.cargo_table("To load", work, work.cargoes[r]),
         ]
         return Sheet("Run sheet", run.name, run.name, known, tables, r)
 
-    def _stops(self, scored: Scored, run: Run) -> Iterator[Row]:
-        loads = [self.problem.load.item(m) for m in run.route]
-        for number, (m, _, handover, leaves) in enumerate(run.stops, 1):
-            yield (
-                number,
-                self.problem.customers[m],
-                minutes(handover),
-                minutes(leaves) if leaves > handover else "",
-                self._order_texts[m],
-                loads[number - 1],
-                math.fsum(loads[number:]),
-                *self._freshness(scored, m),
-            )
+    def _stops_table(self, work: Work, run: Run, route: Route) -> Table:
+        number, name, *goods = self._stops(route)
+        arrive, *state = chosen(route, work.handovers, work.scored.order_freshness, work.warnings)
+        leave: list[Cell] = [minutes(s.leaves) if s.leaves > s.handover else "" for s in run.stops]
+        cells = number, name, arrive, tuple(leave), *goods, *state
+        return table_by_columns("Stops, in order", _STOPS, *cells)
+
+    @once_a_route
+    def _stops(self, route: Route) -> tuple[Column, ...]:
+        """The columns that no timing changes."""
+        name, order, weight = chosen(
+            route, self.problem.customers, self._order_texts, self._weights
+        )
+        loads = tuple(map(self.problem.load.item, route))
+        left = tuple([math.fsum(loads[done:]) for done in range(1, len(route) + 1)])
+        return numbers(len(route)), name, order, loads, left, weight
 
     def _collections(self, work: Work) -> Sheet:
-        scored, problem = work.scored, self.problem
-        rows = [
-            (
-                number,
-                problem.customers[m],
-                minutes(scored.arrivals[m]),
-                self._order_texts[m],
-                *self._freshness(scored, m),
-            )
-            for number, m in enumerate(problem.collectors, 1)
-        ]
+        collectors = self.problem.collectors
+        who = chosen(collectors, self.problem.customers, work.handovers, self._order_texts)
+        state = chosen(collectors, self._weights, work.scored.order_freshness, work.warnings)
         tables = [
-            table("Orders", _COLLECTIONS, rows),
-            self.cargo_table("To set out", work, work.cargoes[-1][1]),
+            table_by_columns("Orders", _COLLECTIONS, numbers(len(collectors)), *who, *state),
+            self.cargo_table("To set out", work, work.cargoes[-1]),
         ]
-        known = facts(("Orders", "count", len(rows)))
+        known = facts(("Orders", "count", len(collectors)))
         return Sheet("Collection", "At the farm", "Collection", known, tables)
-
-    def _freshness(self, scored: Scored, m: int) -> tuple[Cell, Cell, Cell]:
-        weighted, value = "customers.weight" in self.problem.rules, scored.order_freshness[m]
-        weight = self.instance.customers[m].weight if weighted else ""
-        return weight, value, "spoiled" if is_spoiled(value) else ""

@@ -1,7 +1,8 @@
 """The shape of a sheet, which the pages and the workbook lay out."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import compress
+from operator import itemgetter
 from typing import Literal, NamedTuple
 
 # A time is in whole minutes from hour 0. A span is text that is not broken, a link is the address
@@ -12,6 +13,7 @@ Kind = Literal[
 ]  # fmt: skip
 Cell = str | float
 Row = tuple[Cell, ...]
+Column = tuple[Cell, ...]
 Columns = tuple[tuple[str, Kind], ...]
 
 WIDE = 6  # With so many columns, a phone shows each row as a line or two of text.
@@ -20,7 +22,11 @@ WIDE = 6  # With so many columns, a phone shows each row as a line or two of tex
 class Table(NamedTuple):
     title: str
     columns: Columns
-    rows: list[Row]
+    cells: tuple[Column, ...]  # by column, since neighbouring plans share most of those
+
+    @property
+    def rows(self) -> list[Row]:
+        return list(zip(*self.cells, strict=True))
 
 
 class Sheet(NamedTuple):
@@ -33,16 +39,29 @@ class Sheet(NamedTuple):
 
 
 def table(title: str, columns: Columns, rows: Iterable[Row]) -> Table:
+    return table_by_columns(title, columns, *zip(*rows, strict=True))
+
+
+def table_by_columns(title: str, columns: Columns, *cells: Column) -> Table:
     """Leave out the columns that are empty, as where a farm has no phone numbers."""
-    whole = list(rows)
-    used = [
-        cell != "" or columns[i][1] == "blank" or any(row[i] != "" for row in whole)
-        for i, cell in enumerate(whole[0])
-    ]
-    kept = whole if all(used) else [tuple(compress(row, used)) for row in whole]
-    return Table(title, tuple(compress(columns, used)), kept)
+    empty = ("",) * len(cells[0])
+    if empty not in cells:
+        return Table(title, columns, cells)
+    used = [own != empty or kind == "blank" for own, (_, kind) in zip(cells, columns, strict=True)]
+    return Table(title, tuple(compress(columns, used)), tuple(compress(cells, used)))
+
+
+def chosen(indices: Sequence[int], *columns: Sequence[Cell] | Mapping[int, Cell]) -> list[Column]:
+    """These rows of each column."""
+    if len(indices) == 1:  # For one index, itemgetter gives no tuple.
+        return [(column[indices[0]],) for column in columns]
+    return list(map(itemgetter(*indices), columns))
+
+
+def numbers(count: int) -> Column:
+    return tuple(range(1, count + 1))
 
 
 def facts(*items: tuple[str, Kind, Cell]) -> Table:
     known = [item for item in items if item[2] != ""]
-    return Table("", tuple([item[:2] for item in known]), [tuple([item[2] for item in known])])
+    return Table("", tuple([item[:2] for item in known]), tuple([item[2:] for item in known]))

@@ -30,7 +30,7 @@ class Run(NamedTuple):
 
     @property
     def route(self) -> tuple[int, ...]:
-        return tuple(stop.customer for stop in self.stops)
+        return tuple([stop.customer for stop in self.stops])
 
 
 def runs_of(problem: Problem, scored: Scored) -> list[Run]:

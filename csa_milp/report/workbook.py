@@ -14,7 +14,7 @@ from csa_milp.report.choice import ROLES, Chosen, chosen_plan, role
 from csa_milp.report.clock import start_minute
 from csa_milp.report.farm_sheets import sheet_maker
 from csa_milp.report.summary import cost_parts, is_spoiled
-from csa_milp.report.tables import Columns, Kind, Row, Table
+from csa_milp.report.tables import Columns, Kind, Row, Table, table
 from csa_milp.report.timetable import day_ends
 from csa_milp.report.wording import instance_labels, is_for_a_planner, under_constraints
 from csa_milp.report.worksheet import Tab
@@ -70,7 +70,8 @@ def write_sheets(
     Tab(book, "Plan", zero).fill(
         chosen.caption, _standing(instance, chosen), _summary(instance, problem, chosen.scored)
     )
-    for sheet in sheet_maker(instance, problem).sheets(chosen.scored):
+    maker = sheet_maker(instance, problem)
+    for sheet in maker.sheets(maker.work(chosen.scored)):
         title = f"{sheet.kind}: {sheet.name}"
         Tab(book, sheet.tab, zero).fill(title, [chosen.caption], sheet.tables, sheet.facts)
     with replacing(path) as scratch:
@@ -113,9 +114,9 @@ def _day_in_hours(problem: Problem, scored: Scored) -> list[Table]:
     ]
     return [
         _values("Times", "time", {name: minutes(hours) for name, hours in times.items()}),
-        Table("", columns, rows),
+        table("", columns, rows),
     ]
 
 
 def _values(title: str, kind: Kind, values: dict[str, float]) -> Table:
-    return Table("", ((title, "text"), ("Value", kind)), list(values.items()))
+    return table("", ((title, "text"), ("Value", kind)), values.items())

@@ -1,6 +1,9 @@
 """The one entry point to the page and the figure."""
 
+import gc
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from csa_milp.errors import InputError
@@ -53,10 +56,23 @@ def write_report(
         for note in front.notes:
             warnings.warn(note, stacklevel=2)
     if suffix in (".html", ".htm"):
-        write_text(path, render_page(page_data(instance, problem, checked, zero)))
+        with _without_collecting():
+            write_text(path, render_page(page_data(instance, problem, checked, zero)))
     else:
         from csa_milp.report.figure import write_figure  # matplotlib is slow to load
 
         if start is not None:
             warnings.warn("start: is not used, as a figure shows no times", stacklevel=2)
         write_figure(instance.name, checked, path)
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """A page is made of millions of tuples. Searching them for cycles took a third of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -17,7 +18,7 @@ from csa_milp.report.layout import map_unit, site_positions
 from csa_milp.report.places import map_link
 from csa_milp.report.wording import is_for_a_planner, money_text
 from tests.days import changed_demo, random_day
-from tests.report.fronts import demo, labelled_day, some_day_plans, working_day_front
+from tests.report.fronts import demo, demo_points, labelled_day, some_day_plans, working_day_front
 
 DIRECTIONS = "https://www.google.com/maps/dir/?api=1&destination="
 EAST = "2 Small, 1 Large + kale (1 bunch)"
@@ -29,10 +30,15 @@ def the_day():
     return instance, problem, rescore(problem, working_day_front(instance).points[0], "full")
 
 
+def sheets_of(instance, problem, scored):
+    maker = sheet_maker(instance, problem)
+    return maker.sheets(maker.work(scored))
+
+
 @pytest.fixture(scope="module")
 def sheets():
     instance, problem, scored = the_day()
-    return {sheet.tab: sheet for sheet in sheet_maker(instance, problem).sheets(scored)}
+    return {sheet.tab: sheet for sheet in sheets_of(instance, problem, scored)}
 
 
 def records(table):
@@ -108,7 +114,7 @@ def test_on_any_day_all_that_is_ordered_is_picked_or_fetched_and_handed_over():
         ordered = sum((Counter(customer.order) for customer in instance.customers), Counter())
         for scored in some_day_plans(instance, 2):
             picked, handed, times = Counter(), Counter(), {}
-            for sheet in sheet_maker(instance, problem).sheets(scored):
+            for sheet in sheets_of(instance, problem, scored):
                 for row in (row for table in sheet.tables for row in records(table)):
                     if "Product" in row:
                         total = picked if sheet.kind == "Pick list" else handed
@@ -143,3 +149,16 @@ def test_units_money_and_links_in_words():
     assert sums == ["£1,234.50", "1,234.50 CHF", "1,234.50"]
     assert map_link(PlaceLabels(address="1 A&B St")) == f"{DIRECTIONS}1%20A%26B%20St"
     assert map_link(PlaceLabels()) == ""
+
+
+@pytest.mark.parametrize("instance", [labelled_day(), demo()])
+def test_plans_share_what_their_routes_decide_and_nothing_else(instance):
+    problem = Problem.of(instance)
+    points = working_day_front(instance).points if problem.clocked else demo_points(instance)
+    first = rescore(problem, points[0], "full")
+    later = replace(first, arrivals=tuple(hour + 1 for hour in first.arrivals))
+    maker = sheet_maker(instance, problem)
+    works = [maker.work(scored) for scored in (first, later)]
+    sheets = list(map(maker.sheets, works))
+    assert works[0].cargoes[0] is works[1].cargoes[0]
+    assert sheets[0] != sheets[1] == sheets_of(instance, problem, later)

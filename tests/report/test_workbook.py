@@ -16,7 +16,7 @@ from csa_milp.problem.points import rescore
 from csa_milp.problem.problem import Problem
 from csa_milp.report.choice import choose
 from csa_milp.report.sheets import SheetMaker
-from csa_milp.report.tables import Table
+from csa_milp.report.tables import table
 from csa_milp.report.workbook import write_sheets
 from csa_milp.report.worksheet import Tab
 from tests.report.fronts import (
@@ -101,7 +101,7 @@ def test_a_farm_s_workbook_has_tall_rows_links_and_no_formula(tmp_path):
 def test_no_page_cuts_a_short_table_or_strands_a_heading(lengths, new_pages):
     """An upright page holds about 41 rows."""
     book = openpyxl.Workbook()
-    tables = [Table(f"T{t}", (("Crop", "text"),), [("kale",)] * n) for t, n in enumerate(lengths)]
+    tables = [table(f"T{t}", (("Crop", "text"),), [("kale",)] * n) for t, n in enumerate(lengths)]
     Tab(book, "tab", 0).fill("Title", [], tables)
     sheet = book["tab"]
     assert [sheet.cell(end.id + 1, 1).value for end in sheet.row_breaks.brk] == new_pages
@@ -140,7 +140,8 @@ def test_all_that_is_ordered_is_picked_and_loaded_before_it_leaves(seed):
     ordered = sum((Counter(customer.order) for customer in instance.customers), Counter())
     for point in random_points(instance, 5, seed):
         picked, loaded = Counter(), Counter()
-        for sheet in SheetMaker(instance, problem).sheets(rescore(problem, point, "no-wait")):
+        maker = SheetMaker(instance, problem)
+        for sheet in maker.sheets(maker.work(rescore(problem, point, "no-wait"))):
             if sheet.kind == "Pick list":
                 picked.update({row[1]: row[2] for row in sheet.tables[0].rows})
             else:
