@@ -8,6 +8,7 @@ from csa_milp.io.files import check_writable, read_text, replacing, write_text
     "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
 )
 @pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+@pytest.mark.filterwarnings("ignore:.*read as Windows-1252")
 def test_text_reads_the_same_however_it_is_saved(tmp_path, encoding, end):
     (tmp_path / "a").write_bytes(f"Café{end}Mühle €{end}".encode(encoding))
     assert read_text(tmp_path / "a") == "Café\nMühle €\n"

@@ -56,3 +56,11 @@ def test_the_table_holds_whole_plans_and_no_formula(tmp_path):
         finish = {name: hour for picks in picking.values() for name, hour in picks.items()}
         assert score_plan(instance, picking, routes, finish=finish) == point
         assert (float(row["cost"]), float(row["freshness"])) == (point.cost, point.freshness)
+
+
+def test_the_table_keeps_line_breaks_in_names_and_has_one_line_a_plan(tmp_path):
+    instance = demo({"east": "a\n\x85\u2028\u202e;=b"})
+    points = demo_points(instance)
+    write_points(points, tmp_path / "front.csv")
+    rows = csv.DictReader((tmp_path / "front.csv").read_text().splitlines())
+    assert [json.loads(row["routes"]) for row in rows] == [point.routes for point in points]
