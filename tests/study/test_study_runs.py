@@ -24,6 +24,7 @@ def rows(path):
     return list(csv.DictReader(path.read_text().splitlines()))
 
 
+@pytest.mark.filterwarnings("ignore:no installed .*font has")
 def test_a_study_writes_everything_and_each_run_is_what_solve_gives(study_file):
     result = here(study_file('methods = ["mopga-ls", {method = "moead", name = "$\\\\x_ 菜"}]'))
     instance = read_instance(result.folder / "instances" / "M2-J5-D8-s1.json")
