@@ -26,12 +26,7 @@ _FIRST_DRAFT, _LONGEST_PAUSE = 1.0, 10.0
 class Unsaved(InputError):
     """A run has ended, and its file cannot be written. `front` holds its result."""
 
-    def __init__(self, message: str, front: Front) -> None:
-        super().__init__(message, front)
-        self.front = front
-
-    def __str__(self) -> str:
-        return str(self.args[0])
+    front: Front
 
 
 class Saver:
@@ -85,7 +80,9 @@ class Saver:
         except InputError as error:
             spare = self._rescue(front)
             where = f"the front is in {spare} instead" if spare else "nor could a spare file"
-            raise Unsaved(f"{error}; {where}", front) from None
+            unsaved = Unsaved(f"{error}; {where}")
+            unsaved.front = front
+            raise unsaved from None
 
     def _rescue(self, front: Front) -> Path | None:
         """Another name helps if the file is held, and another disk if this one is full."""
