@@ -9,7 +9,8 @@ from dataclasses import dataclass
 
 from csa_milp.errors import InputError
 from csa_milp.problem.instance import Customer, Fleet, Group, Instance, Product, Site
-from csa_milp.problem.problem import MAX_CUSTOMERS, Problem
+from csa_milp.problem.problem import Problem
+from csa_milp.problem.sizes import MAX_CUSTOMERS
 
 _DECAY_RATES = (0.02, 0.01)
 _MOST = {"groups": 100, "products": 2000, "customers": MAX_CUSTOMERS}

@@ -16,13 +16,12 @@ from csa_milp.problem.arithmetic import ARITHMETIC_SLACK, ROUNDOFF
 from csa_milp.problem.day import Day, Vehicle, site_matrix
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.rules import CLOCK_RULES, DAY_RULES, rules_of
+from csa_milp.problem.sizes import MAX_CUSTOMERS, MAX_GROUPS, MAX_PRODUCTS, MAX_VEHICLE_TYPES
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Sites = int | slice | Ints
 
-# The distance matrix alone takes 200 MB at this size.
-MAX_CUSTOMERS = 5000
 _BAND = 64  # rows of distances at a time, which then stay in the cache
 
 
@@ -54,11 +53,7 @@ class Problem:
     @classmethod
     def of(cls, instance: Instance) -> Self:
         customers, groups, rules = instance.customers, instance.groups, rules_of(instance)
-        if len(customers) > MAX_CUSTOMERS:
-            raise InputError(
-                f"{instance.name}: customers: {len(customers)} is past the limit of"
-                f" {MAX_CUSTOMERS} for any method; split the day into regions"
-            )
+        check_workable(instance, instance.name)
         quantities: dict[str, list[float]] = {}
         for customer in customers:
             for name, quantity in customer.order.items():
@@ -201,6 +196,21 @@ class Problem:
         """(start, product): customer m ordered `product[start[m]:start[m + 1]]`."""
         start = np.cumsum([0, *map(len, self.orders)], dtype=np.int64)
         return start, np.array([j for order in self.orders for j in order], dtype=np.int64)
+
+
+def check_workable(instance: Instance, source: str) -> None:
+    """Refuse an instance whose arrays would outgrow memory."""
+    ordered = set[str]().union(*(customer.order for customer in instance.customers))
+    for field, count, most, hint in (
+        ("customers", len(instance.customers), MAX_CUSTOMERS, "; split the day into regions"),
+        ("products", len(ordered), MAX_PRODUCTS, ""),
+        ("groups", len(instance.groups), MAX_GROUPS, ""),
+        ("fleet", len(instance.vehicle_types), MAX_VEHICLE_TYPES, ""),
+    ):
+        if count > most:
+            raise InputError(
+                f"{source}: {field}: {count} is past the limit of {most} for any method{hint}"
+            )
 
 
 def _indices(chosen: NDArray[np.bool]) -> list[int]:
