@@ -6,11 +6,12 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 
 from csa_milp.errors import InputError, suggestion
+from csa_milp.problem.consistency import MOST_FAULTS
 
 M = TypeVar("M", bound=BaseModel)
 Location = Sequence[int | str]
 
-_MOST_FAULTS = 100
+_MOST_SHOWN = 100
 
 
 def validated(
@@ -24,13 +25,15 @@ def validated(
         return model.model_validate(document)
     except ValidationError as error:
         faults = dict.fromkeys([*_describe(model, document, error), *rules(document)])
+        if len(faults) > MOST_FAULTS:
+            source += ": the checks stopped early"
         raise faults_error(source, list(faults)) from None
 
 
 def faults_error(source: str, faults: Sequence[str]) -> InputError:
     if len(faults) == 1:
         return InputError(f"{source}: {faults[0]}")
-    shown = list(faults[:_MOST_FAULTS])
+    shown = list(faults[:_MOST_SHOWN])
     if len(faults) > len(shown):
         shown.append(f"and {len(faults) - len(shown)} more")
     return InputError(f"{source}: {len(faults)} faults", *(f"  {fault}" for fault in shown))
@@ -38,7 +41,7 @@ def faults_error(source: str, faults: Sequence[str]) -> InputError:
 
 def _describe(model: type[BaseModel], document: object, error: ValidationError) -> list[str]:
     faults: list[str] = []
-    for entry in error.errors():
+    for entry in error.errors(include_url=False)[: MOST_FAULTS + 1]:
         location, kind, found = entry["loc"], entry["type"], entry["input"]
         field = _field_name(document, location)
         if kind == "value_error":

@@ -7,6 +7,7 @@ reported together with the faults of single fields.
 import math
 from collections import Counter
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 from csa_milp.errors import suggestion
@@ -15,12 +16,15 @@ from csa_milp.problem.arithmetic import CAPACITY_SLACK
 # Far past any farm in any units, yet products of a few such numbers cannot overflow.
 LARGEST = 1e30
 
+MOST_FAULTS = 1000  # A file can have millions, so the search for them stops past this.
+_MOST_HINTS = 5  # Each compares a name with every product.
+
 Document = dict[str, Any]
 
 
 def inconsistencies(document: Document) -> list[str]:
     rules = _name_faults, _product_faults, _load_faults, _site_faults, _matrix_faults
-    return [fault for rule in rules for fault in rule(document)]
+    return list(islice((fault for rule in rules for fault in rule(document)), MOST_FAULTS + 1))
 
 
 def _name_faults(document: Document) -> Iterator[str]:
@@ -38,14 +42,17 @@ def _product_faults(document: Document) -> Iterator[str]:
     if not names or len(names) < len(document["products"]):
         return  # Any unknown product could be one whose name is missing.
     known, ordered = set(names), set[str]()
+    hints: dict[str, str] = {}
 
     def unknown(field: str, values: Document) -> Iterator[str]:
-        for name in sorted(values.keys() - known):
-            yield f"{field}: unknown product {name!r}{suggestion(name, known)}"
+        for name in sorted(name for name in values if name not in known):
+            if name not in hints and len(hints) < _MOST_HINTS:
+                hints[name] = suggestion(name, known)
+            yield f"{field}: unknown product {name!r}{hints.get(name, '')}"
 
     for field, customer in _items(document, "customers").items():
         order = _object(customer.get("order"))
-        ordered |= order.keys() & known
+        ordered |= known.intersection(order)
         yield from unknown(f"{field}.order", order)
     ordered -= {p["name"] for p in document["products"] if p.get("picked_at") is not None}
     for field, group in _items(document, "groups").items():

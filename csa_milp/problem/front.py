@@ -9,6 +9,7 @@ from csa_milp.problem.spaces import Space
 
 Finite = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Status = Literal["complete", "partial", "heuristic", "infeasible"]
+_FIRST_FAULT = Field(fail_fast=True)  # A long list can have millions.
 
 
 class _Open(BaseModel):
@@ -28,8 +29,8 @@ class Point(_Open):
     cost: Finite
     freshness: Finite
     proven: Annotated[bool, Field(strict=True)] = False
-    picking: dict[str, list[Pick]]
-    routes: list[list[str]]
+    picking: dict[str, Annotated[list[Pick], _FIRST_FAULT]]
+    routes: Annotated[list[Annotated[list[str], _FIRST_FAULT]], _FIRST_FAULT]
     # One for each route, where the instance's fleet is a list.
     vehicle_types: list[str] | None = Field(None, exclude_if=lambda names: names is None)
 
@@ -71,7 +72,8 @@ class Front(_Open):
     notes: list[str] = []
     gap: Finite | None = None  # the share of the bound's hypervolume that the points miss
     cost_floor: Finite | None = None  # no plan costs less
-    bound: list[tuple[Finite, Finite]] | None = None  # no plan at that cost or less is fresher
+    # No plan at that cost or less is fresher.
+    bound: Annotated[list[tuple[Finite, Finite]], _FIRST_FAULT] | None = None
     points: list[Point]
     checkpoint: dict[str, Any] | None = None  # what a method needs in order to resume
 

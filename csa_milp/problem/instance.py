@@ -2,7 +2,8 @@
 
 import hashlib
 import json
-from typing import Annotated, Literal, Self
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
@@ -25,6 +26,7 @@ Wage = Annotated[
     Annotated[NonNegative, Tag("<number>")] | Annotated[dict[str, NonNegative], Tag("<map>")],
     Discriminator(lambda value: "<map>" if isinstance(value, dict) else "<number>"),
 ]
+MatrixRow = Annotated[list[NonNegative], Field(fail_fast=True)]  # or there are millions of faults
 
 
 class Product(Strict):
@@ -96,8 +98,8 @@ class Instance(Strict):
     fleet: Fleets
     farm: Site = Site()
     customers: Annotated[list[Customer], Field(min_length=1)]
-    distances: list[list[NonNegative]] | None = None
-    drive_hours: list[list[NonNegative]] | None = optional()
+    distances: list[MatrixRow] | None = None
+    drive_hours: list[MatrixRow] | None = optional()
 
     @property
     def vehicle_types(self) -> list[Fleet]:
@@ -107,14 +109,34 @@ class Instance(Strict):
     @property
     def sha256(self) -> str:
         """A hash of the content. Layout, key order, 2 for 2.0, name and labels do not count."""
-        content = self.model_dump(exclude={"name"}, exclude_none=True)
+        content = self.model_dump(exclude={"name", *self._matrices}, exclude_none=True)
         for part in (content, content["farm"], *content["products"], *content["customers"]):
             part.pop("labels", None)
-        return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+        content |= {key: rows for key, rows in self._matrices.items() if rows is not None}
+        digest = hashlib.sha256()
+        for piece in _json_pieces(content):
+            digest.update(piece.encode())
+        return digest.hexdigest()
+
+    @property
+    def _matrices(self) -> dict[str, list[list[float]] | None]:
+        return {"distances": self.distances, "drive_hours": self.drive_hours}
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        matrices = {"distances": self.distances, "drive_hours": self.drive_hours}
-        if faults := inconsistencies(self.model_dump(exclude=set(matrices)) | matrices):
+        if faults := inconsistencies(self.model_dump(exclude=set(self._matrices)) | self._matrices):
             raise ValueError("\n".join(faults))
         return self
+
+
+def _json_pieces(content: dict[str, Any]) -> Iterator[str]:
+    """`json.dumps(content, sort_keys=True)`, with a matrix row by row."""
+    for number, (key, value) in enumerate(sorted(content.items())):
+        yield f'{", " if number else "{"}"{key}": '
+        if key in ("distances", "drive_hours") and value:
+            for index, row in enumerate(value):
+                yield (", " if index else "[") + json.dumps(row)
+            yield "]"
+        else:
+            yield json.dumps(value, sort_keys=True)
+    yield "}"
