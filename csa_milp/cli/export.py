@@ -79,16 +79,16 @@ def command(
     .lp .mps       the model; takes no FRONT
     """
     from csa_milp.io.files import check_writable
-    from csa_milp.io.json_files import read_instance
+    from csa_milp.io.json_files import read_workable
 
     values = (plan, budget, start, vehicle, cost_cap, formulation, space)
     options = {k: v for k, v in zip(_APPLIES_TO, values, strict=True) if v is not None}
     _check_usage(output, fronts or [], options)
     check_writable(output, instance, *fronts or [])
     if fronts:
-        what = _export_fronts(read_instance(instance), fronts, output, options)
+        what = _export_fronts(read_workable(instance), fronts, output, options)
     else:
-        what = _export_model(read_instance(instance), output, options)
+        what = _export_model(read_workable(instance), output, options)
     tell(f"Wrote {what} to {output}")
 
 

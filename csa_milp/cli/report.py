@@ -29,10 +29,10 @@ def command(
 ) -> None:
     """Show fronts and their plans as an offline page, or as a figure."""
     from csa_milp.io.files import check_writable
-    from csa_milp.io.json_files import read_front, read_instance
+    from csa_milp.io.json_files import read_front, read_workable
     from csa_milp.report.writing import write_report
 
     check_writable(output, instance, *fronts)
-    farm, named = read_instance(instance), {str(path): read_front(path) for path in fronts}
+    farm, named = read_workable(instance), {str(path): read_front(path) for path in fronts}
     write_report(farm, named, output, start=start)
     tell(f"Wrote {output}")

@@ -72,11 +72,11 @@ def command(
 ) -> None:
     """Find the cost-freshness front of an instance."""
     from csa_milp.io.files import check_writable
-    from csa_milp.io.json_files import read_instance
+    from csa_milp.io.json_files import read_workable
 
     if warm_start is not None and no_warm_start:
         raise InputError("--warm-start and --no-warm-start exclude each other")
-    farm = read_instance(instance)
+    farm = read_workable(instance)
     if output is not None:
         rules = [constraints.rpartition(":")[0]] if constraints else []
         check_writable(output, instance, *rules)

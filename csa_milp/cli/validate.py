@@ -48,12 +48,12 @@ def command(
 
     from csa_milp.cli.progress import progress_display
     from csa_milp.cli.validation_tables import show_validation
-    from csa_milp.io.json_files import read_instance
+    from csa_milp.io.json_files import read_workable
     from csa_milp.validation.validate import validate
 
     with progress_display(saves=False) as progress:
         result = validate(
-            read_instance(instance),
+            read_workable(instance),
             *candidates,
             references=reference or (),
             space=space,

@@ -2,17 +2,17 @@
 
 import bz2
 import gzip
-import io
 import lzma
 import re
 import zlib
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import IO, Any
 
 from csa_milp.errors import InputError
 
-_MOST_UNPACKED = 2**30  # bytes; a small archive can unpack to more than memory holds
-_PACKINGS: dict[bytes, tuple[str, Callable[[io.BytesIO], Any]]] = {
+_SIGNATURE = 10  # bytes
+_PACKINGS: dict[bytes, tuple[str, Callable[[IO[bytes]], Any]]] = {
     rb"\x1f\x8b": ("gzip", gzip.open),
     rb"BZh[1-9](1AY&SY|\x17rE8P)": ("bzip2", bz2.open),
     rb"\xfd7zXZ\x00": ("xz", lzma.open),
@@ -40,19 +40,22 @@ _KINDS = {
 }
 
 
-def unpacked(raw: bytes, source: str) -> bytes:
+@contextmanager
+def unpacking(file: IO[bytes], source: str, wanted: bool) -> Iterator[IO[bytes]]:
     """Undo gzip, bzip2 or xz, whatever the file is called."""
-    for signature, (name, opener) in _PACKINGS.items():
-        if re.match(signature, raw):
+    start = file.read(_SIGNATURE)
+    file.seek(0)
+    for signature, (name, opener) in _PACKINGS.items() if wanted else ():
+        if re.match(signature, start):
             try:
-                with opener(io.BytesIO(raw)) as stream:
-                    raw = stream.read(_MOST_UNPACKED + 1)
+                with opener(file) as stream:
+                    yield stream
             except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+                if isinstance(error, OSError) and error.errno:  # The disk failed, not the file.
+                    raise
                 raise InputError(f"{source}: is a damaged {name} file: {error}") from None
-            if len(raw) > _MOST_UNPACKED:
-                raise InputError(f"{source}: unpacks to more than 1 GiB")
-            break
-    return raw
+            return
+    yield file
 
 
 def binary_kind(raw: bytes) -> str | None:

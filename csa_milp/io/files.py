@@ -11,10 +11,12 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from csa_milp.errors import InputError
-from csa_milp.io.binary import binary_kind, looks_binary, unpacked
+from csa_milp.io.binary import binary_kind, looks_binary
+from csa_milp.io.reading import Census, within_memory
+from csa_milp.io.reading import PathLike as PathLike
+from csa_milp.io.reading import read_bytes as read_bytes
 from csa_milp.problem.arguments import check_path
-
-PathLike = str | os.PathLike[str]
+from csa_milp.problem.sizes import MAX_FILE_BYTES
 
 _PAUSES = (0.02, 0.1, 0.3, 0.6)  # seconds between tries to replace a file that is held
 
@@ -27,9 +29,9 @@ _MARKS = (
 )
 
 
-def read_text(path: PathLike) -> str:
+def read_text(path: PathLike, most: int = MAX_FILE_BYTES, census: Census | None = None) -> str:
     """Decode by byte-order mark, else as UTF-8, else as Windows-1252 with a warning."""
-    return warned_if_guessed(path, *decode(path))
+    return warned_if_guessed(path, *decode(path, None, most, census))
 
 
 def warned_if_guessed(path: PathLike, text: str, is_legacy: bool) -> str:
@@ -39,21 +41,33 @@ def warned_if_guessed(path: PathLike, text: str, is_legacy: bool) -> str:
     return text
 
 
-def decode(path: PathLike, code_page: str | None = None) -> tuple[str, bool]:
+def decode(
+    path: PathLike,
+    code_page: str | None = None,
+    most: int = MAX_FILE_BYTES,
+    census: Census | None = None,
+) -> tuple[str, bool]:
     """Return a file's text with plain line ends, and whether it was not in Unicode.
 
-    `code_page` is the encoding to use then, in place of Windows-1252.
+    `code_page` is the encoding to use then, in place of Windows-1252. `most` and `census` are
+    the limits of `read_bytes`.
     """
-    return decode_bytes(unpacked(read_bytes(path), str(path)), path, code_page)
+    with within_memory(path):
+        return decode_bytes(read_bytes(path, most, census, unpack=True), path, code_page)
+
+
+def check_text(raw: bytes, path: PathLike) -> None:
+    """A file's start is enough for this."""
+    if kind := binary_kind(raw):
+        raise InputError(f"{path}: is {kind}; expected a text file")
+    if marked_encoding(raw) is None and looks_binary(raw):
+        raise InputError(f"{path}: is a binary file of an unknown kind; expected a text file")
 
 
 def decode_bytes(raw: bytes, path: PathLike, code_page: str | None = None) -> tuple[str, bool]:
     """As `decode`, for content that is read and unpacked already."""
-    if kind := binary_kind(raw):
-        raise InputError(f"{path}: is {kind}; expected a text file")
-    encoding = _marked_encoding(raw)
-    if encoding is None and looks_binary(raw):
-        raise InputError(f"{path}: is a binary file of an unknown kind; expected a text file")
+    check_text(raw, path)
+    encoding = marked_encoding(raw)
     is_legacy = encoding is None and not _is_utf8(raw, strictly=code_page is not None)
     encoding = encoding or ((code_page or "cp1252") if is_legacy else "utf-8")
     try:
@@ -74,21 +88,16 @@ def decode_bytes(raw: bytes, path: PathLike, code_page: str | None = None) -> tu
 
 def _is_utf8(raw: bytes, strictly: bool) -> bool:
     """One stray byte must not turn every accent of a UTF-8 file into two wrong letters."""
+    with suppress(UnicodeDecodeError):
+        raw.decode()
+        return True
     text = raw.decode(errors="replace")
     beyond_ascii = len(text) - len(text.encode("ascii", errors="ignore"))
     strays = text.count("\ufffd") - raw.count("\ufffd".encode())
     return not strays if strictly else 2 * strays <= beyond_ascii
 
 
-def read_bytes(path: PathLike) -> bytes:
-    check_path("path", path)
-    try:
-        return Path(path).read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-
-
-def _marked_encoding(raw: bytes) -> str | None:
+def marked_encoding(raw: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if raw.startswith(mark):
             return encoding

@@ -3,16 +3,20 @@
 import json
 from typing import Any
 
-from pydantic import BaseModel
+from pydantic import BaseModel, ValidationError
 
 from csa_milp.errors import InputError
+from csa_milp.io import census
 from csa_milp.io.files import PathLike, read_text, write_text
 from csa_milp.io.json_text import parse_json
+from csa_milp.io.reading import PIECE, Census, check_room, within_memory
 from csa_milp.io.schema import validated
 from csa_milp.problem.arguments import check_type
-from csa_milp.problem.consistency import inconsistencies
-from csa_milp.problem.front import Front
+from csa_milp.problem.consistency import MOST_FAULTS, inconsistencies
+from csa_milp.problem.front import Front, Point
 from csa_milp.problem.instance import Instance
+from csa_milp.problem.problem import check_workable
+from csa_milp.problem.sizes import MAX_JSON_BYTES, check_at_most
 
 
 def read_instance(path: PathLike) -> Instance:
@@ -31,9 +35,30 @@ def read_instance(path: PathLike) -> Instance:
     Raises
     ------
     InputError
-        If the file cannot be read or has faults. The message lists them all.
+        If the file cannot be read, is past a size limit, or has faults, which the message lists.
     """
-    return validated(Instance, _read_json(path, "csa-instance/1"), str(path), inconsistencies)
+    with within_memory(path):
+        document = _read_json(path, "csa-instance/1", census.of_instance)
+        lists = {field: items for field, items in document.items() if isinstance(items, list)}
+        for field, items in lists.items():
+            census.check_listed(str(path), field, len(items))
+        check_room(sum(_room(item) for items in lists.values() for item in items))
+        return validated(Instance, document, str(path), inconsistencies)
+
+
+def _room(item: object) -> int:
+    """About how many bytes it takes to validate a matrix's row, or an object such as a customer."""
+    if isinstance(item, list):  # A whole number becomes a new float.
+        return len(item) * (42 if int in map(type, item[-4:]) else 9)
+    parts = item.values() if isinstance(item, dict) else ()
+    return sum(400 + 100 * len(part) if isinstance(part, dict | list) else 400 for part in parts)
+
+
+def read_workable(path: PathLike) -> Instance:
+    """As `read_instance`, but refuse one that is too large to work on, by its file's name."""
+    instance = read_instance(path)
+    check_workable(instance, str(path))
+    return instance
 
 
 def read_front(path: PathLike) -> Front:
@@ -52,13 +77,30 @@ def read_front(path: PathLike) -> Front:
     Raises
     ------
     InputError
-        If the file cannot be read or has faults. The message lists them all.
+        If the file cannot be read, is past a size limit, or has faults, which the message lists.
     """
-    return front_from(_read_json(path, "csa-front/1"), str(path))
+    with within_memory(path):
+        return front_from(_read_json(path, "csa-front/1", census.of_front), str(path))
 
 
 def front_from(document: object, source: str) -> Front:
-    return validated(Front, _of_format(document, "csa-front/1", source), source)
+    """This uses up `document`."""
+    front = _of_format(document, "csa-front/1", source)
+    if isinstance(points := front.get("points"), list):
+        _convert(points)
+    return validated(Front, front, source)
+
+
+def _convert(points: list[Any]) -> None:
+    """One by one, so that a large front is never held twice, nor are all its faults."""
+    faulty = 0
+    for index, point in enumerate(points):
+        check_room()
+        try:
+            points[index] = Point.model_validate(point)
+        except ValidationError as error:
+            if (faulty := faulty + error.error_count()) > MOST_FAULTS:
+                del points[index + 1 :]
 
 
 def write_instance(instance: Instance, path: PathLike) -> None:
@@ -74,10 +116,10 @@ def write_instance(instance: Instance, path: PathLike) -> None:
     Raises
     ------
     InputError
-        If the file cannot be written.
+        If the file cannot be written, or would be past a size limit.
     """
     check_type("instance", instance, Instance)
-    write_text(path, to_json(instance))
+    _write(instance, path, census.of_instance)
 
 
 def write_front(front: Front, path: PathLike) -> None:
@@ -93,10 +135,20 @@ def write_front(front: Front, path: PathLike) -> None:
     Raises
     ------
     InputError
-        If the file cannot be written.
+        If the file cannot be written, or would be past a size limit.
     """
     check_type("front", front, Front)
-    write_text(path, to_json(front))
+    _write(front, path, census.of_front)
+
+
+def _write(document: BaseModel, path: PathLike, count: Census) -> None:
+    """Never write what could not be read again."""
+    text, source = to_json(document), f"{path}: cannot be written"
+    raw = text.encode()
+    check_at_most(source, len(raw), MAX_JSON_BYTES, "bytes")
+    count(source, (raw[at : at + PIECE] for at in range(0, len(raw), PIECE)))
+    del raw
+    write_text(path, text)
 
 
 def to_json(document: BaseModel) -> str:
@@ -107,16 +159,17 @@ def to_json(document: BaseModel) -> str:
 
     lines = []
     for key, value in document.model_dump(exclude_none=True).items():
-        text = compact(value)
         if isinstance(value, list) and value:
             text = "[\n  " + ",\n  ".join(map(compact, value)) + "\n ]"
+        else:
+            text = compact(value)
         lines.append(f" {compact(key)}: {text}")
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def _read_json(path: PathLike, expected: str) -> dict[str, Any]:
-    text = read_text(path)
-    if not text.strip():
+def _read_json(path: PathLike, expected: str, count: Census) -> dict[str, Any]:
+    text = read_text(path, MAX_JSON_BYTES, count)
+    if not text or text.isspace():
         raise InputError(f"{path}: is empty; expected a JSON object of format {expected!r}")
     return _of_format(parse_json(text, path), expected, path)
 

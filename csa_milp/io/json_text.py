@@ -3,10 +3,16 @@
 import json
 import re
 from collections import Counter
+from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 from csa_milp.errors import InputError
 from csa_milp.io.files import PathLike
+
+_SAMPLE = 1_000_000  # characters
+_FEW = 20_000  # different values; among more, looking one up is far slower than parsing it
+_SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
 
 
 def parse_json(text: str, path: PathLike) -> Any:
@@ -17,9 +23,9 @@ def parse_json(text: str, path: PathLike) -> Any:
         return merged
 
     try:
-        document = json.loads(text, object_pairs_hook=unique)
+        document = json.loads(text, object_pairs_hook=unique, parse_float=_float_parser(text))
         # An escape such as \ud800 is valid JSON, but no text: it could never be written out.
-        if "\\ud" in text.lower():
+        if _SURROGATE.search(text):
             json.dumps(document, ensure_ascii=False).encode()
     except json.JSONDecodeError as error:
         where = f"line {error.lineno}, column {error.colno}"
@@ -30,6 +36,13 @@ def parse_json(text: str, path: PathLike) -> Any:
     except (RecursionError, ValueError) as error:
         raise InputError(f"{path}: broken JSON: {error}") from None
     return document
+
+
+def _float_parser(text: str) -> Callable[[str], float]:
+    """A matrix of rounded numbers repeats them, and each that is shared saves 32 bytes."""
+    sample = text[len(text) // 2 : len(text) // 2 + _SAMPLE]
+    repeats = len(sample) == _SAMPLE and len(set(sample.split(","))) < _FEW
+    return lru_cache(2 * _FEW)(float) if repeats else float
 
 
 def _hint(error: json.JSONDecodeError) -> str:

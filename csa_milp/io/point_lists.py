@@ -15,8 +15,10 @@ from csa_milp.io.points.headings import is_negated, role
 from csa_milp.io.points.objects import object_grids
 from csa_milp.io.points.rounding import Pair, run_errors
 from csa_milp.io.points.runs import run_labels
+from csa_milp.io.reading import within_memory
 from csa_milp.io.schema import faults_error
 from csa_milp.problem.front import Front
+from csa_milp.problem.sizes import MAX_POINTS, MAX_VALUES, check_at_most
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,11 @@ def read_points(
     """
     if isinstance(source, Front):
         return source
+    with within_memory(source if isinstance(source, str | os.PathLike) else name):
+        return _read(source, name, group_by)
+
+
+def _read(source: object, name: str, group_by: Sequence[str] | None) -> Front | PointList:
     if not isinstance(source, str | os.PathLike):
         return _point_list(object_grids(source, name), name, group_by, written=False)
     # Imported late: the solvers need this module's types, but no reader of workbooks.
@@ -63,6 +70,9 @@ def read_points(
 def _point_list(
     grids: list[Grid], name: str, group_by: Sequence[str] | None, written: bool
 ) -> PointList:
+    check_at_most(name, sum(len(grid.rows) for grid in grids), MAX_POINTS, "points")
+    cells = sum(len(grid.rows) * width(grid) for grid in grids if grid.rows)
+    check_at_most(name, cells, MAX_VALUES, "values")
     listed, signs = PointList(name), set()
     for grid in grids:
         runs: dict[Label, list[ListedPoint]] = {(): []}

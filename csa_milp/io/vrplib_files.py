@@ -1,5 +1,6 @@
 """Sites, distances, demands, capacity and times from a VRPLIB or Solomon file."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -7,15 +8,26 @@ from typing import Any
 import numpy as np
 
 from csa_milp.errors import InputError
+from csa_milp.io import census
 from csa_milp.io.files import PathLike, read_text
+from csa_milp.io.reading import within_memory
 from csa_milp.io.rounding import ROUND, Rounding, doubt
 from csa_milp.io.solomon_files import SOLOMON, checked_solomon, is_solomon
 from csa_milp.io.vrplib_checks import Checked, checked
 from csa_milp.problem.generator import Layout, Times
-from csa_milp.problem.problem import MAX_CUSTOMERS, Floats
+from csa_milp.problem.problem import Floats
+from csa_milp.problem.sizes import (
+    MAX_CUSTOMERS,
+    MAX_LAYOUT_BYTES,
+    MAX_NODES,
+    SPARE_ROWS,
+    check_at_most,
+)
 
 # The kinds of file whose sets differ in their rounding, and the one that CVRPLIB uses for most.
 _USUAL: dict[str, Rounding] = {"EUC_2D": "nearest", SOLOMON: "dimacs"}
+_DIMENSION = re.compile(r"(?im)^[ \t]*DIMENSION[ \t]*:[ \t]*(\d{1,30})")
+_HEAD = 100_000  # characters, which hold any file's keywords
 
 
 def read_layout(
@@ -25,8 +37,24 @@ def read_layout(
     windows: bool = False,
 ) -> Layout:
     """Read the depot and the first so many customers, or all, in the order of their numbers."""
-    text = read_text(path)
-    file = (checked_solomon if is_solomon(text) else checked)(text, str(path), windows)
+    with within_memory(path):
+        text = read_text(path, MAX_LAYOUT_BYTES, census.of_layout)
+        _check_nodes(path, text)
+        file = (checked_solomon if is_solomon(text) else checked)(text, str(path), windows)
+        return _layout(path, file, customers, rounding, windows)
+
+
+def _check_nodes(path: PathLike, text: str) -> None:
+    """Before any row is read. Solomon's format has no count, but a line for each node."""
+    if stated := _DIMENSION.search(text, 0, _HEAD):
+        check_at_most(f"{path}: DIMENSION", int(stated[1]), MAX_NODES, "nodes")
+    elif "_SECTION" not in text.upper():
+        check_at_most(path, text.count("\n") - SPARE_ROWS, MAX_NODES, "nodes")
+
+
+def _layout(
+    path: PathLike, file: Checked, customers: int | None, rounding: Rounding | None, windows: bool
+) -> Layout:
     data, name = file.data, file.name or Path(path).stem
     kind = data["edge_weight_type"]
     if rounding and kind not in _USUAL:

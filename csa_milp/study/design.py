@@ -8,15 +8,16 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from csa_milp.errors import InputError
+from csa_milp.errors import InputError, counted
 from csa_milp.io.files import PathLike
-from csa_milp.io.json_files import read_instance
+from csa_milp.io.json_files import read_workable
 from csa_milp.io.schema import validated
 from csa_milp.problem.arguments import wrong_argument
 from csa_milp.problem.block_generator import generate_blocks
 from csa_milp.problem.generator import generate_instance
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
+from csa_milp.problem.sizes import MAX_STUDY_RUNS, check_at_most
 from csa_milp.solving.methods import METHODS
 from csa_milp.solving.paper_methods import paper_budget
 from csa_milp.study.callables import StudyMethod
@@ -62,7 +63,13 @@ def design_study(
         if spec.factors:
             contenders = _combinations(spec, contenders[0])
         contenders = [_signed(entry, negated) for entry in contenders]
-        cases = list(_cases(spec, folder))
+        files = list(_files(spec, folder))
+        count = len(files) + sum(len(size.seeds) for size in spec.generate)
+        hint = (
+            f" in all, with {counted(count, 'instance')} and {counted(len(contenders), 'method')}"
+        )
+        check_at_most("runs", count * len(contenders) * spec.runs, MAX_STUDY_RUNS, "runs", hint)
+        cases = list(_cases(spec, files))
         _check_names("instances", [case.instance.name for case in cases])
     return Design(spec, cases, contenders)
 
@@ -111,13 +118,18 @@ def _combinations(spec: StudySpec, tuned: Contender) -> list[Contender]:
         ]
 
 
-def _cases(spec: StudySpec, folder: Path) -> Iterator[Case]:
+def _files(spec: StudySpec, folder: Path) -> Iterator[tuple[str, Path]]:
     for index, pattern in enumerate(spec.instances):
         # Path.glob takes no absolute patterns.
         matches = sorted(glob.glob(pattern, root_dir=folder))  # noqa: PTH207
         for path in [pattern] if (folder / pattern).exists() or not matches else matches:
-            with _within(f"instances[{index}]"):
-                yield _case(spec, read_instance(folder / path), generated=False)
+            yield f"instances[{index}]", folder / path
+
+
+def _cases(spec: StudySpec, files: list[tuple[str, Path]]) -> Iterator[Case]:
+    for field, path in files:
+        with _within(field):
+            yield _case(spec, read_workable(path), generated=False)
     for index, size in enumerate(spec.generate):
         for seed in size.seeds:
             with _within(f"generate[{index}]"):

@@ -27,7 +27,7 @@ def returned_points(
     """Return the points and notes on them. Plans are re-scored; values are taken on trust."""
     if returned is None:
         raise InputError("returned None, not a front, points or pairs; for no plan, return []")
-    problem, returned, plans = Problem.of(instance), gathered(returned), []
+    problem, returned, plans = Problem.of(instance), gathered(returned, "its result"), []
     if isinstance(returned, list):
         plans = [rescore(problem, item, "full") for item in returned if isinstance(item, Point)]
         returned = [item for item in returned if not isinstance(item, Point)]

@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 from csa_milp.errors import InputError, suggestion
 from csa_milp.io.files import PathLike, read_text
 from csa_milp.io.schema import validated
+from csa_milp.problem.sizes import MAX_STUDY_BYTES
 from csa_milp.study.presets import PRESETS
 
 Text = Annotated[str, Field(min_length=1)]
@@ -93,6 +94,6 @@ def _read_toml(path: PathLike) -> dict[str, Any]:
         hint = suggestion(str(path), PRESETS)
         raise InputError(f"{path}: is neither a study file nor a preset ({known}){hint}")
     try:
-        return tomllib.loads(read_text(path))
+        return tomllib.loads(read_text(path, MAX_STUDY_BYTES))
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: broken TOML: {error}") from None

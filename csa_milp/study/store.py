@@ -3,9 +3,10 @@
 from pathlib import Path
 
 from csa_milp.errors import InputError
-from csa_milp.io.files import check_writable, write_text
+from csa_milp.io.files import check_writable, read_bytes, write_text
 from csa_milp.io.json_files import to_json
 from csa_milp.problem.pareto import Values
+from csa_milp.problem.sizes import MAX_LIST_BYTES
 from csa_milp.solving.methods import METHODS
 from csa_milp.study.jobs import Job, StudyRun
 from csa_milp.study.returns import reads_as_plain
@@ -34,8 +35,8 @@ class Store:
     def load(self, job: Job) -> StudyRun | None:
         """A file that is missing or damaged means that the run is to be done again."""
         try:
-            stored = StudyRun.model_validate_json(self._path(job).read_bytes())
-        except (OSError, ValueError):
+            stored = StudyRun.model_validate_json(read_bytes(self._path(job), MAX_LIST_BYTES))
+        except (InputError, ValueError):
             return None
         if _may_be_misread(job, stored):
             return None

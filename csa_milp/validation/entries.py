@@ -7,6 +7,7 @@ from typing import Any
 
 from csa_milp.errors import InputError
 from csa_milp.io.point_lists import ListedPoint, read_points
+from csa_milp.io.points.foreign import bounded
 from csa_milp.problem.front import Front, InstanceStamp, Point
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
@@ -46,7 +47,7 @@ def load(
     group_by: Sequence[str] | None = None,
 ) -> Entry:
     """`name` serves a source that is no file, and `space` one that is no front."""
-    source = gathered(source)
+    source = gathered(source, name)
     if isinstance(source, list) and source and all(isinstance(item, Point) for item in source):
         stamp = InstanceStamp(name=instance.name, sha256=instance.sha256)
         source = Front(
@@ -66,11 +67,11 @@ def load(
     )
 
 
-def gathered(source: Any) -> Any:
+def gathered(source: Any, name: str) -> Any:
     """Make a list of a lone point, or of what may be a series of them, to be read twice."""
     if isinstance(source, Point):
         return [source]
-    return list(source) if isinstance(source, Iterator | tuple | ValuesView) else source
+    return bounded(source, name) if isinstance(source, Iterator | tuple | ValuesView) else source
 
 
 def _front_entry(instance: Instance, problem: Problem, front: Front, name: str) -> Entry:

@@ -102,7 +102,7 @@ def _read_both(
 
 def _read(source: Any, name: str) -> tuple[PointList | list[ListedPoint], Tolerance]:
     """Objects with a `cost` and a `freshness` mean what they say, so their sign is settled."""
-    source, tolerance = gathered(source), Tolerance()
+    source, tolerance = gathered(source, name), Tolerance()
     if not (isinstance(source, list) and all(map(_is_valued, source))):
         read = read_points(source, name)
         if not isinstance(read, Front):

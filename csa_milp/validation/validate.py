@@ -119,7 +119,7 @@ def _names(group_by: object) -> list[str] | None:
 
 def _several(references: object) -> list[Source]:
     """One reference may come alone, even if it is a list itself."""
-    given = [] if references is None else gathered(references)
+    given = [] if references is None else gathered(references, "references")
     if not isinstance(given, list):
         return [given]
     return [given] if given and all(map(_is_one_point, given)) else given

@@ -8,15 +8,15 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from csa_milp.errors import InputError
-from csa_milp.io.binary import binary_kind, unpacked
+from csa_milp.io import census
+from csa_milp.io.binary import binary_kind
 from csa_milp.io.delimited import Row
 from csa_milp.io.files import PathLike, decode_bytes, read_bytes, warned_if_guessed
 from csa_milp.io.json_files import front_from
 from csa_milp.io.json_text import parse_json
 from csa_milp.io.numbers import is_number
+from csa_milp.io.points.arrays import read_arrays
 from csa_milp.io.points.grid import Grid, listing
 from csa_milp.io.points.headings import holder, role
 from csa_milp.io.points.layout import laid_out
@@ -26,58 +26,41 @@ from csa_milp.io.points.text import text_grid
 from csa_milp.io.tables.log import Log
 from csa_milp.io.tables.workbooks import read_workbook
 from csa_milp.problem.front import Front
+from csa_milp.problem.sizes import MAX_JSON_BYTES, SPARE_ROWS, check_at_most
 
 _FORMATS = "save the points as text, CSV, JSON, .npy, .npz or .xlsx"
 
 
 def open_points(path: PathLike) -> Front | list[Grid]:
     source = str(path)
-    packed = read_bytes(path)
-    raw = unpacked(packed, source)
-    members = _members(raw)
+    raw = read_bytes(path, MAX_JSON_BYTES, census.of_points, unpack=True)
+    members = _members(raw, source)
     if raw.startswith(b"\x93NUMPY") or (members and all(m.endswith(".npy") for m in members)):
-        return object_grids(_arrays(raw, source), source)
-    if raw is packed and {"xl/workbook.xml", "content.xml"} & set(members):
+        return object_grids(read_arrays(raw, source), source)
+    is_workbook = bool({"xl/workbook.xml", "content.xml"} & set(members))
+    # Its reader opens the file again, so it must be no pipe, nor compressed once more.
+    if is_workbook and Path(path).is_file() and Path(path).stat().st_size == len(raw):
         return _sheets(Path(path))
     if kind := binary_kind(raw):
         hint = " (in PlatEMO, writematrix(result{end}.objs, 'F.csv'))" * ("MATLAB" in kind)
         raise InputError(f"{source}: is {kind}; {_FORMATS}{hint}")
     text = warned_if_guessed(source, *decode_bytes(raw, source))
+    del raw  # A front may have hundreds of megabytes.
     if (document := _document(text, source)) is None:
         return result_grids(text, source) or [text_grid(text, source)]
     if _is_front(document):
+        del text
         return front_from(document, source)
     return object_grids(document, source)
 
 
-def _members(raw: bytes) -> list[str]:
+def _members(raw: bytes, source: str) -> list[str]:
+    if not raw.startswith(b"PK"):
+        return []
+    check_at_most(source, raw.count(b"PK\1\2"), SPARE_ROWS, "files in an archive")
     with suppress(zipfile.BadZipFile, ValueError, NotImplementedError):
-        return zipfile.ZipFile(io.BytesIO(raw)).namelist() if raw.startswith(b"PK") else []
+        return zipfile.ZipFile(io.BytesIO(raw)).namelist()
     return []
-
-
-def _arrays(raw: bytes, source: str) -> object:
-    """Nothing is unpickled. An archive may hold objects, so long as its points are numbers."""
-    try:
-        loaded = np.load(io.BytesIO(raw), allow_pickle=False)
-        if isinstance(loaded, np.ndarray):
-            return loaded
-        arrays: dict[str, object] = {}
-        for name in loaded.files:
-            try:
-                arrays[name] = loaded[name]
-            except ValueError:
-                if holder(loaded.files) in (None, name):
-                    raise
-                arrays[name] = {}
-        return arrays
-    except Exception as error:  # NumPy lets through whatever zip and its header's parser raise.
-        if "allow_pickle" in str(error):
-            raise InputError(
-                f"{source}: holds pickled Python objects, which are never loaded, as that could"
-                " run code; save an array of floats"
-            ) from None
-        raise InputError(f"{source}: is a damaged NumPy file: {error}") from None
 
 
 def _sheets(path: Path) -> list[Grid]:

@@ -1,18 +1,54 @@
 """Reduces the objects of NumPy, pandas and the optimisers to lists, dicts and scalars."""
 
-from collections.abc import Iterable, Mapping
+import math
+from collections.abc import Iterable, Mapping, Sized
+from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
+from csa_milp.problem.sizes import MAX_POINTS, MAX_VALUES, SPARE_ROWS, check_at_most
+
 _DEEPEST = 8  # No table of points is nested so deeply, and an object may hold itself.
 
 
-def plain(value: Any, depth: int = 0) -> Any:
+@dataclass
+class Tally:
+    """What a source has been seen to hold."""
+
+    source: str
+    lists: int = 0
+    values: int = 0
+
+    def add(self, lists: int, values: int) -> None:
+        self.lists, self.values = self.lists + lists, self.values + values
+        check_at_most(self.source, self.lists - SPARE_ROWS, MAX_POINTS, "points or other lists")
+        check_at_most(self.source, self.values, MAX_VALUES, "values")
+
+    def add_array(self, shape: tuple[int, ...]) -> None:
+        check_rows(self.source, max(shape, default=0))
+        self.add(math.prod(n or 1 for n in shape[:-1]), math.prod(shape))
+
+
+def check_rows(source: str, count: int) -> None:
+    check_at_most(source, count - SPARE_ROWS, MAX_POINTS, "points")
+
+
+def bounded(items: Iterable[Any], source: str) -> list[Any]:
+    """Make a list of what may be endless."""
+    check_rows(source, len(items) if isinstance(items, Sized) else 0)
+    listed = list(islice(items, MAX_POINTS + SPARE_ROWS + 1))
+    check_rows(source, len(listed))
+    return listed
+
+
+def plain(value: Any, tally: Tally, depth: int = 0) -> Any:
     """Objects are known by their attributes, so that none of these libraries is needed."""
     if value is None or isinstance(value, str | bytes | int | float) or depth > _DEEPEST:
         return value
     if hasattr(value, "columns") and hasattr(value, "index") and hasattr(value, "to_dict"):
+        replace(tally).add_array((len(value.index), len(value.columns)))
         names = [name or "" for name in value.index.names]
         rows = zip(value.index, value.itertuples(index=False), strict=True)
         data = [[*(label if len(names) > 1 else [label]), *row] for label, row in rows]
@@ -20,6 +56,7 @@ def plain(value: Any, depth: int = 0) -> Any:
     elif isinstance(value, np.ndarray) and value.dtype.names:
         value = {name: value[name] for name in value.dtype.names}
     elif isinstance(value, np.ndarray | np.generic):
+        replace(tally).add_array(value.shape)  # Only a look ahead: the lists are counted below.
         value = value.tolist()
     elif hasattr(value, "cost") and hasattr(value, "freshness"):
         value = [value.cost, value.freshness]
@@ -28,8 +65,11 @@ def plain(value: Any, depth: int = 0) -> Any:
     elif names := [name for name in ("F", "objectives", "points") if hasattr(value, name)]:
         value = getattr(value, names[0])  # pymoo; Platypus and jMetalPy; pyaugmecon
     if isinstance(value, Mapping):
-        return {str(key): plain(item, depth + 1) for key, item in value.items()}
+        tally.add(1, len(value))
+        return {str(key): plain(item, tally, depth + 1) for key, item in value.items()}
     is_indexed = hasattr(value, "__getitem__") and hasattr(value, "__len__")
     if (isinstance(value, Iterable) or is_indexed) and not isinstance(value, str | bytes):
-        return [plain(item, depth + 1) for item in value]
+        items = bounded(value, tally.source)
+        tally.add(1, len(items))
+        return [plain(item, tally, depth + 1) for item in items]
     return value

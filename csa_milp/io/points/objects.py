@@ -1,9 +1,12 @@
 """Points in Python objects, and so in JSON documents and NumPy archives."""
 
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import count
 from typing import Any
 
 from csa_milp.errors import InputError
-from csa_milp.io.points.foreign import plain
+from csa_milp.io.points.foreign import Tally, plain
 from csa_milp.io.points.grid import Grid, Label, cell, listing
 from csa_milp.io.points.headings import holder, names_objectives, role
 from csa_milp.io.points.shapes import by_row, is_flat, of_columns, of_records, of_rows, of_split
@@ -15,7 +18,7 @@ _EXPECTED = "(cost, freshness) pairs, a table, Points, a Front or a path"
 def object_grids(value: object, source: str) -> list[Grid]:
     if value is None:
         raise wrong_argument(source, _EXPECTED, value, "; a run that found nothing is []")
-    return _grids(plain(value), source, ())
+    return _grids(plain(value, Tally(source)), source, ())
 
 
 def _grids(value: Any, source: str, label: Label) -> list[Grid]:
@@ -86,7 +89,8 @@ def _labels(runs: list[Any]) -> list[Label]:
     ]
     if len(set(labels)) == len(labels):
         return labels
-    return [(*own, ("run", str(labels[:i].count(own) + 1))) for i, own in enumerate(labels)]
+    numbers: dict[Label, Iterator[int]] = defaultdict(lambda: count(1))
+    return [(*own, ("run", str(next(numbers[own])))) for own in labels]
 
 
 def _names_a_run(key: str, value: Any) -> bool:

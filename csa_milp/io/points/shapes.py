@@ -8,6 +8,7 @@ from csa_milp.io.numbers import is_number
 from csa_milp.io.points.grid import Grid, cell, listing
 from csa_milp.io.points.headings import holder, names_objectives
 from csa_milp.problem.arguments import wrong_argument
+from csa_milp.problem.sizes import MAX_COLUMNS, MAX_VALUES, check_at_most
 
 
 def is_flat(value: Any) -> TypeGuard[list[Any]]:
@@ -17,6 +18,7 @@ def is_flat(value: Any) -> TypeGuard[list[Any]]:
 def by_row(table: dict[str, dict[str, Any]], where: str) -> list[dict[str, Any]]:
     """pandas' orients "columns" and "index" differ only in which keys are the rows'."""
     inner = list(dict.fromkeys(key for item in table.values() for key in item))
+    check_at_most(where, len(inner) * len(table), MAX_VALUES, "values")
     by_column = [_levels(key) | {c: item.get(key) for c, item in table.items()} for key in inner]
     by_index = [_levels(key) | item for key, item in table.items()]
     clues = (
@@ -67,6 +69,7 @@ def of_records(records: list[dict[str, Any]], where: str) -> Grid:
         rest = {name: item for name, item in record.items() if not pair or name != key}
         flat.append({f"f{number}": item for number, item in enumerate(pair)} | rest)
     header = list(dict.fromkeys(key for record in flat for key in record))
+    check_at_most(where, len(header) * len(flat), MAX_VALUES, "values")
     return of_rows([[record.get(key) for key in header] for record in flat], where, header)
 
 
@@ -74,6 +77,7 @@ def of_rows(rows: list[Any], where: str, header: list[Any] | None = None) -> Gri
     for number, row in enumerate(rows, 1):
         if not isinstance(row, list):
             raise wrong_argument(f"{where}: point {number}", "a (cost, freshness) pair", row)
+        check_at_most(where, len(row), MAX_COLUMNS, "values in a row", "; transpose it")
     if (
         header is None
         and rows[1:]
