@@ -45,8 +45,9 @@ class File:
 
 def misspelling(key: str, entries: dict[str, Row]) -> str:
     for found, row in entries.items():
-        if found not in KNOWN and suggestion(found, KNOWN) == suggestion(key, [key]):
-            return f"; line {row.number} has {found!r}{suggestion(key, [key])}"
+        hint = "" if found in KNOWN else suggestion(found, [key])
+        if hint and suggestion(found, KNOWN) == hint:
+            return f"; line {row.number} has {found!r}{hint}"
     return ""
 
 

@@ -17,6 +17,8 @@ from csa_milp.problem.instance import Instance
 
 Length = Literal["km", "miles", "metres", "feet"]
 
+_LISTED = 100  # faults, by `faults_error`; it only counts the rest, so they need no suggestion
+
 
 @dataclass(frozen=True)
 class Imported:
@@ -135,7 +137,7 @@ def import_tables(
     source = open_source(folder, flags, log)
     by_road = _roads(source.answers.roads, folder / "distances.json", log)
     document = read_week(source, by_road)
-    if faults := log.faults.lines():
+    if faults := log.faults.lines(_LISTED):
         error = faults if len(faults) == 1 else faults_error(str(tables), faults).args
         # A warning, of a guessed encoding for one, often explains the faults.
         raise InputError(*error, *(f"warning: {line}" for line in log.warnings.lines()))

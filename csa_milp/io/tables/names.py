@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from csa_milp.errors import suggestion
 from csa_milp.io.delimited import name_key
+from csa_milp.io.tables.log import Text, Unknown
 
 
 @dataclass
@@ -24,10 +24,10 @@ class Names:
     def get(self, text: str) -> str | None:
         return self._spelling.get(name_key(text))
 
-    def unknown(self, text: str) -> str:
+    def unknown(self, text: str) -> Text:
         if not text:
             return f"the {self.kind} is missing"
-        return f"unknown {self.kind} {text!r}{suggestion(text, self)}"
+        return Unknown(f"unknown {self.kind} {text!r}", text, self)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._spelling.values())

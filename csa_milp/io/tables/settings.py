@@ -3,15 +3,15 @@
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, fields
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from csa_milp.errors import InputError, suggestion
+from csa_milp.errors import InputError, nearest
 from csa_milp.io.delimited import Row, heading_key
 from csa_milp.io.tables.answers import CHOICES, LISTS, PATHS, Answers
 from csa_milp.io.tables.headings import means, says
 from csa_milp.io.tables.lengths import length_in
+from csa_milp.io.tables.log import Unknown
 from csa_milp.io.tables.table import Sign, Table, is_total, keys
 from csa_milp.io.tables.units import UNIT, unit_in
 
@@ -119,7 +119,7 @@ def read_settings(table: Table) -> Settings:
     names = table.required(HEADINGS[0])
     settings = Settings(table, names, table.required(HEADINGS[1]))
     known = {key: setting for setting, spellings in _SPELLINGS.items() for key in keys(spellings)}
-    read = []
+    spelled, read = "|".join(_SPELLINGS.values()).split("|"), []
     for row in table.rows:
         text = row.cells[names]
         setting = "vehicle capacity" if means(CAPACITY, text) else known.get(heading_key(text))
@@ -134,8 +134,7 @@ def read_settings(table: Table) -> Settings:
         elif setting or is_total(text) or (row.filled == [text] and not _resembles(text, known)):
             table.leave_out(row, f"sets nothing: {row.excerpt}")
         else:
-            hint = suggestion(text, "|".join(_SPELLINGS.values()).split("|"))
-            table.fault(row, names, f"unknown setting {text!r}{hint}")
+            table.fault(row, names, Unknown(f"unknown setting {text!r}", text, spelled))
     _warn_of_units_beside(settings)
     table.finish(", ".join(read))
     return settings
@@ -155,4 +154,4 @@ def _warn_of_units_beside(settings: Settings) -> None:
 def _resembles(text: str, known: Iterable[str]) -> bool:
     """Tell a mistyped setting, or one with its value in the same cell, from a title."""
     key = heading_key(text).rstrip("0123456789")
-    return bool(get_close_matches(key, set(known) - keys("week|farm"), cutoff=0.85))
+    return bool(nearest(key, set(known) - keys("week|farm"), 0.85))

@@ -2,8 +2,8 @@
 
 from collections.abc import Collection
 from decimal import Decimal
-from difflib import get_close_matches
 
+from csa_milp.errors import nearest
 from csa_milp.io.delimited import Row
 from csa_milp.io.tables.answers import Answers
 from csa_milp.io.tables.crops import Crops
@@ -55,10 +55,12 @@ def warn_of_slips(table: Table, shares: Shares, ordered: Collection[str]) -> Non
     """A slip in a share's name makes a new share of that row, and leaves the real one short."""
     wanted = [name for name in shares if name in ordered]
     for name, box in shares.items():
-        near = get_close_matches(name, wanted, n=1, cutoff=0.8)
-        near += [other for other in wanted if other.casefold() in name.casefold()]
-        if name not in ordered and near and box.keys().isdisjoint(shares[near[0]]):
-            table.warn(None, None, f"nobody ordered {name!r}; did you mean {near[0]!r}?")
+        if name in ordered:
+            continue
+        inside = (other for other in wanted if other.casefold() in name.casefold())
+        near = nearest(name, wanted, 0.8) or next(inside, None)
+        if near and box.keys().isdisjoint(shares[near]):
+            table.warn(None, None, f"nobody ordered {name!r}; did you mean {near!r}?")
 
 
 def _named(table: Table, column: int, rows: list[Row]) -> list[tuple[str, Row]]:
@@ -81,6 +83,6 @@ def _contents(table: Table, lines: list[Line]) -> Shares:
         if line.quantity:
             box[line.product] = line.quantity
     for name, box in shares.items():
-        if not box and not table.log.faults.lines():
+        if not box and not table.log.faults:
             table.fault(None, None, f"{name!r} holds nothing")
     return shares

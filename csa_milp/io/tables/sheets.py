@@ -1,9 +1,8 @@
 """Finds the tables in a folder or a workbook."""
 
-from difflib import get_close_matches
 from pathlib import Path
 
-from csa_milp.errors import InputError, suggestion
+from csa_milp.errors import InputError, nearest, suggestion
 from csa_milp.io.delimited import heading_key, split_rows
 from csa_milp.io.files import decode
 from csa_milp.io.tables.log import Log
@@ -129,4 +128,4 @@ def titled(kind: str, sheets: dict[str, Sheet]) -> list[str]:
 
 def _resembles(title: str, kind: str) -> bool:
     key = heading_key(title)
-    return kind in key or bool(get_close_matches(key, _TITLES[kind], cutoff=0.75))
+    return kind in key or bool(nearest(key, _TITLES[kind], 0.75))

@@ -11,7 +11,7 @@ from csa_milp.io.delimited import Row, heading_key, name_key
 from csa_milp.io.numbers import Numeral, decimal_mark, is_number, parse_number
 from csa_milp.io.tables.answers import flag
 from csa_milp.io.tables.headings import NOTES, is_harmless, means, says, words
-from csa_milp.io.tables.log import Log, Remarks
+from csa_milp.io.tables.log import Log, Remarks, Text
 from csa_milp.io.tables.names import Names
 
 # The headings that a column goes by. Each string lists equals; an earlier string wins.
@@ -58,14 +58,14 @@ class Table:
         heading = self.header.cells[column] if column < len(self.header.cells) else ""
         return f"column {letters} ({heading!r})" if heading else f"column {letters}"
 
-    def remark(self, kind: Remarks, row: Row | None, column: int | None, text: str) -> None:
+    def remark(self, kind: Remarks, row: Row | None, column: int | None, text: Text) -> None:
         label = "" if column is None else self.label(column)
         kind.add(self.source, text, row.number if row else None, label)
 
-    def fault(self, row: Row | None, column: int | None, cause: str) -> None:
+    def fault(self, row: Row | None, column: int | None, cause: Text) -> None:
         self.remark(self.log.faults, row, column, cause)
 
-    def warn(self, row: Row | None, column: int | None, doubt: str) -> None:
+    def warn(self, row: Row | None, column: int | None, doubt: Text) -> None:
         self.remark(self.log.warnings, row, column, doubt)
 
     def leave_out(self, row: Row | None, reason: str, column: int | None = None) -> None:

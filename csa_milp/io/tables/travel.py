@@ -74,7 +74,7 @@ def find_travel(round_: Round, roads: Path | None) -> Travel:
         for kind in ("distances", "durations"):
             if kind in source.sheets:
                 source.log.warnings.add(str(roads), f"takes the place of the table of {kind}")
-        if source.log.faults.lines():
+        if source.log.faults:
             return travel  # Routing may take minutes, and faulty positions only add faults.
         _by_road(round_, roads, located, travel)
     elif tabled:

@@ -69,7 +69,8 @@ def spread_items(table: Table, lookup: Lookup, product: int | None) -> tuple[int
 
 
 def several_items_hint(text: str, lookup: Lookup) -> str:
-    named = [name for name in lookup.products if says(re.escape(words(name)), text)]
+    inside = [name for name in lookup.products if words(name) in words(text)]
+    named = [name for name in inside if says(re.escape(words(name)), text)]
     several = len(named) > 1 and re.search(r"[\d,;|+&]", text) is not None
     return "; the cell holds several items, so give each a row" * several
 

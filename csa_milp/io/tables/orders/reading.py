@@ -41,7 +41,7 @@ def read_orders(sheets: dict[str, Sheet], lookup: Lookup, log: Log) -> dict[str,
             log.left_out.add(sheet.source, f"the orders come from {', '.join(map(repr, chosen))}")
     convert(lines, lookup.crops, lookup.answers)
     orders = {name: order for name, order in _added(lines).items() if _settle(name, order)}
-    if not orders and not log.faults.lines():
+    if not orders and not log.faults:
         log.faults.add(sheets[chosen[0]].source, "holds no order to deliver")
     return orders
 
