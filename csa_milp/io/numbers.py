@@ -1,8 +1,10 @@
 """Numbers as people write them: with either decimal mark, grouped or not."""
 
+import math
 import re
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from functools import lru_cache
 
 from csa_milp.problem.consistency import LARGEST
 
@@ -16,6 +18,7 @@ _PATTERNS = {
     )
     for mark, other in _OTHER_MARK.items()
 }
+_PLAIN = re.compile(r"[1-9][0-9]{0,2}(?P<either>[.,])[0-9]{3}|[0-9]{1,15}(?:(?P<mark>[.,])[0-9]+)?")
 
 
 class Numeral(str):
@@ -28,8 +31,7 @@ def is_number(text: str) -> bool:
 
 def decimal_mark(cells: Iterable[str], default: str | None) -> str | None:
     """Return the mark that a file's numbers show, `default` if none does, or None if both occur."""
-    readings = (_readings(cell) for cell in cells if not isinstance(cell, Numeral))
-    marks = {mark for reading in readings if len(reading) == 1 for mark in reading}
+    marks = {_only_mark(cell) for cell in cells if not isinstance(cell, Numeral)} - {None}
     if not marks:
         return default
     return marks.pop() if len(marks) == 1 else None
@@ -47,6 +49,14 @@ def parse_number(text: str, mark: str | None) -> Decimal:
     if abs(value) > LARGEST:
         raise ValueError(f"{text!r} is too large")
     return value
+
+
+def plain_number(text: str, mark: str | None) -> float:
+    """Read digits with at most a decimal mark, as `parse_number` does but faster. Else NaN."""
+    found = _PLAIN.fullmatch(text)
+    if not found or (found["either"] not in (None, mark) and not isinstance(text, Numeral)):
+        return math.nan
+    return float(text.replace(",", "."))
 
 
 def whole_numbers(cells: Iterable[str]) -> list[int] | None:
@@ -72,6 +82,15 @@ def rounding_errors(column: Sequence[Decimal]) -> list[float]:
     digits = max((len(shape.digits) for shape in shapes), default=0)
     places = [max(finest, value.adjusted() - digits + 1) if value else finest for value in column]
     return [0.5 * 10.0 ** min(place, 30) for place in places]
+
+
+@lru_cache(maxsize=2**16)
+def _only_mark(text: str) -> str | None:
+    """Return the decimal mark under which `text` is a number, if it is none under the other."""
+    if found := _PLAIN.fullmatch(text):
+        return found["mark"]
+    readings = _readings(text)
+    return next(iter(readings)) if len(readings) == 1 else None
 
 
 def _readings(text: str) -> dict[str, Decimal]:
