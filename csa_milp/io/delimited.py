@@ -1,14 +1,15 @@
 """Splitting text into rows of tidy cells, and comparing what people type."""
 
 import csv
-import io
 import re
 import unicodedata
-from contextlib import suppress
+from itertools import chain
 from typing import NamedTuple
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad"))
 _END = "\0"  # Decoded text never holds this.
+_UNTIDY = re.compile("[^!#-~]")  # Without these, `tidy` has nothing to do.
+_MOST_SHARED = 2**18  # Equal cells share one text, which saves most of a large table's memory.
 _PLAIN_UNITS = re.compile(
     r"[(\[] ?(kg|lbs?|units?|pcs|each|bunch(es)?|heads?|box(es)?|eur|usd|gbp|chf|deg(rees)?) ?[)\]]"
 )
@@ -20,7 +21,7 @@ class Row(NamedTuple):
 
     @property
     def filled(self) -> list[str]:
-        return [cell for cell in self.cells if cell]
+        return list(filter(None, self.cells))
 
     @property
     def excerpt(self) -> str:
@@ -31,14 +32,21 @@ class Row(NamedTuple):
 def split_rows(text: str, delimiter: str) -> list[Row]:
     """Split text, keeping empty rows. Raises `ValueError` if a quotation mark is never closed."""
     rows: list[Row] = []
-    lines = io.StringIO(f"{text}\n{_END}")
-    with suppress(csv.Error):  # An open quotation can outgrow the limit on a cell's size.
-        for cells in csv.reader(lines, delimiter=delimiter, skipinitialspace=True):
+    seen: dict[str, str] = {}
+    lines = (f"{line}\n" for line in text.split("\n"))
+    cause = 'a quotation mark (") is never closed'
+    try:
+        for cells in csv.reader(chain(lines, [_END]), delimiter=delimiter, skipinitialspace=True):
             if cells == [_END]:
                 return rows
             if not (cells and cells[-1].endswith(_END)):
-                rows.append(Row(len(rows) + 1, [tidy(cell) for cell in cells]))
-    raise ValueError(f'row {len(rows) + 1}: a quotation mark (") is never closed')
+                if _UNTIDY.search("".join(cells)):
+                    cells = [cell and tidy(cell) for cell in cells]
+                seen = seen if len(seen) < _MOST_SHARED else {}
+                rows.append(Row(len(rows) + 1, list(map(seen.setdefault, cells, cells))))
+    except csv.Error:  # An open quotation can outgrow the limit too.
+        cause += f", or a cell is past the limit of {csv.field_size_limit():,} letters"
+    raise ValueError(f"row {len(rows) + 1}: {cause}")
 
 
 def tidy(text: str) -> str:

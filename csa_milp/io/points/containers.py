@@ -11,7 +11,6 @@ from typing import Any
 from csa_milp.errors import InputError
 from csa_milp.io import census
 from csa_milp.io.binary import binary_kind
-from csa_milp.io.delimited import Row
 from csa_milp.io.files import PathLike, decode_bytes, read_bytes, warned_if_guessed
 from csa_milp.io.json_files import front_from
 from csa_milp.io.json_text import parse_json
@@ -23,6 +22,7 @@ from csa_milp.io.points.layout import laid_out
 from csa_milp.io.points.moea import result_grids
 from csa_milp.io.points.objects import object_grids
 from csa_milp.io.points.text import text_grid
+from csa_milp.io.tables.gaps import narrowed
 from csa_milp.io.tables.log import Log
 from csa_milp.io.tables.workbooks import read_workbook
 from csa_milp.problem.front import Front
@@ -70,8 +70,11 @@ def _sheets(path: Path) -> list[Grid]:
     chosen = holder(sheets)
     grids = {}
     for title in [chosen] if chosen else sheets:
-        rows = [_trimmed(row) for row in sheets[title].splits[""]]
+        rows, places = narrowed(sheets[title].splits[""])
         grid = laid_out(sheets[title].source, rows, "row")
+        if len(places) <= places[-1]:
+            far = f"sheet {title!r} has a value in column {places[-1] + 1}"
+            grid.notes.append(f"{far}; empty columns side by side are counted as one")
         grid.label = (("sheet", title),)
         if grid.rows and _may_hold_points(grid):
             grids[title] = grid
@@ -89,11 +92,6 @@ def _may_hold_points(grid: Grid) -> bool:
         return True
     start = 1 if grid.header and not grid.header[0] else 0
     return any(sum(map(is_number, row.cells[start:])) >= 2 for row in grid.rows)
-
-
-def _trimmed(row: Row) -> Row:
-    last = max(column for column, cell in enumerate(row.cells) if cell)
-    return Row(row.number, row.cells[: last + 1])
 
 
 def _document(text: str, source: str) -> Any:

@@ -3,11 +3,14 @@
 from collections import Counter
 from collections.abc import Callable
 from itertools import pairwise
+from operator import eq
 
 from csa_milp.errors import InputError
 from csa_milp.io.delimited import Row, name_key
 from csa_milp.io.numbers import decimal_mark, is_number
+from csa_milp.io.tables import limits
 from csa_milp.io.tables.answers import Answers
+from csa_milp.io.tables.gaps import narrowed
 from csa_milp.io.tables.headings import means
 from csa_milp.io.tables.log import Log
 from csa_milp.io.tables.table import Table
@@ -15,6 +18,7 @@ from csa_milp.io.tables.units import is_only_a_pack, measure, unit_in, without_p
 from csa_milp.io.tables.workbooks import Sheet
 
 _ROWS_SEARCHED = 100
+_MONEY = "$€£ "
 
 
 def find_table(
@@ -46,6 +50,7 @@ def find_table(
     rows = sheet.splits[delimiter]
     if not rows:
         raise InputError(f"{sheet.source}: is empty")
+    rows, places = narrowed(rows)
     header = max(rows[:_ROWS_SEARCHED], key=likeness)
     if any(is_number(cell) and not is_heading(cell) for cell in header.filled):
         # A row of data that names several customers and crops can outdo unfamiliar headings.
@@ -54,13 +59,17 @@ def find_table(
         header = max(full, key=likeness, default=header)
     if implied and not known(header):
         header = Row(0, implied + [""] * (min(len(row.cells) for row in rows) - len(implied)))
+    if not delimiter:  # A workbook has every column in every row.
+        header = Row(header.number, header.cells + [""] * (len(places) - len(header.cells)))
+    limits.check(sheet.source, len(rows) * len(header.cells), limits.MAX_CELLS, "cells")
     below = [row for row in rows if row.number > header.number]
     # Where commas separate, points are decimal. Elsewhere 1.234 may well be a thousand and more.
     usual = "." if delimiter == "," else None
-    cells = [cell.strip("$€£ ") if type(cell) is str else cell for r in below for cell in r.cells]
-    if any("," in cell and is_number(cell) for cell in cells):
+    with_commas = (cell for row in below for cell in row.cells if "," in cell)
+    if usual and any(is_number(cell.strip(_MONEY)) for cell in with_commas):
         usual = None
-    table = Table(sheet.source, header, [], decimal_mark(cells, usual), log)
+    typed = (cell.strip(_MONEY) for row in below for cell in row.cells if type(cell) is str)
+    table = Table(sheet.source, header, [], decimal_mark(typed, usual), log, places)
     if answers.mark:
         table.marks = dict.fromkeys(range(len(header.cells)), answers.mark)
     _set_titles_aside(table, [row for row in rows if row.number < header.number])
@@ -121,7 +130,8 @@ def _take_rows(table: Table, rows: list[Row], delimiter: str) -> None:
     last_full = max((row.number for row in rows if len(row.filled) > 1), default=None)
     headings = list(map(name_key, table.header.filled))
     for row in rows:
-        if list(map(name_key, row.filled)) == headings:
+        filled = row.filled
+        if len(filled) == len(headings) and all(map(eq, map(name_key, filled), headings)):
             table.leave_out(row, "the header again")
         elif last_full and _is_note(row, row.number > last_full):
             table.leave_out(row, f"a note: {row.excerpt}")

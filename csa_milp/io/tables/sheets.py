@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from csa_milp.errors import InputError, nearest, suggestion
-from csa_milp.io.delimited import heading_key, split_rows
-from csa_milp.io.files import decode
+from csa_milp.io.delimited import heading_key
 from csa_milp.io.tables.log import Log
+from csa_milp.io.tables.text_files import read_text_table
 from csa_milp.io.tables.workbooks import UNREADABLE, WORKBOOKS, Sheet, is_workbook, read_workbook
 
 _TITLES = {
@@ -20,7 +20,6 @@ _TITLES = {
     "distances": ("distances", "distance", "distancetable", "distancematrix"),
     "durations": ("durations", "duration", "drivetimes", "traveltimes", "durationmatrix"),
 }
-_DELIMITERS = "\t;|,"  # Commas come last, as they also occur in names and numbers.
 
 
 class Sheets:
@@ -73,8 +72,9 @@ class Sheets:
             raise InputError(f"{source}: {others[0][1]} holds the {kind} too; keep only one")
         if isinstance(item, Sheet):
             return {title: item}
-        sheets = read_workbook(item, log) if is_workbook(item) else {title: self._text(item, log)}
-        if not sheets:
+        if not is_workbook(item):
+            return {title: read_text_table(item, self.encoding, log)}
+        if not (sheets := read_workbook(item, log)):
             raise InputError(f"{source}: is empty")
         return sheets
 
@@ -87,23 +87,6 @@ class Sheets:
                 " a file of orders alone goes after --orders"
             )
         return [(title, s.source, s) for title, s in read_workbook(self._tables, log).items()]
-
-    def _text(self, path: Path, log: Log) -> Sheet:
-        try:
-            text, took_code_page = decode(path, self.encoding)
-        except InputError as error:
-            hint = "" if self.encoding else ", or name its encoding with --encoding"
-            raise InputError(f"{error}{hint}") from None
-        if took_code_page and not self.encoding:
-            remark = "not UTF-8, so read as Windows-1252; if names look wrong, pass --encoding"
-            log.warnings.add(str(path), remark)
-        sheet = Sheet(str(path), {}, {})
-        for delimiter in _DELIMITERS:
-            try:
-                sheet.splits[delimiter] = [r for r in split_rows(text, delimiter) if r.filled]
-            except ValueError as error:
-                sheet.broken[delimiter] = str(error)
-        return sheet
 
 
 def _table_files(folder: Path) -> list[Path]:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -40,6 +40,7 @@ class Table:
     rows: list[Row]  # each as wide as the header
     mark: str | None  # the decimal mark, if the file shows it
     log: Log
+    places: Sequence[int]  # where the columns are in the file, as gaps may have been closed
     title: str = ""  # what stands above the header
     used: set[int] = field(default_factory=set)
     marks: dict[int, str | None] = field(default_factory=dict)  # of columns that show their own
@@ -51,7 +52,8 @@ class Table:
         return "" if column is None else row.cells[column]
 
     def label(self, column: int) -> str:
-        letters, rest = "", column + 1
+        within = min(column, len(self.places) - 1)
+        letters, rest = "", self.places[within] + column - within + 1
         while rest:
             rest, letter = divmod(rest - 1, 26)
             letters = chr(ord("A") + letter) + letters

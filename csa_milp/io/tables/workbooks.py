@@ -1,112 +1,100 @@
 """Turns the sheets of an .xlsx or .ods workbook into rows of text."""
 
-import io
-import math
-import warnings
-import zipfile
-from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 from pathlib import Path
-from typing import Any
 
 from csa_milp.errors import InputError
-from csa_milp.io.delimited import Row, tidy
-from csa_milp.io.files import read_bytes
-from csa_milp.io.numbers import Numeral
+from csa_milp.io.delimited import Row
+from csa_milp.io.tables import limits, ods
+from csa_milp.io.tables.archive import finish, opened
+from csa_milp.io.tables.cells import Cells
 from csa_milp.io.tables.log import Log
 
 WORKBOOKS = (".xlsx", ".xlsm", ".ods")
 UNREADABLE = (".xls", ".numbers")
 
-Grid = list[list[str]]
+Splits = dict[str, list[Row]]  # the filled rows under each delimiter; a workbook's is ""
 
 
 @dataclass(frozen=True)
 class Sheet:
     source: str
-    splits: dict[str, list[Row]]  # the filled rows under each delimiter; a workbook's is ""
-    broken: dict[str, str]  # why the other delimiters fail
+    read: Callable[[], Splits]
+    broken: dict[str, str] = field(default_factory=dict)  # why the other delimiters fail
+
+    @cached_property
+    def splits(self) -> Splits:
+        """A sheet is read when it is needed, so a large one does not delay a refusal."""
+        return self.read()
 
 
 def is_workbook(path: Path) -> bool:
-    if path.suffix.lower() in UNREADABLE:
+    if path.suffix.lower() in (*UNREADABLE, ".xlsb"):
         raise InputError(f"{path}: cannot be read in this format; save it as .xlsx, .ods or CSV")
-    return read_bytes(path).startswith(b"PK\3\4") or path.suffix.lower() in WORKBOOKS
+    return _head(path).startswith(b"PK\3\4") or path.suffix.lower() in WORKBOOKS
 
 
 def read_workbook(path: Path, log: Log) -> dict[str, Sheet]:
-    """Return the sheets that hold anything, by title."""
-    raw = read_bytes(path)
-    is_open_document = b"opendocument.spreadsheet" in raw[:200] or path.suffix.lower() == ".ods"
+    """Return the sheets that hold anything, by title. Each row ends at its last value."""
+    if b"opendocument.spreadsheet" in _head(path) or path.suffix.lower() == ".ods":
+        return _open_document(path, log)
+    return _excel(path)
+
+
+def _head(path: Path) -> bytes:
     try:
-        grids = _open_document(raw, path, log) if is_open_document else _excel(raw)
-    except Exception as error:  # The readers let through whatever zip and XML raise.
-        kind = ".ods" if is_open_document else ".xlsx"
-        raise InputError(f"{path}: is not a readable {kind} workbook ({error})") from None
-    sheets = {}
-    for title, texts in grids.items():
-        rows = [Row(number, cells) for number, cells in enumerate(texts, 1) if any(cells)]
-        if rows:
-            width = max(len(row.cells) for row in rows)
-            for row in rows:
-                row.cells.extend([""] * (width - len(row.cells)))
-            sheets[title] = Sheet(f"{path}, sheet {title!r}", {"": rows}, {})
-    return sheets
+        with path.open("rb") as file:
+            return file.read(200)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
 
 
-def _open_document(raw: bytes, path: Path, log: Log) -> dict[str, Grid]:
-    from python_calamine import CalamineWorkbook
+def _source(path: Path, title: str) -> str:
+    return f"{path}, sheet {title!r}"
 
-    with zipfile.ZipFile(io.BytesIO(raw)) as archive:
-        if b'value-type="error"' in archive.read("content.xml"):
+
+def _splits(cells: Cells) -> Splits:
+    return {"": cells.rows()}
+
+
+def _open_document(path: Path, log: Log) -> dict[str, Sheet]:
+    sheets: dict[str, Cells] = {}
+
+    def new_sheet(title: str) -> Cells:
+        if title in sheets:
+            raise ValueError(f"two sheets are called {title!r}")
+        limits.check(path, len(sheets) + 1, limits.MAX_SHEETS, "sheets")
+        count = max((cells.count for cells in sheets.values()), default=0)
+        return sheets.setdefault(title, Cells(_source(path, title), count))
+
+    with opened(path, ".ods") as archive:
+        if ods.read_sheets(archive, new_sheet, str(path)):
             doubt = "a formula shows an error, and its cell is read as empty; mend the formula"
             log.warnings.add(str(path), doubt)
-    book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
-    return {
-        title: [
-            list(map(_text, row))
-            for row in book.get_sheet_by_name(title).to_python(skip_empty_area=False)
-        ]
-        for title in book.sheet_names
-    }
+    return {title: Sheet(c.source, partial(_splits, c)) for title, c in sheets.items() if c}
 
 
-def _excel(raw: bytes) -> dict[str, Grid]:
-    values, formulas = _cells(raw, data_only=True), _cells(raw, data_only=False)
-    return {
-        title: [list(map(_cell_text, *pair)) for pair in zip(grid, formulas[title], strict=True)]
-        for title, grid in values.items()
-    }
+def _excel(path: Path) -> dict[str, Sheet]:
+    from csa_milp.io.tables.xlsx import Book  # openpyxl takes a while to load.
 
+    count = 0
 
-def _cells(raw: bytes, data_only: bool) -> dict[str, list[Any]]:
-    from openpyxl import load_workbook
+    def read(title: str) -> Splits:
+        nonlocal count
+        cells = Cells(_source(path, title), count)
+        with opened(path, ".xlsx") as archive:
+            finish(book.read(archive, title, cells))
+        count = cells.count
+        return _splits(cells)
 
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # They are about styles and extensions, not values.
-        book = load_workbook(io.BytesIO(raw), read_only=True, data_only=data_only)
-        for sheet in book.worksheets:
-            sheet.reset_dimensions()  # Some exporters misstate the size, which would lose rows.
-        return {sheet.title: list(sheet.iter_rows()) for sheet in book.worksheets}
-
-
-def _cell_text(cell: Any, formula: Any) -> str:
-    value = cell.value
-    if value is None:
-        # A formula that was never calculated must not pass for an empty cell.
-        uncalculated = formula.data_type == "f" and cell.data_type == "n"
-        return f"{formula.value} (a formula with no saved result)" if uncalculated else ""
-    return _text(value)
-
-
-def _text(value: object) -> str:
-    if isinstance(value, datetime) and value.year <= 1900:  # a time on a spreadsheet's first day
-        value -= datetime.combine(min(value.date(), date(1899, 12, 31)), time())
-    if isinstance(value, timedelta):  # a time cell that may run past 24:00
-        minutes, seconds = divmod(round(value.total_seconds()), 60)
-        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
-    if isinstance(value, datetime) and value.time() == time():
-        return value.date().isoformat()
-    if type(value) is int or (type(value) is float and math.isfinite(value)):
-        return Numeral(f"{value:.15g}")  # the digits that a spreadsheet shows
-    return tidy(str(value))
+    sheets = {}
+    with opened(path, ".xlsx") as archive:
+        book = Book(archive, str(path))
+        limits.check(path, len(book.members), limits.MAX_SHEETS, "sheets")
+        for title in book.members:
+            first = Cells(_source(path, title))
+            if any(first for _ in book.read(archive, title, first)) or first:
+                sheets[title] = Sheet(first.source, partial(read, title))
+    return sheets

@@ -1,0 +1,87 @@
+"""Gathers a sheet's values as rows of text. An empty cell takes no room unless a value follows."""
+
+import math
+from dataclasses import dataclass, field
+from datetime import date, datetime, time, timedelta
+from functools import lru_cache
+
+from csa_milp.io.delimited import Row, tidy
+from csa_milp.io.numbers import Numeral
+from csa_milp.io.tables import limits
+
+
+@dataclass
+class Cells:
+    source: str
+    count: int = 0  # of cells, with those of the workbook's other sheets
+    _rows: dict[int, list[str]] = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        return bool(self._rows)
+
+    def put(self, number: int, column: int, text: str, times: int = 1) -> None:
+        """Rows count from 1, and columns from 0. The text fills `times` cells of the row."""
+        cells = self._rows.setdefault(number, [])
+        if (more := column + times - len(cells)) > 0:
+            self.count += more
+            if column + times > limits.MAX_COLUMNS or self.count > limits.MAX_CELLS or not cells:
+                self._check(number, column + times, len(self._rows))
+            cells += [""] * more
+        cells[column : column + times] = [text] * times
+
+    def repeat(self, number: int, copies: int) -> None:
+        """Copy a row to those below it."""
+        if cells := self._rows.get(number):
+            self.count += copies * len(cells)
+            self._check(number, len(cells), len(self._rows) + copies)
+            self._rows.update((number + step, cells.copy()) for step in range(1, copies + 1))
+
+    def rows(self) -> list[Row]:
+        return [Row(*item) for item in sorted(self._rows.items())]
+
+    def _check(self, number: int, width: int, height: int) -> None:
+        limits.check(f"{self.source}, row {number}", width, limits.MAX_COLUMNS, "columns")
+        limits.check(self.source, height, limits.MAX_ROWS, "rows")
+        what = "cells in a workbook, counted up to each row's last value"
+        limits.check(self.source, self.count, limits.MAX_CELLS, what)
+
+
+@dataclass
+class Letters:
+    """The text of one cell, which XML delivers in pieces."""
+
+    source: str
+    is_open: bool = False
+    text: str = ""
+
+    def add(self, piece: str) -> None:
+        if self.is_open:
+            self.text += piece
+            limits.check(self.source, len(self.text), limits.MAX_CELL_LENGTH, "letters in a cell")
+
+    def take(self) -> str:
+        text, self.text = self.text, ""
+        return text
+
+
+@lru_cache(maxsize=2**17)  # so that equal numbers share one text, which halves a table's memory
+def number_text(digits: str) -> str:
+    """Keep the digits that a spreadsheet shows."""
+    value = float(digits)
+    return Numeral(f"{value:.15g}") if math.isfinite(value) else str(value)
+
+
+def moment_text(value: date | time | timedelta) -> str:
+    if isinstance(value, datetime) and value.year <= 1900:  # a time on a spreadsheet's first day
+        value -= datetime.combine(min(value.date(), date(1899, 12, 31)), time())
+    if isinstance(value, timedelta):  # a time cell that may run past 24:00
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    if isinstance(value, datetime) and value.time() == time():
+        return value.date().isoformat()
+    return str(value)
+
+
+def uncalculated(formula: str) -> str:
+    """A formula that was never calculated must not pass for an empty cell."""
+    return f"={tidy(formula)} (a formula with no saved result)"

@@ -1,0 +1,102 @@
+"""The values of an .ods workbook.
+
+calamine is not used: it allocates the whole rectangle around a sheet's values, and if one value
+lies far away, that fails and ends the process.
+"""
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import datetime, timedelta
+from zipfile import ZipFile
+
+from csa_milp.io.delimited import tidy
+from csa_milp.io.tables.archive import Attributes, finish, stream
+from csa_milp.io.tables.cells import Cells, Letters, moment_text, number_text, uncalculated
+
+_CELLS = ("table:table-cell", "table:covered-table-cell")
+_PARAGRAPHS = ("text:p", "text:h")
+_SPACES = ("text:s", "text:tab", "text:line-break", *_PARAGRAPHS)
+_DURATION = re.compile(r"PT(\d+)H(\d+)M(\d+(?:\.\d+)?)S")
+
+
+def read_sheets(archive: ZipFile, new_sheet: Callable[[str], Cells], source: str) -> bool:
+    """Fill a sheet from `new_sheet` for each title. Return whether a formula shows an error."""
+    if b"encryption-data" in archive.open("META-INF/manifest.xml").read(2**16):
+        raise ValueError("it is protected by a password")
+    reader = _Reader(new_sheet, source)
+    finish(stream(archive, "content.xml", reader.start, reader.end, reader.letters.add))
+    return reader.has_errors
+
+
+class _Reader:
+    def __init__(self, new_sheet: Callable[[str], Cells], source: str) -> None:
+        self.new_sheet, self.cells, self.letters = new_sheet, Cells(source), Letters(source)
+        self.row, self.rows, self.column = 1, 1, 0
+        self.cell: Attributes | None = None
+        self.hidden = 0  # how deep within a comment, a drawing or a link's cache, which are no data
+        self.has_errors = False
+
+    def start(self, tag: str, attributes: Attributes) -> None:
+        if self.hidden or tag.startswith(("office:annotation", "draw:", "table:dde-links")):
+            self.hidden += 1
+            self.letters.is_open = False
+        elif tag in _CELLS:
+            self.cell = attributes
+        elif self.cell is not None:
+            self.letters.is_open = True
+            if tag in _SPACES:
+                self.letters.add(" ")
+        elif tag == "table:table-row":
+            self.rows, self.column = _count(attributes, "table:number-rows-repeated"), 0
+        elif tag == "table:table":
+            self.cells, self.row = self.new_sheet(attributes.get("table:name", "")), 1
+
+    def end(self, tag: str) -> None:
+        if self.hidden:
+            self.hidden -= 1
+            self.letters.is_open = not self.hidden and self.cell is not None
+        elif tag in _CELLS and self.cell is not None:
+            times = _count(self.cell, "table:number-columns-repeated")
+            if self.cell.get("calcext:value-type") == "error":
+                self.has_errors = True
+            if text := _text(self.cell, self.letters.take()):
+                self.cells.put(self.row, self.column, text, times)
+            self.cell, self.letters.is_open, self.column = None, False, self.column + times
+        elif tag == "table:table-row":
+            self.cells.repeat(self.row, self.rows - 1)
+            self.row += self.rows
+
+
+def _count(attributes: Attributes, key: str) -> int:
+    if (count := int(attributes.get(key, 1))) < 1:
+        raise ValueError(f"{key} is {count}")
+    return count
+
+
+def _text(cell: Attributes, shown: str) -> str:
+    if (value := cell.get("office:value")) is not None:
+        return number_text(value)
+    if (value := cell.get("office:string-value")) is not None:
+        return tidy(value)
+    if (value := cell.get("office:boolean-value")) is not None:
+        return str(value.casefold() == "true")
+    if (value := cell.get("office:date-value")) is not None:
+        with suppress(ValueError):
+            moment = datetime.fromisoformat(value)
+            value = (
+                value if moment.tzinfo else moment_text(moment if "T" in value else moment.date())
+            )
+        return value
+    if (value := cell.get("office:time-value")) is not None:
+        return _time_text(value)
+    if "table:formula" in cell and "office:value-type" not in cell and not shown:
+        return uncalculated(cell["table:formula"].partition("=")[2])
+    return tidy(shown)
+
+
+def _time_text(value: str) -> str:
+    if not (parts := _DURATION.fullmatch(value)):
+        return value
+    span = timedelta(hours=int(parts[1]), minutes=int(parts[2]), seconds=float(parts[3]))
+    return moment_text(span if span.days else (datetime.min + span).time())

@@ -1,0 +1,180 @@
+"""The values of an .xlsx workbook.
+
+openpyxl tells dates from numbers. Its reader is not used, as that fills in every cell up to a
+row's last formatted one, and keeps a record of every formatted row.
+"""
+
+import posixpath
+from collections.abc import Iterator
+from zipfile import ZipFile
+
+from openpyxl.styles.numbers import builtin_format_code, is_date_format, is_timedelta_format
+from openpyxl.utils import column_index_from_string
+from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel, from_ISO8601
+
+from csa_milp.io.delimited import tidy
+from csa_milp.io.tables.archive import Attributes, finish, stream
+from csa_milp.io.tables.cells import Cells, Letters, moment_text, number_text, uncalculated
+
+
+class Book:
+    """What the sheets share: the texts, and the styles that make a number a date or a duration."""
+
+    def __init__(self, archive: ZipFile, source: str) -> None:
+        main = _related(archive, "", "officeDocument") or "xl/workbook.xml"
+        links = _links(archive, main)
+        self.members: dict[str, str] = {}  # [title]
+        self.epoch = WINDOWS_EPOCH
+        for tag, attributes in _elements(archive, main, "sheet", "workbookPr"):
+            if tag == "sheet":
+                link = next((v for key, v in attributes.items() if key.endswith(":id")), "")
+                kind, member = links.get(link, ("", ""))
+                if kind == "worksheet":
+                    self.members[attributes["name"]] = member
+            elif attributes.get("date1904") in ("1", "true"):
+                self.epoch = MAC_EPOCH
+        texts = _related(archive, main, "sharedStrings") or _present(archive, "sharedStrings")
+        self.texts = _shared_texts(archive, texts, source) if texts else []
+        styles = _related(archive, main, "styles") or _present(archive, "styles")
+        self.is_duration = _time_styles(archive, styles) if styles else {}
+
+    def read(self, archive: ZipFile, title: str, cells: Cells) -> Iterator[None]:
+        """Put a sheet's values in `cells`, a part at each step."""
+        reader = _SheetReader(self, cells)
+        return stream(archive, self.members[title], reader.start, reader.end, reader.letters.add)
+
+    def text(self, value: str, kind: str, style: str) -> str:
+        if kind == "n":
+            if (is_duration := self.is_duration.get(int(style or 0))) is None:
+                return number_text(value)
+            try:
+                return moment_text(from_excel(float(value), self.epoch, is_duration))
+            except (OverflowError, ValueError):
+                return "#VALUE!"
+        if kind == "s":
+            return self.texts[int(value)]
+        if kind == "b":
+            return str(bool(int(value)))
+        return moment_text(from_ISO8601(value)) if kind == "d" else tidy(value)
+
+
+class _SheetReader:
+    def __init__(self, book: Book, cells: Cells) -> None:
+        self.book, self.cells, self.letters = book, cells, Letters(cells.source)
+        self.row = self.column = 0
+        self.cell: Attributes = {}
+        self.formula: str | None = None
+        self.value, self.is_phonetic = "", False
+
+    def start(self, name: str, attributes: Attributes) -> None:
+        tag = _local(name) if ":" in name else name
+        if tag == "c":
+            self.cell, self.formula, self.value = attributes, None, ""
+            place = attributes.get("r", "").rstrip("0123456789")
+            self.column = column_index_from_string(place) if place else self.column + 1
+        elif tag in ("v", "t", "f"):
+            self.letters.is_open = not self.is_phonetic and (tag != "t" or self._is_inline())
+        elif tag == "row":
+            self.row, self.column = int(float(attributes.get("r", self.row + 1))), 0
+        elif tag == "rPh":
+            self.is_phonetic = True
+
+    def end(self, name: str) -> None:
+        tag, letters = _local(name) if ":" in name else name, self.letters
+        if tag == "c":
+            kind = self.cell.get("t", "n")
+            if self.value:
+                if text := self.book.text(self.value, kind, self.cell.get("s", "")):
+                    self.cells.put(self.row, self.column - 1, text)
+            elif self.formula is not None and kind == "n":
+                self.cells.put(self.row, self.column - 1, uncalculated(self.formula))
+        elif tag == "v":
+            value, letters.is_open = letters.take(), False
+            self.value = self.value if self._is_inline() else value
+        elif tag == "f":
+            self.formula, letters.is_open = letters.take(), False
+        elif tag == "t":
+            letters.is_open = False
+        elif tag == "is":
+            self.value = letters.take() or self.value
+        elif tag == "rPh":
+            self.is_phonetic = False
+
+    def _is_inline(self) -> bool:
+        return self.cell.get("t") == "inlineStr"
+
+
+def _shared_texts(archive: ZipFile, member: str, source: str) -> list[str]:
+    """A text is the join of its runs, without the guide to its pronunciation."""
+    texts, letters, is_phonetic = [], Letters(source), False
+
+    def start(name: str, _: Attributes) -> None:
+        nonlocal is_phonetic
+        is_phonetic = is_phonetic or _local(name) == "rPh"
+        letters.is_open = _local(name) == "t" and not is_phonetic
+
+    def end(name: str) -> None:
+        nonlocal is_phonetic
+        letters.is_open, is_phonetic = False, is_phonetic and _local(name) != "rPh"
+        if _local(name) == "si":
+            texts.append(tidy(letters.take().replace("x005F_", "")))
+
+    finish(stream(archive, member, start, end, letters.add))
+    return texts
+
+
+def _time_styles(archive: ZipFile, member: str) -> dict[int, bool]:
+    """Map the styles that show a number as a date or a time to whether they show a duration."""
+    custom: dict[int, str] = {}
+    formats, section = [], ""
+    tags = "numFmts", "cellStyleXfs", "cellXfs", "dxfs", "numFmt", "xf"
+    for tag, attributes in _elements(archive, member, *tags):
+        if (section, tag) == ("numFmts", "numFmt"):
+            custom[int(attributes["numFmtId"])] = attributes["formatCode"]
+        elif (section, tag) == ("cellXfs", "xf"):
+            formats.append(int(attributes.get("numFmtId", 0)))
+        elif tag not in ("numFmt", "xf"):
+            section = tag
+    codes = (custom.get(number, builtin_format_code(number)) for number in formats)
+    return {s: is_timedelta_format(code) for s, code in enumerate(codes) if is_date_format(code)}
+
+
+def _links(archive: ZipFile, member: str) -> dict[str, tuple[str, str]]:
+    """Map the ids of a member's relationships to their kinds and targets."""
+    folder, name = posixpath.split(member)
+    listing = posixpath.join(folder, "_rels", f"{name}.rels")
+    found = _elements(archive, listing, "Relationship") if listing in archive.namelist() else ()
+    return {
+        link["Id"]: (
+            link["Type"].rpartition("/")[2],
+            posixpath.normpath(posixpath.join(folder, link["Target"])).lstrip("/"),
+        )
+        for _, link in found
+    }
+
+
+def _related(archive: ZipFile, member: str, kind: str) -> str | None:
+    targets = (target for found, target in _links(archive, member).values() if found == kind)
+    return next((target for target in targets if target in archive.namelist()), None)
+
+
+def _present(archive: ZipFile, part: str) -> str | None:
+    """Some exporters put a part in its usual place, and do not link to it."""
+    return member if (member := f"xl/{part}.xml") in archive.namelist() else None
+
+
+def _elements(archive: ZipFile, member: str, *tags: str) -> Iterator[tuple[str, Attributes]]:
+    found: list[tuple[str, Attributes]] = []
+
+    def start(name: str, attributes: Attributes) -> None:
+        if _local(name) in tags:
+            found.append((_local(name), attributes))
+
+    for _ in stream(archive, member, start):
+        yield from found
+        found.clear()
+    yield from found
+
+
+def _local(name: str) -> str:
+    return name.rpartition(":")[2]
