@@ -62,17 +62,19 @@ def _by_position(
     Every point is on a road, and a site's own is the nearest spot of any road. So no other
     point is nearer, and sites that share a position may share a point.
     """
-    gaps = _gaps(positions(places), points.at)
+    at = positions(places)
+    placed = np.flatnonzero(~np.isnan(at).any(axis=1))  # The tables may list far more.
+    gaps, own = _gaps(at[placed], points.at), np.searchsorted(placed, wanted)
     # Neighbours may be moved to one spot, and yet get different routes from there.
     misfit = np.nan_to_num(np.abs(gaps - points.moved_km))
     nearest = (gaps + _TIE_WEIGHT * misfit).argmin(axis=1)
-    lost = [i for i in wanted if not _is_own(i, nearest, gaps, points)]
+    lost = [int(placed[i]) for i in own if not _is_own(i, nearest, gaps, points)]
     if lost:
         raise ReplyError(
             f"has no {side} for {listed([repr(places[i].name) for i in lost])}"
             f"{_why_lost(points, positions([places[i] for i in lost]))}"
         )
-    return np.asarray(nearest[list(wanted)])
+    return np.asarray(nearest[own])
 
 
 def _is_own(site: int, nearest: Indices, gaps: Array, points: Points) -> bool:
@@ -114,7 +116,7 @@ def _by_order(
         )
     ordered = [places[i] for i in order]
     _check_order(reply.starts, ordered)
-    rows = np.array([order.index(i) for i in wanted], dtype=np.intp)
+    rows = np.searchsorted(order, wanted)
     names = listed([repr(place.name) for place in ordered])
     warning = f"its points are taken to be in the tables' order, which no position proves: {names}"
     return rows, _columns_of(reply)[rows], [warning]

@@ -78,11 +78,12 @@ def check_reachable(path: PathLike, places: Sequence[Place], no_way: NDArray[np.
     """
     left = no_way.copy()
     faults = {}
-    while left.any():
-        holes = left.sum(axis=0) + left.sum(axis=1)
+    holes = left.sum(axis=0) + left.sum(axis=1)
+    while holes.any():
         site = int(np.flatnonzero(holes == holes.max())[-1])
         faults[site] = _missing_way(places, site, left[:, site], left[site])
-        left[site] = left[:, site] = False
+        holes -= left[site].astype(int) + left[:, site]
+        holes[site] = left[site] = left[:, site] = False
     if faults:
         raise InputError(
             f"{path}: there is no route {listed([faults[site] for site in sorted(faults)])}; "

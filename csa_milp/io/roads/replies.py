@@ -1,6 +1,7 @@
 """Roads from a matrix reply that was saved from a routing service."""
 
 import json
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -47,8 +48,8 @@ def read_reply(path: PathLike, places: Sequence[Place], wanted: Sequence[int]) -
 def _decode(path: PathLike) -> Any:
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         if len(merged := dict(pairs)) < len(pairs):
-            keys = [key for key, _ in pairs]
-            raise ReplyError(f"duplicate key {max(keys, key=keys.count)!r} in one object")
+            keys = Counter(key for key, _ in pairs)
+            raise ReplyError(f"duplicate key {keys.most_common(1)[0][0]!r} in one object")
         return merged
 
     text = read_text(path)
@@ -91,12 +92,12 @@ def _select(matrix: Array | None, found: Match) -> Array | None:
 
 
 def _estimates(reply: Reply, found: Match, sites: Sequence[Place]) -> list[str]:
-    legs = [
-        _leg(sites, i, j)
-        for i, row in enumerate(found.rows.tolist())
-        for j, column in enumerate(found.columns.tolist())
-        if (row, column) in reply.estimated and row != found.rows[j]
-    ]
+    estimated = np.zeros((len(reply.starts.at), len(reply.ends.at)), bool)
+    for row, column in reply.estimated:
+        if 0 <= row < estimated.shape[0] and 0 <= column < estimated.shape[1]:
+            estimated[row, column] = True
+    chosen = estimated[np.ix_(found.rows, found.columns)] & (found.rows[:, None] != found.rows)
+    legs = [_leg(sites, i, j) for i, j in np.argwhere(chosen).tolist()]
     if not legs:
         return []
     count = counted(len(legs), "leg")
