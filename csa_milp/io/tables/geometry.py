@@ -5,21 +5,39 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from csa_milp.problem.problem import Floats
+
 _EARTH_RADIUS_KM = 6371.0088  # the mean radius
 _DIGITS = 6  # Rounding to a millimetre keeps the last bit of a sine out of the instance's hash.
 
 Position = tuple[float, float]  # latitude and longitude, or x and y
+Square = Floats  # [from, to]
 
 
-def distances(sites: Sequence[Position], in_degrees: bool, factor: float) -> list[list[float]]:
+def distances(sites: Sequence[Position], in_degrees: bool, factor: float) -> Square:
     """Return great-circle kilometres or straight lines, times the road factor."""
-    a, b = (np.radians(sites) if in_degrees else np.array(sites)).T
-    across, along = a[:, None] - a, b[:, None] - b
-    lengths = np.hypot(across, along)
+    points, matrix = np.array(sites), np.empty((len(sites), len(sites)))
+    for row, start in zip(matrix, points, strict=True):  # All at once takes five times the memory.
+        row[:] = _lengths(start, points, in_degrees, factor)
+    return matrix
+
+
+def km_from_first(sites: Sequence[Position]) -> list[float]:
+    """Return the great-circle kilometres to each site."""
+    return list(_lengths(np.array(sites[0]), np.array(sites), True, 1).tolist())
+
+
+def _lengths(start: Floats, ends: Floats, in_degrees: bool, factor: float) -> Floats:
     if in_degrees:
-        share = np.sin(across / 2) ** 2 + np.outer(np.cos(a), np.cos(a)) * np.sin(along / 2) ** 2
+        start, ends = np.radians(start), np.radians(ends)
+    across, along = (start - ends).T
+    if in_degrees:
+        circles = np.cos(start[:1]) * np.cos(ends[:, 0])
+        share = np.sin(across / 2) ** 2 + circles * np.sin(along / 2) ** 2
         lengths = 2 * _EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(share, 1)))
-    return list(np.round(factor * lengths, _DIGITS).tolist())
+    else:
+        lengths = np.hypot(across, along)
+    return np.asarray(np.round(factor * lengths, _DIGITS))
 
 
 def on_map(sites: Sequence[Position]) -> list[Position]:

@@ -101,11 +101,12 @@ def _check_degrees(
     if abs(found[0][0]) > 90 or abs(found[0][1]) > 180:
         settings.fault("farm x", cause)
         return
-    for stop, (latitude, longitude) in zip(stops, found[1:], strict=True):
+    away = geometry.km_from_first(found)[1:]
+    for stop, (latitude, longitude), far in zip(stops, found[1:], away, strict=True):
         table, column = stop.position.table, min(stop.position.columns.values(), default=None)
         if abs(latitude) > 90 or abs(longitude) > 180:
             table.fault(stop.row, column, cause)
-        elif (far := geometry.distances([found[0], (latitude, longitude)], True, 1)[0][1]) > FAR:
+        elif far > FAR:
             doubt = f"{stop.name!r} is {far:.0f} km from the farm; check the signs and the order"
             doubt += ", and that all positions are in degrees"
             report = table.warn if sure and "x" not in stop.position.columns else table.fault

@@ -37,6 +37,10 @@ class Remarks:
         if row is not None and row not in rows[-1:]:
             rows.append(row)
 
+    def add_first(self, source: str, text: str) -> None:
+        """For a remark that must not be lost among those that are only counted."""
+        self._rows = {(source, "", text): [], **self._rows}
+
     def __bool__(self) -> bool:
         return bool(self._rows)
 

@@ -3,7 +3,8 @@
 import math
 from statistics import median
 
-from csa_milp.io.tables.distances import Matrix
+from csa_milp.io.tables.geometry import Square
+from csa_milp.io.tables.legs import Matrix
 from csa_milp.io.tables.lengths import HOURS, KILOMETRES
 from csa_milp.io.tables.locating import DOUBTFUL, FAR
 
@@ -23,8 +24,9 @@ def length_unit(
         table.fault(None, column, f"the table says {matrix.unit}, but the distance unit is {said}")
     if said or matrix.unit:
         return said or matrix.unit
-    from_farm = [value for value in matrix.values[0] if value > 0]
-    pairs = zip(matrix.values[0], direct or (), strict=False)
+    first_row = matrix.values[0].tolist()
+    from_farm = [value for value in first_row if value > 0]
+    pairs = zip(first_row, direct or (), strict=False)
     detours = [value / line for value, line in pairs if value > 0 and line > 0]
     if detours:
         in_metres = _METRE_DETOURS[0] < median(detours) / 1000 < _METRE_DETOURS[1]
@@ -45,9 +47,9 @@ def length_unit(
     return None
 
 
-def in_hours(times: Matrix, lengths: list[list[float]]) -> list[list[float]]:
-    unit, total = times.unit, sum(map(sum, times.values))
-    pace = sum(map(sum, lengths)) / total if total > 0 else math.nan
+def in_hours(times: Matrix, lengths: Square) -> Square:
+    unit, total = times.unit, float(times.values.sum())
+    pace = float(lengths.sum()) / total if total > 0 else math.nan
     fitting = [name for name, hours in HOURS.items() if _SPEEDS[0] < pace / hours < _SPEEDS[1]]
     if unit is None and fitting:
         unit = fitting[0]
@@ -59,4 +61,4 @@ def in_hours(times: Matrix, lengths: list[list[float]]) -> list[list[float]]:
     elif unit and pace > 0 and unit not in fitting:
         doubt = f"in {unit}, these durations mean a speed of {pace / HOURS[unit]:.3g}"
         times.table.warn(None, times.column, f"{doubt}; check the units")
-    return [[value * HOURS[unit or "hours"] for value in row] for row in times.values]
+    return times.values * HOURS[unit or "hours"]

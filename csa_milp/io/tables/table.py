@@ -134,9 +134,11 @@ class Table:
     def optional(self, row: Row, column: int | None, sign: Sign = "positive") -> float | None:
         return None if column is None or not row.cells[column] else self.number(row, column, sign)
 
-    def number(self, row: Row, column: int, sign: Sign = "positive", money: bool = False) -> float:
-        """Read a cell. A faulty one is logged and gives NaN, so that reading can go on."""
-        text = row.cells[column]
+    def number(
+        self, row: Row, column: int, sign: Sign = "positive", money: bool = False, part: str = ""
+    ) -> float:
+        """Read a cell, or `part` of it. A faulty one is logged and gives NaN, to read on."""
+        text = part or row.cells[column]
         if money and not isinstance(text, Numeral):
             text = _CURRENCY.sub("", text)
         if (last := text.rpartition(" "))[2].isalpha() and says(

@@ -3,18 +3,20 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from csa_milp.io.roads.matrix import Place as RoadPlace
 from csa_milp.io.roads.offline import route
 from csa_milp.io.roads.replies import read_reply
 from csa_milp.io.tables import distances, geometry, matrix_units
+from csa_milp.io.tables.geometry import Square
+from csa_milp.io.tables.legs import Matrix
 from csa_milp.io.tables.lengths import KILOMETRES
 from csa_milp.io.tables.locating import Located, locate
 from csa_milp.io.tables.names import Names
 from csa_milp.io.tables.places import Place
 from csa_milp.io.tables.settings import Settings
 from csa_milp.io.tables.source import Source
-
-Square = list[list[float]]
 
 
 @dataclass
@@ -47,11 +49,11 @@ class Round:
         """The farm and the stops that a vehicle visits, as indices into an instance's matrix."""
         return [0, *(i for i, stop in enumerate(self.stops, 1) if not stop.collects)]
 
-    def whole(self, matrix: Square | None) -> Square | None:
+    def whole(self, matrix: Square | list[list[float]] | None) -> Square | None:
         """Widen a matrix over `driven` to all stops. Those who collect are at the farm."""
         places = {index: place for place, index in enumerate(self.driven)}
         at = [places.get(index, 0) for index in range(len(self.stops) + 1)]
-        return None if matrix is None else [[matrix[a][b] for b in at] for a in at]
+        return None if matrix is None else np.asarray(matrix)[np.ix_(at, at)]
 
     def unit_for(self, given: str | None) -> str | None:
         """Choose the instance's unit of distance: km, unless all that name one say miles."""
@@ -87,10 +89,11 @@ def find_travel(round_: Round, roads: Path | None) -> Travel:
         round_.settings.fault("road factor", "a road factor does not apply to a table of distances")
     if "durations" in source.sheets and not roads:
         times = _read(round_, "durations")[0]
-        if travel.hours:
+        if travel.hours is not None:
             times.table.fault(None, None, "the table of distances has durations too; keep one")
-        lengths = travel.distances or geometry.distances(_plane(travel), False, 1)
-        lengths = [[lengths[a][b] for b in round_.driven] for a in round_.driven]
+        if (lengths := travel.distances) is None:
+            lengths = geometry.distances(_plane(travel), False, 1)
+        lengths = lengths[np.ix_(round_.driven, round_.driven)]
         travel.hours = round_.whole(matrix_units.in_hours(times, lengths))
     if answers.distance_unit and not tabled:
         source.log.warnings.add("", "the distance unit is not used without a table of distances")
@@ -117,12 +120,13 @@ def _as_the_crow_flies(round_: Round, located: Located, travel: Travel) -> None:
     factor, in_degrees = round_.source.answers.road_factor or 1.0, located.unit == "degrees"
     kind = "great-circle km" if in_degrees else "straight lines"
     round_.source.log.read.add("", f"distances are {kind}, times a road factor of {factor:g}")
-    if in_degrees or factor != 1:
+    is_of_use = not round_.source.log.faults or "durations" in round_.source.sheets
+    if (in_degrees or factor != 1) and is_of_use:
         places = located.positions if in_degrees else _plane(travel)
         travel.distances = geometry.distances(places, in_degrees, factor)
 
 
-def _read(round_: Round, kind: str) -> tuple[distances.Matrix, distances.Matrix | None]:
+def _read(round_: Round, kind: str) -> tuple[Matrix, Matrix | None]:
     names = Names.of("site", (place.name for place in round_.listed))
     if names.get(round_.farm_name) in [s.name for s in round_.stops if not s.collects]:
         cause = f"{round_.farm_name!r} is a customer; set another 'farm name'"
@@ -136,14 +140,14 @@ def _from_table(round_: Round, located: Located | None, travel: Travel) -> None:
     matrix, times = _read(round_, "distances")
     direct = None
     if located and located.unit == "degrees":
-        direct = geometry.distances([located.positions[i] for i in round_.driven], True, 1)[0]
+        direct = geometry.km_from_first([located.positions[i] for i in round_.driven])
     said = round_.source.answers.distance_unit
     given = matrix_units.length_unit(matrix, said, round_.unit_for(None), direct)
     unit = travel.unit = round_.unit_for(given)
     scale = KILOMETRES[given] / KILOMETRES[unit] if given and unit else 1
     if scale != 1:
         matrix.table.log.read.add(matrix.table.source, f"{given} are converted to {unit}")
-    lengths = [[value * scale for value in row] for row in matrix.values]
+    lengths = matrix.values * scale
     travel.distances = round_.whole(lengths)
     travel.hours = round_.whole(matrix_units.in_hours(times, lengths) if times else None)
 

@@ -14,6 +14,7 @@ from csa_milp.io.tables.source import Source
 from csa_milp.io.tables.table import Table
 from csa_milp.io.tables.travel import Round, Travel, find_travel
 from csa_milp.io.tables.units import unit_in
+from csa_milp.problem.problem import MAX_CUSTOMERS
 
 
 @dataclass
@@ -35,6 +36,11 @@ def read_week(source: Source, roads: Path | None) -> dict[str, Any]:
     week, log = _read_tables(source), source.log
     settings, fleet, grown, boxes = week.settings, week.fleet, week.grown, week.boxes
     served = stops.gather(week.customers, week.sites, week.orders) if week.customers else []
+    if week.customers and len(served) > MAX_CUSTOMERS:
+        cause = f"{len(served):,} customers and drop sites are to be served"
+        cause += f", which is past the limit of {MAX_CUSTOMERS:,}; split the day into regions"
+        log.faults.add_first(week.customers.table.source, cause)
+        return {}
     ordered = {crop for stop in served for crop in stop.crops(boxes)}
     document: dict[str, Any] = {"format": "csa-instance/1"}
     if grown and week.paces:
@@ -50,6 +56,8 @@ def read_week(source: Source, roads: Path | None) -> dict[str, Any]:
     listed = [p for table in (week.sites, week.customers) if table for p in table.places.values()]
     # With no order to go by, the faults of every position are still worth listing.
     visited = [stop.place for stop in served] or [place for place in listed if not place.site]
+    if len(visited) > MAX_CUSTOMERS:
+        return document
     with log.carrying_on():
         travel = find_travel(Round(source, settings, listed, visited, fleet.lengths), roads)
         minutes = settings.optional("stop minutes", "non-negative") or 0
@@ -119,8 +127,8 @@ def _day(settings: Settings, travel: Travel) -> dict[str, Any]:
         "age_from": settings.age_from(),
         "packing_hours": (settings.optional("packing minutes", "non-negative") or 0) / 60,
         "farm": {**travel.drawn[0], "labels": labels or None},
-        "distances": travel.distances,
-        "drive_hours": travel.hours,
+        "distances": None if travel.distances is None else travel.distances.tolist(),
+        "drive_hours": None if travel.hours is None else travel.hours.tolist(),
     }
 
 
