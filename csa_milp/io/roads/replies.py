@@ -93,9 +93,10 @@ def _select(matrix: Array | None, found: Match) -> Array | None:
 
 def _estimates(reply: Reply, found: Match, sites: Sequence[Place]) -> list[str]:
     estimated = np.zeros((len(reply.starts.at), len(reply.ends.at)), bool)
+    rows, columns = (set(range(size)) for size in estimated.shape)
     for row, column in reply.estimated:
-        if 0 <= row < estimated.shape[0] and 0 <= column < estimated.shape[1]:
-            estimated[row, column] = True
+        if row in rows and column in columns:
+            estimated[int(row), int(column)] = True
     chosen = estimated[np.ix_(found.rows, found.columns)] & (found.rows[:, None] != found.rows)
     legs = [_leg(sites, i, j) for i, j in np.argwhere(chosen).tolist()]
     if not legs:
