@@ -3,8 +3,11 @@
 import csv
 import re
 import unicodedata
+from functools import lru_cache
 from itertools import chain
 from typing import NamedTuple
+
+REMEMBERED = 2**16  # answers of a function of text: each row of a table asks much the same
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad"))
 _END = "\0"  # Decoded text never holds this.
@@ -51,10 +54,13 @@ def split_rows(text: str, delimiter: str) -> list[Row]:
 
 def tidy(text: str) -> str:
     """Drop stray spaces, invisible characters, and the ="..." that keeps a cell as text."""
-    text = " ".join(unicodedata.normalize("NFC", text).translate(_INVISIBLE).split())
-    return text[2:-1] if re.fullmatch(r'="[^"]*"', text) else text
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text).translate(_INVISIBLE)
+    text = " ".join(text.split())
+    return text[2:-1] if text.startswith("=") and re.fullmatch(r'="[^"]*"', text) else text
 
 
+@lru_cache(maxsize=REMEMBERED)
 def name_key(name: str) -> str:
     """Two names are the same if their keys are."""
     return unicodedata.normalize("NFKC", name).casefold().replace("\u2019", "'")
@@ -65,6 +71,7 @@ def without_unit(heading: str) -> str:
     return _PLAIN_UNITS.sub("", name_key(heading)).strip()
 
 
+@lru_cache(maxsize=REMEMBERED)
 def heading_key(heading: str) -> str:
     """Reduce "Shelf_life (days)" and "ShelfLifeDays" alike to "shelflifedays"."""
     return re.sub(r"[\W_]", "", without_unit(heading).replace("/", "per"))

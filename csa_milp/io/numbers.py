@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from functools import lru_cache
 
+from csa_milp.io.delimited import REMEMBERED
 from csa_milp.problem.consistency import LARGEST
 
 # The typographic minus, and the full-width signs and digits of East Asian keyboards.
@@ -84,7 +85,7 @@ def rounding_errors(column: Sequence[Decimal]) -> list[float]:
     return [0.5 * 10.0 ** min(place, 30) for place in places]
 
 
-@lru_cache(maxsize=2**16)
+@lru_cache(maxsize=REMEMBERED)
 def _only_mark(text: str) -> str | None:
     """Return the decimal mark under which `text` is a number, if it is none under the other."""
     if found := _PLAIN.fullmatch(text):
@@ -93,6 +94,7 @@ def _only_mark(text: str) -> str | None:
     return next(iter(readings)) if len(readings) == 1 else None
 
 
+@lru_cache(maxsize=REMEMBERED, typed=True)
 def _readings(text: str) -> dict[str, Decimal]:
     """Map each decimal mark under which `text` is a number to that number."""
     if isinstance(text, Numeral):

@@ -25,8 +25,11 @@ _TIME = Quantity("duration", _DURATION, HOURS, time_in)
 
 
 def is_heading(cell: str, sites: Names) -> bool:
-    known = means(f"{_FROM}|{_TO}", cell) or says(f"{_DISTANCE}|{_DURATION}", cell)
-    return bool(sites.get(cell)) or (known and not re.search(r"\d", cell))
+    if sites.get(cell):
+        return True
+    if re.search(r"\d", cell):
+        return False
+    return means(f"{_FROM}|{_TO}", cell) or says(f"{_DISTANCE}|{_DURATION}", cell)
 
 
 def read_matrices(

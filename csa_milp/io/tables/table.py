@@ -4,10 +4,11 @@ import math
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Literal
 
 from csa_milp.errors import InputError, suggestion
-from csa_milp.io.delimited import Row, heading_key, name_key
+from csa_milp.io.delimited import REMEMBERED, Row, heading_key, name_key
 from csa_milp.io.numbers import Numeral, decimal_mark, is_number, parse_number
 from csa_milp.io.tables.answers import flag
 from csa_milp.io.tables.headings import NOTES, is_harmless, means, says, words
@@ -29,6 +30,7 @@ def keys(*headings: str) -> set[str]:
     return {heading_key(heading) for equals in headings for heading in equals.split("|")}
 
 
+@lru_cache(maxsize=REMEMBERED)
 def is_total(text: str) -> bool:
     return bool(_TOTAL.fullmatch(heading_key(text)))
 

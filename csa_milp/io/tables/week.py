@@ -51,8 +51,9 @@ def read_week(source: Source, roads: Path | None) -> dict[str, Any]:
     if not (settings and fleet and grown and week.customers):
         return document
     loads = grown.unit_loads(fleet.load_unit, ordered)
+    capacity = fleet.largest if served else math.nan
     for stop in served:
-        stops.check_load(stop, boxes, loads, fleet.largest)
+        stops.check_load(stop, boxes, loads, capacity)
     listed = [p for table in (week.sites, week.customers) if table for p in table.places.values()]
     # With no order to go by, the faults of every position are still worth listing.
     visited = [stop.place for stop in served] or [place for place in listed if not place.site]

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from decimal import Decimal
 
 from csa_milp.io.delimited import Row, name_key
 from csa_milp.io.numbers import is_number
@@ -52,11 +53,13 @@ def read_long(table: Table, lookup: Lookup, columns: Columns) -> list[Line]:
     paired = _entries(table, [row for row in table.rows if row.number not in skipped], columns)
     entries = [entry for entry in paired if _is_wanted(entry, lookup, columns)]
     lines: list[Line] = []
+    so_far = Decimal(0)
     for entry in _counted(table, entries, lookup, columns):
-        if _is_bare_total(entry, columns, lines):
+        if _is_bare_total(entry, columns, so_far):
             table.leave_out(entry.row, "a total")
         elif line := _line(entry, lookup, columns, packs):
             lines.append(line)
+            so_far += line.quantity
     if len(totals) == 1 and totals[0] is table.rows[-1]:
         _check_last_total(table, lookup, columns, lines)
     check_counts(table, lines, columns.quantity, chosen=bool(lookup.named("quantity")))
@@ -98,13 +101,12 @@ def _check_last_total(table: Table, lookup: Lookup, columns: Columns, lines: lis
     check_total(table, row, columns.quantity, *sums)
 
 
-def _is_bare_total(entry: Entry, columns: Columns, above: list[Line]) -> bool:
+def _is_bare_total(entry: Entry, columns: Columns, above: Decimal) -> bool:
     row = entry.row
     if row.cells[columns.product] or columns.recipients.text(row):
         return False
-    total = float(sum(line.quantity for line in above))
     return is_number(row.cells[columns.quantity]) and (
-        entry.table.number(row, columns.quantity, "any") == total
+        entry.table.number(row, columns.quantity, "any") == float(above)
     )
 
 

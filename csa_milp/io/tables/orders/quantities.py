@@ -98,16 +98,12 @@ def read_quantity(
     text, packs = row.cells[column], []
     if not is_number(text) and without_prices(text) != text:  # a form's choice: "2 bunches ($6)"
         text = re.sub(r"\( *\)|[ -]+$", "", without_prices(text)).strip()
-        row = Row(row.number, [*row.cells[:column], text]) if text else row
     if _COMPOUND.fullmatch(text) and (found := measure(text, own)) and found.amount:
         return found.amount, [Pack(found.unit, column, "cell")]
     parts = None if is_number(text) else _WITH_UNIT.fullmatch(text)
     if parts and (means(UNIT, parts[2]) or unit_name(parts[2]) == own):
-        row, packs = (
-            Row(row.number, [*row.cells[:column], parts[1]]),
-            [Pack(parts[2], column, "cell")],
-        )
-    value = table.number(row, column, sign)
+        text, packs = parts[1], [Pack(parts[2], column, "cell")]
+    value = table.number(row, column, sign, part=text)
     return Decimal(0 if math.isnan(value) else repr(value)), packs
 
 

@@ -47,6 +47,8 @@ class _Candidate:
     columns: tuple[int, ...]  # a whole name, or a first and a last
 
     def text(self, row: Row) -> str:
+        if len(self.columns) == 1:
+            return row.cells[self.columns[0]]
         return " ".join(filter(None, (row.cells[column] for column in self.columns)))
 
 
@@ -62,7 +64,10 @@ class Recipients:
         return next(filled, self.candidates[0]).columns[0]
 
     def text(self, row: Row) -> str:
-        return next(filter(None, (candidate.text(row) for candidate in self.candidates)), "")
+        for candidate in self.candidates:
+            if text := candidate.text(row):
+                return text
+        return ""
 
     def name(self, row: Row) -> str | None:
         """Return the customer, or log a fault."""

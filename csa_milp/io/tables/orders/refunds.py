@@ -20,7 +20,8 @@ def itemises_refunds(table: Table) -> bool:
 
 
 def is_refund(table: Table, row: Row) -> bool:
-    return any(means(_KIND, cell) for _, cell in _labels(table, row))
+    pairs = zip(table.header.cells, row.cells, strict=False)
+    return any(means(_KIND, cell) and not says(NOTES, heading) for heading, cell in pairs if cell)
 
 
 def pays_back(table: Table, row: Row, quantity: int) -> bool:

@@ -21,6 +21,10 @@ def settle_repeats(table: Table, lines: list[Line], rule: str | None, by_row: bo
         key = entry.row.number if by_row else entry.order or tuple(map(entry.text, stamps))
         if line.quantity >= 0:
             sent[line.customer][key].append(line)
+    # Rows that are alike get one number. Comparing them for each customer of a grid is slow.
+    numbers: dict[tuple[str, ...], int] = {}
+    rows = {id(line.entry.row): line.entry.row for line in lines}
+    alike = {key: numbers.setdefault(tuple(row.cells), key) for key, row in rows.items()}
     dropped: list[Line] = []
     for customer, by_key in sent.items():
         orders = list(by_key.values())
@@ -29,7 +33,7 @@ def settle_repeats(table: Table, lines: list[Line], rule: str | None, by_row: bo
             dropped += [line for order in orders for line in order]
         elif rule is None:
             is_form = numbers_answers or (bool(stamps) and not orders[0][0].entry.order)
-            dropped += _doubt(table, customer, orders, is_form, by_row)
+            dropped += _doubt(table, customer, orders, is_form, by_row, alike)
     for line in dropped:
         table.leave_out(line.entry.row, f"{line.customer!r} has another order, which counts")
     gone = set(map(id, dropped))
@@ -37,13 +41,21 @@ def settle_repeats(table: Table, lines: list[Line], rule: str | None, by_row: bo
 
 
 def _doubt(
-    table: Table, customer: str, orders: list[list[Line]], is_form: bool, by_row: bool
+    table: Table,
+    customer: str,
+    orders: list[list[Line]],
+    is_form: bool,
+    by_row: bool,
+    alike: dict[int, int],
 ) -> list[Line]:
     """Warn of repeats. Return those that go: the same answers to a form, sent again."""
-    contents = [Counter((x.product, x.quantity, *x.packs) for x in order) for order in orders]
+    contents = {
+        frozenset(Counter((x.product, x.quantity, *x.packs) for x in order).items())
+        for order in orders
+    }
     rows = [line.entry.row for order in orders for line in order]
-    same = any(content in contents[:index] for index, content in enumerate(contents))
-    if len(orders) > 1 and is_form and all(content == contents[0] for content in contents):
+    same = len(contents) < len(orders)
+    if len(orders) > 1 and is_form and len(contents) == 1:
         for row in rows:
             table.warn(
                 row, None, f"{customer!r} sent the same order again; it counts once; {_REMEDY}"
@@ -53,9 +65,9 @@ def _doubt(
         for row in rows:
             table.warn(row, None, f"{customer!r} has {len(orders)} orders, added up; {_REMEDY}")
     elif not by_row:
-        copies = Counter(tuple(row.cells) for row in rows)
+        copies = Counter(alike[id(row)] for row in rows)
         for row in rows:
-            if copies[tuple(row.cells)] > 1:
+            if copies[alike[id(row)]] > 1:
                 doubt = f"{customer!r} has the same row twice, added up; if so meant, pass"
                 table.warn(row, None, f"{doubt} --repeats add")
     return []

@@ -126,9 +126,9 @@ def _rows(
     ]
     settle_mark(table, [*columns, *sums])
     totals = [row for row in table.rows if lookup.is_total(label(row) or row.filled[0])]
-    entries = []
+    entries, summing = [], set(map(id, totals))
     for row in table.rows:
-        if row in totals:
+        if id(row) in summing:
             table.leave_out(row, "a total")
         elif lookup.ignored.get(label(row)):
             table.leave_out(row, f"{label(row)!r}, as asked")
