@@ -23,8 +23,8 @@ def opened(path: Path, kind: str) -> Iterator[zipfile.ZipFile]:
         limits.check(path, size, limits.MAX_BYTES, "bytes")
         with zipfile.ZipFile(path) as archive:
             unpacked = sum(member.file_size for member in archive.infolist())
-            remedy = "save the tables as CSV"
-            limits.check(path, unpacked, limits.MAX_UNPACKED_BYTES, "bytes when unpacked", remedy)
+            most, remedy = limits.MAX_UNPACKED_BYTES[kind], "save the tables as CSV"
+            limits.check(path, unpacked, most, "bytes when unpacked", remedy)
             if unpacked > limits.HARMLESS_BYTES:
                 what = "times its size when unpacked, as a zip bomb is"
                 limits.check(path, unpacked // size, limits.MAX_PACKING, what, remedy)

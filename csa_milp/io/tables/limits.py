@@ -10,9 +10,9 @@ MAX_CELLS = 40_000_000  # up to each row's last value; a workbook's sheets count
 MAX_CELL_LENGTH = 131_072  # characters, as in Python's csv; a spreadsheet allows a quarter
 MAX_SHEETS = 1_000
 
-MAX_UNPACKED_BYTES = 1_500_000_000  # of a workbook's XML, at some 50 bytes for a cell of .xlsx
-# Spreadsheets pack to between a fifth and a fiftieth, and a zip bomb to a thousandth.
-MAX_PACKING = 200
+# A cell takes up to 55 bytes of XML in the one format, and 155 in the other.
+MAX_UNPACKED_BYTES = {".xlsx": 1_500_000_000, ".ods": 4_000_000_000}
+MAX_PACKING = 200  # A zip bomb unpacks to a thousand times its size.
 HARMLESS_BYTES = 20_000_000  # A workbook that unpacks to less may be packed however tightly.
 
 _SHORTEN = "keep only what is needed"
