@@ -1,0 +1,85 @@
+"""The readers of workbooks, held to openpyxl's and calamine's."""
+
+from datetime import date, datetime, time, timedelta
+
+import openpyxl
+import pytest
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
+from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
+from python_calamine import CalamineWorkbook
+
+from csa_milp.io.numbers import Numeral
+from csa_milp.io.tables.log import Log
+from csa_milp.io.tables.workbooks import read_workbook
+from tests.io.tables import books
+
+
+def rows_of(path):
+    (sheet,) = read_workbook(path, Log()).values()
+    return dict(sheet.splits[""])
+
+
+@pytest.mark.parametrize("epoch", [WINDOWS_EPOCH, MAC_EPOCH])
+def test_what_openpyxl_writes_is_read_back(tmp_path, epoch):
+    cases = [
+        (" A &  B ", "A & B"),
+        (CellRichText("Ka", TextBlock(InlineFont(b=True), "le")), "Kale"),
+        (0.1 + 0.2, "0.3"),
+        (None, ""),
+        (True, "True"),
+        (date(2024, 5, 6), "2024-05-06"),
+        (datetime(2024, 5, 6, 7, 8), "2024-05-06 07:08:00"),
+        (time(6, 30), "06:30:00"),
+        (timedelta(hours=30), "30:00:00"),
+        ("#N/A", "#N/A"),
+        ("=A1*2", "=A1*2 (a formula with no saved result)"),
+    ]
+    book = openpyxl.Workbook()
+    book.epoch = epoch
+    book.create_sheet("empty")["C3"].number_format = "0.00"
+    for column, (value, _) in enumerate(cases, 1):
+        book.active.cell(3, column, value)
+    book.save(tmp_path / "book.xlsx")
+    rows = rows_of(tmp_path / "book.xlsx")
+    assert rows == {3: [text for _, text in cases]}
+    assert [cell for cell in rows[3] if isinstance(cell, Numeral)] == ["0.3"]
+
+
+def test_prefixes_saved_results_readings_and_rows_out_of_order(tmp_path):
+    rows = (
+        '<x:row r="2"><x:c r="B2"><x:f>1+1</x:f><x:v>2</x:v></x:c></x:row>'
+        '<row r="1"><c t="str"><f>""</f><v></v></c>'
+        '<c t="inlineStr"><is><t>東</t><rPh><t>ひがし</t></rPh></is></c></row>'
+    )
+    assert list(rows_of(books.xlsx(tmp_path / "a.xlsx", one=rows)).items()) == [
+        (1, ["", "東"]),
+        (2, ["", "2"]),
+    ]
+
+
+def test_an_open_document_is_read_as_calamine_reads_it(tmp_path):
+    note = "<office:annotation><text:p>no value</text:p></office:annotation>"
+    cells = [
+        books.ods_cell("a<text:s/>b<text:span>c</text:span></text:p><text:p>d &amp; e"),
+        books.ods_cell(times=2),
+        books.ods_cell(1.5, times=2),
+        books.ods_cell("f").replace("<text:p>", f"{note}<text:p>"),
+        '<table:covered-table-cell/><table:table-cell office:boolean-value="true"/>',
+        '<table:table-cell office:date-value="2024-05-06"/>',
+        '<table:table-cell office:date-value="2024-05-06T07:08:09"/>',
+        '<table:table-cell office:time-value="PT06H30M00S"/>',
+    ]
+    blank = books.ods_row(books.ods_cell(), 2)
+    path = books.ods(tmp_path / "a.ods", blank + books.ods_row("".join(cells), 3))
+    grid = CalamineWorkbook.from_path(path).get_sheet_by_index(0).to_python(skip_empty_area=False)
+    expected = {n: [" ".join(str(c).split()) for c in row] for n, row in enumerate(grid, 1)}
+    assert rows_of(path) == {number: expected[number] for number in (3, 4, 5)}
+
+
+def test_an_open_document_s_long_time_and_uncalculated_formula_are_as_in_excel(tmp_path):
+    cells = '<table:table-cell office:time-value="PT30H00M00S"/>'
+    cells += '<table:table-cell table:formula="of:=1+1"/>'
+    assert rows_of(books.ods(tmp_path / "a.ods", books.ods_row(cells))) == {
+        1: ["30:00:00", "=1+1 (a formula with no saved result)"]
+    }
