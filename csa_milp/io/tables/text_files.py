@@ -1,8 +1,6 @@
 """A table in a text file: measured before it is loaded, then split at each likely delimiter."""
 
 from collections.abc import Iterable
-from contextlib import suppress
-from functools import partial
 from itertools import chain
 from pathlib import Path
 
@@ -16,17 +14,14 @@ from csa_milp.io.tables.workbooks import Sheet, Splits
 
 _DELIMITERS = "\t;|,"  # Commas come last, as they also occur in names and numbers.
 _BLANK = f"{_DELIMITERS} \r\n"
-_PIECE = 2**20  # bytes
 
 
 def read_text_table(path: Path, encoding: str | None, log: Log) -> Sheet:
-    with suppress(OSError), path.open("rb") as file:  # `decode` says why it cannot be read.
-        limits.check(path, path.stat().st_size, limits.MAX_BYTES, "bytes")
-        _measure(str(path), iter(partial(file.read, _PIECE), b""))
     try:
-        text, took_code_page = decode(path, encoding)
+        text, took_code_page = decode(path, encoding, limits.MAX_BYTES, _measure)
     except InputError as error:
-        hint = "" if encoding else ", or name its encoding with --encoding"
+        is_garbled = not encoding and str(error).endswith("UTF-8 text")
+        hint = ", or name its encoding with --encoding" * is_garbled
         raise InputError(f"{error}{hint}") from None
     if took_code_page and not encoding:
         remark = "not UTF-8, so read as Windows-1252; if names look wrong, pass --encoding"
@@ -47,11 +42,9 @@ def _measure(source: str, pieces: Iterable[bytes]) -> None:
     """Nothing is parsed, so lines count as rows, and the commonest delimiter as parting cells."""
     marks = [delimiter.encode() for delimiter in _DELIMITERS]
     blank, parted = _BLANK.encode(), dict.fromkeys(marks, 0)
-    size = rows = filled = 0
+    rows = filled = 0
     rest = b""
     for piece in chain(pieces, [b""]):
-        size += len(piece)
-        limits.check(source, size, limits.MAX_BYTES, "bytes")
         text = rest + piece.replace(b"\0", b"")  # That makes ASCII of UTF-16's delimiters.
         lines = text.splitlines()
         rest = lines.pop() if piece and text[-1:] not in b"\r\n" else b""

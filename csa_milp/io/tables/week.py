@@ -14,7 +14,7 @@ from csa_milp.io.tables.source import Source
 from csa_milp.io.tables.table import Table
 from csa_milp.io.tables.travel import Round, Travel, find_travel
 from csa_milp.io.tables.units import unit_in
-from csa_milp.problem.problem import MAX_CUSTOMERS
+from csa_milp.problem.sizes import MAX_CUSTOMERS
 
 
 @dataclass

@@ -115,7 +115,7 @@ def test_what_is_past_a_limit_is_refused_under_a_memory_cap(tmp_path):
         sparse.truncate(limits.MAX_BYTES + 1)
     one = books.ods_cell(1)
     files = {
-        "500,000,000 bytes": tmp_path / "bytes.csv",
+        "500 MB": tmp_path / "bytes.csv",
         "5,000,000 rows": books.ods(tmp_path / "rows.ods", books.ods_row(one, 5_000_001)),
         "16,384 columns": books.ods(tmp_path / "a.ods", books.ods_row(books.ods_cell(1, 10**9))),
         "40,000,000 cells": books.ods(tmp_path / "cells.ods", books.ods_row(one * 100, 10**6)),
