@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
-from csa_milp.errors import InputError, nearest
+from csa_milp.errors import InputError
 from csa_milp.io.delimited import Row, heading_key
 from csa_milp.io.tables.answers import CHOICES, LISTS, PATHS, Answers
 from csa_milp.io.tables.headings import means, says
@@ -14,6 +14,7 @@ from csa_milp.io.tables.lengths import length_in
 from csa_milp.io.tables.log import Unknown
 from csa_milp.io.tables.table import Sign, Table, is_total, keys
 from csa_milp.io.tables.units import UNIT, unit_in
+from csa_milp.likeness import nearest
 
 HEADINGS = (("setting|settings|key|parameter|option", "name"), ("value|values",))
 CAPACITY = rf"(vehicle )?(capacity|payload|max load)( in)?( {UNIT})?"

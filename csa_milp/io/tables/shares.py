@@ -3,7 +3,6 @@
 from collections.abc import Collection
 from decimal import Decimal
 
-from csa_milp.errors import nearest
 from csa_milp.io.delimited import Row
 from csa_milp.io.tables.answers import Answers
 from csa_milp.io.tables.crops import Crops
@@ -14,6 +13,7 @@ from csa_milp.io.tables.orders.packs import convert
 from csa_milp.io.tables.orders.quantities import heading_unit, read_quantity, settle_mark
 from csa_milp.io.tables.table import Table, is_total
 from csa_milp.io.tables.units import UNIT
+from csa_milp.likeness import nearest
 
 _SHARE = ("share|share name|share size|box", "name|size")
 _CROP = ("product|crop", "item")

@@ -2,11 +2,12 @@
 
 from pathlib import Path
 
-from csa_milp.errors import InputError, nearest, suggestion
+from csa_milp.errors import InputError, suggestion
 from csa_milp.io.delimited import heading_key
 from csa_milp.io.tables.log import Log
 from csa_milp.io.tables.text_files import read_text_table
 from csa_milp.io.tables.workbooks import UNREADABLE, WORKBOOKS, Sheet, is_workbook, read_workbook
+from csa_milp.likeness import nearest
 
 _TITLES = {
     "orders": ("orders", "order"),

@@ -6,7 +6,8 @@ import random
 import pytest
 
 from csa_milp import errors
-from csa_milp.errors import InputError, nearest, suggestion
+from csa_milp.errors import InputError, suggestion
+from csa_milp.likeness import nearest
 from tests.io.tables.farms import LONG, imported
 
 
