@@ -5,6 +5,7 @@ row's last formatted one, and keeps a record of every formatted row.
 """
 
 import posixpath
+import re
 from collections.abc import Iterator
 from zipfile import ZipFile
 
@@ -15,6 +16,8 @@ from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel, from_I
 from csa_milp.io.delimited import tidy
 from csa_milp.io.tables.archive import Attributes, finish, stream
 from csa_milp.io.tables.cells import Cells, Letters, moment_text, number_text, uncalculated
+
+_ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 
 
 class Book:
@@ -30,7 +33,7 @@ class Book:
                 link = next((v for key, v in attributes.items() if key.endswith(":id")), "")
                 kind, member = links.get(link, ("", ""))
                 if kind == "worksheet":
-                    self.members[attributes["name"]] = member
+                    self.members[_unescaped(attributes["name"])] = member
             elif attributes.get("date1904") in ("1", "true"):
                 self.epoch = MAC_EPOCH
         texts = _related(archive, main, "sharedStrings") or _present(archive, "sharedStrings")
@@ -55,7 +58,7 @@ class Book:
             return self.texts[int(value)]
         if kind == "b":
             return str(bool(int(value)))
-        return moment_text(from_ISO8601(value)) if kind == "d" else tidy(value)
+        return moment_text(from_ISO8601(value)) if kind == "d" else tidy(_unescaped(value))
 
 
 class _SheetReader:
@@ -117,7 +120,7 @@ def _shared_texts(archive: ZipFile, member: str, source: str) -> list[str]:
         nonlocal is_phonetic
         letters.is_open, is_phonetic = False, is_phonetic and _local(name) != "rPh"
         if _local(name) == "si":
-            texts.append(tidy(letters.take().replace("x005F_", "")))
+            texts.append(tidy(_unescaped(letters.take())))
 
     finish(stream(archive, member, start, end, letters.add))
     return texts
@@ -174,6 +177,14 @@ def _elements(archive: ZipFile, member: str, *tags: str) -> Iterator[tuple[str, 
         yield from found
         found.clear()
     yield from found
+
+
+def _unescaped(text: str) -> str:
+    """A workbook spells a carriage return _x000D_, in units of UTF-16."""
+    if "_x" not in text:
+        return text
+    units = _ESCAPE.sub(lambda escape: chr(int(escape[1], 16)), text)
+    return units.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
 
 
 def _local(name: str) -> str:

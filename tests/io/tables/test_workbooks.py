@@ -58,6 +58,13 @@ def test_prefixes_saved_results_readings_and_rows_out_of_order(tmp_path):
     ]
 
 
+def test_escapes_are_undone_once(tmp_path):
+    spelt = ["a_x000D_\nb", "_x005F_x0041_", "box005F_1", "_xD83E__xDD55_", "_xD83E_"]
+    path = books.xlsx(tmp_path / "a.xlsx", one_x0021_=books.xlsx_rows([spelt]))
+    assert rows_of(path) == {1: ["a b", "_x0041_", "box005F_1", "🥕", "\ufffd"]}
+    assert list(read_workbook(path, Log())) == ["one!"]
+
+
 def test_an_open_document_is_read_as_calamine_reads_it(tmp_path):
     note = "<office:annotation><text:p>no value</text:p></office:annotation>"
     cells = [
