@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Literal
 
 from csa_milp.errors import InputError
-from csa_milp.io.files import PathLike
+from csa_milp.io.files import PathLike, same_file
 from csa_milp.io.schema import faults_error, validated
 from csa_milp.io.tables.answers import Answers
 from csa_milp.io.tables.arguments import as_number, as_path, as_text, as_texts
@@ -150,6 +150,6 @@ def import_tables(
 def _roads(named: Path | None, saved: Path, log: Log) -> Path | None:
     if not saved.is_file():
         return named
-    if named and named.resolve() != saved.resolve():
+    if named and not same_file(named, saved):
         log.warnings.add(str(saved), f"is not used, as the roads come from {named}")
     return named or saved

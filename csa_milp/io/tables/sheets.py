@@ -4,6 +4,7 @@ from pathlib import Path
 
 from csa_milp.errors import InputError, suggestion
 from csa_milp.io.delimited import heading_key
+from csa_milp.io.files import same_file
 from csa_milp.io.tables.log import Log
 from csa_milp.io.tables.text_files import read_text_table
 from csa_milp.io.tables.workbooks import UNREADABLE, WORKBOOKS, Sheet, is_workbook, read_workbook
@@ -40,7 +41,7 @@ class Sheets:
         """Take the orders from an export, if there is one, and say what is then not read."""
         for kind in (None, "orders") if orders else (None,):
             for title, source, item in self._found.get(kind, ()):
-                if orders and isinstance(item, Path) and item.resolve() == orders.resolve():
+                if orders and isinstance(item, Path) and same_file(item, orders):
                     continue
                 reason = f"not one of the tables{suggestion(title, _TITLES)}"
                 log.left_out.add(source, f"the orders come from {orders}" if kind else reason)
