@@ -34,7 +34,7 @@ class Case:
     instance: Instance
     sha256: str
     evaluations: int | None
-    generated: bool
+    file: Path | None  # None if it is generated
 
 
 @dataclass(frozen=True)
@@ -129,7 +129,7 @@ def _files(spec: StudySpec, folder: Path) -> Iterator[tuple[str, Path]]:
 def _cases(spec: StudySpec, files: list[tuple[str, Path]]) -> Iterator[Case]:
     for field, path in files:
         with _within(field):
-            yield _case(spec, read_workable(path), generated=False)
+            yield _case(spec, read_workable(path), path)
     for index, size in enumerate(spec.generate):
         for seed in size.seeds:
             with _within(f"generate[{index}]"):
@@ -138,15 +138,15 @@ def _cases(spec: StudySpec, files: list[tuple[str, Path]]) -> Iterator[Case]:
                     instance = generate_instance(*counts, seed)
                 else:
                     instance = generate_blocks(*counts, size.blocks, seed)
-                yield _case(spec, instance, generated=True)
+                yield _case(spec, instance, None)
 
 
-def _case(spec: StudySpec, instance: Instance, generated: bool) -> Case:
+def _case(spec: StudySpec, instance: Instance, file: Path | None) -> Case:
     if spec.exact:
         check_provable(instance)
     budget = paper_budget(Problem.of(instance))
     evaluations = spec.evaluations or (None if spec.time_limit else budget)
-    return Case(instance, instance.sha256, evaluations, generated)
+    return Case(instance, instance.sha256, evaluations, file)
 
 
 def _check_names(field: str, names: list[str]) -> None:

@@ -157,10 +157,12 @@ def run_study(
 def _prepare(design: Design, folder: Path, source: PathLike) -> Store:
     make_folder(folder)
     check_writable(folder / "summary.md", source)
+    inputs = [case.file for case in design.cases if case.file]
     for case in design.cases:
-        if case.generated:
+        if case.file is None:
             make_folder(folder / "instances")
-            write_instance(case.instance, folder / "instances" / f"{case.instance.name}.json")
+            check_writable(path := folder / "instances" / f"{case.instance.name}.json", *inputs)
+            write_instance(case.instance, path)
     return Store(folder / "runs")
 
 

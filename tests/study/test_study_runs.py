@@ -175,3 +175,15 @@ def test_bad_arguments(study_file, tmp_path):
         run_study(study, tmp_path, workers=-1)
     with pytest.raises(InputError, match="cannot be sent to a worker"):
         run_study(study, tmp_path, add={"f": lambda instance, **_: []})
+
+
+def test_a_generated_instance_never_replaces_one_that_the_study_reads(study_file, tmp_path):
+    (tmp_path / "instances").mkdir()
+    mine = generate_instance(2, 5, 8, seed=0).model_copy(update={"name": "edited"})
+    files = [tmp_path / "instances" / f"M2-J5-D8-s{seed}.json" for seed in (0, 1)]
+    write_instance(mine, files[0])
+    files[1].hardlink_to(files[0])
+    study = study_file('methods = ["nsga2"]\ninstances = ["instances/M2-J5-D8-s0.json"]')
+    with pytest.raises(InputError, match="is also an input"):
+        run_study(study, tmp_path, workers=0)
+    assert [read_instance(file).name for file in files] == ["edited"] * 2
