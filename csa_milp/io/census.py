@@ -5,6 +5,7 @@ it. The limits lie far enough above real files for that not to matter.
 """
 
 import codecs
+import math
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
@@ -122,10 +123,11 @@ def _count_json(source: str, texts: Iterable[str]) -> None:
 def _count_matrix(where: str, counts: Counter[str], text: str) -> None:
     counts.update(size=len(text), commas=text.count(","), lists=text.count("["))
     sites, width = sizes.MAX_CUSTOMERS + 1, sizes.MAX_NUMBER_WIDTH
-    if counts["commas"] > sites**2 or counts["lists"] > sizes.MAX_LISTED:
-        raise sizes.too_large(where, sites, f"rows of {sites:,} entries")
-    if counts["size"] > sizes.MAX_STRETCH + width * counts["commas"]:
-        raise sizes.too_large(where, width, "characters for each entry")
+    side = math.isqrt(max(counts["commas"] - 1, 0)) + 1  # of the least square that holds them
+    check_at_most(where, counts["lists"], sizes.MAX_LISTED, "rows")
+    check_at_most(where, side, sites, f"rows of {sites:,} entries")
+    each = math.ceil((counts["size"] - sizes.MAX_STRETCH) / max(counts["commas"], 1))
+    check_at_most(where, each, width, "characters for each entry")
 
 
 def _by_matrix(texts: Iterable[str]) -> Iterator[tuple[str | None, str]]:

@@ -16,7 +16,13 @@ from csa_milp.problem.arithmetic import ARITHMETIC_SLACK, ROUNDOFF
 from csa_milp.problem.day import Day, Vehicle, site_matrix
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.rules import CLOCK_RULES, DAY_RULES, rules_of
-from csa_milp.problem.sizes import MAX_CUSTOMERS, MAX_GROUPS, MAX_PRODUCTS, MAX_VEHICLE_TYPES
+from csa_milp.problem.sizes import (
+    MAX_CUSTOMERS,
+    MAX_GROUPS,
+    MAX_PRODUCTS,
+    MAX_VEHICLE_TYPES,
+    is_past,
+)
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -207,7 +213,7 @@ def check_workable(instance: Instance, source: str) -> None:
         ("groups", len(instance.groups), MAX_GROUPS, ""),
         ("fleet", len(instance.vehicle_types), MAX_VEHICLE_TYPES, ""),
     ):
-        if count > most:
+        if is_past(count, most):
             raise InputError(
                 f"{source}: {field}: {count} is past the limit of {most} for any method{hint}"
             )

@@ -1,5 +1,7 @@
 """The most that an input may hold. docs/limits.md states these. This loads no library."""
 
+import os
+
 from csa_milp.errors import InputError
 
 MB = 10**6
@@ -31,12 +33,13 @@ MAX_STRETCH = 10_000_000  # characters of one line, or between two commas of JSO
 MAX_NUMBER_WIDTH = 100  # characters, on average and with the spaces, in a matrix
 
 
-def too_large(where: object, most: int, things: str, hint: str = "") -> InputError:
-    """Return the error "WHERE: is past the limit of MOST THINGS". Bytes are given as MB."""
-    limit = f"{most / MB:,g} MB" if things == "bytes" else f"{most:,} {things}"
-    return InputError(f"{where}: is past the limit of {limit}{hint}")
+def is_past(count: int, most: int) -> bool:
+    """Earlier releases stored files of any size, and those must still open."""
+    return count > most and not os.environ.get("CSA_NO_SIZE_LIMITS")
 
 
 def check_at_most(where: object, count: int, most: int, things: str, hint: str = "") -> None:
-    if count > most:
-        raise too_large(where, most, things, hint)
+    """Raise "WHERE: is past the limit of MOST THINGS". Bytes are given as MB."""
+    if is_past(count, most):
+        limit = f"{most / MB:,g} MB" if things == "bytes" else f"{most:,} {things}"
+        raise InputError(f"{where}: is past the limit of {limit}{hint}")

@@ -167,6 +167,19 @@ def test_an_instance_too_large_to_work_on_still_opens(tmp_path):
     assert read_instance(tmp_path / "a.json") == instance
 
 
+def test_a_stored_file_past_the_limits_opens_whole_when_they_are_lifted(tmp_path, monkeypatch):
+    instance = Instance.model_validate(many_customers(9))
+    write_instance(instance, tmp_path / "a.json")
+    front = read_front(FRONT)
+    monkeypatch.setattr(sizes, "MAX_POINTS", 2)
+    monkeypatch.setattr(sizes, "MAX_VALUES", 8)
+    for read, path in ((read_instance, tmp_path / "a.json"), (read_front, FRONT)):
+        with pytest.raises(InputError, match="past the limit"):
+            read(path)
+    monkeypatch.setenv("CSA_NO_SIZE_LIMITS", "1")
+    assert (read_instance(tmp_path / "a.json"), read_front(FRONT)) == (instance, front)
+
+
 def test_groups_by_products_cannot_outgrow_memory():
     """Products in store need no paces, so a small file could ask for a huge table."""
     document = demo_document()

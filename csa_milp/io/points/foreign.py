@@ -38,8 +38,10 @@ def check_rows(source: str, count: int) -> None:
 def bounded(items: Iterable[Any], source: str) -> list[Any]:
     """Make a list of what may be endless."""
     check_rows(source, len(items) if isinstance(items, Sized) else 0)
-    listed = list(islice(items, MAX_POINTS + SPARE_ROWS + 1))
-    check_rows(source, len(listed))
+    listed, rest = list[Any](), iter(items)
+    while more := list(islice(rest, SPARE_ROWS)):
+        listed += more
+        check_rows(source, len(listed))
     return listed
 
 

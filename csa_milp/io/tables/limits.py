@@ -1,6 +1,6 @@
 """How large a table may be. Each limit admits a square of distances between 5,000 customers."""
 
-from csa_milp.errors import InputError
+from csa_milp.problem.sizes import check_at_most
 
 MAX_BYTES = 500_000_000  # of a file; that square takes 480 MB with every digit of its floats
 MAX_ROWS = 5_000_000  # A spreadsheet has a fifth as many.
@@ -19,5 +19,4 @@ _SHORTEN = "keep only what is needed"
 
 
 def check(source: object, found: int, limit: int, what: str, remedy: str = _SHORTEN) -> None:
-    if found > limit:
-        raise InputError(f"{source}: is past the limit of {limit:,} {what}; {remedy}")
+    check_at_most(source, found, limit, what, f"; {remedy}")
