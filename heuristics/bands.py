@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from heuristics.farm import Floats, Ints
+from .farm import Floats, Ints
 
 _ROWS = 32
 

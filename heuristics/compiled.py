@@ -21,8 +21,10 @@ def kernel(function: F) -> F:
 
     Numba's cache watches only the kernel's own file, and would serve stale code after an update
     to another. So the name that it is filed under covers all that it uses, defined above it.
+    It also covers the module's name, which loading from the cache imports.
     """
-    digest = hashlib.sha256(repr(list(_ingredients(function, set()))).encode()).hexdigest()
+    facts = [function.__module__, *_ingredients(function, set())]
+    digest = hashlib.sha256(repr(facts).encode()).hexdigest()
     function.__qualname__ += f"_{digest[:12]}"
     return cast(F, njit(cache=True, nogil=True, **_OPTIONS)(function))
 

@@ -5,7 +5,7 @@ import hashlib
 import numpy as np
 from numpy.typing import NDArray
 
-from heuristics.compiled import inner
+from .compiled import inner
 
 Rng = NDArray[np.uint64]
 

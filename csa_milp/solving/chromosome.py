@@ -13,8 +13,8 @@ from csa_milp.problem.instance import Instance
 from csa_milp.problem.plan_arguments import items, problem_of
 from csa_milp.problem.points import check_rules_fit, to_point
 from csa_milp.problem.timing import timed
+from csa_milp.searches import greedy_split
 from csa_milp.solving.heuristic_plans import to_farm
-from heuristics.paper.chromosome import greedy_split
 
 if TYPE_CHECKING:
     from csa_milp.solving.pymoo_adapter import ChromosomeProblem

@@ -15,7 +15,7 @@ from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import Scored
 from csa_milp.problem.spaces import Space
 from csa_milp.problem.timing import timed
-from heuristics.farm import Farm, Rules, Solution
+from csa_milp.searches import Farm, Rules, Solution
 
 # A draft holds so many stops in all, which take about 0.1 s to score and write.
 _DRAFT_STOPS, _FEWEST_DRAFTED, _MOST_DRAFTED = 15_000, 10, 300

@@ -9,11 +9,9 @@ import numpy as np
 from csa_milp.errors import InputError, suggestion
 from csa_milp.problem.pareto import spread
 from csa_milp.problem.problem import Problem
+from csa_milp.searches import PUBLISHED, Budget, Settings, Solution, search
 from csa_milp.solving.heuristic_plans import draft_size, rescored, to_farm
 from csa_milp.solving.run import Run
-from heuristics.farm import Budget, Solution
-from heuristics.paper.evolution import search
-from heuristics.paper.settings import PUBLISHED, Settings
 
 _RANGES = {
     "population": (2, 2000),

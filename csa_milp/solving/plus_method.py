@@ -18,11 +18,9 @@ from csa_milp.problem.scoring import Scored, score
 from csa_milp.problem.spaces import Space, check_space
 from csa_milp.problem.timing import timed
 from csa_milp.problem.trips import deliveries
+from csa_milp.searches import Budget, Engine, PlainEngine, PlusSearch, Solution
 from csa_milp.solving.heuristic_plans import draft_size, to_farm, to_rules
 from csa_milp.solving.run import Run
-from heuristics.farm import Budget, Solution
-from heuristics.plus.engine import Engine, PlainEngine
-from heuristics.plus.rounds import PlusSearch
 
 _MOST_NAMED = 8  # of the rules that a failed search still breaks
 _BRIEFER = 10  # For one question, bnb is done before a whole warm start would be; milp is not.
@@ -64,7 +62,7 @@ def warm_up(run: Run, thorough: bool) -> None:
 def new_engine(problem: Problem, space: Space) -> Engine:
     if not problem.has_day_rules:
         return PlainEngine(to_farm(problem), waits=space == "full", greedy=space == "paper")
-    from heuristics.day.engine import DayEngine
+    from csa_milp.searches import DayEngine
 
     return DayEngine(to_farm(problem), to_rules(problem))
 

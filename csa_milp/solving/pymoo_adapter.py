@@ -19,11 +19,9 @@ from csa_milp.problem.instance import Instance
 from csa_milp.problem.plan_arguments import problem_of
 from csa_milp.problem.points import check_rules_fit
 from csa_milp.problem.problem import Ints
+from csa_milp.searches import Nsga2, Pool, breeding_pool, cross, mutate, randomise
 from csa_milp.solving.batch import BatchScorer
 from csa_milp.solving.batch_scores import Scores
-from heuristics.paper.chromosome import Pool, breeding_pool
-from heuristics.paper.operators import cross, mutate, randomise
-from heuristics.paper.settings import Nsga2
 
 _PUBLISHED = Nsga2()
 

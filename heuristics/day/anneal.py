@@ -1,15 +1,15 @@
 """The inner loop for a working day. Lateness, like overload, is allowed under the penalty."""
 
-from heuristics.compiled import inner, kernel
-from heuristics.day.evaluate import hold_routes, time_cargos, value_picking, value_plan, value_route
-from heuristics.day.pick_moves import begin_trial, propose_picking, settle, time_to_targets
-from heuristics.day.state import COLLECTED, Day, Held
-from heuristics.plus.anneal import BATCH, REVALUE_BELOW, Climate, accepts, energy, offer
-from heuristics.plus.archive import Staircase, opening
-from heuristics.plus.evaluate import FEASIBLE, picking_cost
-from heuristics.plus.route_moves import exchange, partner, rebuild, swap_routes
-from heuristics.plus.state import COST, EXCESS, LOSS, SPARE_ROWS, State
-from heuristics.rng import Rng, below, uniform
+from ..compiled import inner, kernel
+from ..plus.anneal import BATCH, REVALUE_BELOW, Climate, accepts, energy, offer
+from ..plus.archive import Staircase, opening
+from ..plus.evaluate import FEASIBLE, picking_cost
+from ..plus.route_moves import exchange, partner, rebuild, swap_routes
+from ..plus.state import COST, EXCESS, LOSS, SPARE_ROWS, State
+from ..rng import Rng, below, uniform
+from .evaluate import hold_routes, time_cargos, value_picking, value_plan, value_route
+from .pick_moves import begin_trial, propose_picking, settle, time_to_targets
+from .state import COLLECTED, Day, Held
 
 # A chance applies to the moves that the choices before it have left.
 _ANY_VEHICLE = 0.1  # No customer leads to an unused vehicle, so some moves must look for one.

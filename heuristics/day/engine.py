@@ -5,15 +5,15 @@ from functools import partial
 
 import numpy as np
 
-from heuristics.day.anneal import anneal_day
-from heuristics.day.seeds import first_day_plan, routed
-from heuristics.day.state import COLLECTED, new_held, prepare_day
-from heuristics.farm import Farm, Rules, Solution
-from heuristics.plus.archive import Packed
-from heuristics.plus.engine import FEWEST_FOR_PYVRP, Engine
-from heuristics.plus.episode import Anneal, measure
-from heuristics.plus.packing import joined, parted
-from heuristics.plus.state import State, longest_route, new_state
+from ..farm import Farm, Rules, Solution
+from ..plus.archive import Packed
+from ..plus.engine import FEWEST_FOR_PYVRP, Engine
+from ..plus.episode import Anneal, measure
+from ..plus.packing import joined, parted
+from ..plus.state import State, longest_route, new_state
+from .anneal import anneal_day
+from .seeds import first_day_plan, routed
+from .state import COLLECTED, new_held, prepare_day
 
 _MOST_PYVRP_LEGS = 30_000_000  # over all types; their matrices then take about 2 GB
 _LEAST_PICK_SHARE = 0.02  # of the moves; less than without rules, as these are dearer

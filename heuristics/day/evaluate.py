@@ -2,11 +2,11 @@
 
 import math
 
-from heuristics.compiled import inner
-from heuristics.day.state import COLLECTED, EARLIEST, OFFSET, Day, Held
-from heuristics.farm import Floats
-from heuristics.plus.evaluate import BROKEN, NEVER, decay_excess, picking_cost, quick_exp
-from heuristics.plus.state import COST, EXCESS, LOAD, LOSS, TOTALS, Picking, State
+from ..compiled import inner
+from ..farm import Floats
+from ..plus.evaluate import BROKEN, NEVER, decay_excess, picking_cost, quick_exp
+from ..plus.state import COST, EXCESS, LOAD, LOSS, TOTALS, Picking, State
+from .state import COLLECTED, EARLIEST, OFFSET, Day, Held
 
 
 @inner

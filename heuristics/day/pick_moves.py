@@ -8,12 +8,12 @@ changed line slide past each other and takes the targets from that.
 
 import math
 
-from heuristics.compiled import inner
-from heuristics.day.evaluate import time_cargos
-from heuristics.day.state import Day, Held
-from heuristics.plus.pick_moves import OWN, companion, rearrange
-from heuristics.plus.state import APART, Picking, State
-from heuristics.rng import Rng, below, uniform
+from ..compiled import inner
+from ..plus.pick_moves import OWN, companion, rearrange
+from ..plus.state import APART, Picking, State
+from ..rng import Rng, below, uniform
+from .evaluate import time_cargos
+from .state import Day, Held
 
 # A chance applies to the moves that the choices before it have left.
 _RETARGET = 0.3  # of the moves change times alone

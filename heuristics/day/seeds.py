@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from heuristics.day.state import Day
-from heuristics.farm import Farm, Floats, Lists, Rules, Solution
-from heuristics.plus.seeds import MOST_COST, best_routes, cost_scale, whole_loads
+from ..farm import Farm, Floats, Lists, Rules, Solution
+from ..plus.seeds import MOST_COST, best_routes, cost_scale, whole_loads
+from .state import Day
 
 _TICKS = 1000  # in a typical leg, or up to ten times more, so that decimals stay exact
 _TICK_NOISE = 1e-6  # A time that is whole but for rounding must not move by one.

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.bands import bands, least
-from heuristics.farm import Farm, Floats, Ints, Rules
-from heuristics.plus.state import NEIGHBOURS, Data, prepare
+from ..bands import bands, least
+from ..farm import Farm, Floats, Ints, Rules
+from ..plus.state import NEIGHBOURS, Data, prepare
 
 COLLECTED = -1  # in place of a vehicle type
 

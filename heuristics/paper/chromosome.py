@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from heuristics.compiled import inner, kernel
-from heuristics.farm import EXP_LIMIT, Farm, Floats, Ints, Lists, Solution
-from heuristics.rng import Rng, new_rng
+from ..compiled import inner, kernel
+from ..farm import EXP_LIMIT, Farm, Floats, Ints, Lists, Solution
+from ..rng import Rng, new_rng
 
 # The columns of `Pool.values`. All are minimised, and a violation of 0 is feasible.
 COST, STALENESS, VIOLATION = 0, 1, 2

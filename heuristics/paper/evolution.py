@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from heuristics.farm import Budget, Farm, Floats, Ints, Outcome, Solution
-from heuristics.paper import moead, mopga_ls, nsga2
-from heuristics.paper.chromosome import (
+from ..farm import Budget, Farm, Floats, Ints, Outcome, Solution
+from . import moead, mopga_ls, nsga2
+from .chromosome import (
     COST,
     STALENESS,
     VIOLATION,
@@ -18,10 +18,10 @@ from heuristics.paper.chromosome import (
     evaluate,
     new_pool,
 )
-from heuristics.paper.operators import randomise, sensitivity_rule
-from heuristics.paper.ranking import new_ranking
-from heuristics.paper.savings import savings_tour
-from heuristics.paper.settings import Moead, MopgaLs, Nsga2, Settings
+from .operators import randomise, sensitivity_rule
+from .ranking import new_ranking
+from .savings import savings_tour
+from .settings import Moead, MopgaLs, Nsga2, Settings
 
 _GENES_PER_CALL = 1_000_000  # A kernel returns after evaluating so many: some 20 ms.
 _REPORT_SECONDS = 0.2

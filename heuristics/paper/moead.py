@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.compiled import inner, kernel
-from heuristics.farm import Farm, Floats, Ints
-from heuristics.paper.chromosome import COST, STALENESS, VIOLATION, Pool, copy_row, evaluate
-from heuristics.paper.operators import cross, mutate, randomise, shuffled, two_below
-from heuristics.paper.settings import Moead, MoeadBa
-from heuristics.rng import uniform
+from ..compiled import inner, kernel
+from ..farm import Farm, Floats, Ints
+from ..rng import uniform
+from .chromosome import COST, STALENESS, VIOLATION, Pool, copy_row, evaluate
+from .operators import cross, mutate, randomise, shuffled, two_below
+from .settings import Moead, MoeadBa
 
 _NEIGHBOUR_MATING = 0.9  # Otherwise the parents come from the whole population, as in pymoo.
 _LEAST_WEIGHT = 1e-6  # With a weight of 0, the two end subproblems would keep dominated plans.

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.compiled import inner, kernel
-from heuristics.farm import Farm, Floats, Ints
-from heuristics.paper.chromosome import COST, STALENESS, VIOLATION, Pool, copy_row, evaluate
-from heuristics.paper.operators import cross, mutate, step_to_neighbour
-from heuristics.paper.ranking import Ranking, rank, tournament
-from heuristics.paper.settings import MopgaLs
-from heuristics.rng import Rng, below, uniform
+from ..compiled import inner, kernel
+from ..farm import Farm, Floats, Ints
+from ..rng import Rng, below, uniform
+from .chromosome import COST, STALENESS, VIOLATION, Pool, copy_row, evaluate
+from .operators import cross, mutate, step_to_neighbour
+from .ranking import Ranking, rank, tournament
+from .settings import MopgaLs
 
 
 class Mating(NamedTuple):

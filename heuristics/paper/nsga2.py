@@ -1,12 +1,12 @@
 """NSGA-II on the paper's chromosome."""
 
-from heuristics.compiled import kernel
-from heuristics.farm import Farm
-from heuristics.paper.chromosome import Pool, copy_row, evaluate
-from heuristics.paper.operators import cross, mutate
-from heuristics.paper.ranking import Ranking, rank, tournament
-from heuristics.paper.settings import Nsga2
-from heuristics.rng import uniform
+from ..compiled import kernel
+from ..farm import Farm
+from ..rng import uniform
+from .chromosome import Pool, copy_row, evaluate
+from .operators import cross, mutate
+from .ranking import Ranking, rank, tournament
+from .settings import Nsga2
 
 
 @kernel

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from heuristics.compiled import inner, kernel
-from heuristics.farm import Farm, Ints
-from heuristics.paper.chromosome import Pool, copy_row
-from heuristics.rng import Rng, below, uniform
+from ..compiled import inner, kernel
+from ..farm import Farm, Ints
+from ..rng import Rng, below, uniform
+from .chromosome import Pool, copy_row
 
 
 @inner

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.compiled import inner
-from heuristics.farm import Floats, Ints
-from heuristics.paper.chromosome import COST, STALENESS, VIOLATION
-from heuristics.paper.operators import two_below
-from heuristics.rng import Rng
+from ..compiled import inner
+from ..farm import Floats, Ints
+from ..rng import Rng
+from .chromosome import COST, STALENESS, VIOLATION
+from .operators import two_below
 
 
 class Ranking(NamedTuple):

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from heuristics.bands import bands
-from heuristics.farm import Farm, Floats, Ints
+from ..bands import bands
+from ..farm import Farm, Floats, Ints
 
 # Only each customer's best partners are tried, so that thousands of customers take a second.
 _PARTNERS = 200

@@ -5,9 +5,9 @@ import random
 
 import numpy as np
 
-from heuristics.farm import Floats, Ints
-from heuristics.plus.archive import Archive
-from heuristics.plus.episode import Episode
+from ..farm import Floats, Ints
+from .archive import Archive
+from .episode import Episode
 
 # Prices, as multiples of the slope from one end of the front to the other.
 _CHEAP_END = 1 / 60  # Cost all but decides, and loss breaks its ties.

@@ -3,14 +3,14 @@
 import math
 from typing import NamedTuple
 
-from heuristics.compiled import inner, kernel
-from heuristics.plus.archive import Staircase, keep, opening
-from heuristics.plus.cargo import hold_routes, value_picking
-from heuristics.plus.evaluate import FEASIBLE, overload, value_plan, value_route
-from heuristics.plus.pick_moves import propose_picking, settle
-from heuristics.plus.route_moves import propose_routes, swap_routes
-from heuristics.plus.state import COST, EXCESS, LOSS, SPARE_ROWS, Data, Picking, State
-from heuristics.rng import Rng, uniform
+from ..compiled import inner, kernel
+from ..rng import Rng, uniform
+from .archive import Staircase, keep, opening
+from .cargo import hold_routes, value_picking
+from .evaluate import FEASIBLE, overload, value_plan, value_route
+from .pick_moves import propose_picking, settle
+from .route_moves import propose_routes, swap_routes
+from .state import COST, EXCESS, LOSS, SPARE_ROWS, Data, Picking, State
 
 _HOPELESS_RISE = 15.0  # in heats; the odds are then under one in a million, not worth a draw
 BATCH = 2  # moves for each customer and product; a change of kind costs about one product's move

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from heuristics.compiled import inner
-from heuristics.farm import Floats, Ints
-from heuristics.plus.state import COST, LOSS, SPARE_ROWS, Picking, State
+from ..compiled import inner
+from ..farm import Floats, Ints
+from .state import COST, LOSS, SPARE_ROWS, Picking, State
 
 Genes = NDArray[np.int32]
 

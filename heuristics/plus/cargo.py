@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
-from heuristics.compiled import inner
-from heuristics.farm import Floats
-from heuristics.plus.evaluate import SERIES_LIMIT, decay_excess, quick_exp, series_exp
-from heuristics.plus.state import SPARE_ROWS, Data, State
+from ..compiled import inner
+from ..farm import Floats
+from .evaluate import SERIES_LIMIT, decay_excess, quick_exp, series_exp
+from .state import SPARE_ROWS, Data, State
 
 
 @inner

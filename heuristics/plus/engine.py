@@ -4,13 +4,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import partial
 
-from heuristics.farm import Farm, Solution
-from heuristics.plus.anneal import anneal
-from heuristics.plus.archive import Packed
-from heuristics.plus.episode import Anneal, Scales, measure
-from heuristics.plus.packing import pack, unpack
-from heuristics.plus.seeds import cheapest_picking, cheapest_routes, first_plan
-from heuristics.plus.state import State, longest_route, new_state, prepare, route_slots
+from ..farm import Farm, Solution
+from .anneal import anneal
+from .archive import Packed
+from .episode import Anneal, Scales, measure
+from .packing import pack, unpack
+from .seeds import cheapest_picking, cheapest_routes, first_plan
+from .state import State, longest_route, new_state, prepare, route_slots
 
 FEWEST_FOR_PYVRP = 13  # customers; below this, annealing is there before PyVRP has loaded
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.farm import Farm
-from heuristics.plus.anneal import Climate
-from heuristics.plus.archive import Packed, Staircase
-from heuristics.plus.packing import load, snapshot
-from heuristics.plus.state import EXCESS, Data, State
-from heuristics.rng import Rng
+from ..farm import Farm
+from ..rng import Rng
+from .anneal import Climate
+from .archive import Packed, Staircase
+from .packing import load, snapshot
+from .state import EXCESS, Data, State
 
 # The size of a typical move. These only set orders of magnitude, for heats and the first price.
 _LEG_NEIGHBOURS = 3  # Good routes mostly join a customer to one of the nearest few.

@@ -2,9 +2,9 @@
 
 import math
 
-from heuristics.compiled import inner
-from heuristics.farm import EXP_LIMIT
-from heuristics.plus.state import COST, EXCESS, LOAD, LOSS, SPARE_ROWS, TOTALS, Data, Picking, State
+from ..compiled import inner
+from ..farm import EXP_LIMIT
+from .state import COST, EXCESS, LOAD, LOSS, SPARE_ROWS, TOTALS, Data, Picking, State
 
 # Each broken rule adds at least this to the excess, so that rounding cannot hide one.
 BROKEN = 0.01

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from heuristics.farm import Farm, Lists, Solution
-from heuristics.plus.archive import Packed
-from heuristics.plus.state import SPARE_ROWS, State
+from ..farm import Farm, Lists, Solution
+from .archive import Packed
+from .state import SPARE_ROWS, State
 
 
 def pack(farm: Farm, solution: Solution, slots: int, waits: bool) -> Packed:

@@ -6,9 +6,9 @@ the others, which suits groups that are busy all day. Timed *together*, the pick
 order of the line, so that those which finished at one moment still do.
 """
 
-from heuristics.compiled import inner
-from heuristics.plus.state import APART, TOGETHER, Data, Picking, State
-from heuristics.rng import Rng, below, uniform
+from ..compiled import inner
+from ..rng import Rng, below, uniform
+from .state import APART, TOGETHER, Data, Picking, State
 
 OWN = 0  # the row of slacks in which a trial keeps those of its own way of timing
 

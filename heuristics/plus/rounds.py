@@ -14,12 +14,12 @@ from contextlib import contextmanager
 from itertools import cycle, islice, product
 from typing import TypeVar
 
-from heuristics.farm import Budget, Solution
-from heuristics.plus.aim import Aim
-from heuristics.plus.archive import Archive, Packed, Staircase
-from heuristics.plus.engine import Engine
-from heuristics.plus.episode import Attempt, Episode, play
-from heuristics.rng import new_rng
+from ..farm import Budget, Solution
+from ..rng import new_rng
+from .aim import Aim
+from .archive import Archive, Packed, Staircase
+from .engine import Engine
+from .episode import Attempt, Episode, play
 
 T = TypeVar("T")
 

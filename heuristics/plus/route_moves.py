@@ -1,9 +1,9 @@
 """Moves of customers. A move builds one or two routes in the spare rows, to be swapped in."""
 
-from heuristics.compiled import inner
-from heuristics.plus.evaluate import split_excess
-from heuristics.plus.state import COLUMNS, EXCESS, SPARE_ROWS, TOTALS, Data, State
-from heuristics.rng import Rng, below, uniform
+from ..compiled import inner
+from ..rng import Rng, below, uniform
+from .evaluate import split_excess
+from .state import COLUMNS, EXCESS, SPARE_ROWS, TOTALS, Data, State
 
 Piece = tuple[int, int, int]  # route, start, stop
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from heuristics.farm import Farm, Floats, Lists, Solution
+from ..farm import Farm, Floats, Lists, Solution
 
 # PyVRP takes whole numbers, so costs and loads are scaled until rounding matters little.
 _COST_UNITS = 10_000  # in the usual cost of reaching a customer

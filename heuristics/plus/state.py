@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from heuristics.bands import bands, least
-from heuristics.farm import Farm, Floats, Ints
+from ..bands import bands, least
+from ..farm import Farm, Floats, Ints
 
 Indices = NDArray[np.uint32]  # Unsigned, so that no time goes on looking for negative ones.
 

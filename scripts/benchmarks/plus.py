@@ -7,13 +7,14 @@ from itertools import pairwise, product
 from pathlib import Path
 from statistics import mean
 
+from csa_milp.searches.farm import Budget
+from csa_milp.searches.plus.engine import PlainEngine
+from csa_milp.searches.plus.rounds import PlusSearch
+
 from csa_milp import Instance, generate, hypervolume_ratio, solve
 from csa_milp.problem.problem import Problem
 from csa_milp.solving.heuristic_plans import to_farm
 from csa_milp.study.presets import PRESETS
-from heuristics.farm import Budget
-from heuristics.plus.engine import PlainEngine
-from heuristics.plus.rounds import PlusSearch
 from scripts.benchmarks.common import clocked, generated, load_methods, run_tables
 from scripts.reference_set import block_instances, shipped_front
 

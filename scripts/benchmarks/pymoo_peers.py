@@ -2,6 +2,7 @@
 
 import moocore
 import numpy as np
+from csa_milp.searches.paper.settings import PUBLISHED
 from pymoo.algorithms.moo.moead import MOEAD
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.decomposition.tchebicheff import Tchebicheff
@@ -12,7 +13,6 @@ from csa_milp.problem.problem import Problem
 from csa_milp.solving.options import Options
 from csa_milp.solving.paper_methods import run_paper_method
 from csa_milp.solving.run import Run
-from heuristics.paper.settings import PUBLISHED
 
 
 class ScaledMoead(MOEAD):

@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
-
-from heuristics.bands import bands, least
+from csa_milp.searches.bands import bands, least
 
 
 @pytest.mark.parametrize("seed", range(5))

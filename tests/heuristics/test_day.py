@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+from csa_milp.searches.farm import Budget
+from csa_milp.searches.plus.rounds import PlusSearch
 
 from csa_milp import InputError, Instance, generate, solve
 from csa_milp.problem.plan import Plan
@@ -10,8 +12,6 @@ from csa_milp.problem.rules import DAY_RULES
 from csa_milp.problem.scoring import score
 from csa_milp.problem.timing import timed
 from csa_milp.solving.plus_method import new_engine
-from heuristics.farm import Budget
-from heuristics.plus.rounds import PlusSearch
 from tests.brute_force import uncovered
 from tests.days import assert_sound_day, changed_demo, every_day_plan, random_day
 from tests.support import demo_document

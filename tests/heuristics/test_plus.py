@@ -2,6 +2,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from csa_milp.searches.farm import Budget
+from csa_milp.searches.plus.rounds import PlusSearch
+from csa_milp.searches.plus.seeds import cheapest_routes
 
 from csa_milp import generate, solve
 from csa_milp.problem.pareto import Values
@@ -12,9 +15,6 @@ from csa_milp.problem.spaces import SPACES
 from csa_milp.problem.timing import timed
 from csa_milp.solving.heuristic_plans import to_farm
 from csa_milp.solving.plus_method import _thinned, new_engine
-from heuristics.farm import Budget
-from heuristics.plus.rounds import PlusSearch
-from heuristics.plus.seeds import cheapest_routes
 from tests.brute_force import every_plan, uncovered
 from tests.extremes import STRAINS, extreme_instance
 from tests.support import awkward_instance

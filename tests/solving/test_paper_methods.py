@@ -8,6 +8,8 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from csa_milp.searches.farm import Budget, Solution
+from csa_milp.searches.paper import evolution as driver
 
 from csa_milp.errors import InputError, PlanError
 from csa_milp.problem.generator import generate_instance
@@ -19,8 +21,6 @@ from csa_milp.solving.heuristic_plans import to_farm
 from csa_milp.solving.options import Options
 from csa_milp.solving.paper_methods import paper_settings, run_paper_method
 from csa_milp.solving.run import Run
-from heuristics.farm import Budget, Solution
-from heuristics.paper import evolution as driver
 from tests.support import awkward_instance, demo_document
 
 MEDIUM = Problem.of(generate_instance(2, 20, 20, seed=1))

@@ -10,6 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import pytest
+from csa_milp.searches.plus import rounds
 
 from csa_milp import (
     InputError,
@@ -23,7 +24,6 @@ from csa_milp import (
 )
 from csa_milp.io import files
 from csa_milp.solving import saving
-from heuristics.plus import rounds
 from tests.processes import living_in_session, started, wait_for
 
 FARM = generate(groups=3, products=12, customers=12, seed=1)
@@ -168,7 +168,7 @@ def test_a_draft_holds_what_an_episode_has_found_before_it_ends(tmp_path, monkey
 @pytest.mark.usefixtures("eager")
 @pytest.mark.parametrize(("method", "evaluations"), [("mopga-plus", 40_000), ("mopga-ls", 200_000)])
 def test_saving_does_not_change_the_result(method, evaluations, tmp_path, monkeypatch):
-    monkeypatch.setattr("heuristics.paper.evolution._REPORT_SECONDS", 0.0)
+    monkeypatch.setattr("csa_milp.searches.paper.evolution._REPORT_SECONDS", 0.0)
     output, drafts = tmp_path / "front.json", []
     options = {"method": method, "evaluations": evaluations}
     saved = solve(FARM, **options, output=output, progress=lambda _: drafts.append(output.exists()))

@@ -8,6 +8,20 @@ from itertools import permutations
 import moocore
 import numpy as np
 import pytest
+from csa_milp.searches.paper.chromosome import decode, encode, evaluate, new_pool
+from csa_milp.searches.paper.moead import new_subproblems, offer
+from csa_milp.searches.paper.mopga_ls import acceptance, new_mating, parent, refine, select
+from csa_milp.searches.paper.operators import (
+    cross,
+    mutate,
+    randomise,
+    sensitivity_rule,
+    step_to_neighbour,
+)
+from csa_milp.searches.paper.ranking import new_ranking, rank
+from csa_milp.searches.paper.savings import savings_tour
+from csa_milp.searches.paper.settings import MopgaLs
+from csa_milp.searches.rng import below, new_rng, uniform
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numba import njit
@@ -18,20 +32,6 @@ from csa_milp.problem.generator import generate_instance
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.timing import timed
 from csa_milp.solving.heuristic_plans import to_farm
-from heuristics.paper.chromosome import decode, encode, evaluate, new_pool
-from heuristics.paper.moead import new_subproblems, offer
-from heuristics.paper.mopga_ls import acceptance, new_mating, parent, refine, select
-from heuristics.paper.operators import (
-    cross,
-    mutate,
-    randomise,
-    sensitivity_rule,
-    step_to_neighbour,
-)
-from heuristics.paper.ranking import new_ranking, rank
-from heuristics.paper.savings import savings_tour
-from heuristics.paper.settings import MopgaLs
-from heuristics.rng import below, new_rng, uniform
 from tests.support import awkward_instance
 
 quick = settings(derandomize=True, deadline=None, max_examples=150)

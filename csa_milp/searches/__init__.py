@@ -1,0 +1,60 @@
+"""The top folder `heuristics`, under a name that no module of a user's can have.
+
+A wheel holds its files here, and a checkout holds them there. The names below are those that
+`csa_milp` uses, listed for mypy, which knows them only by the folder. Each loads on first use.
+"""
+
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from heuristics.day.engine import DayEngine as DayEngine
+    from heuristics.farm import Budget as Budget
+    from heuristics.farm import Farm as Farm
+    from heuristics.farm import Rules as Rules
+    from heuristics.farm import Solution as Solution
+    from heuristics.paper.chromosome import Pool as Pool
+    from heuristics.paper.chromosome import breeding_pool as breeding_pool
+    from heuristics.paper.chromosome import greedy_split as greedy_split
+    from heuristics.paper.evolution import search as search
+    from heuristics.paper.operators import cross as cross
+    from heuristics.paper.operators import mutate as mutate
+    from heuristics.paper.operators import randomise as randomise
+    from heuristics.paper.settings import PUBLISHED as PUBLISHED
+    from heuristics.paper.settings import Nsga2 as Nsga2
+    from heuristics.paper.settings import Settings as Settings
+    from heuristics.plus.engine import Engine as Engine
+    from heuristics.plus.engine import PlainEngine as PlainEngine
+    from heuristics.plus.rounds import PlusSearch as PlusSearch
+
+_HOMES = {
+    "Budget": "farm",
+    "DayEngine": "day.engine",
+    "Engine": "plus.engine",
+    "Farm": "farm",
+    "Nsga2": "paper.settings",
+    "PUBLISHED": "paper.settings",
+    "PlainEngine": "plus.engine",
+    "PlusSearch": "plus.rounds",
+    "Pool": "paper.chromosome",
+    "Rules": "farm",
+    "Settings": "paper.settings",
+    "Solution": "farm",
+    "breeding_pool": "paper.chromosome",
+    "cross": "paper.operators",
+    "greedy_split": "paper.chromosome",
+    "mutate": "paper.operators",
+    "randomise": "paper.operators",
+    "search": "paper.evolution",
+}
+
+if not Path(__file__).with_name("farm.py").exists():
+    __path__ = [str(Path(__file__).resolve().parents[2] / "heuristics")]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
