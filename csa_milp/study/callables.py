@@ -14,12 +14,6 @@ from csa_milp.io.user_code import load_function
 StudyMethod = Callable[..., object]
 
 
-def anchored(reference: str, folder: Path) -> str:
-    """Make the path in "FILE.py:function" absolute, for workers that run elsewhere."""
-    home, _, name = reference.rpartition(":")
-    return f"{(folder / home).resolve()}:{name}" if home.endswith(".py") else reference
-
-
 def load(reference: str) -> StudyMethod:
     return load_function(reference, "callable")
 

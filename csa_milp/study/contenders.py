@@ -1,11 +1,12 @@
 """The methods of a study, checked before any run."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from csa_milp.errors import check_choice
+from csa_milp.io.user_code import anchored
 from csa_milp.solving.methods import METHODS
 from csa_milp.study import callables
 from csa_milp.study.callables import StudyMethod
@@ -21,11 +22,11 @@ class Contender:
     negated: bool | None = None  # whether a function's bare values give -freshness, if it is told
 
 
-def from_spec(spec: MethodSpec, folder: Path, levels: Mapping[str, Any]) -> Contender:
+def from_spec(spec: MethodSpec, folders: Sequence[Path], levels: Mapping[str, Any]) -> Contender:
     parameters = {**spec.parameters, **levels}
     if spec.callable is not None:
         name = spec.name or spec.callable.rpartition(":")[2]
-        found = contender(name, callables.anchored(spec.callable, folder), parameters)
+        found = contender(name, anchored(spec.callable, folders), parameters)
         return replace(found, negated=spec.negated)
     method = str(spec.method)
     check_choice("method", method, [name for name, known in METHODS.items() if known.tune])

@@ -58,7 +58,7 @@ def design_study(
             raise InputError("factors: tune one method, but the study has several")
         # A function may need the factors as arguments, so it is checked with their first levels.
         levels = combinations(spec.factors)[0]
-        contenders = [*_listed(spec, folder, levels), *_added(added, levels)]
+        contenders = [*_listed(spec, folder, levels), *_added(added, folder, levels)]
         _check_names("methods", [entry.name for entry in contenders])
         if spec.factors:
             contenders = _combinations(spec, contenders[0])
@@ -86,10 +86,10 @@ def _within(field: str) -> Iterator[None]:
 def _listed(spec: StudySpec, folder: Path, levels: dict[str, Any]) -> Iterator[Contender]:
     for method in spec.methods:
         with _within(f"methods ({method.name or method.method or method.callable!r})"):
-            yield from_spec(method, folder, levels)
+            yield from_spec(method, [folder, Path.cwd()], levels)
 
 
-def _added(added: Added, levels: dict[str, Any]) -> Iterator[Contender]:
+def _added(added: Added, folder: Path, levels: dict[str, Any]) -> Iterator[Contender]:
     pairs = added.items() if isinstance(added, Mapping) else [(None, item) for item in added]
     for name, method in pairs:
         with _within(f"added method {name or method!r}"):
@@ -99,7 +99,7 @@ def _added(added: Added, levels: dict[str, Any]) -> Iterator[Contender]:
                 raise wrong_argument("add", "a method's name or a function", method)
             else:
                 spec = validated(MethodSpec, method, "name").model_copy(update={"name": name})
-                yield from_spec(spec, Path.cwd(), levels)
+                yield from_spec(spec, [Path.cwd(), folder], levels)
 
 
 def _signed(entry: Contender, negated: bool | None) -> Contender:
