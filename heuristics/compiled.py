@@ -1,5 +1,5 @@
 """How kernels are compiled. `csa_milp.problem` and `heuristics` may not import each other, so
-each has this file; a test keeps the two the same."""
+each has this file and `kernel_cache.py`; a test keeps the copies the same."""
 
 import hashlib
 from collections.abc import Callable, Iterator
@@ -7,8 +7,9 @@ from numbers import Number
 from types import FunctionType
 from typing import Any, TypeVar, cast
 
-from numba import njit
 from numba.extending import register_jitable
+
+from .kernel_cache import cached_njit
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -26,7 +27,7 @@ def kernel(function: F) -> F:
     facts = [function.__module__, *_ingredients(function, set())]
     digest = hashlib.sha256(repr(facts).encode()).hexdigest()
     function.__qualname__ += f"_{digest[:12]}"
-    return cast(F, njit(cache=True, nogil=True, **_OPTIONS)(function))
+    return cast(F, cached_njit(function, nogil=True, **_OPTIONS))
 
 
 def inner(function: F) -> F:

@@ -4,11 +4,13 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
 
 from numba.core import event
+
+from csa_milp.problem.kernel_cache import UNCACHED
 
 if TYPE_CHECKING:
     from csa_milp.solving.run import Run
@@ -22,10 +24,32 @@ class Compilation(event.Listener):  # type: ignore[misc]
         self._depth, self._since, self._announced = 0, 0.0, False
         self._next: str | None = None
         self._helper: subprocess.Popen[bytes] | None = None
+        self.warning: str | None = None  # that kernels could not be cached
+        self._warned = False
 
-    def announced(self) -> AbstractContextManager[None]:
-        listening: AbstractContextManager[None] = event.install_listener("numba:compile", self)
-        return listening
+    @contextmanager
+    def announced(self) -> Iterator[None]:
+        with (
+            event.install_listener("numba:compile", self),
+            event.install_listener(UNCACHED, _Calling(self._on_uncached)),
+        ):
+            yield
+        self._warn()  # of a kernel that another thread compiled
+
+    def _on_uncached(self, cause: str) -> None:
+        self.warning = self.warning or (
+            f"warning: compiled kernels cannot be kept ({cause}), so each run compiles them again;"
+            " set NUMBA_CACHE_DIR to a folder with room"
+        )
+        if self._helper:  # Its work would be lost too.
+            self._helper.kill()
+        if threading.get_ident() == self._thread:
+            self._warn()
+
+    def _warn(self) -> None:
+        if self.warning and not self._warned:
+            self._warned = True
+            self._run.say(self.warning)
 
     @contextmanager
     def preparing(self, module: str) -> Iterator[None]:
@@ -56,7 +80,7 @@ class Compilation(event.Listener):  # type: ignore[misc]
         if not self._announced:
             self._announced = True
             self._run.say("compiling kernels, which takes about half a minute and is done once")
-        if self._next and not self._helper:
+        if self._next and not self._helper and not self.warning:
             command = [sys.executable, "-P", "-c", f"import {self._next} as m; m.compile_kernels()"]
             self._helper = subprocess.Popen(command, stderr=subprocess.DEVNULL)
         if not self._depth:
@@ -69,3 +93,16 @@ class Compilation(event.Listener):  # type: ignore[misc]
         self._depth -= 1
         if not self._depth:
             self._run.discount(time.monotonic() - self._since)
+
+
+class _Calling(event.Listener):  # type: ignore[misc]
+    """Hands the data of each event to a function."""
+
+    def __init__(self, function: Callable[[Any], None]) -> None:
+        self._function = function
+
+    def on_start(self, happened: Any) -> None:
+        self._function(happened.data)
+
+    def on_end(self, _: object) -> None:
+        pass

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from numbers import Integral
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 from csa_milp import __version__
 from csa_milp.errors import CsaError
@@ -45,6 +45,7 @@ class StudyRun(BaseModel):
     igd: float | None = None
     igd_plus: float | None = None  # This and the next are measured only against exact fronts.
     epsilon: float | None = None
+    warning: str | None = Field(default=None, exclude=True)  # about its machine; never stored
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,7 @@ def execute(job: Job) -> StudyRun:
         return job.record(f"{type(error).__name__}: {error}")
     pairs = [(point.cost, point.freshness) for point in nondominated(points)]
     found = {"points": pairs, "evaluations": evaluations, "seconds": run.elapsed(), "notes": notes}
-    return job.record().model_copy(update=found)
+    return job.record().model_copy(update={**found, "warning": run.compilation.warning})
 
 
 def _built_in(job: Job) -> Method | None:

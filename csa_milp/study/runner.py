@@ -181,7 +181,11 @@ def _collect(
 ) -> Iterator[StudyRun]:
     first = 0.0
     with closing(results):
+        warned = False
         for count, (job, run) in enumerate(results):
+            if run.warning and not warned:
+                warned = True
+                listener(StudyProgress(resumed + count, total, message=run.warning))
             if run.error is None:
                 store.save(job, run)
             yield run
