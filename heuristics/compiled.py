@@ -13,8 +13,19 @@ from .kernel_cache import cached_njit
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+
+def _offered(**options: object) -> dict[str, object]:
+    """Those of these options that numba has. It promises none, and each only saves time."""
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return {}
+    return {name: value for name, value in options.items() if hasattr(CPUTargetOptions, name)}
+
+
 # Reference counting is off: it would touch every array of a named tuple at every call.
-_OPTIONS = {"error_model": "numpy", "_nrt": False}
+_OPTIONS = {"error_model": "numpy", **_offered(_nrt=False)}
+_INNER_OPTIONS = {**_OPTIONS, **_offered(no_cfunc_wrapper=True, forceinline=True)}
 
 
 def kernel(function: F) -> F:
@@ -24,7 +35,7 @@ def kernel(function: F) -> F:
     to another. So the name that it is filed under covers all that it uses, defined above it.
     It also covers the module's name, which loading from the cache imports.
     """
-    facts = [function.__module__, *_ingredients(function, set())]
+    facts = [function.__module__, _INNER_OPTIONS, *_ingredients(function, set())]
     digest = hashlib.sha256(repr(facts).encode()).hexdigest()
     function.__qualname__ += f"_{digest[:12]}"
     return cast(F, cached_njit(function, nogil=True, **_OPTIONS))
@@ -32,7 +43,7 @@ def kernel(function: F) -> F:
 
 def inner(function: F) -> F:
     """Mark a function that kernels call. It is inlined, as named tuples are passed by value."""
-    return cast(F, register_jitable(no_cfunc_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    return cast(F, register_jitable(**_INNER_OPTIONS)(function))
 
 
 def _ingredients(function: Any, seen: set[object]) -> Iterator[object]:

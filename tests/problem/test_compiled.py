@@ -5,8 +5,10 @@ from contextlib import contextmanager
 from types import ModuleType
 
 import numba
+import numpy as np
 import pytest
 from numba.core.caching import IndexDataCacheFile
+from numba.core.cpu import CPUTargetOptions
 
 from csa_milp import solve
 from csa_milp.problem import kernel_cache
@@ -149,3 +151,26 @@ def test_a_numba_without_the_hooks_caches_in_its_own_way(load, tmp_path, monkeyp
     monkeypatch.delattr(numba.core.dispatcher.Dispatcher, "stats")
     assert [load().whole(4) for _ in range(2)] == [8, 8]
     assert list((tmp_path / "__pycache__").glob("*.nbi"))
+
+
+def test_reference_counting_is_off_while_numba_allows_it(load):
+    try:
+        numba.njit(_nrt=False)(lambda: 0)()
+    except KeyError:
+        pytest.skip("numba has dropped _nrt, so kernels are slower")
+    kernel = load("import numpy\n@kernel\ndef whole(x):\n    return numpy.empty(x).size\n").whole
+    with pytest.raises(numba.TypingError, match="empty"):
+        kernel(3)
+
+
+@pytest.mark.parametrize("option", ["_nrt", "no_cfunc_wrapper", "forceinline"])
+def test_kernels_work_when_numba_drops_an_option(load, monkeypatch, option):
+    (holder,) = (own for own in CPUTargetOptions.__mro__ if option in vars(own))
+    monkeypatch.delattr(holder, option)
+    with pytest.raises(KeyError, match="Unrecognized options"):
+        numba.njit(**{option: True})(lambda: 0)()
+    decorators = (ROOT / "heuristics/compiled.py").read_text()
+    load(decorators.replace("from .kernel", "from csa_milp.problem.kernel"), "anew")
+    part = "@inner\ndef part(x):\n    return x[0] + x[1]\n"
+    whole = "@kernel\ndef whole(x):\n    return part(x)\n"
+    assert load(f"from anew import inner, kernel\n{part}{whole}").whole(np.array([2, 3])) == 5
