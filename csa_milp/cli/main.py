@@ -1,5 +1,7 @@
 """The entry point: lists the commands."""
 
+import atexit
+import gc
 import sys
 from typing import Annotated
 
@@ -46,4 +48,5 @@ def _root(
 
 
 def main() -> None:
+    atexit.register(gc.freeze)  # Collecting numba's objects at exit would take half a second.
     sys.exit(exit_code_of(lambda: app(prog_name="csa")))
