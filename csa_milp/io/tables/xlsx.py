@@ -7,6 +7,7 @@ row's last formatted one, and keeps a record of every formatted row.
 import posixpath
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from zipfile import ZipFile
 
 from openpyxl.styles.numbers import builtin_format_code, is_date_format, is_timedelta_format
@@ -24,14 +25,16 @@ class Book:
     """What the sheets share: the texts, and the styles that make a number a date or a duration."""
 
     def __init__(self, archive: ZipFile, source: str) -> None:
-        main = _related(archive, "", "officeDocument") or "xl/workbook.xml"
+        main = _related(archive, "", "officeDocument") or _member(archive, "xl/workbook.xml")
         links = _links(archive, main)
         self.members: dict[str, str] = {}  # [title]
         self.epoch = WINDOWS_EPOCH
         for tag, attributes in _elements(archive, main, "sheet", "workbookPr"):
             if tag == "sheet":
                 link = next((v for key, v in attributes.items() if key.endswith(":id")), "")
-                kind, member = links.get(link, ("", ""))
+                if link not in links:
+                    raise ValueError(f"the sheet {attributes['name']!r} is listed, but missing")
+                kind, member = links[link]
                 if kind == "worksheet":
                     self.members[_unescaped(attributes["name"])] = member
             elif attributes.get("date1904") in ("1", "true"):
@@ -144,16 +147,25 @@ def _time_styles(archive: ZipFile, member: str) -> dict[int, bool]:
 
 def _links(archive: ZipFile, member: str) -> dict[str, tuple[str, str]]:
     """Map the ids of a member's relationships to their kinds and targets."""
-    folder, name = posixpath.split(member)
-    listing = posixpath.join(folder, "_rels", f"{name}.rels")
+    folder, name = posixpath.split(member.replace("\\", "/"))
+    listing = _member(archive, posixpath.join(folder, "_rels", f"{name}.rels"))
     found = _elements(archive, listing, "Relationship") if listing in archive.namelist() else ()
     return {
         link["Id"]: (
             link["Type"].rpartition("/")[2],
-            posixpath.normpath(posixpath.join(folder, link["Target"])).lstrip("/"),
+            _member(archive, posixpath.join(folder, link["Target"].replace("\\", "/"))),
         )
         for _, link in found
     }
+
+
+def _member(archive: ZipFile, path: str) -> str:
+    """The archive's own spelling of a path. Excel minds neither case nor backslashes."""
+    path = posixpath.normpath(path).lstrip("/")
+    with suppress(KeyError):
+        return archive.getinfo(path).filename
+    alike = (name for name in archive.namelist() if name.replace("\\", "/").lower() == path.lower())
+    return next(alike, path)
 
 
 def _related(archive: ZipFile, member: str, kind: str) -> str | None:
@@ -163,7 +175,8 @@ def _related(archive: ZipFile, member: str, kind: str) -> str | None:
 
 def _present(archive: ZipFile, part: str) -> str | None:
     """Some exporters put a part in its usual place, and do not link to it."""
-    return member if (member := f"xl/{part}.xml") in archive.namelist() else None
+    member = _member(archive, f"xl/{part}.xml")
+    return member if member in archive.namelist() else None
 
 
 def _elements(archive: ZipFile, member: str, *tags: str) -> Iterator[tuple[str, Attributes]]:

@@ -12,6 +12,13 @@ def _zipped(path, members):
     return path
 
 
+def rewritten(path, change):
+    """`change` takes a member's name and text, and returns them."""
+    with zipfile.ZipFile(path) as archive:
+        members = dict(change(name, archive.read(name).decode()) for name in archive.namelist())
+    return _zipped(path, members)
+
+
 def xlsx(path, **sheets):
     """Each sheet is the XML within <worksheet>."""
     listed = "".join(f'<sheet name="{title}" r:id="s{title}"/>' for title in sheets)

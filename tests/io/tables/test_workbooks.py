@@ -9,6 +9,7 @@ from openpyxl.cell.text import InlineFont
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
 from python_calamine import CalamineWorkbook
 
+from csa_milp.errors import InputError
 from csa_milp.io.numbers import Numeral
 from csa_milp.io.tables.log import Log
 from csa_milp.io.tables.workbooks import read_workbook
@@ -90,3 +91,33 @@ def test_an_open_document_s_long_time_and_uncalculated_formula_are_as_in_excel(t
     assert rows_of(books.ods(tmp_path / "a.ods", books.ods_row(cells))) == {
         1: ["30:00:00", "=1+1 (a formula with no saved result)"]
     }
+
+
+def saved(path, *values):
+    book = openpyxl.Workbook()
+    book.active.append(values)
+    book.save(path)
+    return path
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda name, text: (name.replace("styles", "Styles"), text),
+        lambda name, text: (name.upper(), text),
+        lambda name, text: (
+            name.replace("/", "\\"),
+            text.replace("/xl/worksheets/", "worksheets\\"),
+        ),
+    ],
+)
+def test_members_are_found_in_any_case_and_with_backslashes(tmp_path, change):
+    path = books.rewritten(saved(tmp_path / "a.xlsx", "Kale", date(2024, 5, 6)), change)
+    assert rows_of(path) == {1: ["Kale", "2024-05-06"]}
+
+
+def test_a_sheet_that_has_lost_its_link_is_not_passed_over(tmp_path):
+    path = books.xlsx(tmp_path / "a.xlsx", one=books.xlsx_rows([[1]]), two=books.xlsx_rows([[2]]))
+    books.rewritten(path, lambda name, text: (name, text.replace('Id="stwo"', 'Id="other"')))
+    with pytest.raises(InputError, match="the sheet 'two' is listed, but missing"):
+        read_workbook(path, Log())
