@@ -79,7 +79,7 @@ class _SheetReader:
             place = attributes.get("r", "").rstrip("0123456789")
             self.column = column_index_from_string(place) if place else self.column + 1
         elif tag in ("v", "t", "f"):
-            self.letters.is_open = not self.is_phonetic and (tag != "t" or self._is_inline())
+            self.letters.is_open = not self.is_phonetic
         elif tag == "row":
             self.row, self.column = int(float(attributes.get("r", self.row + 1))), 0
         elif tag == "rPh":
@@ -95,19 +95,15 @@ class _SheetReader:
             elif self.formula is not None and kind == "n":
                 self.cells.put(self.row, self.column - 1, uncalculated(self.formula))
         elif tag == "v":
-            value, letters.is_open = letters.take(), False
-            self.value = self.value if self._is_inline() else value
+            self.value, letters.is_open = letters.take() or self.value, False
         elif tag == "f":
             self.formula, letters.is_open = letters.take(), False
         elif tag == "t":
             letters.is_open = False
-        elif tag == "is":
-            self.value = letters.take() or self.value
+        elif tag == "is" and (text := letters.take()):
+            self.value, self.cell["t"] = text, "inlineStr"
         elif tag == "rPh":
             self.is_phonetic = False
-
-    def _is_inline(self) -> bool:
-        return self.cell.get("t") == "inlineStr"
 
 
 def _shared_texts(archive: ZipFile, member: str, source: str) -> list[str]:

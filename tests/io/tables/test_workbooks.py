@@ -121,3 +121,8 @@ def test_a_sheet_that_has_lost_its_link_is_not_passed_over(tmp_path):
     books.rewritten(path, lambda name, text: (name, text.replace('Id="stwo"', 'Id="other"')))
     with pytest.raises(InputError, match="the sheet 'two' is listed, but missing"):
         read_workbook(path, Log())
+
+
+def test_a_text_is_read_wherever_its_cell_keeps_it(tmp_path):
+    cells = '<c t="inlineStr"><v>a</v></c><c t="str"><is><t>b</t></is></c><c><is><t>c</t></is></c>'
+    assert rows_of(books.xlsx(tmp_path / "a.xlsx", one=f"<row>{cells}</row>")) == {1: [*"abc"]}
