@@ -19,6 +19,8 @@ from csa_milp.io.tables.archive import Attributes, finish, stream
 from csa_milp.io.tables.cells import Cells, Letters, moment_text, number_text, uncalculated
 
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
+# XlsxWriter, and so pandas, marks a workbook thus, and saves 0 in place of each formula's result.
+_NEVER_CALCULATED = {"calcId": "124519", "fullCalcOnLoad": "1"}
 
 
 class Book:
@@ -28,8 +30,8 @@ class Book:
         main = _related(archive, "", "officeDocument") or _member(archive, "xl/workbook.xml")
         links = _links(archive, main)
         self.members: dict[str, str] = {}  # [title]
-        self.epoch = WINDOWS_EPOCH
-        for tag, attributes in _elements(archive, main, "sheet", "workbookPr"):
+        self.epoch, self.has_stand_ins = WINDOWS_EPOCH, False
+        for tag, attributes in _elements(archive, main, "sheet", "workbookPr", "calcPr"):
             if tag == "sheet":
                 link = next((v for key, v in attributes.items() if key.endswith(":id")), "")
                 if link not in links:
@@ -37,6 +39,8 @@ class Book:
                 kind, member = links[link]
                 if kind == "worksheet":
                     self.members[_unescaped(attributes["name"])] = member
+            elif tag == "calcPr":
+                self.has_stand_ins = attributes.items() >= _NEVER_CALCULATED.items()
             elif attributes.get("date1904") in ("1", "true"):
                 self.epoch = MAC_EPOCH
         texts = _related(archive, main, "sharedStrings") or _present(archive, "sharedStrings")
@@ -89,7 +93,8 @@ class _SheetReader:
         tag, letters = _local(name) if ":" in name else name, self.letters
         if tag == "c":
             kind = self.cell.get("t", "n")
-            if self.value:
+            is_stand_in = self.formula is not None and self.value == "0" and kind == "n"
+            if self.value and not (is_stand_in and self.book.has_stand_ins):
                 if text := self.book.text(self.value, kind, self.cell.get("s", "")):
                     self.cells.put(self.row, self.column - 1, text)
             elif self.formula is not None and kind == "n":

@@ -126,3 +126,15 @@ def test_a_sheet_that_has_lost_its_link_is_not_passed_over(tmp_path):
 def test_a_text_is_read_wherever_its_cell_keeps_it(tmp_path):
     cells = '<c t="inlineStr"><v>a</v></c><c t="str"><is><t>b</t></is></c><c><is><t>c</t></is></c>'
     assert rows_of(books.xlsx(tmp_path / "a.xlsx", one=f"<row>{cells}</row>")) == {1: [*"abc"]}
+
+
+@pytest.mark.parametrize(
+    ("mark", "read"),
+    [('fullCalcOnLoad="1"', "=B1*2 (a formula with no saved result)"), ("", "0")],
+)
+def test_the_zero_that_xlsxwriter_saves_for_a_formula_is_no_result(tmp_path, mark, read):
+    cells = "<c><f>B1*2</f><v>0</v></c><c><v>0</v></c><c><f>1+2</f><v>3</v></c>"
+    path = books.xlsx(tmp_path / "a.xlsx", one=f"<row>{cells}</row>")
+    marked = f'</sheets><calcPr calcId="124519" {mark}/>'
+    books.rewritten(path, lambda name, text: (name, text.replace("</sheets>", marked)))
+    assert rows_of(path) == {1: [read, "0", "3"]}
