@@ -16,6 +16,7 @@ from csa_milp.io.tables.cells import Cells, Letters, moment_text, number_text, u
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
 _PARAGRAPHS = ("text:p", "text:h")
+_ASIDES = ("office:annotation", "draw:", "table:dde-links")  # comments, drawings and links' caches
 _SPACES = ("text:s", "text:tab", "text:line-break", *_PARAGRAPHS)
 _DURATION = re.compile(r"PT(\d+)H(\d+)M(\d+(?:\.\d+)?)S")
 
@@ -34,11 +35,15 @@ class _Reader:
         self.new_sheet, self.cells, self.letters = new_sheet, Cells(source), Letters(source)
         self.row, self.rows, self.column = 1, 1, 0
         self.cell: Attributes | None = None
-        self.hidden = 0  # how deep within a comment, a drawing or a link's cache, which are no data
+        self.hidden = 0  # how deep within an aside or a cell's own table, which are no data
         self.has_errors = False
 
     def start(self, tag: str, attributes: Attributes) -> None:
-        if self.hidden or tag.startswith(("office:annotation", "draw:", "table:dde-links")):
+        if (
+            self.hidden
+            or tag.startswith(_ASIDES)
+            or (tag == "table:table" and self.cell is not None)
+        ):
             self.hidden += 1
             self.letters.is_open = False
         elif tag in _CELLS:

@@ -138,3 +138,10 @@ def test_the_zero_that_xlsxwriter_saves_for_a_formula_is_no_result(tmp_path, mar
     marked = f'</sheets><calcPr calcId="124519" {mark}/>'
     books.rewritten(path, lambda name, text: (name, text.replace("</sheets>", marked)))
     assert rows_of(path) == {1: [read, "0", "3"]}
+
+
+@pytest.mark.parametrize("around", ["{}", "<draw:frame>{}</draw:frame>"])
+def test_a_table_within_a_cell_leaves_the_sheet_as_it_is(tmp_path, around):
+    inner = around.format(f"<table:table>{books.ods_rows([[99]])}</table:table>")
+    rows = books.ods_rows([["a", 1], ["b", 2]]).replace("a</text:p>", f"a</text:p>{inner}")
+    assert rows_of(books.ods(tmp_path / "a.ods", rows)) == {1: ["a", "1"], 2: ["b", "2"]}
