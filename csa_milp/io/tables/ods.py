@@ -18,6 +18,7 @@ _CELLS = ("table:table-cell", "table:covered-table-cell")
 _PARAGRAPHS = ("text:p", "text:h")
 _ASIDES = ("office:annotation", "draw:", "table:dde-links")  # comments, drawings and links' caches
 _SPACES = ("text:s", "text:tab", "text:line-break", *_PARAGRAPHS)
+_NAMESPACE = re.compile(r":xmlns:(office|table|text|draw|calcext)(ing)?:1\.0$")
 _DURATION = re.compile(r"PT(\d+)H(\d+)M(\d+(?:\.\d+)?)S")
 
 
@@ -37,8 +38,14 @@ class _Reader:
         self.cell: Attributes | None = None
         self.hidden = 0  # how deep within an aside or a cell's own table, which are no data
         self.has_errors = False
+        self.prefixes: dict[str, str] | None = None  # the usual one for each that is not
 
     def start(self, tag: str, attributes: Attributes) -> None:
+        if self.prefixes is None:
+            self.prefixes = _unusual_prefixes(attributes)
+        if self.prefixes:
+            tag = _renamed(tag, self.prefixes)
+            attributes = {_renamed(key, self.prefixes): text for key, text in attributes.items()}
         if (
             self.hidden
             or tag.startswith(_ASIDES)
@@ -58,6 +65,7 @@ class _Reader:
             self.cells, self.row = self.new_sheet(attributes.get("table:name", "")), 1
 
     def end(self, tag: str) -> None:
+        tag = _renamed(tag, self.prefixes) if self.prefixes else tag
         if self.hidden:
             self.hidden -= 1
             self.letters.is_open = not self.hidden and self.cell is not None
@@ -71,6 +79,21 @@ class _Reader:
         elif tag == "table:table-row":
             self.cells.repeat(self.row, self.rows - 1)
             self.row += self.rows
+
+
+def _unusual_prefixes(root: Attributes) -> dict[str, str]:
+    """A file that has been through an XML library may call the namespaces ns0, ns1 and so on."""
+    usual = {
+        key.partition(":")[2]: found[1]
+        for key, address in root.items()
+        if key.startswith("xmlns") and (found := _NAMESPACE.search(address))
+    }
+    return {own: prefix for own, prefix in usual.items() if own != prefix}
+
+
+def _renamed(name: str, prefixes: dict[str, str]) -> str:
+    own, _, local = name.rpartition(":")
+    return f"{prefixes.get(own, own)}:{local}"
 
 
 def _count(attributes: Attributes, key: str) -> int:

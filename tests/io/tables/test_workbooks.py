@@ -145,3 +145,16 @@ def test_a_table_within_a_cell_leaves_the_sheet_as_it_is(tmp_path, around):
     inner = around.format(f"<table:table>{books.ods_rows([[99]])}</table:table>")
     rows = books.ods_rows([["a", 1], ["b", 2]]).replace("a</text:p>", f"a</text:p>{inner}")
     assert rows_of(books.ods(tmp_path / "a.ods", rows)) == {1: ["a", "1"], 2: ["b", "2"]}
+
+
+@pytest.mark.parametrize("space", ["office", "table", "text", "drawing"])
+def test_an_open_document_may_give_a_namespace_any_prefix(tmp_path, space):
+    def change(name, text):
+        if name == "content.xml":
+            declared = f'xmlns:ns0="urn:oasis:names:tc:opendocument:xmlns:{space}:1.0"'
+            text = f"<all {declared}>{text.replace(space.removesuffix('ing') + ':', 'ns0:')}</all>"
+        return name, text
+
+    asides = "<office:annotation>note</office:annotation><draw:frame>shape</draw:frame>"
+    path = books.ods(tmp_path / "a.ods", books.ods_rows([[f"a<text:s/>b{asides}", 1.5]]))
+    assert rows_of(books.rewritten(path, change)) == {1: ["a b", "1.5"]}
