@@ -19,7 +19,9 @@ _PARAGRAPHS = ("text:p", "text:h")
 _ASIDES = ("office:annotation", "draw:", "table:dde-links")  # comments, drawings and links' caches
 _SPACES = ("text:s", "text:tab", "text:line-break", *_PARAGRAPHS)
 _NAMESPACE = re.compile(r":xmlns:(office|table|text|draw|calcext)(ing)?:1\.0$")
-_DURATION = re.compile(r"PT(\d+)H(\d+)M(\d+(?:\.\d+)?)S")
+_DURATION = re.compile(
+    r"P(?=.*\d)(?:(\d+)D)?T?(?:(\d+)H)?(?:(?<=[TH])(\d+)M)?(?:(\d+(?:\.\d+)?)S)?"
+)
 
 
 def read_sheets(archive: ZipFile, new_sheet: Callable[[str], Cells], source: str) -> bool:
@@ -126,5 +128,7 @@ def _text(cell: Attributes, shown: str) -> str:
 def _time_text(value: str) -> str:
     if not (parts := _DURATION.fullmatch(value)):
         return value
-    span = timedelta(hours=int(parts[1]), minutes=int(parts[2]), seconds=float(parts[3]))
+    days, hours, minutes, seconds = map(float, parts.groups("0"))
+    # To the millisecond, as in .xlsx: a time that was calculated is saved as 06:29:59.999997.
+    span = timedelta(days=days, hours=hours, minutes=minutes, seconds=round(seconds, 3))
     return moment_text(span if span.days else (datetime.min + span).time())

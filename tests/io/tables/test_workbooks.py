@@ -158,3 +158,11 @@ def test_an_open_document_may_give_a_namespace_any_prefix(tmp_path, space):
     asides = "<office:annotation>note</office:annotation><draw:frame>shape</draw:frame>"
     path = books.ods(tmp_path / "a.ods", books.ods_rows([[f"a<text:s/>b{asides}", 1.5]]))
     assert rows_of(books.rewritten(path, change)) == {1: ["a b", "1.5"]}
+
+
+def test_an_open_document_s_time_may_lack_parts_or_be_off_by_rounding(tmp_path):
+    spelt = ["PT6H30M", "PT06H29M59.999997S", "P1DT6H", "PT23H59M59.9999S", "P1M"]
+    cells = "".join(f'<table:table-cell office:time-value="{text}"/>' for text in spelt)
+    assert rows_of(books.ods(tmp_path / "a.ods", books.ods_row(cells))) == {
+        1: ["06:30:00", "06:30:00", "30:00:00", "24:00:00", "P1M"]
+    }
