@@ -14,7 +14,7 @@ from csa_milp.io.tables.source import Source
 from csa_milp.io.tables.table import Table
 from csa_milp.io.tables.travel import Round, Travel, find_travel
 from csa_milp.io.tables.units import unit_in
-from csa_milp.problem.sizes import MAX_CUSTOMERS
+from csa_milp.problem.sizes import MAX_CUSTOMERS, is_past
 
 
 @dataclass
@@ -36,7 +36,7 @@ def read_week(source: Source, roads: Path | None) -> dict[str, Any]:
     week, log = _read_tables(source), source.log
     settings, fleet, grown, boxes = week.settings, week.fleet, week.grown, week.boxes
     served = stops.gather(week.customers, week.sites, week.orders) if week.customers else []
-    if week.customers and len(served) > MAX_CUSTOMERS:
+    if week.customers and is_past(len(served), MAX_CUSTOMERS):
         cause = f"{len(served):,} customers and drop sites are to be served"
         cause += f", which is past the limit of {MAX_CUSTOMERS:,}; split the day into regions"
         log.faults.add_first(week.customers.table.source, cause)
@@ -57,7 +57,7 @@ def read_week(source: Source, roads: Path | None) -> dict[str, Any]:
     listed = [p for table in (week.sites, week.customers) if table for p in table.places.values()]
     # With no order to go by, the faults of every position are still worth listing.
     visited = [stop.place for stop in served] or [place for place in listed if not place.site]
-    if len(visited) > MAX_CUSTOMERS:
+    if is_past(len(visited), MAX_CUSTOMERS):
         return document
     with log.carrying_on():
         travel = find_travel(Round(source, settings, listed, visited, fleet.lengths), roads)

@@ -173,6 +173,15 @@ def test_stops_are_counted_and_not_members_and_before_any_road(tmp_path, monkeyp
         imported(tmp_path, **tables | {"orders": LONG + "Z,Kale,1\n"})
 
 
+def test_every_stop_and_row_is_imported_when_the_limits_are_lifted(tmp_path, monkeypatch):
+    monkeypatch.setattr(week, "MAX_CUSTOMERS", 1)
+    for limit in ("MAX_BYTES", "MAX_ROWS", "MAX_COLUMNS", "MAX_CELLS", "MAX_CELL_LENGTH"):
+        monkeypatch.setattr(limits, limit, 1)
+    monkeypatch.setenv("CSA_NO_SIZE_LIMITS", "1")
+    for orders in (None, books.ods(tmp_path / "a.ods", books.ods_rows(ROWS))):
+        assert orders_of(imported(tmp_path, {"orders": orders})) == ORDERS
+
+
 def test_padding_hides_neither_an_unquoted_comma_nor_a_far_value(tmp_path):
     lines = ["customer,product,quantity,notes", "Café,Kale,1,x", "Café,Leek,7,5,", "Café,Kale,1,"]
     with pytest.raises(InputError, match=r"row 3, column E: .* more cells than the header"):
