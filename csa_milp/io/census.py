@@ -29,6 +29,7 @@ _SMALL_MATRIX = 2_000_000  # numbers; loading it costs little, and names the row
 _FRONT = re.compile(r'"csa-front/|"picking"\s*:\s*\{')
 _JSON = re.compile(r"\s*[\[{][^,]*,")  # An array that NumPy printed has no commas.
 _SEPARATORS = str.maketrans(",;|", "   ")
+_HOW_COUNTED = "; outside quotation marks, every space, comma or semicolon parts two"
 
 
 def of_instance(source: str, pieces: Iterator[bytes]) -> None:
@@ -100,7 +101,7 @@ def _count_lines(source: str, texts: Iterable[str], unit: str, columns: int) -> 
         values = len(cells.translate(_SEPARATORS).split())
         check_at_most(source, values // max(lines, 1), columns, "values in a line")
         counts["values"] += values
-        check_at_most(source, counts["values"], sizes.MAX_VALUES, "values")
+        check_at_most(source, counts["values"], sizes.MAX_VALUES, "values", _HOW_COUNTED)
 
 
 def _count_json(source: str, texts: Iterable[str]) -> None:
