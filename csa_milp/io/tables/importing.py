@@ -1,6 +1,8 @@
 """Turns a farm's tables into an instance."""
 
-from collections.abc import Iterable
+import gc
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
@@ -134,9 +136,10 @@ def import_tables(
         encoding=as_text("encoding", encoding),
     )
     log = Log()
-    source = open_source(folder, flags, log)
-    by_road = _roads(source.answers.roads, folder / "distances.json", log)
-    document = read_week(source, by_road)
+    with _collector_paused():
+        source = open_source(folder, flags, log)
+        by_road = _roads(source.answers.roads, folder / "distances.json", log)
+        document = read_week(source, by_road)
     if faults := log.faults.lines(_LISTED):
         error = faults if len(faults) == 1 else faults_error(str(tables), faults).args
         # A warning, of a guessed encoding for one, often explains the faults.
@@ -145,6 +148,18 @@ def import_tables(
     instance = validated(Instance, document, str(tables))
     files = [*source.sheets.files, *filter(None, [source.answers.orders, by_road])]
     return Imported(instance, log.read.lines(), log.left_out.lines(), log.warnings.lines(), files)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Rows stay in use to the end, and searching them for garbage takes a fifth of the time."""
+    was_running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_running:
+            gc.enable()
 
 
 def _roads(named: Path | None, saved: Path, log: Log) -> Path | None:

@@ -1,5 +1,6 @@
 """What is too large is refused before it is built, and empty space costs nothing."""
 
+import gc
 import json
 import os
 import subprocess
@@ -180,6 +181,17 @@ def test_every_stop_and_row_is_imported_when_the_limits_are_lifted(tmp_path, mon
     monkeypatch.setenv("CSA_NO_SIZE_LIMITS", "1")
     for orders in (None, books.ods(tmp_path / "a.ods", books.ods_rows(ROWS))):
         assert orders_of(imported(tmp_path, {"orders": orders})) == ORDERS
+
+
+@pytest.mark.parametrize("is_running", [False, True])
+def test_a_refused_import_leaves_the_garbage_collector_as_it_was(tmp_path, is_running):
+    (gc.enable if is_running else gc.disable)()
+    try:
+        with pytest.raises(InputError):
+            import_tables(tmp_path / "missing")
+        assert gc.isenabled() == is_running
+    finally:
+        gc.enable()
 
 
 def test_padding_hides_neither_an_unquoted_comma_nor_a_far_value(tmp_path):
