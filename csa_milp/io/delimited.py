@@ -36,6 +36,7 @@ def split_rows(text: str, delimiter: str) -> list[Row]:
     """Split text, keeping empty rows. Raises `ValueError` if a quotation mark is never closed."""
     rows: list[Row] = []
     seen: dict[str, str] = {}
+    tidied = lru_cache(REMEMBERED)(tidy)
     lines = (f"{line}\n" for line in text.split("\n"))
     cause = 'a quotation mark (") is never closed'
     try:
@@ -44,7 +45,7 @@ def split_rows(text: str, delimiter: str) -> list[Row]:
                 return rows
             if not (cells and cells[-1].endswith(_END)):
                 if _UNTIDY.search("".join(cells)):
-                    cells = [cell and tidy(cell) for cell in cells]
+                    cells = list(map(tidied, cells))
                 seen = seen if len(seen) < _MOST_SHARED else {}
                 rows.append(Row(len(rows) + 1, list(map(seen.setdefault, cells, cells))))
     except csv.Error:  # An open quotation can outgrow the limit too.

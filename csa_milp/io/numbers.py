@@ -32,7 +32,8 @@ def is_number(text: str) -> bool:
 
 def decimal_mark(cells: Iterable[str], default: str | None) -> str | None:
     """Return the mark that a file's numbers show, `default` if none does, or None if both occur."""
-    marks = {_only_mark(cell) for cell in cells if not isinstance(cell, Numeral)} - {None}
+    typed = {cell for cell in cells if not isinstance(cell, Numeral)}
+    marks = {_only_mark(cell) for cell in typed} - {None}
     if not marks:
         return default
     return marks.pop() if len(marks) == 1 else None

@@ -23,11 +23,13 @@ class Entry:
 
     def text(self, column: int) -> str:
         """Read a cell. What describes a whole order may be on its first row only."""
+        if (own := self.row.cells[column]) or self.first is self.row:
+            return own
         heading = self.table.heading(column)
         of_a_line = says("line ?item|line|item|product|quantity|qty", heading) or (
             not self.continued and means("cancell?ed|refunded|status", heading)
         )
-        return self.row.cells[column] or ("" if of_a_line else self.first.cells[column])
+        return "" if of_a_line else self.first.cells[column]
 
 
 class Pack(NamedTuple):

@@ -81,7 +81,7 @@ def _counted(table: Table, entries: list[Entry], lookup: Lookup, columns: Column
 
 def _is_total(row: Row, lookup: Lookup, columns: Columns) -> bool:
     labels = [columns.recipients.text(row), row.cells[columns.product]]
-    openings = [cell.split()[0] for cell in row.filled if not lookup.customer(cell)]
+    openings = (cell.split()[0] for cell in row.filled if not lookup.customer(cell))
     if not labels[1] and any(map(is_total, [*openings, *row.filled])):
         return True
     return any(map(lookup.is_total, labels if all(labels) else [*labels, row.filled[0]]))
@@ -195,7 +195,9 @@ def _line(entry: Entry, lookup: Lookup, columns: Columns, packs: list[int]) -> L
             row, columns.product, cause + _pack_hint(row.cells[columns.product], lookup) + hint
         )
     refund = is_refund(table, row)
-    sign: Sign = "any" if refund or pays_back(table, row, columns.quantity) else "non-negative"
+    is_plain = row.cells[columns.quantity].isdigit()
+    may_be_negative = refund or (not is_plain and pays_back(table, row, columns.quantity))
+    sign: Sign = "any" if may_be_negative else "non-negative"
     own = lookup.crops.unit(product or "")
     quantity, found = read_quantity(table, row, columns.quantity, own, sign)
     quantity = -abs(quantity) if refund else quantity

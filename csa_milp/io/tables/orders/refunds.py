@@ -42,6 +42,8 @@ def follow_sales(
 
     `bought` gives an entry's customer and product.
     """
+    if not refunds:
+        return kept
     sales, counted, orphans = defaultdict(list), set(kept), set()
     for entry in entries:
         if entry not in refunds:

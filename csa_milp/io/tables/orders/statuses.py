@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Collection
+from functools import lru_cache
 
+from csa_milp.io.delimited import REMEMBERED
 from csa_milp.io.tables.answers import flag
 from csa_milp.io.tables.headings import (
     NOTES,
@@ -132,6 +134,7 @@ def _warn_of_unknown(table: Table, entry: Entry, statuses: list[int], others: li
         table.warn(entry.row, column, f"{text!r}, but counted in full; {remedy}")
 
 
+@lru_cache(maxsize=REMEMBERED)
 def _hides_a_status(heading: str, text: str) -> bool:
     """Look into a column that is passed over for its heading."""
     if not text or not is_harmless(heading):
