@@ -214,3 +214,15 @@ def test_a_front_that_cannot_be_written_goes_to_a_spare_file(fault, tmp_path, mo
     assert spare.parent.name == fault and f"the front is in {spare} instead" in str(raised.value)
     assert read_front(spare) == pickle.loads(pickle.dumps(raised.value)).front
     assert raised.value.front.status == "complete"
+
+
+def test_a_stop_before_a_warm_start_is_taken_in_leaves_its_file(tmp_path, monkeypatch):
+    def compiling(*_):
+        raise KeyboardInterrupt
+
+    output = tmp_path / "front.json"
+    front = solve(SMALL, method="bnb", output=output)
+    monkeypatch.setattr("csa_milp.solving.starts.rescored", compiling)
+    with pytest.raises(KeyboardInterrupt):
+        solve(SMALL, method="bnb", warm_start=output, output=output)
+    assert read_front(output) == front
