@@ -69,7 +69,7 @@ def _start_from_bound(run: Run, reach: float) -> None:
 
 
 def _warm_up(run: Run, thorough: bool = False) -> None:
-    if run.options.warm_start is True and not run.proof.front:
+    if run.options.warm_start is True and (run.half_warmed or not run.proof.front):
         from csa_milp.solving.plus_method import warm_up
 
         run.warmed_by = "mopga-plus"

@@ -40,6 +40,7 @@ class Run:
         # While a heuristic runs, this gives some of the plans that it has yet to hand in.
         self.draft: Callable[[], list[Scored]] | None = None
         self.interrupted = False
+        self.half_warmed = False  # It resumes a run that may have been stopped in its warm start.
         # For the record:
         self.setback: Setback | None = None
         self.notes: list[str] = []

@@ -82,7 +82,9 @@ def restore(run: Run, instance: Instance, front: Front, source: str) -> None:
     run.earlier_seconds = front.seconds or 0.0
     if checked.status != "heuristic":
         run.proof.checkpoint = front.checkpoint
+        obvious = run.proof.claims
         adopt(run.proof, bound_claims(front))
+        run.half_warmed = run.proof.claims == obvious
     if checked.status == "complete" and front.tolerance != run.proof.tolerance:
         run.proof.tolerance = front.tolerance  # The sum of its blocks took wider ones.
         run.notes += [note for note in front.notes if "wider tolerances" in note]

@@ -226,3 +226,16 @@ def test_a_stop_before_a_warm_start_is_taken_in_leaves_its_file(tmp_path, monkey
     with pytest.raises(KeyboardInterrupt):
         solve(SMALL, method="bnb", warm_start=output, output=output)
     assert read_front(output) == front
+
+
+def test_a_resumed_run_warms_up_again_only_if_it_had_got_no_further(tmp_path):
+    def broken(progress):
+        if progress.points:
+            raise BrokenPipeError
+
+    options = {"method": "bound", "evaluations": 2000, "output": tmp_path / "f", "resume": True}
+    with pytest.raises(BrokenPipeError):
+        solve(SMALL, **options, progress=broken)
+    assert has_plans(tmp_path / "f")
+    assert solve(SMALL, **options).options["warm_start"] == "mopga-plus"
+    assert solve(SMALL, **options).options["warm_start"] == "none"
