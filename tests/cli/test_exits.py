@@ -3,15 +3,18 @@
 import errno
 import io
 import os
+import signal
 import subprocess
 import sys
 
 import pytest
 
-from csa_milp import generate, read_front, read_instance, write_instance, write_template
+from csa_milp import InputError, generate, read_front, read_instance, write_instance, write_template
+from csa_milp.cli.exits import exit_code_of
 from csa_milp.cli.main import main
+from csa_milp.io.signals import STOPS, handling
 from csa_milp.io.streams import Outlet
-from tests.processes import disk_with_room_for, started
+from tests.processes import disk_with_room_for, started, wait_for
 from tests.support import CSA
 
 
@@ -117,3 +120,54 @@ def test_no_crash_passes_for_infeasible(error, said, monkeypatch, capsys):
         errors = capsys.readouterr().err
         assert ending.value.code == 3 and said in errors
         assert ("Traceback" in errors) == bool(asked)
+
+
+@pytest.fixture
+def heeding():
+    """The tests may run where some of these signals are ignored."""
+    with handling(STOPS, signal.default_int_handler):
+        yield
+
+
+@pytest.mark.usefixtures("heeding")
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_second_signal_does_not_cut_the_clean_up(number):
+    cleaned = []
+
+    def command():
+        try:
+            signal.raise_signal(number)
+        finally:
+            signal.raise_signal(signal.SIGINT)
+            cleaned.append(True)
+
+    assert exit_code_of(command) == 128 + number and cleaned
+
+
+@pytest.mark.usefixtures("heeding")
+def test_a_signal_that_lands_in_a_destructor_still_stops_the_command(capsys):
+    class Handle:
+        def __del__(self):
+            signal.raise_signal(signal.SIGTERM)
+
+    def command():
+        Handle()
+        wait_for(lambda: False)
+
+    assert exit_code_of(command) == 143 and not capsys.readouterr().err
+
+
+@pytest.mark.parametrize("asked", ["", "1"])
+def test_what_a_failure_leaves_half_closed_prints_no_traceback(asked, monkeypatch, capsys):
+    class Archive:
+        def __del__(self):
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    def command():
+        _ = Archive()
+        raise InputError("sheets.xlsx: cannot be written")
+
+    monkeypatch.setenv("CSA_TRACEBACK", asked)
+    monkeypatch.setattr(sys, "unraisablehook", sys.__unraisablehook__)
+    assert exit_code_of(command) == 2
+    assert ("Traceback" in capsys.readouterr().err) == bool(asked)
