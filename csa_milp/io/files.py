@@ -1,6 +1,7 @@
 """The one place where text is decoded and files are written."""
 
 import codecs
+import errno
 import os
 import secrets
 import shutil
@@ -19,6 +20,7 @@ from csa_milp.problem.arguments import check_path
 from csa_milp.problem.sizes import MAX_FILE_BYTES
 
 _PAUSES = (0.02, 0.1, 0.3, 0.6)  # seconds between tries to replace a file that is held
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -165,3 +167,10 @@ def _scratch(path: PathLike) -> Iterator[tuple[Path, Path]]:
             scratch.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+    except Exception as error:  # A library may fail anew as it closes its file: matplotlib does.
+        first = error.__context__
+        while first and not (isinstance(first, OSError) and first.errno in _NO_ROOM):
+            first = first.__context__
+        if not isinstance(first, OSError):
+            raise
+        raise InputError(f"{path}: cannot be written: {first.strerror}") from None

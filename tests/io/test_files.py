@@ -1,3 +1,5 @@
+import errno
+
 import pytest
 
 from csa_milp.errors import InputError
@@ -48,3 +50,16 @@ def test_an_input_is_known_under_another_name(tmp_path):
     (tmp_path / "other.json").hardlink_to(tmp_path / "Week.json")
     with pytest.raises(InputError, match="is also an input"):
         check_writable(tmp_path / "other.json", tmp_path / "Week.json")
+
+
+@pytest.mark.parametrize(
+    ("number", "raised", "said"),
+    [(errno.ENOSPC, InputError, "a.pdf: cannot be written: first"), (errno.ENOENT, KeyError, "x")],
+)
+def test_a_full_disk_is_named_even_if_closing_the_file_fails_too(number, raised, said, tmp_path):
+    with pytest.raises(raised, match=said), replacing(tmp_path / "a.pdf"):
+        try:
+            raise OSError(number, "first")
+        finally:
+            raise KeyError("x")
+    assert not list(tmp_path.iterdir())
