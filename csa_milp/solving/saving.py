@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from csa_milp.errors import InputError
-from csa_milp.io.files import PathLike
+from csa_milp.io.files import PathLike, same_file
 from csa_milp.io.json_files import write_front
 from csa_milp.problem.front import Front, InstanceStamp
 from csa_milp.problem.scoring import Scored
@@ -73,6 +73,13 @@ class Saver:
         else:
             self._due = began + (time.monotonic() - began) / _SAVING_SHARE
             self._saved, self._failing = state, False
+
+    def would_lose_warm_start(self) -> bool:
+        """Whether the file to be written holds plans that the run has yet to take in."""
+        given = self._run.options.warm_start
+        if isinstance(given, bool | Front) or self._run.warmed_by == "given":
+            return False
+        return same_file(given, self._path)
 
     def finish(self, front: Front) -> None:
         try:

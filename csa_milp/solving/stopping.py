@@ -35,9 +35,9 @@ def see_through(
         except KeyboardInterrupt:
             run.interrupted = True
             run.proof.add(run.draft() if run.draft else ())
-            # The file to be written may be the one whose plans have yet to be taken in.
-            unread = not isinstance(run.options.warm_start, bool) and run.warmed_by != "given"
-            if unread or not (run.proof.front or METHODS[run.options.method].proves):
+            if (saver and saver.would_lose_warm_start()) or not (
+                run.proof.front or METHODS[run.options.method].proves
+            ):
                 raise
         except BaseException:
             if saver and (run.proof.front or run.draft):
