@@ -50,6 +50,7 @@ class Saver:
 
     def at_once(self) -> None:
         self._drafted = self._run.draft() if self._run.draft else []
+        self._saved = None  # Even if no plan is new, the file's age shows that the run lives.
         self._checkpoint()
 
     def _checkpoint(self) -> None:
