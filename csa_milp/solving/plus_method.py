@@ -93,8 +93,11 @@ def _search(run: Run, evaluations: int | None, share: float) -> PlusSearch:
     plus.run(Budget(evaluations, remaining, run.report), options.workers)
     chosen = _thinned(plus.archive.cost, plus.archive.loss, most_plans)
     with ThreadPoolExecutor(min(options.workers, 2) if size > 30 else 1) as pool:
-        plans = pool.map(lambda index: _finished(run, problem, plus.solution(index)), chosen)
-        run.proof.add(filter(None, plans))
+        plans = []
+        for plan in pool.map(lambda index: _finished(run, problem, plus.solution(index)), chosen):
+            plans.append(plan)
+            run.save()  # With thousands of customers, this step takes many seconds.
+    run.proof.add(filter(None, plans))
     run.draft = None
     return plus
 

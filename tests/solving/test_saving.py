@@ -175,6 +175,15 @@ def test_saving_does_not_change_the_result(method, evaluations, tmp_path, monkey
     assert any(drafts) and saved.points == solve(FARM, **options).points
 
 
+@pytest.mark.usefixtures("eager")
+def test_saving_goes_on_while_the_plans_are_timed(tmp_path, monkeypatch):
+    output, search = tmp_path / "front.json", rounds.PlusSearch.run
+    monkeypatch.setattr(rounds.PlusSearch, "run", lambda *given: (search(*given), output.unlink()))
+    monkeypatch.setattr(saving.Saver, "finish", lambda *_: None)
+    solve(SMALL, method="mopga-plus", evaluations=500, output=output)
+    assert_true_plans(SMALL, read_front(output))
+
+
 def hold(monkeypatch, held, error):
     """Replacing fails for the files that `held` is true of."""
     replace = Path.replace
