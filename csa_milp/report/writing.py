@@ -1,13 +1,11 @@
 """The one entry point to the page and the figure."""
 
-import gc
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from csa_milp.errors import InputError
 from csa_milp.io.files import PathLike, check_writable, write_text
+from csa_milp.io.garbage import collector_paused
 from csa_milp.problem.arguments import check_path, check_type, checked_fronts
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
@@ -56,7 +54,7 @@ def write_report(
         for note in front.notes:
             warnings.warn(note, stacklevel=2)
     if suffix in (".html", ".htm"):
-        with _without_collecting():
+        with collector_paused():
             write_text(path, render_page(page_data(instance, problem, checked, zero)))
     else:
         from csa_milp.report.figure import write_figure  # matplotlib is slow to load
@@ -64,15 +62,3 @@ def write_report(
         if start is not None:
             warnings.warn("start: is not used, as a figure shows no times", stacklevel=2)
         write_figure(instance.name, checked, path)
-
-
-@contextmanager
-def _without_collecting() -> Iterator[None]:
-    """A page is made of millions of tuples. Searching them for cycles took a third of the time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()

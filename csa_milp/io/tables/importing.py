@@ -1,14 +1,13 @@
 """Turns a farm's tables into an instance."""
 
-import gc
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
 from csa_milp.errors import InputError
 from csa_milp.io.files import PathLike, same_file
+from csa_milp.io.garbage import collector_paused
 from csa_milp.io.schema import faults_error, validated
 from csa_milp.io.tables.answers import Answers
 from csa_milp.io.tables.arguments import as_number, as_path, as_text, as_texts
@@ -136,7 +135,7 @@ def import_tables(
         encoding=as_text("encoding", encoding),
     )
     log = Log()
-    with _collector_paused():
+    with collector_paused():
         source = open_source(folder, flags, log)
         by_road = _roads(source.answers.roads, folder / "distances.json", log)
         document = read_week(source, by_road)
@@ -148,18 +147,6 @@ def import_tables(
     instance = validated(Instance, document, str(tables))
     files = [*source.sheets.files, *filter(None, [source.answers.orders, by_road])]
     return Imported(instance, log.read.lines(), log.left_out.lines(), log.warnings.lines(), files)
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Rows stay in use to the end, and searching them for garbage takes a fifth of the time."""
-    was_running = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_running:
-            gc.enable()
 
 
 def _roads(named: Path | None, saved: Path, log: Log) -> Path | None:
