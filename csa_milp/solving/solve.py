@@ -140,15 +140,7 @@ def solve(
     run = Run(problem, options, progress)
     run.discount(-preparation)
     run.notes += options.constraints.notes if options.constraints else ()
-    stamp = InstanceStamp(name=instance.name, sha256=instance.sha256)
-    earlier = front_to_resume(run, instance, output) if resume else None
-    settle_method(run, earlier)
-    if earlier is not None:
-        restore(run, instance, earlier, str(output))
-    saver = None
-    if output is not None:
-        saver = Saver(run, stamp, output, partial(write_front, path=output))
-    return see_through(run, carry_out, stamp, saver)
+    return _settled_and_run(run, instance, output, resume=resume)
 
 
 def solve_into(
@@ -163,10 +155,25 @@ def solve_into(
     problem = problem_of(instance)
     options = Options("auto", "full", time_limit, seed=seed, workers=usable_cores())
     check_representable(problem, instance.name)
-    run = Run(problem, options, progress)
+    return _settled_and_run(Run(problem, options, progress), instance, output, write)
+
+
+def _settled_and_run(
+    run: Run,
+    instance: Instance,
+    output: PathLike | None,
+    write: Callable[[Front], None] | None = None,
+    resume: bool = False,
+) -> Front:
     stamp = InstanceStamp(name=instance.name, sha256=instance.sha256)
-    settle_method(run, None)
-    return see_through(run, carry_out, stamp, Saver(run, stamp, output, write))
+    earlier = front_to_resume(run, instance, output) if resume else None
+    settle_method(run, earlier)
+    if earlier is not None:
+        restore(run, instance, earlier, str(output))
+    saver = None
+    if output is not None:
+        saver = Saver(run, stamp, output, write or partial(write_front, path=output))
+    return see_through(run, carry_out, stamp, saver)
 
 
 def carry_out(run: Run) -> None:
