@@ -4,7 +4,7 @@ import json
 import re
 from collections import Counter
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 from csa_milp.errors import InputError
@@ -15,13 +15,16 @@ _FEW = 20_000  # different values; among more, looking one up is far slower than
 _SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
 
 
-def parse_json(text: str, path: PathLike) -> Any:
-    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        if len(merged := dict(pairs)) < len(pairs):
-            key = Counter(key for key, _ in pairs).most_common(1)[0][0]
-            raise InputError(f"{path}: duplicate key {key!r} in one object")
-        return merged
+def unique_keys(path: PathLike, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """For `object_pairs_hook`. By itself, `json` keeps a key's last value without a word."""
+    if len(merged := dict(pairs)) < len(pairs):
+        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        raise InputError(f"{path}: duplicate key {key!r} in one object")
+    return merged
 
+
+def parse_json(text: str, path: PathLike) -> Any:
+    unique = partial(unique_keys, path)
     try:
         document = json.loads(text, object_pairs_hook=unique, parse_float=_float_parser(text))
         # An escape such as \ud800 is valid JSON, but no text: it could never be written out.

@@ -1,14 +1,15 @@
 """Roads from a matrix reply that was saved from a routing service."""
 
 import json
-from collections import Counter
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from csa_milp.errors import InputError, counted
 from csa_milp.io.files import PathLike, read_text
+from csa_milp.io.json_text import unique_keys
 from csa_milp.io.roads.matching import Match, match
 from csa_milp.io.roads.matrix import (
     FAR_KM,
@@ -46,19 +47,13 @@ def read_reply(path: PathLike, places: Sequence[Place], wanted: Sequence[int]) -
 
 
 def _decode(path: PathLike) -> Any:
-    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        if len(merged := dict(pairs)) < len(pairs):
-            keys = Counter(key for key, _ in pairs)
-            raise ReplyError(f"duplicate key {keys.most_common(1)[0][0]!r} in one object")
-        return merged
-
     text = read_text(path)
     if not text.strip():
         raise ReplyError("is empty; expected the matrix reply of a routing service")
     if text.lstrip().startswith(("<", "HTTP/")):
         raise ReplyError("starts as a web page or with HTTP headers; save only the reply's JSON")
     try:
-        return json.loads(text, object_pairs_hook=unique)
+        return json.loads(text, object_pairs_hook=partial(unique_keys, path))
     except json.JSONDecodeError as error:
         where = f"line {error.lineno}, column {error.colno}"
         raise ReplyError(f"{where}: broken JSON: {error.msg}") from None
