@@ -7,7 +7,7 @@ from pydantic import BaseModel, ValidationError
 
 from csa_milp.errors import InputError
 from csa_milp.io import census
-from csa_milp.io.files import PathLike, read_text, write_text
+from csa_milp.io.files import PathLike, read_text, replacing
 from csa_milp.io.json_text import parse_json
 from csa_milp.io.reading import PIECE, Census, check_room, within_memory
 from csa_milp.io.schema import validated
@@ -143,12 +143,11 @@ def write_front(front: Front, path: PathLike) -> None:
 
 def _write(document: BaseModel, path: PathLike, count: Census) -> None:
     """Never write what could not be read again."""
-    text, source = to_json(document), f"{path}: cannot be written"
-    raw = text.encode()
+    raw, source = to_json(document).encode(), f"{path}: cannot be written"
     check_at_most(source, len(raw), MAX_JSON_BYTES, "bytes")
     count(source, (raw[at : at + PIECE] for at in range(0, len(raw), PIECE)))
-    del raw
-    write_text(path, text)
+    with replacing(path) as scratch:
+        scratch.write_bytes(raw)
 
 
 def to_json(document: BaseModel) -> str:
