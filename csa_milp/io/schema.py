@@ -11,7 +11,7 @@ from csa_milp.problem.consistency import MOST_FAULTS
 M = TypeVar("M", bound=BaseModel)
 Location = Sequence[int | str]
 
-_MOST_SHOWN = 100
+MOST_SHOWN = 100  # faults; the rest are only counted
 
 
 def validated(
@@ -33,7 +33,7 @@ def validated(
 def faults_error(source: str, faults: Sequence[str]) -> InputError:
     if len(faults) == 1:
         return InputError(f"{source}: {faults[0]}")
-    shown = list(faults[:_MOST_SHOWN])
+    shown = list(faults[:MOST_SHOWN])
     if len(faults) > len(shown):
         shown.append(f"and {len(faults) - len(shown)} more")
     return InputError(f"{source}: {len(faults)} faults", *(f"  {fault}" for fault in shown))

@@ -8,7 +8,7 @@ from typing import Literal
 from csa_milp.errors import InputError
 from csa_milp.io.files import PathLike, same_file
 from csa_milp.io.garbage import collector_paused
-from csa_milp.io.schema import faults_error, validated
+from csa_milp.io.schema import MOST_SHOWN, faults_error, validated
 from csa_milp.io.tables.answers import Answers
 from csa_milp.io.tables.arguments import as_number, as_path, as_text, as_texts
 from csa_milp.io.tables.log import Log
@@ -17,8 +17,6 @@ from csa_milp.io.tables.week import read_week
 from csa_milp.problem.instance import Instance
 
 Length = Literal["km", "miles", "metres", "feet"]
-
-_LISTED = 100  # faults, by `faults_error`; it only counts the rest, so they need no suggestion
 
 
 @dataclass(frozen=True)
@@ -139,7 +137,7 @@ def import_tables(
         source = open_source(folder, flags, log)
         by_road = _roads(source.answers.roads, folder / "distances.json", log)
         document = read_week(source, by_road)
-    if faults := log.faults.lines(_LISTED):
+    if faults := log.faults.lines(MOST_SHOWN):
         error = faults if len(faults) == 1 else faults_error(str(tables), faults).args
         # A warning, of a guessed encoding for one, often explains the faults.
         raise InputError(*error, *(f"warning: {line}" for line in log.warnings.lines()))
