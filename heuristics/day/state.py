@@ -59,7 +59,7 @@ def prepare_day(farm: Farm, rules: Rules) -> Day:
     leg = float(np.median(np.take_along_axis(hours, near[:, :3], axis=1)))
     leg = leg or float(hours.mean()) or float(farm.hours.mean()) or 1.0
     return Day(
-        plain=prepare(farm, waits=True, greedy=False)._replace(near=near),
+        plain=prepare(farm, waits=True, greedy=False, near=near),
         rules=rules,
         rate=farm.rate,
         kind=np.append(np.repeat(kinds, rules.count), collected),

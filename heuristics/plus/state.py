@@ -100,7 +100,8 @@ class State(NamedTuple):
     cargo: Cargo
 
 
-def prepare(farm: Farm, waits: bool, greedy: bool) -> Data:
+def prepare(farm: Farm, waits: bool, greedy: bool, near: Ints | None = None) -> Data:
+    """`near` gives each customer's partners, by default the nearest."""
     orders = np.split(farm.order_product, farm.order_start[1:-1])
     classes = [np.unique(farm.rate[order], return_inverse=True) for order in orders]
     class_rate = np.zeros((len(orders), max(len(rates) for rates, _ in classes)))
@@ -120,7 +121,7 @@ def prepare(farm: Farm, waits: bool, greedy: bool) -> Data:
         buyer=owner[np.argsort(farm.order_product, kind="stable")],
         load=farm.load,
         distance=farm.distance,
-        near=_nearest(farm.distance[1:, 1:]),
+        near=_nearest(farm.distance[1:, 1:]) if near is None else near,
         capacity=farm.capacity,
         pace=farm.pace,
         fixed_cost=farm.fixed_cost,
