@@ -79,7 +79,7 @@ def _within(field: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        first, *rest = str(error).split("\n")
+        first, *rest = error.args
         raise InputError(f"{field}: {first}", *rest) from None
 
 
