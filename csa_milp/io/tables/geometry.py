@@ -30,13 +30,12 @@ def km_from_first(sites: Sequence[Position]) -> list[float]:
 def _lengths(start: Floats, ends: Floats, in_degrees: bool, factor: float) -> Floats:
     if in_degrees:
         start, ends = np.radians(start), np.radians(ends)
-    across, along = (start - ends).T
-    if in_degrees:
+        across, along = (start - ends).T
         circles = np.cos(start[:1]) * np.cos(ends[:, 0])
         share = np.sin(across / 2) ** 2 + circles * np.sin(along / 2) ** 2
         lengths = 2 * _EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(share, 1)))
     else:
-        lengths = np.hypot(across, along)
+        lengths = np.hypot(*(start - ends).T)
     return np.asarray(np.round(factor * lengths, _DIGITS))
 
 
