@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import numba
+from llvmlite.binding import address_of_symbol
 from numba.core import event
 
 UNCACHED = "csa:uncached"  # The numba event for a kernel that could not be kept. Its data say why.
@@ -27,10 +28,41 @@ def cached_njit(function: Any, **options: Any) -> Any:
         kernel, fault = numba.njit(**options)(function), "no cache folder can be written"
     with suppress(AttributeError, OSError):
         cache, folder = kernel._cache, kernel.stats.cache_path
+        with suppress(AttributeError):
+            _load_lightly(cache)
         _guard(cache, folder, fault)
         if not fault:
             cache._cache_file = _Files(Path(folder), function)
     return kernel
+
+
+def _load_lightly(cache: Any) -> None:
+    """Before it loads a kernel, numba sets up its whole compiler, which is a third of a tiny run.
+
+    Machine code needs only the outside symbols that it names, but lacking one ends the process.
+    So their names are kept with it, and the compiler is set up if any of them is unknown.
+    """
+    load, reduce, rebuild = cache._load_overload, cache._impl.reduce, cache._impl.rebuild
+
+    def with_symbols(compiled: Any) -> object:
+        return _outside_symbols(compiled), reduce(compiled)
+
+    def linked(context: Any, kept: Any) -> Any:
+        symbols, reduced = kept
+        if symbols is None or not all(map(address_of_symbol, symbols)):
+            context.refresh()
+        return rebuild(context, reduced)
+
+    cache._impl.reduce, cache._impl.rebuild, cache.load_overload = with_symbols, linked, load
+
+
+def _outside_symbols(compiled: Any) -> list[str] | None:
+    """None if numba does not tell. LLVM itself provides those that bear its name."""
+    with suppress(AttributeError):
+        module = compiled.library._final_module
+        parts = *module.functions, *module.global_variables
+        return [p.name for p in parts if p.is_declaration and not p.name.startswith("llvm.")]
+    return None
 
 
 def _guard(cache: Any, folder: str | None, fault: str | None) -> None:

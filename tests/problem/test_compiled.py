@@ -1,5 +1,7 @@
 """How kernels are compiled and cached, and that no fault of the cache costs more than time."""
 
+import os
+import subprocess
 import sys
 from contextlib import contextmanager
 from types import ModuleType
@@ -38,6 +40,13 @@ def load(tmp_path, monkeypatch):
 
 def hits(kernel):
     return kernel.stats.cache_hits.total()
+
+
+def next_run(folder, code):
+    """What a new process prints, in which numba has compiled nothing."""
+    settings = os.environ | {"NUMBA_CACHE_DIR": ""}
+    code = f"import sys; sys.path.insert(0, {str(folder)!r})\n{code}"
+    return subprocess.check_output([sys.executable, "-c", code], env=settings, text=True).split()
 
 
 def said_by(monkeypatch, *kernels):
@@ -145,6 +154,34 @@ def test_two_runs_that_save_at_once_keep_their_own_code(load, tmp_path, monkeypa
     one.write_bytes(other.read_bytes())
     mixed = load().whole
     assert (repr(mixed(4)), mixed(0.25), hits(mixed)) == ("8", 0.5, 1)
+
+
+def test_loading_sets_up_no_compiler_yet_any_thread_can_compile_afterwards(load, tmp_path):
+    load().whole(4)
+    code = """
+from concurrent.futures import ThreadPoolExecutor
+import numba
+from tiny import whole
+print(whole(4), whole.stats.cache_hits.total(), "numba.np.arraymath" in sys.modules)
+print(ThreadPoolExecutor().submit(numba.njit(lambda x: whole(x) + whole(0.25)), 4).result())
+"""
+    assert next_run(tmp_path, code) == ["8", "1", "False", "8.5"]
+
+
+def test_code_that_needs_numbas_runtime_gets_it(load, tmp_path):
+    """As every kernel would, if numba dropped `_nrt`. A missing symbol ends the process."""
+    text = "import numpy\nfrom csa_milp.problem.kernel_cache import cached_njit\n"
+    load(f"{text}@cached_njit\ndef whole(x):\n    return numpy.empty(x)\n").whole(4)
+    code = "from tiny import whole; print(whole(4).size, whole.stats.cache_hits.total())"
+    assert next_run(tmp_path, code) == ["4", "1"]
+
+
+def test_a_file_kept_without_its_symbols_is_compiled_again(load, monkeypatch):
+    with monkeypatch.context() as older:
+        older.delattr(numba.core.caching.Cache, "_load_overload")
+        assert load().whole(4) == 8
+    first, second = load().whole, load().whole
+    assert (first(4), second(4), hits(first), hits(second)) == (8, 8, 0, 1)
 
 
 def test_a_numba_without_the_hooks_caches_in_its_own_way(load, tmp_path, monkeypatch):
