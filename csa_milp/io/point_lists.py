@@ -12,6 +12,7 @@ from csa_milp.io.numbers import decimal_mark, parse_number
 from csa_milp.io.points.columns import objective_columns, width
 from csa_milp.io.points.grid import Grid, Label
 from csa_milp.io.points.headings import is_negated, role
+from csa_milp.io.points.listed import ListedPoint
 from csa_milp.io.points.objects import object_grids
 from csa_milp.io.points.rounding import Pair, run_errors
 from csa_milp.io.points.runs import run_labels
@@ -19,17 +20,6 @@ from csa_milp.io.reading import within_memory
 from csa_milp.io.schema import faults_error
 from csa_milp.problem.front import Front
 from csa_milp.problem.sizes import MAX_POINTS, MAX_VALUES, check_at_most
-
-
-@dataclass(frozen=True)
-class ListedPoint:
-    """A point with the most that rounding may have moved each of its values."""
-
-    place: str
-    cost: float
-    freshness: float
-    cost_error: float = 0.0
-    freshness_error: float = 0.0
 
 
 @dataclass
@@ -57,7 +47,7 @@ def read_points(
 def _read(source: object, name: str, group_by: Sequence[str] | None) -> Front | PointList:
     if not isinstance(source, str | os.PathLike):
         return _point_list(object_grids(source, name), name, group_by, written=False)
-    # Imported late: the solvers need this module's types, but no reader of workbooks.
+    # Imported late: points in a Python object need no reader of workbooks.
     from csa_milp.io.points.containers import open_points
 
     if isinstance(opened := open_points(source), Front):

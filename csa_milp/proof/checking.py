@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from csa_milp.errors import InputError, PlanError, counted
 from csa_milp.io.numbers import rounding_errors
-from csa_milp.io.point_lists import ListedPoint
+from csa_milp.io.points.listed import ListedPoint
 from csa_milp.io.schema import faults_error
 from csa_milp.problem.arithmetic import FILE_COST_SLACK, FILE_SLACK, FILE_VALUE_SLACK
 from csa_milp.problem.front import Front, Status, Tolerance

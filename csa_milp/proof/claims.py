@@ -5,7 +5,7 @@ from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from csa_milp.io.point_lists import ListedPoint
+from csa_milp.io.points.listed import ListedPoint
 from csa_milp.problem.arithmetic import FILE_COST_SLACK, FILE_SLACK
 from csa_milp.problem.front import Front, Status, Tolerance
 from csa_milp.problem.limits import best_freshness, cost_range

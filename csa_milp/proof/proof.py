@@ -11,7 +11,6 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple, Self, TypeVar
 
-import moocore
 import numpy as np
 
 from csa_milp.problem.arithmetic import COST_NOISE, FRESHNESS_NOISE
@@ -205,6 +204,8 @@ class Proof:
             return 0.0
         if not self.front:
             return 1.0
+        import moocore  # Imported late: a quick proof never has a gap to show.
+
         utopia = np.array(self.utopia())
         points = np.array([(point.cost, point.freshness) for point in self.front])
         best = np.array([utopia[0, 0], utopia[-1, 1]])

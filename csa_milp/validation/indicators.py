@@ -4,8 +4,9 @@ import warnings
 from typing import Any
 
 from csa_milp.errors import InputError
-from csa_milp.io.point_lists import ListedPoint, PointList, read_points
+from csa_milp.io.point_lists import PointList, read_points
 from csa_milp.io.points.grid import listing
+from csa_milp.io.points.listed import ListedPoint
 from csa_milp.problem.arguments import check_type
 from csa_milp.problem.front import Front, Tolerance
 from csa_milp.validation.entries import Source, gathered

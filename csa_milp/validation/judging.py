@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from csa_milp.io.point_lists import ListedPoint
+from csa_milp.io.points.listed import ListedPoint
 from csa_milp.problem.pareto import nondominated
 from csa_milp.problem.spaces import contains
 from csa_milp.proof.claims import Claims

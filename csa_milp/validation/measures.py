@@ -11,7 +11,7 @@ import moocore
 import numpy as np
 
 from csa_milp.errors import InputError
-from csa_milp.io.point_lists import ListedPoint
+from csa_milp.io.points.listed import ListedPoint
 from csa_milp.problem.front import Tolerance
 from csa_milp.problem.pareto import Valued, Values, nondominated
 from csa_milp.problem.problem import Floats

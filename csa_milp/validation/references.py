@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from csa_milp.io.point_lists import ListedPoint
+from csa_milp.io.points.listed import ListedPoint
 from csa_milp.io.schema import faults_error
 from csa_milp.problem.front import Tolerance
 from csa_milp.problem.limits import best_freshness

@@ -10,7 +10,7 @@ from itertools import pairwise
 from typing import Protocol
 
 from csa_milp.errors import InputError
-from csa_milp.io.point_lists import ListedPoint
+from csa_milp.io.points.listed import ListedPoint
 from csa_milp.problem.pareto import Valued
 
 READ_AS_NEGATED = "freshness is read as negated"
