@@ -11,6 +11,7 @@ from csa_milp.cli.front_table import show_front
 from csa_milp.cli.progress import progress_display
 from csa_milp.cli.terminal import tell
 from csa_milp.errors import InputError
+from csa_milp.io.garbage import loading_libraries
 from csa_milp.problem.arithmetic import COST_TOLERANCE, FRESHNESS_TOLERANCE
 from csa_milp.problem.spaces import Space
 from csa_milp.solving.methods import FORMULATIONS, METHODS, SOLVERS
@@ -71,8 +72,9 @@ def command(
     ] = FRESHNESS_TOLERANCE,
 ) -> None:
     """Find the cost-freshness front of an instance."""
-    from csa_milp.io.files import check_writable
-    from csa_milp.io.json_files import read_workable
+    with loading_libraries():
+        from csa_milp.io.files import check_writable
+        from csa_milp.io.json_files import read_workable
 
     if warm_start is not None and no_warm_start:
         raise InputError("--warm-start and --no-warm-start exclude each other")
@@ -80,9 +82,10 @@ def command(
     if output is not None:
         rules = [constraints.rpartition(":")[0]] if constraints else []
         check_writable(output, instance, *rules)
-    from csa_milp.solving.saving import Unsaved
-    from csa_milp.solving.solve import solve
-    from csa_milp.solving.stopping import Interrupted
+    with loading_libraries():
+        from csa_milp.solving.saving import Unsaved
+        from csa_milp.solving.solve import solve
+        from csa_milp.solving.stopping import Interrupted
 
     try:
         with progress_display(saves=output is not None) as progress:

@@ -15,3 +15,15 @@ def collector_paused() -> Iterator[None]:
     finally:
         if was_running:
             gc.enable()
+
+
+@contextmanager
+def loading_libraries() -> Iterator[None]:
+    """What they make lasts, so it joins the oldest generation without being searched on the way.
+
+    Only for a command, which owns its process: this thaws whatever else was frozen.
+    """
+    with collector_paused():
+        yield
+        gc.freeze()
+        gc.unfreeze()
