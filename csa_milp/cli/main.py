@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import os
 import sys
 from typing import Annotated
 
@@ -48,5 +49,7 @@ def _root(
 
 
 def main() -> None:
+    # Once numpy is imported, its idle threads would spin for 0.1 s. This is 2 ** 20 cycles.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "20")
     atexit.register(gc.freeze)  # Collecting numba's objects at exit would take half a second.
     sys.exit(exit_code_of(lambda: app(prog_name="csa")))
