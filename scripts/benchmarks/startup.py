@@ -5,9 +5,11 @@ import subprocess
 import sys
 import tempfile
 import time
+from pathlib import Path
 from statistics import median
 
-from scripts.benchmarks.common import run_tables
+from csa_milp import write_instance
+from scripts.benchmarks.common import generated, run_tables
 from scripts.reference_set import FOLDER
 
 
@@ -30,6 +32,19 @@ def commands(_):
         with tempfile.TemporaryDirectory() as cache:
             first, later = (seconds(*arguments, NUMBA_CACHE_DIR=cache) for _ in range(2))
         yield [f"`csa solve` of {name} by `{method}`", f"{first:.1f}", f"{later:.1f}"]
+    yield from tiny_proofs()
+
+
+def tiny_proofs(size="M2-J4-D5"):
+    """The seeds share a cache, so only one has a first run. Later runs are the median of nine."""
+    with tempfile.TemporaryDirectory() as folder:
+        instance, front = Path(folder, "instance.json"), Path(folder, "front.json")
+        arguments = ["solve", instance, "--method", "bnb", "-o", front]
+        for seed in (1, 2, 3):
+            write_instance(generated(size, seed), instance)
+            first, *later = (seconds(*arguments, NUMBA_CACHE_DIR=folder) for _ in range(10))
+            compiling = f"{first:.1f}" if seed == 1 else ""
+            yield [f"`csa solve -o` of {size}-s{seed} by `bnb`", compiling, f"{median(later):.2f}"]
 
 
 if __name__ == "__main__":
