@@ -23,7 +23,7 @@ from csa_milp.solving.heuristic_plans import draft_size, to_farm, to_rules
 from csa_milp.solving.run import Run
 
 _MOST_NAMED = 8  # of the rules that a failed search still breaks
-_BRIEFER = 10  # For one question, bnb is done before a whole warm start would be; milp is not.
+_BRIEFER = 10  # bnb is often done before milp's warm start would be, and more so for one question.
 
 
 def default_evaluations(problem: Problem) -> int:
@@ -53,8 +53,8 @@ def warm_up(run: Run, thorough: bool) -> None:
     """The budget grows steeply with size, as does the proof that it shortens. It is thorough
     where no search will add plans afterwards."""
     size = len(run.problem.customers) + len(run.problem.products)
-    brief = run.options.goal and run.options.method == "bnb"
-    needed = min(15_000_000, 2000 + size**6 // (50 * _BRIEFER if brief else 50))
+    briefer = _BRIEFER ** (1 + bool(run.options.goal)) if run.options.method == "bnb" else 1
+    needed = min(15_000_000, 2000 + size**6 // (50 * briefer))
     usual = default_evaluations(run.problem) if thorough else needed
     _search(run, run.options.evaluations or usual, 0.5)
 
