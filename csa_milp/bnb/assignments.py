@@ -1,83 +1,146 @@
-"""The open nodes of the tree that gives each product a group."""
+"""Takes partitions in turn, and for each searches the products' groups."""
 
-import heapq
-import itertools
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
-from csa_milp.bnb.incumbents import Incumbents
-from csa_milp.bnb.screening import DIRECTIONS, ON_COST
-from csa_milp.problem.limits import twin_groups
-from csa_milp.problem.problem import Floats, Ints, Problem
+from csa_milp.bnb.cargo import Trips
+from csa_milp.bnb.finds import Finds, is_full, to_beat
+from csa_milp.bnb.nodes import Choices
+from csa_milp.bnb.partitions import COST, LOSS, Partitions
+from csa_milp.bnb.pauses import group_loss, set_routes
+from csa_milp.bnb.sequences import EXHAUSTED, PLACING, WORK, Sequences, begin, load_routes, walk_on
+from csa_milp.problem.compiled import inner, kernel
+from csa_milp.problem.problem import Floats, Ints
 
-_GUIDE = 7  # the direction whose bound orders the nodes
+_WORK = 10_000  # for one call, in nodes of the search for sequences: some milliseconds
+_TABLE_SHIFT = 10  # A table of 2 to this power takes about as long as one such node.
+_CLOSE = 0.7  # of the loss that is left for waits; lower asks in vain, and higher too late
 
-
-class Node(NamedTuple):
-    prefix: tuple[int, ...]  # the groups of the first products, in branching order
-    picking_cost: float  # with each other product on its cheapest group
-    bound: Floats  # [direction]
-    live: Ints  # the customer sets that may still matter
-
-
-def branching_order(problem: Problem) -> list[int]:
-    """The products whose group matters most to freshness come first."""
-    weight = problem.rate**2 * problem.hours.min(axis=0) * np.bincount(problem.flat_orders[1])
-    order: list[int] = np.argsort(-weight, kind="stable").tolist()
-    return order
+# Entries of `Tree.state`. The first so many products are FIXED by the node.
+PARTITION, DEPTH, FIXED = range(3)
+ROAD = 2  # A column of `Tree.figures`, after COST and LOSS.
 
 
-class Assignments:
-    """Best bound first, which closes the gap evenly; depth first when that would outgrow memory."""
+class Tree(NamedTuple):
+    """A depth-first walk, which can be left and taken up again. Depth counts assigned products."""
 
-    def __init__(self, incumbents: Incumbents, sets: int) -> None:
-        problem = self.problem = incumbents.proof.problem
-        self.incumbents, self.sets, self.twins = incumbents, sets, twin_groups(problem)
-        self.order = branching_order(problem)
-        self._extra = (problem.pick_cost - problem.pick_cost.min(axis=0)).T[self.order].tolist()
-        self._able = problem.day.able.T[self.order].tolist()
-        self._most = min(20_000, 100_000_000 // sets)
-        self._heap: list[tuple[float, int, Node]] = []
-        self._stack: list[Node] = []
-        self._serial = itertools.count()
-        self.held: dict[tuple[int, ...], Node] = {}  # being worked on, or given up
+    order: Ints
+    groups: Ints  # [depth]: those that can pick its product, cheapest first, then -1
+    extra: Floats  # [group, product], its cost above the cheapest group's
+    twin: Ints  # [group]
+    sequenced_from: int  # the depth from which every node's sequences are searched
+    state: Ints
+    tried: Ints  # [depth], how many of its groups
+    figures: Floats  # [depth]: bounds on COST and LOSS, and the loss on the ROAD alone
 
-    def start(self, prefixes: Iterable[tuple[int, ...]]) -> None:
-        everything, least = np.arange(self.sets), self.problem.pick_cost.min(axis=0).sum()
-        for prefix in prefixes:
-            cost = float(
-                least + sum(extra[g] for extra, g in zip(self._extra, prefix, strict=False))
-            )
-            self._push(Node(prefix, cost, np.zeros(DIRECTIONS), everything))
 
-    def take(self) -> Node | None:
-        if not (self._stack or self._heap):
-            return None
-        node = self._stack.pop() if self._stack else heapq.heappop(self._heap)[2]
-        self.held[node.prefix] = node
-        return node
+def new_tree(choices: Choices, from_zero: bool) -> Tree:
+    products = len(choices.order)
+    groups = np.full((products, len(choices.twins) + 1), -1)
+    for row, able in zip(groups, choices.groups, strict=True):
+        row[: len(able)] = able
+    return Tree(
+        order=np.array(choices.order),
+        groups=groups,
+        extra=choices.extra,
+        twin=np.array(choices.twins),
+        sequenced_from=products if from_zero else choices.core,
+        state=np.zeros(3, np.int64),
+        tried=np.zeros(products + 1, np.int64),
+        figures=np.zeros((products + 1, 3)),
+    )
 
-    def groups(self, node: Node) -> list[int]:
-        """The group of each product, or -1."""
-        group = [-1] * len(self.order)
-        for j, g in zip(self.order, node.prefix, strict=False):
-            group[j] = g
-        return group
 
-    def branch(self, node: Node, bound: Floats, live: Ints) -> None:
-        extras, able = self._extra[len(node.prefix)], self._able[len(node.prefix)]
-        for g in sorted(range(len(extras)), key=extras.__getitem__, reverse=True):
-            if able[g] and (self.twins[g] < 0 or self.twins[g] in node.prefix):
-                raised = bound + extras[g] * self.incumbents.directions[ON_COST]
-                self._push(Node((*node.prefix, g), node.picking_cost + extras[g], raised, live))
+def plant(tree: Tree, walk: Sequences, fixed: int) -> None:
+    """`walk.picking` must be up to date with the groups of the node."""
+    tree.state[:], walk.state[PLACING] = (-1, fixed - 1, fixed), EXHAUSTED
 
-    def open(self) -> list[Node]:
-        return [*self.held.values(), *self._stack, *(entry[2] for entry in self._heap)]
 
-    def _push(self, node: Node) -> None:
-        if len(self._heap) >= self._most or not self.incumbents.proof.front:
-            self._stack.append(node)
-        else:
-            heapq.heappush(self._heap, (float(node.bound[_GUIDE]), next(self._serial), node))
+@inner
+def _back(tree: Tree, walk: Sequences) -> None:
+    tree.state[DEPTH] -= 1
+    if tree.state[DEPTH] >= tree.state[FIXED]:
+        j = tree.order[tree.state[DEPTH]]
+        walk.picking.held[walk.picking.group[j]] ^= 1 << j
+        walk.picking.group[j] = -1
+
+
+@inner
+def _next_partition(tree: Tree, walk: Sequences, trips: Trips, found: Partitions) -> None:
+    row, depth = tree.state[PARTITION], tree.state[FIXED]
+    load_routes(walk, trips, found.routes[row])
+    tree.figures[depth, ROAD] = set_routes(walk.pauses, trips, found.routes[row])
+    tree.figures[depth, COST] = found.figures[row, COST]
+    tree.figures[depth, LOSS] = found.figures[row, LOSS]
+    tree.state[DEPTH] = depth
+    walk.state[WORK] += 1 << walk.pauses.core >> _TABLE_SHIFT - 2
+
+
+@inner
+def _next_group(tree: Tree, walk: Sequences) -> bool:
+    """Go one product deeper, if it has a group left. Of twins, the earlier gets work first."""
+    picking, depth = walk.picking, tree.state[DEPTH]
+    if depth == len(tree.order):
+        return False
+    j, g = tree.order[depth], tree.groups[depth, tree.tried[depth]]
+    while g >= 0 and tree.twin[g] >= 0 and not picking.held[tree.twin[g]]:
+        tree.tried[depth] += 1
+        g = tree.groups[depth, tree.tried[depth]]
+    if g < 0:
+        return False
+    tree.tried[depth] += 1
+    picking.group[j], tree.state[DEPTH] = g, depth + 1
+    picking.held[g] |= 1 << j
+    for column in range(3):
+        tree.figures[depth + 1, column] = tree.figures[depth, column]
+    tree.figures[depth + 1, COST] += tree.extra[g, j]
+    return True
+
+
+@inner
+def _enter(tree: Tree, walk: Sequences, trips: Trips, finds: Finds) -> None:
+    """Bound the node just reached, and leave it again if it is cut."""
+    depth, held = tree.state[DEPTH], walk.picking.held
+    figures, tree.tried[depth] = tree.figures[depth], 0
+    enough = to_beat(finds, figures[COST])
+    for g in range(len(held)):
+        changed = depth == tree.state[FIXED] or g == walk.picking.group[tree.order[depth - 1]]
+        if changed and figures[LOSS] < enough:
+            figures[LOSS] = max(figures[LOSS], figures[ROAD] + group_loss(walk.pauses, g, held[g]))
+            walk.state[WORK] += min(1 << depth, len(walk.pauses.price)) >> _TABLE_SHIFT
+    cut = figures[LOSS] >= enough
+    # A rough bound that is nearly enough is worth replacing by the exact one.
+    close = figures[LOSS] - figures[ROAD] >= _CLOSE * (enough - figures[ROAD]) and depth > 1
+    if not cut and (depth >= tree.sequenced_from or (close and not walk.from_zero)):
+        begin(walk, trips, enough)
+        cut = walk.state[PLACING] == EXHAUSTED
+    if cut:
+        _back(tree, walk)
+
+
+@kernel
+def search_pickings(
+    tree: Tree, walk: Sequences, trips: Trips, found: Partitions, finds: Finds
+) -> bool:
+    """Walk on for some milliseconds, or until `finds` is full. Return whether all is done."""
+    walk.state[WORK] = 0
+    while walk.state[WORK] < _WORK and not is_full(finds):
+        walk.state[WORK] += 1
+        row, depth = tree.state[PARTITION], tree.state[DEPTH]
+        if walk.state[PLACING] >= 0:
+            cost, road = tree.figures[depth, COST], tree.figures[depth, ROAD]
+            walk_on(walk, trips, finds, row, cost, road, _WORK)
+            if walk.state[PLACING] == EXHAUSTED:
+                _back(tree, walk)
+            continue
+        if depth < tree.state[FIXED]:
+            tree.state[PARTITION] += 1
+            if row + 1 == len(found.routes):
+                return True
+            _next_partition(tree, walk, trips, found)
+        elif not _next_group(tree, walk):
+            _back(tree, walk)
+            continue
+        _enter(tree, walk, trips, finds)
+    return False

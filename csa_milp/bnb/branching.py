@@ -7,13 +7,14 @@ from functools import cache
 
 import numpy as np
 
-from csa_milp.bnb.assignments import Assignments, Node
-from csa_milp.bnb.checkpoint import ROOT, from_checkpoint, to_checkpoint
-from csa_milp.bnb.customer_sets import customer_sets
-from csa_milp.bnb.explorer import Explorer, Stopped
+from csa_milp.bnb.catalogue import Catalogue, new_catalogue
+from csa_milp.bnb.checkpoint import Start, fresh_start, from_checkpoint, to_checkpoint
+from csa_milp.bnb.explorer import Explorer
 from csa_milp.bnb.incumbents import FINEST, Incumbents
-from csa_milp.bnb.routes import OutOfRoom, RouteStore
-from csa_milp.bnb.screening import DIRECTIONS, Offer
+from csa_milp.bnb.lanes import DIRECTIONS
+from csa_milp.bnb.nodes import Node, OpenNodes
+from csa_milp.bnb.routes import OutOfRoom
+from csa_milp.bnb.survey import Stopped
 from csa_milp.problem.front import Tolerance
 from csa_milp.problem.generator import generate_instance
 from csa_milp.problem.problem import Problem
@@ -21,20 +22,22 @@ from csa_milp.proof.control import Control, Setback
 from csa_milp.proof.proof import Proof
 
 _MEMORY = 2_000_000_000  # bytes, for all threads' tables
-_ALONE = 0.1  # seconds that one thread works alone: a short search is mostly Python
+_ALONE = 0.02  # seconds that one thread works alone: a short search is mostly Python
+_SHORTEST = 0.02  # seconds of work on a node, before it is split for a thread that has none
+_LONGEST = 10.0  # and before it is split anyway, so that a checkpoint shows the progress
 
 
 def branch_and_bound(proof: Proof, control: Control, workers: int) -> Setback | None:
     compile_kernels()
     start = from_checkpoint(proof)
     # A search resumed with wider margins may leave points unproven, which a fresh one settles.
-    for attempt in [start] if start.margins == FINEST else [start, ROOT]:
+    for attempt in [start] if start.margins == FINEST else [start, fresh_start(proof)]:
         if control.remaining() <= 0 or not proof.wanted():
             break
-        incumbents = Incumbents(proof, attempt.margins)
+        incumbents, stop = Incumbents(proof, attempt.margins), np.zeros(1, np.int64)
         incumbents.count(attempt.against)
-        sets = customer_sets(proof.problem, incumbents.directions, lambda: control.remaining() <= 0)
-        if sets and (fault := _Search(incumbents, sets, attempt.prefixes).run(control, workers)):
+        catalogue = new_catalogue(incumbents, attempt.order, stop, lambda: control.remaining() <= 0)
+        if catalogue and (fault := _Search(incumbents, catalogue, attempt).run(control, workers)):
             return Setback("solver-failure", fault)
     return None
 
@@ -43,27 +46,24 @@ def branch_and_bound(proof: Proof, control: Control, workers: int) -> Setback | 
 def compile_kernels() -> None:
     """Meet every kernel on the caller's thread, where compiling is announced and can be stopped."""
     proof = Proof(Problem.of(generate_instance(1, 1, 1, seed=0)), "full", Tolerance())
-    incumbents = Incumbents(proof)
-    sets = customer_sets(proof.problem, incumbents.directions, lambda: False)
-    assert sets is not None
-    _Search(incumbents, sets, ROOT.prefixes).work()
+    incumbents, start = Incumbents(proof), fresh_start(proof)
+    catalogue = new_catalogue(incumbents, start.order, np.zeros(1, np.int64), lambda: False)
+    assert catalogue is not None
+    _Search(incumbents, catalogue, start).work()
 
 
 class _Search:
-    def __init__(
-        self, incumbents: Incumbents, sets: Offer, prefixes: list[tuple[int, ...]]
-    ) -> None:
-        proof = self.proof = incumbents.proof
-        self.incumbents, self.sets, self.stop = incumbents, sets, np.zeros(1, np.int64)
-        self.store = RouteStore(proof.problem, proof.space, sets, incumbents.directions, self.stop)
-        self.nodes = Assignments(incumbents, len(sets.mask))
-        self.nodes.start(prefixes)
+    def __init__(self, incumbents: Incumbents, catalogue: Catalogue, start: Start) -> None:
+        self.proof, self.incumbents, self.catalogue = incumbents.proof, incumbents, catalogue
+        self.stop, self.nodes = catalogue.stop, OpenNodes()
+        everything = np.arange(len(catalogue.sets.mask))
+        self.nodes.add(Node(name, np.zeros(DIRECTIONS), everything) for name in start.names)
         self.changed = threading.Condition(incumbents.lock)
-        self.working, self.fault = 0, ""
+        self.working, self.idle, self.fault = 0, 0, ""
 
     def run(self, control: Control, workers: int) -> str:
         """Return what went wrong, if anything did."""
-        rows = (1 << len(self.proof.problem.customers)) + len(self.sets.mask)
+        rows = (1 << len(self.proof.problem.customers)) + 2 * len(self.catalogue.sets.mask)
         threads = max(1, min(workers, _MEMORY // (8 * DIRECTIONS * rows)))
         with ThreadPoolExecutor(threads) as pool:
             futures: list[Future[None]] = [pool.submit(self.work)]
@@ -96,13 +96,16 @@ class _Search:
                 due = began + max(0.25, 40 * (time.monotonic() - began))
 
     def _take_stock(self) -> None:
-        if not self.proof.refutations:
-            bounds = np.array([node.bound for node in self.nodes.open()])
-            self.proof.claim(self.incumbents.claims(bounds))
-        self.proof.checkpoint = None if self.proof.refutations else to_checkpoint(self.nodes)
+        nodes, proof = self.nodes.open(), self.proof
+        if not proof.refutations:
+            proof.claim(self.incumbents.claims(np.array([node.bound for node in nodes])))
+        order, names = self.catalogue.choices.order, [node.name for node in nodes]
+        proof.checkpoint = (
+            None if proof.refutations else to_checkpoint(self.incumbents, order, names)
+        )
 
     def work(self) -> None:
-        explorer = Explorer(self.incumbents, self.sets, self.store, self.stop)
+        explorer = Explorer(self.incumbents, self.catalogue)
         while node := self._take():
             try:
                 self._explore(explorer, node)
@@ -118,23 +121,25 @@ class _Search:
     def _take(self) -> Node | None:
         with self.changed:
             while not self.stop[0]:
-                if node := self.nodes.take():
+                if len(self.nodes):
                     self.working += 1
-                    return node
+                    return self.nodes.take()
                 if not self.working:
                     break
+                self.idle += 1
                 self.changed.wait()
+                self.idle -= 1
         return None
 
     def _explore(self, explorer: Explorer, node: Node) -> None:
         """The node is let go only when its work is done, so stopping never loses any."""
-        nodes, complete = self.nodes, len(node.prefix) == len(self.nodes.order)
-        bound, live = explorer.bound(nodes.groups(node), node.picking_cost, node.live)
-        if len(live) and complete:
-            with self.changed:
-                nodes.held[node.prefix] = node._replace(bound=bound)
-            explorer.settle(live)
+        began = time.monotonic()
+
+        def enough() -> bool:
+            wanted = self.idle and not len(self.nodes)
+            return time.monotonic() - began > (_SHORTEST if wanted else _LONGEST)
+
+        children = explorer.explore(node, enough)
         with self.changed:
-            if len(live) and not complete:
-                nodes.branch(node, bound, live)
-            del nodes.held[node.prefix]
+            self.nodes.add(children, depth_first=not self.proof.front)
+            self.nodes.close(node)

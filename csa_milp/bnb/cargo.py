@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from csa_milp.bnb.bits import several, take
 from csa_milp.problem.arithmetic import LARGEST_DECAY
 from csa_milp.problem.compiled import inner
 from csa_milp.problem.earliest_times import blur
@@ -26,6 +27,7 @@ class PartialPicking(NamedTuple):
 
     hours: Floats  # [group, product]
     group: Ints  # [product], or -1 while it has none
+    held: Ints  # [group], its products as a set
     products: Floats  # [product]; TAIL is the hours of the picks after a placed product
     groups: Floats  # [group]; hours PLACED and in TOTAL; the rest is scratch
     orders: Floats  # [customer]; its TOP decay rate and its WEIGHT; LEAST is scratch, by stop
@@ -49,6 +51,7 @@ def new_picking(problem: Problem, critical_only: bool) -> PartialPicking:
     picking = PartialPicking(
         hours=problem.hours,
         group=np.full(products, -1, np.int64),
+        held=np.zeros(len(problem.groups), np.int64),
         products=np.zeros((products, 3)),
         groups=np.zeros((len(problem.groups), 5)),
         orders=np.zeros((customers, 3)),
@@ -69,33 +72,34 @@ def new_picking(problem: Problem, critical_only: bool) -> PartialPicking:
 
 @inner
 def add_up_hours(picking: PartialPicking) -> None:
-    """Fill in what follows from the products' groups."""
+    """Fill in what follows from the products' groups, with none of them placed."""
     products, groups, total, rate = picking.products, picking.groups, 0.0, 0.0
     for g in range(len(groups)):
-        groups[g, TOTAL] = 0.0
+        groups[g, TOTAL], groups[g, PLACED], picking.held[g] = 0.0, 0.0, 0
     for j in range(len(products)):
         rate = max(rate, products[j, RATE])
         if picking.group[j] >= 0:
             products[j, HOURS] = picking.hours[picking.group[j], j]
             groups[picking.group[j], TOTAL] += products[j, HOURS]
+            picking.held[picking.group[j]] |= 1 << j
             total += products[j, HOURS]
     picking.blur[0] = blur(picking.roundoff, 0.0, rate, total)
 
 
 @inner
-def _align_groups(picking: PartialPicking, cargo: int, placed: int, from_zero: bool) -> None:
+def align_groups(picking: PartialPicking, cargo: int, placed: int, from_zero: bool) -> None:
     """A placed product waits at least TAIL + SHIFT, and any other at least its group's LEAD."""
     products, groups, departure = picking.products, picking.groups, 0.0
     for g in range(len(groups)):
-        groups[g, SHIFT], groups[g, CLOCK] = -groups[g, PLACED], 0.0
-    for j in range(len(products)):
-        g = picking.group[j]
-        if (cargo & placed) >> j & 1:
-            groups[g, SHIFT] = max(groups[g, SHIFT], -products[j, TAIL])
-            departure = max(departure, groups[g, TOTAL] - products[j, TAIL])
-        elif cargo >> j & 1 and g >= 0:
-            groups[g, CLOCK] += products[j, HOURS]
-            departure = max(departure, groups[g, CLOCK])
+        shift, unplaced, left = -groups[g, PLACED], 0.0, cargo & picking.held[g]
+        while left:
+            j, left = take(left)
+            if placed >> j & 1:
+                shift = max(shift, -products[j, TAIL])
+                departure = max(departure, groups[g, TOTAL] - products[j, TAIL])
+            else:
+                unplaced += products[j, HOURS]
+        groups[g, SHIFT], departure = shift, max(departure, unplaced)
     for g in range(len(groups)):
         if from_zero:
             groups[g, SHIFT] = departure - groups[g, TOTAL]
@@ -103,7 +107,7 @@ def _align_groups(picking: PartialPicking, cargo: int, placed: int, from_zero: b
 
 
 @inner
-def _loss(picking: PartialPicking, decay: float) -> float:
+def loss_of(picking: PartialPicking, decay: float) -> float:
     """Rounded down, and finite unless the order certainly breaks the floor."""
     decay = decay * (1.0 - picking.roundoff) - picking.blur[0]
     return math.exp(min(decay, LARGEST_DECAY)) if decay <= picking.max_decay else math.inf
@@ -115,13 +119,16 @@ def _next_group(picking: PartialPicking, count: int, done: int) -> int:
     groups, chosen = picking.groups, -1
     for g in range(len(groups)):
         groups[g, CLOCK] = groups[g, LEAD]
-    for i in range(count):
-        if done >> i & 1:
-            j = picking.sets[i, PRODUCT]
-            groups[picking.group[j], CLOCK] += picking.products[j, HOURS]
-    for i in range(count):
+    left = done
+    while left:
+        i, left = take(left)
+        j = picking.sets[i, PRODUCT]
+        groups[picking.group[j], CLOCK] += picking.products[j, HOURS]
+    left = (1 << count) - 1 ^ done
+    while left:
+        i, left = take(left)
         g = picking.group[picking.sets[i, PRODUCT]]
-        if not done >> i & 1 and (chosen < 0 or groups[g, CLOCK] < groups[chosen, CLOCK]):
+        if chosen < 0 or groups[g, CLOCK] < groups[chosen, CLOCK]:
             chosen = g
     return chosen
 
@@ -145,9 +152,38 @@ def _best_sequence(picking: PartialPicking, trips: Trips, trip: int, count: int)
                     age = trips.offset[trip, place] + picking.groups[g, CLOCK]
                     decay = products[sets[i, PRODUCT], RATE] * age
                     weight = picking.orders[trips.stops[trip, place], WEIGHT]
-                    loss += weight * _loss(picking, max(decay, picking.orders[place, LEAST]))
+                    loss += weight * loss_of(picking, max(decay, picking.orders[place, LEAST]))
             least[done | 1 << i] = min(least[done | 1 << i], loss)
     return float(least[(1 << count) - 1])
+
+
+@inner
+def _choose_sequenced(picking: PartialPicking, unplaced: int) -> int:
+    """List those that share their group with another. One alone waits just its group's LEAD."""
+    count = 0
+    for held in picking.held:
+        left = unplaced & held if several(unplaced & held) else 0
+        while left and count < _MOST_SEQUENCED:
+            picking.sets[count, PRODUCT], left = take(left)
+            count += 1
+    return count
+
+
+@inner
+def least_decay(picking: PartialPicking, m: int, offset: float, placed: int) -> float:
+    products, decay, left = (
+        picking.products,
+        picking.orders[m, TOP] * offset,
+        picking.sets[m, WANTED],
+    )
+    while left:
+        j, left = take(left)
+        g = picking.group[j]
+        if g >= 0:
+            wait = products[j, TAIL] + picking.groups[g, SHIFT]
+            wait = wait if placed >> j & 1 else picking.groups[g, LEAD]
+            decay = max(decay, products[j, RATE] * (offset + wait))
+    return float(decay)
 
 
 @inner
@@ -158,28 +194,18 @@ def trip_loss(
 
     `from_zero` says that no group waits, and needs every product to have its group.
     """
-    sets, products, cargo, critical, count = picking.sets, picking.products, 0, 0, 0
+    sets, cargo, critical, loss = picking.sets, 0, 0, 0.0
     for place in range(trips.size[trip]):
         cargo |= sets[trips.stops[trip, place], WANTED]
         critical |= sets[trips.stops[trip, place], CRITICAL]
-    _align_groups(picking, cargo, placed, from_zero)
-    for j in range(len(products)):
-        if (critical & ~placed) >> j & 1 and picking.group[j] >= 0 and count < _MOST_SEQUENCED:
-            sets[count, PRODUCT] = j
-            count += 1
-    loss = 0.0
+    align_groups(picking, cargo, placed, from_zero)
+    count = _choose_sequenced(picking, critical & ~placed)
     for place in range(trips.size[trip]):
-        m, offset, local = trips.stops[trip, place], trips.offset[trip, place], 0
-        decay = picking.orders[m, TOP] * offset
-        for j in range(len(products)):
-            g = picking.group[j]
-            if sets[m, WANTED] >> j & 1 and g >= 0:
-                wait = products[j, TAIL] + picking.groups[g, SHIFT]
-                wait = wait if placed >> j & 1 else picking.groups[g, LEAD]
-                decay = max(decay, products[j, RATE] * (offset + wait))
+        m, local = trips.stops[trip, place], 0
+        decay = least_decay(picking, m, trips.offset[trip, place], placed)
         for i in range(count):
             local |= (sets[m, CRITICAL] >> sets[i, PRODUCT] & 1) << i
         picking.orders[place, LEAST], sets[place, LOCAL] = decay, local
         if not local:
-            loss += picking.orders[m, WEIGHT] * _loss(picking, decay)
-    return loss + _best_sequence(picking, trips, trip, count)
+            loss += picking.orders[m, WEIGHT] * loss_of(picking, decay)
+    return loss + _best_sequence(picking, trips, trip, count) if count else loss

@@ -1,43 +1,54 @@
-"""The open nodes of a search as a front file stores them, in the format `bnb/1`."""
+"""The open nodes of a search as a front file stores them, in the format `bnb/2`.
+
+A node is written as the digits of its groups, and then a slash before each of its sets.
+`bnb/1` has no sets, another branching order, and a digest that leaves the order out.
+"""
 
 import hashlib
 import json
 from typing import Any, NamedTuple
 
-from csa_milp.bnb.assignments import Assignments, branching_order
-from csa_milp.bnb.incumbents import FINEST, Margins
+import numpy as np
+
+from csa_milp.bnb.incumbents import FINEST, Incumbents, Margins
+from csa_milp.bnb.nodes import Name, branching_order
 from csa_milp.problem.arithmetic import COST_NOISE, FRESHNESS_NOISE
 from csa_milp.problem.pareto import Values
+from csa_milp.problem.problem import Problem
 from csa_milp.proof.proof import Proof
+
+_KIND, _FIRST_KIND = "bnb/2", "bnb/1"
+_FIRST_KEYS = {"kind", "order", "open", "against"}  # all that version 0.1.0 wrote
 
 
 class Start(NamedTuple):
     """The closed nodes were pruned against a front, so that front is part of the state."""
 
-    prefixes: list[tuple[int, ...]]
+    order: list[int]
+    names: list[Name]
     against: list[Values]
     margins: Margins
 
 
-ROOT = Start([()], [], FINEST)
+def fresh_start(proof: Proof) -> Start:
+    return Start(branching_order(proof.problem), [Name()], [], FINEST)
 
-_FIRST_KEYS = {"kind", "order", "open", "against"}  # all that version 0.1.0 wrote
 
-
-def to_checkpoint(nodes: Assignments) -> dict[str, Any]:
+def to_checkpoint(incumbents: Incumbents, order: list[int], names: list[Name]) -> dict[str, Any]:
     saved = {
-        "kind": "bnb/1",
-        "order": nodes.order,
-        "open": ["".join(map(str, node.prefix)) for node in nodes.open()],
-        "against": [list(point) for point in nodes.incumbents.points()],
-        "margins": list(nodes.incumbents.margins),
+        "kind": _KIND,
+        "order": order,
+        "open": ["/".join(["".join(map(str, groups)), *map(str, sets)]) for groups, sets in names],
+        "against": [list(point) for point in incumbents.points()],
+        "margins": list(incumbents.margins),
     }
-    return saved | {"digest": _digest(saved, nodes.incumbents.proof)}
+    return saved | {"digest": _digest(saved, incumbents.proof)}
 
 
 def _digest(saved: dict[str, Any], proof: Proof) -> str:
     """A node that went missing would count as searched, and nothing else in a file shows that."""
     state = [proof.space, saved["open"], saved["against"], saved["margins"]]
+    state += [saved["order"]] * (saved["kind"] != _FIRST_KIND)
     return hashlib.sha256(json.dumps(state).encode()).hexdigest()[:16]
 
 
@@ -49,22 +60,46 @@ def from_checkpoint(proof: Proof) -> Start:
     implied = tolerance.cost / 100, 2 * max(tolerance.freshness / 100, 10 * FRESHNESS_NOISE)
     try:
         start = Start(
-            list(dict.fromkeys(tuple(map(int, prefix)) for prefix in saved["open"])),
+            list(map(int, saved["order"])),
+            list(dict.fromkeys(map(_name, saved["open"]))),
             [Values(float(cost), float(freshness)) for cost, freshness in saved["against"]],
             Margins(*map(float, saved.get("margins", implied))),
         )
+        first = saved["kind"] == _FIRST_KIND and start.order == _first_order(problem)
         holds = (
-            saved["kind"] == "bnb/1"
-            and (saved.keys() <= _FIRST_KEYS or saved["digest"] == _digest(saved, proof))
-            and saved["order"] == branching_order(problem)
-            and all(len(prefix) <= len(problem.products) for prefix in start.prefixes)
-            and all(g < len(problem.groups) for prefix in start.prefixes for g in prefix)
+            (first or saved["kind"] == _KIND)
+            and (
+                (first and saved.keys() <= _FIRST_KEYS) or saved["digest"] == _digest(saved, proof)
+            )
+            and sorted(start.order) == list(range(len(problem.products)))
+            and all(_fits(name, problem) for name in start.names)
             and all(own >= finest for own, finest in zip(start.margins, FINEST, strict=True))
             and all(_is_matched(proof, point) for point in start.against)
         )
-    except (KeyError, TypeError, ValueError):
-        return ROOT
-    return start if holds and start.prefixes else ROOT
+    except (KeyError, TypeError, ValueError, AttributeError, OverflowError):
+        return fresh_start(proof)
+    return start if holds and start.names else fresh_start(proof)
+
+
+def _name(text: str) -> Name:
+    groups, *sets = text.split("/")
+    return Name(tuple(map(int, groups)), tuple(map(int, sets)))
+
+
+def _fits(name: Name, problem: Problem) -> bool:
+    left = (1 << len(problem.customers)) - 1
+    for mask in name.sets:
+        if mask <= 0 or mask & ~left:
+            return False
+        left ^= mask
+    known = all(g < len(problem.groups) for g in name.groups)
+    return known and len(name.groups) <= len(problem.products)
+
+
+def _first_order(problem: Problem) -> list[int]:
+    weight = problem.rate**2 * problem.hours.min(axis=0) * np.bincount(problem.flat_orders[1])
+    order: list[int] = np.argsort(-weight, kind="stable").tolist()
+    return order
 
 
 def _is_matched(proof: Proof, point: Values) -> bool:

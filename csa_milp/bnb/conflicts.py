@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from csa_milp.bnb.bits import take
 from csa_milp.bnb.cargo import (
     CRITICAL,
     PLACED,
@@ -56,11 +57,11 @@ def _find_lasts(
         cargo |= picking.sets[trips.stops[trip, place], WANTED]
     for g in range(len(picking.groups)):
         work.last[r, g] = math.inf
-    for j in range(len(picking.group)):
-        if (cargo & placed) >> j & 1:
-            work.last[r, picking.group[j]] = min(
-                work.last[r, picking.group[j]], picking.products[j, TAIL]
-            )
+    left = cargo & placed
+    while left:
+        j, left = take(left)
+        g = picking.group[j]
+        work.last[r, g] = min(work.last[r, g], picking.products[j, TAIL])
 
 
 @inner
@@ -74,12 +75,13 @@ def _find_slacks(
         picking.sets[m, WANTED],
         picking.sets[m, CRITICAL],
     )
-    decay = 0.0
+    decay = top * offset
     for s in range(count):
         work.slack[m, s] = math.inf
-    for j in range(len(picking.group)):
-        if wanted >> j & 1:
-            g = picking.group[j]
+    while wanted:
+        j, wanted = take(wanted)
+        g = picking.group[j]
+        if g >= 0:
             tail = picking.products[j, TAIL] if placed >> j & 1 else picking.groups[g, PLACED]
             decay = max(
                 decay, picking.products[j, RATE] * (offset + max(0.0, tail - work.last[r, g]))
@@ -89,12 +91,13 @@ def _find_slacks(
                     work.slack[m, s] = min(work.slack[m, s], work.last[s, g] - tail)
     for s in range(count):
         work.slack[m, s] += decay / top - offset
-    for j in range(len(picking.group)):
-        if (critical & ~placed) >> j & 1:
-            g = picking.group[j]
+    unplaced = critical & ~placed
+    while unplaced:
+        j, unplaced = take(unplaced)
+        g = picking.group[j]
+        for s in range(count if g >= 0 else 0):
             own = min(work.last[r, g], picking.groups[g, PLACED])
-            for s in range(count):
-                work.slack[m, s] = max(work.slack[m, s], work.last[s, g] - own)
+            work.slack[m, s] = max(work.slack[m, s], work.last[s, g] - own)
     work.slope[m] = top * (1.0 + decay) * picking.orders[m, WEIGHT]
 
 

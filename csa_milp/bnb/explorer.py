@@ -1,151 +1,108 @@
-"""One thread's work on one node: bound it, and if every product has its group, settle it."""
+"""One thread's work on one node: survey it, then search its partitions or branch."""
 
 import math
-from contextlib import suppress
+from collections.abc import Callable
 
 import numpy as np
 
-from csa_milp.bnb import cargo, sequences
-from csa_milp.bnb.cargo import PartialPicking, new_picking
+from csa_milp.bnb.catalogue import Catalogue
 from csa_milp.bnb.incumbents import Incumbents
-from csa_milp.bnb.partitions import Split, new_walk, next_partitions, restart
-from csa_milp.bnb.routes import RouteStore
-from csa_milp.bnb.screening import CORNERS, DIRECTIONS, ON_COST, TRIPS, Offer, Screen, screen_trips
-from csa_milp.bnb.sequences import COST, FOUND, TO_BEAT, UNSETTLED, Candidates
-from csa_milp.errors import PlanError
-from csa_milp.problem.plan import as_lists
+from csa_milp.bnb.lanes import DIRECTIONS
+from csa_milp.bnb.least_waits import least_waits
+from csa_milp.bnb.nodes import Name, Node, agreeing, branch_on_customer
+from csa_milp.bnb.partitions import Partitions
+from csa_milp.bnb.pickings import Pickings
+from csa_milp.bnb.screening import root_guide
+from csa_milp.bnb.survey import MOST_SETS, Stopped, Survey, Surveyor
 from csa_milp.problem.problem import Floats, Ints
-from csa_milp.problem.scoring import Scored
-from csa_milp.problem.timing import timed
-from csa_milp.problem.timing_kernel import new_timing
-
-_MOST_CANDIDATES = 4096
-
-
-class Stopped(Exception):
-    """The run has ended, so the node stays open."""
 
 
 class Explorer:
-    def __init__(self, incumbents: Incumbents, sets: Offer, store: RouteStore, stop: Ints) -> None:
-        self.incumbents, self.sets, self.store, self.stop = incumbents, sets, store, stop
-        problem = self.problem = incumbents.proof.problem
-        self.space = incumbents.proof.space
-        self.for_sets = new_picking(problem, critical_only=True)
-        self.picking = self.for_sets._replace(sets=new_picking(problem, critical_only=False).sets)
-        rows = max(len(sets.mask), len(store.offer.mask))
-        self.screen = Screen(
-            directions=incumbents.directions,
-            counts=np.zeros(2, np.int64),
-            mask=np.empty(rows, np.int64),
-            value=np.empty((rows, DIRECTIONS)),
-            best=np.empty((1 << len(problem.customers), DIRECTIONS)),
-            stop=stop,
+    def __init__(self, incumbents: Incumbents, catalogue: Catalogue) -> None:
+        self.incumbents, self.catalogue, self.choices = incumbents, catalogue, catalogue.choices
+        self.surveyor = Surveyor(incumbents, catalogue)
+        self.pickings = Pickings(incumbents, catalogue, self.surveyor.picking)
+
+    def explore(self, node: Node, enough: Callable[[], bool]) -> list[Node]:
+        """Return nodes that stand for all of this one's plans that may still improve the front.
+
+        Once `enough` says so, it returns what is left in smaller nodes, if it can be split.
+        """
+        node, surveyor = self._narrowed(node), self.surveyor
+        survey = surveyor.survey(node)
+        has_waits = node.name == Name() and self.catalogue.root.guide
+        if survey.found is None and not node.name.groups and not has_waits:
+            node = self.with_waits(node._replace(live=np.unique(survey.sets)))
+            survey = surveyor.survey(node)
+        if survey.found is not None:
+            return self._search(node, survey, enough)
+        if children := self._branch(node, survey.sets, survey.bounds, surveyor.from_zero):
+            return children
+        surveyor.survey(node, math.inf)  # Only the orderings are open, and they are many.
+        surveyor.restart()
+        while len((found := surveyor.next_partitions(node)).routes):
+            self._finish(node, found)
+        return []
+
+    def with_waits(self, node: Node) -> Node:
+        """Work out what the picking costs any plan with the node's own sets."""
+        sets, pickings, own = self.catalogue.sets, self.pickings, node.name.sets
+        alone = (sets.trips.size == 1) & (sets.mask & sum(own) == 0)
+        routes = np.append(np.flatnonzero(alone | np.isin(sets.mask, own)), -1)
+        waits = least_waits(
+            pickings.tree, pickings.walk.pauses, sets.trips, routes, sets.directions
         )
-        self.walk = new_walk(len(problem.customers), _MOST_CANDIDATES)
-        self.timing = new_timing(problem, len(problem.customers))
-        from_zero = self.space != "full"
-        self.tree = sequences.new_tree(
-            problem, _MOST_CANDIDATES, rows, from_zero, incumbents.margins.loss
-        )
-        self.tightest = np.empty(1 << incumbents.vehicles if self.space == "paper" else 0)
-        self.paid = np.zeros(DIRECTIONS)  # the value of the node's picking cost
+        return node._replace(waits=np.maximum(node.waits, waits))
 
-    def bound(self, group: list[int], picking_cost: float, live: Ints) -> tuple[Floats, Ints]:
-        """Return the node's bound in each direction, and which of the sets still matter."""
-        self.picking.group[:] = group
-        self.paid = picking_cost * self.incumbents.directions[ON_COST]
-        from_zero = self.tree.from_zero and min(group) >= 0
-        live, _ = self._screen(self.sets, live.copy(), self.for_sets, from_zero)
-        return self.screen.best[-1] + self.paid, live
+    def _narrowed(self, node: Node) -> Node:
+        """With many sets, every node starts from what the root has ruled out."""
+        sets, root, surveyor = self.catalogue.sets, self.catalogue.root, self.surveyor
+        if len(sets.mask) > MOST_SETS:
+            with root.lock:
+                if not root.guide:
+                    every = np.arange(len(sets.mask))
+                    whole = self.with_waits(Node(Name(), np.zeros(DIRECTIONS), every))
+                    root.waits, root.live = whole.waits, surveyor.screen_sets(whole)[0]
+                    root.guide = root_guide(surveyor.screen)
+            if surveyor.screen.guide is not root.guide:
+                surveyor.screen = surveyor.screen._replace(guide=root.guide)
+            live = min(node.live, root.live, key=len)
+            node = node._replace(live=live, waits=np.maximum(node.waits, root.waits))
+        return node._replace(live=agreeing(node, sets.mask))
 
-    def settle(self, live: Ints) -> None:
-        """After `bound`, find every plan with this assignment that improves the front."""
-        store, corners = self.store, self.incumbents.corners
-        chosen, limits = self._screen(
-            store.offer, store.of(live), self.picking, self.tree.from_zero
-        )
-        if not len(chosen):
-            return
-        split = Split(self.tightest, self.tightest, self.tightest)
-        if self.space == "paper":
-            room = self.problem.capacity * (1 - 1e-14) - store.load[chosen]
-            split = Split(
-                room, self.problem.load[store.offer.trips.stops[chosen, 0]], self.tightest
-            )
-        restart(self.walk)
-        most = 16  # Few at first, as they may move the front.
-        while self.walk.depth[0] >= 0:
-            self._check_stop()
-            if corners is not self.incumbents.corners:
-                corners = self.incumbents.corners
-                limits = corners.limits - self.paid
-            if len(limits) > self.walk.corners.shape[1]:
-                room_for = np.empty((len(self.walk.stack), 2 * len(limits)), np.int64)
-                self.walk = self.walk._replace(corners=room_for)
-            found = self.walk.found[: next_partitions(self.screen, limits, split, self.walk, most)]
-            if len(found):
-                used = found >= 0
-                cost = self.screen.value[found, ON_COST].sum(axis=1, where=used)
-                self._search(np.where(used, chosen[found], -1), cost + self.paid[ON_COST])
-                most = min(4 * most, _MOST_CANDIDATES)
+    def _search(self, node: Node, survey: Survey, enough: Callable[[], bool]) -> list[Node]:
+        """Search the partitions to the end, or return nodes for those that are left."""
+        sets, bounds, routes, found = survey
+        assert routes is not None and found is not None
+        if not len(found.routes):
+            return []
+        fixed, stop = len(node.name.groups), self.catalogue.stop
+        divisible = fixed < len(self.choices.order) or len(found.routes) > 1
+        done = self.pickings.search(found, fixed, lambda: bool(stop[0]) or (divisible and enough()))
+        if done == len(found.routes):
+            return []
+        left = np.isin(routes, found.routes[done:])
+        if children := self._branch(node, sets[left], bounds[left], products_first=False):
+            return children
+        self._finish(node, Partitions(found.routes[done:], found.figures[done:]))
+        return []
 
-    def _screen(
-        self, offer: Offer, which: Ints, picking: PartialPicking, from_zero: bool
-    ) -> tuple[Ints, Floats]:
-        limits = self.incumbents.corners.limits - self.paid
-        screen_trips(self.screen, offer, which, picking, from_zero, limits)
-        self._check_stop()
-        return which[: self.screen.counts[TRIPS]], limits[: self.screen.counts[CORNERS]]
-
-    def _search(self, routes: Ints, cost: Floats) -> None:
-        figures = np.full((len(cost), 4), math.inf)
-        figures[:, COST], hours = cost, self.picking.products[:, cargo.HOURS]
-        self.timing.schedule.hours[:] = hours
-        candidates = Candidates(routes, figures, np.empty((len(cost), len(hours)), np.int64))
-        sequences.plant(self.tree, len(cost))
-        trips, ended = self.store.offer.trips, False
-        try:
-            while not ended:
-                self._check_stop()
-                figures[:, TO_BEAT] = self._to_beat(cost)
-                ended = sequences.search_sequences(
-                    self.picking, trips, candidates, self.tree, self.timing
-                )
-                self._hand_in(candidates)
-        finally:
-            self.picking.groups[:, cargo.PLACED] = 0.0
-
-    def _to_beat(self, cost: Floats) -> Floats:
-        cap, to_beat, _ = self.incumbents.corners
-        return to_beat[np.searchsorted(cap[:-1], cost)]
-
-    def _hand_in(self, candidates: Candidates) -> None:
-        """Re-score the plans found. Where they fall short of what the pruning assumed, the
-        assumption is handed in too, so that no claim goes past it."""
-        figures = candidates.figures
-        assumed = np.minimum(figures[:, FOUND] - self.tree.precision / 2, figures[:, UNSETTLED])
-        found = np.flatnonzero(assumed < math.inf)
-        if not len(found):
-            return
-        plans, best = [], math.inf
-        for _, loss, c in sorted((figures.item(c, COST), figures.item(c, FOUND), c) for c in found):
-            if loss < best:
-                best = loss
-                with suppress(PlanError):
-                    order, routes = candidates.order[c].tolist(), candidates.routes[c].tolist()
-                    plans.append(self._rescored(order, routes))
-        self.incumbents.add(plans)
-        unmet = found[assumed[found] < self._to_beat(figures[found, COST])]
-        self.incumbents.assume(zip(figures[unmet, COST], assumed[unmet], strict=True))
-        figures[:, [FOUND, UNSETTLED]] = math.inf
-
-    def _rescored(self, order: list[int], routes: list[int]) -> Scored:
-        group, trips = self.picking.group.tolist(), self.store.offer.trips
-        picks = ([j for j in order[::-1] if group[j] == g] for g in range(len(self.problem.groups)))
-        stops = (trips.stops[r, : trips.size[r]].tolist() for r in routes if r >= 0)
-        return timed(self.problem, as_lists(picks), as_lists(stops), self.space)
-
-    def _check_stop(self) -> None:
-        if self.stop[0]:
+    def _finish(self, node: Node, found: Partitions) -> None:
+        self.surveyor.check_stop()
+        stop = self.catalogue.stop
+        done = self.pickings.search(found, len(node.name.groups), lambda: bool(stop[0]))
+        if done < len(found.routes):
             raise Stopped
+
+    def _branch(self, node: Node, sets: Ints, bounds: Floats, products_first: bool) -> list[Node]:
+        """`sets` are those of the trips that are left. No children means that it cannot branch."""
+        offer, has_products = self.catalogue.sets, len(node.name.groups) < len(self.choices.order)
+        node = node._replace(bound=np.maximum(node.bound, bounds.min(axis=0)), live=np.unique(sets))
+        children = []
+        if not (products_first and has_products):
+            children = branch_on_customer(node, offer.mask[sets], bounds)
+        if has_products and not children:
+            children = self.choices.branch(node, offer.directions)
+        room = self.incumbents.room(np.array([child.bound for child in children]))
+        ranked = sorted(zip(room.tolist(), children, strict=True), key=lambda pair: pair[0])
+        return [child._replace(room=own) for own, child in ranked]

@@ -7,11 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from csa_milp.bnb.screening import DIRECTIONS, ON_COST
+from csa_milp.bnb.lanes import DIRECTIONS
+from csa_milp.bnb.offers import ON_COST, ON_LOSS
+from csa_milp.bnb.screening import ZONES
 from csa_milp.problem.arithmetic import COST_NOISE, FRESHNESS_NOISE
 from csa_milp.problem.limits import quickest_arrivals, top_rates
 from csa_milp.problem.pareto import Valued, Values
-from csa_milp.problem.problem import Floats
+from csa_milp.problem.problem import Floats, Ints
 from csa_milp.problem.scoring import Scored
 from csa_milp.proof.proof import Proof, just_below
 
@@ -34,7 +36,7 @@ FINEST = Margins(COST_NOISE, 2 * FRESHNESS_NOISE)
 class Corners(NamedTuple):
     cap: Floats
     to_beat: Floats  # a plan under the cap matters only if its loss is below this
-    limits: Floats  # [corner, direction]
+    limits: Floats  # [zone, direction]; a zone is a run of corners, and has their widest limits
 
 
 class Incumbents:
@@ -44,7 +46,9 @@ class Incumbents:
     be settled, and keep their corners open.
     """
 
-    def __init__(self, proof: Proof, margins: Margins = FINEST) -> None:
+    def __init__(
+        self, proof: Proof, margins: Margins = FINEST, directions: Floats | None = None
+    ) -> None:
         problem = proof.problem
         self.proof, self.margins, self.lock = proof, margins, threading.RLock()
         self.no_loss = problem.no_loss
@@ -52,7 +56,7 @@ class Incumbents:
         if proof.space == "paper":  # Any two neighbours in a greedy split overfill one vehicle.
             pairs = math.floor(math.fsum(problem.load) / problem.capacity * (1 + 1e-13))
             self.vehicles = min(self.vehicles, 2 * pairs + 1)
-        self.directions = self._directions()
+        self.directions = self._directions() if directions is None else directions
         self.steps: list[tuple[float, float]] = []
         self.corners = self._corners()
         self.count(proof.front)
@@ -89,6 +93,15 @@ class Incumbents:
         """The points that `count` would turn into the steps."""
         return [Values(cost, self.no_loss - loss - self.margins.loss) for cost, loss in self.steps]
 
+    def room(self, bounds: Floats) -> Floats:
+        """For each row of bounds, by about how much loss a plan within them can beat the front."""
+        limits, priced = self.corners.limits, self.directions[ON_LOSS] > 0
+        spare = limits - bounds.reshape(-1, 1, DIRECTIONS)
+        with np.errstate(over="ignore"):
+            each = (spare[:, :, priced] / self.directions[ON_LOSS, priced]).min(axis=2)
+        room: Floats = np.where((spare >= 0).all(axis=2), each, 0.0).max(axis=1)
+        return room
+
     def claims(self, open_bounds: Floats) -> list[Values]:
         """What is proven, given a bound in each direction for each part not yet searched."""
         cap, to_beat, _ = self.corners
@@ -118,7 +131,7 @@ class Incumbents:
             limits = np.outer(cap, on_cost) + np.outer(np.append(0.0, to_beat[1:]), on_loss)
             limits = (limits + on_vehicles * self.vehicles) * (1 + 1e-13)
         limits[0, on_loss > 0] = math.inf
-        return Corners(cap, to_beat, limits)
+        return Corners(cap, to_beat, np.maximum.reduceat(limits, _zone_starts(cap, to_beat)))
 
     def _directions(self) -> Floats:
         """Any weights give valid bounds. These spread around the slope that the front has."""
@@ -136,3 +149,12 @@ class Incumbents:
         prices = np.geomspace(1 / 12, 16, DIRECTIONS - 3 - len(on_fleet)) * slope
         weights = [*np.eye(3), *((1, price, 0) for price in prices), *on_fleet]
         return np.array(weights, dtype=np.float64).T.copy()
+
+
+def _zone_starts(cap: Floats, to_beat: Floats) -> Ints:
+    """Corners are joined where they lie closest. The first, with no limit on loss, stays alone."""
+    if len(cap) <= ZONES:
+        return np.arange(len(cap))
+    with np.errstate(over="ignore"):
+        apart = np.sqrt(np.diff(cap[1:])) * np.sqrt(-np.diff(to_beat[1:]))
+    return np.append([0, 1], np.sort(np.argsort(apart)[2 - ZONES :]) + 2)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from csa_milp.bnb.cargo import Trips
 from csa_milp.problem.compiled import inner, kernel
 from csa_milp.problem.limits import horizon
 from csa_milp.problem.problem import Floats, Ints, Problem
@@ -116,8 +117,8 @@ def _extend(labels: Labels, members: Ints, parent: int, i: int, label: int) -> b
     return bool(top * offset <= labels.max_decay)
 
 
-@kernel
-def label_orderings(labels: Labels, members: Ints) -> bool:
+@inner
+def _label(labels: Labels, members: Ints) -> bool:
     """Leave the finished routes listed from `head[0]`. False if stopped or out of room."""
     size, used = len(members), 1
     everyone = (1 << size) - 1
@@ -142,18 +143,22 @@ def label_orderings(labels: Labels, members: Ints) -> bool:
     return True
 
 
-def finished_routes(
-    labels: Labels, members: list[int]
-) -> list[tuple[list[int], list[float], float]]:
-    """Read off (stops, offsets, the cost of the legs) after `label_orderings`."""
-    routes, links, label = [], labels.links.item, labels.head.item(0)
-    while label >= 0:
-        places, step = [], label
-        while step:
-            places.append(links(step, LAST))
-            step = links(step, PARENT)
-        places.reverse()
-        offsets = [labels.visits.item(label, i, OFFSET) for i in places]
-        routes.append(([members[i] for i in places], offsets, labels.cost.item(label)))
-        label = links(label, NEXT)
-    return routes
+@kernel
+def list_orderings(labels: Labels, members: Ints, trips: Trips, driving: Floats, row: int) -> int:
+    """Write the routes from this row on, with the cost of their legs. Return the next free row.
+
+    That is -1 if it was stopped or ran out of labels, and past the rows if they are too few.
+    """
+    if not _label(labels, members):
+        return -1
+    label = labels.head[0]
+    while label >= 0 and row < len(driving):
+        trips.size[row], driving[row], step = len(members), labels.cost[label], label
+        for place in range(len(members) - 1, -1, -1):
+            i, step = labels.links[step, LAST], labels.links[step, PARENT]
+            trips.stops[row, place], trips.offset[row, place] = (
+                members[i],
+                labels.visits[label, i, OFFSET],
+            )
+        label, row = labels.links[label, NEXT], row + 1
+    return int(row + (label >= 0))

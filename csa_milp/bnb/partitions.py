@@ -5,22 +5,33 @@ from typing import NamedTuple
 
 import numpy as np
 
-from csa_milp.bnb.screening import DIRECTIONS, TRIPS, Screen, reaches
+from csa_milp.bnb.bits import lowest
+from csa_milp.bnb.lanes import DIRECTIONS, load, plus, store
+from csa_milp.bnb.offers import ON_COST, ON_LOSS
+from csa_milp.bnb.screening import MASK, OPEN, REACHED, START, TRIP, Screen, fitting, within
 from csa_milp.problem.compiled import inner, kernel
 from csa_milp.problem.problem import Floats, Ints
 
-# Columns of `Walk.stack`.
-LEFT, CURSOR, CORNERS = range(3)
+_WORK = 500_000  # steps for one call: some milliseconds
+
+# Columns of `Walk.stack`, and of `Partitions.figures`.
+LEFT, ZONES, WORD, UNTRIED, ROW = range(5)
+COST, LOSS = range(2)
+
+
+class Partitions(NamedTuple):
+    routes: Ints  # [partition]: its trips, then -1
+    figures: Floats  # [partition]: bounds on its COST and LOSS
 
 
 class Walk(NamedTuple):
     """A depth-first walk through the partitions, which can be left and taken up again."""
 
     depth: Ints  # one entry; -1 at the end
-    stack: Ints  # [depth]: the customers LEFT, the next trip to try, the number of CORNERS
+    stack: Ints  # [depth]: the customers LEFT, the ZONES within reach, the rows of a WORD that are
+    # UNTRIED, and the ROW taken
     spent: Floats  # [depth, direction]
-    corners: Ints  # [depth], those still within reach
-    found: Ints  # [partition]: its trips, then -1
+    found: Partitions
 
 
 class Split(NamedTuple):
@@ -60,51 +71,54 @@ def _arrange(split: Split, found: Ints, row: int, count: int) -> bool:
 
 
 @inner
-def _first_with(screen: Screen, lowest: int) -> int:
-    mask, low, high = screen.mask, 0, screen.counts[TRIPS]
-    while low < high:
-        middle = (low + high) >> 1
-        if mask[middle] & -mask[middle] > lowest:
-            low = middle + 1
-        else:
-            high = middle
-    return low
+def _descend(screen: Screen, walk: Walk, depth: int, left: int, zones: int) -> None:
+    stack = walk.stack
+    stack[depth, LEFT], stack[depth, ZONES], stack[depth, UNTRIED] = left, zones, 0
+    stack[depth, WORD] = screen.span[lowest(left), 0] - 1
+
+
+@inner
+def _next_row(screen: Screen, stack: Ints, depth: int) -> int:
+    while not stack[depth, UNTRIED]:
+        stack[depth, WORD] += 1
+        if stack[depth, WORD] > screen.span[lowest(stack[depth, LEFT]), 1]:
+            return -1
+        stack[depth, UNTRIED] = fitting(screen, stack[depth, LEFT], stack[depth, WORD])
+    bit = lowest(stack[depth, UNTRIED])
+    stack[depth, UNTRIED] ^= 1 << bit
+    return int(64 * stack[depth, WORD] + bit)
 
 
 @kernel
-def next_partitions(screen: Screen, limits: Floats, split: Split, walk: Walk, most: int) -> int:
-    """Walk on until `most` partitions are found, or for some milliseconds. Return how many."""
-    stack, depth, count, work = walk.stack, walk.depth[0], 0, 0
-    for level in range(depth + 1):  # The front may have changed since the last call.
-        stack[level, CORNERS] = len(limits)
-        for corner in range(len(limits)):
-            walk.corners[level, corner] = corner
-    while depth >= 0 and count < most and work < 3_000_000:
-        left, work = stack[depth, LEFT], work + 1
-        if stack[depth, CURSOR] < 0:
-            stack[depth, CURSOR] = _first_with(screen, left & -left)
-        trip = stack[depth, CURSOR]
-        stack[depth, CURSOR] += 1
-        if trip == screen.counts[TRIPS] or screen.mask[trip] & -screen.mask[trip] != left & -left:
+def next_partitions(screen: Screen, split: Split, walk: Walk, count: int, most: int) -> int:
+    """Walk on until `found` holds `most`, or for some milliseconds. Return how many it holds."""
+    stack, found, depth, work = walk.stack, walk.found, walk.depth[0], 0
+    if not stack[0, LEFT]:
+        _descend(screen, walk, 0, len(screen.state_of) - 1, screen.states[START, OPEN])
+    while depth >= 0 and count < most and work < _WORK:
+        row, work = _next_row(screen, stack, depth), work + 1
+        if row < 0:
             depth -= 1
             continue
-        if screen.mask[trip] & ~left or screen.best[left ^ screen.mask[trip], 0] == math.inf:
+        left, zones = stack[depth, LEFT] ^ screen.trips[row, MASK], stack[depth, ZONES]
+        state, stack[depth, ROW] = screen.state_of[left], row
+        zones &= screen.trips[row, REACHED] & screen.states[state, REACHED] if state else 0
+        if not zones:
             continue
-        left, reached = left ^ screen.mask[trip], 0
-        for k in range(DIRECTIONS):
-            walk.spent[depth + 1, k] = walk.spent[depth, k] + screen.value[trip, k]
-        for i in range(stack[depth, CORNERS]):
-            corner = walk.corners[depth + 1, reached] = walk.corners[depth, i]
-            reached += reaches(limits, corner, walk.spent, depth + 1, screen.best, left)
-        work += stack[depth, CORNERS]
-        if reached and left:
+        spent = plus(load(walk.spent, depth), load(screen.value, row))
+        store(walk.spent, depth + 1, spent)
+        zones = within(screen, plus(spent, load(screen.after, state)), zones)
+        if zones and left:
             depth += 1
-            stack[depth, LEFT], stack[depth, CURSOR], stack[depth, CORNERS] = left, -1, reached
-        elif reached:
-            for level in range(walk.found.shape[1]):
-                walk.found[count, level] = stack[level, CURSOR] - 1 if level <= depth else -1
-            count += len(split.room) == 0 or _arrange(split, walk.found, count, depth + 1)
-            work += (8 << depth) * (len(split.room) > 0)
+            _descend(screen, walk, depth, left, zones)
+        elif zones:
+            for level in range(found.routes.shape[1]):
+                trip = screen.trips[stack[level, ROW], TRIP] if level <= depth else -1
+                found.routes[count, level] = trip
+            found.figures[count, COST] = walk.spent[depth + 1, ON_COST]
+            found.figures[count, LOSS] = walk.spent[depth + 1, ON_LOSS]
+            count += len(split.room) == 0 or _arrange(split, found.routes, count, depth + 1)
+            work += (2 << depth) * (len(split.room) > 0)
     walk.depth[0] = depth
     return count
 
@@ -112,16 +126,11 @@ def next_partitions(screen: Screen, limits: Floats, split: Split, walk: Walk, mo
 def new_walk(customers: int, most: int) -> Walk:
     return Walk(
         depth=np.zeros(1, np.int64),
-        stack=np.zeros((customers + 1, 3), np.int64),
+        stack=np.zeros((customers + 1, 5), np.int64),
         spent=np.zeros((customers + 1, DIRECTIONS)),
-        corners=np.empty((customers + 1, 0), np.int64),
-        found=np.empty((most + 1, customers + 1), np.int64),
+        found=Partitions(np.empty((most + 1, customers + 1), np.int64), np.empty((most, 2))),
     )
 
 
 def restart(walk: Walk) -> None:
-    walk.depth[0], walk.stack[0, LEFT], walk.stack[0, CURSOR] = (
-        0,
-        (1 << len(walk.stack) - 1) - 1,
-        -1,
-    )
+    walk.depth[0] = walk.stack[0, LEFT] = 0

@@ -6,9 +6,10 @@ import threading
 import numpy as np
 
 from csa_milp.bnb.cargo import Trips
-from csa_milp.bnb.orderings import MOST_STOPS, finished_routes, label_orderings, new_labels
-from csa_milp.bnb.screening import DIRECTIONS, ON_COST, ON_VEHICLES, Offer
-from csa_milp.problem.problem import Floats, Ints, Problem
+from csa_milp.bnb.lanes import DIRECTIONS
+from csa_milp.bnb.offers import Offer
+from csa_milp.bnb.orderings import MOST_STOPS, list_orderings, new_labels
+from csa_milp.problem.problem import Ints, Problem
 from csa_milp.problem.spaces import Space
 
 _MOST_ROUTES = 1 << 20
@@ -19,14 +20,12 @@ class OutOfRoom(Exception):
 
 
 class RouteStore:
-    def __init__(
-        self, problem: Problem, space: Space, sets: Offer, directions: Floats, stop: Ints
-    ) -> None:
+    def __init__(self, problem: Problem, space: Space, sets: Offer, stop: Ints) -> None:
         self._problem, self._sets, self._lock = problem, sets, threading.Lock()
         width = sets.trips.stops.shape[1]
         self._labels = new_labels(problem, width, space == "paper", stop)
         self._first, self._count = np.full((2, len(sets.mask)), -1, np.int64)
-        self._directions, self._used = directions, 0
+        self._used = 0
         # Pages that are never written take no memory.
         room = int(
             min(_MOST_ROUTES, np.cumprod(np.arange(1.0, width + 1))[sets.trips.size - 1].sum())
@@ -34,8 +33,11 @@ class RouteStore:
         trips = Trips(
             np.empty(room, np.int64), np.empty((room, width), np.int64), np.empty((room, width))
         )
-        self.offer = Offer(trips, np.empty(room, np.int64), np.empty((room, DIRECTIONS)))
-        self.load = np.empty(room)
+        self.offer = Offer(
+            sets.directions, trips, np.empty(room, np.int64), np.empty((room, DIRECTIONS))
+        )
+        self.set = np.empty(room, np.int64)  # [route], its row among the sets
+        self.room, self.first_load, self._driving = np.empty((3, room))  # [route]
 
     def of(self, sets: Ints) -> Ints:
         """The routes through these sets, in the same order."""
@@ -51,16 +53,17 @@ class RouteStore:
         problem, sets, routes = self._problem, self._sets, self.offer
         size = sets.trips.size.item(index)
         members = sets.trips.stops[index, :size]
-        if size > MOST_STOPS or not label_orderings(self._labels, members):
+        used = -1
+        if size <= MOST_STOPS:
+            used = list_orderings(self._labels, members, routes.trips, self._driving, self._used)
+        if used < 0:
             raise OutOfRoom(f"a vehicle with {size} stops has too many orderings to list")
-        found = finished_routes(self._labels, members.tolist())
-        rows = slice(self._used, self._used + len(found))
-        if rows.stop > len(routes.mask):
+        if used > len(routes.mask):
             raise OutOfRoom(f"it would take more than {_MOST_ROUTES} routes")
-        for row, (stops, offsets, driving) in enumerate(found, self._used):
-            routes.trips.stops[row, :size], routes.trips.offset[row, :size] = stops, offsets
-            cost = problem.vehicle.fixed_cost + driving
-            routes.fixed[row] = cost * self._directions[ON_COST] + self._directions[ON_VEHICLES]
-        routes.trips.size[rows], routes.mask[rows] = size, sets.mask[index]
-        self.load[rows] = math.fsum(problem.load[members])
-        self._first[index], self._count[index], self._used = self._used, len(found), rows.stop
+        rows, (on_cost, _, on_vehicles) = slice(self._used, used), routes.directions
+        cost = problem.vehicle.fixed_cost + self._driving[rows, None]
+        routes.fixed[rows] = cost * on_cost + on_vehicles
+        routes.mask[rows], self.set[rows] = sets.mask[index], index
+        self.room[rows] = problem.capacity * (1 - 1e-14) - math.fsum(problem.load[members])
+        self.first_load[rows] = problem.load[routes.trips.stops[rows, 0]]
+        self._first[index], self._count[index], self._used = self._used, used - self._used, used
