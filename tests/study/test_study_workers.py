@@ -8,7 +8,7 @@ import sys
 import pytest
 
 from csa_milp.errors import CsaError, InputError
-from csa_milp.study import cluster as cluster_module
+from csa_milp.io import cluster as cluster_module
 from csa_milp.study.runner import run_study
 from tests.processes import started, wait_for
 from tests.support import csa
@@ -95,9 +95,11 @@ def test_a_cluster_gives_identical_results_though_a_worker_is_killed(study_file,
 @pytest.mark.parametrize("lost", ["every worker", "the scheduler"])
 def test_a_study_that_loses_its_cluster_says_so(lost, study_file, monkeypatch):
     distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr("csa_milp.study.cluster._LOOK_SECONDS", 0.05)
+    monkeypatch.setattr("csa_milp.study.cluster.CONNECT_SECONDS", 1)
     monkeypatch.setattr(cluster_module, "_LOOK_SECONDS", 0.05)
     monkeypatch.setattr(cluster_module, "_PATIENCE_SECONDS", 0.5)
-    monkeypatch.setattr(cluster_module, "_CONNECT_SECONDS", 1)
+    monkeypatch.setattr(cluster_module, "CONNECT_SECONDS", 1)
     study, said = study_file('methods = ["own.py:slow"]', OWN), []
 
     def hang_up():
@@ -121,7 +123,7 @@ def test_a_study_that_loses_its_cluster_says_so(lost, study_file, monkeypatch):
 
 def test_a_scheduler_that_does_not_answer_is_bad_input(study_file, tmp_path, monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr(cluster_module, "_CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr(cluster_module, "CONNECT_SECONDS", 0.2)
     with socket.socket() as reserved:
         reserved.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
