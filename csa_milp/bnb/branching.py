@@ -1,18 +1,20 @@
-"""Runs the search on threads, and turns its open nodes into claims."""
+"""Runs the search, on this machine's threads or on a cluster."""
 
 import threading
 import time
 from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 from functools import cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from csa_milp.bnb.catalogue import Catalogue, new_catalogue
-from csa_milp.bnb.checkpoint import Start, fresh_start, from_checkpoint, to_checkpoint
+from csa_milp.bnb.checkpoint import Start, fresh_start, from_checkpoint
 from csa_milp.bnb.explorer import Explorer
 from csa_milp.bnb.incumbents import FINEST, Incumbents
 from csa_milp.bnb.lanes import DIRECTIONS
-from csa_milp.bnb.nodes import Node, OpenNodes
+from csa_milp.bnb.ledger import Ledger
+from csa_milp.bnb.nodes import Node
 from csa_milp.bnb.routes import OutOfRoom
 from csa_milp.bnb.survey import Stopped
 from csa_milp.problem.front import Tolerance
@@ -21,25 +23,43 @@ from csa_milp.problem.problem import Problem
 from csa_milp.proof.control import Control, Setback
 from csa_milp.proof.proof import Proof
 
+if TYPE_CHECKING:
+    from csa_milp.io.cluster import Cluster
+
 _MEMORY = 2_000_000_000  # bytes, for all threads' tables
 _ALONE = 0.02  # seconds that one thread works alone: a short search is mostly Python
 _SHORTEST = 0.02  # seconds of work on a node, before it is split for a thread that has none
 _LONGEST = 10.0  # and before it is split anyway, so that a checkpoint shows the progress
 
 
-def branch_and_bound(proof: Proof, control: Control, workers: int) -> Setback | None:
-    compile_kernels()
+def branch_and_bound(
+    proof: Proof, control: Control, workers: int, cluster: "Cluster | None" = None
+) -> Setback | None:
+    """With a cluster, which must be connected, `workers` is not used."""
+    if cluster is None:
+        compile_kernels()
     start = from_checkpoint(proof)
     # A search resumed with wider margins may leave points unproven, which a fresh one settles.
     for attempt in [start] if start.margins == FINEST else [start, fresh_start(proof)]:
         if control.remaining() <= 0 or not proof.wanted():
             break
-        incumbents, stop = Incumbents(proof, attempt.margins), np.zeros(1, np.int64)
+        incumbents = Incumbents(proof, attempt.margins)
         incumbents.count(attempt.against)
-        catalogue = new_catalogue(incumbents, attempt.order, stop, lambda: control.remaining() <= 0)
-        if catalogue and (fault := _Search(incumbents, catalogue, attempt).run(control, workers)):
+        if cluster is None:
+            fault = _on_threads(incumbents, attempt, control, workers)
+        else:
+            from csa_milp.bnb.cluster.driver import Driver
+
+            fault = Driver(incumbents, attempt).run(control, cluster)
+        if fault:
             return Setback("solver-failure", fault)
     return None
+
+
+def _on_threads(incumbents: Incumbents, start: Start, control: Control, workers: int) -> str:
+    stop = np.zeros(1, np.int64)
+    catalogue = new_catalogue(incumbents, start.order, stop, lambda: control.remaining() <= 0)
+    return _Search(incumbents, catalogue, start).run(control, workers) if catalogue else ""
 
 
 @cache
@@ -49,17 +69,17 @@ def compile_kernels() -> None:
     incumbents, start = Incumbents(proof), fresh_start(proof)
     catalogue = new_catalogue(incumbents, start.order, np.zeros(1, np.int64), lambda: False)
     assert catalogue is not None
-    _Search(incumbents, catalogue, start).work()
+    search = _Search(incumbents, catalogue, start)
+    Explorer(incumbents, catalogue).with_waits(search.nodes.open()[0])
+    search.work()
 
 
-class _Search:
+class _Search(Ledger):
     def __init__(self, incumbents: Incumbents, catalogue: Catalogue, start: Start) -> None:
-        self.proof, self.incumbents, self.catalogue = incumbents.proof, incumbents, catalogue
-        self.stop, self.nodes = catalogue.stop, OpenNodes()
-        everything = np.arange(len(catalogue.sets.mask))
-        self.nodes.add(Node(name, np.zeros(DIRECTIONS), everything) for name in start.names)
+        super().__init__(incumbents, start, np.arange(len(catalogue.sets.mask)))
+        self.catalogue, self.stop = catalogue, catalogue.stop
         self.changed = threading.Condition(incumbents.lock)
-        self.working, self.idle, self.fault = 0, 0, ""
+        self.working, self.idle = 0, 0
 
     def run(self, control: Control, workers: int) -> str:
         """Return what went wrong, if anything did."""
@@ -77,32 +97,14 @@ class _Search:
                     self.changed.notify_all()
         for future in futures:
             future.result()
-        self._take_stock()
-        if self.proof.refutations:
-            return "a plan refuted a bound of the search; please report this instance"
-        return self.fault
+        return self.finish()
 
     def _watch(self, futures: "list[Future[None]]", control: Control) -> None:
-        due = 0.0
         while control.remaining() > 0:
             if wait(futures, min(0.1, control.remaining()), FIRST_EXCEPTION).done:
                 return
-            if (began := time.monotonic()) >= due:
-                with self.changed:
-                    self._take_stock()
-                    control.publish()
-                    if (self.proof.points or self.proof.goal) and not self.proof.wanted():
-                        return
-                due = began + max(0.25, 40 * (time.monotonic() - began))
-
-    def _take_stock(self) -> None:
-        nodes, proof = self.nodes.open(), self.proof
-        if not proof.refutations:
-            proof.claim(self.incumbents.claims(np.array([node.bound for node in nodes])))
-        order, names = self.catalogue.choices.order, [node.name for node in nodes]
-        proof.checkpoint = (
-            None if proof.refutations else to_checkpoint(self.incumbents, order, names)
-        )
+            if self.report(control):
+                return
 
     def work(self) -> None:
         explorer = Explorer(self.incumbents, self.catalogue)

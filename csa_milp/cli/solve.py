@@ -55,6 +55,9 @@ def command(
     ] = None,
     seed: Annotated[int, Option(help="Seeds the heuristics.")] = 0,
     workers: Annotated[int | None, Option(help="Cores to use. Default: all.")] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run bnb on this Dask scheduler's cluster.")
+    ] = None,
     formulation: Annotated[FormulationName, Option(help="The MILP's model.")] = "tight",
     solver: Annotated[SolverName, Option(help="The MILP's solver.")] = "highs",
     constraints: Annotated[
@@ -100,6 +103,7 @@ def command(
                 min_total_freshness=min_total_freshness,
                 seed=seed,
                 workers=workers,
+                scheduler=scheduler,
                 formulation=formulation,
                 solver=solver,
                 constraints=constraints,

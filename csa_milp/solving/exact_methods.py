@@ -43,7 +43,7 @@ def run_bnb(run: Run) -> None:
         with run.compilation.preparing(branch_and_bound.__module__):
             _warm_up(run)
         _start_from_bound(run, AUTO_TIME_LIMIT)
-    run.setback = branch_and_bound(run.proof, run, run.options.workers)
+    run.setback = branch_and_bound(run.proof, run, run.options.workers, run.options.cluster)
 
 
 def run_bound(run: Run) -> None:

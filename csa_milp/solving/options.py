@@ -16,6 +16,7 @@ from csa_milp.proof.goal import Budget, Goal, Standard
 from csa_milp.solving.methods import FORMULATIONS, METHODS, SOLVERS, provers
 
 if TYPE_CHECKING:
+    from csa_milp.io.cluster import Cluster
     from csa_milp.milp.constraints.system import Constraints
 
 FINEST_TOLERANCE = 1e-6  # of either kind; a solver's own tolerances allow no less
@@ -37,6 +38,7 @@ class Options:
     warm_start: bool | Front | PathLike = True
     tolerance: Tolerance = field(default_factory=Tolerance)
     parameters: Mapping[str, Any] = field(default_factory=dict)  # a study's, for the method
+    cluster: "Cluster | None" = None
 
     def __post_init__(self) -> None:
         check_space(self.space)

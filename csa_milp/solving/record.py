@@ -113,6 +113,7 @@ def _options(run: Run) -> dict[str, Any]:
         "points": options.points,
         **({options.goal.option: options.goal.limit} if options.goal else {}),
         "workers": options.workers,
+        "scheduler": options.cluster.name if options.cluster else None,
         "formulation": options.formulation if is_milp else None,
         "solver": options.solver if is_milp else None,
         "warm_start": run.warmed_by,

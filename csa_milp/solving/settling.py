@@ -9,6 +9,7 @@ from typing import Any
 from csa_milp.errors import InputError
 from csa_milp.io.files import PathLike
 from csa_milp.io.json_files import read_front
+from csa_milp.problem.arguments import check_type
 from csa_milp.problem.front import Front
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
@@ -19,8 +20,22 @@ from csa_milp.solving.run import Run
 from csa_milp.solving.starts import check_resumable
 
 
+def with_scheduler(problem: Problem, options: Options, address: str) -> Options:
+    """A cluster is for proofs, so `auto` means bnb, whatever its reach, and sets no time limit."""
+    check_type("scheduler", address, str)
+    if options.method not in ("auto", "bnb"):
+        raise InputError(f"scheduler: {options.method} cannot use a cluster; use --method bnb")
+    if objection := METHODS["bnb"].objection(problem, options.space):
+        raise InputError(f"{objection}, and no other method takes a scheduler")
+    from csa_milp.io.cluster import Cluster
+
+    return replace(options, method="bnb", cluster=Cluster(address))
+
+
 def with_constraints(instance: Instance, problem: Problem, options: Options, given: Any) -> Options:
     """Constraints may tie blocks together, so the limits of milp apply to the whole."""
+    if options.cluster:
+        raise InputError("constraints: only milp takes them, and it cannot use a scheduler")
     if options.method not in ("auto", "milp"):
         raise InputError(f"constraints: {options.method} cannot honour them; use --method milp")
     if objection := METHODS["milp"].objection(problem, options.space, options.formulation, True):

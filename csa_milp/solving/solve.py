@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from contextlib import nullcontext
 from functools import partial
 from typing import Any
 
@@ -23,7 +24,12 @@ from csa_milp.solving.methods import METHODS
 from csa_milp.solving.options import Options, goal_of, usable_cores
 from csa_milp.solving.run import Progress, Run
 from csa_milp.solving.saving import Saver
-from csa_milp.solving.settling import front_to_resume, settle_method, with_constraints
+from csa_milp.solving.settling import (
+    front_to_resume,
+    settle_method,
+    with_constraints,
+    with_scheduler,
+)
 from csa_milp.solving.starts import restore, start_from
 from csa_milp.solving.stopping import see_through
 
@@ -40,6 +46,7 @@ def solve(
     min_total_freshness: float | None = None,
     seed: int = 0,
     workers: int | None = None,
+    scheduler: str | None = None,
     formulation: str = "tight",
     solver: str = "highs",
     constraints: Callable[[Any], object] | str | None = None,
@@ -63,7 +70,7 @@ def solve(
         The plans allowed: "full", "no-wait" or "paper". By default the widest that the method has.
     time_limit
         Seconds for the whole run. By default there is none, except that "auto" gives an exact
-        method 60.
+        method 60 if there is no `scheduler`.
     evaluations
         The budget of a heuristic, or of another method's warm start. By default it goes by size.
     points
@@ -75,7 +82,10 @@ def solve(
     seed
         Seeds the heuristics.
     workers
-        The cores to use; by default all.
+        The cores to use; by default all. With a `scheduler`, those for the work before the search.
+    scheduler
+        The address of a Dask scheduler, on whose cluster "bnb" searches. "auto" then means "bnb".
+        If the cluster is lost, the front so far is returned, with `stopped_by` "solver-failure".
     formulation
         The model of "milp": "tight" or "paper".
     solver
@@ -135,6 +145,8 @@ def solve(
     if output is not None:
         check_writable(output)
     preparation = time.monotonic() - began
+    if scheduler is not None:
+        options = with_scheduler(problem, options, scheduler)
     if constraints is not None:
         options = with_constraints(instance, problem, options, constraints)
     run = Run(problem, options, progress)
@@ -173,7 +185,8 @@ def _settled_and_run(
     saver = None
     if output is not None:
         saver = Saver(run, stamp, output, write or partial(write_front, path=output))
-    return see_through(run, carry_out, stamp, saver)
+    with run.options.cluster.connected() if run.options.cluster else nullcontext():
+        return see_through(run, carry_out, stamp, saver)
 
 
 def carry_out(run: Run) -> None:

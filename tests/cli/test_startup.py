@@ -14,6 +14,8 @@ TINY = ROOT / "small_instances/M2-J4-D5-s1.json"
 UNUSED = {
     "csa_milp.io.point_lists",
     "csa_milp.searches.plus",
+    "dask",
+    "distributed",
     "highspy",
     "matplotlib",
     "numba.np.arraymath",  # It comes with numba's compiler.

@@ -1,0 +1,68 @@
+"""A proof on a real Dask cluster of processes, which are killed one after another."""
+
+import os
+import signal
+import sys
+
+import pytest
+from typer.testing import CliRunner
+
+from csa_milp import generate, read_front, solve, write_instance
+from csa_milp.bnb.cluster import pacing
+from csa_milp.bnb.cluster.crew import Crew
+from csa_milp.cli.main import app
+from csa_milp.io.cluster import Cluster
+from tests.brute_force import assert_honest, same_values
+from tests.clusters import loopback, searches_held
+from tests.processes import wait_for
+
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
+
+INSTANCE = generate(groups=3, products=6, customers=7, seed=1)
+
+
+def killing(monkeypatch, victim, at):
+    """Kill a process with a task on its way, once so many have been sent."""
+    send, sent = Crew.send, []
+
+    def sending(crew, *given):
+        sent.append(crew.idle[0])
+        if len(sent) != at:
+            return send(crew, *given)
+        os.kill(pid := victim(crew.idle[0]), signal.SIGSTOP)
+        send(crew, *given)
+        os.kill(pid, signal.SIGKILL)
+
+    monkeypatch.setattr(Crew, "send", sending)
+
+
+def test_a_proof_outlives_a_worker_and_resumes_after_its_scheduler(monkeypatch, tmp_path):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr(pacing, "task_seconds", lambda *_: 0.0)  # one node a task
+    instance, output, said = tmp_path / "instance.json", tmp_path / "front.json", []
+    write_instance(INSTANCE, instance)
+    truth = solve(INSTANCE, method="bnb")
+    with loopback() as cluster:
+        cluster.add_worker(threads=2), cluster.add_worker(threads=2)
+        with Cluster(cluster.address).connected() as line, monkeypatch.context() as patch:
+            line.client.wait_for_workers(2, timeout=120)
+            killing(patch, line.client.run(os.getpid).get, at=6)
+            front = solve(INSTANCE, scheduler=cluster.address, progress=said.append)
+            wait_for(lambda: list(line.client.run(searches_held).values()) == [0])
+            (survivor,) = line.client.nthreads()
+            assert isinstance(line.submit(survivor, os.stat, "").exception(60), OSError)
+        assert front.status == "complete" and all(point.proven for point in front.points)
+        same_values(front, truth)
+        assert sum("lost the worker" in (own.message or "") for own in said) == 1
+
+        killing(monkeypatch, lambda _: cluster.scheduler.pid, at=6)
+        command = ["solve", str(instance), "-o", str(output), "--scheduler", cluster.address]
+        done = CliRunner().invoke(app, command)
+    assert done.exit_code == 3
+    assert "lost the scheduler tcp://127.0.0.1" in done.output and "add --resume" in done.output
+    partial = read_front(output)
+    assert partial.status == "partial" and partial.checkpoint["open"] != [""]
+    assert_honest(partial, truth.points)
+    resumed = solve(INSTANCE, output=output, resume=True)
+    assert resumed.status == "complete"
+    same_values(resumed, truth)
