@@ -9,13 +9,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from csa_milp.bnb.catalogue import Catalogue, new_catalogue
-from csa_milp.bnb.checkpoint import Start, fresh_start, from_checkpoint
+from csa_milp.bnb.checkpoint import Start, fresh_start
+from csa_milp.bnb.ends import prove_ends
 from csa_milp.bnb.explorer import Explorer
-from csa_milp.bnb.incumbents import FINEST, Incumbents
+from csa_milp.bnb.incumbents import Incumbents
 from csa_milp.bnb.lanes import DIRECTIONS
 from csa_milp.bnb.ledger import Ledger
 from csa_milp.bnb.nodes import Node
 from csa_milp.bnb.routes import OutOfRoom
+from csa_milp.bnb.stages import starts
 from csa_milp.bnb.survey import Stopped
 from csa_milp.problem.front import Tolerance
 from csa_milp.problem.generator import generate_instance
@@ -33,27 +35,35 @@ _LONGEST = 10.0  # and before it is split anyway, so that a checkpoint shows the
 
 
 def branch_and_bound(
-    proof: Proof, control: Control, workers: int, cluster: "Cluster | None" = None
+    proof: Proof,
+    control: Control,
+    workers: int,
+    cluster: "Cluster | None" = None,
+    gradual: bool = False,
 ) -> Setback | None:
-    """With a cluster, which must be connected, `workers` is not used."""
+    """With a cluster, which must be connected, `workers` is not used.
+
+    `gradual` is for a front that is unlikely to be finished: its ends come first, then its gap.
+    """
+
+    def search(own: Proof, start: Start, control: Control) -> str:
+        incumbents = Incumbents(own, start.margins)
+        incumbents.count(start.against)
+        if cluster is None:
+            return _on_threads(incumbents, start, control, workers)
+        from csa_milp.bnb.cluster.driver import Driver
+
+        return Driver(incumbents, start).run(control, cluster)
+
     if cluster is None:
         compile_kernels()
-    start = from_checkpoint(proof)
-    # A search resumed with wider margins may leave points unproven, which a fresh one settles.
-    for attempt in [start] if start.margins == FINEST else [start, fresh_start(proof)]:
-        if control.remaining() <= 0 or not proof.wanted():
-            break
-        incumbents = Incumbents(proof, attempt.margins)
-        incumbents.count(attempt.against)
-        if cluster is None:
-            fault = _on_threads(incumbents, attempt, control, workers)
-        else:
-            from csa_milp.bnb.cluster.driver import Driver
-
-            fault = Driver(incumbents, attempt).run(control, cluster)
-        if fault:
-            return Setback("solver-failure", fault)
-    return None
+    ends_first = gradual and proof.front and not proof.checkpoint
+    fault, stages = prove_ends(proof, control, search) if ends_first else "", starts(proof, gradual)
+    while (
+        not fault and control.remaining() > 0 and proof.wanted() and (start := next(stages, None))
+    ):
+        fault = search(proof, start, control)
+    return Setback("solver-failure", fault) if fault else None
 
 
 def _on_threads(incumbents: Incumbents, start: Start, control: Control, workers: int) -> str:

@@ -6,6 +6,7 @@ A node is written as the digits of its groups, and then a slash before each of i
 
 import hashlib
 import json
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -74,7 +75,7 @@ def from_checkpoint(proof: Proof) -> Start:
             and sorted(start.order) == list(range(len(problem.products)))
             and all(_fits(name, problem) for name in start.names)
             and all(own >= finest for own, finest in zip(start.margins, FINEST, strict=True))
-            and all(_is_matched(proof, point) for point in start.against)
+            and all(_is_matched(proof, point) for point in _standing(start, problem))
         )
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError):
         return fresh_start(proof)
@@ -100,6 +101,12 @@ def _first_order(problem: Problem) -> list[int]:
     weight = problem.rate**2 * problem.hours.min(axis=0) * np.bincount(problem.flat_orders[1])
     order: list[int] = np.argsort(-weight, kind="stable").tolist()
     return order
+
+
+def _standing(start: Start, problem: Problem) -> list[Values]:
+    """With wide margins, a point that no plan could match only gives up the plans beyond it."""
+    beyond = math.inf if start.margins == FINEST else problem.no_loss * (1 - 1e-12)
+    return [point for point in start.against if point.freshness < beyond]
 
 
 def _is_matched(proof: Proof, point: Values) -> bool:

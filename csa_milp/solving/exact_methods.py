@@ -43,7 +43,12 @@ def run_bnb(run: Run) -> None:
         with run.compilation.preparing(branch_and_bound.__module__):
             _warm_up(run)
         _start_from_bound(run, AUTO_TIME_LIMIT)
-    run.setback = branch_and_bound(run.proof, run, run.options.workers, run.options.cluster)
+    options = run.options
+    whole = not (options.goal or options.points or options.warm_start is False)
+    gradual = whole and not exact_in_reach(
+        problem, options.space, max(run.time_limit, AUTO_TIME_LIMIT)
+    )
+    run.setback = branch_and_bound(run.proof, run, options.workers, options.cluster, gradual)
 
 
 def run_bound(run: Run) -> None:

@@ -1,0 +1,44 @@
+"""The margins of the searches that follow one another in a run.
+
+A search with a wide margin proves that no plan beats the front by that much, and ends far sooner
+than one that looks for every plan. So where time is short, the margin is narrowed step by step.
+"""
+
+from collections.abc import Iterator
+
+from csa_milp.bnb.checkpoint import Start, fresh_start, from_checkpoint
+from csa_milp.bnb.incumbents import FINEST
+from csa_milp.problem.pareto import Values
+from csa_milp.proof.proof import Proof
+
+# Margins are shares of the front's range in freshness. One leaves a gap of about 1.2 times itself.
+_WIDEST, _NARROWEST = 0.08, 0.004
+_NARROWING = 0.8  # A search then takes some three times as long as the one before.
+
+
+def starts(proof: Proof, gradual: bool) -> Iterator[Start]:
+    """Each is drawn once the search before it has ended. The last has the finest margins."""
+    resumed, share = from_checkpoint(proof), _WIDEST / _NARROWING
+    if resumed != fresh_start(proof):
+        yield resumed
+        if resumed.margins == FINEST:
+            return
+    while gradual and len(proof.front) > 1:
+        share = _NARROWING * min(share, _NARROWING * proof.gap())
+        margin = share * (proof.front[-1].freshness - proof.front[0].freshness)
+        if share < _NARROWEST or margin <= FINEST.loss:
+            break
+        margins = FINEST._replace(loss=margin)
+        yield fresh_start(proof)._replace(margins=margins, against=_settled(proof, margin))
+    yield fresh_start(proof)
+
+
+def _settled(proof: Proof, margin: float) -> list[Values]:
+    """A point that gives up the dear end, from where on the claims are within the margin already.
+
+    That end has the most partitions that nearly tie.
+    """
+    first = len(proof.front)
+    while first and proof.bound_at(proof.below(first)) <= proof.front[first - 1].freshness + margin:
+        first -= 1
+    return [Values(point.cost, proof.problem.no_loss) for point in proof.front[first : first + 1]]
