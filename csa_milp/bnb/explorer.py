@@ -97,12 +97,13 @@ class Explorer:
     def _branch(self, node: Node, sets: Ints, bounds: Floats, products_first: bool) -> list[Node]:
         """`sets` are those of the trips that are left. No children means that it cannot branch."""
         offer, has_products = self.catalogue.sets, len(node.name.groups) < len(self.choices.order)
-        node = node._replace(bound=np.maximum(node.bound, bounds.min(axis=0)), live=np.unique(sets))
+        screened = bounds.min(axis=0)
+        node = node._replace(bound=np.maximum(node.bound, screened), live=np.unique(sets))
         children = []
         if not (products_first and has_products):
             children = branch_on_customer(node, offer.mask[sets], bounds)
         if has_products and not children:
-            children = self.choices.branch(node, offer.directions)
+            children = self.choices.branch(node, screened, offer.directions)
         room = self.incumbents.room(np.array([child.bound for child in children]))
         ranked = sorted(zip(room.tolist(), children, strict=True), key=lambda pair: pair[0])
         return [child._replace(room=own) for own, child in ranked]

@@ -84,13 +84,20 @@ class Choices:
         """The ways to assign the products from the node's down to this depth, at most."""
         return math.prod(map(len, self.groups[len(name.groups) : depth]))
 
-    def branch(self, node: Node, directions: Floats) -> list[Node]:
-        """Of twins, the earlier gets work first."""
+    def branch(self, node: Node, screened: Floats, directions: Floats) -> list[Node]:
+        """Of twins, the earlier gets work first.
+
+        A product's extra cost is added only to the bound just `screened`, less any `waits`: those,
+        and so what the node inherits, may count that cost already.
+        """
         (groups, sets), children = node.name, []
+        plain = screened if groups else screened - node.waits
         for g in reversed(self.groups[len(groups)]):
             if self.twins[g] < 0 or self.twins[g] in groups:
-                raised = node.bound + self.extra[g, self.order[len(groups)]] * directions[ON_COST]
-                children.append(Node(Name((*groups, g), sets), raised, node.live))
+                raised = plain + self.extra[g, self.order[len(groups)]] * directions[ON_COST]
+                children.append(
+                    Node(Name((*groups, g), sets), np.maximum(raised, node.bound), node.live)
+                )
         return children
 
 

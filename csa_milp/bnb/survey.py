@@ -73,11 +73,11 @@ class Surveyor:
 
     def next_partitions(self, node: Node, most: int = MOST_PARTITIONS) -> Partitions:
         """Those of the routes last screened. They are overwritten by the next call."""
-        count = 0
+        (routes, figures), count = self._walk.found, 0
+        most = min(most, len(figures))
         while self._walk.depth[0] >= 0 and count < most:
             self.check_stop()
             count = next_partitions(self.screen, self._split, self._walk, count, most)
-        routes, figures = self._walk.found
         figures[:count, COST] += self.choices.cost(node.name)
         return Partitions(routes[:count], figures[:count])
 

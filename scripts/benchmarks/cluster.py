@@ -18,8 +18,8 @@ from csa_milp.bnb.cluster.messages import loaded
 from csa_milp.bnb.cluster.pacing import task_seconds
 from csa_milp.bnb.explorer import Explorer
 from csa_milp.bnb.incumbents import Incumbents
+from csa_milp.bnb.lanes import DIRECTIONS
 from csa_milp.bnb.nodes import Name, Node, branching_order
-from csa_milp.bnb.offers import DIRECTIONS
 from csa_milp.io.cluster import Cluster
 from csa_milp.problem.points import to_plan
 from csa_milp.problem.problem import Problem

@@ -6,7 +6,7 @@ import math
 import pytest
 
 from csa_milp import InputError, Instance, generate, merge_fronts, solve, validate, write_instance
-from csa_milp.bnb import branching
+from csa_milp.bnb import branching, survey
 from csa_milp.problem.pareto import Values
 from csa_milp.problem.points import rescore
 from csa_milp.problem.problem import Problem
@@ -120,10 +120,11 @@ def test_a_question_resumes_its_search_and_never_replaces_a_front(whole, tmp_pat
 
     def stopping(search, explorer, node):
         explore(search, explorer, node)
-        explored.append(node.prefix)
+        explored.append(node.name)
         search.stop[0] = len(explored) == 6
 
     branching.compile_kernels()
+    monkeypatch.setattr(survey, "MOST_PARTITIONS", 1)  # or the search would be a single node
     monkeypatch.setattr(branching._Search, "_explore", stopping)
     assert solve(INSTANCE, output=path, workers=1, **goal).stopped_by != "answered"
     front = solve(INSTANCE, output=path, resume=True, workers=1, **goal)

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from csa_milp import InputError, Interrupted, generate, read_front, solve, write_instance
-from csa_milp.bnb import branching
+from csa_milp.bnb import branching, survey
 from csa_milp.bnb.routes import OutOfRoom, RouteStore
 from csa_milp.milp.processes import Processes
 from csa_milp.problem.pareto import spread
@@ -39,6 +39,7 @@ def counted(monkeypatch, method, **options):
         )
         patch.setattr(Run, "elapsed", lambda _: 1000.0 * len(steps))
         patch.setattr(branching, "_ALONE", 0.0)
+        patch.setattr(survey, "MOST_PARTITIONS", 2)  # or the search would be a single node
         return solve(INSTANCE, method=method, workers=1, **options), len(steps)
 
 
