@@ -1,5 +1,6 @@
 """Takes partitions in turn, and for each searches the products' groups."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from csa_milp.problem.problem import Floats, Ints
 
 _WORK = 10_000  # for one call, in nodes of the search for sequences: some milliseconds
 _TABLE_SHIFT = 10  # A table of 2 to this power takes about as long as one such node.
-_CLOSE = 0.7  # of the loss that is left for waits; lower asks in vain, and higher too late
+_CLOSE = 0.7  # Lower asks in vain, and higher too late
 
 # Entries of `Tree.state`. The first so many products are FIXED by the node.
 PARTITION, DEPTH, FIXED = range(3)
@@ -30,12 +31,14 @@ class Tree(NamedTuple):
     extra: Floats  # [group, product], its cost above the cheapest group's
     twin: Ints  # [group]
     sequenced_from: int  # the depth from which every node's sequences are searched
+    close: float  # and above it, the share of the loss left for waits from which a node's are
     state: Ints
     tried: Ints  # [depth], how many of its groups
     figures: Floats  # [depth]: bounds on COST and LOSS, and the loss on the ROAD alone
 
 
-def new_tree(choices: Choices, from_zero: bool) -> Tree:
+def new_tree(choices: Choices, from_zero: bool, exact: bool) -> Tree:
+    """`exact` says that the margins are fine. With wide ones, the rough bound is soon enough."""
     products = len(choices.order)
     groups = np.full((products, len(choices.twins) + 1), -1)
     for row, able in zip(groups, choices.groups, strict=True):
@@ -46,6 +49,7 @@ def new_tree(choices: Choices, from_zero: bool) -> Tree:
         extra=choices.extra,
         twin=np.array(choices.twins),
         sequenced_from=products if from_zero else choices.core,
+        close=_CLOSE if exact and not from_zero else math.inf,
         state=np.zeros(3, np.int64),
         tried=np.zeros(products + 1, np.int64),
         figures=np.zeros((products + 1, 3)),
@@ -111,8 +115,8 @@ def _enter(tree: Tree, walk: Sequences, trips: Trips, finds: Finds) -> None:
             walk.state[WORK] += min(1 << depth, len(walk.pauses.price)) >> _TABLE_SHIFT
     cut = figures[LOSS] >= enough
     # A rough bound that is nearly enough is worth replacing by the exact one.
-    close = figures[LOSS] - figures[ROAD] >= _CLOSE * (enough - figures[ROAD]) and depth > 1
-    if not cut and (depth >= tree.sequenced_from or (close and not walk.from_zero)):
+    close = figures[LOSS] - figures[ROAD] >= tree.close * (enough - figures[ROAD]) and depth > 1
+    if not cut and (depth >= tree.sequenced_from or close):
         begin(walk, trips, enough)
         cut = walk.state[PLACING] == EXHAUSTED
     if cut:

@@ -8,7 +8,7 @@ from csa_milp.bnb.assignments import PARTITION, new_tree, plant, search_pickings
 from csa_milp.bnb.cargo import PartialPicking
 from csa_milp.bnb.catalogue import Catalogue
 from csa_milp.bnb.finds import new_finds
-from csa_milp.bnb.incumbents import Incumbents
+from csa_milp.bnb.incumbents import FINEST, Incumbents
 from csa_milp.bnb.partitions import Partitions
 from csa_milp.bnb.pauses import new_pauses
 from csa_milp.bnb.sequences import new_sequences
@@ -27,7 +27,7 @@ class Pickings:
         self.incumbents, self.trips = incumbents, catalogue.store.offer.trips
         pauses = new_pauses(problem, picking, choices.order, choices.core)
         self.walk = new_sequences(problem, picking, pauses, from_zero)
-        self.tree = new_tree(choices, from_zero)
+        self.tree = new_tree(choices, from_zero, incumbents.margins == FINEST)
         self.finds = new_finds(len(problem.products), incumbents.margins.loss)
 
     def search(self, found: Partitions, fixed: int, enough: Callable[[], bool]) -> int:
