@@ -1,0 +1,77 @@
+"""The parts of a search, set up as the tests of this folder need them."""
+
+import math
+from itertools import permutations, product
+
+import numpy as np
+
+from csa_milp.bnb import explorer, finds, pauses, prices, survey
+from csa_milp.bnb.cargo import Trips
+from csa_milp.bnb.catalogue import new_catalogue
+from csa_milp.bnb.incumbents import Incumbents
+from csa_milp.bnb.lanes import DIRECTIONS
+from csa_milp.bnb.nodes import Name, Node, branching_order
+from csa_milp.errors import PlanError
+from csa_milp.problem.front import Tolerance
+from csa_milp.problem.timing import timed
+from csa_milp.proof.proof import Proof
+
+
+def as_trips(problem, routes):
+    """Return the trips, and a partition that has them all."""
+    shape = (len(routes), len(problem.customers))
+    trips = Trips(np.array([*map(len, routes)]), np.zeros(shape, np.int64), np.zeros(shape))
+    for r, route in enumerate(routes):
+        trips.stops[r, : len(route)] = route
+        trips.offset[r, : len(route)] = problem.offsets(route)[:-1]
+    return trips, np.array([*range(len(routes)), -1])
+
+
+def least_loss(problem, sequences, routes, space="full"):
+    try:
+        return problem.no_loss - timed(problem, sequences, routes, space).freshness
+    except PlanError:
+        return math.inf
+
+
+def best_ending(problem, sequences, cuts, routes, space="full"):
+    """The least loss when each group's picks before its cut may come in any order."""
+    heads = product(*(permutations(s[:cut]) for s, cut in zip(sequences, cuts, strict=True)))
+    wholes = (
+        tuple(head + s[len(head) :] for head, s in zip(own, sequences, strict=True))
+        for own in heads
+    )
+    return min(least_loss(problem, whole, routes, space) for whole in wholes)
+
+
+def explorer_of(problem, space):
+    incumbents, stop = Incumbents(Proof(problem, space, Tolerance())), np.zeros(1, np.int64)
+    catalogue = new_catalogue(incumbents, branching_order(problem), stop, lambda: False)
+    return explorer.Explorer(incumbents, catalogue)
+
+
+def node_of(searcher, groups=(), sets=()):
+    every = np.arange(len(searcher.catalogue.sets.mask))
+    return Node(Name(groups, sets), np.zeros(DIRECTIONS), every)
+
+
+def lower_limits(monkeypatch, sets=None, partitions=None, tabled=None, priced=False, split=False):
+    """Send tiny instances down the paths that large ones take."""
+    if sets is not None:
+        for module in (survey, explorer):
+            monkeypatch.setattr(module, "MOST_SETS", sets)
+        monkeypatch.setattr(survey.Surveyor.survey, "__defaults__", (sets,))
+    if partitions is not None:  # A higher default would write past the walk's rows.
+        for name in ("MOST_PARTITIONS", "_FEW_PARTITIONS"):
+            monkeypatch.setattr(survey, name, partitions)
+        monkeypatch.setattr(survey.Surveyor.next_partitions, "__defaults__", (partitions,))
+    if tabled is not None:
+        monkeypatch.setattr(pauses, "MOST_TABLED", tabled)
+    if priced:
+        monkeypatch.setattr(prices, "WORTH_PRICING", 0)
+    if split:  # With room for one plan, the kernel returns at each, and is then told to stop.
+        explore = explorer.Explorer.explore
+        monkeypatch.setattr(finds, "_ROOM", 1)
+        monkeypatch.setattr(
+            explorer.Explorer, "explore", lambda self, node, _: explore(self, node, lambda: True)
+        )
