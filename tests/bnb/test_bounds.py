@@ -1,9 +1,9 @@
-"""Each bound and dominance rule of docs/bnb.md, against every plan that it speaks of."""
+"""The bounds and dominance rules for routes, against every plan that they speak of."""
 
 import math
 import random
-from dataclasses import replace
-from itertools import pairwise, permutations, product
+from itertools import pairwise, permutations
+from typing import NamedTuple
 
 import numpy as np
 import pytest
@@ -11,24 +11,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from csa_milp.bnb import cargo
-from csa_milp.bnb.assignments import Assignments
 from csa_milp.bnb.conflicts import conflict_loss, new_conflicts
-from csa_milp.bnb.customer_sets import customer_sets
-from csa_milp.bnb.explorer import Explorer
-from csa_milp.bnb.incumbents import Incumbents
-from csa_milp.bnb.orderings import finished_routes, label_orderings, new_labels
+from csa_milp.bnb.orderings import list_orderings, new_labels
 from csa_milp.bnb.partitions import Split, _arrange
-from csa_milp.bnb.routes import RouteStore
-from csa_milp.errors import PlanError
+from csa_milp.bnb.stragglers import new_stragglers, straggler_loss
 from csa_milp.milp.route_list import list_routes
-from csa_milp.problem.front import Tolerance
+from csa_milp.problem.instance import Instance
 from csa_milp.problem.limits import horizon
 from csa_milp.problem.problem import Problem
-from csa_milp.problem.spaces import SPACES
-from csa_milp.problem.timing import timed
-from csa_milp.proof.proof import Proof
-from tests.brute_force import every_plan
-from tests.support import awkward_instance, random_plan
+from tests.bnb.parts import as_trips, best_ending
+from tests.support import awkward_instance, farm, random_plan
 
 SEEDS = st.integers(0, 100_000)
 seeded = settings(derandomize=True, deadline=None, max_examples=150)
@@ -39,108 +31,116 @@ def offsets(problem, route):
     return problem.distance[sites[:-1], sites[1:]].cumsum() / problem.vehicle.speed
 
 
-def partly_sequenced(seed, space):
-    """Return the routes' summed bound, the conflicts' bound, and the best loss of any ending."""
+class Case(NamedTuple):
+    """Each group's picks from its cut on are placed."""
+
+    problem: Problem
+    sequences: tuple
+    cuts: list
+    routes: tuple
+
+    def picking(self, hidden=()):
+        """Return it, and the products placed. Those that are hidden have no group."""
+        picking, placed = cargo.new_picking(self.problem, critical_only=False), 0
+        for g, sequence in enumerate(self.sequences):
+            picking.group[[j for j in sequence if j not in hidden]] = g
+        cargo.add_up_hours(picking)
+        for g, (sequence, cut) in enumerate(zip(self.sequences, self.cuts, strict=True)):
+            for j in reversed([j for j in sequence[cut:] if j not in hidden]):
+                picking.products[j, cargo.TAIL] = picking.groups[g, cargo.PLACED]
+                picking.groups[g, cargo.PLACED] += self.problem.hours[g, j]
+                placed |= 1 << j
+        return picking, placed
+
+    def own(self, space="full", hidden=()):
+        (picking, placed), (trips, routes) = (
+            self.picking(hidden),
+            as_trips(self.problem, self.routes),
+        )
+        return sum(cargo.trip_loss(picking, trips, r, placed, space != "full") for r in routes[:-1])
+
+    def conflicts(self, hidden=()):
+        (picking, placed), (trips, routes) = (
+            self.picking(hidden),
+            as_trips(self.problem, self.routes),
+        )
+        work = new_conflicts(len(self.problem.customers), len(self.problem.groups))
+        return conflict_loss(work, picking, trips, routes, placed, math.inf)
+
+    def stragglers(self, g, hidden=()):
+        (picking, placed), (trips, routes) = (
+            self.picking(hidden),
+            as_trips(self.problem, self.routes),
+        )
+        work = new_stragglers(len(self.problem.customers))
+        return straggler_loss(work, picking, trips, routes, g, placed)
+
+
+def partly_sequenced(seed):
     rng = random.Random(seed)
     problem = Problem.of(
         awkward_instance(seed, products=rng.randint(2, 5), customers=rng.randint(2, 6))
     )
     problem, sequences, routes = random_plan(problem, rng)
-    picking, placed = cargo.new_picking(problem, critical_only=False), 0
     cuts = [rng.randint(0, len(sequence)) * rng.randint(0, 1) for sequence in sequences]
-    for g, (sequence, cut) in enumerate(zip(sequences, cuts, strict=True)):
-        for place, j in reversed(list(enumerate(sequence))):
-            picking.group[j], picking.products[j, cargo.HOURS] = g, problem.hours[g, j]
-            picking.groups[g, cargo.TOTAL] += problem.hours[g, j]
-            if place >= cut:
-                picking.products[j, cargo.TAIL] = picking.groups[g, cargo.PLACED]
-                picking.groups[g, cargo.PLACED] += problem.hours[g, j]
-                placed |= 1 << j
-    shape = (len(routes), len(problem.customers))
-    trips = cargo.Trips(np.array([*map(len, routes)]), np.zeros(shape, int), np.zeros(shape))
-    for r, route in enumerate(routes):
-        trips.stops[r, : len(route)], trips.offset[r, : len(route)] = route, offsets(problem, route)
-    own = sum(
-        cargo.trip_loss(picking, trips, r, placed, space != "full") for r in range(len(routes))
-    )
-    work = new_conflicts(len(problem.customers), len(problem.groups))
-    extra = conflict_loss(
-        work, picking, trips, np.array([*range(len(routes)), -1]), placed, math.inf
-    )
-    best = math.inf
-    for heads in product(*(permutations(s[:cut]) for s, cut in zip(sequences, cuts, strict=True))):
-        whole = tuple(head + s[len(head) :] for head, s in zip(heads, sequences, strict=True))
-        try:
-            best = min(
-                best, 2 * len(problem.customers) - timed(problem, whole, routes, space).freshness
-            )
-        except PlanError:
-            continue
-    return own, extra, best, len(routes), sum(cuts)
+    return Case(problem, sequences, cuts, routes)
 
 
 @seeded
 @given(SEEDS, st.sampled_from(["full", "no-wait"]))
 def test_the_route_bound_holds_for_every_ending_and_is_exact_where_promised(seed, space):
-    own, _, best, routes, unplaced = partly_sequenced(seed, space)
+    case = partly_sequenced(seed)
+    own, best = case.own(space), best_ending(*case, space)
     assert own <= best * (1 + 1e-12)
-    if not unplaced and (space == "no-wait" or routes == 1):
+    if not any(case.cuts) and (space == "no-wait" or len(case.routes) == 1):
         assert own == pytest.approx(best, rel=1e-9)
 
 
-def test_the_conflict_bound_holds_for_every_ending():
-    cases = [partly_sequenced(seed, "full") for seed in range(1800)]
-    assert [case for case in cases if case[0] + case[1] > case[2] * (1 + 1e-12)] == []
-    assert sum(case[1] > 0 for case in cases) > 50
-    assert sum(case[1] > 0 and case[4] > 0 for case in cases) > 5
+def test_the_conflict_bound_holds_for_every_ending_even_if_a_product_has_no_group():
+    gains = []
+    for seed in range(1800):
+        case = partly_sequenced(seed)
+        best = best_ending(*case)
+        for hidden in [(), (seed % len(case.problem.products),)]:
+            extra = case.conflicts(hidden)
+            assert case.own(hidden=hidden) + extra <= best * (1 + 1e-12), seed
+            gains += [(any(case.cuts), bool(hidden))] * bool(extra > 0)
+    assert sum(not hidden for _, hidden in gains) > 50
+    assert gains.count((True, False)) > 5
+    assert sum(hidden for _, hidden in gains) > 10
 
 
-def explorer_of(seed, space):
-    problem, stop = Problem.of(awkward_instance(seed)), np.zeros(1, np.int64)
-    incumbents = Incumbents(Proof(problem, space, Tolerance()))
-    sets = customer_sets(problem, incumbents.directions, lambda: False)
-    store = RouteStore(problem, space, sets, incumbents.directions, stop)
-    return Explorer(incumbents, sets, store, stop)
+def straggling(seed, groups, each):
+    """Every order has product 0, which ages fastest and is placed, and up to `each` others."""
+    rng = random.Random(seed)
+    rates = [0.1, *(rng.uniform(0.02, 0.099) for _ in range(4))]
+    paces = [[rng.uniform(0.05, 1) for _ in rates] for _ in range(groups)]
+    orders = [[0, j, *rng.sample(range(1, 5), rng.randrange(each))] for j in (1, 2, 3, 4, 1)]
+    document = farm(rates, paces, orders).model_dump()
+    for customer in document["customers"]:
+        customer["weight"] = rng.choice([0.2, 1, 3])
+    problem, sequences, routes = random_plan(Problem.of(Instance.model_validate(document)), rng)
+    sequences = tuple(tuple(sorted(s, key=lambda j: j == 0)) for s in sequences)
+    cuts = [max(0, len(s) - (0 in s) - (rng.random() < 0.3)) for s in sequences]
+    return Case(problem, sequences, cuts, routes)
 
 
-def weighted(plan, incumbents):
-    parts = [plan.cost, incumbents.no_loss - plan.freshness, len(plan.routes)]
-    return parts @ incumbents.directions
+def test_the_straggler_bound_holds_for_every_ending():
+    gains = 0
+    for seed in range(40):
+        case = straggling(seed, groups=1 + seed % 2, each=3)
+        best = best_ending(*case)
+        for hidden in [(), (1 + seed % 4,)]:
+            extra = max(case.stragglers(g, hidden) for g in range(len(case.cuts)))
+            assert case.own(hidden=hidden) + extra <= best * (1 + 1e-12), seed
+            gains += extra > 0
+    assert gains > 20
 
 
-@pytest.mark.parametrize("space", SPACES)
-@pytest.mark.parametrize("seed", range(100, 130))
-def test_a_node_bounds_every_plan_below_it_in_every_direction(seed, space):
-    explorer, rng = explorer_of(seed, space), random.Random(seed)
-    problem, sets = explorer.problem, explorer.sets
-    for plan in every_plan(seed, space)[::7]:
-        group = {j: g for g, sequence in enumerate(plan.sequences) for j in sequence}
-        known = [group[j] if rng.random() < 0.8 else -1 for j in range(len(group))]
-        cost = sum(
-            problem.pick_cost[g, j] if g >= 0 else problem.pick_cost[:, j].min()
-            for j, g in enumerate(known)
-        )
-        bound, live = explorer.bound(known, cost, np.arange(len(sets.mask)))
-        assert (bound <= weighted(plan, explorer.incumbents) * (1 + 1e-12)).all()
-        assert {sum(1 << m for m in route) for route in plan.routes} <= set(sets.mask[live])
-
-
-def test_the_bound_that_a_node_inherits_holds_for_every_plan_below_it():
-    """It is all that a partial front knows of a node that was never visited."""
-    compared = 0
-    for seed in range(100, 130):
-        explorer = explorer_of(seed, "no-wait")
-        nodes = Assignments(explorer.incumbents, len(explorer.sets.mask))
-        nodes.start([()])
-        while node := nodes.take():
-            group = nodes.groups(node)
-            for plan in every_plan(seed, "no-wait"):
-                if all(g < 0 or j in plan.sequences[g] for j, g in enumerate(group)):
-                    assert (node.bound <= weighted(plan, explorer.incumbents) * (1 + 1e-12)).all()
-                    compared += 1
-            if min(group) < 0:
-                nodes.branch(node, *explorer.bound(group, node.picking_cost, node.live))
-    assert compared > 1000
+def test_it_is_exact_for_one_group_and_one_route_if_no_order_has_two_stragglers():
+    for seed in range(15):
+        case = straggling(seed, groups=1, each=1)._replace(routes=((3, 1, 0, 4, 2),))
+        assert case.own() + case.stragglers(0) == pytest.approx(best_ending(*case), rel=1e-9)
 
 
 @seeded
@@ -154,8 +154,10 @@ def test_some_kept_ordering_is_as_good_as_each_dropped_one_at_any_waits(seed, sp
     )
     if method == "bnb":
         labels = new_labels(problem, 4, space == "paper", np.zeros(1, np.int64))
-        assert label_orderings(labels, members)
-        kept = [stops for stops, _, _ in finished_routes(labels, members.tolist())]
+        trips = cargo.Trips(np.zeros(24, np.int64), np.zeros((24, 4), np.int64), np.zeros((24, 4)))
+        used = list_orderings(labels, members, trips, np.zeros(24), 0)
+        assert 0 <= used <= 24
+        kept = trips.stops[:used].tolist()
     else:
         kept = [
             route.stops for route in list_routes(problem, space).routes if len(route.stops) == 4
@@ -196,24 +198,3 @@ def test_routes_are_arranged_as_a_greedy_split_whenever_some_order_is_one(routes
     arranged = _arrange(Split(room, first, np.zeros(1 << count)), found, 0, count)
     assert arranged == any(map(is_greedy, permutations(range(count))))
     assert sorted(found[0]) == list(range(count)) and (not arranged or is_greedy(found[0]))
-
-
-def test_of_mirror_image_assignments_exactly_one_is_visited():
-    problem = Problem.of(awkward_instance(1, groups=3, products=3, customers=6))
-    problem = replace(
-        problem, hours=problem.hours[[0, 1, 0]], pick_cost=problem.pick_cost[[0, 1, 0]]
-    )
-    nodes, leaves = Assignments(Incumbents(Proof(problem, "full", Tolerance())), 1), []
-    nodes.start([()])
-    while node := nodes.take():
-        if len(node.prefix) == len(problem.products):
-            leaves.append(node.prefix)
-        else:
-            nodes.branch(node, node.bound, node.live)
-
-    def canonical(prefix):
-        return min(prefix, tuple(2 - g for g in prefix))
-
-    assert sorted(map(canonical, leaves)) == sorted(
-        set(map(canonical, product(range(3), repeat=3)))
-    )
