@@ -9,6 +9,8 @@ import pytest
 
 from csa_milp import StudyRun, read_front, read_instance, run_study, solve, validate, write_front
 from csa_milp.bnb.checkpoint import from_checkpoint
+from csa_milp.bnb.explorer import Explorer
+from csa_milp.bnb.nodes import Name
 from csa_milp.problem.points import rescore
 from csa_milp.problem.problem import Problem
 from csa_milp.proof.checking import check_fronts
@@ -52,14 +54,26 @@ def test_the_plans_still_score_as_stated(instance):
     assert validate(instance, *fronts, references=fronts[:1]).valid
 
 
-def test_a_partial_front_resumes_to_the_complete_one(tmp_path, instance):
-    output = shutil.copy(STORED / "partial.json", tmp_path)
-    assert read_front(output).checkpoint["open"] != [""]
+@pytest.mark.parametrize(("release", "kind"), [("0.1.0", "bnb/1"), ("0.6.0", "bnb/2")])
+def test_a_partial_front_resumes_from_its_open_nodes_to_the_complete_one(
+    monkeypatch, tmp_path, instance, release, kind
+):
+    output = shutil.copy(STORED.with_name(release) / "partial.json", tmp_path)
+    saved, explore, explored = read_front(output).checkpoint, Explorer.explore, set()
+    assert saved["kind"] == kind and saved["open"] != [""]
+
+    def noted(self, node, enough):
+        groups, sets = node.name
+        explored.add("".join(map(str, groups)) + "".join(f"/{mask}" for mask in sets))
+        assert self.choices.order == saved["order"]
+        return explore(self, node, enough)
+
+    monkeypatch.setattr(Explorer, "explore", noted)
     front, stored = (
         solve(instance, output=output, resume=True),
         read_front(STORED / "complete.json"),
     )
-    assert front.status == "complete"
+    assert front.status == "complete" and explored >= set(saved["open"]) and "" not in explored
     assert uncovered(stored.points, front.points) == uncovered(front.points, stored.points) == []
 
 
@@ -78,7 +92,7 @@ def test_a_checkpoint_without_margins_resumes_at_those_that_it_was_pruned_with(i
     proof.add(rescore(problem, point, stored.space) for point in stored.points)
     proof.checkpoint = stored.checkpoint
     start = from_checkpoint(proof)
-    assert len(start.prefixes) == len(stored.checkpoint["open"]) and () not in start.prefixes
+    assert len(start.names) == len(stored.checkpoint["open"]) and Name() not in start.names
     assert start.margins == pytest.approx((5e-8, 2e-7))
 
 
