@@ -26,7 +26,7 @@ overload(lowest)(lambda members: lambda members: _trailing_zeros(members))
 
 @inner
 def take(members: int) -> tuple[int, int]:
-    """The lowest member, and the others."""
+    """The lowest member, and the others. Not for bit 63, where the subtraction overflows."""
     return lowest(members), members & (members - 1)
 
 

@@ -155,6 +155,6 @@ def _zone_starts(cap: Floats, to_beat: Floats) -> Ints:
     """Corners are joined where they lie closest. The first, with no limit on loss, stays alone."""
     if len(cap) <= ZONES:
         return np.arange(len(cap))
-    with np.errstate(over="ignore"):
+    with np.errstate(over="ignore", invalid="ignore"):
         apart = np.sqrt(np.diff(cap[1:])) * np.sqrt(-np.diff(to_beat[1:]))
     return np.append([0, 1], np.sort(np.argsort(apart)[2 - ZONES :]) + 2)

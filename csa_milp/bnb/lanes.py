@@ -1,7 +1,7 @@
 """A value in all directions at once, which kernels keep in vector registers.
 
 Numba unrolls a loop over the directions into single steps, so each operation here is spelt out
-for LLVM. In Python it works on an array.
+for LLVM. In Python it works on an array. The cache of kernels watches only those Python forms.
 """
 
 from collections.abc import Callable

@@ -205,7 +205,8 @@ def _sweep(screen: Screen, backward: bool, growing: bool) -> None:
             for word in range(screen.span[m, 0], last + 1):
                 rows = fitting(screen, screen.states[state, MASK], word)
                 while rows:
-                    bit, rows = take(rows)
+                    bit = lowest(rows)
+                    rows ^= 1 << bit
                     screen.counts[STEPS] += 1
                     if backward:
                         _step_back(screen, state, 64 * word + bit)
