@@ -14,40 +14,72 @@ from csa_milp.solving.options import Options
 
 AUTO_TIME_LIMIT = 60.0
 
-# From measured runs on two cores: bnb proves instances up to about this much work in a minute.
-_REACH = 3e10
-_REACH_IN_PAPER_SPACE = 3e9
-_MILP_REACH = 3e6  # the same for milp, on a working day that bnb refuses
+# From measured runs on two cores: how much work a method proves in a minute. In the full space,
+# bnb's is `_routes_first_work`. Any other is `_groups_first_work`.
+_FULL_REACH = 1e7
+_REACH = {"full": 3e10, "no-wait": 3e10, "paper": 3e9}  # the first holds for long routes too
+_MILP_REACH = 3e6  # on a working day that bnb refuses
+_MILP_PLAIN_REACH = 1 / 60  # of bnb's, without such a day
+_MOST_STOPS = 12  # With more, a set's orderings are the larger part of the work.
+_GROWTH = 2 / 3  # Work is a fit to runs of up to a minute. Beyond, time grows faster than it.
 
 
 def exact_in_reach(problem: Problem, space: Space, seconds: float = AUTO_TIME_LIMIT) -> bool:
     """Whether bnb is likely to prove the whole front in that time, or that of each block."""
-    if METHODS["bnb"].objection(problem, space):
-        return False
-    parts = [block.problem for block in find_blocks(problem, space)] or [problem]
-    reach = _REACH_IN_PAPER_SPACE if space == "paper" else _REACH
-    return max(map(_work, parts)) <= reach * seconds / AUTO_TIME_LIMIT
+    minutes = seconds / AUTO_TIME_LIMIT
+
+    def in_reach(part: Problem) -> bool:
+        usual = space == "full" and _most_stops(part) <= _MOST_STOPS
+        if usual and _routes_first_work(part) <= _FULL_REACH * minutes**_GROWTH:
+            return True
+        return _groups_first_work(part) <= _REACH[space] * minutes
+
+    return not METHODS["bnb"].objection(problem, space) and all(
+        map(in_reach, _parts(problem, space))
+    )
+
+
+def milp_in_reach(problem: Problem, space: Space) -> bool:
+    """Whether milp is likely to prove the whole front in a minute, with no rules of a day."""
+    return max(map(_groups_first_work, _parts(problem, space))) <= _REACH[space] * _MILP_PLAIN_REACH
 
 
 def day_in_reach(problem: Problem, space: Space, seconds: float = AUTO_TIME_LIMIT) -> bool:
     """Whether a working day needs milp for its proof, and is likely to get it in that time."""
     if not problem.rules - METHODS["bnb"].rules or METHODS["milp"].objection(problem, space):
         return False
-    if not problem.has_day_rules or _work(problem) > _MILP_REACH * seconds / AUTO_TIME_LIMIT:
+    if (
+        not problem.has_day_rules
+        or _groups_first_work(problem) > _MILP_REACH * seconds / AUTO_TIME_LIMIT
+    ):
         return False
     from csa_milp.milp.trust import day_objection
 
     return day_objection(problem) is None
 
 
-def _work(problem: Problem) -> float:
+def _parts(problem: Problem, space: Space) -> list[Problem]:
+    return [block.problem for block in find_blocks(problem, space)] or [problem]
+
+
+def _most_stops(problem: Problem) -> int:
+    return int(
+        np.sort(problem.load[problem.driven]).cumsum().searchsorted(problem.capacity, "right")
+    )
+
+
+def _routes_first_work(problem: Problem) -> float:
+    """Few partitions come near the front, and for each, the bounds leave few of its assignments."""
     groups, products, customers = len(problem.groups), len(problem.picked), len(problem.driven)
-    # It visits assignments of products, then sequences, and for each partitions the customers.
+    routing = 1.35**customers * 1.3 ** max(0, _most_stops(problem) - 6)
+    return max(groups, 2) * 2.0**products * routing
+
+
+def _groups_first_work(problem: Problem) -> float:
+    """It visits assignments of products, then sequences, and for each partitions the customers."""
+    groups, products, customers = len(problem.groups), len(problem.picked), len(problem.driven)
     picking = max(float(groups) ** products, math.factorial(products) / 3.0**products)
-    loads = np.sort(problem.load[problem.driven])
-    per_vehicle = np.searchsorted(loads.cumsum(), problem.capacity, "right")
-    routing = max(3.0**customers, math.factorial(int(per_vehicle)) / 10)
-    return picking * routing
+    return picking * max(3.0**customers, math.factorial(_most_stops(problem)) / 10)
 
 
 def needs_bound(problem: Problem, time_limit: float | None) -> bool:
