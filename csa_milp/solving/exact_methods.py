@@ -5,8 +5,8 @@ from csa_milp.solving.auto import AUTO_TIME_LIMIT, exact_in_reach, milp_in_reach
 from csa_milp.solving.methods import METHODS
 from csa_milp.solving.run import Run
 
-# On an instance up to this size bnb has finished before a heuristic has begun.
-_SMALL_PARTS, _SMALL_GROUPS = 18, 3  # products and customers together; groups
+# On an instance up to this size bnb has finished before a heuristic is loaded.
+_SMALL_PARTS, _SMALL_GROUPS = 15, 3  # products and customers together; groups
 
 _BOUND_SECONDS, _BOUND_SHARE = 10.0, 0.25  # the most that the bound gets before a search
 
