@@ -117,7 +117,7 @@ def test_the_least_waits_are_the_least_of_all_assignments(monkeypatch, tabled):
             own = {g: [j for j, h in zip(core, groups, strict=True) if h == g] for g in groups}
             waits = max(formula.waits(g, held) for g, held in own.items())
             values.append([extra[groups, core].sum(), waits, 0] @ directions)
-        tree = new_tree(choices, from_zero=False)
+        tree = new_tree(choices, from_zero=False, exact=True)
         found = least_waits(tree, pauses, *as_trips(problem, routes), directions)
         assert found == pytest.approx(np.min(values, axis=0), rel=1e-10, abs=0)
         positive += found.any()

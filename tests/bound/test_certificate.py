@@ -202,7 +202,7 @@ def test_validate_computes_the_bound_beyond_the_reach_of_proofs(tmp_path):
 def test_a_search_beyond_its_reach_starts_from_the_bound(monkeypatch, method):
     monkeypatch.setattr("csa_milp.bnb.branching.branch_and_bound", lambda *_: None)
     monkeypatch.setattr("csa_milp.milp.sweep.sweep", lambda *given: given[-1]())
-    instance = generate(groups=2, products=12, customers=16, seed=1)
+    instance = generate(groups=2, products=16, customers=16, seed=1)
     front = solve(instance, method=method, evaluations=100_000)
     assert front.gap < 0.12
     assert solve(instance, method=method, warm_start=False).cost_floor < 0.9 * front.cost_floor
