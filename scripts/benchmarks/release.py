@@ -7,8 +7,9 @@ import subprocess
 import sys
 import tarfile
 import tempfile
+from contextlib import contextmanager
 from pathlib import Path
-from statistics import median, quantiles
+from statistics import geometric_mean, median, quantiles
 
 from scripts.benchmarks.common import run_tables
 
@@ -24,14 +25,17 @@ CASES = [
     ((5, 60, 100), {"method": "mopga-ls", "evaluations": 500_000}),
 ]
 
+PROOFS = [(2, 14, 10), (2, 6, 20), (2, 12, 15), (3, 10, 12), (4, 8, 10), (5, 8, 10)]
+
 _PROGRAM = """
 import json, sys, time, csa_milp
 for line in sys.stdin:
-    (groups, products, customers), options = json.loads(line)
-    farm = csa_milp.generate(groups=groups, products=products, customers=customers, seed=1)
+    (groups, products, customers), options, seed = json.loads(line)
+    farm = csa_milp.generate(groups=groups, products=products, customers=customers, seed=seed)
     began = time.perf_counter()
-    points = [(p.cost, p.freshness) for p in csa_milp.solve(farm, **options).points]
-    print(json.dumps([time.perf_counter() - began, farm.sha256, points]), flush=True)
+    front = csa_milp.solve(farm, **options)
+    seconds, points = time.perf_counter() - began, [(p.cost, p.freshness) for p in front.points]
+    print(json.dumps([seconds, farm.sha256, points, front.status]), flush=True)
 """
 
 
@@ -52,10 +56,10 @@ def _same(first, second):
     return close and len(first) == len(second)
 
 
-def _pair(old, new, case, run):
+def _pair(old, new, case, run, seed=1):
     """Each goes first every other time."""
     step = -1 if run % 2 else 1
-    return [_ask(process, case) for process in (old, new)[::step]][::step]
+    return [_ask(process, [*case, seed]) for process in (old, new)[::step]][::step]
 
 
 def _row(case, pairs):
@@ -71,17 +75,58 @@ def _row(case, pairs):
     ]
 
 
-def speed(options):
-    """Median seconds of runs taken in turn, and the median and quartiles of the pairs' ratios"""
-    yield ["Method", "Size", options.commit, "This checkout", "Ratio", "Same hash", "Same front"]
-    archive = subprocess.check_output(["git", "archive", options.commit], cwd=ROOT)
+@contextmanager
+def _both(commit):
+    archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
     with tempfile.TemporaryDirectory() as folder:
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(folder, filter="data")
         with _started(folder) as old, _started(ROOT) as new:
-            for case in CASES:
-                yield _row(case, [_pair(old, new, case, run) for run in range(options.runs + 1)])
+            yield old, new
+
+
+def speed(options):
+    """Median seconds of runs taken in turn, and the median and quartiles of the pairs' ratios"""
+    yield ["Method", "Size", options.commit, "This checkout", "Ratio", "Same hash", "Same front"]
+    with _both(options.commit) as (old, new):
+        for case in CASES:
+            yield _row(case, [_pair(old, new, case, run) for run in range(options.runs + 1)])
+
+
+def _over(run):
+    return "" if run[3] == "complete" else ">"
+
+
+def _agreement(old, new):
+    """A run that was stopped has only plans to compare: none may beat the complete front."""
+    if _over(new):
+        return "not complete"
+    if not _over(old):
+        return "same" if _same(old[2], new[2]) else "DIFFERENT"
+    covered = all(any(c <= a + 1e-6 and f >= b - 1e-7 for c, f in new[2]) for a, b in old[2])
+    return "covers" if covered else "BEATEN"
+
+
+def proofs(options):
+    """Seconds for `bnb` to complete the front, for each seed; ">" marks a run that was stopped"""
+    yield ["Size", options.commit, "This checkout", "Times as fast", "Fronts"]
+    settings, ratios = {"method": "bnb", "time_limit": options.seconds}, []
+    with _both(options.commit) as (old, new):
+        _pair(old, new, ((2, 9, 10), settings), 0)  # It compiles.
+        for size in PROOFS:
+            seeds = range(1, options.seeds + 1)
+            pairs = [_pair(old, new, (size, settings), seed, seed) for seed in seeds]
+            ratios += [theirs[0] / ours[0] for theirs, ours in pairs]
+            yield [
+                "M{}-J{}-D{}".format(*size),
+                ", ".join(f"{_over(theirs)}{theirs[0]:.1f}" for theirs, _ in pairs),
+                ", ".join(f"{_over(ours)}{ours[0]:.2f}" for _, ours in pairs),
+                ", ".join(f"{_over(theirs)}{theirs[0] / ours[0]:.0f}" for theirs, ours in pairs),
+                ", ".join(_agreement(*pair) for pair in pairs),
+            ]
+    yield ["Geometric mean; least", "", "", f"{geometric_mean(ratios):.0f}; {min(ratios):.1f}", ""]
 
 
 if __name__ == "__main__":
-    run_tables(__doc__, {"speed": speed}, commit="ddea6cb", runs=21)
+    tables = {"speed": speed, "proofs": proofs}
+    run_tables(__doc__, tables, commit="ddea6cb", runs=21, seeds=3, seconds=60.0)
