@@ -16,10 +16,12 @@ from csa_milp.problem.problem import Floats, Ints
 
 _WORK = 10_000  # for one call, in nodes of the search for sequences: some milliseconds
 _TABLE_SHIFT = 10  # A table of 2 to this power takes about as long as one such node.
-_CLOSE = 0.7  # Lower asks in vain, and higher too late
+_CLOSE = 0.5  # See `Tree.close`. From here to 0.7, the time hardly changes.
+_PATIENCE = 100  # work below a node before it is asked early: about what asking costs
 
-# Entries of `Tree.state`. The first so many products are FIXED by the node.
-PARTITION, DEPTH, FIXED = range(3)
+# Entries of `Tree.state`. The first so many products are FIXED by the node. SPENT is the work of
+# earlier calls.
+PARTITION, DEPTH, FIXED, SPENT = range(4)
 ROAD = 2  # A column of `Tree.figures`, after COST and LOSS.
 
 
@@ -33,6 +35,7 @@ class Tree(NamedTuple):
     sequenced_from: int  # the depth from which every node's sequences are searched
     close: float  # and above it, the share of the loss left for waits from which a node's are
     state: Ints
+    begun: Ints  # [depth], the work done before the node, or -1 once its sequences were searched
     tried: Ints  # [depth], how many of its groups
     figures: Floats  # [depth]: bounds on COST and LOSS, and the loss on the ROAD alone
 
@@ -50,7 +53,8 @@ def new_tree(choices: Choices, from_zero: bool, exact: bool) -> Tree:
         twin=np.array(choices.twins),
         sequenced_from=products if from_zero else choices.core,
         close=_CLOSE if exact and not from_zero else math.inf,
-        state=np.zeros(3, np.int64),
+        state=np.zeros(4, np.int64),
+        begun=np.zeros(products + 1, np.int64),
         tried=np.zeros(products + 1, np.int64),
         figures=np.zeros((products + 1, 3)),
     )
@@ -58,7 +62,7 @@ def new_tree(choices: Choices, from_zero: bool, exact: bool) -> Tree:
 
 def plant(tree: Tree, walk: Sequences, fixed: int) -> None:
     """`walk.picking` must be up to date with the groups of the node."""
-    tree.state[:], walk.state[PLACING] = (-1, fixed - 1, fixed), EXHAUSTED
+    tree.state[:], walk.state[PLACING] = (-1, fixed - 1, fixed, 0), EXHAUSTED
 
 
 @inner
@@ -103,7 +107,7 @@ def _next_group(tree: Tree, walk: Sequences) -> bool:
 
 
 @inner
-def _enter(tree: Tree, walk: Sequences, trips: Trips, finds: Finds) -> None:
+def _enter(tree: Tree, walk: Sequences, finds: Finds) -> None:
     """Bound the node just reached, and leave it again if it is cut."""
     depth, held = tree.state[DEPTH], walk.picking.held
     figures, tree.tried[depth] = tree.figures[depth], 0
@@ -113,14 +117,24 @@ def _enter(tree: Tree, walk: Sequences, trips: Trips, finds: Finds) -> None:
         if changed and figures[LOSS] < enough:
             figures[LOSS] = max(figures[LOSS], figures[ROAD] + group_loss(walk.pauses, g, held[g]))
             walk.state[WORK] += min(1 << depth, len(walk.pauses.price)) >> _TABLE_SHIFT
-    cut = figures[LOSS] >= enough
-    # A rough bound that is nearly enough is worth replacing by the exact one.
-    close = figures[LOSS] - figures[ROAD] >= tree.close * (enough - figures[ROAD]) and depth > 1
-    if not cut and (depth >= tree.sequenced_from or close):
-        begin(walk, trips, enough)
-        cut = walk.state[PLACING] == EXHAUSTED
-    if cut:
+    tree.begun[depth] = tree.state[SPENT] + walk.state[WORK]
+    if figures[LOSS] >= enough:
         _back(tree, walk)
+
+
+@inner
+def _worth_asking(tree: Tree, walk: Sequences, finds: Finds) -> bool:
+    """Whether to search the node's sequences now. Until the critical products have groups, that
+    pays only if the rough bound is close, and the children so far have taken long."""
+    depth = tree.state[DEPTH]
+    if tree.begun[depth] < 0 or depth >= tree.sequenced_from:
+        return bool(tree.begun[depth] >= 0)
+    work = tree.state[SPENT] + walk.state[WORK] - tree.begun[depth]
+    if depth < 2 or work < _PATIENCE or tree.groups[depth, tree.tried[depth]] < 0:
+        return False
+    figures = tree.figures[depth]
+    room = to_beat(finds, figures[COST]) - figures[ROAD]
+    return bool(figures[LOSS] - figures[ROAD] >= tree.close * room)
 
 
 @kernel
@@ -128,7 +142,7 @@ def search_pickings(
     tree: Tree, walk: Sequences, trips: Trips, found: Partitions, finds: Finds
 ) -> bool:
     """Walk on for some milliseconds, or until `finds` is full. Return whether all is done."""
-    walk.state[WORK] = 0
+    tree.state[SPENT], walk.state[WORK] = tree.state[SPENT] + walk.state[WORK], 0
     while walk.state[WORK] < _WORK and not is_full(finds):
         walk.state[WORK] += 1
         row, depth = tree.state[PARTITION], tree.state[DEPTH]
@@ -143,8 +157,14 @@ def search_pickings(
             if row + 1 == len(found.routes):
                 return True
             _next_partition(tree, walk, trips, found)
+        elif _worth_asking(tree, walk, finds):
+            tree.begun[depth] = -1
+            begin(walk, trips, to_beat(finds, tree.figures[depth, COST]))
+            if walk.state[PLACING] == EXHAUSTED:
+                _back(tree, walk)
+            continue
         elif not _next_group(tree, walk):
             _back(tree, walk)
             continue
-        _enter(tree, walk, trips, finds)
+        _enter(tree, walk, finds)
     return False

@@ -39,7 +39,7 @@ def counted(monkeypatch, method, **options):
         )
         patch.setattr(Run, "elapsed", lambda _: 1000.0 * len(steps))
         patch.setattr(branching, "_ALONE", 0.0)
-        patch.setattr(survey, "MOST_PARTITIONS", 2)  # or the search would be a single node
+        patch.setattr(survey, "MOST_PARTITIONS", 20)  # or the search would be a single node
         return solve(INSTANCE, method=method, workers=1, **options), len(steps)
 
 
