@@ -3,7 +3,7 @@
 from scripts.benchmarks.common import clocked, generated, load_methods, run_tables
 
 SIZES = [
-    *("M2-J10-D12", "M2-J16-D12", "M2-J14-D18", "M2-J10-D20", "M3-J12-D15", "M3-J12-D18"),
+    *("M2-J16-D12", "M2-J14-D18", "M2-J10-D20", "M3-J12-D15", "M3-J12-D18"),
     *("M4-J12-D15", "M5-J10-D12", "M5-J12-D15"),
 ]
 

@@ -7,7 +7,7 @@ import pyomo.environ as pyo
 
 from scripts.benchmarks.common import clocked, generated, load_methods, run_tables
 
-SIZES = {"milp": ["M2-J7-D8", "M3-J6-D7", "M2-J8-D10"], "bnb": ["M2-J10-D12", "M4-J8-D10"]}
+SIZES = {"milp": ["M2-J7-D8", "M3-J6-D7", "M2-J8-D10"], "bnb": ["M2-J12-D15", "M4-J12-D15"]}
 
 
 def seeds_of(size, options):

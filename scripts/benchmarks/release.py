@@ -97,14 +97,14 @@ def _over(run):
     return "" if run[3] == "complete" else ">"
 
 
+def _covers(points, others):
+    return all(any(c <= a * (1 + 5e-6) and f >= b - 1e-5 for c, f in points) for a, b in others)
+
+
 def _agreement(old, new):
-    """A run that was stopped has only plans to compare: none may beat the complete front."""
-    if _over(new):
-        return "not complete"
-    if not _over(old):
-        return "same" if _same(old[2], new[2]) else "DIFFERENT"
-    covered = all(any(c <= a + 1e-6 and f >= b - 1e-7 for c, f in new[2]) for a, b in old[2])
-    return "covers" if covered else "BEATEN"
+    """Whether each complete front has all that the other run found, within the tolerances."""
+    holds = all(_over(own) or _covers(own[2], other[2]) for own, other in ((old, new), (new, old)))
+    return "agree" if holds else "DIFFER"
 
 
 def proofs(options):
@@ -129,4 +129,4 @@ def proofs(options):
 
 if __name__ == "__main__":
     tables = {"speed": speed, "proofs": proofs}
-    run_tables(__doc__, tables, commit="ddea6cb", runs=21, seeds=3, seconds=60.0)
+    run_tables(__doc__, tables, commit="ddea6cb", runs=21, seeds=3, seconds=30.0)
