@@ -193,9 +193,9 @@ def _bound(walk: Sequences, trips: Trips, depth: int, enough: float) -> float:
     picking, g = walk.picking, walk.stack[depth, GROUP]
     placed = walk.stack[depth, DONE] | 1 << walk.stack[depth, PRODUCT]
     loss = _routes_loss(walk, trips, depth, enough)
-    missing = enough - loss
-    if walk.from_zero or not 0.0 < missing < math.inf:
+    if walk.from_zero or not loss < enough < math.inf:
         return loss
+    missing = enough - loss
     more = conflict_loss(walk.conflicts, picking, trips, walk.routes, placed, missing)
     if more < missing and not walk.state[NEEDED] & walk.state[ASSIGNED] & ~placed:
         more = max(more, straggler_loss(walk.stragglers, picking, trips, walk.routes, g, placed))

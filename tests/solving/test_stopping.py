@@ -39,7 +39,8 @@ def counted(monkeypatch, method, **options):
         )
         patch.setattr(Run, "elapsed", lambda _: 1000.0 * len(steps))
         patch.setattr(branching, "_ALONE", 0.0)
-        patch.setattr(survey, "MOST_PARTITIONS", 20)  # or the search would be a single node
+        # Or the search would be a single node.
+        patch.setattr(survey, "MOST_PARTITIONS", 2 if options.get("warm_start") else 20)
         return solve(INSTANCE, method=method, workers=1, **options), len(steps)
 
 
