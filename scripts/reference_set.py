@@ -41,7 +41,12 @@ DAY_RECIPES = [
     *((2, 3, 4, 1), (2, 4, 5, 2), (2, 4, 5, 3), (3, 4, 5, 1), (1, 5, 6, 1), (2, 5, 6, 1)),
     *((2, 5, 6, 2), (3, 5, 6, 1), (2, 6, 7, 1), (2, 6, 7, 2), (3, 6, 7, 1), (2, 7, 8, 1)),
 ]
-DAYS = FOLDER / "days"
+# The same, for the largest that are proven.
+LARGE_RECIPES = [
+    *((2, 14, 18, 1), (2, 10, 20, 1), (2, 18, 10, 1)),
+    *((3, 12, 18, 1), (4, 12, 15, 1), (5, 14, 12, 1)),
+]
+DAYS, LARGE = FOLDER / "days", FOLDER / "large"
 _MOST_ENUMERATED = 9  # products and customers together
 
 DAY_INTRODUCTION = """# Reference days
@@ -52,6 +57,16 @@ DAY_INTRODUCTION = """# Reference days
 
 `milp` proved each front twice: with listed routes and a warm start, and with arcs and flows and no
 warm start. The smallest were also enumerated.
+"""
+
+LARGE_INTRODUCTION = """# The largest reference instances
+
+`scripts/rebuild-instances large` writes this folder. `M2-J14-D18-s1` is what
+`csa generate --groups 2 --products 14 --customers 18 --seed 1` makes. `NAME.full.json` holds its
+complete front in the `full` space, with every plan.
+
+They are beyond `milp`, so `bnb` alone proved them. It did so twice, the second time with another
+seed and with the groups, products and customers in reverse order, which changes its whole tree.
 """
 
 INTRODUCTION = """# Reference instances
@@ -66,7 +81,7 @@ and `rates` gives each product its own, faster, decay rate.
 
 Each cell gives the number of points, and the methods that proved the front from separate runs.
 `milp` is run on the instances where it takes seconds. [`days/`](days/README.md) has instances with
-the rules of a working day.
+the rules of a working day, and [`large/`](large/README.md) the largest that are proven.
 """
 
 
@@ -125,6 +140,26 @@ def small():
     write_text(FOLDER / "README.md", f"{INTRODUCTION}\n{markdown_table(table)}")
 
 
+def large_fronts():
+    for instance in (make(*recipe) for recipe in LARGE_RECIPES):
+        yield instance, read_front(LARGE / f"{instance.name}.full.json")
+
+
+def large():
+    LARGE.mkdir(exist_ok=True)
+    table = [["Instance", "Points"]]
+    for instance in (make(*recipe) for recipe in LARGE_RECIPES):
+        document, front = instance.model_dump(), solve(instance, method="bnb")
+        turned = {key: document[key][::-1] for key in ("groups", "products", "customers")}
+        again = solve(Instance.model_validate(document | turned), method="bnb", seed=1)
+        check_agreement(instance, [front, again])
+        write_instance(instance, LARGE / f"{instance.name}.json")
+        write_front(front, LARGE / f"{instance.name}.full.json")
+        table.append([instance.name, str(len(front.points))])
+        print(*table[-1], f"bnb took {front.seconds:.1f} s", file=sys.stderr)
+    write_text(LARGE / "README.md", f"{LARGE_INTRODUCTION}\n{markdown_table(table)}")
+
+
 def make_day(groups, products, customers, seed):
     return generate(groups=groups, products=products, customers=customers, seed=seed, day=True)
 
@@ -172,7 +207,7 @@ def blocks():
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    sets = {"small": small, "days": days, "blocks": blocks}
+    sets = {"small": small, "large": large, "days": days, "blocks": blocks}
     parser.add_argument("set", nargs="?", choices=sets, help="default: all")
     chosen = parser.parse_args().set
     for name in [chosen] if chosen else sets:

@@ -7,8 +7,8 @@ from csa_milp.problem.problem import Problem
 from csa_milp.problem.spaces import SPACES
 from csa_milp.proof.checking import check_fronts
 from scripts.cross_check import disagreements
-from scripts.reference_set import DAYS, FOLDER, RECIPES, day_fronts, make
-from tests.brute_force import uncovered
+from scripts.reference_set import DAYS, FOLDER, LARGE, RECIPES, day_fronts, large_fronts, make
+from tests.brute_force import assert_sound, uncovered
 from tests.days import assert_sound_day
 
 
@@ -32,6 +32,16 @@ def test_the_folder_is_what_the_script_makes_and_every_plan_holds():
                 assert (scored.cost, scored.freshness) == pytest.approx(
                     (point.cost, point.freshness), rel=1e-12
                 )
+
+
+def test_the_largest_are_what_the_script_makes_and_every_plan_holds():
+    stored = list(large_fronts())
+    assert 2 * len(stored) == len(list(LARGE.glob("*.json"))) >= 12
+    for instance, front in stored:
+        assert read_instance(LARGE / f"{instance.name}.json") == instance
+        (checked,) = check_fronts(instance, Problem.of(instance), front)
+        assert (checked.status, checked.notes, all(checked.proven)) == ("complete", [], True)
+        assert_sound(instance, front)
 
 
 def test_the_days_are_what_the_script_makes_and_every_plan_holds():
