@@ -45,15 +45,21 @@ def branch_and_bound(
 
     `gradual` is for a front that is unlikely to be finished: its ends come first, then its gap.
     """
+    left_open = ""  # why the latest search gave up a node
 
     def search(own: Proof, start: Start, control: Control) -> str:
-        incumbents = Incumbents(own, start.margins)
+        """Return only a fault that must end the run."""
+        nonlocal left_open
+        incumbents, lost = Incumbents(own, start.margins), False
         incumbents.count(start.against)
         if cluster is None:
-            return _on_threads(incumbents, start, control, workers)
-        from csa_milp.bnb.cluster.driver import Driver
+            left_open = _on_threads(incumbents, start, control, workers)
+        else:
+            from csa_milp.bnb.cluster.driver import Driver
 
-        return Driver(incumbents, start).run(control, cluster)
+            driver = Driver(incumbents, start)
+            left_open, lost = driver.run(control, cluster), driver.lost
+        return left_open if lost or own.refutations else ""
 
     if cluster is None:
         compile_kernels()
@@ -63,7 +69,7 @@ def branch_and_bound(
         not fault and control.remaining() > 0 and proof.wanted() and (start := next(stages, None))
     ):
         fault = search(proof, start, control)
-    return Setback("solver-failure", fault) if fault else None
+    return Setback("solver-failure", left_open) if left_open else None
 
 
 def _on_threads(incumbents: Incumbents, start: Start, control: Control, workers: int) -> str:

@@ -1,7 +1,7 @@
 """A run that is short of time: its ends, and its searches with wide margins."""
 
 import math
-from itertools import islice
+from itertools import count, islice
 from types import SimpleNamespace
 
 import pytest
@@ -10,6 +10,7 @@ from csa_milp import generate, solve
 from csa_milp.bnb import branching, ends, stages, survey
 from csa_milp.bnb.checkpoint import fresh_start, from_checkpoint
 from csa_milp.bnb.incumbents import FINEST, Incumbents
+from csa_milp.bnb.routes import OutOfRoom, RouteStore
 from csa_milp.problem.front import Tolerance
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.points import rescore
@@ -169,3 +170,18 @@ def test_a_run_beyond_reach_goes_through_the_stages_to_the_same_front(whole, mon
         instance = awkward_instance(seed)
         front = solve(instance, method="bnb", evaluations=200)
         assert_exact(instance, front, every_plan(seed, "full"))
+
+
+def test_a_node_that_one_stage_gives_up_does_not_end_the_run(whole, monkeypatch):
+    routes, calls = RouteStore.of, count()
+
+    def full_at_first(*given):
+        if next(calls) < 3:
+            raise OutOfRoom("no room")
+        return routes(*given)
+
+    branching.compile_kernels()
+    monkeypatch.setattr(RouteStore, "of", full_at_first)
+    proof = knowing(whole)
+    assert branching.branch_and_bound(proof, PATIENT, 1, gradual=True) is None
+    assert proof.status() == "complete"

@@ -22,6 +22,7 @@ class Driver(Ledger):
     def __init__(self, incumbents: Incumbents, start: Start) -> None:
         super().__init__(incumbents, start, ALL_SETS)
         self._pacing, self._mishaps = Pacing(), Counter[Name]()
+        self.lost = False  # whether the cluster is
 
     def run(self, control: Control, cluster: Cluster) -> str:
         """Return what went wrong, if anything did."""
@@ -31,7 +32,7 @@ class Driver(Ledger):
         try:
             self._drive(crew, control)
         except Lost as loss:
-            self.fault = str(loss)
+            self.fault, self.lost = str(loss), True
         finally:
             crew.dismiss()
         return self.finish()
