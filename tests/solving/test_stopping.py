@@ -1,6 +1,7 @@
 """Runs that are cut short: what they claim, and how they go on."""
 
 import json
+import math
 import os
 import pty
 import signal
@@ -33,14 +34,21 @@ def counted(monkeypatch, method, **options):
     """Solve with a clock that counts steps of the method, not seconds."""
     owner, name = STEP[method]
     step, steps = getattr(owner, name), []
+
+    def counting(*given):
+        steps.append(1)
+        result = step(*given)
+        if method == "milp":
+            time.sleep(0.01)
+        elif 1000 * len(steps) >= options.get("time_limit", math.inf):
+            given[0].stop[0] = 1  # The search could end before its watcher reads the clock.
+        return result
+
     with monkeypatch.context() as patch:
-        patch.setattr(
-            owner, name, lambda *given: (steps.append(1), step(*given), time.sleep(0.01))[1]
-        )
+        patch.setattr(owner, name, counting)
         patch.setattr(Run, "elapsed", lambda _: 1000.0 * len(steps))
         patch.setattr(branching, "_ALONE", 0.0)
-        # Or the search would be a single node.
-        patch.setattr(survey, "MOST_PARTITIONS", 2 if options.get("warm_start") else 20)
+        patch.setattr(survey, "MOST_PARTITIONS", 2)  # or the search would be a single node
         return solve(INSTANCE, method=method, workers=1, **options), len(steps)
 
 
