@@ -42,4 +42,4 @@ def beyond(options):
 if __name__ == "__main__":
     load_methods("bnb", "mopga-plus", "bound")
     tables = {"ladder": ladder, "beyond": beyond}
-    run_tables(__doc__, tables, seconds=600.0, seeds=3, sizes=",".join(SIZES))
+    run_tables(__doc__, tables, seconds=60.0, seeds=3, sizes=",".join(SIZES))
