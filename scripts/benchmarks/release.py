@@ -129,4 +129,4 @@ def proofs(options):
 
 if __name__ == "__main__":
     tables = {"speed": speed, "proofs": proofs}
-    run_tables(__doc__, tables, commit="ddea6cb", runs=21, seeds=3, seconds=30.0)
+    run_tables(__doc__, tables, commit="ddea6cb", runs=21, seeds=3, seconds=20.0)
