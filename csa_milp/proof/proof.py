@@ -72,7 +72,10 @@ class Proof:
         return list(map(id, before)) != list(map(id, self.front))
 
     def claim(self, claims: Iterable[Values]) -> None:
-        self.claims = staircase([*self.claims, *claims])
+        """One past the dearest plan counts as at it. Or else a weak one would stay on top of the
+        bound, and by stretching the gap's scale make the gap look small."""
+        within = (Values(min(claim.cost, self.dearest), claim.freshness) for claim in claims)
+        self.claims = staircase([*self.claims, *within])
         self._check()
 
     def _check(self) -> None:

@@ -13,6 +13,7 @@ from csa_milp.bnb.incumbents import FINEST, Incumbents
 from csa_milp.bnb.routes import OutOfRoom, RouteStore
 from csa_milp.problem.front import Tolerance
 from csa_milp.problem.instance import Instance
+from csa_milp.problem.pareto import Values
 from csa_milp.problem.points import rescore
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.spaces import SPACES
@@ -185,3 +186,10 @@ def test_a_node_that_one_stage_gives_up_does_not_end_the_run(whole, monkeypatch)
     proof = knowing(whole)
     assert branching.branch_and_bound(proof, PATIENT, 1, gradual=True) is None
     assert proof.status() == "complete"
+
+
+def test_a_weak_claim_past_the_dearest_plan_leaves_the_gap_as_it_is(whole):
+    proof = knowing(whole)
+    gap = proof.gap()
+    proof.claim([Values(proof.dearest * (1 + 1e-10), proof.problem.no_loss)])
+    assert proof.gap() == gap > 0.05
