@@ -4,6 +4,7 @@ A search with a wide margin proves that no plan beats the front by that much, an
 than one that looks for every plan. So where time is short, the margin is narrowed step by step.
 """
 
+import math
 from collections.abc import Iterator
 
 from csa_milp.bnb.checkpoint import Start, fresh_start, from_checkpoint
@@ -11,22 +12,25 @@ from csa_milp.bnb.incumbents import FINEST
 from csa_milp.problem.pareto import Values
 from csa_milp.proof.proof import Proof
 
-# Margins are shares of the front's range in freshness. One leaves a gap of about 1.2 times itself.
+# Margins are shares of the front's range in freshness. One leaves a gap of up to 1.2 times itself.
 _WIDEST, _NARROWEST = 0.08, 0.004
-_NARROWING = 0.8  # A search then takes some three times as long as the one before.
+_FIRST_SHARE = 0.64  # of the gap so far
+_NARROWING = 0.8  # A longer stride can take hours where the last search took seconds.
 
 
 def starts(proof: Proof, gradual: bool) -> Iterator[Start]:
     """Each is drawn once the search before it has ended. The last has the finest margins."""
-    resumed, share = from_checkpoint(proof), _WIDEST / _NARROWING
+    resumed, margin = from_checkpoint(proof), math.inf
     if resumed != fresh_start(proof):
         yield resumed
         if resumed.margins == FINEST:
             return
+        margin = resumed.margins.loss
     while gradual and len(proof.front) > 1:
-        share = _NARROWING * min(share, _NARROWING * proof.gap())
-        margin = share * (proof.front[-1].freshness - proof.front[0].freshness)
-        if share < _NARROWEST or margin <= FINEST.loss:
+        span = proof.front[-1].freshness - proof.front[0].freshness
+        first = span * min(_WIDEST, _FIRST_SHARE * proof.gap())
+        margin = first if margin == math.inf else _NARROWING * margin
+        if margin < _NARROWEST * span or margin <= FINEST.loss:
             break
         margins = FINEST._replace(loss=margin)
         yield fresh_start(proof)._replace(margins=margins, against=_settled(proof, margin))
