@@ -79,7 +79,7 @@ class Compilation(event.Listener):  # type: ignore[misc]
             raise KeyboardInterrupt
         if not self._announced:
             self._announced = True
-            self._run.say("compiling kernels, which takes about half a minute and is done once")
+            self._run.say("compiling kernels, which takes up to a minute and is done once")
         if self._next and not self._helper and not self.warning:
             command = [sys.executable, "-P", "-c", f"import {self._next} as m; m.compile_kernels()"]
             self._helper = subprocess.Popen(command, stderr=subprocess.DEVNULL)

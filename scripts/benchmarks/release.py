@@ -19,8 +19,6 @@ ROOT = Path(__file__).parents[2]
 CASES = [
     ((2, 6, 7), {"method": "milp"}),
     ((2, 7, 8), {"method": "milp"}),
-    ((3, 8, 10), {"method": "bnb"}),
-    ((2, 10, 12), {"method": "bnb"}),
     ((5, 60, 100), {"method": "mopga-plus", "evaluations": 4_000_000}),
     ((5, 60, 100), {"method": "mopga-ls", "evaluations": 500_000}),
 ]

@@ -15,6 +15,7 @@ from scripts.reference_set import FOLDER
 
 def seconds(*arguments, **settings):
     began, command = time.perf_counter(), [sys.executable, "-m", "csa_milp", *arguments]
+    settings |= {"PYTHONDONTWRITEBYTECODE": ""}  # An installed package has its bytecode.
     subprocess.run(command, check=True, capture_output=True, env=os.environ | settings)
     return time.perf_counter() - began
 
