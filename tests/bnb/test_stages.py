@@ -193,3 +193,17 @@ def test_a_weak_claim_past_the_dearest_plan_leaves_the_gap_as_it_is(whole):
     gap = proof.gap()
     proof.claim([Values(proof.dearest * (1 + 1e-10), proof.problem.no_loss)])
     assert proof.gap() == gap > 0.05
+
+
+def test_a_stopped_search_for_the_freshest_claims_nothing_false_of_late_plans(whole):
+    proof = knowing(whole.model_copy(update={"points": whole.points[:1]}))
+    late = max((p for p in whole.points if len(p.routes) < 7), key=lambda p: p.cost)
+
+    def stopped(own, start, _):
+        if start.names != fresh_start(own).names:  # All that it covers have 7 or 8 vehicles.
+            own.claim([Values(late.cost, whole.points[0].freshness)])
+        return ""
+
+    ends.prove_ends(proof, PATIENT, stopped)
+    assert ends.punctual_partitions(proof.problem)
+    assert_claims_hold(proof, whole.points)
