@@ -80,10 +80,6 @@ class Choices:
             group[j] = g
         return group
 
-    def count(self, name: Name, depth: int) -> int:
-        """The ways to assign the products from the node's down to this depth, at most."""
-        return math.prod(map(len, self.groups[len(name.groups) : depth]))
-
     def branch(self, node: Node, screened: Floats, directions: Floats) -> list[Node]:
         """Of twins, the earlier gets work first.
 

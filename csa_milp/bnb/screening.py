@@ -26,7 +26,7 @@ ZONES = 63  # at most, so that a set of them fits an integer
 MASK, OPEN, REACHED, NEXT = range(4)
 TRIP = NEXT
 # Entries of `Screen.counts`.
-TRIPS, STATES, STEPS = range(3)
+TRIPS, STATES = range(2)
 START = 1  # the state with every customer left; 0 is none
 
 
@@ -71,7 +71,7 @@ def new_screen(customers: int, rows: int, guide: Guide, stop: Ints) -> Screen:
         stop=stop,
         guide=guide,
         limits=np.empty((ZONES, DIRECTIONS)),
-        counts=np.zeros(3, np.int64),
+        counts=np.zeros(2, np.int64),
         trips=np.empty((rows, 4), np.int64),
         value=np.empty((rows, DIRECTIONS)),
         through=np.empty((rows, DIRECTIONS)),
@@ -207,7 +207,6 @@ def _sweep(screen: Screen, backward: bool, growing: bool) -> None:
                 while rows:
                     bit = lowest(rows)
                     rows ^= 1 << bit
-                    screen.counts[STEPS] += 1
                     if backward:
                         _step_back(screen, state, 64 * word + bit)
                     else:
@@ -235,7 +234,7 @@ def screen_trips(screen: Screen, offered: int, zones: int) -> None:
     """
     for state in range(START, screen.counts[STATES]):
         screen.state_of[screen.states[state, MASK]] = 0
-    screen.counts[STATES], screen.counts[STEPS], every_zone = START, 0, ~(-1 << zones)
+    screen.counts[STATES], every_zone = START, ~(-1 << zones)
     _admit(screen, offered, every_zone)
     _new_state(screen, len(screen.state_of) - 1, spread(0.0))
     for row in range(screen.counts[TRIPS]):
