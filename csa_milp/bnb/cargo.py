@@ -87,6 +87,15 @@ def add_up_hours(picking: PartialPicking) -> None:
 
 
 @inner
+def cargo_of(sets: Ints, trips: Trips, trip: int) -> int:
+    """The products that the trip's customers have in the column WANTED."""
+    cargo = 0
+    for place in range(trips.size[trip]):
+        cargo |= sets[trips.stops[trip, place], WANTED]
+    return cargo
+
+
+@inner
 def align_groups(picking: PartialPicking, cargo: int, placed: int, from_zero: bool) -> None:
     """A placed product waits at least TAIL + SHIFT, and any other at least its group's LEAD."""
     products, groups, departure = picking.products, picking.groups, 0.0

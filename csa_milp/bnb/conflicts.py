@@ -22,6 +22,7 @@ from csa_milp.bnb.cargo import (
     WEIGHT,
     PartialPicking,
     Trips,
+    cargo_of,
 )
 from csa_milp.problem.compiled import inner
 from csa_milp.problem.problem import Floats, Ints
@@ -52,9 +53,7 @@ def new_conflicts(customers: int, groups: int) -> Conflicts:
 def _find_lasts(
     work: Conflicts, picking: PartialPicking, trips: Trips, trip: int, r: int, placed: int
 ) -> None:
-    cargo = 0
-    for place in range(trips.size[trip]):
-        cargo |= picking.sets[trips.stops[trip, place], WANTED]
+    cargo = cargo_of(picking.sets, trips, trip)
     for g in range(len(picking.groups)):
         work.last[r, g] = math.inf
     left = cargo & placed

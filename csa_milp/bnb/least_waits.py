@@ -11,7 +11,7 @@ import numpy as np
 from csa_milp.bnb.assignments import Tree
 from csa_milp.bnb.cargo import Trips
 from csa_milp.bnb.lanes import DIRECTIONS, exceeds, load, lower, plus, spread, store, times
-from csa_milp.bnb.offers import ON_COST, ON_LOSS
+from csa_milp.bnb.offers import LARGEST_LOSS, ON_COST, ON_LOSS
 from csa_milp.bnb.pauses import Pauses, group_loss, set_routes
 from csa_milp.problem.compiled import inner, kernel
 from csa_milp.problem.problem import Floats, Ints
@@ -19,7 +19,6 @@ from csa_milp.problem.problem import Floats, Ints
 _WORK = 50_000_000  # table entries for one node; it is a twentieth of a second or so
 _NODE_WORK = 100  # A node of the walk takes about as long as so many entries.
 _STRIDE = 3  # products more for each attempt
-_LARGEST_LOSS = 1e200  # A lower loss is still a bound, and this one can be priced without overflow.
 
 
 class _Walk(NamedTuple):
@@ -58,7 +57,7 @@ def _assign(
         least = load(walk.least, 0)
         if not exceeds(least, _value(walk, directions, depth + 1)):
             continue
-        own = min(group_loss(pauses, g, walk.held[g]), _LARGEST_LOSS)
+        own = min(group_loss(pauses, g, walk.held[g]), LARGEST_LOSS)
         walk.loss[depth + 1], work = max(walk.loss[depth], own), work + (4 << depth)
         value = _value(walk, directions, depth + 1)
         if depth + 1 == len(walk.tried):

@@ -8,7 +8,7 @@ from csa_milp.bnb.lanes import load, plus, spread, store, times
 from csa_milp.problem.compiled import kernel
 from csa_milp.problem.problem import Floats, Ints
 
-_LARGEST_LOSS = 1e200  # A lower loss is still a bound, and this one can be priced without overflow.
+LARGEST_LOSS = 1e200  # A lower loss is still a bound, and this one can be priced without overflow.
 
 # The rows of `Offer.directions`. The first three columns weigh each of these alone.
 ON_COST, ON_LOSS, ON_VEHICLES = range(3)
@@ -31,6 +31,6 @@ def value_trips(
         loss = trip_loss(picking, offer.trips, which[row], 0, from_zero)
         if stop[0]:
             return
-        priced = times(spread(min(loss, _LARGEST_LOSS)), load(offer.directions, ON_LOSS))
+        priced = times(spread(min(loss, LARGEST_LOSS)), load(offer.directions, ON_LOSS))
         own = plus(load(offer.fixed, which[row]), priced)
         store(value, row, own if loss < math.inf else spread(math.inf))

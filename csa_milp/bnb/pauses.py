@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from csa_milp.bnb.bits import several, take
-from csa_milp.bnb.cargo import CRITICAL, WANTED, PartialPicking, Trips
+from csa_milp.bnb.cargo import CRITICAL, PartialPicking, Trips, cargo_of
 from csa_milp.problem.arithmetic import LARGEST_DECAY
 from csa_milp.problem.compiled import inner
 from csa_milp.problem.earliest_times import blur
@@ -78,9 +78,7 @@ def set_routes(pauses: Pauses, trips: Trips, routes: Ints) -> float:
     for trip in routes:
         if trip < 0:
             break
-        cargo = 0
-        for place in range(trips.size[trip]):
-            cargo |= pauses.sets[trips.stops[trip, place], WANTED]
+        cargo = cargo_of(pauses.sets, trips, trip)
         for place in range(trips.size[trip]):
             m = trips.stops[trip, place]
             decay = pauses.orders[m, RATE] * trips.offset[trip, place] * (1.0 - _ROUNDING)

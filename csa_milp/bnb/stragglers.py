@@ -18,6 +18,7 @@ from csa_milp.bnb.cargo import (
     PartialPicking,
     Trips,
     align_groups,
+    cargo_of,
     least_decay,
     loss_of,
 )
@@ -59,9 +60,7 @@ def _list_orders(
     for trip in routes:
         if trip < 0:
             break
-        cargo = 0
-        for place in range(trips.size[trip]):
-            cargo |= picking.sets[trips.stops[trip, place], WANTED]
+        cargo = cargo_of(picking.sets, trips, trip)
         align_groups(picking, cargo, placed, False)
         for place in range(trips.size[trip] if cargo & placed & picking.held[g] else 0):
             m, offset = trips.stops[trip, place], trips.offset[trip, place]
