@@ -19,6 +19,7 @@ from csa_milp.report.clock import has_own_clock
 from csa_milp.report.farm_sheets import sheet_maker
 from csa_milp.report.layout import map_unit, site_positions
 from csa_milp.report.outline import bound_line, knee_index, open_regions
+from csa_milp.report.phones import phone_pieces
 from csa_milp.report.summary import cost_parts, is_spoiled
 from csa_milp.report.tables import WIDE, Cell, Kind, Sheet, Table
 from csa_milp.report.timetable import Run, day_ends, pick_start
@@ -70,6 +71,7 @@ def page_data(instance: Instance, problem: Problem, fronts: list[CheckedFront], 
     texts = _numbering()
     written = {kind: _Written(kind, texts).__getitem__ for kind in get_args(Kind)}
     columns = [tuple(map(written[kind], cells)) for kind, cells in plans.columns]
+    phones = {str(cell) for kind, cells in plans.columns if kind == "phone" for cell in cells}
     return {
         "name": instance.name,
         "sizes": [counted(len(items), noun) for noun, items in sizes.items()],
@@ -100,6 +102,7 @@ def page_data(instance: Instance, problem: Problem, fronts: list[CheckedFront], 
         "picks": list(plans.picks),
         "sheets": list(plans.sheets),
         "texts": list(texts),
+        "phones": {texts[text]: phone_pieces(text) for text in sorted(phones)},
         "headings": list(plans.headings),
     }
 

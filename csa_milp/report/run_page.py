@@ -5,12 +5,12 @@ assets/sheets.js, so that the two share their styles.
 """
 
 import html
-import re
 from string import Template
 
 from csa_milp.report.clock import clock_text
 from csa_milp.report.goods import amount_text
 from csa_milp.report.page import asset
+from csa_milp.report.phones import phone_pieces
 from csa_milp.report.tables import WIDE, Cell, Kind, Sheet, Table
 from csa_milp.text import printable
 
@@ -58,10 +58,11 @@ def _cell(value: Cell, kind: Kind, zero: int) -> str:
         return f"{value:,.{_DIGITS[kind]}f}" if kind in _DIGITS else amount_text(value)
     if kind == "link" and value:
         return f'<a href="{html.escape(value)}" target="_blank" rel="noreferrer">Map</a>'
-    # With an extension or a second number in the cell, a link would dial a wrong one.
-    if kind == "phone" and re.fullmatch(r"\+?[0-9 ().-]{5,20}", value):
-        number = re.sub(r"[^+0-9]", "", value)
-        return f'<a href="tel:{number}">{value}</a>'
+    if kind == "phone":
+        return "".join(
+            f'<a href="tel:{number}">{_text(piece)}</a>' if number else _text(piece)
+            for piece, number in phone_pieces(value)
+        )
     return _text(value)
 
 

@@ -5,9 +5,8 @@ const OVERVIEW = "Overview";
 function cellContent(cell, kind) {
   const text = cellText(cell, kind);
   if (kind === "link" && text) return html("a", { href: text, target: "_blank", rel: "noreferrer" }, "Map");
-  // With an extension or a second number in the cell, a link would dial a wrong one.
-  if (kind !== "phone" || !/^\+?[0-9 ().-]{5,20}$/.test(text)) return text;
-  return html("a", { href: `tel:${text.replace(/[^+0-9]/g, "")}` }, text);
+  if (kind !== "phone") return text;
+  return data.phones[cell].map(([piece, number]) => (number ? html("a", { href: `tel:${number}` }, piece) : piece));
 }
 
 function unpackTable([heading, ...numbers]) {
