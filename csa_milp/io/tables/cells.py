@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, field
-from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 
 from csa_milp.io.delimited import Row, tidy
@@ -69,17 +68,6 @@ def number_text(digits: str) -> str:
     """Keep the digits that a spreadsheet shows."""
     value = float(digits)
     return Numeral(f"{value:.15g}") if math.isfinite(value) else str(value)
-
-
-def moment_text(value: date | time | timedelta) -> str:
-    if isinstance(value, datetime) and value.year <= 1900:  # a time on a spreadsheet's first day
-        value -= datetime.combine(min(value.date(), date(1899, 12, 31)), time())
-    if isinstance(value, timedelta):  # a time cell that may run past 24:00
-        minutes, seconds = divmod(round(value.total_seconds()), 60)
-        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
-    if isinstance(value, datetime) and value.time() == time():
-        return value.date().isoformat()
-    return str(value)
 
 
 def uncalculated(formula: str) -> str:

@@ -6,22 +6,18 @@ lies far away, that fails and ends the process.
 
 import re
 from collections.abc import Callable
-from contextlib import suppress
-from datetime import datetime, timedelta
 from zipfile import ZipFile
 
 from csa_milp.io.delimited import tidy
 from csa_milp.io.tables.archive import Attributes, finish, stream
-from csa_milp.io.tables.cells import Cells, Letters, moment_text, number_text, uncalculated
+from csa_milp.io.tables.cells import Cells, Letters, number_text, uncalculated
+from csa_milp.io.tables.moments import iso_text
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
 _PARAGRAPHS = ("text:p", "text:h")
 _ASIDES = ("office:annotation", "draw:", "table:dde-links")  # comments, drawings and links' caches
 _SPACES = ("text:s", "text:tab", "text:line-break", *_PARAGRAPHS)
 _NAMESPACE = re.compile(r":xmlns:(office|table|text|draw|calcext)(ing)?:1\.0$")
-_DURATION = re.compile(
-    r"P(?=.*\d)(?:(\d+)D)?T?(?:(\d+)H)?(?:(?<=[TH])(\d+)M)?(?:(\d+(?:\.\d+)?)S)?"
-)
 
 
 def read_sheets(archive: ZipFile, new_sheet: Callable[[str], Cells], source: str) -> bool:
@@ -111,24 +107,8 @@ def _text(cell: Attributes, shown: str) -> str:
         return tidy(value)
     if (value := cell.get("office:boolean-value")) is not None:
         return str(value.casefold() == "true")
-    if (value := cell.get("office:date-value")) is not None:
-        with suppress(ValueError):
-            moment = datetime.fromisoformat(value)
-            value = (
-                value if moment.tzinfo else moment_text(moment if "T" in value else moment.date())
-            )
-        return value
-    if (value := cell.get("office:time-value")) is not None:
-        return _time_text(value)
+    if (value := cell.get("office:date-value", cell.get("office:time-value"))) is not None:
+        return iso_text(value)
     if "table:formula" in cell and "office:value-type" not in cell and not shown:
         return uncalculated(cell["table:formula"].partition("=")[2])
     return tidy(shown)
-
-
-def _time_text(value: str) -> str:
-    if not (parts := _DURATION.fullmatch(value)):
-        return value
-    days, hours, minutes, seconds = map(float, parts.groups("0"))
-    # To the millisecond, as in .xlsx: a time that was calculated is saved as 06:29:59.999997.
-    span = timedelta(days=days, hours=hours, minutes=minutes, seconds=round(seconds, 3))
-    return moment_text(span if span.days else (datetime.min + span).time())

@@ -12,15 +12,19 @@ from zipfile import ZipFile
 
 from openpyxl.styles.numbers import builtin_format_code, is_date_format, is_timedelta_format
 from openpyxl.utils import column_index_from_string
-from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel, from_ISO8601
+from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
 
 from csa_milp.io.delimited import tidy
 from csa_milp.io.tables.archive import Attributes, finish, stream
-from csa_milp.io.tables.cells import Cells, Letters, moment_text, number_text, uncalculated
+from csa_milp.io.tables.cells import Cells, Letters, number_text, uncalculated
+from csa_milp.io.tables.moments import iso_text, moment_text
 
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 # XlsxWriter, and so pandas, marks a workbook thus, and saves 0 in place of each formula's result.
 _NEVER_CALCULATED = {"calcId": "124519", "fullCalcOnLoad": "1"}
+# Chinese, Japanese, Korean and Thai Excel have built-in formats of their own, which no workbook
+# spells out (ECMA-376, part 1, 18.8.30). Only their kind matters here.
+_EAST_ASIAN = dict.fromkeys([*range(27, 37), *range(50, 59), *range(71, 82)], "d h") | {79: "[h]"}
 
 
 class Book:
@@ -65,7 +69,7 @@ class Book:
             return self.texts[int(value)]
         if kind == "b":
             return str(bool(int(value)))
-        return moment_text(from_ISO8601(value)) if kind == "d" else tidy(_unescaped(value))
+        return iso_text(value) if kind == "d" else tidy(_unescaped(value))
 
 
 class _SheetReader:
@@ -132,7 +136,7 @@ def _shared_texts(archive: ZipFile, member: str, source: str) -> list[str]:
 
 def _time_styles(archive: ZipFile, member: str) -> dict[int, bool]:
     """Map the styles that show a number as a date or a time to whether they show a duration."""
-    custom: dict[int, str] = {}
+    custom = dict(_EAST_ASIAN)
     formats, section = [], ""
     tags = "numFmts", "cellStyleXfs", "cellXfs", "dxfs", "numFmt", "xf"
     for tag, attributes in _elements(archive, member, *tags):

@@ -1,5 +1,6 @@
 """The readers of workbooks, held to openpyxl's and calamine's."""
 
+import re
 from datetime import date, datetime, time, timedelta
 
 import openpyxl
@@ -166,3 +167,43 @@ def test_an_open_document_s_time_may_lack_parts_or_be_off_by_rounding(tmp_path):
     assert rows_of(books.ods(tmp_path / "a.ods", books.ods_row(cells))) == {
         1: ["06:30:00", "06:30:00", "30:00:00", "24:00:00", "P1M"]
     }
+
+
+@pytest.mark.parametrize(
+    ("spelt", "read"),
+    [
+        ("10:59:59.9999999999984", "11:00:00"),
+        ("T06:30:00.0000000001", "06:30:00"),
+        ("23:59:59.99999999", "24:00:00"),
+        ("PT0H14M59.99999999999S", "00:15:00"),
+        ("PT29H59M59.99999999999S", "30:00:00"),
+        ("1899-12-31T10:59:59.9999999999984", "11:00:00"),
+        ("1900-01-01", "24:00:00"),
+        ("1904-01-02T01:00:00", "25:00:00"),
+        ("2026-06-08T23:59:59.99999999", "2026-06-09"),
+        ("2026-06-09T08:00:00Z", "2026-06-09 08:00:00"),
+    ],
+)
+def test_a_strict_workbook_s_times_are_rounded_to_the_second(tmp_path, spelt, read):
+    path = books.xlsx(tmp_path / "a.xlsx", one=f'<row><c t="d"><v>{spelt}</v></c></row>')
+    assert rows_of(path) == {1: [read]}
+
+
+@pytest.mark.parametrize("epoch", [WINDOWS_EPOCH, MAC_EPOCH])
+def test_times_from_midnight_on_are_the_same_under_either_epoch(tmp_path, epoch):
+    book = openpyxl.Workbook()
+    book.epoch = epoch
+    for column, days in enumerate([0, 0.5, 1, 1.25, 1 - 1e-12], 1):
+        book.active.cell(1, column, days).number_format = "h:mm"
+    book.save(tmp_path / "a.xlsx")
+    hours = ["00", "12", "24", "30", "24"]
+    assert rows_of(tmp_path / "a.xlsx") == {1: [f"{hour}:00:00" for hour in hours]}
+
+
+@pytest.mark.parametrize("number", [27, 31, 32, 36, 50, 55, 58, 71, 76, 81])
+def test_east_asian_built_in_formats_show_dates_and_times(tmp_path, number):
+    def change(name, text):
+        return name, re.sub(r'<xf numFmtId="[1-9]\d*"', f'<xf numFmtId="{number}"', text)
+
+    path = books.rewritten(saved(tmp_path / "a.xlsx", date(2026, 6, 9), time(6, 30), 7), change)
+    assert rows_of(path) == {1: ["2026-06-09", "06:30:00", "7"]}
