@@ -1,12 +1,19 @@
 """Gathers a sheet's values as rows of text. An empty cell takes no room unless a value follows."""
 
 import math
+import re
 from dataclasses import dataclass, field
 from functools import lru_cache
 
 from csa_milp.io.delimited import Row, tidy
 from csa_milp.io.numbers import Numeral
 from csa_milp.io.tables import limits
+
+# Each language has its own: #VALUE! is #WERT! and #¡VALOR!, and #N/A is #NV and #N/D.
+_ERROR = re.compile(
+    r"#[¡¿]?[^\W\d_][\w/. ]{1,20}[!?]|#(\w/[^\W\d]|NV|GETTING_DATA)"
+    r"|(Err|Error|Errore|Fehler|Fout) ?:\d{3}"
+)
 
 
 @dataclass
@@ -68,6 +75,11 @@ def number_text(digits: str) -> str:
     """Keep the digits that a spreadsheet shows."""
     value = float(digits)
     return Numeral(f"{value:.15g}") if math.isfinite(value) else str(value)
+
+
+def is_error(text: str) -> bool:
+    """Whether this is what a formula shows when it fails."""
+    return bool(_ERROR.fullmatch(text))
 
 
 def uncalculated(formula: str) -> str:

@@ -111,6 +111,7 @@ def _ignore_columns(table: Table, ignored: set[str]) -> None:
     for column in table.unused():
         if name_key(table.heading(column) or table.label(column)) in ignored:
             table.used.add(column)
+            table.ignored.add(column)
             table.leave_out(None, "as asked", column)
 
 

@@ -10,7 +10,7 @@ from zipfile import ZipFile
 
 from csa_milp.io.delimited import tidy
 from csa_milp.io.tables.archive import Attributes, finish, stream
-from csa_milp.io.tables.cells import Cells, Letters, number_text, uncalculated
+from csa_milp.io.tables.cells import Cells, Letters, is_error, number_text, uncalculated
 from csa_milp.io.tables.moments import iso_text
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
@@ -21,7 +21,7 @@ _NAMESPACE = re.compile(r":xmlns:(office|table|text|draw|calcext)(ing)?:1\.0$")
 
 
 def read_sheets(archive: ZipFile, new_sheet: Callable[[str], Cells], source: str) -> bool:
-    """Fill a sheet from `new_sheet` for each title. Return whether a formula shows an error."""
+    """Fill a sheet from `new_sheet` for each title. Return whether an error goes unnamed."""
     if b"encryption-data" in archive.open("META-INF/manifest.xml").read(2**16):
         raise ValueError("it is protected by a password")
     reader = _Reader(new_sheet, source)
@@ -69,10 +69,12 @@ class _Reader:
             self.letters.is_open = not self.hidden and self.cell is not None
         elif tag in _CELLS and self.cell is not None:
             times = _count(self.cell, "table:number-columns-repeated")
-            if self.cell.get("calcext:value-type") == "error":
-                self.has_errors = True
-            if text := _text(self.cell, self.letters.take()):
+            shown = tidy(self.letters.take())
+            # Beside an error, Excel saves the value 0. Only LibreOffice marks the cell.
+            is_marked = self.cell.get("calcext:value-type") == "error"
+            if text := shown if is_marked or is_error(shown) else _text(self.cell, shown):
                 self.cells.put(self.row, self.column, text, times)
+            self.has_errors |= is_marked and not is_error(shown)
             self.cell, self.letters.is_open, self.column = None, False, self.column + times
         elif tag == "table:table-row":
             self.cells.repeat(self.row, self.rows - 1)
@@ -111,4 +113,4 @@ def _text(cell: Attributes, shown: str) -> str:
         return iso_text(value)
     if "table:formula" in cell and "office:value-type" not in cell and not shown:
         return uncalculated(cell["table:formula"].partition("=")[2])
-    return tidy(shown)
+    return shown

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from csa_milp.io.delimited import Row
 from csa_milp.io.tables import positions
 from csa_milp.io.tables.answers import flag
+from csa_milp.io.tables.cells import is_error
 from csa_milp.io.tables.headings import (
     ADDRESS,
     NOTES,
@@ -144,7 +145,7 @@ def _read(table: Table, name_column: int, names: Names) -> Places:
     places = {}
     for name, row in table.definitions(name_column, names):
         texts = {
-            label: ", ".join(row.cells[column] for column in columns if row.cells[column])
+            label: ", ".join(t for c in columns if (t := row.cells[c]) and not is_error(t))
             for label, columns in labels.items()
         }
         answer = table.text(row, at_the_farm)

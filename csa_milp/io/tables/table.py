@@ -11,6 +11,7 @@ from csa_milp.errors import InputError, suggestion
 from csa_milp.io.delimited import REMEMBERED, Row, heading_key, name_key
 from csa_milp.io.numbers import Numeral, decimal_mark, is_number, parse_number
 from csa_milp.io.tables.answers import flag
+from csa_milp.io.tables.cells import is_error
 from csa_milp.io.tables.headings import NOTES, is_harmless, means, says, words
 from csa_milp.io.tables.log import Log, Remarks, Text
 from csa_milp.io.tables.names import Names
@@ -45,6 +46,7 @@ class Table:
     places: Sequence[int]  # where the columns are in the file, as gaps may have been closed
     title: str = ""  # what stands above the header
     used: set[int] = field(default_factory=set)
+    ignored: set[int] = field(default_factory=set)  # as the user asked; they count as used too
     marks: dict[int, str | None] = field(default_factory=dict)  # of columns that show their own
 
     def heading(self, column: int) -> str:
@@ -191,6 +193,7 @@ class Table:
     def finish(self, summary: str, harmless: Collection[int] = (), hint: str = "") -> None:
         """Say what was read and which columns were not, with a warning of any that may matter."""
         self.log.read.add(self.source, summary)
+        self._warn_of_errors()
         spare = self.spare()
         if spare:
             self.leave_out(None, ", ".join(map(self.label, spare)))
@@ -200,6 +203,15 @@ class Table:
             columns = ", ".join(map(self.label, doubtful))
             remedy = f"if that is right, pass {flags}"
             self.warn(None, None, f"not understood, so not used: {columns}; {hint}{remedy}")
+
+    def _warn_of_errors(self) -> None:
+        """Where a number or a name is needed an error is a fault, but elsewhere it may pass."""
+        read = sorted(self.used - self.ignored)
+        for row in self.rows:
+            joined = "".join(row.cells)  # A square of distances is too large to go cell by cell.
+            for column in read if "#" in joined or ":" in joined else ():
+                if is_error(text := row.cells[column]):
+                    self.warn(row, column, f"a formula shows an error, {text}; mend the formula")
 
     def _is_harmless(self, column: int) -> bool:
         heading = self.heading(column)

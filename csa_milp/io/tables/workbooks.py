@@ -71,7 +71,7 @@ def _open_document(path: Path, log: Log) -> dict[str, Sheet]:
 
     with opened(path, ".ods") as archive:
         if ods.read_sheets(archive, new_sheet, str(path)):
-            doubt = "a formula shows an error, and its cell is read as empty; mend the formula"
+            doubt = "a formula shows an error, so its cell has no value; mend the formula"
             log.warnings.add(str(path), doubt)
     return {title: Sheet(c.source, partial(_splits, c)) for title, c in sheets.items() if c}
 

@@ -101,7 +101,7 @@ class _SheetReader:
             if self.value and not (is_stand_in and self.book.has_stand_ins):
                 if text := self.book.text(self.value, kind, self.cell.get("s", "")):
                     self.cells.put(self.row, self.column - 1, text)
-            elif self.formula is not None and kind == "n":
+            elif self.formula is not None and kind in ("n", "e"):
                 self.cells.put(self.row, self.column - 1, uncalculated(self.formula))
         elif tag == "v":
             self.value, letters.is_open = letters.take() or self.value, False
