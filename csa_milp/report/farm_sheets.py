@@ -1,14 +1,17 @@
 """The sheets of a real farm's day: for its pickers, packers, drivers and drop sites."""
 
+from csa_milp.errors import counted
 from csa_milp.problem.clock import duration, minutes
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
 from csa_milp.report.clock import span_text
 from csa_milp.report.goods import added, with_unit
+from csa_milp.report.members import Members, notes_tables
 from csa_milp.report.places import customer_labels, farm_labels, map_link
 from csa_milp.report.sheets import Route, SheetMaker, Work, once_a_route
 from csa_milp.report.tables import (
     Columns,
+    Fact,
     Row,
     Sheet,
     Table,
@@ -31,7 +34,7 @@ _STOPS: Columns = (
     ("Address", "text"),
     ("Phone", "phone"),
     ("Deliver", "text"),
-    ("Note", "text"),
+    ("Note", "note"),
     ("Warning", "warning"),
     ("Map", "link"),
 )
@@ -42,15 +45,8 @@ _COLLECTORS: Columns = (
     ("Window", "span"),
     ("Phone", "phone"),
     ("Set out", "text"),
-    ("Note", "text"),
+    ("Note", "note"),
     ("Warning", "warning"),
-)
-_MEMBERS: Columns = (
-    ("#", "count"),
-    ("Member", "name"),
-    ("Takes", "text"),
-    ("Note", "text"),
-    ("Signature", "blank"),
 )
 
 
@@ -65,8 +61,14 @@ class FarmSheetMaker(SheetMaker):
         self._labels, self._places = instance_labels(instance), customer_labels(instance)
         self._links = [map_link(place) for place in self._places]
         self._windows = [span_text(customer.window) for customer in instance.customers]
-        self._members = {m: self._members_table(m) for m, p in enumerate(self._places) if p.members}
+        self._members = Members(instance, self.goods)
         self._notes = [place.notes or "" for place in self._places]
+        farm = farm_labels(instance)
+        self._farm: tuple[Fact, ...] = (
+            ("Farm", "phone", farm.phone or ""),
+            ("Farm address", "text", farm.address or ""),
+            ("Farm notes", "note", farm.notes or ""),
+        )
         self._directions = (
             self._windows,
             [place.address or "" for place in self._places],
@@ -84,7 +86,7 @@ class FarmSheetMaker(SheetMaker):
             *(self._packing_list(work, r) for r in runs),
             *([self._collection_list(work)] if problem.collectors else []),
             *(self.run_sheet(work, r) for r in runs),
-            *(self._sign_in_sheet(work, m, driver.get(m)) for m in self._members),
+            *(self._sign_in_sheet(work, m, driver.get(m)) for m in self._members.sign_in),
         ]
 
     def run_sheet(self, work: Work, r: int) -> Sheet:
@@ -103,9 +105,10 @@ class FarmSheetMaker(SheetMaker):
             ("Distance", "span", distance_text(run.length, self._labels)),
             ("Load", "span", f"{with_unit(round(load, 1) or load, None)} of {room}"),
             ("Load first", "text", f"Stop {len(route)}, {self.problem.customers[last]}"),
-            ("Farm", "phone", farm_labels(self.instance).phone or ""),
+            *self._farm,
         )
-        tables = [self._load_table(route), self._visits(work, run, route)]
+        stops = self._visits(work, run, route)
+        tables = [self._load_table(route), stops, *self._drivers_notes(route)]
         return Sheet("Run sheet", run.name, run.name, known, tables, r)
 
     @once_a_route
@@ -127,8 +130,22 @@ class FarmSheetMaker(SheetMaker):
         )
 
     def _note(self, stop: Stop) -> str:
-        note, early = self._notes[stop.customer], minutes(stop.wait)
-        return ". ".join(filter(None, [f"Wait {duration(early / 60)}", note])) if early else note
+        early, noted = minutes(stop.wait), len(self._members.site_notes[stop.customer])
+        words = [
+            f"Wait {duration(early / 60)}" if early else "",
+            f"See {counted(noted, 'note')} below" if noted else "",
+            self._notes[stop.customer],
+        ]
+        return ". ".join(filter(None, words))
+
+    @once_a_route
+    def _drivers_notes(self, route: Route) -> list[Table]:
+        """Any other note stands beside its stop."""
+        return notes_tables(self._members.site_notes, route, "Stop")
+
+    @once_a_route
+    def _packers_notes(self, route: Route) -> list[Table]:
+        return notes_tables(self._members.all_notes, route, "Stop")
 
     def _store_list(self, work: Work) -> Sheet:
         problem = self.problem
@@ -146,8 +163,10 @@ class FarmSheetMaker(SheetMaker):
             ("All picked", "time", minutes(run.picked)),
             ("Leaves", "time", minutes(run.leaves)),
             ("Stops", "count", len(run.stops)),
+            *self._farm,
         )
-        tables = [*self._supplies(work, r, route), self._boxes_table(route)]
+        supplies, notes = self._supplies(work, r, route), self._packers_notes(route)
+        tables = [*supplies, *notes, self._boxes_table(route)]
         return Sheet("Packing list", run.name, f"Pack {run.name}", known, tables, r)
 
     def _collection_list(self, work: Work) -> Sheet:
@@ -168,8 +187,13 @@ class FarmSheetMaker(SheetMaker):
         known = facts(
             ("All picked", "time", minutes(picked_by(self.problem, scored, collectors))),
             ("First ready", "time", minutes(min(scored.arrivals[m] for m in collectors))),
+            *self._farm,
         )
-        tables = [*self._supplies(work, -1, collectors), table("To set out", _COLLECTORS, rows)]
+        tables = [
+            *self._supplies(work, -1, collectors),
+            *notes_tables(self._members.site_notes, collectors, "#"),
+            table("To set out", _COLLECTORS, rows),
+        ]
         return Sheet("Packing list", "Collection at the farm", "Collection", known, tables)
 
     def _supplies(self, work: Work, r: int, customers: Route) -> list[Table]:
@@ -221,15 +245,4 @@ class FarmSheetMaker(SheetMaker):
             ("Address", "text", self._places[m].address or ""),
             ("In all", "text", self.goods.orders[m].text),
         )
-        return Sheet("Sign-in sheet", name, f"Sign {name}", known, [self._members[m]], r)
-
-    def _members_table(self, m: int) -> Table:
-        """It lies out at the site for anyone to read, so it holds no phone number."""
-        goods, members = self.goods, self._places[m].members or []
-        rows = []
-        for number, member in enumerate(sorted(members, key=lambda one: one.name.casefold()), 1):
-            takes = [goods.boxes_text(member.boxes or {}), goods.crops_text(member.extras or {})]
-            rows.append(
-                (number, member.name, " + ".join(filter(None, takes)), member.notes or "", "")
-            )
-        return table("Members", _MEMBERS, rows)
+        return Sheet("Sign-in sheet", name, f"Sign {name}", known, [self._members.sign_in[m]], r)

@@ -5,16 +5,18 @@ from itertools import compress
 from operator import itemgetter
 from typing import Literal, NamedTuple
 
-# A time is in whole minutes from hour 0. A span is text that is not broken, a link is the address
-# of a map, and a blank is for a pen. Any cell may be "", and an amount may be text with its unit.
+# A time is in whole minutes from hour 0. A span is a short text, a note may be a long one, a link
+# is the address of a map, and a blank is for a pen. Any cell may be "", and an amount may be text
+# with its unit.
 Kind = Literal[
     "count", "amount", "money", "distance", "freshness", "time",
-    "text", "name", "span", "phone", "link", "warning", "blank",
+    "text", "note", "name", "span", "phone", "link", "warning", "blank",
 ]  # fmt: skip
 Cell = str | float
 Row = tuple[Cell, ...]
 Column = tuple[Cell, ...]
 Columns = tuple[tuple[str, Kind], ...]
+Fact = tuple[str, Kind, Cell]
 
 WIDE = 6  # With so many columns, a phone shows each row as a line or two of text.
 
@@ -62,6 +64,6 @@ def numbers(count: int) -> Column:
     return tuple(range(1, count + 1))
 
 
-def facts(*items: tuple[str, Kind, Cell]) -> Table:
+def facts(*items: Fact) -> Table:
     known = [item for item in items if item[2] != ""]
     return Table("", tuple([item[:2] for item in known]), tuple([item[2:] for item in known]))

@@ -29,7 +29,9 @@ class Track(NamedTuple):
 def tracks_of(instance: Instance, runs: list[Run], zero: int) -> list[Track]:
     """Raises `InputError` for a site that has no latitude and longitude."""
     goods, places = Goods(instance), customer_labels(instance)
-    home = _position(instance, farm_labels(instance), "farm", "the farm")
+    farm = farm_labels(instance)
+    home = _position(instance, farm, "farm", "the farm")
+    at_home = _known({"address": farm.address, "phone": farm.phone, "notes": farm.notes})
 
     def time(hours: float) -> dict[str, str]:
         return {"time": clock_text(zero + minutes(hours))}
@@ -44,20 +46,23 @@ def tracks_of(instance: Instance, runs: list[Run], zero: int) -> list[Track]:
             "notes": place.notes,
         }
         position = _position(instance, place, f"customers[{m}]", repr(customer.name))
-        known = {key: text for key, text in details.items() if text}
-        return Waypoint(customer.name, position, time(handover) | known)
+        return Waypoint(customer.name, position, time(handover) | _known(details))
 
     return [
         Track(
             run.name,
             [
-                Waypoint("Farm", home, time(run.leaves)),
+                Waypoint("Farm", home, time(run.leaves) | at_home),
                 *(stop(visit.customer, visit.handover) for visit in run.stops),
-                Waypoint("Farm", home, time(run.back)),
+                Waypoint("Farm", home, time(run.back) | at_home),
             ],
         )
         for run in runs
     ]
+
+
+def _known(details: dict[str, str | None]) -> dict[str, str]:
+    return {key: text for key, text in details.items() if text}
 
 
 def _position(instance: Instance, place: PlaceLabels, field: str, who: str) -> tuple[float, float]:
@@ -94,7 +99,9 @@ def _gpx_point(parent: ElementTree.Element, tag: str, point: Waypoint, name: str
 
 
 def geojson(tracks: list[Track]) -> str:
-    features = [_feature("Point", tracks[0].points[0].position, name="Farm")]
+    farm = tracks[0].points[0]
+    about = {key: text for key, text in farm.details.items() if key != "time"}
+    features = [_feature("Point", farm.position, name=farm.name, **about)]
     for vehicle, points in tracks:
         times = {"leaves": points[0].details["time"], "back": points[-1].details["time"]}
         line = [point.position for point in points]

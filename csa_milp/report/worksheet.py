@@ -18,7 +18,7 @@ from csa_milp.report.clock import day_suffix
 from csa_milp.report.tables import Cell, Kind, Table
 
 _FORMATS = {"count": "0", "money": "#,##0.00", "distance": "0.0#", "freshness": "0.000"}
-_LEFT = ("text", "name", "span", "phone", "link", "warning", "blank")
+_LEFT = ("text", "note", "name", "span", "phone", "link", "warning", "blank")
 _WIDEST = 40  # characters; longer text wraps
 _CROWDED, _WIDEST_IF_CROWDED = 9, 24  # so many columns would otherwise print too small to read
 _PADDING = 3  # characters

@@ -155,3 +155,59 @@ def labelled_day(names=None):
     east["labels"] |= {"latitude": 60, "longitude": 10.5, "members": members}
     north["labels"] = {"phone": "555-0102 or 0103", "latitude": 60.25, "longitude": 10}
     return _renamed(day, names)
+
+
+LINK = "https://maps.example.org/place/" + "Xk3pQ9zL" * 18
+SHARES = [
+    "Small vegetable share",
+    "Large vegetable share",
+    "Family share (weekly)",
+    "Half share, fortnightly",
+    "Gemüsekiste Familienanteil",
+    "Solidarity share",
+    "Workshare",
+    "Senior half share",
+    "Student share",
+]
+FARM = {
+    "address": "Long Meadow Farm, 1480 North Pleasant Street, Amherst, Massachusetts 01002",
+    "phone": "+1 (413) 555-0100",
+    "notes": f"The cooler's code is 7781. Back the vans up to the east door, as at {LINK}",
+}
+
+
+def wordy_day(sizes=6, members=28, **labels):
+    """`labelled_day` with texts of real length, and a drop site both on the road and at the farm.
+
+    Every third member has a note that ends in "private" and their number, and all have phones.
+    """
+    day = labelled_day().model_dump()
+    shares = SHARES[:sizes]
+    day["labels"]["shares"] = {share: {"kale": 0.125, "leek": 0.0625} for share in shares}
+    day["labels"] |= labels
+    day["farm"]["labels"] |= FARM
+    east, north, gate = day["customers"]
+    east["labels"]["members"] = [
+        {
+            "name": f"Alexandra Featherstonehaugh-Okonkwo {n:02}",
+            "phone": f"+44 (0)20 7946 09{n:02}",
+            "notes": None if n % 3 else f"No kale, allergy. Her card was declined, private {n:02}",
+            "boxes": {shares[n % sizes]: 1},
+        }
+        for n in range(members)
+    ]
+    east["labels"]["address"] = "Rear entrance, 121 Massachusetts Avenue, Northampton, MA 01060"
+    east["labels"]["notes"] = f"The side door's code is 4412, and the way in is shown at {LINK}"
+    north["labels"]["notes"] = "Allergic to celery. Leave it in the cooler on the porch, private 98"
+    north["labels"]["phone"] = "413-555-0102 ext. 204 or 413-555-0103"
+    north["labels"]["address"] = "Apartment 4B, 77 Llanfairpwllgwyngyllgogerychwyrndrobwll Road"
+    noted = {"name": "Bo", "notes": "Owes for June, private 99", "extras": {"yam": 2}}
+    gate["labels"] = {"members": [noted]}
+    names = {
+        "east": "First Congregational Church of Northampton",
+        "north": "maximiliane.oberhuber-wittgenstein@mail.example.org",
+        "gate": "Farm stand",
+        "van": "Refrigerated Transit van",
+        "leek": "Heirloom tomatoes, mixed colours",
+    }
+    return _renamed(day, names)
