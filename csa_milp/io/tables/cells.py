@@ -4,6 +4,7 @@ import math
 import re
 from dataclasses import dataclass, field
 from functools import lru_cache
+from typing import NamedTuple
 
 from csa_milp.io.delimited import Row, tidy
 from csa_milp.io.numbers import Numeral
@@ -16,10 +17,20 @@ _ERROR = re.compile(
 )
 
 
+class Merge(NamedTuple):
+    """A merged range, with both ends of its rows and of its columns."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+
 @dataclass
 class Cells:
     source: str
     count: int = 0  # of cells, with those of the workbook's other sheets
+    merges: list[Merge] = field(default_factory=list)
     _rows: dict[int, list[str]] = field(default_factory=dict)
 
     def __bool__(self) -> bool:
@@ -41,6 +52,10 @@ class Cells:
             self.count += copies * len(cells)
             self._check(number, len(cells), len(self._rows) + copies)
             self._rows.update((number + step, cells.copy()) for step in range(1, copies + 1))
+
+    def merge(self, merge: Merge) -> None:
+        self.merges.append(merge)
+        limits.check(self.source, len(self.merges), limits.MAX_MERGED, "merged ranges")
 
     def rows(self) -> list[Row]:
         return [Row(*item) for item in sorted(self._rows.items())]

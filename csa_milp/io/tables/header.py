@@ -13,6 +13,7 @@ from csa_milp.io.tables.answers import Answers
 from csa_milp.io.tables.gaps import narrowed
 from csa_milp.io.tables.headings import means
 from csa_milp.io.tables.log import Log
+from csa_milp.io.tables.merges import filled_in, in_columns, whole_header
 from csa_milp.io.tables.table import Table
 from csa_milp.io.tables.units import is_only_a_pack, measure, unit_in, without_prices
 from csa_milp.io.tables.workbooks import Sheet
@@ -54,13 +55,16 @@ def find_table(
     header = max(rows[:_ROWS_SEARCHED], key=likeness)
     if any(is_number(cell) and not is_heading(cell) for cell in header.filled):
         # A row of data that names several customers and crops can outdo unfamiliar headings.
-        above = [row for row in rows if row.number < header.number and likeness(row)[1]]
-        full = [row for row in above if len(row.filled) >= len(header.filled)]
+        wordy = [row for row in rows if row.number < header.number and likeness(row)[1]]
+        full = [row for row in wordy if len(row.filled) >= len(header.filled)]
         header = max(full, key=likeness, default=header)
     if implied and not known(header):
         header = Row(0, implied + [""] * (min(len(row.cells) for row in rows) - len(implied)))
     if not delimiter:  # A workbook has every column in every row.
         header = Row(header.number, header.cells + [""] * (len(places) - len(header.cells)))
+    above = [row for row in rows if row.number < header.number]
+    if merges := in_columns(sheet.merges, places):
+        header = whole_header(header, rows, merges, is_heading)
     limits.check(sheet.source, len(rows) * len(header.cells), limits.MAX_CELLS, "cells")
     below = [row for row in rows if row.number > header.number]
     # Where commas separate, points are decimal. Elsewhere 1.234 may well be a thousand and more.
@@ -72,9 +76,9 @@ def find_table(
     table = Table(sheet.source, header, [], decimal_mark(typed, usual), log, places)
     if answers.mark:
         table.marks = dict.fromkeys(range(len(header.cells)), answers.mark)
-    _set_titles_aside(table, [row for row in rows if row.number < header.number])
+    _set_titles_aside(table, above)
     ignored = set(map(name_key, answers.ignore))
-    _take_rows(table, below, delimiter)
+    _take_rows(table, filled_in(table, below, merges), delimiter)
     _ignore_columns(table, ignored)
     if table.rows and _states_units(table, table.rows[0]):
         _join_units(table, table.rows.pop(0))

@@ -9,6 +9,7 @@ MAX_COLUMNS = 16_384  # as in a spreadsheet, where the last is XFD
 MAX_CELLS = 40_000_000  # up to each row's last value; a workbook's sheets count together
 MAX_CELL_LENGTH = 131_072  # characters, as in Python's csv; a spreadsheet allows a quarter
 MAX_SHEETS = 1_000
+MAX_MERGED = 1_000_000  # of a sheet: its merged ranges, and the cells of its table in them
 
 # A cell takes up to 55 bytes of XML in the one format, and 155 in the other.
 MAX_UNPACKED_BYTES = {".xlsx": 1_500_000_000, ".ods": 4_000_000_000}

@@ -10,7 +10,7 @@ from zipfile import ZipFile
 
 from csa_milp.io.delimited import tidy
 from csa_milp.io.tables.archive import Attributes, finish, stream
-from csa_milp.io.tables.cells import Cells, Letters, is_error, number_text, uncalculated
+from csa_milp.io.tables.cells import Cells, Letters, Merge, is_error, number_text, uncalculated
 from csa_milp.io.tables.moments import iso_text
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
@@ -74,11 +74,18 @@ class _Reader:
             is_marked = self.cell.get("calcext:value-type") == "error"
             if text := shown if is_marked or is_error(shown) else _text(self.cell, shown):
                 self.cells.put(self.row, self.column, text, times)
+                self._merge(self.cell, times)
             self.has_errors |= is_marked and not is_error(shown)
             self.cell, self.letters.is_open, self.column = None, False, self.column + times
         elif tag == "table:table-row":
             self.cells.repeat(self.row, self.rows - 1)
             self.row += self.rows
+
+    def _merge(self, cell: Attributes, times: int) -> None:
+        down, across = (_count(cell, f"table:number-{way}-spanned") for way in ("rows", "columns"))
+        for top in range(self.row, self.row + self.rows) if down * across > 1 else ():
+            for left in range(self.column, self.column + times):
+                self.cells.merge(Merge(top, left, top + down - 1, left + across - 1))
 
 
 def _unusual_prefixes(root: Attributes) -> dict[str, str]:

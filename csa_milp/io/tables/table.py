@@ -48,12 +48,18 @@ class Table:
     used: set[int] = field(default_factory=set)
     ignored: set[int] = field(default_factory=set)  # as the user asked; they count as used too
     marks: dict[int, str | None] = field(default_factory=dict)  # of columns that show their own
+    # The cells that a merged range covers, each with the range's first: by row number and column.
+    merged: dict[tuple[int, int], tuple[int, int]] = field(default_factory=dict)
 
     def heading(self, column: int) -> str:
         return self.header.cells[column]
 
     def text(self, row: Row, column: int | None) -> str:
         return "" if column is None else row.cells[column]
+
+    def is_merged(self, row: Row, column: int) -> bool:
+        """Whether the cell only shows the value of one above it or to its left."""
+        return (row.number, column) in self.merged
 
     def label(self, column: int) -> str:
         within = min(column, len(self.places) - 1)
@@ -186,7 +192,8 @@ class Table:
 
     def names_first_rows_only(self, column: int) -> bool:
         """Whether an empty cell means "as above": it does if no name is written out twice."""
-        names = [name_key(row.cells[column]) for row in self.rows if row.cells[column]]
+        own = (row for row in self.rows if not self.is_merged(row, column))
+        names = [name_key(row.cells[column]) for row in own if row.cells[column]]
         names = [name for name in names if not is_total(name)]
         return len(set(names)) == len(names)
 

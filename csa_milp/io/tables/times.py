@@ -80,13 +80,22 @@ class SpanColumns:
     def read(self, row: Row) -> Span | None:
         cells = [(row, self.start), (row, self.end)]
         texts = [self.table.text(row, column) for _, column in cells]
-        if whole := self.table.text(row, self.both):
+        both = self.both
+        if self._is_one_cell(row):
+            both, texts = self.start, [self.table.text(row, self.both)]
+        if whole := self.table.text(row, both):
             if any(texts) or len(halves := _RANGE.split(whole)) != 2:
                 cause = f"expected two times such as 14:00-18:00, given once; found {whole!r}"
-                self.table.fault(row, self.both, cause)
+                self.table.fault(row, both, cause)
                 return None
-            cells, texts = [(row, self.both)] * 2, _sharing_pm(*halves)
+            cells, texts = [(row, both)] * 2, _sharing_pm(*halves)
         return read_span(self.table, list(zip(texts, cells, strict=True)))
+
+    def _is_one_cell(self, row: Row) -> bool:
+        """Whether the start and the end are merged, which leaves room for "9-13"."""
+        if self.start is None or self.end is None or row.cells[self.start] in ("", "-"):
+            return False
+        return self.table.merged.get((row.number, self.end), (0, None))[1] == self.start
 
 
 def read_span(

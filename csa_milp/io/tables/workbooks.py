@@ -9,7 +9,7 @@ from csa_milp.errors import InputError
 from csa_milp.io.delimited import Row
 from csa_milp.io.tables import limits, ods
 from csa_milp.io.tables.archive import finish, opened
-from csa_milp.io.tables.cells import Cells
+from csa_milp.io.tables.cells import Cells, Merge
 from csa_milp.io.tables.log import Log
 
 WORKBOOKS = (".xlsx", ".xlsm", ".ods")
@@ -23,6 +23,7 @@ class Sheet:
     source: str
     read: Callable[[], Splits]
     broken: dict[str, str] = field(default_factory=dict)  # why the other delimiters fail
+    merges: list[Merge] = field(default_factory=list)  # known once the sheet is read
 
     @cached_property
     def splits(self) -> Splits:
@@ -73,7 +74,11 @@ def _open_document(path: Path, log: Log) -> dict[str, Sheet]:
         if ods.read_sheets(archive, new_sheet, str(path)):
             doubt = "a formula shows an error, so its cell has no value; mend the formula"
             log.warnings.add(str(path), doubt)
-    return {title: Sheet(c.source, partial(_splits, c)) for title, c in sheets.items() if c}
+    return {
+        title: Sheet(c.source, partial(_splits, c), merges=c.merges)
+        for title, c in sheets.items()
+        if c
+    }
 
 
 def _excel(path: Path) -> dict[str, Sheet]:
@@ -81,9 +86,9 @@ def _excel(path: Path) -> dict[str, Sheet]:
 
     count = 0
 
-    def read(title: str) -> Splits:
+    def read(title: str, merges: list[Merge]) -> Splits:
         nonlocal count
-        cells = Cells(_source(path, title), count)
+        cells = Cells(_source(path, title), count, merges)
         with opened(path, ".xlsx") as archive:
             finish(book.read(archive, title, cells))
         count = cells.count
@@ -96,5 +101,6 @@ def _excel(path: Path) -> dict[str, Sheet]:
         for title in book.members:
             first = Cells(_source(path, title))
             if any(first for _ in book.read(archive, title, first)) or first:
-                sheets[title] = Sheet(first.source, partial(read, title))
+                merges: list[Merge] = []
+                sheets[title] = Sheet(first.source, partial(read, title, merges), merges=merges)
     return sheets

@@ -11,12 +11,12 @@ from contextlib import suppress
 from zipfile import ZipFile
 
 from openpyxl.styles.numbers import builtin_format_code, is_date_format, is_timedelta_format
-from openpyxl.utils import column_index_from_string
+from openpyxl.utils import column_index_from_string, range_boundaries
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
 
 from csa_milp.io.delimited import tidy
 from csa_milp.io.tables.archive import Attributes, finish, stream
-from csa_milp.io.tables.cells import Cells, Letters, number_text, uncalculated
+from csa_milp.io.tables.cells import Cells, Letters, Merge, number_text, uncalculated
 from csa_milp.io.tables.moments import iso_text, moment_text
 
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
@@ -92,6 +92,10 @@ class _SheetReader:
             self.row, self.column = int(float(attributes.get("r", self.row + 1))), 0
         elif tag == "rPh":
             self.is_phonetic = True
+        elif tag == "mergeCell":
+            left, top, right, bottom = range_boundaries(attributes["ref"])
+            if left and top:  # A range of whole rows or columns is a title.
+                self.cells.merge(Merge(top, left - 1, bottom, right - 1))
 
     def end(self, name: str) -> None:
         tag, letters = _local(name) if ":" in name else name, self.letters

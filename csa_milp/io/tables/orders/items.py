@@ -8,6 +8,7 @@ from csa_milp.io.tables.answers import flag
 from csa_milp.io.tables.headings import is_blank, is_harmless, is_no, means, says, words
 from csa_milp.io.tables.orders.lookup import Lookup
 from csa_milp.io.tables.orders.pack_columns import pack_columns
+from csa_milp.io.tables.orders.quantities import has_own_quantity
 from csa_milp.io.tables.orders.refunds import REFUNDED
 from csa_milp.io.tables.table import Table
 from csa_milp.io.tables.units import UNIT
@@ -65,6 +66,7 @@ def spread_items(table: Table, lookup: Lookup, product: int | None) -> tuple[int
     added = len(table.header.cells)
     table.header, table.rows = Row(table.header.number, [*table.header.cells, ""]), rows
     table.used.add(added)
+    table.merged |= {(n, added): first for (n, c), first in table.merged.items() if c == column}
     return column, added
 
 
@@ -114,6 +116,8 @@ def _spread_columns(table: Table, found: int | None) -> tuple[int, int] | None:
     rows = []
     for row in table.rows:
         for product, quantity in zip(products, quantities, strict=True):
+            if not has_own_quantity(table, row, quantity):
+                continue
             cells = list(row.cells)
             cells[products[0]], cells[quantities[0]] = row.cells[product], row.cells[quantity]
             if row.cells[product] or row.cells[quantity]:

@@ -1,7 +1,7 @@
 """Orders as lines of customer, product and quantity, as shop software exports them."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -13,7 +13,12 @@ from csa_milp.io.tables.orders.items import several_items_hint
 from csa_milp.io.tables.orders.lines import Entry, Line, Pack, check_total
 from csa_milp.io.tables.orders.lookup import Lookup
 from csa_milp.io.tables.orders.pack_columns import pack_columns, packs_of
-from csa_milp.io.tables.orders.quantities import heading_unit, read_quantity, settle_mark
+from csa_milp.io.tables.orders.quantities import (
+    has_own_quantity,
+    heading_unit,
+    read_quantity,
+    settle_mark,
+)
 from csa_milp.io.tables.orders.recipients import Recipients
 from csa_milp.io.tables.orders.refunds import REFUNDED, follow_sales, is_refund, pays_back
 from csa_milp.io.tables.orders.selection import for_this_run
@@ -51,7 +56,7 @@ def read_long(table: Table, lookup: Lookup, columns: Columns) -> list[Line]:
     refunded = table.take(table.matching(REFUNDED))
     packs, skipped = pack_columns(table), {row.number for row in totals}
     paired = _entries(table, [row for row in table.rows if row.number not in skipped], columns)
-    entries = [entry for entry in paired if _is_wanted(entry, lookup, columns)]
+    entries = [e for e in _once_if_merged(paired, columns) if _is_wanted(e, lookup, columns)]
     lines: list[Line] = []
     so_far = Decimal(0)
     for entry in _counted(table, entries, lookup, columns):
@@ -114,7 +119,8 @@ def _entries(table: Table, rows: list[Row], columns: Columns) -> Iterator[Entry]
     """Pair each row with the row of its order that names the customer."""
     named = columns.recipients.text
     firsts = {table.text(row, columns.order): row for row in reversed(rows) if named(row)}
-    names = [name_key(named(row)) for row in rows if named(row)]
+    who = columns.recipients.column
+    names = [name_key(named(r)) for r in rows if named(r) and not table.is_merged(r, who)]
     continues = len(set(names)) == len(names)  # If no name is written twice, empty is "as above".
     of_a_sale = [c for c in table.spare() if _tells_sales_apart(table.heading(c))]
     above = None
@@ -131,9 +137,23 @@ def _entries(table: Table, rows: list[Row], columns: Columns) -> Iterator[Entry]
             table.warn(row, differing[0], f"{cause}; {remedy}")
         else:
             first, remark = above, "empty, so taken from the row above"
-            table.remark(table.log.read, row, columns.recipients.column, remark)
+            table.remark(table.log.read, row, who, remark)
         above = first
         yield Entry(table, row, first, table.text(first, columns.order), not named(row))
+
+
+def _once_if_merged(entries: Iterable[Entry], columns: Columns) -> Iterator[Entry]:
+    """One line may be merged over several rows, to make room for notes or for a household."""
+    seen: dict[tuple[int, str, str], int] = {}
+    for entry in entries:
+        table, row = entry.table, entry.row
+        if table.merged:
+            top, _ = table.merged.get((row.number, columns.quantity), (row.number, 0))
+            line = top, columns.recipients.text(entry.first), row.cells[columns.product]
+            if seen.setdefault(line, row.number) != row.number:
+                table.leave_out(row, "merged with the line above, which counts once")
+                continue
+        yield entry
 
 
 def _tells_sales_apart(heading: str) -> bool:
@@ -194,6 +214,8 @@ def _line(entry: Entry, lookup: Lookup, columns: Columns, packs: list[int]) -> L
         table.fault(
             row, columns.product, cause + _pack_hint(row.cells[columns.product], lookup) + hint
         )
+    if not has_own_quantity(table, row, columns.quantity):
+        return None
     refund = is_refund(table, row)
     is_plain = row.cells[columns.quantity].isdigit()
     may_be_negative = refund or (not is_plain and pays_back(table, row, columns.quantity))

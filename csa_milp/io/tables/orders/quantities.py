@@ -107,6 +107,14 @@ def read_quantity(
     return Decimal(0 if math.isnan(value) else repr(value)), packs
 
 
+def has_own_quantity(table: Table, row: Row, column: int) -> bool:
+    """A quantity that is merged over several orders may be for each, or for all together."""
+    if table.is_merged(row, column):
+        cause = "is merged with another order's cell, so may be for each or for all together"
+        table.fault(row, column, f"{cause}; give each its own quantity")
+    return not table.is_merged(row, column)
+
+
 def heading_unit(table: Table, column: int) -> list[Pack]:
     unit = unit_in(table.heading(column))
     return [Pack(unit, column, "heading")] if unit else []

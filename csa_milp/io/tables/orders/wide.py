@@ -23,7 +23,7 @@ from csa_milp.io.tables.orders.dates import WEEKDAY
 from csa_milp.io.tables.orders.lines import Entry, Line, Pack, check_total
 from csa_milp.io.tables.orders.lookup import Lookup
 from csa_milp.io.tables.orders.pack_columns import pack_columns, packs_of
-from csa_milp.io.tables.orders.quantities import read_quantity, settle_mark
+from csa_milp.io.tables.orders.quantities import has_own_quantity, read_quantity, settle_mark
 from csa_milp.io.tables.orders.recipients import Recipients
 from csa_milp.io.tables.orders.selection import for_this_run
 from csa_milp.io.tables.table import Table, is_total
@@ -135,11 +135,21 @@ def _rows(
         else:
             entries.append(Entry(table, row, row))
     down = dict.fromkeys(columns, Decimal(0))
+    labels = {row.number: label(row) for row in table.rows}
+
+    def is_counted(row: Row, column: int) -> bool:
+        """A cell that is merged with one above it, under the same name, counts there."""
+        top, left = table.merged.get((row.number, column), (row.number, column))
+        is_repeat = top != row.number and left == column and labels.get(top) == label(row)
+        return not (_is_nothing(row.cells[column]) or is_repeat) and has_own_quantity(
+            table, row, column
+        )
+
     for entry in for_this_run(table, entries, lookup.answers):
         read = {
             c: read_quantity(table, entry.row, c, lookup.crops.unit(name))
             for c, (name, _) in columns.items()
-            if not _is_nothing(entry.row.cells[c])
+            if is_counted(entry.row, c)
         }
         for column, (quantity, _) in read.items():
             down[column] += quantity
