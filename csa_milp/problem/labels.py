@@ -11,6 +11,7 @@ Longitude = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=-180, le
 
 
 class InstanceLabels(Strict):
+    date: Name | None = optional()  # of the delivery, as the tables write it
     currency: Name | None = optional()  # a sign or a code
     distance_unit: Name | None = optional()
     load_unit: Name | None = optional()  # of a vehicle's capacity
