@@ -116,9 +116,10 @@ def _show_for_a_planner(front: "Front", instance: "Instance", shown: list[int]) 
         proven = ["yes" if front.points[i].proven else "no"] * mixed
         name = role(front.points, i) or ""
         rows.append([str(i + 1), cost, since, left, str(len(scored.lengths)), ends, *proven, name])
-    header = ["plan", "cost", "since picking", "shelf life left", "vehicles", "day ends"]
+    header = ["plan", "cost", "least fresh crop", "shelf life left", "vehicles", "day ends"]
     show_table([*header, *["proven"] * mixed, ""], rows, left=[len(header) + mixed])
     show("Hours at the hand-over, on average / at worst.")
+    show("Least fresh crop: its hours since picking. A crop that keeps better may be older.")
     if any(row[-1] == "best value" for row in rows):
         show(f"Best value: {ROLES['best value']}.")
 

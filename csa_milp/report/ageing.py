@@ -19,25 +19,54 @@ class Hours(NamedTuple):
 class Ageing(NamedTuple):
     """At the hand-over."""
 
-    since_picking: Hours  # of an order's least fresh crop, of those picked for this day
+    since_picking: Hours  # of an order's least fresh crop, which need not be its oldest
     shelf_life_left: Hours  # until the first of its crops has freshness 0
 
 
 def ageing(problem: Problem, scored: Scored) -> Ageing:
     start, product = problem.flat_orders
-    sizes, first, rate = np.diff(start), start[:-1], problem.rate[product]
+    age, rate = _ages(problem, scored), problem.rate[product]
+    left = np.minimum.reduceat(math.log(problem.constant) / rate - age, start[:-1])
+    return Ageing(
+        _age_of_the_highest(problem, age, rate * age),
+        Hours(left, float(np.average(left, weights=problem.day.weight)), float(left.min())),
+    )
+
+
+def oldest_crops(problem: Problem, scored: Scored) -> Hours:
+    """The longest time from a pick to the hand-over, which is what the sheets' times show."""
+    age = _ages(problem, scored)
+    return _age_of_the_highest(problem, age, age)
+
+
+def how_ages_count(problem: Problem) -> str:
+    """What a reader needs in order to find the same hours on the sheets."""
+    in_store = problem.day.in_store
+    if in_store.all():
+        return "Every crop comes from the store."
+    end = "start" if problem.day.from_start else "end"
+    store = ", and leaves out crops from the store" if in_store.any() else ""
+    return f"Time since picking counts from the {end} of a crop's pick{store}."
+
+
+def _ages(problem: Problem, scored: Scored) -> Floats:
+    """Of each crop of each order, as in `Problem.flat_orders`."""
+    start, product = problem.flat_orders
     born = np.subtract(scored.plan.finish, leads(problem, scored.plan))
-    age = np.repeat(scored.arrivals, sizes) - born[product]
+    ages: Floats = np.repeat(scored.arrivals, np.diff(start)) - born[product]
+    return ages
+
+
+def _age_of_the_highest(problem: Problem, age: Floats, measure: Floats) -> Hours:
+    """In each order, the age of the crop that is highest by this measure."""
+    start, product = problem.flat_orders
+    sizes, first = np.diff(start), start[:-1]
     # Crops from the store are days old, and would hide what a plan does to the others.
     picked = ~problem.day.in_store[product]
     has_picked = np.logical_or.reduceat(picked, first)
-    decay = np.where(picked | ~np.repeat(has_picked, sizes), rate * age, -np.inf)
-    least_fresh = decay == np.repeat(np.maximum.reduceat(decay, first), sizes)
-    since = np.maximum.reduceat(np.where(least_fresh, age, -np.inf), first)
+    measure = np.where(picked | ~np.repeat(has_picked, sizes), measure, -np.inf)
+    highest = measure == np.repeat(np.maximum.reduceat(measure, first), sizes)
+    since = np.maximum.reduceat(np.where(highest, age, -np.inf), first)
     counts = has_picked | ~has_picked.any()
-    left = np.minimum.reduceat(math.log(problem.constant) / rate - age, first)
-    weight = problem.day.weight
-    return Ageing(
-        Hours(since, float(np.average(since, weights=weight * counts)), float(since[counts].max())),
-        Hours(left, float(np.average(left, weights=weight)), float(left.min())),
-    )
+    average = np.average(since, weights=problem.day.weight * counts)
+    return Hours(since, float(average), float(since[counts].max()))

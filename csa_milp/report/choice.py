@@ -13,7 +13,8 @@ from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import Scored
 from csa_milp.proof.checking import CheckedFront, check_fronts, constraints_of
 from csa_milp.proof.goal import Budget
-from csa_milp.report.wording import standing
+from csa_milp.report.summary import cost_digits
+from csa_milp.report.wording import is_for_a_planner, standing
 
 # The plans that have a name, as a planner is told of them. The best value is the knee.
 ROLES = {
@@ -40,7 +41,7 @@ def chosen_plan(
     (checked,) = check_fronts(instance, problem, front, constraints_of(front))
     if not checked.plans:
         raise InputError(f"points: the front has no plan to write: {standing(checked)}")
-    index = choose(checked.plans, plan, budget)
+    index = choose(checked.plans, plan, budget, is_for_a_planner(instance))
     return Chosen(checked, index, f"{instance.name}, plan {index + 1} of {len(checked.plans)}")
 
 
@@ -49,13 +50,18 @@ def role(front: Sequence[Valued], index: int) -> str | None:
     return {knee(front): "best value", len(front) - 1: "freshest", 0: "cheapest"}.get(index)
 
 
-def choose(front: Sequence[Valued], plan: str | int | None, budget: float | None) -> int:
+def choose(
+    front: Sequence[Valued],
+    plan: str | int | None,
+    budget: float | None,
+    for_a_planner: bool = False,
+) -> int:
     """Return the index of the plan with that name or number, or the freshest within the budget."""
     if plan is not None and budget is not None:
         raise InputError("plan, budget: give one or the other")
     check_number("budget", budget)
     if budget is not None:
-        return _within_budget(front, budget)
+        return _within_budget(front, budget, for_a_planner)
     named = {"cheapest": 0, "freshest": len(front) - 1, "knee": knee(front)}
     named["best-value"] = named["knee"]
     word = "knee" if plan is None else str(plan).strip().lower().replace(" ", "-")
@@ -68,10 +74,17 @@ def choose(front: Sequence[Valued], plan: str | int | None, budget: float | None
     return index
 
 
-def _within_budget(front: Sequence[Valued], budget: float) -> int:
+def _within_budget(front: Sequence[Valued], budget: float, for_a_planner: bool) -> int:
+    """A cost that was rounded down to be shown still buys its plan, here as in budget.js."""
     if math.isnan(budget):
         raise InputError("budget: must be a number, found nan")
-    if (index := Budget(budget).answer(front)) is None:
+    shown_so = [
+        plan.cost
+        for plan in front
+        # The terminal's table may have more decimals than the page.
+        if budget in (round(plan.cost, cost_digits(plan.cost, for_a_planner)), round(plan.cost, 6))
+    ]
+    if (index := Budget(max([budget, *shown_so])).answer(front)) is None:
         raise InputError(
             f"budget: no plan of the front costs {budget:.12g} or less;"
             f" the cheapest costs {front[0].cost:.12g}"

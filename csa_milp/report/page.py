@@ -13,7 +13,10 @@ from csa_milp import __version__
 from csa_milp.text import printable
 
 _STYLES = ("page.css", "charts.css", "sheets.css", "print.css")
-_SCRIPTS = ("drawing", "format", "front", "summary", "timeline", "map", "orders", "sheets", "main")
+_SCRIPTS = (
+    "drawing", "format", "front", "summary", "timeline", "map", "orders", "sheets",
+    "budget", "main",
+)  # fmt: skip
 
 
 def render_page(data: dict[str, Any]) -> str:

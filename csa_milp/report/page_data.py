@@ -13,14 +13,14 @@ from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import Scored
 from csa_milp.proof.checking import CheckedFront
-from csa_milp.report.ageing import ageing
+from csa_milp.report.ageing import Hours, ageing, how_ages_count, oldest_crops
 from csa_milp.report.choice import ROLES
 from csa_milp.report.clock import has_own_clock
 from csa_milp.report.farm_sheets import sheet_maker
 from csa_milp.report.layout import map_unit, site_positions
 from csa_milp.report.outline import bound_line, knee_index, open_regions
 from csa_milp.report.phones import phone_pieces
-from csa_milp.report.summary import cost_parts, is_spoiled
+from csa_milp.report.summary import cost_digits, cost_parts, is_spoiled, rounded_parts
 from csa_milp.report.tables import WIDE, Cell, Kind, Sheet, Table
 from csa_milp.report.timetable import Run, day_ends, pick_start
 from csa_milp.report.wording import (
@@ -77,6 +77,7 @@ def page_data(instance: Instance, problem: Problem, fronts: list[CheckedFront], 
         "sizes": [counted(len(items), noun) for noun, items in sizes.items()],
         "plain": plain,
         "roles": ROLES,
+        "howAgesCount": how_ages_count(problem),
         "currency": currency_affixes(instance_labels(instance)),
         "distanceUnit": instance_labels(instance).distance_unit,
         "mapUnit": map_unit(instance, problem),
@@ -143,7 +144,7 @@ class _Plans:
             "cost": scored.cost,
             "freshness": scored.freshness,
             "proven": proven,
-            "costs": cost_parts(problem, scored),
+            **self._costs(scored),
             "distance": math.fsum(scored.lengths),
             "picks": [self.picks[self._picks(scored, g)] for g in range(len(problem.groups))],
             "runs": [self.runs[run] for run in work.runs],
@@ -151,8 +152,19 @@ class _Plans:
             "arrivals": work.handovers,
             "orders": [round(value, _DECIMALS["freshness"]) for value in scored.order_freshness],
             "spoiled": [m for m, value in enumerate(scored.order_freshness) if is_spoiled(value)],
-            "ageing": self._ageing(scored) if self._plain else None,
+            **(self._ages(scored) if self._plain else {}),
             "sheets": [self.sheets[self._sheet(sheet)] for sheet in self._maker.sheets(work)],
+        }
+
+    def _costs(self, scored: Scored) -> Json:
+        """Rounded here, since a browser rounds halves otherwise than the other outputs do."""
+        parts, digits = cost_parts(self._problem, scored), cost_digits(scored.cost, self._plain)
+        shares = {name: 100 * part / (scored.cost or 1) for name, part in parts.items()}
+        percents = rounded_parts(shares, 100, 0)
+        amounts = rounded_parts(parts, scored.cost, digits)
+        return {
+            "shownCost": round(scored.cost, digits),
+            "costs": [(name, amounts[name], percents[name]) for name in parts],
         }
 
     def _picks(self, scored: Scored, group: int) -> Hashable:
@@ -165,11 +177,14 @@ class _Plans:
     def _sheet(self, sheet: Sheet) -> Hashable:
         return sheet.kind, sheet.name, sheet.run, *map(self._table, [sheet.facts, *sheet.tables])
 
-    def _ageing(self, scored: Scored) -> list[Json]:
-        return [
-            hours._asdict() | {"orders": hours.orders.round(1).tolist()}
-            for hours in ageing(self._problem, scored)
-        ]
+    def _ages(self, scored: Scored) -> Json:
+        return {
+            "oldest": _overall(oldest_crops(self._problem, scored)),
+            "ageing": [
+                _overall(hours) | {"orders": [round(own, 1) for own in hours.orders.tolist()]}
+                for hours in ageing(self._problem, scored)
+            ],
+        }
 
     def _table(self, table: Table) -> tuple[int, ...]:
         """The number of the table's heading, then those of its columns.
@@ -178,6 +193,10 @@ class _Plans:
         """
         columns = zip(map(_KIND, table.columns), table.cells, strict=True)
         return self.headings[table.title, table.columns], *map(self.columns.__getitem__, columns)
+
+
+def _overall(hours: Hours) -> Json:
+    return {"average": round(hours.average, 1), "worst": round(hours.worst, 1)}
 
 
 def _run(run: Run) -> Json:

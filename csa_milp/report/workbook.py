@@ -9,11 +9,11 @@ from csa_milp.problem.front import Front
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import Scored
-from csa_milp.report.ageing import ageing
+from csa_milp.report.ageing import ageing, how_ages_count, oldest_crops
 from csa_milp.report.choice import ROLES, Chosen, chosen_plan, role
 from csa_milp.report.clock import start_minute
 from csa_milp.report.farm_sheets import sheet_maker
-from csa_milp.report.summary import cost_parts, is_spoiled
+from csa_milp.report.summary import cost_digits, cost_parts, is_spoiled, rounded_parts
 from csa_milp.report.tables import Columns, Kind, Row, Table, table
 from csa_milp.report.timetable import day_ends
 from csa_milp.report.wording import instance_labels, is_for_a_planner, under_constraints
@@ -68,7 +68,9 @@ def write_sheets(
     book = Workbook()
     book.remove(book.active)
     Tab(book, "Plan", zero).fill(
-        chosen.caption, _standing(instance, chosen), _summary(instance, problem, chosen.scored)
+        chosen.caption,
+        _standing(instance, problem, chosen),
+        _summary(instance, problem, chosen.scored),
     )
     maker = sheet_maker(instance, problem)
     for sheet in maker.sheets(maker.work(chosen.scored)):
@@ -79,22 +81,25 @@ def write_sheets(
     return chosen.index + 1
 
 
-def _standing(instance: Instance, chosen: Chosen) -> list[str]:
+def _standing(instance: Instance, problem: Problem, chosen: Chosen) -> list[str]:
     front, proven = chosen.front, chosen.front.proven[chosen.index]
     if not is_for_a_planner(instance):
         among = f"{front.stated.space} space{under_constraints(front)}"
         return [f"{'proven' if proven else 'not proven'} optimal, {among}"]
     name = role(front.plans, chosen.index)
-    return [f"{name.capitalize()}: {ROLES[name]}."] if name else []
+    return [*([f"{name.capitalize()}: {ROLES[name]}."] if name else []), how_ages_count(problem)]
 
 
 def _summary(instance: Instance, problem: Problem, scored: Scored) -> list[Table]:
     orders, currency = scored.order_freshness, instance_labels(instance).currency
-    spent = {**cost_parts(problem, scored), "Total cost": scored.cost}
+    digits = cost_digits(scored.cost, is_for_a_planner(instance))
+    spent = rounded_parts(cost_parts(problem, scored), scored.cost, digits)
+    spent["Total cost"] = round(scored.cost, digits)
+    kind: Kind = "money" if digits == 2 else "amount"
     counts = {"Vehicles": len(scored.lengths), "Orders": len(orders)}
     values = {"Total freshness": scored.freshness, "Least fresh order": min(orders)}
     return [
-        _values(f"Cost ({currency})" if currency else "Cost", "money", spent),
+        _values(f"Cost ({currency})" if currency else "Cost", kind, spent),
         *(
             _day_in_hours(problem, scored)
             if is_for_a_planner(instance)
@@ -107,11 +112,13 @@ def _summary(instance: Instance, problem: Problem, scored: Scored) -> list[Table
 def _day_in_hours(problem: Problem, scored: Scored) -> list[Table]:
     times = {"Last hand-over": max(scored.arrivals), "Day ends": day_ends(scored)}
     columns: Columns = (("Freshness", "text"), ("On average", "amount"), ("At worst", "amount"))
-    names = ("Hours since picking", "Hours of shelf life left")
-    rows: list[Row] = [
-        (name, round(hours.average, 1), round(hours.worst, 1))
-        for name, hours in zip(names, ageing(problem, scored), strict=True)
-    ]
+    least_fresh, left = ageing(problem, scored)
+    ages = {
+        "Hours since picking, oldest crop": oldest_crops(problem, scored),
+        "Hours since picking, least fresh crop": least_fresh,
+        "Hours of shelf life left": left,
+    }
+    rows: list[Row] = [(name, round(h.average, 1), round(h.worst, 1)) for name, h in ages.items()]
     return [
         _values("Times", "time", {name: minutes(hours) for name, hours in times.items()}),
         table("", columns, rows),

@@ -211,3 +211,12 @@ def wordy_day(sizes=6, members=28, **labels):
         "leek": "Heirloom tomatoes, mixed colours",
     }
     return _renamed(day, names)
+
+
+def priced_demo(**labels):
+    """The demo in dollars. Its plans cost 900.5044 and 1,461.0038.
+
+    The first is 140 + 520.4984 + 240.006, whose parts, each rounded alone, come to 900.51.
+    """
+    fleet = demo_document()["fleet"] | {"fixed_cost": 520.4984, "cost_per_distance": 2.00005}
+    return demo(fleet=fleet, labels={"currency": "$"} | labels)

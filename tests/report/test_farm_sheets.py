@@ -11,7 +11,7 @@ from csa_milp.problem.instance import Instance
 from csa_milp.problem.labels import InstanceLabels, PlaceLabels
 from csa_milp.problem.points import rescore
 from csa_milp.problem.problem import Problem
-from csa_milp.report.ageing import ageing
+from csa_milp.report.ageing import ageing, oldest_crops
 from csa_milp.report.farm_sheets import sheet_maker
 from csa_milp.report.goods import Goods, with_unit
 from csa_milp.report.layout import map_unit, site_positions
@@ -106,6 +106,24 @@ def test_freshness_in_hours_is_weighted_and_counts_from_the_start_of_a_pick():
     lives = math.log(2) / np.array([0.1, 0.05, 0.001])
     assert left.orders == pytest.approx(lives - [7, 23, 38])
     assert left.worst == left.orders[1]
+
+
+def test_the_oldest_crop_is_the_longest_time_between_a_pick_list_and_a_hand_over():
+    differs = 0
+    for instance in map(random_day, range(150)):
+        problem = Problem.of(instance)
+        for scored in some_day_plans(instance, 2) if not problem.day.in_store.all() else ():
+            end = "Start" if instance.age_from == "start" else "Finish"
+            tables = [sheet.tables[0] for sheet in sheets_of(instance, problem, scored)]
+            picked = {r["Product"]: r[end] / 60 for t in tables for r in records(t) if end in r}
+            ages = [
+                arrival - picked[crop]
+                for customer, arrival in zip(instance.customers, scored.arrivals, strict=True)
+                for crop in customer.order.keys() & picked.keys()
+            ]
+            assert oldest_crops(problem, scored).worst == pytest.approx(max(ages), abs=0.51 / 60)
+            differs += max(ages) > ageing(problem, scored).since_picking.worst + 0.1
+    assert differs > 5
 
 
 def test_on_any_day_all_that_is_ordered_is_picked_or_fetched_and_handed_over():

@@ -92,7 +92,7 @@ def test_the_sheets_match_a_plan_worked_by_hand(show):
         ["2", "kale", "12:30", "slow", "10"],
     ]
     expect(page.locator("#summary table")).to_have_text(
-        "Picking140.0033%Vehicles50.0012%Driving240.0056%"
+        "Picking140.0032%Vehicles50.0012%Driving240.0056%"
     )
     page.fill("#start", "11:00")
     assert table_rows(page)[3][2] == "02:00 +1 d"
@@ -103,7 +103,7 @@ def test_a_working_day_is_shown_on_its_own_clock(show):
         page = show(working_day(), working_day_front(working_day()), start="07:00")
     expect(page.locator("#start")).to_be_hidden()
     assert table_rows(page)[0][:5] == ["1", "leek", "20", "22:00 day before", "02:00"]
-    expect(page.locator("#summary")).to_contain_text("Drivers' hours122.50")
+    expect(page.locator("#summary")).to_contain_text("Drivers' hours, without waits122.50")
     expect(page.locator("#timeline .wait")).to_have_attribute(
         "data-tip", "Waits for north\n14:15 to 21:00"
     )
@@ -143,7 +143,9 @@ def test_a_manager_reads_money_hours_and_no_jargon(show):
     summary = page.locator("#summary")
     expect(summary).to_contain_text("Total cost$552.50")
     expect(summary).to_contain_text("Day ends01:00 +1 d")
-    expect(summary).to_contain_text("Time since picking11.0 h23.0 h")
+    expect(summary).to_contain_text("Least fresh crop, since picking11.0 h23.0 h")
+    expect(summary).to_contain_text("Oldest crop, since picking14.0 h23.0 h")
+    expect(summary).to_contain_text("from the start of a crop's pick, and leaves out crops from")
     expect(summary).to_contain_text("Cheapest")
     expect(page.locator("#map .number")).to_have_text(["1", "2"])
     expect(page.locator("#map .scale + text")).to_have_text(re.compile(r"^\d+ km$"))

@@ -16,7 +16,7 @@ def test_a_day_worked_by_hand():
     stops = Stop(0, 0, 9, 9.25), Stop(1, 6.75, 21, 21)
     assert runs_of(problem, scored) == [Run("van", "van", 1, 5, 5.5, 6, 25, 120, stops)]
     assert day_ends(scored) == 25
-    parts = {"Picking": 140, "Vehicles": 50, "Driving": 240, "Drivers' hours": 122.5}
+    parts = {"Picking": 140, "Vehicles": 50, "Driving": 240, "Drivers' hours, without waits": 122.5}
     assert cost_parts(problem, scored) == pytest.approx(parts)
 
 

@@ -67,7 +67,7 @@ def test_the_sheets_match_a_plan_worked_by_hand(tmp_path):
 def test_a_working_day_keeps_its_own_clock(tmp_path):
     write_sheets(working_day(), working_day_front(working_day()), tmp_path / "plan.xlsx")
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
-    assert ["Drivers' hours", 122.5] in rows(book["Plan"])
+    assert ["Drivers' hours, without waits", 122.5] in rows(book["Plan"])
     starts = book["Pick slow"]["C4"]
     assert (starts.value, starts.number_format) == (time(22), 'hh:mm" day before"')
     run = rows(book["van"])
@@ -84,7 +84,7 @@ def test_a_farm_s_workbook_has_tall_rows_links_and_no_formula(tmp_path):
     write_sheets(instance, working_day_front(instance), tmp_path / "plan.xlsx")
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
     assert ["Cost (<em>)", "Value"] in rows(book["Plan"])
-    assert ["Hours since picking", 11, 23] in rows(book["Plan"])
+    assert ["Hours since picking, least fresh crop", 11, 23] in rows(book["Plan"])
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
     assert "f" not in {cell.data_type for cell in cells}
     (long,) = (cell for cell in cells if cell.value == note)

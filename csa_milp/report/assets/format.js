@@ -55,12 +55,12 @@ function cellText(cell, kind) {
 function orderFreshness(plan, customer) {
   if (!data.plain) return `Freshness ${decimal(plan.orders[customer], 3)}`;
   const [since, left] = plan.ageing.map(({ orders }) => hoursText(orders[customer]));
-  return `Picked ${since} before; ${left} of shelf life left`;
+  return `Least fresh crop picked ${since} before; ${left} of shelf life left`;
 }
 
 function planValues(plan) {
-  return `Cost ${money(plan.cost)}, ${data.plain
-    ? `${hoursText(plan.ageing[0].average)} since picking on average`
+  return `Cost ${money(plan.shownCost)}, ${data.plain
+    ? `least fresh crop picked ${hoursText(plan.ageing[0].average)} before on average`
     : `freshness ${decimal(plan.freshness, 4)}`}`;
 }
 

@@ -65,14 +65,14 @@ function switchFront(front) {
 }
 
 function chooseByBudget() {
-  const budget = byId("budget").valueAsNumber;
-  const index = plans().findLastIndex((plan) => plan.cost <= budget * (1 + 1e-11));
-  if (index < 0) {
-    const least = money(Math.ceil(plans()[0].cost * 100) / 100);
-    return put("budget-note", Number.isNaN(budget) ? "" : `No plan here fits; the cheapest needs ${least}.`);
+  const { index, words } = planForBudget(byId("budget").value, plans());
+  if (index !== undefined) {
+    choose(index);
+    remember();
   }
-  choose(index);
-  remember();
+  const failed = words && index === undefined;
+  put("budget-note", words, failed && ` Plan ${state.plan + 1} is still shown.`);
+  byId("budget-note").className = failed ? "alert" : "muted";
 }
 
 function chooseByKey(event) {

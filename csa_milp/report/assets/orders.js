@@ -23,7 +23,7 @@ function drawOrders(plan) {
         ? plan.ageing.map((hours) => html("span", { class: "value" }, hoursText(hours.orders[m])))
         : html("span", { class: "value" }, decimal(plan.orders[m], 3)));
   }));
-  if (data.plain) return put("orders-note", "Least fresh first: time since picking, then shelf life left");
+  if (data.plain) return put("orders-note", "Least fresh first: time since its least fresh crop was picked, then shelf life left");
   const floor = data.minFreshness === null ? "" : `; at least ${decimal(data.minFreshness, 0, 6)} is required`;
   put("orders-note", `Least fresh first. Just picked is ${decimal(data.bestFreshness, 0, 6)}; below 0 is spoiled${floor}`);
 }

@@ -28,25 +28,27 @@ function planTags(front, plan) {
     role && html("span", { class: "muted" }, data.roles[role]));
 }
 
-function ageingTable({ ageing }) {
+function ageingTable({ oldest, ageing }) {
   const row = (name, { average, worst }) => html("tr", {},
     html("td", { class: "text" }, name), [average, worst].map((hours) => html("td", {}, html("b", {}, hoursText(hours)))));
-  return html("table", { id: "ageing" },
+  const table = html("table", { id: "ageing" },
     html("tr", {}, html("th", { class: "text" }, "At the hand-over"), html("th", {}, "On average"), html("th", {}, "At worst")),
-    row("Time since picking", ageing[0]), row("Shelf life left", ageing[1]));
+    row("Oldest crop, since picking", oldest), row("Least fresh crop, since picking", ageing[0]),
+    row("Shelf life left", ageing[1]));
+  return [table, html("p", { class: "muted" }, data.howAgesCount)];
 }
 
 function costBreakdown(plan) {
-  const parts = Object.entries(plan.costs).map(([name, cost], i) =>
-    ({ name, cost, share: cost / (plan.cost || 1), paint: `background: ${COST_COLOURS[i]}` }));
+  const parts = plan.costs.map(([name, cost, percent], i) =>
+    ({ name, cost, percent, paint: `background: ${COST_COLOURS[i]}` }));
   return [
-    html("div", { class: "split" }, parts.map(({ share, paint }) =>
-      html("span", { style: `flex: ${share * 100}; ${paint}` }))),
-    html("table", { "aria-label": "Cost breakdown" }, parts.map(({ name, cost, share, paint }) =>
+    html("div", { class: "split" }, parts.map(({ percent, paint }) =>
+      html("span", { style: `flex: ${percent}; ${paint}` }))),
+    html("table", { "aria-label": "Cost breakdown" }, parts.map(({ name, cost, percent, paint }) =>
       html("tr", {},
         html("td", { class: "text" }, html("span", { class: "swatch", style: paint }), name),
         html("td", {}, money(cost)),
-        html("td", { class: "muted" }, `${decimal(100 * share, 0)}%`)))),
+        html("td", { class: "muted" }, `${percent}%`)))),
   ];
 }
 
@@ -56,7 +58,7 @@ function drawSummary(front, plan) {
   put("plan-title", `Plan ${state.plan + 1} of ${front.plans.length}`);
   put("summary", planTags(front, plan),
     factList([
-      ["Total cost", money(plan.cost), beyond(money(plan.cost - cheapest.cost))],
+      ["Total cost", money(plan.shownCost), beyond(money(plan.shownCost - cheapest.shownCost))],
       data.plain
         ? ["Day ends", clock(plan.ends)]
         : ["Total freshness", decimal(plan.freshness, 4), beyond(decimal(plan.freshness - cheapest.freshness, 4))],
@@ -65,7 +67,7 @@ function drawSummary(front, plan) {
     factList([
       ["Vehicles", plan.runs.length],
       ["Distance", withUnit(decimal(plan.distance, 1), data.distanceUnit)],
-      ["Last delivery", clock(extent(plan.arrivals)[1])],
+      ["Last hand-over", clock(extent(plan.arrivals)[1])],
     ]),
     costBreakdown(plan));
 }
