@@ -10,12 +10,12 @@ from csa_milp.io import census
 from csa_milp.io.files import PathLike, read_text, replacing
 from csa_milp.io.json_text import parse_json
 from csa_milp.io.reading import PIECE, Census, check_room, within_memory
-from csa_milp.io.schema import validated
 from csa_milp.problem.arguments import check_type
 from csa_milp.problem.consistency import MOST_FAULTS, inconsistencies
 from csa_milp.problem.front import Front, Point
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import check_workable
+from csa_milp.problem.schema import validated
 from csa_milp.problem.sizes import MAX_JSON_BYTES, check_at_most
 
 

@@ -17,8 +17,8 @@ from csa_milp.io.points.objects import object_grids
 from csa_milp.io.points.rounding import Pair, run_errors
 from csa_milp.io.points.runs import run_labels
 from csa_milp.io.reading import within_memory
-from csa_milp.io.schema import faults_error
 from csa_milp.problem.front import Front
+from csa_milp.problem.schema import faults_error
 from csa_milp.problem.sizes import MAX_POINTS, MAX_VALUES, check_at_most
 
 

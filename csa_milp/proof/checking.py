@@ -12,7 +12,6 @@ from typing import NamedTuple
 from csa_milp.errors import InputError, PlanError, counted
 from csa_milp.io.numbers import rounding_errors
 from csa_milp.io.points.listed import ListedPoint
-from csa_milp.io.schema import faults_error
 from csa_milp.problem.arithmetic import FILE_COST_SLACK, FILE_SLACK, FILE_VALUE_SLACK
 from csa_milp.problem.front import Front, Status, Tolerance
 from csa_milp.problem.instance import Instance
@@ -20,6 +19,7 @@ from csa_milp.problem.pareto import Valued, Values, nondominated
 from csa_milp.problem.points import check_same_instance, rescore
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.rules import space_objection
+from csa_milp.problem.schema import faults_error
 from csa_milp.problem.scoring import Scored, score
 from csa_milp.problem.spaces import Space, contains
 from csa_milp.proof.claims import (

@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from csa_milp.errors import InputError, suggestion
 from csa_milp.io.files import PathLike, read_text
-from csa_milp.io.schema import validated
+from csa_milp.problem.schema import validated
 from csa_milp.problem.sizes import MAX_STUDY_BYTES
 from csa_milp.study.presets import PRESETS
 

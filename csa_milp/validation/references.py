@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from csa_milp.io.points.listed import ListedPoint
-from csa_milp.io.schema import faults_error
 from csa_milp.problem.front import Tolerance
 from csa_milp.problem.limits import best_freshness
 from csa_milp.problem.pareto import nondominated
 from csa_milp.problem.problem import Problem
+from csa_milp.problem.schema import faults_error
 from csa_milp.problem.spaces import SPACES, contains
 from csa_milp.proof.claims import Claims, plain_claims
 from csa_milp.validation.entries import Entry, describe

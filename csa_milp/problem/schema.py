@@ -19,10 +19,11 @@ def validated(
     document: object,
     source: str,
     rules: Callable[[Any], list[str]] = lambda _: [],
+    context: object = None,
 ) -> M:
     """A model skips its checks across fields once a field is faulty; `rules` stands in for them."""
     try:
-        return model.model_validate(document)
+        return model.model_validate(document, context=context)
     except ValidationError as error:
         faults = dict.fromkeys([*_describe(model, document, error), *rules(document)])
         if len(faults) > MOST_FAULTS:
