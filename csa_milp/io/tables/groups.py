@@ -18,7 +18,7 @@ _WAGE = ("cost per hour|wage|wage per hour|hourly cost|hourly wage",)
 _RATE = rf"(pace |rate )?{UNIT} ?per ?(hour|hr|h)( {UNIT})?"
 _TIME = rf"(hours|minutes) ?per ?{UNIT}( {UNIT})?"
 _PACES = ["units per hour", "hours per unit", "minutes per unit"]
-HEADINGS = (_GROUP, _CROP, _WAGE, tuple(_PACES), *SHIFT)
+HEADINGS = (_GROUP, _CROP, _WAGE, tuple(_PACES), *SHIFT.headings)
 
 
 @dataclass

@@ -47,7 +47,7 @@ HEADINGS = (
     _SITE,
     ("first name|last name|address|phone|notes",),
     *positions.HEADINGS,
-    *WINDOW,
+    *WINDOW.headings,
     _DROP_SITE,
     _AT_THE_FARM,
     _STOP,

@@ -4,23 +4,43 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from csa_milp.io.delimited import Row
 from csa_milp.io.numbers import Numeral
 from csa_milp.io.tables.table import Headings, Table
 
 Span = tuple[float, float]
+Cell = tuple[Table, Row | None, int | None]
 
-# The headings of a start, of an end, and of both in one cell.
-SHIFT = (
-    ("start|starts|shift start|start time|from|available from",),
-    ("end|ends|shift end|end time|finish|to|until|available until|available to",),
-    ("shift",),
+
+class End(NamedTuple):
+    """The start or the end of a span as it is written, and where."""
+
+    text: str
+    cell: Cell
+
+
+class SpanKind(NamedTuple):
+    headings: tuple[Headings, ...]  # of a start, of an end, and of both in one cell
+    morning: int  # From this hour on, a start with neither am nor pm may well be in the morning.
+
+
+SHIFT = SpanKind(
+    (
+        ("start|starts|shift start|start time|from|available from",),
+        ("end|ends|shift end|end time|finish|to|until|available until|available to",),
+        ("shift",),
+    ),
+    morning=5,
 )
-WINDOW = (
-    ("window from|window start|window opens|opens|open|from|earliest|deliver from",),
-    ("window to|window end|window closes|closes|close|to|until|latest|deliver by",),
-    ("window|delivery window|time window|pickup window|opening hours",),
+WINDOW = SpanKind(
+    (
+        ("window from|window start|window opens|opens|open|from|earliest|deliver from",),
+        ("window to|window end|window closes|closes|close|to|until|latest|deliver by",),
+        ("window|delivery window|time window|pickup window|opening hours",),
+    ),
+    morning=7,
 )
 
 _CLOCK = re.compile(
@@ -31,6 +51,9 @@ _OTHER_DAY = re.compile(r",? \(?(?:the )?(day before|previous day|next day|day a
 _NAMED = {"noon": "12:00", "12 noon": "12:00", "midday": "12:00", "midnight": "24:00"}
 _RANGE = re.compile(r" ?[-\u2013\u2014] ?| (?:to|until|till|bis|à) ")
 _EARLIEST_END = 8  # A window or shift that ends before this hour was probably meant as pm.
+_BARE = re.compile(r"([1-9]|1[0-2])([:.,]\d\d?)?")  # 03:00 and 3h are on the clock of 24 hours.
+_SMALL_HOURS = re.compile(r"[1-4]([:.,]\d\d?)?|0[1-4]:\d\d:00")  # typed, or in a time cell
+_NONE = ("", "-")
 
 
 def parse_time(text: str) -> float:
@@ -63,61 +86,83 @@ class SpanColumns:
     """A window or a shift: in two columns, or in one as "2-6pm"."""
 
     table: Table
+    kind: SpanKind
     start: int | None
     end: int | None
     both: int | None
 
     @classmethod
-    def find(cls, table: Table, headings: tuple[Headings, ...]) -> "SpanColumns":
+    def find(cls, table: Table, kind: SpanKind) -> "SpanColumns":
         """A column with no time in it, such as a shift of "early" and "late", stays unused."""
-        found = list(map(table.column, headings))
+        found = list(map(table.column, kind.headings))
         for column in found:
             cells = [table.text(row, column).casefold() for row in table.rows]
             if any(cells) and not any(re.search(r"\d|noon|midday|midnight", c) for c in cells):
                 table.used -= {column}
-        return cls(table, *(column if column in table.used else None for column in found))
+        return cls(table, kind, *(column if column in table.used else None for column in found))
 
-    def read(self, row: Row) -> Span | None:
-        cells = [(row, self.start), (row, self.end)]
-        texts = [self.table.text(row, column) for _, column in cells]
-        both = self.both
+    def read(self, row: Row, usual: Sequence[End] = ()) -> Span | None:
+        """`usual` has the start and the end that stand in for empty cells."""
+        table, both = self.table, self.both
+        ends = [End(table.text(row, c), (table, row, c)) for c in (self.start, self.end)]
+        is_twice = any(end.text for end in ends)
         if self._is_one_cell(row):
-            both, texts = self.start, [self.table.text(row, self.both)]
-        if whole := self.table.text(row, both):
-            if any(texts) or len(halves := _RANGE.split(whole)) != 2:
+            both, is_twice = self.start, bool(table.text(row, self.both))
+        if whole := table.text(row, both):
+            if is_twice or len(halves := _RANGE.split(whole)) != 2:
                 cause = f"expected two times such as 14:00-18:00, given once; found {whole!r}"
-                self.table.fault(row, both, cause)
+                table.fault(row, both, cause)
                 return None
-            cells, texts = [(row, both)] * 2, _sharing_pm(*halves)
-        return read_span(self.table, list(zip(texts, cells, strict=True)))
+            ends = [End(half, (table, row, both)) for half in halves]
+        for index, end in enumerate(usual):
+            ends[index] = end if ends[index].text in _NONE else ends[index]
+        return read_span(self.kind, *ends)
 
     def _is_one_cell(self, row: Row) -> bool:
         """Whether the start and the end are merged, which leaves room for "9-13"."""
-        if self.start is None or self.end is None or row.cells[self.start] in ("", "-"):
+        if self.start is None or self.end is None or row.cells[self.start] in _NONE:
             return False
         return self.table.merged.get((row.number, self.end), (0, None))[1] == self.start
 
 
-def read_span(
-    table: Table, ends: Sequence[tuple[str, tuple[Row | None, int | None]]]
-) -> Span | None:
-    """Read a start and an end, each with its cell. One alone runs from or to midnight."""
-    if all(text in ("", "-") for text, _ in ends):
+def read_span(kind: SpanKind, first: End, last: End) -> Span | None:
+    """One end alone runs from or to midnight."""
+    if first.text in _NONE and last.text in _NONE:
         return None
-    start, end = (
-        default if text in ("", "-") else _time(table, text, *cell)
-        for default, (text, cell) in zip((0.0, 24.0), ends, strict=True)
-    )
-    text, cell = ends[1]
+    start = 0.0 if first.text in _NONE else _time(first.text, *first.cell)
+    end = 24.0 if last.text in _NONE else _time(last.text, *last.cell)
+    if _BARE.fullmatch(last.text) and _half(first.text) and end <= start < end + 12 < 24:
+        end += 12  # "2pm" to "5", or "9am" to "1"
+    may_be_pm = start < 12 and start + 12 < end
+    if may_be_pm and _BARE.fullmatch(first.text) and _half(last.text) == "p":
+        # In "6-8pm" both are pm, but a van's "8:00" and "9pm" in two cells are a long day.
+        if start < kind.morning or first.cell[1:] == last.cell[1:]:
+            start += 12
+        else:
+            _warn_of_morning(first)
+    elif may_be_pm and _SMALL_HOURS.fullmatch(first.text):
+        _warn_of_morning(first)
     if start > end:
-        cause = f"{text or 'midnight'} is before the start, {ends[0][0]}"
-        table.fault(*cell, f"{cause}; write 2pm or 14:00, or add 'next day'")
-    elif end < _EARLIEST_END and re.fullmatch(r"[1-7]([:.,]\d+)?", text):
-        table.warn(*cell, f"{text} is read as in the morning; write am or pm")
+        table, row, column = last.cell
+        cause = f"{last.text or 'midnight'} is before the start, {first.text}"
+        table.fault(row, column, f"{cause}; write 2pm or 14:00, or add 'next day'")
+    elif end < _EARLIEST_END and _BARE.fullmatch(last.text):
+        _warn_of_morning(last)
     return start, end
 
 
-def _time(table: Table, text: str, row: Row | None, column: int | None) -> float:
+def _half(text: str) -> str | None:
+    """The "a" of am or the "p" of pm, if a time on the day of delivery has either."""
+    clock = _CLOCK.fullmatch(text.casefold())
+    return clock["half"] if clock else None
+
+
+def _warn_of_morning(end: End) -> None:
+    table, row, column = end.cell
+    table.warn(row, column, f"{end.text} is read as in the morning; write am or pm")
+
+
+def _time(text: str, table: Table, row: Row | None, column: int | None) -> float:
     try:
         hours = parse_time(text)
     except ValueError as error:
@@ -127,12 +172,3 @@ def _time(table: Table, text: str, row: Row | None, column: int | None) -> float
         clock = f"{int(hours)}:{round(hours % 1 * 60):02}"
         table.warn(row, column, f"{text} is read as {clock}; write hours:minutes to be clear")
     return hours
-
-
-def _sharing_pm(start: str, end: str) -> list[str]:
-    """In "2-6pm" both are pm, but not in "9-1pm"."""
-    try:
-        shared = re.search(r"p\.?m", end.casefold()) and parse_time(f"{start}pm") <= parse_time(end)
-    except ValueError:
-        shared = False
-    return [f"{start}pm" if shared else start, end]

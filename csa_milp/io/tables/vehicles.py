@@ -10,7 +10,7 @@ from csa_milp.io.tables.lengths import KILOMETRES, length_in
 from csa_milp.io.tables.names import Names
 from csa_milp.io.tables.settings import CAPACITY, COST_PER_DISTANCE, SPEED, Settings
 from csa_milp.io.tables.table import Sign, Table
-from csa_milp.io.tables.times import SHIFT, Span, SpanColumns, read_span
+from csa_milp.io.tables.times import SHIFT, End, Span, SpanColumns, read_span
 from csa_milp.io.tables.units import ratio, unit_in
 
 _NAME = ("vehicle|vehicle name|vehicle type", "name", "type")
@@ -22,7 +22,7 @@ _COLUMNS = {
     "vehicle cost per hour": ("cost per hour|driver cost per hour|wage|wage per hour",),
 }
 _COUNT = ("vehicles|count|how many|number of vehicles|quantity",)
-HEADINGS = (_NAME, *_COLUMNS.values(), _COUNT, *SHIFT)
+HEADINGS = (_NAME, *_COLUMNS.values(), _COUNT, *SHIFT.headings)
 
 
 class _Value(NamedTuple):
@@ -96,19 +96,19 @@ class Fleet:
 
 def read_fleet(settings: Settings, table: Table | None) -> Fleet:
     ends = [
-        (settings.cell(name), (settings.rows.get(name), settings.column))
+        End(settings.cell(name), (settings.table, settings.rows.get(name), settings.column))
         for name in ("vehicle start", "vehicle end")
     ]
-    shift = read_span(settings.table, ends)
+    shift = read_span(SHIFT, *ends)
     if table is not None:
-        return Fleet(settings, _listed(settings, table, shift))
+        return Fleet(settings, _listed(settings, table, ends))
     values = {name: _setting(settings, name) for name in ("vehicle capacity", *_COLUMNS)}
     row = settings.rows.get("vehicles")
     count = _count(settings.table, row, settings.column) if row else None
     return Fleet(settings, [_Vehicle(None, values, count, shift)])
 
 
-def _listed(settings: Settings, table: Table, shift: Span | None) -> list[_Vehicle]:
+def _listed(settings: Settings, table: Table, usual: list[End]) -> list[_Vehicle]:
     name_column, count_column = table.required(_NAME), table.column(_COUNT)
     columns = {name: table.column(headings) for name, headings in _COLUMNS.items()}
     columns["vehicle capacity"] = table.take(table.matching(CAPACITY))
@@ -125,7 +125,7 @@ def _listed(settings: Settings, table: Table, shift: Span | None) -> list[_Vehic
                 overridden.discard(setting)
         counted = count_column is not None and row.cells[count_column]
         count = _count(table, row, count_column) if counted and count_column is not None else 1
-        vehicles.append(_Vehicle(name, values, count, shifts.read(row) or shift))
+        vehicles.append(_Vehicle(name, values, count, shifts.read(row, usual)))
     for setting in sorted(overridden & settings.rows.keys()):
         doubt = f"{settings.spelled(setting)!r} is not used, as {table.source} lists the vehicles"
         settings.table.warn(settings.rows[setting], None, doubt)
