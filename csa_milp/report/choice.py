@@ -14,7 +14,7 @@ from csa_milp.problem.scoring import Scored
 from csa_milp.proof.checking import CheckedFront, check_fronts, constraints_of
 from csa_milp.proof.goal import Budget
 from csa_milp.report.summary import cost_digits
-from csa_milp.report.wording import is_for_a_planner, standing
+from csa_milp.report.wording import instance_labels, is_for_a_planner, standing
 
 # The plans that have a name, as a planner is told of them. The best value is the knee.
 ROLES = {
@@ -28,7 +28,18 @@ ROLES = {
 class Chosen:
     front: CheckedFront
     index: int
-    caption: str
+    name: str  # of the instance
+    date: str | None
+
+    @property
+    def stamp(self) -> str:
+        """What tells this plan's pages from those of another plan or day."""
+        number = f"plan {self.index + 1} of {len(self.front.plans)}"
+        return f"{self.date}, {number}" if self.date else number
+
+    @property
+    def caption(self) -> str:
+        return f"{self.name}, {self.stamp}"
 
     @property
     def scored(self) -> Scored:
@@ -42,7 +53,7 @@ def chosen_plan(
     if not checked.plans:
         raise InputError(f"points: the front has no plan to write: {standing(checked)}")
     index = choose(checked.plans, plan, budget, is_for_a_planner(instance))
-    return Chosen(checked, index, f"{instance.name}, plan {index + 1} of {len(checked.plans)}")
+    return Chosen(checked, index, instance.name, instance_labels(instance).date)
 
 
 def role(front: Sequence[Valued], index: int) -> str | None:

@@ -15,7 +15,7 @@ from csa_milp.text import printable
 _STYLES = ("page.css", "charts.css", "sheets.css", "print.css")
 _SCRIPTS = (
     "drawing", "format", "front", "summary", "timeline", "map", "orders", "sheets",
-    "budget", "main",
+    "budget", "address", "main",
 )  # fmt: skip
 
 

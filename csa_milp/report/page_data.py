@@ -1,5 +1,7 @@
 """Everything that the page shows, as the JSON that its script reads."""
 
+import hashlib
+import json
 import math
 from collections import defaultdict
 from collections.abc import Hashable
@@ -37,6 +39,7 @@ from csa_milp.report.wording import (
 Json = dict[str, Any]
 
 _DECIMALS = {"freshness": 3, "distance": 2}  # The page shows no more, and they cost room.
+_ID_DIGITS = 12  # hexadecimal; a link then matches another of 1,000 plans once in 10^11
 _KIND = itemgetter(1)  # of a column's heading
 
 
@@ -74,6 +77,7 @@ def page_data(instance: Instance, problem: Problem, fronts: list[CheckedFront], 
     phones = {str(cell) for kind, cells in plans.columns if kind == "phone" for cell in cells}
     return {
         "name": instance.name,
+        "date": instance_labels(instance).date,
         "sizes": [counted(len(items), noun) for noun, items in sizes.items()],
         "plain": plain,
         "roles": ROLES,
@@ -133,7 +137,7 @@ def _front(front: CheckedFront, label: str, fronts: list[CheckedFront], plain: b
 
 class _Plans:
     def __init__(self, instance: Instance, problem: Problem, plain: bool) -> None:
-        self._plain = plain
+        self._plain, self._day = plain, (instance.sha256, instance_labels(instance).date)
         self._problem, self._maker = problem, sheet_maker(instance, problem)
         self.headings, self.columns = _numbering(), _numbering()
         self.runs, self.picks, self.sheets = _numbering(), _numbering(), _numbering()
@@ -141,6 +145,7 @@ class _Plans:
     def describe(self, scored: Scored, proven: bool) -> Json:
         problem, work = self._problem, self._maker.work(scored)
         return {
+            "id": self._fingerprint(scored),
             "cost": scored.cost,
             "freshness": scored.freshness,
             "proven": proven,
@@ -155,6 +160,12 @@ class _Plans:
             **(self._ages(scored) if self._plain else {}),
             "sheets": [self.sheets[self._sheet(sheet)] for sheet in self._maker.sheets(work)],
         }
+
+    def _fingerprint(self, scored: Scored) -> str:
+        """The same for the same work on the same day, whatever its number or its notes."""
+        plan = scored.plan
+        work = self._day, plan.sequences, list(map(minutes, plan.finish)), plan.routes, plan.kinds
+        return hashlib.sha256(json.dumps(work).encode()).hexdigest()[:_ID_DIGITS]
 
     def _costs(self, scored: Scored) -> Json:
         """Rounded here, since a browser rounds halves otherwise than the other outputs do."""

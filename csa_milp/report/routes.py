@@ -74,10 +74,10 @@ def write_routes(
     if not work.runs:
         raise InputError(f"{path}: there is no route to write, as every order is collected")
     if suffix == ".html":
-        text = render_run(maker.run_sheet(work, _find(work.runs, vehicle)), chosen.caption, zero)
+        text = render_run(maker.run_sheet(work, _find(work.runs, vehicle)), chosen, zero)
     else:
         runs = work.runs if vehicle is None else [work.runs[_find(work.runs, vehicle)]]
-        text = (gpx if suffix == ".gpx" else geojson)(tracks_of(instance, runs, zero))
+        text = (gpx if suffix == ".gpx" else geojson)(tracks_of(instance, runs, zero), chosen)
     write_text(path, text)
     return chosen.index + 1
 

@@ -7,6 +7,7 @@ assets/sheets.js, so that the two share their styles.
 import html
 from string import Template
 
+from csa_milp.report.choice import Chosen
 from csa_milp.report.clock import clock_text
 from csa_milp.report.goods import amount_text
 from csa_milp.report.page import asset
@@ -17,20 +18,24 @@ from csa_milp.text import printable
 _DIGITS = {"distance": 1, "freshness": 3, "money": 2}
 
 
-def render_run(sheet: Sheet, caption: str, zero: int) -> str:
+def render_run(sheet: Sheet, chosen: Chosen, zero: int) -> str:
     """`zero` is the minute of the day of hour 0."""
     pairs = zip(sheet.facts.columns, sheet.facts.rows[0], strict=True)
-    known = [f"<dt>{_text(name)}</dt><dd>{_cell(v, kind, zero)}</dd>" for (name, kind), v in pairs]
+    known = [
+        f'<dt>{_text(name)}</dt><dd class="{kind}">{_cell(value, kind, zero)}</dd>'
+        for (name, kind), value in pairs
+    ]
+    owner = f"{sheet.name}, {chosen.stamp}"
     return Template(asset("run.html")).substitute(
         name=_text(sheet.name),
-        caption=_text(caption),
+        caption=_text(chosen.caption),
         style="\n".join(map(asset, ("page.css", "sheets.css", "print.css"))),
         facts="".join(f"<div>{fact}</div>" for fact in known),
-        tables="\n".join(_table(sheet, table, zero) for table in sheet.tables),
+        tables="\n".join(_table(owner, table, zero) for table in sheet.tables),
     )
 
 
-def _table(sheet: Sheet, table: Table, zero: int) -> str:
+def _table(owner: str, table: Table, zero: int) -> str:
     columns = [(_text(name), kind) for name, kind in table.columns]
     headings = "".join(f'<th class="{kind}">{name}</th>' for name, kind in columns)
     rows = [
@@ -40,7 +45,7 @@ def _table(sheet: Sheet, table: Table, zero: int) -> str:
         )
         for row in table.rows
     ]
-    title = f'<span class="for-print">{_text(sheet.name)}: </span>{_text(table.title)}'
+    title = f'<span class="for-print">{_text(owner)}: </span>{_text(table.title)}'
     shape = "wide" if len(columns) >= WIDE else ""
     return (
         f'<table class="{shape}"><thead>'

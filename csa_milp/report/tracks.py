@@ -8,6 +8,7 @@ from csa_milp.errors import InputError
 from csa_milp.problem.clock import minutes
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.labels import PlaceLabels
+from csa_milp.report.choice import Chosen
 from csa_milp.report.clock import clock_text, span_text
 from csa_milp.report.goods import Goods
 from csa_milp.report.places import customer_labels, degrees, farm_labels
@@ -74,16 +75,19 @@ def _position(instance: Instance, place: PlaceLabels, field: str, who: str) -> t
     )
 
 
-def gpx(tracks: list[Track]) -> str:
+def gpx(tracks: list[Track], chosen: Chosen) -> str:
     """GPX 1.1. Each stop is a waypoint as well, since some apps show no route's points."""
     namespace = "http://www.topografix.com/GPX/1/1"
     root = ElementTree.Element("gpx", xmlns=namespace, version="1.1", creator="csa-milp")
+    metadata = ElementTree.SubElement(root, "metadata")
+    ElementTree.SubElement(metadata, "name").text = printable(chosen.caption)
     for track in tracks:
         for number, point in enumerate(track.points[1:-1], 1):
             _gpx_point(root, "wpt", point, f"{number}. {point.name} ({track.vehicle})")
     for track in tracks:
         route = ElementTree.SubElement(root, "rte")
         ElementTree.SubElement(route, "name").text = printable(track.vehicle)
+        ElementTree.SubElement(route, "desc").text = printable(chosen.caption)
         for point in track.points:
             _gpx_point(route, "rtept", point, point.name)
     ElementTree.indent(root)
@@ -98,7 +102,7 @@ def _gpx_point(parent: ElementTree.Element, tag: str, point: Waypoint, name: str
     ElementTree.SubElement(element, "desc").text = printable(words)
 
 
-def geojson(tracks: list[Track]) -> str:
+def geojson(tracks: list[Track], chosen: Chosen) -> str:
     farm = tracks[0].points[0]
     about = {key: text for key, text in farm.details.items() if key != "time"}
     features = [_feature("Point", farm.position, name=farm.name, **about)]
@@ -110,6 +114,8 @@ def geojson(tracks: list[Track]) -> str:
             _feature("Point", position, name=name, vehicle=vehicle, stop=number, **details)
             for number, (name, position, details) in enumerate(points[1:-1], 1)
         ]
+    for feature in features:
+        feature["properties"] |= {"plan": chosen.index + 1} | _known({"date": chosen.date})
     return (
         json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False) + "\n"
     )

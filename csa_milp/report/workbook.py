@@ -67,7 +67,7 @@ def write_sheets(
     chosen = chosen_plan(instance, problem, front, plan, budget)
     book = Workbook()
     book.remove(book.active)
-    Tab(book, "Plan", zero).fill(
+    Tab(book, "Plan", zero, chosen.stamp).fill(
         chosen.caption,
         _standing(instance, problem, chosen),
         _summary(instance, problem, chosen.scored),
@@ -75,7 +75,8 @@ def write_sheets(
     maker = sheet_maker(instance, problem)
     for sheet in maker.sheets(maker.work(chosen.scored)):
         title = f"{sheet.kind}: {sheet.name}"
-        Tab(book, sheet.tab, zero).fill(title, [chosen.caption], sheet.tables, sheet.facts)
+        tab = Tab(book, sheet.tab, zero, chosen.stamp)
+        tab.fill(title, [chosen.caption], sheet.tables, sheet.facts)
     with replacing(path) as scratch:
         book.save(scratch)
     return chosen.index + 1

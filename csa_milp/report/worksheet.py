@@ -16,6 +16,7 @@ from csa_milp.io.spreadsheets import add_tab, put_text
 from csa_milp.problem.clock import MINUTES_A_DAY
 from csa_milp.report.clock import day_suffix
 from csa_milp.report.tables import Cell, Kind, Table
+from csa_milp.text import printable
 
 _FORMATS = {"count": "0", "money": "#,##0.00", "distance": "0.0#", "freshness": "0.000"}
 _LEFT = ("text", "note", "name", "span", "phone", "link", "warning", "blank")
@@ -23,6 +24,7 @@ _WIDEST = 40  # characters; longer text wraps
 _CROWDED, _WIDEST_IF_CROWDED = 9, 24  # so many columns would otherwise print too small to read
 _PADDING = 3  # characters
 _SIGNATURE = 26  # characters
+_FOOTER = 80  # characters; Excel refuses a file whose footer has more than 255 with its codes
 _PORTRAIT = 105  # characters that fit across an upright page and stay legible
 _LINE, _TALLEST = 15, 409  # points; the latter is Excel's limit for a row
 _CHARACTER = 5.25  # points of a column's width
@@ -46,7 +48,8 @@ def _alignment(on_left: bool, wraps: bool) -> Any:
 class Tab:
     """A worksheet, filled from the top and set up to print one page wide."""
 
-    def __init__(self, book: Workbook, name: str, zero: int) -> None:
+    def __init__(self, book: Workbook, name: str, zero: int, stamp: str = "") -> None:
+        """`stamp` goes at the foot of every page."""
         self._sheet = add_tab(book, name)
         self._zero, self._row = zero, 0
         self._widths: dict[int, int] = {}
@@ -57,7 +60,9 @@ class Tab:
         self._sheet.page_setup.fitToHeight = 0
         self._sheet.page_margins.left = self._sheet.page_margins.right = 0.5
         self._sheet.page_margins.top = 0.6
-        self._sheet.oddFooter.center.text = "&A, page &P of &N"
+        self._sheet.oddFooter.left.text = "&A, page &P of &N"
+        # In a footer, a single & starts a code.
+        self._sheet.oddFooter.right.text = printable(stamp)[-_FOOTER:].replace("&", "&&")
 
     def fill(
         self, title: str, captions: list[str], tables: list[Table], facts: Table | None = None

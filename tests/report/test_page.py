@@ -1,18 +1,15 @@
 """The page in a real browser."""
 
-import os
 import re
-import shutil
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from csa_milp.problem.generator import generate_instance
 from csa_milp.problem.pareto import knee
 from csa_milp.problem.points import to_point
 from csa_milp.problem.problem import Problem
 from csa_milp.report.routes import write_routes
-from csa_milp.report.writing import write_report
 from tests.days import changed_demo, random_day
 from tests.report.fronts import (
     AWKWARD,
@@ -28,46 +25,7 @@ from tests.report.fronts import (
     working_day_front,
 )
 
-QUIET = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 SMALL = generate_instance(2, 5, 6, seed=1)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    found = filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"]))
-    if not (path := next(found, None)):
-        give_up = pytest.fail if os.environ.get("CSA_REQUIRE_BROWSER") == "1" else pytest.skip
-        give_up("no chromium, chromium-browser or google-chrome on PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
-
-
-@pytest.fixture
-def show(browser, tmp_path):
-    """Open a report. The test fails on any script error, or any request for another file."""
-    page, path, faults = browser.new_page(), tmp_path / "report.html", []
-    page.on("pageerror", faults.append)
-    page.on("console", lambda message: faults.append(message.text))
-    page.on("request", lambda r: r.url.startswith(path.as_uri()) or faults.append(r.url))
-
-    def open_report(instance, fronts, **options):
-        write_report(instance, fronts, path, **options)
-        page.goto(path.as_uri())
-        expect(page.locator("#unready")).to_have_count(0)
-        return page
-
-    yield open_report
-    drawn = page.locator("main").inner_html()
-    page.close()
-    assert faults == []
-    assert not re.search(r"NaN|undefined|Infinity|\[object", drawn)
 
 
 def table_rows(page):

@@ -14,6 +14,7 @@ from tests.report.fronts import (
     demo_points,
     front_of,
     labelled_day,
+    wordy_day,
     working_day_front,
 )
 
@@ -63,3 +64,17 @@ def test_a_day_without_routes_is_refused(tmp_path):
     front = front_of(instance, [score_plan(instance, {"slow": ["kale", "leek"]}, [])], space="full")
     with pytest.raises(InputError, match="every order is collected"):
         write_routes(instance, front, tmp_path / "r.gpx")
+
+
+def test_every_file_for_a_driver_names_its_plan_and_date(tmp_path):
+    day = wordy_day(date="<3 June>")
+    caption = "demo, <3 June>, plan 1 of 1"
+    assert html.escape(caption) in written(tmp_path / "r.html", day, vehicle=1)
+    root = ElementTree.fromstring(written(tmp_path / "r.gpx", day))
+    assert [root.findtext(tag, namespaces=GPX) for tag in ("metadata/name", "rte/desc")] == [
+        caption
+    ] * 2
+    features = json.loads(written(tmp_path / "r.geojson", day))["features"]
+    assert {(f["properties"]["plan"], f["properties"]["date"]) for f in features} == {
+        (1, "<3 June>")
+    }

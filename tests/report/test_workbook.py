@@ -185,3 +185,13 @@ def test_choosing_a_plan(plan, budget, index):
 def test_a_choice_that_names_no_plan_is_refused(plan, budget, message):
     with pytest.raises(InputError, match=message):
         choose(FRONT, plan, budget)
+
+
+def test_every_tab_and_every_printed_page_names_its_plan_and_date(tmp_path):
+    book = workbook(demo(labels={"date": "Tue &A 3 June"}), tmp_path, plan=2)
+    captions = {tab["A1" if tab.title == "Plan" else "A2"].value for tab in book}
+    assert captions == {"demo, Tue &A 3 June, plan 2 of 2"}
+    with zipfile.ZipFile(tmp_path / "plan.xlsx") as archive:
+        tabs = [archive.read(name) for name in archive.namelist() if "worksheets/sheet" in name]
+    footer = b"&amp;RTue &amp;&amp;A 3 June, plan 2 of 2</oddFooter>"
+    assert [footer in tab for tab in tabs] == [True] * len(book.sheetnames)

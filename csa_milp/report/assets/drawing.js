@@ -2,7 +2,7 @@
 
 const byId = (id) => document.getElementById(id);
 const data = await unpack(byId("data").textContent);
-const state = { front: 0, plan: 0, start: data.start, view: "", printing: false };
+const state = { front: 0, plan: 0, start: data.start, view: "", printing: false, keyHeld: false, doubted: null };
 
 async function unpack(base64) {
   const bytes = Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0));

@@ -6,24 +6,21 @@ const on = (id, type, listener) => byId(id).addEventListener(type, listener);
 function choose(plan, front = state.front) {
   state.front = front;
   state.plan = Math.max(0, Math.min(plan, plans().length - 1));
-  put("budget-note");
+  state.doubted = null;
+  byId("changed").hidden = true;
   drawPlan();
-}
-
-// Any other way to choose leaves the budget behind, and is kept in the address.
-function chooseByHand(plan, front) {
-  byId("budget").value = "";
-  choose(plan, front);
   remember();
 }
 
-let rememberSoon;
-function remember() {
-  // Browsers throttle a page that rewrites its address on every repeat of a held key.
-  clearTimeout(rememberSoon);
-  const view = state.view && `&show=${encodeURIComponent(state.view)}`;
-  const hash = `#front=${state.front + 1}&plan=${state.plan + 1}${view}`;
-  rememberSoon = setTimeout(() => history.replaceState(null, "", hash), 200);
+function clearBudget() {
+  byId("budget").value = "";
+  put("budget-note");
+}
+
+// Any other way to choose leaves the budget behind.
+function chooseByHand(plan, front) {
+  clearBudget();
+  choose(plan, front);
 }
 
 function drawPlan() {
@@ -50,6 +47,8 @@ function updateControls(front, plan) {
   for (const [id, index] of [["cheapest", 0], ["knee", front.knee], ["freshest", last]]) {
     byId(id).setAttribute("aria-pressed", index === state.plan);
   }
+  put("start-note", state.start !== data.start && `(written for ${timeOfDay(data.start)})`);
+  document.body.style.setProperty("--plan", `", plan ${state.plan + 1}"`);
   byId("knee").disabled = front.knee === null;
   byId("previous").disabled = state.plan === 0;
   byId("next").disabled = state.plan === last;
@@ -66,37 +65,50 @@ function switchFront(front) {
 
 function chooseByBudget() {
   const { index, words } = planForBudget(byId("budget").value, plans());
-  if (index !== undefined) {
-    choose(index);
-    remember();
-  }
+  if (index !== undefined) choose(index);
   const failed = words && index === undefined;
   put("budget-note", words, failed && ` Plan ${state.plan + 1} is still shown.`);
   byId("budget-note").className = failed ? "alert" : "muted";
 }
 
+// The chart keeps the focus when it is scrolled away, and the keys must then scroll too.
+function isInView(element) {
+  const { top, bottom } = element.getBoundingClientRect();
+  return bottom > 0 && top < innerHeight;
+}
+
 function chooseByKey(event) {
-  if (event.target.matches("input, select") || event.altKey || event.ctrlKey || event.metaKey) return;
-  if (document.body.matches(".one-sheet")) return;  // A crew's sheet must not turn into another plan's.
-  const onChart = event.target === byId("front");
-  const steps = { ArrowLeft: -1, ArrowRight: 1 };
-  // Away from the chart these keys must still scroll the page.
-  if (onChart) Object.assign(steps, { PageDown: -10, PageUp: 10, Home: -Infinity, End: Infinity });
-  const turn = onChart && { ArrowUp: -1, ArrowDown: 1 }[event.key];
-  if (!turn && !(event.key in steps)) return;
-  event.preventDefault();
-  if (!turn) return chooseByHand(state.plan + steps[event.key]);
+  if (event.altKey || event.ctrlKey || event.metaKey || !isInView(byId("front"))) return;
+  const step = { ArrowLeft: -1, ArrowRight: 1, PageDown: -10, PageUp: 10, Home: -Infinity, End: Infinity }[event.key];
   const open = [...data.fronts.keys()].filter((index) => data.fronts[index].plans.length);
-  switchFront(open.at((open.indexOf(state.front) + turn) % open.length));
+  const turn = open.length > 1 && { ArrowUp: -1, ArrowDown: 1 }[event.key];
+  if (!step && !turn) return;
+  event.preventDefault();
+  if (step) chooseByHand(state.plan + step);
+  else switchFront(open.at((open.indexOf(state.front) + turn) % open.length));
 }
 
 function chooseByAddress() {
-  const asked = new URLSearchParams(location.hash.slice(1));
-  const [front, plan] = ["front", "plan"].map((key) => Number(asked.get(key) ?? 1) - 1);
-  state.view = asked.get("show") ?? "";
-  if (asked.has("plan") && data.fronts[front]?.plans[plan]) return choose(plan, front);
-  const first = data.fronts.findIndex((other) => other.plans.length);
-  choose(data.fronts[first].knee ?? 0, first);
+  const { warning, ...asked } = readAddress();
+  Object.assign(state, { doubted: null }, asked);
+  clearBudget();
+  byId("start").value = timeOfDay(state.start);
+  put("changed-text", warning);
+  put("keep", `Use plan ${state.plan + 1}`);
+  byId("changed").hidden = !warning;
+  drawPlan();
+  remember();
+}
+
+function noteHeldKey({ repeat }) {
+  const released = state.keyHeld && !repeat;
+  state.keyHeld = Boolean(repeat);
+  if (released) remember();
+}
+
+// Some browsers let the wheel turn a field or a menu that has the focus.
+function leaveField({ target }) {
+  if (target === document.activeElement && target.matches("#start, select")) target.blur();
 }
 
 function followPointer(event) {
@@ -132,8 +144,13 @@ function listen() {
     if (!target.value) return;
     state.start = Math.floor(target.valueAsNumber / 60000);
     drawPlan();
+    remember();
   });
-  document.addEventListener("keydown", chooseByKey);
+  on("start", "blur", ({ target }) => (target.value = timeOfDay(state.start)));
+  on("keep", "click", () => chooseByHand(state.plan));
+  on("front", "keydown", chooseByKey);
+  for (const type of ["keydown", "keyup", "blur"]) addEventListener(type, noteHeldKey, true);
+  document.addEventListener("wheel", leaveField, { passive: true });
   for (const type of ["pointermove", "pointerdown"]) document.addEventListener(type, followPointer);
   addEventListener("scroll", () => showTip(null, ""));
   addEventListener("hashchange", chooseByAddress);
@@ -158,8 +175,7 @@ function start() {
   document.body.classList.toggle("empty", !hasPlans);
   document.body.classList.toggle("plain", data.plain);
   if (data.plain) put("knee", "Best value");
-  put("sizes", data.sizes.join(" · "));
-  byId("start").value = timeOfDay(state.start);
+  put("sizes", [data.date, ...data.sizes].filter(Boolean).join(" · "));
   byId("start").parentElement.hidden = data.ownClock;
   drawFronts();
   drawLegend(switchFront);

@@ -49,7 +49,7 @@ function drawViews(plan) {
 function drawSheets(front, plan) {
   drawViews(plan);
   const source = data.fronts.length > 1 ? ` (${front.label})` : "";
-  const caption = `${data.name}, plan ${state.plan + 1} of ${front.plans.length}${source}`;
+  const stamp = `${data.date ? `${data.date}, ` : ""}plan ${state.plan + 1} of ${front.plans.length}${source}`;
   const shown = plan.sheets.filter((sheet) => !state.view || sheetTitle(sheet) === state.view);
   put("sheets", shown.map(([kind, name, run, ...packed]) => {
     const [facts, ...tables] = packed.map(unpackTable);
@@ -57,8 +57,8 @@ function drawSheets(front, plan) {
     return html("article", { class: `card sheet ${needsRoom ? "whole-row" : ""}`, style: vehicleColour(run) },
       html("p", { class: "eyebrow" }, kind),
       html("h3", {}, name),
-      html("p", { class: state.view ? "muted" : "muted for-print" }, caption),
-      factList(facts.columns.map(({ name: heading, cells }) => [heading, cells[0]])),
-      tables.map((table) => sheetTable(name, table)));
+      html("p", { class: "caption" }, `${data.name}, ${stamp}`),
+      factList(facts.columns.map((fact) => [fact.name, fact.cells[0], fact.kind])),
+      tables.map((table) => sheetTable(`${name}, ${stamp}`, table)));
   }));
 }

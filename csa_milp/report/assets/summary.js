@@ -2,9 +2,10 @@
 
 const COST_COLOURS = ["var(--accent)", "#6f9fc9", "#d8b863", "#b58bc4"];
 
-function factList(pairs, kind = "") {
-  return html("dl", { class: `facts ${kind}` }, pairs.map(([name, ...value]) =>
-    html("div", {}, html("dt", {}, name), html("dd", {}, value))));
+// Each fact is a name, a value, and maybe the kind of cell that the value is.
+function factList(facts, kind = "") {
+  return html("dl", { class: `facts ${kind}` }, facts.map(([name, value, own]) =>
+    html("div", {}, html("dt", {}, name), html("dd", own ? { class: own } : {}, value))));
 }
 
 function planRole(front) {
@@ -58,10 +59,10 @@ function drawSummary(front, plan) {
   put("plan-title", `Plan ${state.plan + 1} of ${front.plans.length}`);
   put("summary", planTags(front, plan),
     factList([
-      ["Total cost", money(plan.shownCost), beyond(money(plan.shownCost - cheapest.shownCost))],
+      ["Total cost", [money(plan.shownCost), beyond(money(plan.shownCost - cheapest.shownCost))]],
       data.plain
         ? ["Day ends", clock(plan.ends)]
-        : ["Total freshness", decimal(plan.freshness, 4), beyond(decimal(plan.freshness - cheapest.freshness, 4))],
+        : ["Total freshness", [decimal(plan.freshness, 4), beyond(decimal(plan.freshness - cheapest.freshness, 4))]],
     ], "large"),
     data.plain && ageingTable(plan),
     factList([
