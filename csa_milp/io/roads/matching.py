@@ -23,6 +23,9 @@ Indices = NDArray[np.intp]
 
 _SAME_KM = 0.02  # the width of a street, and more than positions lose by rounding
 _TIE_WEIGHT = 0.01  # so small that it only decides between points that are equally near
+_OFF_THE_MAP_KM = (
+    5.0  # No farm track is this long, so a point that was moved so far missed the map.
+)
 
 
 class Match(NamedTuple):
@@ -45,13 +48,23 @@ def match(reply: Reply, places: Sequence[Place], wanted: Sequence[int]) -> Match
         rows = _by_position(reply.starts, "row", places, wanted)
         columns = _by_position(reply.ends, "column", places, wanted)
         by, warnings = "position", []
-    gaps = straight_km(positions(sites), reply.starts.at[rows])
-    gaps = np.where(np.isnan(gaps), reply.starts.moved_km[rows], gaps)
+    gaps = np.fmax(_moved(reply.starts, rows, sites), _moved(reply.ends, columns, sites))
+    if (off := gaps > _OFF_THE_MAP_KM).any():
+        raise ReplyError(
+            f"the service found no road near {with_gaps(sites, gaps, off)}; check that its map "
+            "covers every site, and that latitude and longitude are not swapped in the request"
+        )
     if (far := gaps > NEAR_KM).any():
         warnings.append(
             f"the routes end some way from {with_gaps(sites, gaps, far)}; check the position"
         )
     return Match(rows, columns, by, warnings)
+
+
+def _moved(points: Points, chosen: Indices, sites: Sequence[Place]) -> Array:
+    """Return how far each site's routes end from it, or from where they were asked for."""
+    gaps = straight_km(positions(sites), points.at[chosen])
+    return np.where(gaps <= NEAR_KM, gaps, np.fmax(gaps, points.moved_km[chosen]))
 
 
 def _by_position(

@@ -10,6 +10,7 @@ import numpy as np
 from csa_milp.errors import InputError, counted
 from csa_milp.io.files import PathLike, read_text
 from csa_milp.io.json_text import unique_keys
+from csa_milp.io.roads.impossible import quick_drives, stray_zeros
 from csa_milp.io.roads.matching import Match, match
 from csa_milp.io.roads.matrix import (
     FAR_KM,
@@ -66,15 +67,17 @@ def _roads(path: PathLike, reply: Reply, found: Match, sites: Sequence[Place]) -
     given = [matrix for matrix in (km, hours) if matrix is not None]
     check_reachable(path, sites, np.isnan(sum(given)))
     warnings = [*reply.remarks, *found.warnings, *_estimates(reply, found, sites)]
+    straight = _straight_lines(reply, found, sites)
     if km is None:
         warnings.append("has drive times but no distances; ask the service for both")
     else:
         warnings += _mend_negatives(km, _SLIP_KM, "distance", sites)
-        warnings += _check_lengths(km, reply, found, sites)
+        warnings += _check_lengths(km, straight, reply.service, sites)
     if hours is None:
         warnings.append("has distances but no drive times; ask the service for both")
     else:
         warnings += _mend_negatives(hours, _SLIP_HOURS, "drive time", sites)
+    warnings += _check_legs(km, hours, straight, [site.name for site in sites])
     source = f"a reply of {reply.service}, matched by {found.by}"
     return Roads(as_lists(km), as_lists(hours), source, [f"{path}: {text}" for text in warnings])
 
@@ -108,19 +111,34 @@ def _mend_negatives(matrix: Array, slip: float, what: str, sites: Sequence[Place
     return [f"the {what} is just below 0, and is read as 0, {listed(legs)}"] if legs else []
 
 
-def _check_lengths(km: Array, reply: Reply, found: Match, sites: Sequence[Place]) -> list[str]:
-    """Hold the roads to straight lines, which shows up a wrong order or a wrong unit."""
+def _straight_lines(reply: Reply, found: Match, sites: Sequence[Place]) -> Array:
     starts, ends = (
         np.where(np.isnan(at), positions(sites), at)
         for at in (reply.starts.at[found.rows], reply.ends.at[found.columns])
     )
-    straight = straight_km(starts[:, None], ends)
-    if (apart := straight > 2 * NEAR_KM).any():
+    return straight_km(starts[:, None], ends)
+
+
+def _check_legs(
+    km: Array | None, hours: Array | None, straight: Array, names: list[str]
+) -> list[str]:
+    doubts = [*stray_zeros(km, hours, names)] if np.isnan(straight).any() else []
+    if hours is not None:
+        doubts += quick_drives(hours, straight if km is None else km, names)
+    for doubt in doubts:
+        if doubt.is_fault:
+            raise ReplyError(doubt.text)
+    return [doubt.text for doubt in doubts]
+
+
+def _check_lengths(km: Array, straight: Array, service: str, sites: Sequence[Place]) -> list[str]:
+    """Hold the roads to straight lines, which shows up a wrong order or a wrong unit."""
+    if (apart := (straight > 2 * NEAR_KM) & (km > 0)).any():
         ratio = float(np.median(km[apart] / straight[apart]))
         if not 1 / _WILDEST_RATIO < ratio < _WILDEST_RATIO:
             raise ReplyError(
                 f"its distances are about {ratio:.4g} times the straight lines, "
-                f"so they are not in the unit that {reply.service} states"
+                f"so they are not in the unit that {service} states"
             )
     # The earth is no sphere: a service's own straight lines may be 1% shorter than ours.
     shortfall = np.nan_to_num(0.99 * straight - km)

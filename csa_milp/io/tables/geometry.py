@@ -1,7 +1,7 @@
 """The distances that follow from coordinates."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -16,10 +16,16 @@ Square = Floats  # [from, to]
 
 def distances(sites: Sequence[Position], in_degrees: bool, factor: float) -> Square:
     """Return great-circle kilometres or straight lines, times the road factor."""
-    points, matrix = np.array(sites), np.empty((len(sites), len(sites)))
-    for row, start in zip(matrix, points, strict=True):  # All at once takes five times the memory.
-        row[:] = _lengths(start, points, in_degrees, factor)
+    matrix = np.empty((len(sites), len(sites)))
+    for row, lengths in zip(matrix, rows(sites, in_degrees, factor), strict=True):
+        row[:] = lengths
     return matrix
+
+
+def rows(sites: Sequence[Position], in_degrees: bool, factor: float) -> Iterator[Floats]:
+    """Yield the same from each site in turn. All at once takes five times the memory."""
+    points = np.array(sites)
+    return (_lengths(start, points, in_degrees, factor) for start in points)
 
 
 def km_from_first(sites: Sequence[Position]) -> list[float]:

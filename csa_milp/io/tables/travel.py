@@ -1,10 +1,12 @@
 """Distances and driving times between the stops: from roads, from tables or from positions."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
+from csa_milp.io.roads.impossible import Doubt, quick_drives, short_roads, stray_zeros
 from csa_milp.io.roads.matrix import Place as RoadPlace
 from csa_milp.io.roads.offline import route
 from csa_milp.io.roads.replies import read_reply
@@ -48,6 +50,11 @@ class Round:
     def driven(self) -> list[int]:
         """The farm and the stops that a vehicle visits, as indices into an instance's matrix."""
         return [0, *(i for i, stop in enumerate(self.stops, 1) if not stop.collects)]
+
+    @property
+    def names(self) -> list[str]:
+        """Of `driven`."""
+        return [self.farm_name, *(stop.name for stop in self.stops if not stop.collects)]
 
     def whole(self, matrix: Square | list[list[float]] | None) -> Square | None:
         """Widen a matrix over `driven` to all stops. Those who collect are at the farm."""
@@ -94,7 +101,7 @@ def find_travel(round_: Round, roads: Path | None) -> Travel:
         if (lengths := travel.distances) is None:
             lengths = geometry.distances(_plane(travel), False, 1)
         lengths = lengths[np.ix_(round_.driven, round_.driven)]
-        travel.hours = round_.whole(matrix_units.in_hours(times, lengths))
+        travel.hours = _hours(round_, times, lengths, travel.unit)
     if answers.distance_unit and not tabled:
         source.log.warnings.add("", "the distance unit is not used without a table of distances")
     return travel
@@ -131,7 +138,7 @@ def _read(round_: Round, kind: str) -> tuple[Matrix, Matrix | None]:
     if names.get(round_.farm_name) in [s.name for s in round_.stops if not s.collects]:
         cause = f"{round_.farm_name!r} is a customer; set another 'farm name'"
         round_.settings.fault("farm name", cause)
-    wanted = [names.add(round_.farm_name), *(round_.stops[i - 1].name for i in round_.driven[1:])]
+    wanted = [names.add(round_.farm_name), *round_.names[1:]]
     table = round_.source.table_with(kind, lambda cell: distances.is_heading(cell, names))
     return distances.read_matrices(table, names, wanted, kind == "durations")
 
@@ -143,13 +150,35 @@ def _from_table(round_: Round, located: Located | None, travel: Travel) -> None:
         direct = geometry.km_from_first([located.positions[i] for i in round_.driven])
     said = round_.source.answers.distance_unit
     given = matrix_units.length_unit(matrix, said, round_.unit_for(None), direct)
-    unit = travel.unit = round_.unit_for(given)
+    on_the_map, unit = travel.unit, round_.unit_for(given)
     scale = KILOMETRES[given] / KILOMETRES[unit] if given and unit else 1
     if scale != 1:
         matrix.table.log.read.add(matrix.table.source, f"{given} are converted to {unit}")
     lengths = matrix.values * scale
-    travel.distances = round_.whole(lengths)
-    travel.hours = round_.whole(matrix_units.in_hours(times, lengths) if times else None)
+    km = lengths * KILOMETRES[unit] if unit == "miles" else lengths
+    if located is None:
+        _report(matrix, stray_zeros(km, None, round_.names), True)
+    else:
+        in_degrees = located.unit == "degrees"  # Plain x and y may be no more than a sketch.
+        at = located.positions if in_degrees else _plane(travel)
+        factor = 1 if in_degrees else KILOMETRES[on_the_map or unit or "km"]
+        straight = geometry.rows([at[i] for i in round_.driven], in_degrees, factor)
+        _report(matrix, short_roads(km, straight, round_.names), in_degrees)
+    travel.unit, travel.distances = unit, round_.whole(lengths)
+    travel.hours = _hours(round_, times, lengths, unit) if times else None
+
+
+def _hours(round_: Round, times: Matrix, lengths: Square, unit: str | None) -> Square | None:
+    hours, km = matrix_units.in_hours(times, lengths), KILOMETRES[unit or "km"]
+    _report(times, quick_drives(hours, (km * row for row in lengths), round_.names), bool(unit))
+    return round_.whole(hours)
+
+
+def _report(matrix: Matrix, doubts: Iterable[Doubt], is_sure: bool) -> None:
+    """A leg that is missing counts as 0, so after a fault the doubts mean nothing."""
+    table = matrix.table
+    for doubt in () if table.log.faults else doubts:
+        (table.fault if doubt.is_fault and is_sure else table.warn)(None, matrix.column, doubt.text)
 
 
 def _is_on_a_road(place: Place) -> bool:

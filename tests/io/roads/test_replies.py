@@ -311,3 +311,37 @@ def test_a_slip_below_zero_between_neighbours_is_zero(read):
 def test_a_bad_reply_is_refused_with_its_file_and_cause(read, reply, message):
     with pytest.raises(InputError, match=rf"reply\.json: .*{message}"):
         read(reply)
+
+
+@pytest.mark.parametrize("places", [PLACES, UNPLACED])
+@pytest.mark.parametrize(("layout", "key"), [(osrm, "distance"), (ors, "snapped_distance")])
+def test_points_that_were_moved_off_their_sites_are_refused(read, layout, key, places):
+    edge = [{"location": [-72.55, 44.52], key: 7_872_303}] * 4
+    zeros = dict.fromkeys(("distances", "durations"), np.zeros((4, 4)).tolist())
+    with pytest.raises(InputError, match=r"no road near 'Farm' \(7872\.3 km\).*swapped"):
+        read(layout() | zeros | {"sources": edge, "destinations": edge}, places)
+
+
+def test_one_site_beyond_the_map_is_refused_only_if_wanted(read):
+    reply, places = osrm(), [PLACES[0], moved(1, 20), *PLACES[2:]]
+    reply["sources"][1]["distance"] = reply["destinations"][1]["distance"] = 19_944
+    with pytest.raises(InputError, match=r"no road near 'Ada' \(19\.9 km\);"):
+        read(reply, places)
+    assert_known(read(reply, places, (0, 2, 3)), (0, 2, 3))
+
+
+@pytest.mark.parametrize("lacking", [(), ("distances",)])
+def test_a_drive_that_takes_no_time_is_refused(read, lacking):
+    with pytest.raises(InputError, match="from 'Ada' to 'Ben' takes 0 minutes for 2"):
+        read(without(with_cell(osrm(), "durations", 1, 2, 0), *lacking))
+
+
+def test_zeros_are_found_with_and_without_positions(read):
+    zeros = dict.fromkeys(("distances", "durations"), np.zeros((4, 4)).tolist())
+    with pytest.raises(InputError, match=r"is 0\.0 km, but a straight line"):
+        read(osrm() | zeros)
+    with pytest.raises(InputError, match="every distance is 0"):
+        read(concise() | {"sources_to_targets": zeros}, UNPLACED)
+    reply = concise()
+    with_cell(reply["sources_to_targets"], "distances", 1, 2, 0)
+    assert "from 'Ada' to 'Ben' is 0, but they differ" in read(reply, UNPLACED).warnings[-1]

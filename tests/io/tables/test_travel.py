@@ -113,3 +113,44 @@ def test_a_saved_reply_gives_distances_and_hours_for_the_stops(tmp_path):
     )
     assert result.instance.distances[1] == [15, 0, 40]
     assert "takes the place of the table of distances" in warnings_of(result)
+
+
+@pytest.mark.parametrize(
+    ("tables", "fault"),
+    [
+        ({"distances": legs("from,to,km", lambda km: 0)}, r"is 0\.0 km.*33\.4 km .*5 other legs"),
+        ({"distances": legs("from,to,km", lambda km: km % 40)}, "'Café' to 'Total Foods' is 0.0"),
+        ({"distances": legs("from,to,miles", lambda km: km % 39)}, "'Total Foods' is 1.6 km"),
+        (
+            {"distances": "km,Farm,Café,Total Foods\nFarm,,14,28\nCafé,14,,40\nTotal Foods,0,40,"},
+            "from 'Total Foods' to 'Farm' is 0.0 km, but a straight line is 22.2 km;",
+        ),
+        (
+            {"distances": legs("from,to,km,minutes", lambda km: f"{km},{km % 40}")},
+            r"'minutes'\): the drive from 'Café' to 'Total Foods' takes 0 minutes for 40.0 km",
+        ),
+        ({"durations": legs("from,to,minutes", lambda km: km % 39)}, "takes 1 minutes for 33.4"),
+        ({"durations": legs("from,to,time", lambda km: 0)}, r"durations\.csv.*takes 0 minutes"),
+    ],
+)
+def test_a_leg_that_no_vehicle_can_drive_is_a_fault(tmp_path, tables, fault):
+    with pytest.raises(InputError, match=fault):
+        imported(tmp_path, customers=POSITIONS, settings=IN_DEGREES, **tables)
+
+
+def test_zeros_are_doubted_without_positions_in_degrees(tmp_path):
+    table, unplaced = legs("from,to,km", lambda km: km % 40), "name\nCafé\nTotal Foods"
+    assert "a straight line is 7.2 km" in warnings_of(imported(tmp_path, distances=table))
+    result = imported(tmp_path, customers=unplaced, distances=table)
+    assert "from 'Café' to 'Total Foods' is 0, but they differ" in warnings_of(result)
+    with pytest.raises(InputError, match="every distance is 0"):
+        imported(tmp_path, customers=unplaced, distances=legs("from,to,km", lambda km: 0))
+
+
+@pytest.mark.parametrize(
+    "customers", ["name,lat,lon\nCafé,50.1,8\nTotal Foods,50.102,8", "name\nCafé\nTotal Foods"]
+)
+def test_neighbours_may_be_no_way_apart(tmp_path, customers):
+    table = "from,to,km,minutes\nFarm,Café,11,15\nFarm,Total Foods,11,15\nCafé,Total Foods,0,0"
+    result = imported(tmp_path, customers=customers, settings=IN_DEGREES, distances=table)
+    assert (result.instance.distances[1], result.warnings) == ([11, 0, 0], [])
