@@ -60,7 +60,9 @@ def read_groups(
             group.hours[crop] = hours / _per_pace_unit(table, row, pace, crops, crop, to_pick)
             if row.cells[wage_column]:
                 group.wages[crop] = table.number(row, wage_column, "non-negative", money=True)
-    table.finish(f"{len(groups)} groups with {table.heading(pace)}: {', '.join(groups)}")
+    table.finish(
+        f"{len(groups)} groups with {table.heading(pace)}: {', '.join(groups)}", strictly=True
+    )
     _say_who_cannot_pick(table, crop_column, groups, to_pick)
     return [
         {

@@ -86,6 +86,14 @@ def is_harmless(heading: str) -> bool:
     return (says(_HARMLESS, outside) and not says(_TELLING, outside)) or means("no|nr", outside)
 
 
+def is_only_a_label(heading: str) -> bool:
+    """Whether a column only says how to know or reach a crew or a vehicle."""
+    label = f"{PHONE}|e ?mails?|f?ids?|uuid|ref|reference|url|link|website|brand|colou?r|language"
+    return says(f"{label}|^(no|nr)$", heading) and not says(
+        "start|end|return|zone|area|customers?|only", heading
+    )
+
+
 def is_only_harmless(heading: str) -> bool:
     """The same, where any other word may be a crop's name, as in "Family salad"."""
     word = f"(?:{_HARMLESS}|{_PADDING})"

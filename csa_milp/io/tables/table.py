@@ -12,7 +12,7 @@ from csa_milp.io.delimited import REMEMBERED, Row, heading_key, name_key
 from csa_milp.io.numbers import Numeral, decimal_mark, is_number, parse_number
 from csa_milp.io.tables.answers import flag
 from csa_milp.io.tables.cells import is_error
-from csa_milp.io.tables.headings import NOTES, is_harmless, means, says, words
+from csa_milp.io.tables.headings import NOTES, is_harmless, is_only_a_label, means, says, words
 from csa_milp.io.tables.log import Log, Remarks, Text
 from csa_milp.io.tables.names import Names
 
@@ -175,7 +175,9 @@ class Table:
             self.fault(row, column, names.unknown(row.cells[column]))
         return name
 
-    def definitions(self, column: int, names: Names) -> Iterator[tuple[str, Row]]:
+    def definitions(
+        self, column: int, names: Names, may_repeat: bool = False
+    ) -> Iterator[tuple[str, Row]]:
         """Yield the rows of a table that introduces one name a row, adding each to `names`."""
         first: dict[str, int] = {}
         for row in self.rows:
@@ -184,7 +186,7 @@ class Table:
                 self.leave_out(row, "a total")
             elif not text:
                 self.fault(row, column, names.unknown(text))
-            elif (name := names.add(str(text))) in first:
+            elif (name := names.add(str(text))) in first and not may_repeat:
                 self.fault(row, column, f"duplicate name {text!r}, first on row {first[name]}")
             else:
                 first[name] = row.number
@@ -197,14 +199,19 @@ class Table:
         names = [name for name in names if not is_total(name)]
         return len(set(names)) == len(names)
 
-    def finish(self, summary: str, harmless: Collection[int] = (), hint: str = "") -> None:
-        """Say what was read and which columns were not, with a warning of any that may matter."""
+    def finish(
+        self, summary: str, harmless: Collection[int] = (), hint: str = "", strictly: bool = False
+    ) -> None:
+        """Say what was read and which columns were not, with a warning of any that may matter.
+
+        `strictly` is for crews and vehicles, where even an address or a fee would be a rule.
+        """
         self.log.read.add(self.source, summary)
         self._warn_of_errors()
         spare = self.spare()
         if spare:
             self.leave_out(None, ", ".join(map(self.label, spare)))
-        doubtful = [c for c in spare if c not in harmless and not self._is_harmless(c)]
+        doubtful = [c for c in spare if c not in harmless and not self._is_harmless(c, strictly)]
         if doubtful:
             flags = " ".join(flag("ignore", self.heading(c) or self.label(c)) for c in doubtful)
             columns = ", ".join(map(self.label, doubtful))
@@ -220,7 +227,8 @@ class Table:
                 if is_error(text := row.cells[column]):
                     self.warn(row, column, f"a formula shows an error, {text}; mend the formula")
 
-    def _is_harmless(self, column: int) -> bool:
+    def _is_harmless(self, column: int, strictly: bool) -> bool:
         heading = self.heading(column)
         numbers_the_rows = column == 0 and not heading
-        return numbers_the_rows or is_harmless(heading) or says(NOTES, heading)
+        harmless = is_harmless(heading) and (not strictly or is_only_a_label(heading))
+        return numbers_the_rows or harmless or says(NOTES, heading)

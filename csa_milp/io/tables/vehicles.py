@@ -1,11 +1,13 @@
 """The fleet: one kind of vehicle in the settings, or a table with a row for each kind."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any, NamedTuple
 
-from csa_milp.io.delimited import Row
-from csa_milp.io.tables.headings import means
+from csa_milp.io.delimited import Row, name_key
+from csa_milp.io.tables.answers import flag
+from csa_milp.io.tables.headings import ADDRESS, is_blank, means
 from csa_milp.io.tables.lengths import KILOMETRES, length_in
 from csa_milp.io.tables.names import Names
 from csa_milp.io.tables.settings import CAPACITY, COST_PER_DISTANCE, SPEED, Settings
@@ -22,6 +24,8 @@ _COLUMNS = {
     "vehicle cost per hour": ("cost per hour|driver cost per hour|wage|wage per hour",),
 }
 _COUNT = ("vehicles|count|how many|number of vehicles|quantity",)
+_PLACE = f"{ADDRESS}|location|place|point|depot|base|garage"
+_ENDS = f"((starts?|ends?|finish|return|home)(ing)? )?({_PLACE})|origin|destination"
 HEADINGS = (_NAME, *_COLUMNS.values(), _COUNT, *SHIFT.headings)
 
 
@@ -113,7 +117,8 @@ def _listed(settings: Settings, table: Table, usual: list[End]) -> list[_Vehicle
     columns = {name: table.column(headings) for name, headings in _COLUMNS.items()}
     columns["vehicle capacity"] = table.take(table.matching(CAPACITY))
     shifts, vehicles, overridden = SpanColumns.find(table, SHIFT), [], {"vehicles", *columns}
-    for name, row in table.definitions(name_column, Names("vehicle")):
+    rows = list(table.definitions(name_column, Names("vehicle"), may_repeat=True))
+    for name, row in rows:
         values = {}
         for setting, column in columns.items():
             has_default = setting in settings.rows or setting == "vehicle cost per hour"
@@ -129,8 +134,43 @@ def _listed(settings: Settings, table: Table, usual: list[End]) -> list[_Vehicle
     for setting in sorted(overridden & settings.rows.keys()):
         doubt = f"{settings.spelled(setting)!r} is not used, as {table.source} lists the vehicles"
         settings.table.warn(settings.rows[setting], None, doubt)
-    table.finish(f"{len(vehicles)} kinds of vehicle: {'; '.join(str(v.name) for v in vehicles)}")
+    vehicles = _as_trips(table, name_column, [row for _, row in rows], vehicles)
+    summary = f"{len(vehicles)} kinds of vehicle: {'; '.join(str(v.name) for v in vehicles)}"
+    _warn_of_ends(settings, table)
+    table.finish(summary, strictly=True)
     return vehicles
+
+
+def _as_trips(
+    table: Table, column: int, rows: list[Row], vehicles: list[_Vehicle]
+) -> list[_Vehicle]:
+    """Rows of one name are one vehicle's trips, which an instance names apart."""
+    trips: dict[str | None, list[tuple[Span, int]]] = {}
+    for index, vehicle in enumerate(vehicles):
+        trips.setdefault(vehicle.name, []).append((vehicle.shift or (-math.inf, math.inf), index))
+    named = list(vehicles)
+    for name, own in trips.items():
+        for ((_, back), first), ((leaves, _), second) in pairwise(sorted(own)):
+            if leaves < back:
+                cause = f"duplicate name {name!r}, also on row {rows[first].number}; give a second"
+                remedy = "trip times that do not overlap, and a second vehicle another name"
+                table.fault(rows[second], column, f"{cause} {remedy}")
+        for number, (_, index) in enumerate(sorted(own), 1) if len(own) > 1 else ():
+            named[index] = replace(vehicles[index], name=f"{name} (trip {number})")
+    return named
+
+
+def _warn_of_ends(settings: Settings, table: Table) -> None:
+    """A column of places where vehicles start or end is honoured only if it names the farm."""
+    farm = {name_key(settings.cell(name)) for name in ("farm name", "farm address")}
+    for column in table.matching(_ENDS):
+        table.used.add(column)
+        for row in table.rows:
+            text = row.cells[column]
+            if not (is_blank(text) or name_key(text) in farm or means("(the )?farm", text)):
+                doubt = f"{text!r} is not used, as every route starts and ends at the farm"
+                remedy = f"if that is right, pass {flag('ignore', table.heading(column))}"
+                table.warn(row, column, f"{doubt}; {remedy}")
 
 
 def _sign(setting: str) -> Sign:
