@@ -1,15 +1,18 @@
 """The sheets of a real farm's day: for its pickers, packers, drivers and drop sites."""
 
+import math
+
 from csa_milp.errors import counted
 from csa_milp.problem.clock import duration, minutes
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
 from csa_milp.report.clock import span_text
-from csa_milp.report.goods import added, with_unit
+from csa_milp.report.goods import Amounts, added, with_unit
 from csa_milp.report.members import Members, notes_tables
 from csa_milp.report.places import customer_labels, farm_labels, map_link
 from csa_milp.report.sheets import Route, SheetMaker, Work, once_a_route
 from csa_milp.report.tables import (
+    Cell,
     Columns,
     Fact,
     Row,
@@ -24,6 +27,7 @@ from csa_milp.report.tables import (
 from csa_milp.report.timetable import Run, Stop, picked_by, route_load
 from csa_milp.report.wording import distance_text, instance_labels, is_for_a_planner
 
+_SIZES_ACROSS = 5  # More sizes of box than this do not fit side by side on a page.
 _STORE: Columns = (("#", "count"), ("Product", "name"), ("Quantity", "amount"), ("For", "text"))
 _LOAD: Columns = (("#", "count"), ("What", "name"), ("Quantity", "amount"))
 _STOPS: Columns = (
@@ -205,36 +209,48 @@ class FarmSheetMaker(SheetMaker):
 
     @once_a_route
     def _contents_tables(self, customers: Route) -> list[Table]:
-        boxes, shares = added(self.goods.orders[m].boxes for m in customers), self.goods.shares
-        sizes = [size for size in shares if size in boxes]
-        if not sizes:
-            return []
+        boxes = added(self.goods.orders[m].boxes for m in customers)
+        sizes = [size for size in self.goods.shares if size in boxes]
+        count = math.ceil(len(sizes) / _SIZES_ACROSS)
+        parts = [
+            sizes[len(sizes) * n // count : len(sizes) * (n + 1) // count] for n in range(count)
+        ]
+        return list(map(self._contents_table, parts))
+
+    def _contents_table(self, sizes: list[str]) -> Table:
+        shares = self.goods.shares
         columns: Columns = (("#", "count"), ("Product", "name"), *((s, "amount") for s in sizes))
         inside = [p for p in self.problem.products if any(p in shares[size] for size in sizes)]
         rows = [
             (n, p, *(self.quantity(p, shares[s][p]) if p in shares[s] else "" for s in sizes))
             for n, p in enumerate(inside, 1)
         ]
-        return [table("In each box", columns, rows)]
+        return table("In each box", columns, rows)
 
     @once_a_route
     def _boxes_table(self, route: Route) -> Table:
         goods, stops = self.goods, [*enumerate(route, 1)][::-1]
         boxes = added(goods.orders[m].boxes for _, m in stops)
-        sizes: Columns = tuple((size, "amount") for size in goods.sizes)
+        used = [size for size in goods.sizes if size in boxes]
+        in_words = len(used) > _SIZES_ACROSS
+        sizes: Columns = (("Boxes", "text"),) if in_words else tuple((s, "amount") for s in used)
+
+        def counts(own: Amounts) -> list[Cell]:
+            return [goods.boxes_text(own)] if in_words else [own.get(size, "") for size in used]
+
         rest = "Besides the boxes" if boxes else "Order"
         columns: Columns = (("Stop", "count"), ("For", "name"), *sizes, (rest, "text"))
         rows: list[Row] = [
             (
                 number,
                 self.problem.customers[m],
-                *(goods.orders[m].boxes.get(size, "") for size in goods.sizes),
+                *counts(goods.orders[m].boxes),
                 goods.orders[m].loose_text,
             )
             for number, m in stops
         ]
         if boxes:
-            rows.append(("", "In all", *(boxes.get(size, "") for size in goods.sizes), ""))
+            rows.append(("", "In all", *counts(boxes), ""))
         return table("To pack, in the order of loading", columns, rows)
 
     def _sign_in_sheet(self, work: Work, m: int, r: int | None) -> Sheet:

@@ -12,7 +12,7 @@ from csa_milp.report.clock import clock_text
 from csa_milp.report.goods import amount_text
 from csa_milp.report.page import asset
 from csa_milp.report.phones import phone_pieces
-from csa_milp.report.tables import WIDE, Cell, Kind, Sheet, Table
+from csa_milp.report.tables import WIDE, Cell, Columns, Kind, Row, Sheet, Table
 from csa_milp.text import printable
 
 _DIGITS = {"distance": 1, "freshness": 3, "money": 2}
@@ -36,24 +36,32 @@ def render_run(sheet: Sheet, chosen: Chosen, zero: int) -> str:
 
 
 def _table(owner: str, table: Table, zero: int) -> str:
-    columns = [(_text(name), kind) for name, kind in table.columns]
+    columns = [(_text(name), kind) for name, kind in table.columns if kind != "note"]
+    has_notes = len(columns) < len(table.columns)
     headings = "".join(f'<th class="{kind}">{name}</th>' for name, kind in columns)
-    rows = [
-        "".join(
-            f'<td class="{kind}" data-label="{name}">{_cell(value, kind, zero)}</td>'
-            for value, (name, kind) in zip(row, columns, strict=True)
-        )
-        for row in table.rows
-    ]
+    rows = [_row(table.columns, row, zero) for row in table.rows]
     title = f'<span class="for-print">{_text(owner)}: </span>{_text(table.title)}'
-    shape = "wide" if len(columns) >= WIDE else ""
+    shape = "wide" if len(columns) >= WIDE or has_notes else ""
     return (
         f'<table class="{shape}"><thead>'
         f'<tr class="title"><th colspan="{len(columns) + 1}">{title}</th></tr>'
         f'<tr><th class="tick"></th>{headings}</tr></thead><tbody>\n'
-        + "".join(f'<tr><td class="tick"></td>{row}</tr>\n' for row in rows)
+        + ("</tbody><tbody>\n" if has_notes else "\n").join(rows)
         + "</tbody></table>"
     )
+
+
+def _row(columns: Columns, row: Row, zero: int) -> str:
+    """With its note, if it has one, on a line below."""
+    cells = note = ""
+    for value, (name, kind) in zip(row, columns, strict=True):
+        rest = f'data-label="{_text(name)}">{_cell(value, kind, zero)}</td>'
+        if kind != "note":
+            cells += f'<td class="{kind}" {rest}'
+        elif value:
+            cell = f'<td class="note" colspan="{len(columns) - 2}" {rest}'
+            note = f'<tr class="noted"><td class="tick"></td><td></td>{cell}</tr>'
+    return f'<tr><td class="tick"></td>{cells}</tr>{note}'
 
 
 def _cell(value: Cell, kind: Kind, zero: int) -> str:

@@ -18,7 +18,7 @@ Column = tuple[Cell, ...]
 Columns = tuple[tuple[str, Kind], ...]
 Fact = tuple[str, Kind, Cell]
 
-WIDE = 6  # With so many columns, a phone shows each row as a line or two of text.
+WIDE = 6  # With so many columns, or with notes, a phone shows each row as a line or two of text.
 
 
 class Table(NamedTuple):

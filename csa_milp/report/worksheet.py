@@ -21,12 +21,14 @@ from csa_milp.text import printable
 _FORMATS = {"count": "0", "money": "#,##0.00", "distance": "0.0#", "freshness": "0.000"}
 _LEFT = ("text", "note", "name", "span", "phone", "link", "warning", "blank")
 _WIDEST = 40  # characters; longer text wraps
-_CROWDED, _WIDEST_IF_CROWDED = 9, 24  # so many columns would otherwise print too small to read
+_LANDSCAPE = 175  # characters across a page on its side, once it is shrunk to about 80%
+_NARROW = 16  # characters; no text wraps within fewer, and a heading asks for no more
 _PADDING = 3  # characters
 _SIGNATURE = 26  # characters
 _FOOTER = 80  # characters; Excel refuses a file whose footer has more than 255 with its codes
 _PORTRAIT = 105  # characters that fit across an upright page and stay legible
 _LINE, _TALLEST = 15, 409  # points; the latter is Excel's limit for a row
+_SIZE = 11  # points of the usual font
 _CHARACTER = 5.25  # points of a column's width
 # The printed part of a page, in points: the wider and the lower of A4 and Letter, with a margin.
 _PRINTED = {"portrait": (540, 660), "landscape": (770, 465)}
@@ -36,13 +38,20 @@ _HEADING = PatternFill("solid", fgColor="E4EFE6")
 
 # openpyxl takes longer to build and compare a style than to write its cell.
 @cache
-def _font(size: int = 11, **style: Any) -> Any:
+def _font(size: int = _SIZE, **style: Any) -> Any:
     return Font(name="Calibri", size=size, **style)
 
 
 @cache
 def _alignment(on_left: bool, wraps: bool) -> Any:
     return Alignment("left" if on_left else "right", "top", wrap_text=wraps, indent=int(on_left))
+
+
+def _line_count(text: str, width: int) -> int:
+    if (length := cell_len(text)) <= width:
+        return 1
+    room = width * len(text) // length  # Some scripts take two columns a letter.
+    return len(textwrap.wrap(text, max(room, 1)))
 
 
 class Tab:
@@ -55,6 +64,7 @@ class Tab:
         self._widths: dict[int, int] = {}
         self._lines: dict[int, int] = {}  # by row, where one is not enough
         self._wrapped: list[Any] = []  # the cells whose text may take several
+        self._running: list[Any] = []  # the cells whose text runs on across the columns
         self._sheet.sheet_view.showGridLines = False
         self._sheet.sheet_properties.pageSetUpPr.fitToPage = True
         self._sheet.page_setup.fitToHeight = 0
@@ -78,12 +88,14 @@ class Tab:
             headings = self._row - len(tables[-1].rows)
             self._sheet.print_title_rows = f"{headings}:{headings}"
         self._size_columns()
+        self._wrap_running_text()
         self._size_rows()
         self._break_pages(spans)
 
     def _line(self, text: str, font: Any) -> None:
         self._row += 1
-        self._put(1, text, "text").font = font
+        self._running.append(self._put(1, text, "text"))
+        self._running[-1].font = font
 
     def _facts(self, facts: Table) -> None:
         self._row += 1
@@ -91,7 +103,8 @@ class Tab:
             self._row += 1
             self._boxed(2, label, "text", "text", ruled=False).font = _font(bold=True)
             if isinstance(value, str):  # It runs on to the right, and widens no column.
-                self._put(3, value, kind).alignment = Alignment("left", indent=1)
+                self._running.append(self._put(3, value, kind))
+                self._running[-1].alignment = Alignment("left", indent=1)
             else:
                 self._boxed(3, value, kind, "text", ruled=False)
 
@@ -102,7 +115,9 @@ class Tab:
             self._line(table.title, _font(12, bold=True))
         self._row += 1
         for column, (label, kind) in enumerate(table.columns, 1):
+            before = self._widths.get(column, 0)
             cell = self._boxed(column, label, "text", kind)
+            self._widths[column] = min(self._widths[column], max(before, _NARROW))
             cell.font, cell.fill = _font(bold=True), _HEADING
         for row in table.rows:
             self._row += 1
@@ -147,21 +162,37 @@ class Tab:
         return cell
 
     def _size_columns(self) -> None:
-        widest = _WIDEST_IF_CROWDED if len(self._widths) >= _CROWDED else _WIDEST
+        """The widest columns give way, so that long texts wrap and do not shrink the print."""
+
+        def across(widest: int) -> int:
+            return sum(min(width, widest) + _PADDING for width in self._widths.values())
+
+        fitting = (width for width in range(_WIDEST, _NARROW, -1) if across(width) <= _LANDSCAPE)
+        widest = next(fitting, _NARROW)
         self._widths = {column: min(width, widest) for column, width in self._widths.items()}
         for column, width in self._widths.items():
             self._sheet.column_dimensions[get_column_letter(column)].width = width + _PADDING
-        if sum(width + _PADDING for width in self._widths.values()) > _PORTRAIT:
+        if across(widest) > _PORTRAIT:
             self._sheet.page_setup.orientation = "landscape"
+
+    def _wrap_running_text(self) -> None:
+        """Text that ran past the last column would be cut off in print, or shrink the page."""
+        last = max(self._widths)
+        for cell in self._running:
+            room = sum(self._widths.get(n, 0) + _PADDING for n in range(cell.column, last + 1))
+            scale = cell.font.size / _SIZE
+            lines = _line_count(cell.value, int((room - _PADDING) / scale))
+            if lines > 1 and cell_len(cell.value) > _NARROW:
+                cell.alignment = Alignment(
+                    "left", "top", wrap_text=True, indent=cell.alignment.indent
+                )
+                self._sheet.merge_cells(None, cell.row, cell.column, cell.row, last)
+                self._lines[cell.row] = math.ceil(lines * scale)
 
     def _size_rows(self) -> None:
         """Not every reader makes a row tall enough for its wrapped text."""
         for cell in self._wrapped:
-            length, width = cell_len(cell.value), self._widths[cell.column]
-            room = (
-                width * len(cell.value) // (length or 1)
-            )  # Some scripts take two columns a letter.
-            lines = len(textwrap.wrap(cell.value, max(room, 1))) if length > width else 1
+            lines = _line_count(cell.value, self._widths[cell.column])
             self._lines[cell.row] = max(lines, self._lines.get(cell.row, 1))
         for number in self._lines:
             self._sheet.row_dimensions[number].height = self._height([number])

@@ -49,7 +49,7 @@ const CELL_FORMATS = {
 
 function cellText(cell, kind) {
   if (typeof cell !== "string") return CELL_FORMATS[kind](cell);
-  return data.texts[cell].replace(/ \([\d.]+( \S+)?\)/g, (amount) => amount.replaceAll(" ", "\u00a0"));
+  return data.texts[cell].replace(/\([\d.]+ \S+\)/g, (amount) => amount.replaceAll(" ", "\u00a0"));
 }
 
 function orderFreshness(plan, customer) {

@@ -19,14 +19,22 @@ function unpackTable([heading, ...numbers]) {
 }
 
 // The title is a row of the head, which a printer repeats on each page and keeps with the rows.
-function sheetTable(owner, { title, columns }) {
-  return html("table", { class: columns.length >= data.wide ? "wide" : "" },
+// A note takes a line under its row, since a column is too narrow for it. A body holds the two together.
+function sheetTable(owner, { title, columns: all }) {
+  const notes = all.find(({ kind }) => kind === "note");
+  const columns = all.filter((column) => column !== notes);
+  const rows = columns[0].cells.map((_, row) => [
+    html("tr", {}, html("td", { class: "tick" }),
+      columns.map(({ name, kind, cells }) => html("td", { class: kind, "data-label": name }, cells[row]))),
+    notes?.cells[row] && html("tr", { class: "noted" }, html("td", { class: "tick" }), html("td"),
+      html("td", { class: "note", colspan: columns.length - 1, "data-label": notes.name }, notes.cells[row])),
+  ]);
+  return html("table", { class: columns.length >= data.wide || notes ? "wide" : "" },
     html("thead", {},
       html("tr", { class: "title" },
         html("th", { colspan: columns.length + 1 }, html("span", { class: "for-print" }, `${owner}: `), title)),
       html("tr", {}, html("th", { class: "tick" }), columns.map(({ name, kind }) => html("th", { class: kind }, name)))),
-    html("tbody", {}, columns[0].cells.map((_, row) => html("tr", {}, html("td", { class: "tick" }),
-      columns.map(({ name, kind, cells }) => html("td", { class: kind, "data-label": name }, cells[row]))))));
+    (notes ? rows : [rows]).map((body) => html("tbody", {}, body)));
 }
 
 const sheetTitle = ([kind, name]) => `${kind}: ${name}`;
