@@ -47,11 +47,11 @@ def command(
     ignore: Annotated[
         list[str] | None,
         typer.Option(
-            metavar="NAME", help="A product, customer or column to leave out. Repeatable."
+            metavar="NAME", help="A product, customer, site or column to leave out. Repeatable."
         ),
     ] = None,
-    only: Annotated[list[str] | None, _rows("Keep only such rows of the orders")] = None,
-    skip: Annotated[list[str] | None, _rows("Leave out such rows of the orders")] = None,
+    only: Annotated[list[str] | None, _rows("Keep only such orders, customers or sites")] = None,
+    skip: Annotated[list[str] | None, _rows("Leave out such orders, customers or sites")] = None,
     collected: Annotated[list[str] | None, _rows("Such rows are collected at the farm")] = None,
     pack: Annotated[
         list[str] | None,

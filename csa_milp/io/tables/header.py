@@ -113,7 +113,8 @@ def _join_units(table: Table, row: Row) -> None:
 
 def _ignore_columns(table: Table, ignored: set[str]) -> None:
     for column in table.unused():
-        if name_key(table.heading(column) or table.label(column)) in ignored:
+        if (key := name_key(table.heading(column) or table.label(column))) in ignored:
+            table.log.heeded.add(key)
             table.used.add(column)
             table.ignored.add(column)
             table.leave_out(None, "as asked", column)

@@ -13,6 +13,8 @@ NOTES = (
 ADDRESS = "address[0-9]?|street|adresse?|strasse|direccion|indirizzo"
 PHONE = "(tele)?phone|mobile|tel|telefon[eo]?|telefoon|cell"
 PRICE = "prices?|preis|prix|precio|prezzo|prijs"
+STATUS = "\\w*status|statut|estado|stato|etat|zustand|(order|payment|shipment) state|event type"
+ACTIVE = "(is )?(active|aktiv|actif|activ[oa]|attiv[oa]|actief|enabled|current)"
 _HARMLESS = (
     f"{ADDRESS}|{PHONE}|{PRICE}|e ?mails?|courriel|city|town|zip|zipcode|post ?code|postal|province"
     "|country|county|region|plz|ort|ville|(sub)?total|summe|betrag|montant|tax(es)?|vat|mwst|tva"

@@ -74,10 +74,10 @@ def import_tables(
     order_column
         Likewise, that of order numbers.
     ignore
-        Products, customers or columns to leave out, by name.
+        Products, customers, drop sites or columns to leave out, by name.
     only
-        Rules "HEADING=VALUE" for the rows of the orders to keep. Several values for one column
-        are alternatives, and replace the settings' for that column.
+        Rules "HEADING=VALUE" for the rows to keep: of the orders, or else of the customers or the
+        sites. Several values for one column are alternatives, and replace the settings' for it.
     skip
         Rules "HEADING=VALUE" for the rows to leave out.
     collected

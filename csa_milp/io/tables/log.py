@@ -61,6 +61,7 @@ class Log:
     left_out: Remarks = field(default_factory=Remarks)
     warnings: Remarks = field(default_factory=Remarks)
     faults: Remarks = field(default_factory=Remarks)
+    heeded: set[str] = field(default_factory=set)  # the keys of the names that were ignored
 
     @contextmanager
     def carrying_on(self) -> Iterator[None]:

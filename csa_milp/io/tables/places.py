@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from csa_milp.io.delimited import Row
 from csa_milp.io.tables import positions
-from csa_milp.io.tables.answers import flag
+from csa_milp.io.tables.answers import Answers, flag, halves
 from csa_milp.io.tables.cells import is_error
 from csa_milp.io.tables.headings import (
     ADDRESS,
@@ -17,7 +17,9 @@ from csa_milp.io.tables.headings import (
     says,
 )
 from csa_milp.io.tables.names import Names
+from csa_milp.io.tables.standing import Standing
 from csa_milp.io.tables.table import Table
+from csa_milp.io.tables.terms import Terms
 from csa_milp.io.tables.times import WINDOW, Span, SpanColumns
 
 FIRST_NAME = "(name )?first( ?name)?|given name|forename|vorname|prenom|voornaam|nombre"
@@ -36,19 +38,19 @@ METHOD = "((shipping|delivery|fulfill?ment) (method|type|option)|versandart|lief
 
 _CUSTOMER = ("customer|customer name|member|member name|client", "name|full name")
 _SITE = ("site|site name|drop site|pickup site", "name")
-_DROP_SITE = ("drop site|pickup site|pickup location|pickup point|drop point|site|depot",)
+DROP_SITE = ("drop site|pickup site|pickup location|pickup point|drop point|site|depot",)
 _AT_THE_FARM = ("at the farm|at farm|collects|collects at the farm|farm pickup",)
 _STOP = ("stop minutes|minutes per stop|stop min|service minutes",)
 _TOWN = "city|town|zip|zip code|post ?code|postal code|plz|ort|ville"
 _AT_HOME = "home|delivery|home delivery|delivered"
-_NO_STOP = f"{COLLECTED}|paused|on hold|inactive|cancell?ed"
+_NO_STOP = "paused|on hold|inactive|cancell?ed"
 HEADINGS = (
     _CUSTOMER,
     _SITE,
     ("first name|last name|address|phone|notes",),
     *positions.HEADINGS,
     *WINDOW.headings,
-    _DROP_SITE,
+    DROP_SITE,
     _AT_THE_FARM,
     _STOP,
 )
@@ -73,18 +75,21 @@ class Places:
     table: Table
     names: Names
     places: dict[str, Place]
+    name_column: int
+    standing: Standing
 
 
-def read_sites(table: Table) -> Places:
-    sites = _read(table, table.required(_SITE), Names("site"))
+def read_sites(table: Table, answers: Answers) -> Places:
+    sites = _read(table, table.required(_SITE), Names("site"), answers)
+    _warn_of_hints(table, _NO_STOP)
     table.finish(f"{len(sites.places)} drop sites: {', '.join(sites.names)}")
     return sites
 
 
-def read_customers(table: Table, sites: Places | None) -> Places:
-    name_column, site_column = _name_column(table), table.column(_DROP_SITE)
-    customers = _read(table, name_column, Names("customer"))
-    if site_column is not None and sites is None:
+def read_customers(table: Table, sites: Places | None, answers: Answers) -> Places:
+    name_column, site_column = _name_column(table), table.column(DROP_SITE)
+    customers = _read(table, name_column, Names("customer"), answers)
+    if site_column is not None and sites is None and site_column not in _ruled(table, answers):
         table.used.discard(site_column)  # There are no sites to look up, so it is warned of.
     for name, place in customers.places.items():
         if sites and site_column is not None:
@@ -97,20 +102,21 @@ def read_customers(table: Table, sites: Places | None) -> Places:
         for column in table.matching(METHOD)
         if all(_is_delivery(row.cells[column]) for row in table.rows)
     ]
-    _warn_of_hints(table)
+    _warn_of_hints(table, f"{_NO_STOP}|{COLLECTED}")
     members = sum(place.site is not None for place in customers.places.values())
     summary = f"{len(customers.places)} customers" + f", {members} at drop sites" * bool(members)
     table.finish(summary, harmless=[*delivered, *table.matching("hub|state|contact( name)?")])
     return customers
 
 
-def _warn_of_hints(table: Table) -> None:
+def _warn_of_hints(table: Table, hints: str) -> None:
     """A column that is passed over for its heading may yet say that someone needs no stop."""
     for column in table.spare():
         heading = table.heading(column)
         for row in table.rows if is_harmless(heading) else ():
-            if "@" not in (text := row.cells[column]) and says(_NO_STOP, text):
-                remedy = f"use 'drop site' or 'at the farm', or pass {flag('ignore', heading)}"
+            if "@" not in (text := row.cells[column]) and says(hints, text):
+                flags = f"{flag('skip', heading, text)} or {flag('ignore', heading)}"
+                remedy = f"use 'drop site' or 'at the farm', or pass {flags}"
                 table.warn(row, column, f"{text!r}, which the plan does not follow; {remedy}")
 
 
@@ -138,7 +144,8 @@ def _name_column(table: Table) -> int:
     return column
 
 
-def _read(table: Table, name_column: int, names: Names) -> Places:
+def _read(table: Table, name_column: int, names: Names, answers: Answers) -> Places:
+    terms = Terms.find(table)  # first, as "from" and "until" may hold dates in place of times
     position = positions.PositionColumns.find(table)
     windows, stop = SpanColumns.find(table, WINDOW), table.column(_STOP)
     at_the_farm, labels = table.column(_AT_THE_FARM), _label_columns(table)
@@ -160,7 +167,13 @@ def _read(table: Table, name_column: int, names: Names) -> Places:
             table.optional(row, stop, "non-negative"),
             is_yes(answer),
         )
-    return Places(table, names, places)
+    standing = Standing.find(table, terms)
+    table.used |= _ruled(table, answers)
+    return Places(table, names, places, name_column, standing)
+
+
+def _ruled(table: Table, answers: Answers) -> set[int]:
+    return {c for rule in (*answers.only, *answers.skip) for c in table.headed(halves(rule)[0])}
 
 
 def _label_columns(table: Table) -> dict[str, list[int]]:

@@ -9,6 +9,7 @@ from typing import Any
 from csa_milp.errors import InputError
 from csa_milp.io.delimited import Row, heading_key
 from csa_milp.io.tables.answers import CHOICES, LISTS, PATHS, Answers
+from csa_milp.io.tables.days import Day, read_days, readings
 from csa_milp.io.tables.headings import means, says
 from csa_milp.io.tables.lengths import length_in
 from csa_milp.io.tables.log import Unknown
@@ -24,6 +25,7 @@ COST_PER_DISTANCE = "cost per km|cost per mile|cost per distance"
 _FLAGS = {answer.name.replace("_", " "): answer.name for answer in fields(Answers)}
 _SPELLINGS = {
     "name": "name|instance name|week",
+    "date": "date|delivery date|date of delivery|delivery day",
     "farm name": "farm name|farm",
     "farm latitude": "farm latitude|farm lat|latitude",
     "farm longitude": "farm longitude|farm lon|farm lng|farm long|longitude",
@@ -88,6 +90,12 @@ class Settings:
         """The setting as the table names it, perhaps with a unit."""
         return self.rows[setting].cells[self.names] if setting in self.rows else ""
 
+    def day(self) -> Day | None:
+        text = self.text("date")
+        if text and text.isdigit() and not readings(text):  # a date cell that lost its format
+            self.fault("date", f"{text!r} is no date; write it as year-month-day")
+        return read_days([text])[text] if text else None
+
     def age_from(self) -> str:
         text = self.text("age from") or "finish"
         if not says("start|finish|end", text):
@@ -132,6 +140,8 @@ def read_settings(table: Table) -> Settings:
             read.append(f"{text} {row.cells[settings.column]}")
             if setting in _FLAGS:
                 settings.flags.append((_FLAGS[setting], row))
+        elif setting == "date":
+            continue  # The template leaves it empty.
         elif setting or is_total(text) or (row.filled == [text] and not _resembles(text, known)):
             table.leave_out(row, f"sets nothing: {row.excerpt}")
         else:
@@ -155,4 +165,4 @@ def _warn_of_units_beside(settings: Settings) -> None:
 def _resembles(text: str, known: Iterable[str]) -> bool:
     """Tell a mistyped setting, or one with its value in the same cell, from a title."""
     key = heading_key(text).rstrip("0123456789")
-    return bool(nearest(key, set(known) - keys("week|farm"), 0.85))
+    return bool(nearest(key, set(known) - keys("week|farm|date"), 0.85))

@@ -35,7 +35,7 @@ def gather(customers: Places, sites: Places | None, orders: dict[str, Order]) ->
     alone = []
     for name, place in customers.places.items():
         if not (order := orders.get(name)):
-            customers.table.leave_out(place.row, f"{name!r} has no order")
+            customers.table.leave_out(place.row, f"{name!r} has no order for this delivery")
             continue
         site = place.site if order.goes_to is None else order.goes_to
         if site in at_sites:

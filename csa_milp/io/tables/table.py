@@ -94,6 +94,13 @@ class Table:
                 return self.take(found, hint)
         return None
 
+    def headed(self, heading: str) -> list[int]:
+        """List the columns that the user means by a heading, whether they are used or not."""
+        headings = list(enumerate(self.header.cells))
+        return [c for c, text in headings if text == heading] or [
+            c for c, text in headings if heading_key(text) == heading_key(heading)
+        ]
+
     def matching(self, pattern: str) -> list[int]:
         """List the unused columns whose headings' words match."""
         return [column for column in self.unused() if means(pattern, self.heading(column))]
@@ -206,7 +213,8 @@ class Table:
 
         `strictly` is for crews and vehicles, where even an address or a fee would be a rule.
         """
-        self.log.read.add(self.source, summary)
+        if summary:
+            self.log.read.add(self.source, summary)
         self._warn_of_errors()
         spare = self.spare()
         if spare:

@@ -76,6 +76,7 @@ _TABLES: dict[str, Sequence[Sequence[str | float]]] = {
     "settings": [
         ("setting", "value"),
         ("name", "Example week"),
+        ("date", ""),
         ("currency", "£"),
         ("farm latitude", 52.1342),
         ("farm longitude", -2.3915),

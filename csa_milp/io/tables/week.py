@@ -5,7 +5,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from csa_milp.errors import suggestion
+from csa_milp.io.delimited import name_key
 from csa_milp.io.tables import crops, groups, places, shares, stops, vehicles
+from csa_milp.io.tables.answers import flag
+from csa_milp.io.tables.days import Day
 from csa_milp.io.tables.names import Names
 from csa_milp.io.tables.orders.lookup import Lookup
 from csa_milp.io.tables.orders.reading import Order, read_orders
@@ -29,6 +33,7 @@ class _Week:
     sites: places.Places | None = None
     customers: places.Places | None = None
     orders: dict[str, Order] = field(default_factory=dict)
+    day: Day | None = None
 
 
 def read_week(source: Source, roads: Path | None) -> dict[str, Any]:
@@ -65,7 +70,7 @@ def read_week(source: Source, roads: Path | None) -> dict[str, Any]:
         document |= _day(settings, travel) | {
             "products": grown.products(loads),
             "fleet": fleet.document(travel.unit),
-            "labels": _labels(settings, travel, fleet.load_unit or grown.load_unit, boxes),
+            "labels": _labels(settings, travel, fleet.load_unit or grown.load_unit, week),
             "customers": [
                 stops.customer(stop, boxes, list(grown.names), minutes, degrees) | drawn
                 for stop, degrees, drawn in zip(
@@ -73,6 +78,7 @@ def read_week(source: Source, roads: Path | None) -> dict[str, Any]:
                 )
             ],
         }
+    _warn_of_unheeded(source, week)
     return document
 
 
@@ -88,9 +94,9 @@ def _read_tables(source: Source) -> _Week:
         week.grown = crops.read_crops(source.table("crops", crops.HEADINGS), constant)
     with log.carrying_on():
         if "sites" in sheets:
-            week.sites = places.read_sites(source.table("sites", places.HEADINGS))
+            week.sites = places.read_sites(source.table("sites", places.HEADINGS), source.answers)
         table = source.table("customers", places.HEADINGS)
-        week.customers = places.read_customers(table, week.sites)
+        week.customers = places.read_customers(table, week.sites, source.answers)
     with log.carrying_on():
         table = source.table("groups", groups.HEADINGS)
         week.paces = table, groups.pace_column(table)
@@ -109,13 +115,30 @@ def _read_orders(source: Source, week: _Week) -> None:
         week.boxes = shares.read_shares(table, grown, source.answers)
     if grown and week.customers:
         products = Names.of("crop or share" if week.boxes else "crop", [*grown.names, *week.boxes])
-        sites = week.sites.places if week.sites else {}
+        day = week.settings.day() if week.settings else None
         ignored = Names.of("name", source.answers.ignore)
-        lookup = Lookup(week.customers, sites, grown, products, source.answers, ignored)
-        week.orders = read_orders(exported, lookup, source.log)
+        lookup = Lookup(week.customers, week.sites, grown, products, source.answers, ignored, day)
+        week.orders, week.day = read_orders(exported, lookup, source.log)
+        if week.day:
+            source.log.read.add("", f"the day of delivery is {week.day}")
     if table:
         ordered = {product for order in week.orders.values() for product in order.quantities}
         shares.warn_of_slips(table, week.boxes, ordered)
+
+
+def _warn_of_unheeded(source: Source, week: _Week) -> None:
+    """A known name need not occur in this week's orders, but any other may be a slip."""
+    tables = (week.customers, week.sites, week.grown)
+    known = Names.of("name", [*week.boxes, *(name for t in tables if t for name in t.names)])
+    ordered = {product for order in week.orders.values() for product in order.quantities}
+    for text in () if source.log.faults else source.answers.ignore:
+        name, asked = known.get(text), flag("ignore", text)
+        if holders := [s for s, box in week.boxes.items() if name in box and s in ordered]:
+            doubt = f"{name} is still packed in {', '.join(holders)}; take it out of the shares"
+            source.log.warnings.add(asked, doubt)
+        elif not name and name_key(text) not in source.log.heeded:
+            doubt = "matches no product, customer, drop site or column, so leaves nothing out"
+            source.log.warnings.add(asked, doubt + suggestion(text, known))
 
 
 def _day(settings: Settings, travel: Travel) -> dict[str, Any]:
@@ -134,9 +157,11 @@ def _day(settings: Settings, travel: Travel) -> dict[str, Any]:
 
 
 def _labels(
-    settings: Settings, travel: Travel, load_unit: str | None, boxes: shares.Shares
+    settings: Settings, travel: Travel, load_unit: str | None, week: _Week
 ) -> dict[str, Any] | None:
+    boxes = week.boxes
     labels = {
+        "date": str(week.day) if week.day else None,
         "currency": settings.text("currency"),
         "distance_unit": travel.unit,
         "load_unit": load_unit,

@@ -94,6 +94,12 @@ def test_the_labels_hold_what_packers_and_drivers_need(tmp_path):
     assert list(home.values()) == ["1 Elm St", "555-4", "Side door", 0, 0.1]
 
 
+def test_the_farm_s_address_and_notes_are_labels(tmp_path):
+    settings = WEEK["settings"] + "farm address,1 Hill Rd\nfarm notes,Shut the gate\n"
+    labels = imported(tmp_path, **WEEK | {"settings": settings}).instance.farm.labels
+    assert (labels.address, labels.notes) == ("1 Hill Rd", "Shut the gate")
+
+
 def test_a_workbook_with_time_cells_and_shares_as_a_grid_means_the_same(tmp_path):
     shares = "product,Small,Large\nKale,1,2\nLeek,100 g,-\nOnions,,1.5\n"
     cells = {"6:00": datetime.time(6), "15:00": datetime.timedelta(hours=15), "18.30": 18.3}

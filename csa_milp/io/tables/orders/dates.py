@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Collection
-from contextlib import suppress
-from datetime import datetime
+from datetime import date
 
 from csa_milp.io.tables.answers import flag
+from csa_milp.io.tables.days import CLOCK, WEEKDAY, Day, day_of, has_time, read_days, readings
 from csa_milp.io.tables.headings import is_harmless, means, says, words
 from csa_milp.io.tables.orders.lines import Entry
 from csa_milp.io.tables.table import Table
@@ -26,10 +26,8 @@ STAMP = (
 )
 _BOOKED = "(sale|transaction) date|(start|stage) date utc"
 _PLAIN = "date|datum|day|fecha"
-_CLOCK = re.compile(r"[ T,]+\d{1,2}:\d\d.*$")
-WEEKDAY = "(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?s?"
-_FORMATS = ("%Y %m %d", "%m %d %Y", "%d %m %Y", "%m %d %y", "%d %m %y")
-_FORMATS_IN_WORDS = ("%d %b %Y", "%b %d %Y", "%d %B %Y", "%B %d %Y", "%d %b %y")
+_STAMPS = f"{STAMP}|{_BOOKED}|{_PLAIN}"
+_ANOTHER_DAY = "harvest|first|last|previous|start|end|from|until|cycle|week|payment"
 _MONTH = (
     "jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?|oct(ober)?"
     "|nov(ember)?|dec(ember)?"
@@ -43,14 +41,34 @@ _NUMERIC_DAY = re.compile(r"^#\d+$|\b(\d{4}-\d\d-\d\d|\d\d?/\d\d?/\d{2,4}|\d\d?\
 _WEEK = 7
 
 
-def day_of(text: str) -> str:
-    return _CLOCK.sub("", text)
+def delivery_day(table: Table, entries: list[Entry], chosen: Collection[int]) -> Day | None:
+    """Return the one day that the orders are for. `chosen` is as for `check_one_delivery`."""
+    found = []
+    for column, heading in enumerate(table.header.cells):
+        is_chosen = column in chosen and means(_PLAIN, heading)
+        if column in table.ignored or says(_ANOTHER_DAY, heading):
+            continue
+        if is_chosen or _is_delivery(table, column):
+            days = read_days(row.cells[column] for row in table.rows)
+            own = [days[text] for entry in entries if (text := entry.text(column)) in days and text]
+            is_one = len({day.dates or words(day.text) for day in own}) == 1
+            is_stamp = is_chosen and any(has_time(entry.text(column)) for entry in entries)
+            if is_one and not is_stamp and (own[0].dates or says("date|\\w*datum|fecha", heading)):
+                found.append(own[0])
+    return max(found, key=lambda day: bool(day.dates), default=None)
+
+
+def last_stamp(table: Table) -> date | None:
+    """Return the last day on which an order of the file was placed or paid, at the earliest."""
+    columns = [c for c, heading in enumerate(table.header.cells) if means(_STAMPS, heading)]
+    days = (day for c in columns for day in read_days(row.cells[c] for row in table.rows).values())
+    return max((min(day.dates) for day in days if day.dates), default=None)
 
 
 def check_one_delivery(table: Table, entries: list[Entry], chosen: Collection[int]) -> None:
     """`chosen` are the columns in which the user has picked values."""
     deliveries = [c for c in table.spare() if _is_delivery(table, c)]
-    stamps = table.matching(f"{STAMP}|{_BOOKED}|{_PLAIN}")
+    stamps = table.matching(_STAMPS)
     clocks = table.matching("time|uhrzeit|heure") if stamps else []
     table.used.update(deliveries, stamps, clocks)
     for column in deliveries:
@@ -68,7 +86,7 @@ def check_one_delivery(table: Table, entries: list[Entry], chosen: Collection[in
         return
     for column in stamps:
         days = _days(entries, column)
-        times = (_CLOCK.search(entry.text(column)) for entry in entries)
+        times = (CLOCK.search(entry.text(column)) for entry in entries)
         timed = clocks or any(time and re.search("[1-9]", time[0]) for time in times)
         # A date with no time, under a heading that says no more, may be that of the delivery.
         may_be_delivery = means(_PLAIN, table.heading(column)) and not timed and len(days) > 1
@@ -98,7 +116,7 @@ def _is_delivery(table: Table, column: int) -> bool:
         return False
     days = {day_of(row.cells[column]) for row in table.rows} - {""}
     return says("date|day|week|datum|jour|fecha", heading) or (
-        bool(days) and all(_dates(day) or means(WEEKDAY, day) for day in days)
+        bool(days) and all(readings(day) or means(WEEKDAY, day) for day in days)
     )
 
 
@@ -113,26 +131,14 @@ def _choice(table: Table, column: int, days: list[str]) -> str:
     return f"({shown}); choose as in {only}, or take all with {every}"
 
 
-def _dates(text: str) -> dict[str, datetime]:
-    """Read a day in each format that fits it."""
-    found = {}
-    bare = re.sub(rf"^{WEEKDAY} |(?<=\d)(st|nd|rd|th)\b| at$", "", words(text.replace("/", " ")))
-    for spelling in (*_FORMATS, *_FORMATS_IN_WORDS):
-        with suppress(ValueError):
-            found[spelling] = datetime.strptime(bare, spelling)
-    return found
-
-
 def _span(days: list[str]) -> int:
     """Days from first to last. Where 6/8 may be June or August, the shorter span holds."""
-    readings = list(filter(None, map(_dates, days)))
+    read = list(filter(None, map(readings, days)))
     spans = [
         (max(dates) - min(dates)).days
-        for spelling in (*_FORMATS, *_FORMATS_IN_WORDS)
-        if len(dates := [r[spelling] for r in readings if spelling in r]) == len(readings) > 0
+        for order in (read[0] if read else ())
+        if len(dates := [r[order] for r in read if order in r]) == len(read)
     ]
-    if readings and not spans:  # The days are spelled in several ways.
-        spans = [
-            (max(min(r.values()) for r in readings) - min(max(r.values()) for r in readings)).days
-        ]
+    if read and not spans:  # The days are spelled in several ways.
+        spans = [(max(min(r.values()) for r in read) - min(max(r.values()) for r in read)).days]
     return min(spans, default=0 if len(days) <= _WEEK else len(days))

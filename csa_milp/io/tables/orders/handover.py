@@ -17,7 +17,7 @@ from csa_milp.io.tables.headings import (
 from csa_milp.io.tables.orders.dates import warn_of_days_named
 from csa_milp.io.tables.orders.lines import FARM, Line
 from csa_milp.io.tables.orders.lookup import Lookup
-from csa_milp.io.tables.orders.selection import matches, rules
+from csa_milp.io.tables.orders.rules import matches, rules
 from csa_milp.io.tables.places import COLLECTED, DELIVERED, METHOD
 from csa_milp.io.tables.table import Table
 
@@ -71,7 +71,7 @@ def _read_sites(
         text = words(line.entry.text(column))
         named = [
             site
-            for site in lookup.sites
+            for site in (lookup.sites.names if lookup.sites else ())
             if words(site) == text or (loosely and f" {words(site)} " in f" {text} ")
         ]
         every = every and bool(named or not text)
@@ -89,7 +89,7 @@ def _read_sites(
 
 def _check_way(line: Line, columns: list[int], ways: list[int], lookup: Lookup) -> None:
     entry, place = line.entry, lookup.customers.places[line.customer]
-    site = lookup.sites.get(place.site or "")
+    site = lookup.sites.places.get(place.site or "") if lookup.sites else None
     collected = [column for column in columns if _says_collected(line, column)]
     if any(says(_OF_THE_FARM, entry.text(column)) for column in collected):
         if not (site or place).collects:

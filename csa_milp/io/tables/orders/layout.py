@@ -1,5 +1,7 @@
 """Tells long orders from wide ones, and reads one sheet of either."""
 
+from typing import NamedTuple
+
 from csa_milp.io.tables.orders.handover import read_handover
 from csa_milp.io.tables.orders.items import spread_items
 from csa_milp.io.tables.orders.lines import Line
@@ -21,7 +23,13 @@ from csa_milp.io.tables.table import Table
 _ROLES = ("customer", "product", "quantity")
 
 
-def read_lines(table: Table, lookup: Lookup) -> list[Line]:
+class Reading(NamedTuple):
+    table: Table
+    lines: list[Line]
+    layout: str  # in a few words
+
+
+def read_lines(table: Table, lookup: Lookup) -> Reading:
     before = set(table.used)
     named = {role: lookup.named_column(table, role) for role in (*_ROLES, "order")}
 
@@ -57,13 +65,9 @@ def read_lines(table: Table, lookup: Lookup) -> list[Line]:
     raise table.missing(lacking, f"; use {flags}, or give each crop a column")
 
 
-def _finish(
-    table: Table, lookup: Lookup, lines: list[Line], layout: str, by_row: bool
-) -> list[Line]:
+def _finish(table: Table, lookup: Lookup, lines: list[Line], layout: str, by_row: bool) -> Reading:
     lines = settle_repeats(table, lines, lookup.answers.repeats, by_row)
     read_handover(table, lines, lookup)
     checked = check_spare(table, lines, lookup, by_line=not by_row)
-    count, total = len({line.customer for line in lines}), sum(line.quantity for line in lines)
-    summary = f"{count} orders of {float(total):.12g} units in all; {layout}"
-    table.finish(summary, checked, hint="--only and --skip choose rows by them; ")
-    return lines
+    table.finish("", checked, hint="--only and --skip choose rows by them; ")
+    return Reading(table, lines, layout)

@@ -80,7 +80,7 @@ def _counted(table: Table, entries: list[Entry], lookup: Lookup, columns: Column
 
     negative = {entry for entry in entries if entry.row.cells[columns.quantity].startswith("-")}
     refunds = negative | {entry for entry in entries if is_refund(table, entry.row)}
-    kept = for_this_run(table, entries, lookup.answers, negative)
+    kept = for_this_run(table, entries, lookup, negative)
     return follow_sales(entries, kept, refunds, bought)
 
 
@@ -170,9 +170,7 @@ def _is_wanted(entry: Entry, lookup: Lookup, columns: Columns) -> bool:
     row, named = entry.row, columns.recipients.text
     product, customer = row.cells[columns.product], named(row) or named(entry.first)
     crop, _ = _product(product, lookup)
-    if ignored := next(
-        filter(None, map(lookup.ignored.get, (product, crop or "", customer))), None
-    ):
+    if ignored := lookup.ignores(entry.table, product, crop or "", customer):
         entry.table.leave_out(row, f"{ignored!r}, as asked")
     elif not crop and means(_CHARGES, product):
         entry.table.leave_out(row, f"{product!r} is a charge, not a crop")

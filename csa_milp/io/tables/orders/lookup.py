@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from csa_milp.io.delimited import without_unit
+from csa_milp.io.delimited import name_key, without_unit
 from csa_milp.io.tables.answers import Answers
 from csa_milp.io.tables.crops import Crops
+from csa_milp.io.tables.days import Day
 from csa_milp.io.tables.headings import means
 from csa_milp.io.tables.names import Names
-from csa_milp.io.tables.places import FIRST_NAME, LAST_NAME, Place, Places
+from csa_milp.io.tables.orders.lines import Line
+from csa_milp.io.tables.places import FIRST_NAME, LAST_NAME, Places
 from csa_milp.io.tables.table import Table, is_total
 from csa_milp.io.tables.units import UNIT
 
@@ -45,11 +47,26 @@ _OTHERS = (
 @dataclass(frozen=True)
 class Lookup:
     customers: Places
-    sites: dict[str, Place]
+    sites: Places | None
     crops: Crops
     products: Names  # the crops and the shares
     answers: Answers
     ignored: Names
+    day: Day | None  # of the delivery, if the settings give it
+
+    @property
+    def rosters(self) -> list[Places]:
+        return [self.sites, self.customers] if self.sites else [self.customers]
+
+    def site_of(self, line: Line) -> str | None:
+        site = self.customers.places[line.customer].site if line.goes_to is None else line.goes_to
+        return site or None
+
+    def ignores(self, table: Table, *texts: str) -> str | None:
+        """Return the first of these names that the user has asked to leave out."""
+        found = list(filter(None, map(self.ignored.get, texts)))
+        table.log.heeded.update(map(name_key, found))
+        return found[0] if found else None
 
     def named(self, role: str) -> str | None:
         """The heading that the user gave for a role."""

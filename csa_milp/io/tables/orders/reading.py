@@ -6,14 +6,18 @@ from decimal import Decimal
 
 from csa_milp.errors import InputError, suggestion
 from csa_milp.io.tables.answers import flag
+from csa_milp.io.tables.days import Day
 from csa_milp.io.tables.header import find_table
 from csa_milp.io.tables.headings import says
 from csa_milp.io.tables.log import Log
 from csa_milp.io.tables.names import Names
-from csa_milp.io.tables.orders.layout import read_lines
+from csa_milp.io.tables.orders.attendance import attending
+from csa_milp.io.tables.orders.dates import delivery_day
+from csa_milp.io.tables.orders.layout import Reading, read_lines
 from csa_milp.io.tables.orders.lines import Line
 from csa_milp.io.tables.orders.lookup import Lookup
 from csa_milp.io.tables.orders.packs import convert
+from csa_milp.io.tables.orders.selection import own_rules
 from csa_milp.io.tables.sheets import titled
 from csa_milp.io.tables.workbooks import Sheet
 
@@ -33,21 +37,57 @@ class Order:
         return places.pop() if len(places) == 1 else None
 
 
-def read_orders(sheets: dict[str, Sheet], lookup: Lookup, log: Log) -> dict[str, Order]:
+def read_orders(
+    sheets: dict[str, Sheet], lookup: Lookup, log: Log
+) -> tuple[dict[str, Order], Day | None]:
+    """Return the orders, and the day of their delivery if it is known."""
     chosen = _choose(sheets, lookup, log)
-    lines = [line for title in chosen for line in _lines(sheets[title], lookup, log)]
+    readings = [_read(sheets[title], lookup, log) for title in chosen]
     for title, sheet in sheets.items():
         if title not in chosen:
             log.left_out.add(sheet.source, f"the orders come from {', '.join(map(repr, chosen))}")
+    day, lines = _day(readings, lookup), [line for read in readings for line in read.lines]
+    lines = attending(lines, [read.table for read in readings], lookup, day)
     convert(lines, lookup.crops, lookup.answers)
+    for table, _, layout in readings:
+        own = [line for line in lines if line.entry.table is table]
+        log.read.add(table.source, f"{_summary(own, lookup)}; {layout}")
     orders = {name: order for name, order in _added(lines).items() if _settle(name, order)}
     if not orders and not log.faults:
-        log.faults.add(sheets[chosen[0]].source, "holds no order to deliver")
-    return orders
+        why = f"; the day of delivery is {day}" if day else ""
+        log.faults.add(sheets[chosen[0]].source, f"holds no order to deliver{why}")
+    return orders, day
 
 
-def _lines(sheet: Sheet, lookup: Lookup, log: Log) -> list[Line]:
+def _read(sheet: Sheet, lookup: Lookup, log: Log) -> Reading:
     return read_lines(find_table(sheet, lookup.is_heading(), lookup.answers, log), lookup)
+
+
+def _day(readings: list[Reading], lookup: Lookup) -> Day | None:
+    """The setting comes first. It may be last week's, so orders that differ are warned of."""
+    day = lookup.day
+    for table, lines, _ in readings:
+        own = delivery_day(table, [line.entry for line in lines], own_rules(table, lookup, "only"))
+        if day and own and day.dates and own.dates and day.dates.isdisjoint(own.dates):
+            source = "the setting 'date'" if lookup.day else "another sheet"
+            table.warn(
+                None, None, f"the orders are for {own}, but {source} has {day}, which is used"
+            )
+        elif day and own and day.dates & own.dates:
+            day = day._replace(dates=day.dates & own.dates)
+        day = day or own
+    return day
+
+
+def _summary(lines: list[Line], lookup: Lookup) -> str:
+    """Add up what is counted alike, once packs are converted."""
+    totals: dict[str, Decimal] = {}
+    for line in lines:
+        is_share = line.product not in lookup.crops.crops
+        unit = "shares" if is_share else lookup.crops.unit(line.product) or "units"
+        totals[unit] = totals.get(unit, 0) + line.quantity
+    amounts = ", ".join(f"{float(total):.12g} {unit}" for unit, total in totals.items())
+    return f"{len({line.customer for line in lines})} orders of {amounts or 'nothing'} in all"
 
 
 def _added(lines: list[Line]) -> dict[str, Order]:
@@ -111,7 +151,7 @@ def _choose(sheets: dict[str, Sheet], lookup: Lookup, log: Log) -> list[str]:
 
 def _contents(sheet: Sheet, lookup: Lookup) -> Counter[tuple[str, str, Decimal]]:
     try:
-        lines = _lines(sheet, lookup, Log())
+        lines = _read(sheet, lookup, Log()).lines
     except InputError:
         lines = []
     return Counter((line.customer, line.product, line.quantity) for line in lines)

@@ -1,55 +1,36 @@
 """Keeps the rows that belong to this run."""
 
-from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 
-from csa_milp.io.delimited import heading_key
-from csa_milp.io.tables.answers import Answers, halves
-from csa_milp.io.tables.headings import words
-from csa_milp.io.tables.orders import dates, statuses
+from csa_milp.io.tables.orders import cancellations, dates, statuses
 from csa_milp.io.tables.orders.lines import Entry
+from csa_milp.io.tables.orders.lookup import Lookup
+from csa_milp.io.tables.orders.rules import Rules, is_for_orders, rules, rules_out, warn_of_unmet
 from csa_milp.io.tables.table import Table
+from csa_milp.io.tables.terms import Terms
 
 
 def for_this_run(
-    table: Table, entries: list[Entry], answers: Answers, negative: Collection[Entry] = ()
+    table: Table, entries: list[Entry], lookup: Lookup, negative: Collection[Entry] = ()
 ) -> list[Entry]:
     """`negative` are the rows that take a quantity back."""
-    only, skip = rules(table, answers.only, "only"), rules(table, answers.skip, "skip")
-    kept = []
-    for entry in entries:
-        against = [c for c, values in only.items() if not matches(entry.text(c), values)]
-        against += [c for c, values in skip.items() if matches(entry.text(c), values)]
-        if against:
-            table.leave_out(entry.row, f"{entry.text(against[0])!r}, as asked", against[0])
-        else:
-            kept.append(entry)
-    for column, values in only.items():
-        for value in values:
-            if not any(matches(entry.text(column), [value]) for entry in entries):
-                table.warn(None, column, f"no row holds {value!r}, which --only asks for")
+    only, skip = own_rules(table, lookup, "only"), own_rules(table, lookup, "skip")
+    chosen = [e for e in entries if not rules_out(table, e.row, e.text, only, skip)]
+    warn_of_unmet(table, only)
     table.used.update(only)  # The user has chosen among these values, so they raise no doubt.
-    kept = statuses.still_open(table, kept, negative)
+    terms = Terms.find(table)
+    cancelled = [column for column, kind in terms.kinds.items() if kind == "cancel"]
+    kept = statuses.still_open(table, chosen, negative, cancelled)
+    if terms.kinds:
+        day, counted = lookup.day or dates.delivery_day(table, kept, only), set(kept)
+        cancellations.warn_of_running(terms, [e for e in chosen if e not in counted], day)
+        kept = cancellations.still_due(terms, kept, day)
     dates.check_one_delivery(table, kept, chosen=only.keys())
     table.used.update(skip)
     return kept
 
 
-def rules(table: Table, given: Iterable[str], option: str) -> dict[int, list[str]]:
-    """Map columns to the values that rules of the form HEADING=VALUE name."""
-    found = defaultdict(list)
-    for heading, value in map(halves, given):
-        headings = list(enumerate(table.header.cells))
-        columns = [c for c, text in headings if text == heading] or [
-            c for c, text in headings if heading_key(text) == heading_key(heading)
-        ]
-        if len(columns) != 1:
-            raise table.missing([heading], f"; --{option} must name one column")
-        found[columns[0]].append(value)
-    return found
-
-
-def matches(text: str, values: list[str]) -> bool:
-    """A day matches any time of that day."""
-    spellings = {words(part) or part for part in (text, dates.day_of(text))}
-    return any((words(value) or value) in spellings for value in values)
+def own_rules(table: Table, lookup: Lookup, option: str) -> Rules:
+    """Those of --only or --skip that are not for the customers or the sites."""
+    given = getattr(lookup.answers, option)
+    return rules(table, (rule for rule in given if is_for_orders(rule, table, lookup)), option)

@@ -6,8 +6,11 @@ from functools import lru_cache
 
 from csa_milp.io.delimited import REMEMBERED
 from csa_milp.io.tables.answers import flag
+from csa_milp.io.tables.cells import is_error
 from csa_milp.io.tables.headings import (
+    ACTIVE,
     NOTES,
+    STATUS,
     is_blank,
     is_harmless,
     is_no,
@@ -20,7 +23,6 @@ from csa_milp.io.tables.orders.lines import Entry
 from csa_milp.io.tables.orders.refunds import itemises_refunds
 from csa_milp.io.tables.table import Table
 
-_STATUS = "\\w*status|statut|estado|stato|etat|zustand|(order|payment|shipment) state|event type"
 _OF_PAYMENT = "pay\\w*|financial|zahlung\\w*|paiement|event"
 _VOID = (
     "(order )?cancell?ed( by \\w+)?|refunded|fully refunded|void(ed)?|failed|deleted|trash(ed)?"
@@ -36,7 +38,8 @@ _DONE = (
     "|enviad[oa]|completat[oa]|consegnat[oa]|spedit[oa]|afgerond|voltooid|verzonden"
 )
 _OPEN = (
-    "open|new|active|ok|(un|not |partially )?paid|pending( payment)?|processing|confirmed|approved"
+    f"{ACTIVE}|open|new|ok|(un|not |partially )?paid|pending( payment)?|processing|confirmed"
+    "|approved"
     "|accepted|authori[sz]ed|(un|not )fulfill?ed|(un|not )shipped|ready( for \\w+)?|packed|placed"
     "|ordered|complete|resumed|invoiced|payment|sale|refund|balance due|credit owed|due"
     "|awaiting (payment|fulfill?ment|shipment|pickup|delivery|processing)|in progress|offen|neu"
@@ -66,18 +69,27 @@ _HINTS = (
 )
 
 
-def still_open(table: Table, entries: list[Entry], negative: Collection[Entry]) -> list[Entry]:
-    """A `negative` row that says "refunded" is the refund itself, and stays."""
+def still_open(
+    table: Table, entries: list[Entry], negative: Collection[Entry], dated: Collection[int]
+) -> list[Entry]:
+    """A `negative` row that says "refunded" is the refund itself, and stays.
+
+    `dated` are the columns of dates of cancelling, which count for more than a reason.
+    """
     statuses = [c for c in table.spare() if _is_status(table, c)]
     voiding, if_yes = table.matching(_VOID_IF_SET), table.matching(_VOID_IF_YES)
     if_yes = [c for c in if_yes if all(is_yes(e.text(c)) or is_no(e.text(c)) for e in entries)]
+    if_no = [c for c in table.matching(ACTIVE) if all(_is_answer(e.text(c)) for e in entries)]
+    reasons = table.matching("cancel(lation)? reason")
     finishing = table.matching(_DONE_IF_SET)
-    table.used.update(statuses, voiding, if_yes, finishing)
+    table.used.update(statuses, voiding, if_yes, if_no, finishing)
     others = [c for c in table.spare() if not says(NOTES, table.heading(c))]
     kept = []
     for entry in entries:
         found = [c for c in statuses if means(_VOID, _status(entry, c))]
-        found += [c for c in (*voiding, *if_yes) if not is_no(entry.text(c))]
+        explained = reasons if any(map(entry.text, dated)) else ()
+        found += [c for c in (*voiding, *if_yes) if c not in explained and _is_set(entry.text(c))]
+        found += [c for c in if_no if is_no(entry.text(c))]
         unexpected = [c for c in others if means(_VOID, entry.text(c))]
         column = found or unexpected
         if column and entry in negative and all(says(_PAID_BACK, entry.text(c)) for c in column):
@@ -97,6 +109,14 @@ def still_open(table: Table, entries: list[Entry], negative: Collection[Entry]) 
     return _undelivered(table, kept, of_goods, finishing)
 
 
+def _is_answer(text: str) -> bool:
+    return is_yes(text) or (is_no(text) and not is_blank(text))
+
+
+def _is_set(text: str) -> bool:
+    return not (is_no(text) or is_error(text))
+
+
 def _warn_of_complete(table: Table, entries: list[Entry], column: int) -> None:
     """Some shops call an order complete once it is placed, and others once it is delivered."""
     if any(means("processing|in progress|open|new", _status(entry, column)) for entry in entries):
@@ -110,7 +130,7 @@ def _is_status(table: Table, column: int) -> bool:
     """A "State" may be a status, or part of an address."""
     heading = table.heading(column)
     if not means("state|fulfill?ment|stage", heading):
-        return says(_STATUS, heading)
+        return says(STATUS, heading)
     cells = [row.cells[column] for row in table.rows if len(row.cells[column]) > 3]
     has_address = any(says("city|town|zip|post ?code", other) for other in table.header.cells)
     if means("state", heading) and cells and not has_address:
@@ -159,7 +179,7 @@ def _undelivered(
         columns = [c for c in statuses if means(_DONE, _status(entry, c))]
         # An order that was sent in part has a date too, and its lines say what is left.
         waiting = any(says("partial\\w*|pending|unfulfill?ed", entry.text(c)) for c in statuses)
-        columns += [c for c in finishing if not is_no(entry.text(c)) and (columns or not waiting)]
+        columns += [c for c in finishing if _is_set(entry.text(c)) and (columns or not waiting)]
         if columns:
             done[entry] = columns
     every = len(done) == len(entries)

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from csa_milp.io.delimited import Row, name_key, without_unit
 from csa_milp.io.tables.answers import flag
+from csa_milp.io.tables.days import WEEKDAY
 from csa_milp.io.tables.headings import (
     NOTES,
     PRICE,
@@ -19,7 +20,6 @@ from csa_milp.io.tables.headings import (
     words,
 )
 from csa_milp.io.tables.names import Names
-from csa_milp.io.tables.orders.dates import WEEKDAY
 from csa_milp.io.tables.orders.lines import Entry, Line, Pack, check_total
 from csa_milp.io.tables.orders.lookup import Lookup
 from csa_milp.io.tables.orders.pack_columns import pack_columns, packs_of
@@ -130,7 +130,7 @@ def _rows(
     for row in table.rows:
         if id(row) in summing:
             table.leave_out(row, "a total")
-        elif lookup.ignored.get(label(row)):
+        elif lookup.ignores(table, label(row)):
             table.leave_out(row, f"{label(row)!r}, as asked")
         else:
             entries.append(Entry(table, row, row))
@@ -145,7 +145,7 @@ def _rows(
             table, row, column
         )
 
-    for entry in for_this_run(table, entries, lookup.answers):
+    for entry in for_this_run(table, entries, lookup):
         read = {
             c: read_quantity(table, entry.row, c, lookup.crops.unit(name))
             for c, (name, _) in columns.items()

@@ -1,0 +1,76 @@
+"""Leaves out the orders of customers and drop sites that are not served this week."""
+
+from csa_milp.io.tables.answers import halves
+from csa_milp.io.tables.days import Day
+from csa_milp.io.tables.orders.lines import Line
+from csa_milp.io.tables.orders.lookup import Lookup
+from csa_milp.io.tables.orders.rules import (
+    Rules,
+    holds,
+    is_for_orders,
+    is_for_places,
+    rules,
+    rules_out,
+    site_in,
+    warn_of_unmet,
+)
+from csa_milp.io.tables.places import Places
+from csa_milp.io.tables.table import Table
+
+
+def attending(
+    lines: list[Line], tables: list[Table], lookup: Lookup, day: Day | None
+) -> list[Line]:
+    """`tables` are those of the orders."""
+    answers = lookup.answers
+    only, skip = (
+        [rule for rule in given if not all(is_for_orders(rule, t, lookup) for t in tables)]
+        for given in (answers.only, answers.skip)
+    )
+    wanted, unwanted = ({site_in(rule, lookup) for rule in own} - {None} for own in (only, skip))
+    lines = [line for line in lines if not _is_unwanted(line, lookup, wanted, unwanted)]
+    for places in lookup.rosters:
+        chosen = _rules_of(places, lookup, "only", only)
+        skipped = _rules_of(places, lookup, "skip", skip)
+        warn_of_unmet(places.table, chosen)
+        names = [lookup.site_of(x) if places is lookup.sites else x.customer for x in lines]
+        served = places.places.keys() & set(names)
+        away = {
+            n for n in places.places if n in served and _is_away(places, n, chosen, skipped, day)
+        }
+        for line, name in zip(lines, names, strict=True):
+            if name in away:
+                line.entry.table.leave_out(line.entry.row, f"{name!r} is not served this week")
+        lines = [line for line, name in zip(lines, names, strict=True) if name not in away]
+    return lines
+
+
+def _is_unwanted(
+    line: Line, lookup: Lookup, wanted: set[str | None], unwanted: set[str | None]
+) -> bool:
+    """Whether the customer or the site is left out by name. `wanted` and `unwanted` are sites."""
+    site, table = lookup.site_of(line), line.entry.table
+    name = lookup.ignores(table, line.customer, site or "")
+    if not name and (site in unwanted or (wanted and site not in wanted)):
+        name = site or line.customer
+    if name:
+        table.leave_out(line.entry.row, f"{name!r}, as asked")
+    return bool(name)
+
+
+def _rules_of(places: Places, lookup: Lookup, option: str, unclaimed: list[str]) -> Rules:
+    """A rule for the orders holds here too if it names a status that both tables have."""
+    table, states = places.table, set(places.standing.states)
+    own = [
+        rule
+        for rule in getattr(lookup.answers, option)
+        if (rule in unclaimed and is_for_places(rule, places, lookup))
+        or (states.intersection(table.headed(halves(rule)[0])) and holds(table, rule))
+    ]
+    return rules(table, own, option)
+
+
+def _is_away(places: Places, name: str, only: Rules, skip: Rules, day: Day | None) -> bool:
+    row = places.places[name].row
+    is_ruled_out = rules_out(places.table, row, row.cells.__getitem__, only, skip)
+    return is_ruled_out or places.standing.is_away(row, day, only)
