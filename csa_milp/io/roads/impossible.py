@@ -45,7 +45,9 @@ def stray_zeros(km: Array | None, hours: Array | None, names: Sequence[str]) -> 
         yield Doubt(f"every {what} is 0; check that the map covered the sites", len(names) > 2)
         return
     slack = 2 * _ROUNDING_HOURS if km is None else _ROUNDING_KM
-    zeros = ((i, j) for i, row in enumerate(matrix) for j in np.flatnonzero(row == 0) if i != j)
+    zeros = (
+        (i, int(j)) for i, row in enumerate(matrix) for j in np.flatnonzero(row == 0) if i != j
+    )
     for _, (i, j) in zip(range(_MOST_ZEROS), zeros, strict=False):
         if (gaps := np.abs(matrix[i] - matrix[j])).max() > slack:
             text = f"the {what} {_leg(names, i, j)} is 0, but they differ in their {what} to"

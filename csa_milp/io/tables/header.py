@@ -28,12 +28,14 @@ def find_table(
     answers: Answers,
     log: Log,
     implied: list[str] | None = None,
+    is_data: Callable[[Row], bool] = lambda row: False,
 ) -> Table:
     """The header is the row with the most known headings. `implied` stands in if there is none."""
 
     def known(row: Row) -> int:
         count = sum(map(is_heading, set(row.filled)))
-        return count if count > 1 else 0  # One alone may be a title, or a crop in an order.
+        # One alone may be a title, or a crop in an order.
+        return count if count > 1 and not is_data(row) else 0
 
     def likeness(row: Row) -> tuple[int, bool, int]:
         wordy = len(row.filled) > 1 and not any(map(is_number, row.filled))

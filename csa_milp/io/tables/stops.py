@@ -16,8 +16,22 @@ from csa_milp.problem.arithmetic import CAPACITY_SLACK
 @dataclass(frozen=True)
 class Stop:
     place: Place
-    orders: list[tuple[Place, Order]]  # a site's members, or the one customer
+    orders: list[tuple[Place, Order]]  # a site's members and its own boxes, or the one customer
     is_site: bool
+
+    @property
+    def members(self) -> list[tuple[Place, Order]]:
+        return [(place, order) for place, order in self.orders if place is not self.place]
+
+    def weight(self, shares: Shares) -> float:
+        """A box that is counted for a site as a whole stands for a member."""
+        own = (order for place, order in self.orders if place is self.place and self.is_site)
+        boxes = [sum(n for name, n in order.quantities.items() if name in shares) for order in own]
+        return (
+            float(len(self.members) + sum(max(count, 1) for count in boxes))
+            if self.is_site
+            else 1.0
+        )
 
     def crops(self, shares: Shares) -> dict[str, Decimal]:
         """The whole order, with each share counted as the crops in it."""
@@ -43,10 +57,19 @@ def gather(customers: Places, sites: Places | None, orders: dict[str, Order]) ->
         elif not site:  # An unknown site is logged already.
             place = replace(place, collects=place.collects or site == FARM)
             alone.append(Stop(place, [(place, order)], False))
-    for stop in at_sites.values():
+    for name, stop in at_sites.items():
+        if name in orders and name not in customers.places:
+            _warn_of_subtotal(stop, orders[name])
+            stop.orders.append((stop.place, orders[name]))
         if sites and not stop.orders:
             sites.table.leave_out(stop.place.row, f"nobody at {stop.place.name!r} has an order")
     return [stop for stop in (*at_sites.values(), *alone) if stop.orders]
+
+
+def _warn_of_subtotal(stop: Stop, order: Order) -> None:
+    doubt = f"is added to the orders of the members at {stop.place.name!r}; if it is their total,"
+    for line in order.lines if stop.orders else ():
+        line.entry.table.warn(line.entry.row, None, f"{doubt} leave it out")
 
 
 def check_load(stop: Stop, shares: Shares, loads: dict[str, float], capacity: float) -> None:
@@ -66,7 +89,7 @@ def customer(
     for _, each in stop.orders:
         boxes.update(each.quantities)
     labels: dict[str, Any] = {**place.labels, **degrees, "boxes": _listed(boxes, shares)}
-    if stop.is_site:
+    if stop.is_site and stop.members:
         labels["members"] = [
             {
                 "name": member.name,
@@ -75,14 +98,14 @@ def customer(
                 "boxes": _listed(each.quantities, shares),
                 "extras": _listed(each.quantities, crops),
             }
-            for member, each in stop.orders
+            for member, each in stop.members
         ]
     return {
         "name": place.name,
         "order": _listed(order, crops),
         "window": place.window,
         "stop_hours": (stop_minutes if place.stop_minutes is None else place.stop_minutes) / 60,
-        "weight": float(len(stop.orders)),
+        "weight": stop.weight(shares),
         "collects": place.collects,
         "labels": labels if any(value is not None for value in labels.values()) else None,
     }

@@ -61,6 +61,14 @@ class Table:
         """Whether the cell only shows the value of one above it or to its left."""
         return (row.number, column) in self.merged
 
+    def extend(self, rows: list[Row], like: int) -> int:
+        """Take rows that have one more column, which is merged where `like` is, and return it."""
+        added = len(self.header.cells)
+        self.header, self.rows = Row(self.header.number, [*self.header.cells, ""]), rows
+        self.used.add(added)
+        self.merged |= {(n, added): first for (n, c), first in self.merged.items() if c == like}
+        return added
+
     def label(self, column: int) -> str:
         within = min(column, len(self.places) - 1)
         letters, rest = "", self.places[within] + column - within + 1
@@ -229,7 +237,7 @@ class Table:
     def _warn_of_errors(self) -> None:
         """Where a number or a name is needed an error is a fault, but elsewhere it may pass."""
         read = sorted(self.used - self.ignored)
-        for row in self.rows:
+        for row in () if self.log.faults else self.rows:
             joined = "".join(row.cells)  # A square of distances is too large to go cell by cell.
             for column in read if "#" in joined or ":" in joined else ():
                 if is_error(text := row.cells[column]):

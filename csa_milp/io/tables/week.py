@@ -1,7 +1,7 @@
 """Reads every table that can be read, and puts them together as an instance's document."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -95,8 +95,12 @@ def _read_tables(source: Source) -> _Week:
     with log.carrying_on():
         if "sites" in sheets:
             week.sites = places.read_sites(source.table("sites", places.HEADINGS), source.answers)
-        table = source.table("customers", places.HEADINGS)
-        week.customers = places.read_customers(table, week.sites, source.answers)
+        if week.sites and "customers" not in sheets:  # The orders may be for the sites alone.
+            nobody = Names("drop site (there is no table of customers)")
+            week.customers = replace(week.sites, names=nobody, places={})
+        else:
+            table = source.table("customers", places.HEADINGS)
+            week.customers = places.read_customers(table, week.sites, source.answers)
     with log.carrying_on():
         table = source.table("groups", groups.HEADINGS)
         week.paces = table, groups.pace_column(table)

@@ -95,3 +95,9 @@ def test_a_word_that_leaves_nothing_out_is_warned_of(tmp_path):
 def test_a_known_name_or_a_shop_s_own_product_is_ignored_quietly(tmp_path):
     orders = "customer,product,qty\nAda,Kale,1\nAda,Tote bag,1"
     assert stops(tmp_path, {"ignore": ["Ben", "tote bag"]}, orders=orders) == (["Library"], "")
+
+
+def test_a_member_s_day_is_that_of_the_drop_site(tmp_path):
+    tables = with_column("sites", "Day", "Tuesday", "Friday")
+    tables["customers"] = "name,drop site,x,y,Day\nAda,Library\nBen,School\nCleo,,1,1,Friday"
+    assert stops(tmp_path, {"only": "Day=Friday"}, **tables) == (["School", "Cleo"], "")

@@ -14,7 +14,7 @@ from csa_milp.io.tables.orders.rules import (
     site_in,
     warn_of_unmet,
 )
-from csa_milp.io.tables.places import Places
+from csa_milp.io.tables.places import Place, Places
 from csa_milp.io.tables.table import Table
 
 
@@ -36,7 +36,9 @@ def attending(
         names = [lookup.site_of(x) if places is lookup.sites else x.customer for x in lines]
         served = places.places.keys() & set(names)
         away = {
-            n for n in places.places if n in served and _is_away(places, n, chosen, skipped, day)
+            n
+            for n in places.places
+            if n in served and _is_away(places.places[n], places, chosen, skipped, lookup, day)
         }
         for line, name in zip(lines, names, strict=True):
             if name in away:
@@ -70,7 +72,15 @@ def _rules_of(places: Places, lookup: Lookup, option: str, unclaimed: list[str])
     return rules(table, own, option)
 
 
-def _is_away(places: Places, name: str, only: Rules, skip: Rules, day: Day | None) -> bool:
-    row = places.places[name].row
-    is_ruled_out = rules_out(places.table, row, row.cells.__getitem__, only, skip)
-    return is_ruled_out or places.standing.is_away(row, day, only)
+def _is_away(
+    place: Place, places: Places, only: Rules, skip: Rules, lookup: Lookup, day: Day | None
+) -> bool:
+    def text(column: int) -> str:
+        """A member's empty "Day" is that of the drop site."""
+        sites, own = lookup.sites, place.row.cells[column]
+        site = sites.places.get(place.site or "") if sites and not own else None
+        alike = sites.table.headed(places.table.heading(column)) if sites and site else []
+        return site.row.cells[alike[0]] if site and alike else own
+
+    is_ruled_out = rules_out(places.table, place.row, text, only, skip)
+    return is_ruled_out or places.standing.is_away(place.row, day, only)

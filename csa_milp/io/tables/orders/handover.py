@@ -77,7 +77,7 @@ def _read_sites(
         every = every and bool(named or not text)
         if named and line.goes_to is None:
             site = line.goes_to = max(named, key=len)
-            if lookup.customers.places[line.customer].site != site:
+            if lookup.place(line.customer).site != site:
                 keep = flag("ignore", table.heading(column))
                 doubt = (
                     f"goes to {site!r}, unlike in the customers table; to undo that, pass {keep}"
@@ -88,7 +88,7 @@ def _read_sites(
 
 
 def _check_way(line: Line, columns: list[int], ways: list[int], lookup: Lookup) -> None:
-    entry, place = line.entry, lookup.customers.places[line.customer]
+    entry, place = line.entry, lookup.place(line.customer)
     site = lookup.sites.places.get(place.site or "") if lookup.sites else None
     collected = [column for column in columns if _says_collected(line, column)]
     if any(says(_OF_THE_FARM, entry.text(column)) for column in collected):
@@ -136,8 +136,7 @@ def _warn(line: Line, columns: list[int], doubt: str) -> None:
 def _warn_of_places(table: Table, column: int, lines: list[Line], lookup: Lookup) -> None:
     """One place for all is the shop itself. Several may be drop sites, or other shops."""
     table.used.add(column)
-    places = lookup.customers.places
-    at_home = [x for x in lines if x.goes_to is None and not places[x.customer].site]
+    at_home = [x for x in lines if x.goes_to is None and not lookup.place(x.customer).site]
     found = sorted({line.entry.text(column) for line in at_home} - {""})
     if len(found) > 1:
         heading = table.heading(column)
@@ -149,7 +148,7 @@ def _warn_of_places(table: Table, column: int, lines: list[Line], lookup: Lookup
 def _warn_of_addresses(table: Table, column: int, lines: list[Line], lookup: Lookup) -> None:
     first: dict[str, str] = {}
     for line in lines:
-        place, text = lookup.customers.places[line.customer], line.entry.text(column)
+        place, text = lookup.place(line.customer), line.entry.text(column)
         if not text or place.site or place.collects or line.goes_to is not None:
             continue
         usual = first.setdefault(line.customer, place.labels.get("address", text))

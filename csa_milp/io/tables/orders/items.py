@@ -63,11 +63,7 @@ def spread_items(table: Table, lookup: Lookup, product: int | None) -> tuple[int
         for name, quantity in filter(None, items):
             cells = [*row.cells[:column], name, *row.cells[column + 1 :], quantity]
             rows.append(Row(row.number, cells))
-    added = len(table.header.cells)
-    table.header, table.rows = Row(table.header.number, [*table.header.cells, ""]), rows
-    table.used.add(added)
-    table.merged |= {(n, added): first for (n, c), first in table.merged.items() if c == column}
-    return column, added
+    return column, table.extend(rows, column)
 
 
 def several_items_hint(text: str, lookup: Lookup) -> str:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from csa_milp.io.tables.orders.handover import read_handover
+from csa_milp.io.tables.orders.identity import tell_apart
 from csa_milp.io.tables.orders.items import spread_items
 from csa_milp.io.tables.orders.lines import Line
 from csa_milp.io.tables.orders.long import Columns, read_long
@@ -11,6 +12,7 @@ from csa_milp.io.tables.orders.order_numbers import order_column
 from csa_milp.io.tables.orders.quantities import loose_quantity
 from csa_milp.io.tables.orders.recipients import find_recipients
 from csa_milp.io.tables.orders.repeats import settle_repeats
+from csa_milp.io.tables.orders.rosters import count_rows
 from csa_milp.io.tables.orders.spare import check_spare
 from csa_milp.io.tables.orders.wide import (
     has_product_columns,
@@ -40,16 +42,21 @@ def read_lines(table: Table, lookup: Lookup) -> Reading:
     recipients = find_recipients(table, lookup, named["customer"])
     if product is None:
         product = column_of(table, lookup.products.get)
-    by_customer = any(map(lookup.customer, table.header.cells))
+    by_customer = any(map(lookup.recipient, table.header.cells))
+    is_roster = False
     if recipients and quantity is None and not (by_customer or has_product_columns(table, lookup)):
         quantity = None if product is None else loose_quantity(table)
         if quantity is None:
             product, quantity = spread_items(table, lookup, product) or (product, None)
+        if quantity is None and product is not None:
+            quantity = count_rows(table, lookup, product)
+            is_roster = quantity is not None
     if recipients and product is not None and quantity is not None:
         order = order_column(table, lookup) if named["order"] is None else named["order"]
-        lines = read_long(table, lookup, Columns(recipients, product, quantity, order))
+        lines = read_long(table, lookup, Columns(recipients, product, quantity, order, is_roster))
         found = zip(_ROLES, (recipients.column, product, quantity), strict=True)
-        layout = ", ".join(f"{role} in {table.label(column)}" for role, column in found)
+        parts = [f"{role} in {table.label(column)}" for role, column in found]
+        layout = ", ".join([*parts[:2], "one share for each row"] if is_roster else parts)
         return _finish(table, lookup, lines, layout, by_row=False)
     if recipients and (columns := product_columns(table, lookup)):
         table.used -= {product, quantity}
@@ -66,6 +73,7 @@ def read_lines(table: Table, lookup: Lookup) -> Reading:
 
 
 def _finish(table: Table, lookup: Lookup, lines: list[Line], layout: str, by_row: bool) -> Reading:
+    tell_apart(table, lines, lookup.customers)
     lines = settle_repeats(table, lines, lookup.answers.repeats, by_row)
     read_handover(table, lines, lookup)
     checked = check_spare(table, lines, lookup, by_line=not by_row)

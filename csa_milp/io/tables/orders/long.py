@@ -46,6 +46,7 @@ class Columns:
     product: int
     quantity: int
     order: int | None
+    is_roster: bool  # whether the quantities are only a 1 for each row
 
 
 def read_long(table: Table, lookup: Lookup, columns: Columns) -> list[Line]:
@@ -212,7 +213,7 @@ def _line(entry: Entry, lookup: Lookup, columns: Columns, packs: list[int]) -> L
         table.fault(
             row, columns.product, cause + _pack_hint(row.cells[columns.product], lookup) + hint
         )
-    if not has_own_quantity(table, row, columns.quantity):
+    if not (columns.is_roster or has_own_quantity(table, row, columns.quantity)):
         return None
     refund = is_refund(table, row)
     is_plain = row.cells[columns.quantity].isdigit()

@@ -1,16 +1,16 @@
 """What the orders may refer to, and the headings that their columns go by."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from csa_milp.io.delimited import name_key, without_unit
+from csa_milp.io.delimited import Row, name_key, without_unit
 from csa_milp.io.tables.answers import Answers
 from csa_milp.io.tables.crops import Crops
 from csa_milp.io.tables.days import Day
 from csa_milp.io.tables.headings import means
 from csa_milp.io.tables.names import Names
 from csa_milp.io.tables.orders.lines import Line
-from csa_milp.io.tables.places import FIRST_NAME, LAST_NAME, Places
+from csa_milp.io.tables.places import FIRST_NAME, LAST_NAME, Place, Places
 from csa_milp.io.tables.table import Table, is_total
 from csa_milp.io.tables.units import UNIT
 
@@ -24,7 +24,7 @@ _PATTERNS = {
         "product|product ?name|crop|line ?item name|produkt|produit|producto|prodotto",
         "item|item ?name|article|produce|artikel|(product|item|line ?item) title"
         "|product per service",
-        "share|share (size|type)",
+        "share|share (size|type|name)",
     ),
     "quantity": (
         rf"((line ?)?item |line |product |net )?({_QUANTITY})"
@@ -58,8 +58,26 @@ class Lookup:
     def rosters(self) -> list[Places]:
         return [self.sites, self.customers] if self.sites else [self.customers]
 
+    def recipient(self, text: str) -> str | None:
+        """Return a customer, or else a drop site, which may have a count of boxes as its order."""
+        return self.customer(text) or self.site(text)
+
+    def site(self, text: str) -> str | None:
+        return self.sites.names.get(text) if self.sites else None
+
+    def place(self, recipient: str) -> Place:
+        if recipient in self.customers.places or not self.sites:
+            return self.customers.places[recipient]
+        return replace(self.sites.places[recipient], site=recipient)
+
+    def is_order(self, row: Row) -> bool:
+        """A header may name customers or products, but never both."""
+        return any(map(self.customer, row.filled)) and any(
+            self.products.get(cell) and not self.customer(cell) for cell in row.filled
+        )
+
     def site_of(self, line: Line) -> str | None:
-        site = self.customers.places[line.customer].site if line.goes_to is None else line.goes_to
+        site = self.place(line.customer).site if line.goes_to is None else line.goes_to
         return site or None
 
     def ignores(self, table: Table, *texts: str) -> str | None:
@@ -118,7 +136,7 @@ class Lookup:
         )
 
     def _knows(self, text: str) -> bool:
-        return bool(self.customers.names.get(text) or self.products.get(text))
+        return bool(self.customers.names.get(text) or self.site(text) or self.products.get(text))
 
 
 def _group_alike(table: Table, columns: list[int]) -> bool:

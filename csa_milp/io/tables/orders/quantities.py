@@ -43,8 +43,8 @@ def loose_quantity(table: Table) -> int | None:
         return table.take(counts, hint)
     if counts or (column := table.take(candidates(_AMOUNT), hint)) is None:
         return None
-    if not all(map(is_number, cells(column))):
-        return column  # "2 bunches" is no sum of money.
+    if not all(map(is_number, cells(column))) or says("count", table.heading(column)):
+        return column  # "2 bunches" is no sum of money, and nor is a count.
     priced = any(says(f"{PRICE}|currency", heading) for heading in table.header.cells)
     if priced or all(re.search(r"[.,]\d\d$", text) for text in cells(column)):
         return None

@@ -60,7 +60,8 @@ def read_orders(
 
 
 def _read(sheet: Sheet, lookup: Lookup, log: Log) -> Reading:
-    return read_lines(find_table(sheet, lookup.is_heading(), lookup.answers, log), lookup)
+    table = find_table(sheet, lookup.is_heading(), lookup.answers, log, is_data=lookup.is_order)
+    return read_lines(table, lookup)
 
 
 def _day(readings: list[Reading], lookup: Lookup) -> Day | None:

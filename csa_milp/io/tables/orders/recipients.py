@@ -89,7 +89,7 @@ class Recipients:
                 doubt = f"{first.text(row)!r} is no customer, so this goes to {second!r}"
                 table.warn(row, column, f"{doubt}; if that is right, pass {choose}")
                 return second
-        if name is None:
+        if (name := name or self.lookup.site(first.text(row))) is None:
             table.fault(row, column, self.lookup.customers.names.unknown(first.text(row)))
         return name
 
@@ -118,6 +118,8 @@ def find_recipients(table: Table, lookup: Lookup, named: int | None) -> Recipien
         if kind and column not in taken and names_someone(asked := _Candidate(kind, (column,))):
             found = sorted([*found, asked], key=lambda candidate: [*_KINDS].index(candidate.kind))
     by_content = None if any(map(names_someone, found)) else column_of(table, lookup.customer)
+    if by_content is None and not found:
+        by_content = column_of(table, lookup.recipient)
     if by_content is not None:
         found = [_Candidate("customer", (by_content,))]
     table.used.update(column for candidate in found for column in candidate.columns)

@@ -20,6 +20,7 @@ from csa_milp.io.tables.headings import (
     words,
 )
 from csa_milp.io.tables.names import Names
+from csa_milp.io.tables.orders.identity import is_customer_id
 from csa_milp.io.tables.orders.lines import Entry, Line, Pack, check_total
 from csa_milp.io.tables.orders.lookup import Lookup
 from csa_milp.io.tables.orders.pack_columns import pack_columns, packs_of
@@ -102,7 +103,7 @@ def read_by_customer(
 
 
 def read_by_product(table: Table, lookup: Lookup, name_column: int) -> list[Line]:
-    known = {c: lookup.customer(without_unit(table.heading(c))) for c in table.unused()}
+    known = {c: lookup.recipient(without_unit(table.heading(c))) for c in table.unused()}
     columns: Headed = {c: (name, []) for c, name in known.items() if name}
     table.used.update(columns)
     packs, lines = pack_columns(table), []
@@ -184,7 +185,7 @@ def _check_unknown(table: Table, names: Names) -> None:
         if (
             any(re.fullmatch(rf"[-+]?[\d.,]*\d ?{UNIT}?", cell.casefold()) for cell in cells)
             and not (is_total(heading) or is_only_harmless(heading) or says(NOTES, heading))
-            and not means(_NOT_QUANTITIES, heading)
+            and not (means(_NOT_QUANTITIES, heading) or is_customer_id(heading))
             and (heading or column > 0)  # An unnamed first column numbers the rows.
         ):
             hint = " (--ignore leaves a column out)" if heading else ""
