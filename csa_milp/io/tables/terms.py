@@ -14,7 +14,7 @@ from csa_milp.io.tables.days import Day, has_time, read_days
 from csa_milp.io.tables.headings import ACTIVE, STATUS, is_no, is_yes, means, says
 from csa_milp.io.tables.table import Table
 
-Kind = Literal["start", "end", "cancel", "notice", "pause", "pause end", "resume", "skip"]
+Kind = Literal["start", "joined", "end", "cancel", "notice", "pause", "pause end", "resume", "skip"]
 Cells = Callable[[int], str]  # a row's text in each column
 
 _PAUSE = (
@@ -23,7 +23,7 @@ _PAUSE = (
 )
 _FROM = "from|starts?|begins?|since|von|ab|beginn|du|debut|depuis|desde|inicio|dal|inizio|van(af)?"
 _UNTIL = "until|till|to|through|ends?|bis|ende?|(jusqu )?au|fin|hasta|al|fine|tot|einde?"
-_VALID = "valid|active|gultig|aktiv|valable|actif|valido|geldig"
+_VALID = "valid|member|mitglied|active|gultig|aktiv|valable|actif|valido|geldig"
 _KINDS: dict[Kind, str] = {
     "pause end": f"({_PAUSE})n? ?({_UNTIL})|({_UNTIL}) (of |de )?({_PAUSE})",
     "pause": f"({_PAUSE})(n? ?({_FROM}))?|({_FROM}) (of |de )?({_PAUSE})",
@@ -36,12 +36,14 @@ _KINDS: dict[Kind, str] = {
     "end": f"(({_VALID}) )?({_UNTIL})|ended|expir(y|es|ation)|deactivat(ion|ed)|terminat(ion|ed)"
     "|deaktivierungs?|austritts?|ablauf|vertragsende|aboende|eind|baja|scadenza"
     "|gekundigt (zum|auf|per)|kundigung (zum|auf|per)|cancell?ation effective",
+    "joined": "member since|mitglied seit",
     "start": f"(({_VALID}) )?({_FROM})|started|activat(ion|ed)|aktivierungs?|eintritts?|anfangs?"
     "|vertragsbeginn|abobeginn|ingangs|alta",
 }
 _WHOSE = "((is|order|subscription|membership|share|contract|abo|season) )?"
 _BEFORE = "((date|fecha|data|datum) (of |de |d |di )?)?"
 _AFTER = "( ?(dates?|datum)| at| on| am| le| el| il| op)?"
+_NULL_DATE = "0000-00-00"  # as MySQL exports an empty one
 _RANGE = re.compile(r" (?:[-\u2013\u2014]|to|until|bis|au|al|tot) ")
 
 
@@ -93,6 +95,8 @@ class Terms:
             is_past, is_ahead = term.day.is_before(day), day.is_before(term.day) if day else None
             if term.kind == "start":
                 yield Verdict(term, is_ahead)
+            elif term.kind == "joined":  # It nearly always lies in the past, so raises no doubt.
+                yield Verdict(term, bool(is_ahead))
             elif term.kind == "end":
                 yield Verdict(term, is_past)
             elif term.kind == "skip":
@@ -132,7 +136,7 @@ class Terms:
             if kind in ("pause", "skip") and len(ends := _RANGE.split(text)) == 2:
                 yield Term("pause", column, days[ends[0]])
                 yield Term("pause end", column, days[ends[1]])
-            elif not is_no(text):
+            elif not (is_no(text) or text.startswith(_NULL_DATE)):
                 yield Term(kind, column, days[text])
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from csa_milp.io.delimited import Row, name_key
 from csa_milp.io.tables.answers import flag
-from csa_milp.io.tables.headings import ADDRESS, is_blank, means
+from csa_milp.io.tables.headings import ADDRESS, NOTES, is_blank, means, says
 from csa_milp.io.tables.lengths import KILOMETRES, length_in
 from csa_milp.io.tables.names import Names
 from csa_milp.io.tables.settings import CAPACITY, COST_PER_DISTANCE, SPEED, Settings
@@ -26,6 +26,7 @@ _COLUMNS = {
 _COUNT = ("vehicles|count|how many|number of vehicles|quantity",)
 _PLACE = f"{ADDRESS}|location|place|point|depot|base|garage"
 _ENDS = f"((starts?|ends?|finish|return|home)(ing)? )?({_PLACE})|origin|destination"
+_RULE = "starts?|ends?|finish\\w*|returns?|home|only|no|not|never|must|max\\w*|until|before|after"
 HEADINGS = (_NAME, *_COLUMNS.values(), _COUNT, *SHIFT.headings)
 
 
@@ -137,6 +138,7 @@ def _listed(settings: Settings, table: Table, usual: list[End]) -> list[_Vehicle
     vehicles = _as_trips(table, name_column, [row for _, row in rows], vehicles)
     summary = f"{len(vehicles)} kinds of vehicle: {'; '.join(str(v.name) for v in vehicles)}"
     _warn_of_ends(settings, table)
+    _warn_of_notes(table)
     table.finish(summary, strictly=True)
     return vehicles
 
@@ -171,6 +173,14 @@ def _warn_of_ends(settings: Settings, table: Table) -> None:
                 doubt = f"{text!r} is not used, as every route starts and ends at the farm"
                 remedy = f"if that is right, pass {flag('ignore', table.heading(column))}"
                 table.warn(row, column, f"{doubt}; {remedy}")
+
+
+def _warn_of_notes(table: Table) -> None:
+    for column in table.matching(f"(driver |vehicle )?({NOTES})"):
+        for row in table.rows:
+            if says(_RULE, text := row.cells[column]):
+                remedy = f"once read, pass {flag('ignore', table.heading(column))}"
+                table.warn(row, column, f"{text!r} may be a rule, which is not followed; {remedy}")
 
 
 def _sign(setting: str) -> Sign:

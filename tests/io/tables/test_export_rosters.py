@@ -51,6 +51,7 @@ def test_a_crop_on_a_roster_is_warned_of(tmp_path):
         "Name,Small,Large\nLibrary,4,2\nSchool,3,",
         "Drop site,Share,Count\nLibrary,Small,4\nLibrary,Large,2\nSchool,Small,3",
         "Drop site,Share,Boxes\nLibrary,Small,4\nLibrary,Large,2\nSchool,Small,3",
+        "Site,Share,Number of shares\nLibrary,Small,4\nLibrary,Large,2\nSchool,Small,3",
         "Share,Library,School\nSmall,4,3\nLarge,2,",
     ],
 )

@@ -44,3 +44,8 @@ def test_the_farm_as_either_end_and_plain_labels_raise_no_doubt(tmp_path):
     settings = TABLES["settings"] + "farm address,1 Hill Rd\n"
     vehicles = "name,start address,end address,driver phone,colour\nVan,Farm,1 hill rd,555,red"
     assert imported(tmp_path, vehicles=vehicles, settings=settings).warnings == []
+
+
+def test_a_note_on_a_vehicle_is_warned_of_if_it_sounds_like_a_rule(tmp_path):
+    [warning] = imported(tmp_path, vehicles="name,notes\nVan,ends at home\nCar,blue").warnings
+    assert "row 2, column B ('notes'): 'ends at home' may be a rule" in warning

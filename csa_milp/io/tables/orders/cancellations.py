@@ -10,6 +10,7 @@ from csa_milp.io.tables.orders.dates import last_stamp
 from csa_milp.io.tables.orders.lines import Entry
 from csa_milp.io.tables.terms import Terms, Verdict, remedy
 
+_STARTS = ("start", "joined")
 _SOON = timedelta(14)  # A shop's export is made within days of its last order.
 
 
@@ -23,7 +24,7 @@ def still_due(terms: Terms, entries: list[Entry], day: Day | None) -> list[Entry
 def warn_of_running(terms: Terms, dropped: list[Entry], day: Day | None) -> None:
     """A status may say "cancelled" or "paused" from the day of the request."""
     for entry in dropped:
-        verdicts = [v for v in terms.verdicts(entry.text, day) if v.term.kind != "start"]
+        verdicts = [v for v in terms.verdicts(entry.text, day) if v.term.kind not in _STARTS]
         for term, is_away in () if any(v.is_away for v in verdicts) else verdicts:
             if is_away is False or term.kind != "cancel":
                 doubt = "is left out for its status, but by this date it may still be due"

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from datetime import date
 
 from csa_milp.io.tables.answers import flag
+from csa_milp.io.tables.cells import is_error
 from csa_milp.io.tables.days import CLOCK, WEEKDAY, Day, day_of, has_time, read_days, readings
 from csa_milp.io.tables.headings import is_harmless, means, says, words
 from csa_milp.io.tables.orders.lines import Entry
@@ -53,9 +54,15 @@ def delivery_day(table: Table, entries: list[Entry], chosen: Collection[int]) ->
             own = [days[text] for entry in entries if (text := entry.text(column)) in days and text]
             is_one = len({day.dates or words(day.text) for day in own}) == 1
             is_stamp = is_chosen and any(has_time(entry.text(column)) for entry in entries)
-            if is_one and not is_stamp and (own[0].dates or says("date|\\w*datum|fecha", heading)):
+            if is_one and not is_stamp and _is_date(own[0], heading):
                 found.append(own[0])
     return max(found, key=lambda day: bool(day.dates), default=None)
+
+
+def _is_date(day: Day, heading: str) -> bool:
+    """A date without a year will do for the sheets, but not a round's number or a formula's error."""
+    is_spelled = bool(re.search(r"\d", day.text)) and not (day.text.isdigit() or is_error(day.text))
+    return bool(day.dates) or (is_spelled and says("date|\\w*datum|fecha", heading))
 
 
 def last_stamp(table: Table) -> date | None:

@@ -17,7 +17,8 @@ from csa_milp.io.tables.units import UNIT, measure, unit_in, unit_name, without_
 _WITH_UNIT = re.compile(r"(-?[\d.,]*\d) ?([^\W\d]+)\.?")
 _COMPOUND = re.compile(rf"(\d+ ?[x\u00d7] ?[\d.,]+|\d+/\d+|[½¼¾]) ?{UNIT}", re.IGNORECASE)
 _IN_UNITS = f"((amount|weight|number|no|total)( of| in)? )?{UNIT}( ordered| wanted)?"
-_AMOUNT = "(amount|amt|count|how much)( ordered| wanted)?"
+_COUNT = "count|((number|no) of )?shares"
+_AMOUNT = f"(amount|amt|how much|{_COUNT})( ordered| wanted)?"
 _CENT = Decimal("0.011")
 
 
@@ -43,7 +44,7 @@ def loose_quantity(table: Table) -> int | None:
         return table.take(counts, hint)
     if counts or (column := table.take(candidates(_AMOUNT), hint)) is None:
         return None
-    if not all(map(is_number, cells(column))) or says("count", table.heading(column)):
+    if not all(map(is_number, cells(column))) or says(_COUNT, table.heading(column)):
         return column  # "2 bunches" is no sum of money, and nor is a count.
     priced = any(says(f"{PRICE}|currency", heading) for heading in table.header.cells)
     if priced or all(re.search(r"[.,]\d\d$", text) for text in cells(column)):
