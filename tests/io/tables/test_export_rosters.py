@@ -75,3 +75,8 @@ def test_a_site_s_boxes_beside_its_members_may_be_their_total(tmp_path):
     ]
     [warning] = result.warnings
     assert "row 4: is added to the orders of the members at 'Library'" in warning
+
+
+def test_a_misspelt_site_is_named(tmp_path):
+    with pytest.raises(InputError, match=r"row 2, column A.*'Libary'; did you mean 'Library'"):
+        export(tmp_path, "Site,Small\nLibary,4", **AT_SITES)

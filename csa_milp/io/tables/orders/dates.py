@@ -60,7 +60,7 @@ def delivery_day(table: Table, entries: list[Entry], chosen: Collection[int]) ->
 
 
 def _is_date(day: Day, heading: str) -> bool:
-    """A date without a year will do for the sheets, but not a round's number or a formula's error."""
+    """A date without a year will do for the sheets, but not a bare number or an error."""
     is_spelled = bool(re.search(r"\d", day.text)) and not (day.text.isdigit() or is_error(day.text))
     return bool(day.dates) or (is_spelled and says("date|\\w*datum|fecha", heading))
 

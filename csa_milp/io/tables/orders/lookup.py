@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from csa_milp.io.delimited import Row, name_key, without_unit
 from csa_milp.io.tables.answers import Answers
@@ -57,6 +58,11 @@ class Lookup:
     @property
     def rosters(self) -> list[Places]:
         return [self.sites, self.customers] if self.sites else [self.customers]
+
+    @cached_property
+    def recipients(self) -> Names:
+        names = (name for places in self.rosters for name in places.names)
+        return Names.of(self.customers.names.kind, names)
 
     def recipient(self, text: str) -> str | None:
         """Return a customer, or else a drop site, which may have a count of boxes as its order."""

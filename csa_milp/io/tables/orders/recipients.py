@@ -6,7 +6,7 @@ from csa_milp.io.delimited import Row
 from csa_milp.io.tables.answers import flag
 from csa_milp.io.tables.headings import says
 from csa_milp.io.tables.orders.lookup import Lookup, column_of
-from csa_milp.io.tables.places import FIRST_NAME, LAST_NAME
+from csa_milp.io.tables.places import DROP_SITE, FIRST_NAME, LAST_NAME
 from csa_milp.io.tables.table import Table
 
 _SHIPPING = (
@@ -90,7 +90,7 @@ class Recipients:
                 table.warn(row, column, f"{doubt}; if that is right, pass {choose}")
                 return second
         if (name := name or self.lookup.site(first.text(row))) is None:
-            table.fault(row, column, self.lookup.customers.names.unknown(first.text(row)))
+            table.fault(row, column, self.lookup.recipients.unknown(first.text(row)))
         return name
 
 
@@ -120,6 +120,8 @@ def find_recipients(table: Table, lookup: Lookup, named: int | None) -> Recipien
     by_content = None if any(map(names_someone, found)) else column_of(table, lookup.customer)
     if by_content is None and not found:
         by_content = column_of(table, lookup.recipient)
+    if by_content is None and not found and lookup.sites:
+        by_content = table.column(DROP_SITE)
     if by_content is not None:
         found = [_Candidate("customer", (by_content,))]
     table.used.update(column for candidate in found for column in candidate.columns)
