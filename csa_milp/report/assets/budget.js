@@ -1,4 +1,5 @@
 // A typed budget, in any of the usual ways to write a sum.
+// Its field holds text, since one for numbers drops commas and is turned by the mouse wheel.
 
 // Every amount that the text may mean: none if it is no sum, and two for such as 1,200.
 function readings(typed) {
@@ -17,6 +18,9 @@ function readings(typed) {
   return [...new Set(amounts)].filter(Number.isFinite).sort((a, b) => b - a);
 }
 
+// A fourth decimal tells 1.234 from a thousand and more.
+const beyondDoubt = (amount) => String(amount).replace(/\.\d{3}$/, "$&0");
+
 // The plan to show, if the text names one, and what to say of it.
 function planForBudget(typed, plans) {
   if (!typed.trim()) return { words: "" };
@@ -25,8 +29,8 @@ function planForBudget(typed, plans) {
   if (!amounts.length) return { words: `${quoted} cannot be read as an amount. Write it as 1234.50 or 1234,50.` };
   // Two readings differ a thousandfold, so mostly just one is anywhere near what the plans cost.
   const near = amounts.filter((amount) => amount >= plans[0].cost / 10 && amount <= plans.at(-1).cost * 10);
-  const doubt = amounts.length > 1 ? `${quoted} could mean ${amounts.join(" or ")}. ` : "";
-  if (doubt && near.length !== 1) return { words: `${doubt}Write it as ${amounts[0]} or ${amounts[1].toFixed(4)}.` };
+  const doubt = amounts.length > 1 ? `${quoted} could mean ${amounts.map(beyondDoubt).join(" or ")}. ` : "";
+  if (doubt && near.length !== 1) return { words: `${doubt}Type the one that you mean.` };
   const [budget] = doubt ? near : amounts;
   const read = `${doubt}Read as ${inCurrency(decimal(budget, 2, 6))}.`;
   // A cost that was rounded down to be shown still buys its plan.

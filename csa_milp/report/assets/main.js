@@ -106,11 +106,6 @@ function noteHeldKey({ repeat }) {
   if (released) remember();
 }
 
-// Some browsers let the wheel turn a field or a menu that has the focus.
-function leaveField({ target }) {
-  if (target === document.activeElement && target.matches("#start, select")) target.blur();
-}
-
 function followPointer(event) {
   const onChart = event.target.closest("#front svg");
   if (!onChart) frontChart.hover.setAttribute("r", 0);
@@ -150,7 +145,6 @@ function listen() {
   on("keep", "click", () => chooseByHand(state.plan));
   on("front", "keydown", chooseByKey);
   for (const type of ["keydown", "keyup", "blur"]) addEventListener(type, noteHeldKey, true);
-  document.addEventListener("wheel", leaveField, { passive: true });
   for (const type of ["pointermove", "pointerdown"]) document.addEventListener(type, followPointer);
   addEventListener("scroll", () => showTip(null, ""));
   addEventListener("hashchange", chooseByAddress);
