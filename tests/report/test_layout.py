@@ -8,11 +8,11 @@ import openpyxl
 import pytest
 
 from csa_milp import write_routes, write_sheets
-from tests.report.fronts import FARM, SHARES, wordy_day, working_day_front
+from tests.report.fronts import FARM, SHARES, labelled_day, wordy_day, working_day_front
 
 A4 = 688  # pixels between the margins
-# Phones, a tablet, then laptops and a desktop at 200% zoom, and a laptop as it is.
-SCREENS = [320, 390, 768, 640, 720, 870, 960, 1160, 1280]
+# A small phone, a laptop at 200% zoom, and the least widths for whole rows and for sheets abreast.
+SCREENS = [320, 640, 901, 1152]
 # What reaches past its cell, its sheet or the page, and what has been squeezed to a few letters.
 FAULTS = """() => {
   const spills = (e) => e.scrollWidth > e.clientWidth + 1;
@@ -36,6 +36,12 @@ def faults_by_width(page):
 @pytest.mark.parametrize("sizes", [3, 5, 9])
 def test_nothing_is_cut_off_on_any_screen_or_on_paper(show, sizes):
     day = wordy_day(sizes, members=9, date="Tuesday 3 June 2031")
+    assert faults_by_width(show(day, working_day_front(day))) == {}
+
+
+def test_nor_where_every_name_is_one_endless_word(show):
+    names = ["demo", "kale", "slow", "van", "east", "Small", "bunch", "555-0101"]
+    day = labelled_day({name: f"{n}{'Wohnungsbau' * 12}" for n, name in enumerate(names)})
     assert faults_by_width(show(day, working_day_front(day))) == {}
 
 
