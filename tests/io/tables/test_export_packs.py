@@ -142,4 +142,4 @@ def test_an_amount_may_be_money(tmp_path):
 def test_the_summary_adds_up_what_packs_come_to(tmp_path):
     orders = f"{LINE},Unit\nELM,Leek,750,g\nOAK,Leek,2,kg\nOAK,Kale,3,bunch"
     read = "\n".join(export(tmp_path, orders, crops=WEIGHED).read)
-    assert "2 orders of 2.75 kg, 3 bunch in all" in read
+    assert "2 orders of 5.75 units in all (2.75 kg, 3 bunch)" in read

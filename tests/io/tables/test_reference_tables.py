@@ -14,7 +14,7 @@ from tests.support import reference_data
 
 # What the samples without an expected.json must give.
 FAULTS = {"ods-error-as-zero": "'#N/A' is not a number", "osrm-swapped-request": "no road near"}
-SUMMARIES = {"summary-grams-long": "2.75 kg in all"}
+SUMMARIES = {"summary-grams-long": "2.75 units in all (2.75 kg)"}
 SHIFTS = {
     "date1904-midnight": [(8, 18), (12, 24)],
     "merged-cells": [(8, 18), (8, 18)],

@@ -81,14 +81,16 @@ def _day(readings: list[Reading], lookup: Lookup) -> Day | None:
 
 
 def _summary(lines: list[Line], lookup: Lookup) -> str:
-    """Add up what is counted alike, once packs are converted."""
+    """Add up the quantities once packs are converted: all together, and for each unit."""
     totals: dict[str, Decimal] = {}
     for line in lines:
         is_share = line.product not in lookup.crops.crops
         unit = "shares" if is_share else lookup.crops.unit(line.product) or "units"
         totals[unit] = totals.get(unit, 0) + line.quantity
     amounts = ", ".join(f"{float(total):.12g} {unit}" for unit, total in totals.items())
-    return f"{len({line.customer for line in lines})} orders of {amounts or 'nothing'} in all"
+    count, whole = len({line.customer for line in lines}), float(sum(totals.values()))
+    by_unit = f" ({amounts})" if totals.keys() - {"units"} else ""
+    return f"{count} orders of {whole:.12g} units in all{by_unit}"
 
 
 def _added(lines: list[Line]) -> dict[str, Order]:
