@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from csa_milp.problem.arithmetic import ARITHMETIC_SLACK, CLOCK_SLACK, LARGEST_DECAY
+from csa_milp.problem.cancelling import CancelCheck, until_cancelled
 from csa_milp.problem.clock_kernel import Box, Gaps, descend, put_off
 from csa_milp.problem.earliest_times import NEAR_ENOUGH, blur
 from csa_milp.problem.interior_point import Layout, new_inequalities, new_newton
@@ -32,7 +33,7 @@ class _Limits(NamedTuple):
 
 
 def best_clock_timing(
-    problem: Problem, sequences: Lists, trips: list[Trip]
+    problem: Problem, sequences: Lists, trips: list[Trip], cancelled: CancelCheck
 ) -> tuple[tuple[float, ...], float]:
     """Return finish times, and a proven lower bound on the loss of any.
 
@@ -47,7 +48,7 @@ def best_clock_timing(
     bound, level = math.exp(unavoidable), float(net.decays(times).max())
     bound *= float(problem.day.weight.min())
     if unavoidable < LARGEST_DECAY and level < LARGEST_DECAY + 10:
-        bound = max(bound, net.descend(times, lenient, level))
+        bound = max(bound, net.descend(times, lenient, level, cancelled))
     error = blur(problem.roundoff, min(level, LARGEST_DECAY), net.rate_max, net.clock)
     return net.finish(net.tidied(times)), min(bound, math.exp(LARGEST_DECAY)) * math.exp(-error)
 
@@ -182,7 +183,9 @@ class _Network:
                 high, times = middle, trial
         return times, min(low, LARGEST_DECAY)
 
-    def descend(self, times: Floats, limits: _Limits, level: float) -> float:
+    def descend(
+        self, times: Floats, limits: _Limits, level: float, cancelled: CancelCheck
+    ) -> float:
         """Improve the times in place, and return a bound on the loss."""
         rules, weight = self._rules(limits), self.problem.day.weight
         between = Gaps(*(part[rules.later != rules.sooner] for part in rules))
@@ -200,7 +203,7 @@ class _Network:
         layout = Layout(products, origin, len(newton.x), first, len(rows.least))
         latest, unit = self._latest(rules, self._far()), math.exp(level)
         box = Box(float(self.span), self.rate_max, unit, latest, times, np.zeros(origin + 1))
-        return descend(rows, newton, layout, box) * unit
+        return until_cancelled(lambda: descend(rows, newton, layout, box), newton, cancelled) * unit
 
     def tidied(self, times: Floats) -> Floats:
         """Move times to the strictest limits that any keep, and settle ties so that they read

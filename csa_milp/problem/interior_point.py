@@ -51,6 +51,7 @@ class Newton(NamedTuple):
     diagonal: Floats
     link: Floats  # [time, finish], how stiffly the two are tied; each pair once, higher first
     anchor: Floats  # [time], likewise to the origin
+    stop: Ints  # one entry; set to 1 from outside to give up the step, and take no more
 
 
 class Layout(NamedTuple):
@@ -76,7 +77,8 @@ def new_inequalities(count: int) -> Inequalities:
 
 def new_newton(products: int, vehicles: int, customers: int) -> Newton:
     x, step, diagonal, anchor = np.zeros((4, products + vehicles + 1 + customers))
-    return Newton(x, step, diagonal, np.zeros((products + vehicles, products)), anchor)
+    link = np.zeros((products + vehicles, products))
+    return Newton(x, step, diagonal, link, anchor, np.zeros(1, np.int64))
 
 
 @inner
@@ -149,6 +151,8 @@ def _assemble(rows: Inequalities, newton: Newton, layout: Layout, target: float)
     first = layout.first_decay_row
     for stop in range(first + 1, layout.rows + 1):
         if stop == layout.rows or rows.decay[stop] != rows.decay[first]:
+            if newton.stop[0]:
+                return
             _eliminate_decay(rows, newton, layout.origin, first, stop)
             first = stop
 
@@ -160,8 +164,10 @@ def _solve_times(newton: Newton, products: int, origin: int) -> None:
     Each pivot is the sum of the ties that remain. A stored diagonal would have to be reduced by
     subtraction, and the ties differ by more digits than there are.
     """
-    _, step, diagonal, link, anchor = newton
+    _, step, diagonal, link, anchor, stop = newton
     for i in range(origin - 1, -1, -1):
+        if stop[0]:
+            return
         diagonal[i] = anchor[i]
         for j in range(min(i, products)):
             diagonal[i] += link[i, j]
@@ -187,12 +193,15 @@ def _newton_step(
 ) -> float:
     """Step towards `slack * price = target`, as far as stays inside. Return that share.
 
-    `damping` ties every time to where it is, so that those which are free do not wander.
+    `damping` ties every time to where it is, so that those which are free do not wander. A step
+    that is stopped changes no time and no price, and returns -1.
     """
     _assemble(rows, newton, layout, target)
     for i in range(layout.origin):
         newton.anchor[i] += damping
     _solve_times(newton, layout.products, layout.origin)
+    if newton.stop[0]:
+        return -1.0
     step = newton.step
     for k in range(layout.first_decay_row, layout.rows):
         moved = rows.scale[k] * (step[rows.plus[k]] - step[rows.minus[k]])

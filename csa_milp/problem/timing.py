@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
 from csa_milp.errors import PlanError
 from csa_milp.problem.arithmetic import ARITHMETIC_SLACK, LARGEST_DECAY
 from csa_milp.problem.breaches import breaches, check_whole, route_breaches
+from csa_milp.problem.cancelling import CancelCheck, never, until_cancelled
 from csa_milp.problem.clock_timing import best_clock_timing, earliest_finish
 from csa_milp.problem.earliest_times import blur
 from csa_milp.problem.generator import generate_instance
@@ -31,15 +33,20 @@ class Appraisal(NamedTuple):
 
 
 def timed(
-    problem: Problem, sequences: Lists, routes: Lists, space: Space, types: tuple[int, ...] = ()
+    problem: Problem,
+    sequences: Lists,
+    routes: Lists,
+    space: Space,
+    types: tuple[int, ...] = (),
+    cancelled: CancelCheck = never,
 ) -> Scored:
-    """Time a plan as well as the space allows, and score it.
+    """Time a plan as well as the space allows, or as was done until cancelled, and score it.
 
     Raises `PlanError` if no timing is found. That is no proof; `appraise` gives one.
     """
     check_whole(problem, sequences, routes, types)
     own = trips(problem, routes, types)
-    plan, _ = _best_plan(problem, Plan(sequences, (), routes, types), own, space)
+    plan, _ = _best_plan(problem, Plan(sequences, (), routes, types), own, space, cancelled)
     return score_trips(problem, plan, own, space)
 
 
@@ -63,7 +70,7 @@ def appraise(
 
 
 def _best_plan(
-    problem: Problem, untimed: Plan, own: list[Trip], space: Space
+    problem: Problem, untimed: Plan, own: list[Trip], space: Space, cancelled: CancelCheck = never
 ) -> tuple[Plan, float | None]:
     """Also return a bound on the loss, if there are times to choose.
 
@@ -73,10 +80,11 @@ def _best_plan(
     if space != "full":
         return replace(untimed, finish=earliest_finish(problem, sequences)), None
     if problem.clocked:
-        finish, loss = best_clock_timing(problem, sequences, own)
+        finish, loss = best_clock_timing(problem, sequences, own, cancelled)
     else:
         timing = _load_timing(problem, sequences, own)
-        loss = best_timing(timing, len(own), math.inf)[1]
+        kernel = partial(best_timing, timing, len(own), math.inf)
+        loss = until_cancelled(kernel, timing.newton, cancelled)[1]
         finish = _tidied(timing, problem, sequences, own) if loss < math.inf else ()
     if loss == math.inf:
         raise PlanError(_why_untimed(problem, untimed, own))

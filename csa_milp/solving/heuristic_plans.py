@@ -7,12 +7,13 @@ import numpy as np
 
 from csa_milp.errors import PlanError
 from csa_milp.problem.arithmetic import ARITHMETIC_SLACK, CLOCK_SLACK, LARGEST_DECAY
+from csa_milp.problem.cancelling import CancelCheck, never
 from csa_milp.problem.day import Vehicle
 from csa_milp.problem.limits import dawn, horizon
 from csa_milp.problem.pareto import nondominated
 from csa_milp.problem.plan import Plan
 from csa_milp.problem.problem import Problem
-from csa_milp.problem.scoring import Scored
+from csa_milp.problem.scoring import Scored, score
 from csa_milp.problem.spaces import Space
 from csa_milp.problem.timing import timed
 from csa_milp.searches import Farm, Rules, Solution
@@ -65,10 +66,29 @@ def rescored(
     plans: Iterable[Solution | Plan],
     space: Space,
     allows: Callable[[Plan], bool] | None = None,
+    cancelled: CancelCheck = never,
 ) -> list[Scored]:
     """Give each plan its best timing, and return the front of those that can be scored."""
-    feasible = []
-    for plan in plans:
-        with suppress(PlanError):
-            feasible.append(timed(problem, plan.sequences, plan.routes, space, plan.types))
+    feasible = filter(None, (retimed(problem, plan, space, cancelled) for plan in plans))
     return nondominated(own for own in feasible if allows is None or allows(own.plan))
+
+
+def retimed(
+    problem: Problem, plan: Solution | Plan, space: Space, cancelled: CancelCheck
+) -> Scored | None:
+    """Give a plan its best timing. Once cancelled, the times that it came with will do."""
+
+    def as_it_came() -> Scored | None:
+        if plan.finish and cancelled():
+            with suppress(PlanError):
+                as_given = Plan(plan.sequences, plan.finish, plan.routes, plan.types)
+                return score(problem, as_given, space)
+        return None
+
+    if kept := as_it_came():
+        return kept
+    try:
+        found = timed(problem, plan.sequences, plan.routes, space, plan.types, cancelled)
+    except PlanError:
+        return as_it_came()
+    return max(found, as_it_came() or found, key=lambda own: own.freshness)

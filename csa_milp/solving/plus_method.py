@@ -8,21 +8,23 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any
 
-from csa_milp.errors import InputError, PlanError, counted
+from csa_milp.errors import InputError, counted
 from csa_milp.problem.arithmetic import FILE_SLACK
 from csa_milp.problem.breaches import breaches
 from csa_milp.problem.clock_timing import earliest_finish
 from csa_milp.problem.plan import Plan
 from csa_milp.problem.problem import Floats, Problem
-from csa_milp.problem.scoring import Scored, score
+from csa_milp.problem.scoring import Scored
 from csa_milp.problem.spaces import Space, check_space
-from csa_milp.problem.timing import timed
 from csa_milp.problem.trips import deliveries
 from csa_milp.searches import Budget, Engine, PlainEngine, PlusSearch, Solution
-from csa_milp.solving.heuristic_plans import draft_size, to_farm, to_rules
+from csa_milp.solving.heuristic_plans import draft_size, rescored, retimed, to_farm, to_rules
 from csa_milp.solving.run import Run
 
 _MOST_NAMED = 8  # of the rules that a failed search still breaks
+# Plans are timed exactly if one takes under this share of the time left, or so many seconds.
+_PROBE_SHARE, _LEAST_PROBE = 0.05, 0.2
+_LISTING = 3  # Scoring a plan, naming its parts and writing it take so many times the first.
 _BRIEFER = 10  # bnb is often done before milp's warm start would be, and more so for one question.
 
 
@@ -75,7 +77,7 @@ def _search(run: Run, evaluations: int | None, share: float) -> PlusSearch:
     starts = [start.plan for start in run.proof.front]
     plus.add([Solution(p.sequences, p.routes, p.finish if waits else (), p.types) for p in starts])
     most_plans = max(150, min(2000, 50_000 // size))
-    seconds_each = _seconds_to_finish(run, plus.best())
+    seconds_each, hurry = _cost_of_finishing(run, plus.best())
     seconds = run.remaining() * share if run.time_limit < math.inf else math.inf
     others = run.remaining() - seconds if share < 1 and seconds < math.inf else 0.0
 
@@ -86,15 +88,18 @@ def _search(run: Run, evaluations: int | None, share: float) -> PlusSearch:
     def draft() -> list[Scored]:
         found = plus.so_far()
         few = [found.plans[i] for i in _thinned(found.cost, found.loss, draft_size(problem))]
-        scored = (_finished(run, problem, plus.engine.unpack(plan), hurry=True) for plan in few)
-        return list(filter(None, scored))
+        return rescored(problem, map(plus.engine.unpack, few), options.space, None, lambda: True)
+
+    def finished(index: int) -> Scored | None:
+        solution = plus.solution(index)
+        return retimed(problem, solution, options.space, lambda: hurry or run.overdue(others))
 
     run.draft = draft
     plus.run(Budget(evaluations, remaining, run.report), options.workers)
     chosen = _thinned(plus.archive.cost, plus.archive.loss, most_plans)
     with ThreadPoolExecutor(min(options.workers, 2) if size > 30 else 1) as pool:
         plans = []
-        for plan in pool.map(lambda index: _finished(run, problem, plus.solution(index)), chosen):
+        for plan in pool.map(finished, chosen):
             plans.append(plan)
             run.save()  # With thousands of customers, this step takes many seconds.
     run.proof.add(filter(None, plans))
@@ -114,30 +119,25 @@ def _still_broken(run: Run, attempt: Solution) -> str | None:
     )
 
 
-def _finished(run: Run, problem: Problem, solution: Solution, hurry: bool = False) -> Scored | None:
-    """Time a plan exactly, unless the run must end now: then the search's own times will do."""
-    late = hurry or run.interrupted or run.elapsed() > 1.04 * run.time_limit
-    try:
-        if late and solution.finish:
-            plan = Plan(solution.sequences, solution.finish, solution.routes, solution.types)
-            return score(problem, plan, run.options.space)
-        return timed(
-            problem, solution.sequences, solution.routes, run.options.space, solution.types
-        )
-    except PlanError:
-        return None
+def _cost_of_finishing(run: Run, solution: Solution) -> tuple[float, bool]:
+    """The seconds to set aside for each plan, and whether exact timing is too slow to attempt.
 
-
-def _seconds_to_finish(run: Run, solution: Solution) -> float:
-    """The plan may be infeasible, so it is timed without the limits that would cut that short."""
+    The plan may be infeasible, so it is timed without the limits that would cut that short.
+    """
     day, no_end = run.problem.day, [0, math.inf]
     day = replace(day, shift=day.shift + no_end, window=day.window + no_end)
     fleet = tuple(v._replace(shift=(v.shift[0], math.inf)) for v in run.problem.fleet)
     lenient = replace(run.problem, floor=-math.inf, day=day, fleet=fleet)
-    _finished(run, lenient, solution)  # The first call loads or compiles the timing kernel.
-    began = time.monotonic()
-    _finished(run, lenient, solution)
-    return 1.2 * (time.monotonic() - began)
+    untimed, space = solution._replace(finish=()), run.options.space
+    retimed(lenient, untimed, space, lambda: True)  # This loads or compiles the timing kernel.
+    if run.time_limit == math.inf:
+        return 0.0, False
+    began, allowed = time.monotonic(), max(_PROBE_SHARE * run.remaining(), _LEAST_PROBE)
+    retimed(lenient, untimed, space, lambda: run.overdue() or time.monotonic() > began + allowed)
+    if (ended := time.monotonic()) < began + allowed:
+        return 1.2 * (ended - began), False
+    retimed(lenient, solution, space, lambda: True)
+    return _LISTING * (time.monotonic() - ended), True
 
 
 def _thinned(costs: Floats, losses: Floats, most: int) -> list[int]:

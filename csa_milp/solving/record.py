@@ -8,6 +8,7 @@ from typing import Any
 
 from csa_milp import __version__
 from csa_milp.errors import counted
+from csa_milp.io.garbage import collector_paused
 from csa_milp.problem.front import Front, InstanceStamp
 from csa_milp.problem.points import to_point
 from csa_milp.problem.scoring import spoiled_plans
@@ -23,6 +24,7 @@ _BEYOND_ARITHMETIC = (
 )
 
 
+@collector_paused()
 def to_front(run: Run, stamp: InstanceStamp, so_far: Proof | None = None) -> Front:
     """The front of a run that has ended, or with `so_far` that of one which goes on."""
     whole, options = so_far or run.proof, run.options

@@ -13,6 +13,7 @@ from csa_milp.solving.compiling import Compilation
 from csa_milp.solving.options import Options
 
 _SHOW_EVERY = 0.2  # seconds
+_GRACE = 0.04  # of the time limit; timing the last plans may go on for so long past it
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,10 @@ class Run:
     def remaining(self) -> float:
         """Seconds left: inf without a limit, and 0 once the run is to stop."""
         return 0.0 if self.interrupted else max(0.0, self.time_limit - self.elapsed())
+
+    def overdue(self, reserved: float = 0.0) -> bool:
+        """Whether even the timing of plans must end, so as to leave so many seconds."""
+        return self.interrupted or self.elapsed() > (1 + _GRACE) * self.time_limit - reserved
 
     def discount(self, seconds: float) -> None:
         """Take time spent on compiling off the clock."""

@@ -28,7 +28,7 @@ def start_from(run: Run, given: Front | PathLike) -> None:
         raise InputError(
             f"{source}: points: they name groups, products or customers that this instance lacks"
         )
-    starts = rescored(run.problem, plans, run.options.space, run.proof.allows)
+    starts = rescored(run.problem, plans, run.options.space, run.proof.allows, run.overdue)
     under = " under the constraints" * bool(run.proof.allows)
     run.say(
         f"warm start: {len(starts)} of the {len(front.points)} plans in {source} are feasible"

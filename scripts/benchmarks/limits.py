@@ -87,6 +87,17 @@ def short_limit(_):
             yield [f"`{method}`", *cost("solve", file, "--method", method, "--time-limit", 1)]
 
 
+def many_products(_):
+    """`csa solve --time-limit 10 -o` with 100 groups, 2,000 products and 300 customers"""
+    yield ["Method", "Day", "Exit code", "Seconds", "Peak MB"]
+    for method, day in [("mopga-plus", False), ("mopga-plus", True), ("bound", False)]:
+        with tempfile.TemporaryDirectory() as folder:
+            file, output = Path(folder, "farm.json"), Path(folder, "front.json")
+            write_instance(generate(groups=100, products=2000, customers=300, day=day), file)
+            flags = ["--method", method, "--time-limit", 10, "-o", output]
+            yield [f"`{method}`", day, *cost("solve", file, *flags)]
+
+
 def saving(options):
     """Seconds to the first save of `csa solve -o`, and the most between two saves"""
     yield ["Method", "Customers", "First", "Longest pause"]
@@ -107,5 +118,10 @@ def saving(options):
 
 
 if __name__ == "__main__":
-    tables = {"oversized": oversized, "short-limit": short_limit, "saving": saving}
+    tables = {
+        "oversized": oversized,
+        "short-limit": short_limit,
+        "many-products": many_products,
+        "saving": saving,
+    }
     run_tables(__doc__, tables, seconds=60.0)
