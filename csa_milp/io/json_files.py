@@ -13,7 +13,7 @@ from csa_milp.io.reading import PIECE, Census, check_room, within_memory
 from csa_milp.problem.arguments import check_type
 from csa_milp.problem.consistency import MOST_FAULTS, inconsistencies
 from csa_milp.problem.front import Front, Point
-from csa_milp.problem.instance import Instance
+from csa_milp.problem.instance import Instance, check_consistent
 from csa_milp.problem.problem import check_workable
 from csa_milp.problem.schema import validated
 from csa_milp.problem.sizes import MAX_JSON_BYTES, check_at_most
@@ -116,9 +116,10 @@ def write_instance(instance: Instance, path: PathLike) -> None:
     Raises
     ------
     InputError
-        If the file cannot be written, or would be past a size limit.
+        If the file cannot be written, or would be past a size limit or have faults.
     """
     check_type("instance", instance, Instance)
+    check_consistent(instance)
     _write(instance, path, census.of_instance)
 
 

@@ -1,10 +1,12 @@
 """The kinds of value that an instance's fields hold."""
 
-from typing import Annotated, Any
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from csa_milp.problem.consistency import LARGEST
+from csa_milp.problem.schema import validated
 
 Name = Annotated[str, Field(strict=True, min_length=1)]
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=-LARGEST, le=LARGEST)]
@@ -19,8 +21,33 @@ Hour = Annotated[
 ]
 
 
+COPYING = "copying"  # the context in which `Strict.model_copy` validates
+
+
 class Strict(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """Return a copy. Unlike pydantic's, it checks and converts new values as a file's are.
+
+        A wrong value or an unknown key raises `InputError`. The rules between an instance's fields
+        are checked once it is used, so that it can be changed in several steps.
+        """
+        copied = super().model_copy(deep=deep)
+        if not update:
+            return copied
+        kept = {key: getattr(copied, key) for key in copied.model_fields_set}
+        source = f"a copy of {getattr(self, 'name', None) or type(self).__name__}"
+        return validated(type(self), kept | built_in(update), source, context=COPYING)
+
+
+def built_in(value: Any) -> Any:
+    """With Python's own numbers and lists in place of NumPy's."""
+    if isinstance(value, Mapping):
+        return {key: built_in(own) for key, own in value.items()}
+    if isinstance(value, list | tuple):
+        return [own if type(own) is float else built_in(own) for own in value]
+    return value.tolist() if hasattr(value, "tolist") else value
 
 
 def _two_times(span: object) -> object:

@@ -5,10 +5,11 @@ import json
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import Discriminator, Field, Tag, ValidationInfo, model_validator
 
 from csa_milp.problem.consistency import inconsistencies
 from csa_milp.problem.fields import (
+    COPYING,
     Hour,
     Name,
     NonNegative,
@@ -21,6 +22,7 @@ from csa_milp.problem.fields import (
     optional,
 )
 from csa_milp.problem.labels import CustomerLabels, InstanceLabels, PlaceLabels, ProductLabels
+from csa_milp.problem.schema import faults_error
 
 Wage = Annotated[
     Annotated[NonNegative, Tag("<number>")] | Annotated[dict[str, NonNegative], Tag("<map>")],
@@ -123,10 +125,19 @@ class Instance(Strict):
         return {"distances": self.distances, "drive_hours": self.drive_hours}
 
     @model_validator(mode="after")
-    def _check(self) -> Self:
-        if faults := inconsistencies(self.model_dump(exclude=set(self._matrices)) | self._matrices):
+    def _check(self, info: ValidationInfo) -> Self:
+        if info.context != COPYING and (faults := self._faults()):
             raise ValueError("\n".join(faults))
         return self
+
+    def _faults(self) -> list[str]:
+        return inconsistencies(self.model_dump(exclude=set(self._matrices)) | self._matrices)
+
+
+def check_consistent(instance: Instance) -> None:
+    """Raise `InputError` if its fields do not fit together, as those of a copy may not."""
+    if faults := instance._faults():
+        raise faults_error(instance.name, faults)
 
 
 def _json_pieces(content: dict[str, Any]) -> Iterator[str]:

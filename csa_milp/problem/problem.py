@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from csa_milp.errors import InputError
 from csa_milp.problem.arithmetic import ARITHMETIC_SLACK, ROUNDOFF
 from csa_milp.problem.day import Day, Vehicle, site_matrix
-from csa_milp.problem.instance import Instance
+from csa_milp.problem.instance import Instance, check_consistent
 from csa_milp.problem.rules import CLOCK_RULES, DAY_RULES, rules_of
 from csa_milp.problem.sizes import (
     MAX_CUSTOMERS,
@@ -58,8 +58,9 @@ class Problem:
 
     @classmethod
     def of(cls, instance: Instance) -> Self:
-        customers, groups, rules = instance.customers, instance.groups, rules_of(instance)
         check_workable(instance, instance.name)
+        check_consistent(instance)
+        customers, groups, rules = instance.customers, instance.groups, rules_of(instance)
         quantities: dict[str, list[float]] = {}
         for customer in customers:
             for name, quantity in customer.order.items():
