@@ -20,7 +20,7 @@ class Extent(NamedTuple):
         unvisited = np.append(False, problem.day.collects)
         legs[unvisited], legs[:, unvisited] = 0.0, 0.0
         drive = max(float(longest_legs(problem, legs).sum()), problem.day.stay.item(0))
-        ready = horizon(problem)
+        ready = max(horizon(problem), problem.least_horizon)
         starts = [vehicle.shift[0] for vehicle in problem.fleet]
         held = max(ready, *starts, float(problem.day.window[:, 0].max()))
         return cls(dawn(problem), ready, drive, held + drive)

@@ -101,8 +101,8 @@ def range_objection(problem: Problem, field: str, big_m: float) -> str | None:
         return None
     return (
         f"{field}: the largest values take {ratio:.2g} times as long as a usual day, and past"
-        f" {WIDEST_RANGE:g} a MILP solver's proofs cannot be trusted; lower them, or use"
-        f" --method {_other_method(problem)}"
+        f" {WIDEST_RANGE:g} a MILP solver's proofs cannot be trusted; lower them, or solve"
+        f" with {_other_method(problem)}"
     )
 
 

@@ -55,6 +55,7 @@ class Problem:
     constant: float  # C
     floor: float  # min_freshness, or -inf
     rules: frozenset[str]  # the optional keys that the instance uses; a method must honour each
+    least_horizon: float = -math.inf  # A model for a user's rows lets its times reach so far.
 
     @classmethod
     def of(cls, instance: Instance) -> Self:

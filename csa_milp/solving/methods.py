@@ -70,11 +70,9 @@ class Method:
                 return f"{part}: {count}{where} is past the limit of {most} for {label}"
         return None
 
-    def check(
-        self, problem: "Problem", space: Space, formulation: str = "tight", whole: bool = False
-    ) -> None:
+    def check(self, problem: "Problem", space: Space, formulation: str = "tight") -> None:
         """Raise `InputError` with the objection, and with a method that has none."""
-        if objection := self.objection(problem, space, formulation, whole):
+        if objection := self.objection(problem, space, formulation):
             raise InputError(f"{objection}; {_advice(problem, space)}")
 
 

@@ -1,6 +1,8 @@
 """The model for use outside the sweep: as a Pyomo object, or as a file for another solver."""
 
 import math
+import warnings
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -14,10 +16,11 @@ from csa_milp.milp.constraints.links import Links
 from csa_milp.milp.constraints.terms import EVERYTHING, NOTHING, Mentions
 from csa_milp.milp.constraints.vocabulary import add_vocabulary
 from csa_milp.milp.formulation import STEEPEST_TANGENT, Formulation, Model, tangent
+from csa_milp.milp.trust import range_objection, refuse
 from csa_milp.problem.arguments import check_number, check_path
 from csa_milp.problem.front import Tolerance
 from csa_milp.problem.instance import Instance
-from csa_milp.problem.limits import cost_range
+from csa_milp.problem.limits import cost_range, dawn
 from csa_milp.problem.plan_arguments import problem_of
 from csa_milp.problem.spaces import Space, check_space
 from csa_milp.solving.methods import FORMULATIONS, METHODS
@@ -31,6 +34,7 @@ def build_model(
     formulation: str = "paper",
     space: Space = "full",
     cost_cap: float | None = None,
+    horizon: float | None = None,
 ) -> Model:
     """Return a Pyomo model that maximises `freshness` subject to `cost <= cost_cap`.
 
@@ -45,6 +49,11 @@ def build_model(
         The plans allowed: "full", "no-wait" or "paper".
     cost_cap
         The first value of the mutable parameter `model.cost_cap`. By default no plan exceeds it.
+    horizon
+        An hour by which some best plan has every product picked, under the rows that you will
+        add. Every bound and big-M follows it. Give it if a row of yours can put a time off: the
+        default allows for the model's own rows only. An earlier hour than that is warned of, and
+        not used.
 
     Returns
     -------
@@ -57,8 +66,10 @@ def build_model(
     InputError
         For a bad option, or an instance past the limits of `milp`.
     """
-    built = capped_model(instance, formulation, space, cost_cap, EVERYTHING)
+    built = capped_model(instance, formulation, space, cost_cap, EVERYTHING, horizon)
     model = built.model
+    if horizon is not None and (doubt := _doubt(built, horizon)):
+        warnings.warn(f"horizon: {doubt}", stacklevel=2)
     vocabulary = add_vocabulary(model, instance, built.problem)
     Links(built, model.plan).define(vocabulary)
     own = model.component_objects(pyo.Constraint)
@@ -66,6 +77,17 @@ def build_model(
     model._bounds = [(own, own.bounds) for own in model.component_data_objects(pyo.Var)]
     model._formulation = built
     return model
+
+
+def _doubt(built: Formulation, horizon: float) -> str | None:
+    if horizon < built.horizon:
+        return (
+            f"{horizon:g} is not used, as the model needs {built.horizon:.6g} even without rows of"
+            " yours; for a deadline, add a row"
+        )
+    if (error := built.model.tangent_error) > Tolerance().freshness:
+        return f"with times up to {horizon:g}, the tangents may overstate freshness by {error:.2g}"
+    return None
 
 
 def write_model(
@@ -112,19 +134,28 @@ def write_model(
 
 
 def capped_model(
-    instance: Instance, formulation: str, space: Space, cost_cap: float | None, mentions: Mentions
+    instance: Instance,
+    formulation: str,
+    space: Space,
+    cost_cap: float | None,
+    mentions: Mentions,
+    horizon: float | None = None,
 ) -> Formulation:
     """The model with its cap and all its tangents. It keeps the plans that `mentions` needs."""
     check_space(space)
-    check_number("cost_cap", cost_cap)
-    if cost_cap is not None and not math.isfinite(cost_cap):
-        raise InputError(f"cost_cap: must be a finite number, found {cost_cap}")
+    for field, value in ("cost_cap", cost_cap), ("horizon", horizon):
+        check_number(field, value)
+        if value is not None and not math.isfinite(value):
+            raise InputError(f"{field}: must be a finite number, found {value}")
     problem = problem_of(instance)
     check_choice("formulation", formulation, FORMULATIONS)
-    METHODS["milp"].check(problem, space, formulation, whole=True)
+    refuse(METHODS["milp"].objection(problem, space, formulation, whole=True))
+    if horizon is not None:
+        refuse(range_objection(problem, "horizon", horizon - dawn(problem)))
+        problem = replace(problem, least_horizon=float(horizon))
     built = formulate(problem, space, formulation, mentions=mentions)
     model = built.model
-    cap = cost_range(problem)[1] if cost_cap is None else cost_cap
+    cap = cost_range(problem)[1] if cost_cap is None else float(cost_cap)
     model.cost_cap = pyo.Param(initialize=cap, mutable=True, domain=pyo.Reals)
     model.within_cap = pyo.Constraint(expr=0 * model.finish[0] + model.cost <= model.cost_cap)
     _add_tangents(built)

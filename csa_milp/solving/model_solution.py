@@ -1,5 +1,6 @@
 """The plan in a model that a user has solved, provided that the model as it stands accepts it."""
 
+import math
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -23,6 +24,7 @@ from csa_milp.solving.model_checks import (
     out_of_bounds,
     refitted,
 )
+from csa_milp.solving.model_times import delaying_parts
 
 
 def model_point(model: Model) -> Point:
@@ -43,17 +45,26 @@ def model_point(model: Model) -> Point:
     InputError
         If the model holds no solution, or one that breaks a constraint or a bound, as after an
         infeasible solve. Also if the solution keeps a constraint only by letting a vehicle wait,
-        which no plan can say.
+        which no plan can say. Also if it was built without `horizon`, and a row, a bound or an
+        objective of yours can put a time off: its optimum may then be wrong.
     """
     built = getattr(model, "_formulation", None)
     if not isinstance(built, Formulation):
         raise InputError(f"model: must come from build_model, found a {type(model).__name__}")
-    if model.order_freshness[0].value is None:
-        raise InputError("the model holds no solution; solve it and load the solution first")
     rows = list(model.component_data_objects(pyo.Constraint, active=True))
     variables = list(model.component_data_objects(pyo.Var))
     structure = set(map(id, model._structure))
     added = [row for row in rows if id(row.parent_component()) not in structure]
+    if built.problem.least_horizon == -math.inf:
+        for part in delaying_parts(model, added):
+            raise InputError(
+                f"{part} can put a time off, but no pick in this model may end after hour"
+                f" {built.horizon:.6g}, which is enough only for its own rows. So a solver's"
+                ' "optimal" or "infeasible" may be wrong; give build_model a horizon= by which'
+                " every product can be picked under your rows"
+            )
+    if model.order_freshness[0].value is None:
+        raise InputError("the model holds no solution; solve it and load the solution first")
     usual = {id(variable): bounds for variable, bounds in model._bounds}
     _refuse_stale(out_of_bounds(variables), broken(added, AS_SOLVED), broken(rows, ROUGHLY))
     narrowed = [variable for variable in variables if variable.bounds != usual.get(id(variable))]

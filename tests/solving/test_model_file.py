@@ -123,7 +123,7 @@ def test_the_tight_model_keeps_dominated_routes_and_mirror_images():
 
 @pytest.mark.parametrize("big_m", [6, 1e6])
 def test_a_wait_that_no_plan_can_hold_is_refused(big_m):
-    model = build_model(INSTANCE)
+    model = build_model(INSTANCE, horizon=0.7)
     model.opens = pyo.Constraint(
         range(3), rule=lambda m, k: m.arrival[0, k] >= 6 - big_m * (1 - m.serves[0, k])
     )
@@ -132,7 +132,7 @@ def test_a_wait_that_no_plan_can_hold_is_refused(big_m):
 
 
 def test_a_deadline_and_a_late_pick_are_kept():
-    model = build_model(INSTANCE)
+    model = build_model(INSTANCE, horizon=2)
     model.closes = pyo.Constraint(range(3), rule=lambda m, k: m.arrival[0, k] <= 3)
     model.finish[1].setlb(0.6)
     before = optimise(model)
@@ -179,3 +179,14 @@ def test_a_second_stage_removes_a_dominated_plan():
     model.objective.set_value(-model.cost)
     best = [own for own in solve(INSTANCE).points if own.cost <= 1000][-1]
     assert optimise(model).cost == pytest.approx(best.cost)
+
+
+@pytest.mark.parametrize(
+    "instance",
+    [generate(customers=60), farm([0.02, 0.02], [[1e-3, 1e-3], [1e9, 1e9]], [[0, 1]])],
+    ids=["too large", "too wide a range"],
+)
+def test_a_refusal_advises_no_flag_that_export_lacks(instance, tmp_path):
+    with pytest.raises(InputError, match="past") as refusal:
+        write_model(instance, tmp_path / "model.lp")
+    assert "--" not in str(refusal.value)
