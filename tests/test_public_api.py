@@ -4,6 +4,7 @@ import inspect
 import re
 import warnings
 
+import numpy as np
 import pytest
 
 import csa_milp
@@ -65,3 +66,44 @@ def test_a_wrong_argument_gives_a_result_or_an_input_error(tmp_path, monkeypatch
                 except Exception as error:
                     raw.append(f"{name}({parameter}={value!r:.20}): {error!r}")
     assert raw == [] and refused > 150
+
+
+def test_numpy_numbers_do_for_pythons(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def results(whole, real, truth):
+        sizes = {"groups": whole(2), "products": whole(4), "customers": whole(4), "seed": whole(1)}
+        instance = csa_milp.generate(**sizes, blocks=whole(2))
+        front = csa_milp.solve(
+            instance,
+            time_limit=whole(600),
+            evaluations=whole(500),
+            points=whole(3),
+            seed=whole(7),
+            workers=whole(1),
+            warm_start=truth(True),
+            cost_tolerance=real(2**-10),
+            freshness_tolerance=real(2**-10),
+            output="f.json",
+        )
+        answer = csa_milp.solve(instance, max_cost=whole(5000), output=f"{whole.__name__}.json")
+        model = csa_milp.build_model(instance, cost_cap=whole(5000), horizon=whole(8))
+        assert csa_milp.read_front("f.json") == front
+        return (
+            instance.sha256,
+            front.model_dump_json(exclude={"seconds"}),
+            answer.points,
+            (model.cost_cap.value, model.finish[0].ub),
+            csa_milp.write_sheets(instance, front, "s.xlsx", plan=whole(2)),
+            csa_milp.write_routes(instance, front, "r.html", budget=whole(5000), vehicle=whole(1)),
+        )
+
+    assert results(np.int64, np.float32, np.bool_) == results(int, float, bool)
+
+
+def test_a_points_own_picking_and_routes_score_as_that_point():
+    instance = csa_milp.generate(groups=2, products=4, customers=4, seed=1)
+    for point in csa_milp.solve(instance).points:
+        for picking in point.picking, point.model_dump()["picking"]:
+            again = csa_milp.score_plan(instance, picking, point.routes)
+            assert (again.cost, again.freshness) == pytest.approx((point.cost, point.freshness))

@@ -6,6 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from csa_milp.problem.arguments import check_type, wrong_argument
+from csa_milp.problem.front import Pick
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
 
@@ -38,7 +39,16 @@ def named_routes(routes: object) -> list[list[str]]:
 
 def named_picking(picking: object) -> dict[str, list[str]]:
     by_group = _by_name("picking", picking, "a dict from a group's name to a list of products")
-    return {group: name_list(f"picking[{group!r}]", own) for group, own in by_group.items()}
+    return {group: _products(f"picking[{group!r}]", own) for group, own in by_group.items()}
+
+
+def _products(field: str, given: object) -> list[str]:
+    """Besides names, the picks of a `Point` will do, and those of a front file read as JSON."""
+    if not isinstance(given, Mapping):
+        picks = items(field, given, "a list of names")
+        picks = [dict(own) if isinstance(own, Pick) else own for own in picks]
+        given = [own.get("product", own) if isinstance(own, Mapping) else own for own in picks]
+    return name_list(field, given)
 
 
 def named_hours(finish: object) -> dict[str, float]:

@@ -23,7 +23,7 @@ from csa_milp.problem.timing import timed
 
 def score_plan(
     instance: Instance,
-    picking: Mapping[str, Sequence[str]],
+    picking: Mapping[str, Sequence[str | Pick]],
     routes: Sequence[Sequence[str]],
     *,
     space: Space = "full",
@@ -37,7 +37,8 @@ def score_plan(
     instance
         The farm's day.
     picking
-        For each group's name, its products in picking order. A group may be left out.
+        For each group's name, its products in picking order. A group may be left out. A point's
+        own `picking` will do: it gives the order, and only `finish` gives times.
     routes
         For each vehicle used, its customers in visiting order.
     space

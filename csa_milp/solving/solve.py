@@ -12,6 +12,7 @@ from csa_milp.io.files import PathLike, check_writable
 from csa_milp.io.json_files import write_front
 from csa_milp.problem.arguments import check_callback
 from csa_milp.problem.arithmetic import COST_TOLERANCE, FRESHNESS_TOLERANCE
+from csa_milp.problem.fields import built_in
 from csa_milp.problem.front import Front, InstanceStamp, Tolerance
 from csa_milp.problem.infeasibility import plain_infeasibility
 from csa_milp.problem.instance import Instance
@@ -130,16 +131,18 @@ def solve(
     options = Options(
         method=method,
         space=usual if space is None else space,
-        time_limit=time_limit,
-        evaluations=evaluations,
-        points=points,
+        time_limit=built_in(time_limit),
+        evaluations=built_in(evaluations),
+        points=built_in(points),
         goal=goal_of(max_cost, min_total_freshness),
-        seed=seed,
-        workers=usable_cores() if workers is None else workers,
+        seed=built_in(seed),
+        workers=usable_cores() if workers is None else built_in(workers),
         formulation=formulation,
         solver=solver,
-        warm_start=warm_start,
-        tolerance=Tolerance.model_construct(cost=cost_tolerance, freshness=freshness_tolerance),
+        warm_start=built_in(warm_start),
+        tolerance=Tolerance.model_construct(
+            cost=built_in(cost_tolerance), freshness=built_in(freshness_tolerance)
+        ),
     )
     check_representable(problem, instance.name)
     if output is not None:
