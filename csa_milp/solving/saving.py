@@ -13,6 +13,7 @@ from csa_milp.io.files import PathLike, same_file
 from csa_milp.io.json_files import write_front
 from csa_milp.problem.front import Front, InstanceStamp
 from csa_milp.problem.scoring import Scored
+from csa_milp.solving.keeping import Keeper
 from csa_milp.solving.methods import METHODS
 from csa_milp.solving.record import to_front
 from csa_milp.solving.run import Run
@@ -30,12 +31,18 @@ class Unsaved(InputError):
 
 
 class Saver:
-    """`write` puts a front at `path`, or raises `InputError`."""
+    """`write` puts a front at `path`, or raises `InputError`. A keeper guards what is there."""
 
     def __init__(
-        self, run: Run, stamp: InstanceStamp, path: PathLike, write: Callable[[Front], None]
+        self,
+        run: Run,
+        stamp: InstanceStamp,
+        path: PathLike,
+        write: Callable[[Front], None],
+        keeper: Keeper | None = None,
     ) -> None:
-        self._run, self._stamp, self._path, self._write = run, stamp, Path(path), write
+        self._run, self._stamp, self._path = run, stamp, Path(path)
+        self._put, self._keeper = write, keeper
         self._saved: object = None
         self._drafted: list[Scored] = []
         self._due, self._draft_due, self._failing = 0.0, time.monotonic() + _FIRST_DRAFT, False
@@ -75,6 +82,11 @@ class Saver:
             self._due = began + (time.monotonic() - began) / _SAVING_SHARE
             self._saved, self._failing = state, False
 
+    def _write(self, front: Front) -> None:
+        if self._keeper:
+            self._keeper.before_writing(front)
+        self._put(front)
+
     def would_lose_warm_start(self) -> bool:
         """Whether the file to be written holds plans that the run has yet to take in."""
         given = self._run.options.warm_start
@@ -91,6 +103,8 @@ class Saver:
             unsaved = Unsaved(f"{error}; {where}")
             unsaved.front = front
             raise unsaved from None
+        if self._keeper:
+            self._keeper.after_last_write(front)
 
     def _rescue(self, front: Front) -> Path | None:
         """Another name helps if the file is held, and another disk if this one is full."""

@@ -21,6 +21,7 @@ from csa_milp.problem.pareto import Values
 from csa_milp.problem.plan_arguments import problem_of
 from csa_milp.problem.spaces import Space
 from csa_milp.solving.by_blocks import solve_blocks
+from csa_milp.solving.keeping import Keeper
 from csa_milp.solving.methods import METHODS
 from csa_milp.solving.options import Options, goal_of, usable_cores
 from csa_milp.solving.run import Progress, Run
@@ -102,7 +103,8 @@ def solve(
     freshness_tolerance
         By how much it may be less fresh.
     output
-        A file for the front. It is rewritten as the run goes, and before TERM or HUP end it.
+        A file for the front. It is rewritten as the run goes, and before TERM or HUP end it. If
+        it holds more proof than what replaces it, it is kept as NAME.kept-1.json or the like.
     resume
         Go on from the plans and proofs in `output`, if it exists.
     progress
@@ -187,7 +189,10 @@ def _settled_and_run(
         restore(run, instance, earlier, str(output))
     saver = None
     if output is not None:
-        saver = Saver(run, stamp, output, write or partial(write_front, path=output))
+        began = time.monotonic()
+        keeper = None if earlier or write else Keeper(output, run.say)
+        run.discount(time.monotonic() - began)  # A large file takes many seconds to read.
+        saver = Saver(run, stamp, output, write or partial(write_front, path=output), keeper)
     with run.options.cluster.connected() if run.options.cluster else nullcontext():
         return see_through(run, carry_out, stamp, saver)
 
