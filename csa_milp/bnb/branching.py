@@ -45,7 +45,7 @@ def branch_and_bound(
 
     `gradual` is for a front that is unlikely to be finished: its ends come first, then its gap.
     """
-    left_open = ""  # why the latest search gave up a node
+    left_open: Setback | None = None  # why the latest search gave up a node
 
     def search(own: Proof, start: Start, control: Control) -> str:
         """Return only a fault that must end the run."""
@@ -59,7 +59,7 @@ def branch_and_bound(
 
             driver = Driver(incumbents, start)
             left_open, lost = driver.run(control, cluster), driver.lost
-        return left_open if lost or own.refutations else ""
+        return left_open.cause if left_open and (lost or own.refutations) else ""
 
     if cluster is None:
         compile_kernels()
@@ -69,13 +69,15 @@ def branch_and_bound(
         not fault and control.remaining() > 0 and proof.wanted() and (start := next(stages, None))
     ):
         fault = search(proof, start, control)
-    return Setback("solver-failure", left_open) if left_open else None
+    return left_open
 
 
-def _on_threads(incumbents: Incumbents, start: Start, control: Control, workers: int) -> str:
+def _on_threads(
+    incumbents: Incumbents, start: Start, control: Control, workers: int
+) -> Setback | None:
     stop = np.zeros(1, np.int64)
     catalogue = new_catalogue(incumbents, start.order, stop, lambda: control.remaining() <= 0)
-    return _Search(incumbents, catalogue, start).run(control, workers) if catalogue else ""
+    return _Search(incumbents, catalogue, start).run(control, workers) if catalogue else None
 
 
 @cache
@@ -97,8 +99,7 @@ class _Search(Ledger):
         self.changed = threading.Condition(incumbents.lock)
         self.working, self.idle = 0, 0
 
-    def run(self, control: Control, workers: int) -> str:
-        """Return what went wrong, if anything did."""
+    def run(self, control: Control, workers: int) -> Setback | None:
         rows = (1 << len(self.proof.problem.customers)) + 2 * len(self.catalogue.sets.mask)
         threads = max(1, min(workers, _MEMORY // (8 * DIRECTIONS * rows)))
         with ThreadPoolExecutor(threads) as pool:
@@ -131,7 +132,7 @@ class _Search(Ledger):
                 return
             except OutOfRoom as reason:
                 if not self.stop[0]:
-                    self.fault = str(reason)
+                    self.limit = str(reason)
             with self.changed:
                 self.working -= 1
                 self.changed.notify_all()

@@ -9,10 +9,11 @@ from csa_milp.bnb.incumbents import Incumbents
 from csa_milp.bnb.lanes import DIRECTIONS
 from csa_milp.bnb.nodes import Node, OpenNodes
 from csa_milp.problem.problem import Ints
-from csa_milp.proof.control import Control
+from csa_milp.proof.control import Control, Setback
 
 _REPORT_EVERY = 0.25  # seconds at least between reports,
 _REPORT_SHARE = 1 / 40  # which take at most this share of the time
+_PAST_LIMIT = "{}, which is past a limit of bnb; --method milp has no such limit"
 
 
 class Ledger:
@@ -23,10 +24,12 @@ class Ledger:
         self.nodes = OpenNodes()
         self.nodes.add(Node(name, np.zeros(DIRECTIONS), everything) for name in start.names)
         self.given_up: list[Node] = []  # open too, but not to be taken
-        self.fault, self._due = "", 0.0
+        self.fault = ""  # what went wrong
+        self.limit = ""  # why a node was too large to search
+        self._due = 0.0
 
     def report(self, control: Control) -> bool:
-        """Take stock and publish, if that is due. Return whether all that was asked is proven."""
+        """Take stock and publish, if that is due. Return whether the search should end."""
         if (began := time.monotonic()) < self._due:
             return False
         with self.incumbents.lock:
@@ -34,14 +37,16 @@ class Ledger:
             control.publish()
             answered = bool(self.proof.points or self.proof.goal) and not self.proof.wanted()
         self._due = began + max(_REPORT_EVERY, (time.monotonic() - began) / _REPORT_SHARE)
-        return answered
+        return answered or bool(self.proof.refutations)
 
-    def finish(self) -> str:
-        """Take stock for the last time. Return what went wrong, if anything did."""
+    def finish(self) -> Setback | None:
+        """Take stock for the last time. Return why it gave up any nodes."""
         self._take_stock()
         if self.proof.refutations:
-            return "a plan refuted a bound of the search; please report this instance"
-        return self.fault
+            self.fault = "a plan refuted a bound of the search; please report this instance"
+        if self.fault:
+            return Setback("solver-failure", self.fault)
+        return Setback("size-limit", _PAST_LIMIT.format(self.limit)) if self.limit else None
 
     def _take_stock(self) -> None:
         nodes, proof = [*self.nodes.open(), *self.given_up], self.proof

@@ -123,14 +123,14 @@ def command(
         code = exit_code(front)
     show_front(front, farm)
     if output is not None:
-        ended = front.stopped_by in ("precision", "converged", "answered")
+        ended = front.stopped_by in ("precision", "size-limit", "converged", "answered")
         more = front.status == "partial" and not ended
         tell(f"wrote {output}" + "; add --resume to go on" * more)
     raise typer.Exit(code)
 
 
 def exit_code(front: "Front") -> int:
-    gave_up = front.status == "heuristic" or front.stopped_by == "precision"
+    gave_up = front.status == "heuristic" or front.stopped_by in ("precision", "size-limit")
     failed = (gave_up and not front.points) or front.stopped_by == "solver-failure"
     none_will_do = front.stopped_by == "answered" and not front.points
     return FAILED if failed else int(front.status == "infeasible" or none_will_do)

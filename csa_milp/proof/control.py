@@ -19,5 +19,5 @@ class Control(Protocol):
 class Setback(NamedTuple):
     """Why a method gave up with time to spare."""
 
-    stopped_by: Literal["solver-failure", "precision", "converged"]
+    stopped_by: Literal["solver-failure", "precision", "size-limit", "converged"]
     cause: str

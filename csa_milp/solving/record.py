@@ -83,7 +83,7 @@ def _stopped_by(run: Run, status: str) -> str | None:
 
 def _last_words(run: Run, status: str, stopped_by: str | None, proven: list[bool]) -> list[str]:
     notes, goal = [], run.options.goal
-    if stopped_by in ("precision", "solver-failure"):
+    if stopped_by in ("precision", "size-limit", "solver-failure"):
         cause = _TOO_NEAR if goal and run.proof.status() == "complete" else _BEYOND_ARITHMETIC
         cause = run.setback.cause if run.setback else cause
         notes.append(f"{'the answer' if goal else 'part of the front'} is unproven: {cause}")

@@ -210,6 +210,7 @@ def test_a_node_out_of_room_stays_open(bench, truth, monkeypatch, tmp_path):
     with monkeypatch.context() as patch:
         patch.setattr(RouteStore, "of", cramped)
         front = bench.solve(output=tmp_path / "f.json")
+    assert front.stopped_by == "size-limit"
     assert "no room" in front.notes[0] and len(front.checkpoint["open"]) == 1
     assert_resumes(front, tmp_path / "f.json", truth)
 

@@ -53,7 +53,7 @@ def test_the_ends_are_those_of_all_plans_and_are_proven(space):
         if not (plans := every_plan(seed, space)):
             continue
         proof = poorly_begun(awkward_instance(seed), space, plans)
-        assert ends.prove_ends(proof, PATIENT, search) == ""
+        assert not ends.prove_ends(proof, PATIENT, search)
         assert_claims_hold(proof, plans)
         least, best = min(p.cost for p in plans), max(p.freshness for p in plans)
         assert proof.front[0].cost == pytest.approx(least, rel=1e-10)
@@ -104,7 +104,7 @@ def test_each_stage_claims_only_what_holds_and_the_last_completes_the_front(spac
         proof = poorly_begun(awkward_instance(seed), space, plans)
         ends.prove_ends(proof, PATIENT, search)
         for start in stages.starts(proof, gradual=True):
-            assert search(proof, start) == ""
+            assert search(proof, start) is None
             assert_claims_hold(proof, plans)
             wide += start.margins != FINEST
         assert proof.status() == "complete" and all(proof.proven())

@@ -14,6 +14,7 @@ import pytest
 from csa_milp import InputError, Interrupted, generate, read_front, solve, write_instance
 from csa_milp.bnb import branching, survey
 from csa_milp.bnb.routes import OutOfRoom, RouteStore
+from csa_milp.cli.solve import exit_code
 from csa_milp.milp.processes import Processes
 from csa_milp.problem.pareto import spread
 from csa_milp.solving.run import Run
@@ -142,7 +143,8 @@ def test_a_node_that_bnb_gives_up_stays_unproven(truth, monkeypatch):
 
     monkeypatch.setattr(RouteStore, "of", full)
     front = solve(INSTANCE, method="bnb", evaluations=500)
-    assert (front.status, front.stopped_by) == ("partial", "solver-failure")
+    assert (front.status, front.stopped_by) == ("partial", "size-limit")
+    assert "no room, which is past a limit of bnb" in front.notes[0] and exit_code(front) == 0
     assert_honest(front, truth.points)
 
 

@@ -12,7 +12,7 @@ from csa_milp.bnb.nodes import Name
 from csa_milp.errors import PlanError
 from csa_milp.io.cluster import Cluster, Lost
 from csa_milp.problem.scoring import score
-from csa_milp.proof.control import Control
+from csa_milp.proof.control import Control, Setback
 
 _WAIT = 0.1  # seconds, between looks at the clock
 _MOST_MISHAPS = 4  # A node that was out in so many failed tasks may be what ends the workers.
@@ -24,8 +24,7 @@ class Driver(Ledger):
         self._pacing, self._mishaps = Pacing(), Counter[Name]()
         self.lost = False  # whether the cluster is
 
-    def run(self, control: Control, cluster: Cluster) -> str:
-        """Return what went wrong, if anything did."""
+    def run(self, control: Control, cluster: Cluster) -> Setback | None:
         proof, own = self.proof, self.incumbents
         question = proof.problem, proof.space, proof.tolerance, proof.goal
         crew = Crew(cluster, Setup(*question, own.margins, own.directions, self.order), control.say)
@@ -81,5 +80,5 @@ class Driver(Ledger):
             self.incumbents.assume(outcome.steps)
         self.nodes.add(outcome.left.nodes(), depth_first=not proof.front)
         self.given_up += outcome.given_up.nodes()
-        self.fault = outcome.fault or self.fault
+        self.limit = outcome.limit or self.limit
         self._pacing.learn(outcome.begun, outcome.seconds)

@@ -71,7 +71,7 @@ class Outcome(NamedTuple):
     steps: Steps  # those that the task did not bring
     left: Parcel
     given_up: Parcel
-    fault: str  # why any were given up
+    limit: str  # why any were given up
     explored: int  # nodes
     seconds: float
     longest: float  # seconds, of one node

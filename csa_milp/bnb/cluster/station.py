@@ -83,7 +83,7 @@ class Station:
         batch, end = task.batch.nodes(), began + task.seconds
         opened = _shared(partial(unsqueezed, sets=len(explorer.catalogue.sets.mask)))
         stack: list[Node] = []
-        given_up, fault, begun, explored, longest = [], "", 0, 0, 0.0
+        given_up, limit, begun, explored, longest = [], "", 0, 0, 0.0
         while (stack or begun < len(batch)) and (now < end or not explored):
             if not stack:
                 stack, begun = [opened(batch[begun])], begun + 1
@@ -92,14 +92,14 @@ class Station:
                 stack += explorer.explore(node, _after(max(end, now + min(_GRACE, task.seconds))))
             except OutOfRoom as reason:
                 given_up.append(node)
-                fault = str(reason)
+                limit = str(reason)
             now = time.monotonic()
             explored, longest = explored + 1, max(longest, now - start)
         packed = _shared(squeezed)
         left, stuck = (Parcel.of(list(map(packed, nodes))) for nodes in (stack, given_up))
         news = self._news(task.steps)
         return Outcome(
-            begun, *news, left, stuck, fault, explored, time.monotonic() - began, longest
+            begun, *news, left, stuck, limit, explored, time.monotonic() - began, longest
         )
 
     def _news(self, known: Steps) -> tuple[list[Plan], Steps]:
