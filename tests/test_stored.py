@@ -8,13 +8,9 @@ import pyomo.environ as pyo
 import pytest
 
 from csa_milp import StudyRun, read_front, read_instance, run_study, solve, validate, write_front
-from csa_milp.bnb.checkpoint import from_checkpoint
 from csa_milp.bnb.explorer import Explorer
-from csa_milp.bnb.nodes import Name
-from csa_milp.problem.points import rescore
 from csa_milp.problem.problem import Problem
 from csa_milp.proof.checking import check_fronts
-from csa_milp.proof.proof import Proof
 from tests.brute_force import uncovered
 from tests.proof.test_blocks import stop_after
 
@@ -54,13 +50,12 @@ def test_the_plans_still_score_as_stated(instance):
     assert validate(instance, *fronts, references=fronts[:1]).valid
 
 
-@pytest.mark.parametrize(("release", "kind"), [("0.1.0", "bnb/1"), ("0.6.0", "bnb/2")])
 def test_a_partial_front_resumes_from_its_open_nodes_to_the_complete_one(
-    monkeypatch, tmp_path, instance, release, kind
+    monkeypatch, tmp_path, instance
 ):
-    output = shutil.copy(STORED.with_name(release) / "partial.json", tmp_path)
+    output = shutil.copy(STORED.with_name("0.6.0") / "partial.json", tmp_path)
     saved, explore, explored = read_front(output).checkpoint, Explorer.explore, set()
-    assert saved["kind"] == kind and saved["open"] != [""]
+    assert saved["kind"] == "bnb/2" and saved["open"] != [""]
 
     def noted(self, node, enough):
         groups, sets = node.name
@@ -86,14 +81,18 @@ def test_a_study_uses_its_stored_runs(tmp_path):
         assert any(holds(run.model_dump(mode="json"), document) for run in runs)
 
 
-def test_a_checkpoint_without_margins_resumes_at_those_that_it_was_pruned_with(instance):
-    stored, problem = read_front(STORED / "partial.json"), Problem.of(instance)
-    proof = Proof(problem, stored.space, stored.tolerance)
-    proof.add(rescore(problem, point, stored.space) for point in stored.points)
-    proof.checkpoint = stored.checkpoint
-    start = from_checkpoint(proof)
-    assert len(start.names) == len(stored.checkpoint["open"]) and Name() not in start.names
-    assert start.margins == pytest.approx((5e-8, 2e-7))
+@pytest.mark.parametrize("nodes", [5, 4, 1])
+def test_a_checkpoint_without_a_digest_resumes_from_the_root_whatever_nodes_it_has_lost(
+    tmp_path, instance, nodes
+):
+    stored, said = json.loads((STORED / "partial.json").read_text()), []
+    del stored["checkpoint"]["open"][nodes:]
+    (output := tmp_path / "front.json").write_text(json.dumps(stored))
+    front = solve(instance, output=output, resume=True, progress=said.append)
+    whole = read_front(STORED / "complete.json").points
+    assert front.status == "complete"
+    assert uncovered(whole, front.points) == uncovered(front.points, whole) == []
+    assert any("starts from the root" in (own.message or "") for own in said)
 
 
 def test_a_sum_of_blocks_resumes_with_the_block_that_is_left(monkeypatch, tmp_path):

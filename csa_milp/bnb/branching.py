@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from csa_milp.bnb.catalogue import Catalogue, new_catalogue
-from csa_milp.bnb.checkpoint import Start, fresh_start
+from csa_milp.bnb.checkpoint import Start, fresh_start, stored_start
 from csa_milp.bnb.ends import prove_ends
 from csa_milp.bnb.explorer import Explorer
 from csa_milp.bnb.incumbents import Incumbents
@@ -63,6 +63,11 @@ def branch_and_bound(
 
     if cluster is None:
         compile_kernels()
+    if proof.checkpoint and stored_start(proof) is None:
+        control.say(
+            "warning: the checkpoint has no digest, or does not fit the file; its plans and its"
+            " bound are kept, and the search starts from the root"
+        )
     ends_first = gradual and proof.front and not proof.checkpoint
     fault, stages = prove_ends(proof, control, search) if ends_first else "", starts(proof, gradual)
     while (

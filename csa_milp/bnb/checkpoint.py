@@ -1,7 +1,8 @@
 """The open nodes of a search as a front file stores them, in the format `bnb/2`.
 
 A node is written as the digits of its groups, and then a slash before each of its sets.
-`bnb/1` has no sets, another branching order, and a digest that leaves the order out.
+`bnb/1` has no sets, another branching order, and a digest that leaves the order out. Without a
+digest, as version 0.1.0 wrote it, nothing shows that its nodes are all there, so it is not used.
 """
 
 import hashlib
@@ -19,7 +20,6 @@ from csa_milp.problem.problem import Problem
 from csa_milp.proof.proof import Proof
 
 _KIND, _FIRST_KIND = "bnb/2", "bnb/1"
-_FIRST_KEYS = {"kind", "order", "open", "against"}  # all that version 0.1.0 wrote
 
 
 class Start(NamedTuple):
@@ -55,31 +55,32 @@ def _digest(saved: dict[str, Any], proof: Proof) -> str:
 
 def from_checkpoint(proof: Proof) -> Start:
     """Where the proof's checkpoint left off, if it holds, or else the root."""
-    saved, problem, tolerance = proof.checkpoint or {}, proof.problem, proof.tolerance
-    # One that states no margins was pruned at a hundredth of the tolerances, and within a node
-    # at up to twice that in freshness.
-    implied = tolerance.cost / 100, 2 * max(tolerance.freshness / 100, 10 * FRESHNESS_NOISE)
+    start = stored_start(proof)
+    return start if start and start.names else fresh_start(proof)
+
+
+def stored_start(proof: Proof) -> Start | None:
+    """None if the checkpoint may have been changed, or does not fit the proof's plans."""
+    saved, problem = proof.checkpoint or {}, proof.problem
     try:
         start = Start(
             list(map(int, saved["order"])),
             list(dict.fromkeys(map(_name, saved["open"]))),
             [Values(float(cost), float(freshness)) for cost, freshness in saved["against"]],
-            Margins(*map(float, saved.get("margins", implied))),
+            Margins(*map(float, saved["margins"])),
         )
         first = saved["kind"] == _FIRST_KIND and start.order == _first_order(problem)
         holds = (
             (first or saved["kind"] == _KIND)
-            and (
-                (first and saved.keys() <= _FIRST_KEYS) or saved["digest"] == _digest(saved, proof)
-            )
+            and saved["digest"] == _digest(saved, proof)
             and sorted(start.order) == list(range(len(problem.products)))
             and all(_fits(name, problem) for name in start.names)
             and all(own >= finest for own, finest in zip(start.margins, FINEST, strict=True))
             and all(_is_matched(proof, point) for point in _standing(start, problem))
         )
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError):
-        return fresh_start(proof)
-    return start if holds and start.names else fresh_start(proof)
+        return None
+    return start if holds else None
 
 
 def _name(text: str) -> Name:

@@ -99,7 +99,7 @@ class _Sweep:
     def _heed_refutation(self) -> None:
         if self.proof.refutations > self.refutations:
             self.refutations = self.proof.refutations
-            self.last_fault = "a plan refuted a bound that the solver had given"
+            self.last_fault = "a plan refuted a bound"
             self.control.say(f"{self.last_fault}; proving everything again with safer settings")
             for slot in self.asked:
                 self.processes.cancel(slot)

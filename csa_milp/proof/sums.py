@@ -43,7 +43,7 @@ class _Curve(NamedTuple):
 
 def add_up(whole: Proof, blocks: Sequence[Block], proofs: Sequence[Proof], detail: Detail) -> None:
     """Give `whole` what follows from the proofs of its blocks, however far they have got."""
-    most = max(_FEWEST_PLANS, detail.entries // sum(len(b.products + b.customers) for b in blocks))
+    most = _most_plans(blocks, detail)
     fronts = [proof.front or _plain_plan(proof) for proof in proofs]
     plans = []
     for choice in _choices(fronts, detail, most, whole.tolerance) if all(fronts) else ():
@@ -61,7 +61,7 @@ def widen(whole: Proof, proofs: Sequence[Proof]) -> bool:
     asked = whole.tolerance
     if whole.status() != "partial":
         return False
-    summed = float(f"{1.05 * math.fsum(proof.tolerance.freshness for proof in proofs):.2g}")
+    summed = _summed([proof.tolerance for proof in proofs])
     for cost in [asked.cost, *(cost for cost in _WIDER_COSTS if cost > asked.cost)]:
         for freshness in sorted({asked.freshness, max(asked.freshness, summed)}):
             whole.tolerance = Tolerance(cost=cost, freshness=freshness)
@@ -69,6 +69,25 @@ def widen(whole: Proof, proofs: Sequence[Proof]) -> bool:
                 return True
     whole.tolerance = asked
     return False
+
+
+def widest(
+    asked: Tolerance, each: Tolerance, blocks: Sequence[Block], detail: Detail, points: int
+) -> Tolerance:
+    """The most that `widen` could give a sum of so many points. Only a long one was thinned."""
+    thinned = points >= _most_plans(blocks, detail) // _CUT_TO**2
+    return Tolerance(
+        cost=max(asked.cost, _WIDER_COSTS[-1] if thinned else _WIDER_COSTS[0]),
+        freshness=max(asked.freshness, _summed([each] * len(blocks))),
+    )
+
+
+def _most_plans(blocks: Sequence[Block], detail: Detail) -> int:
+    return max(_FEWEST_PLANS, detail.entries // sum(len(b.products + b.customers) for b in blocks))
+
+
+def _summed(tolerances: Sequence[Tolerance]) -> float:
+    return float(f"{1.05 * math.fsum(own.freshness for own in tolerances):.2g}")
 
 
 def _plain_plan(proof: Proof) -> list[Scored]:

@@ -7,11 +7,11 @@ from contextlib import suppress
 from dataclasses import replace
 
 from csa_milp.errors import PlanError
-from csa_milp.problem.front import Tolerance
+from csa_milp.problem.front import Front, Tolerance
 from csa_milp.problem.timing import timed
-from csa_milp.proof.blocks import Block
+from csa_milp.proof.blocks import Block, find_blocks
 from csa_milp.proof.control import Setback
-from csa_milp.proof.sums import FULL, ROUGH, Detail, add_up, widen
+from csa_milp.proof.sums import FULL, ROUGH, Detail, add_up, widen, widest
 from csa_milp.solving.block_checkpoint import restore_blocks, to_checkpoint
 from csa_milp.solving.options import FINEST_TOLERANCE, Options
 from csa_milp.solving.run import Run
@@ -26,6 +26,23 @@ def solve_blocks(run: Run, blocks: list[Block], method: Callable[[Run], None]) -
         return
     run.say(f"the instance falls into {len(blocks)} independent blocks, which are proven in turn")
     _Blocks(run, blocks).solve(method)
+
+
+def explains_tolerance(run: Run, front: Front) -> bool:
+    """Whether adding up the run's blocks could have widened its tolerances to the front's."""
+    asked, stored = run.options.tolerance, front.tolerance
+    if run.options.constraints or not (blocks := find_blocks(run.problem, run.options.space)):
+        return False
+    most = widest(asked, _block_tolerance(asked, len(blocks)), blocks, FULL, len(front.points))
+    return stored.cost <= most.cost and stored.freshness <= most.freshness
+
+
+def _block_tolerance(asked: Tolerance, blocks: int) -> Tolerance:
+    """Freshness tolerances add up. A finer one on cost lets more points get their own proof."""
+    return Tolerance(
+        cost=max(FINEST_TOLERANCE, asked.cost / 5),
+        freshness=max(FINEST_TOLERANCE, 0.9 * asked.freshness / blocks),
+    )
 
 
 class _Turn(Run):
@@ -54,10 +71,7 @@ class _Turn(Run):
 class _Blocks:
     def __init__(self, run: Run, blocks: list[Block]) -> None:
         self.run, self.blocks, self._due = run, blocks, time.monotonic() + _STOCK_EVERY
-        # Freshness tolerances add up. A finer one on cost lets more points get their own proof.
-        freshness = max(FINEST_TOLERANCE, 0.9 * run.options.tolerance.freshness / len(blocks))
-        cost = max(FINEST_TOLERANCE, run.options.tolerance.cost / 5)
-        tolerance = Tolerance(cost=cost, freshness=freshness)
+        tolerance = _block_tolerance(run.options.tolerance, len(blocks))
         options = replace(run.options, points=None, goal=None, tolerance=tolerance)
         self.turns = [_Turn(run, block, n, options) for n, block in enumerate(blocks, 1)]
         self.proofs = [turn.proof for turn in self.turns]

@@ -42,6 +42,7 @@ class Run:
         self.draft: Callable[[], list[Scored]] | None = None
         self.interrupted = False
         self.half_warmed = False  # It resumes a run that may have been stopped in its warm start.
+        self.resumed: tuple[str, Proof] | None = None  # a file, and what was taken from it
         # For the record:
         self.setback: Setback | None = None
         self.notes: list[str] = []

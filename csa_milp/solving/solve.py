@@ -32,7 +32,7 @@ from csa_milp.solving.settling import (
     with_constraints,
     with_scheduler,
 )
-from csa_milp.solving.starts import restore, start_from
+from csa_milp.solving.starts import disown_if_refuted, restore, start_from
 from csa_milp.solving.stopping import see_through
 
 
@@ -204,6 +204,7 @@ def carry_out(run: Run) -> None:
     with run.compilation.announced():
         if not isinstance(options.warm_start, bool):
             start_from(run, options.warm_start)
+            disown_if_refuted(run)
         if cause := plain_infeasibility(run.problem):
             run.notes.append(cause)
             proof.claim([Values(proof.dearest, -math.inf)])
@@ -212,7 +213,14 @@ def carry_out(run: Run) -> None:
             run.publish()
             if run.remaining() <= 0 or not proof.wanted():
                 return
-        if not options.constraints and (blocks := method.blocks(run.problem, options.space)):
-            solve_blocks(run, blocks, method.run)
-        else:
-            method.run(run)
+        _search(run)
+        if disown_if_refuted(run) and run.remaining() > 0 and proof.wanted():
+            _search(run)
+
+
+def _search(run: Run) -> None:
+    options, method = run.options, METHODS[run.options.method]
+    if not options.constraints and (blocks := method.blocks(run.problem, options.space)):
+        solve_blocks(run, blocks, method.run)
+    else:
+        method.run(run)

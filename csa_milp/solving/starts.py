@@ -1,5 +1,6 @@
 """Plans and proofs taken from earlier fronts: warm starts, and runs to resume."""
 
+import copy
 from contextlib import suppress
 
 from csa_milp.errors import InputError, PlanError, counted
@@ -11,6 +12,7 @@ from csa_milp.problem.points import check_same_instance, to_plan
 from csa_milp.proof.checking import adopt, check_fronts, constraints_of
 from csa_milp.proof.claims import bound_claims
 from csa_milp.proof.goal import Budget, Standard
+from csa_milp.solving.by_blocks import explains_tolerance
 from csa_milp.solving.heuristic_plans import rescored
 from csa_milp.solving.methods import provers
 from csa_milp.solving.options import Options
@@ -68,7 +70,7 @@ def check_resumable(instance: Instance, front: Front, options: Options, source: 
         if front.options.get(option) != asked.get(option):
             raise refuse(option, front.options.get(option, "unset"), asked.get(option, "unset"))
     if front.options.get("tolerance") == options.tolerance.model_dump():
-        return  # These were asked then too, and the sum of its blocks took wider ones.
+        return  # These were asked then too. `restore` decides whether the wider ones may stay.
     for field in ("cost", "freshness"):
         found, wanted = getattr(front.tolerance, field), getattr(options.tolerance, field)
         if found != wanted:
@@ -85,14 +87,36 @@ def restore(run: Run, instance: Instance, front: Front, source: str) -> None:
         obvious = run.proof.claims
         adopt(run.proof, bound_claims(front))
         run.half_warmed = run.proof.claims == obvious
+        run.resumed = source, copy.copy(run.proof)
     if checked.status == "complete" and front.tolerance != run.proof.tolerance:
-        run.proof.tolerance = front.tolerance  # The sum of its blocks took wider ones.
-        run.notes += [note for note in front.notes if "wider tolerances" in note]
+        if explains_tolerance(run, front):
+            run.proof.tolerance = front.tolerance
+            run.notes += [note for note in front.notes if "wider tolerances" in note]
+        else:
+            run.say(
+                f"warning: {source} is complete at other tolerances than were asked, so only its"
+                " plans and its bound are kept"
+            )
     for note in checked.notes:
         run.say(f"warning: {note}")
     held = f"{sum(run.proof.proven())} proven points"
     held = held if front.method in provers() else counted(len(run.proof.front), "plan")
     run.say(f"resuming {source}, which has {held}")
+
+
+def disown_if_refuted(run: Run) -> bool:
+    """If a plan has refuted the bound of a resumed file, the fault is that file's and not the
+    method's. Return whether it has; the method may then start afresh."""
+    if not (run.resumed and run.proof.refutations):
+        return False
+    (source, stored), run.resumed = run.resumed, None
+    stored.add(run.proof.front)
+    if not stored.refutations:
+        return False
+    run.proof.refutations, run.proof.checkpoint, run.setback = 0, None, None
+    cause = f"{source}: bound: a plan refuted it, so that file was changed or damaged"
+    run.say(f"warning: {cause}; its plans are kept, and all is proven anew")
+    return True
 
 
 def _under(options: Options) -> str | None:

@@ -4,7 +4,13 @@ import json
 
 import pytest
 
-from csa_milp.bnb.checkpoint import _first_order, fresh_start, from_checkpoint, to_checkpoint
+from csa_milp.bnb.checkpoint import (
+    _digest,
+    _first_order,
+    fresh_start,
+    from_checkpoint,
+    to_checkpoint,
+)
 from csa_milp.bnb.nodes import Name
 from csa_milp.problem.generator import generate_instance
 from csa_milp.problem.problem import Problem
@@ -80,13 +86,19 @@ def test_and_if_the_front_that_it_was_pruned_against_is_gone(stopped):
     assert read_back(*stopped) == fresh_start(stopped[0].proof)
 
 
-def test_only_the_first_format_may_lack_a_digest_and_only_with_its_own_order(stopped):
+@pytest.mark.parametrize("kind", ["bnb/1", "bnb/2"])
+def test_no_format_is_believed_without_its_digest(stopped, kind):
     proof = stopped[0].proof
-    order, names = _first_order(proof.problem), [Name((1,))]
-    for kind, own, holds in [
-        ("bnb/1", order, True),
-        ("bnb/2", order, False),
-        ("bnb/1", order[::-1], False),
-    ]:
-        proof.checkpoint = {"kind": kind, "order": own, "open": ["1"], "against": []}
-        assert from_checkpoint(proof).names == (names if holds else [Name()])
+    saved = to_checkpoint(stopped[0], _first_order(proof.problem), [Name((1,))]) | {"kind": kind}
+    proof.checkpoint = saved | {"digest": _digest(saved, proof)}
+    assert from_checkpoint(proof).names == [Name((1,))]
+    del proof.checkpoint["digest"]
+    assert from_checkpoint(proof) == fresh_start(proof)
+
+
+def test_the_first_format_holds_only_with_its_own_order(stopped):
+    proof = stopped[0].proof
+    order = _first_order(proof.problem)[::-1]
+    saved = to_checkpoint(stopped[0], order, [Name((1,))]) | {"kind": "bnb/1"}
+    proof.checkpoint = saved | {"digest": _digest(saved, proof)}
+    assert from_checkpoint(proof) == fresh_start(proof)

@@ -7,11 +7,21 @@ import pty
 import signal
 import subprocess
 import time
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
 
-from csa_milp import InputError, Interrupted, generate, read_front, solve, write_instance
+from csa_milp import (
+    InputError,
+    Interrupted,
+    generate,
+    read_front,
+    solve,
+    validate,
+    write_front,
+    write_instance,
+)
 from csa_milp.bnb import branching, survey
 from csa_milp.bnb.routes import OutOfRoom, RouteStore
 from csa_milp.cli.solve import exit_code
@@ -72,6 +82,53 @@ def test_a_run_cut_short_is_honest_and_resumes_to_the_same_front(
         same_values(truth, resumed)
     assert steps < unbroken
     assert counted(monkeypatch, method, output=output, resume=True)[1] == 0
+
+
+@pytest.mark.parametrize("method", STEP)
+def test_resuming_never_weakens_the_bound(method, monkeypatch, tmp_path):
+    options = {"output": tmp_path / "front.json", "resume": True, "warm_start": False}
+    limit = 4000 if method == "milp" else 30_000
+    fronts = [counted(monkeypatch, method, time_limit=limit, **options)[0] for _ in range(4)]
+    assert fronts[1].status == "partial" and len(fronts[0].bound) > 1
+    for before, after in pairwise(fronts):
+        assert after.cost_floor >= before.cost_floor
+        for cost, most in before.bound:
+            assert cost < after.cost_floor or any(c >= cost and f <= most for c, f in after.bound)
+
+
+@pytest.mark.parametrize("method", STEP)
+@pytest.mark.parametrize("warm", [False, True])
+def test_a_stored_bound_that_a_plan_refutes_is_blamed_on_its_file(method, warm, truth, tmp_path):
+    output, said, cheapest = tmp_path / "front.json", [], truth.points[0]
+    false_bound = [(truth.points[-2].cost, cheapest.freshness + 1e-3)]
+    changes = {"method": method, "status": "partial", "bound": false_bound}
+    unmarked = cheapest.model_copy(update={"proven": False})
+    write_front(truth.model_copy(update=changes | {"points": [unmarked]}), output)
+    front = solve(
+        INSTANCE, output=output, resume=True, warm_start=warm and truth, progress=said.append
+    )
+    assert front.status == "complete"
+    same_values(truth, front)
+    told = " ".join([*front.notes, *(own.message or "" for own in said)])
+    assert f"{output}: bound: a plan refuted it" in told and "report" not in told
+
+
+@pytest.mark.parametrize("blocks", [None, 2])
+@pytest.mark.parametrize("loose", ["cost_tolerance", "freshness_tolerance"])
+def test_a_loose_front_does_not_pass_for_one_that_adding_blocks_has_widened(
+    blocks, loose, tmp_path
+):
+    instance = generate(groups=2, products=4, customers=6, seed=1, blocks=blocks)
+    output, exact = tmp_path / "front.json", solve(instance, method="bnb")
+    tolerance = exact.tolerance.model_copy(update={loose.removesuffix("_tolerance"): 0.5})
+    kept = exact.points[:1] + exact.points[2:]
+    options = {"tolerance": exact.tolerance.model_dump()}
+    thinned = exact.model_copy(update={"points": kept, "tolerance": tolerance, "options": options})
+    write_front(thinned, output)
+    assert validate(instance, exact, references=[output]).references[0].standing == "proven"
+    front = solve(instance, output=output, resume=True)
+    assert (front.status, front.tolerance) == ("complete", exact.tolerance)
+    same_values(exact, front)
 
 
 def test_a_cold_sweep_cut_short_spans_the_whole_range(truth, monkeypatch):
