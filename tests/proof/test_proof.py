@@ -98,3 +98,14 @@ def test_the_verdict_is_what_the_definitions_say_of_every_plan_that_the_claims_a
         assert bool(trial.wanted()) != (complete and all(proven))
         seen.add((complete, all(proven)))
     assert len(seen) == 4
+
+
+def test_a_better_plan_can_raise_the_gap_as_it_shrinks_the_scale(proof):
+    trial = Proof(proof.problem, "full", Tolerance())
+    trial.add([Values(500, 0.0), Values(600, 0.9)])
+    trial.claim([Values(500 - 1e-9, -math.inf), Values(trial.dearest, 1.0)])
+    claims = trial.claims
+    assert trial.gap() == pytest.approx(1 - (1 * 0.1 + 0.1 * 1.0) / 1.21)
+    trial.add([Values(500, 0.8)])
+    assert trial.gap() == pytest.approx(1 - (1 * 0.1 + 0.1 * 0.6) / 1.21)
+    assert trial.claims == claims
