@@ -19,19 +19,20 @@ class Loopback:
         self._folder, self._file, self.processes = folder, Path(folder, "scheduler.json"), []
         self.scheduler = self._start("dask_scheduler", "--port", "0")
 
-    def add_worker(self, threads=1):
+    def add_worker(self, threads=1, code=ROOT):
+        """It imports csa_milp from the folder `code`."""
         options = "--no-nanny", "--nthreads", str(threads), "--local-directory", self._folder
-        return self._start("dask_worker", *options)
+        return self._start("dask_worker", *options, code=code)
 
     @property
     def address(self):
         wait_for(lambda: self._file.exists() and self._file.read_text().endswith("}"))
         return json.loads(self._file.read_text())["address"]
 
-    def _start(self, part, *options):
+    def _start(self, part, *options, code=ROOT):
         command = [sys.executable, "-m", f"distributed.cli.{part}", *_LOCAL, *options]
         command += ["--scheduler-file", self._file]
-        self.processes.append(subprocess.Popen(command, cwd=ROOT, stderr=subprocess.DEVNULL))
+        self.processes.append(subprocess.Popen(command, cwd=code, stderr=subprocess.DEVNULL))
         return self.processes[-1]
 
 
@@ -50,3 +51,11 @@ def loopback():
 def searches_held():
     """To be run on a worker."""
     return len(calls._stations)
+
+
+def set_status(status, dask_worker):
+    """To be run on a worker. It is "paused" as when its memory is full, or "running" again."""
+    from distributed.core import Status
+
+    dask_worker.memory_manager.memory_pause_fraction = False  # or it would resume by itself
+    dask_worker.status = Status[status]

@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import pkgutil
 import re
 import time
 from collections.abc import Callable, Coroutine, Iterator
@@ -9,6 +10,7 @@ from concurrent.futures import Future, wait
 from contextlib import contextmanager, suppress
 from typing import Any, Self
 
+from csa_milp import __version__
 from csa_milp.errors import CsaError, InputError
 
 CONNECT_SECONDS = 10.0
@@ -34,7 +36,11 @@ class Cluster:
                 f"scheduler: expected tcp://HOST:PORT or the like, found {self.name!r}"
             )
         self.client: Any = None
+        self.paused: set[str] = set()  # workers that Dask holds back, as their memory is full
+        self.unfit: dict[str, str] = {}  # workers that cannot run this release's code, and why
         self._threads: dict[str, int] = {}
+        self._checks: dict[str, asyncio.Task[str]] = {}  # by worker
+        self._checking, self._told = False, set[str]()
         self._last_seen: float | None = None
         self._reminder_due = 0.0
 
@@ -63,19 +69,27 @@ class Cluster:
                     self.client.close(timeout=_FAREWELL_SECONDS)
 
     def workers(self, say: Callable[[str], None]) -> dict[str, int]:
-        """The threads of each worker, as last counted. Raises `Lost`.
+        """The threads of each worker that can take a task, as last counted. Raises `Lost`.
 
         Dask waits for workers in silence, and for ever.
         """
         if self._counting.done():
             raise self.lost()
-        if threads := self._threads:
+        unfit, paused = self.unfit, self.paused
+        for worker in unfit.keys() - self._told:
+            self._told.add(worker)
+            say(f"warning: the worker {worker} is left out: {unfit[worker]}")
+        if (threads := self._threads) or self._checking:
             return threads
+        if unfit and not paused:
+            raise Lost(f"no worker of {self.name} can be used: {next(iter(unfit.values()))}")
         now, message = time.monotonic(), f"{self.name} has no workers yet; waiting for one"
         if self._last_seen is not None:
+            full = f"every worker of {self.name} is paused, as its memory is full"
             if (left := self._last_seen + _PATIENCE_SECONDS - now) <= 0:
-                raise Lost(f"lost every worker of {self.name}")
-            message = f"warning: {self.name} has no workers left; waiting {left:.0f} s for one"
+                raise Lost(full if paused else f"lost every worker of {self.name}")
+            cause = full if paused else f"{self.name} has no workers left"
+            message = f"warning: {cause}; waiting {left:.0f} s for one"
         if now >= self._reminder_due:
             self._reminder_due = now + _REMIND_SECONDS
             say(message)
@@ -123,9 +137,41 @@ class Cluster:
         return asyncio.run_coroutine_threadsafe(work, self.client.loop.asyncio_loop)
 
     async def _count(self) -> None:
-        self._threads = await asyncio.wait_for(self.client.nthreads(), _SILENCE_SECONDS)
-        if self._threads:
+        """`nthreads` counts paused workers too, on which a task would wait for ever."""
+        asked = asyncio.gather(self.client.nthreads(), self.client.scheduler.ncores_running())
+        present, running = await asyncio.wait_for(asked, _SILENCE_SECONDS)
+        checks = self._checks = {
+            worker: self._checks.get(worker) or asyncio.create_task(self._objection(worker))
+            for worker in present
+        }
+        if waiting := [check for check in checks.values() if not check.done()]:
+            await asyncio.wait(waiting, timeout=_LOOK_SECONDS)
+        answers = {worker: check.result() for worker, check in checks.items() if check.done()}
+        fit = {worker for worker, objection in answers.items() if not objection}
+        # Another thread reads these, and must never find a fit worker in none of them.
+        self._checking, self.paused = True, fit - running.keys()
+        self._threads = {worker: present[worker] for worker in fit & running.keys()}
+        self.unfit = {worker: objection for worker, objection in answers.items() if objection}
+        self._checking = len(answers) < len(checks)
+        if self._threads or (self.paused and self._last_seen is None):
             self._last_seen, self._reminder_due = time.monotonic(), 0.0
+
+    async def _objection(self, worker: str) -> str:
+        """Say why a worker cannot be used, if it cannot.
+
+        A task that it fails to unpickle shuts it down. So it is asked outside any task, with a
+        function of the standard library.
+        """
+        try:
+            found = await self.client.run(
+                pkgutil.resolve_name, "csa_milp:__version__", workers=[worker]
+            )
+        except ImportError:
+            return "it lacks csa-milp"
+        except Exception as error:
+            return f"it did not tell its version of csa-milp ({type(error).__name__}: {error})"
+        theirs = found[worker]
+        return "" if theirs == __version__ else f"it has csa-milp {theirs}, not {__version__}"
 
     async def _keep_counting(self) -> None:
         while True:

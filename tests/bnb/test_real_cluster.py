@@ -7,13 +7,14 @@ import sys
 import pytest
 from typer.testing import CliRunner
 
-from csa_milp import generate, read_front, solve, write_instance
+from csa_milp import CsaError, __version__, generate, read_front, run_study, solve, write_instance
 from csa_milp.bnb.cluster import pacing
 from csa_milp.bnb.cluster.crew import Crew
 from csa_milp.cli.main import app
+from csa_milp.io import cluster as cluster_module
 from csa_milp.io.cluster import Cluster
 from tests.brute_force import assert_honest, same_values
-from tests.clusters import loopback, searches_held
+from tests.clusters import loopback, searches_held, set_status
 from tests.processes import wait_for
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
@@ -66,3 +67,51 @@ def test_a_proof_outlives_a_worker_and_resumes_after_its_scheduler(monkeypatch, 
     resumed = solve(INSTANCE, output=output, resume=True)
     assert resumed.status == "complete"
     same_values(resumed, truth)
+
+
+def test_a_proof_goes_on_without_a_paused_worker_and_ends_if_all_stay_paused(monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr(pacing, "task_seconds", lambda *_: 0.0)
+    send, sent, said = Crew.send, [], []
+
+    def pausing(crew, *given):
+        sent.append(crew.idle[0])
+        if len(sent) == 6:
+            line.client.run(set_status, "paused", workers=sent[-1:])
+        send(crew, *given)
+
+    monkeypatch.setattr(Crew, "send", pausing)
+    with loopback() as cluster:
+        cluster.add_worker(), cluster.add_worker()
+        with Cluster(cluster.address).connected() as line:
+            line.client.wait_for_workers(2, timeout=120)
+            front = solve(INSTANCE, scheduler=cluster.address, progress=said.append, time_limit=200)
+            line.client.run(set_status, "paused")
+            monkeypatch.setattr(cluster_module, "_PATIENCE_SECONDS", 1.0)
+            stalled = solve(INSTANCE, scheduler=cluster.address, time_limit=200)
+    assert front.status == "complete"
+    same_values(front, solve(INSTANCE, method="bnb"))
+    assert any(f"the worker {sent[5]} is paused" in (own.message or "") for own in said)
+    assert stalled.stopped_by == "solver-failure" and "is paused, as its memory" in stalled.notes[0]
+
+
+def test_a_worker_of_an_older_release_is_named_and_left_running(tmp_path):
+    pytest.importorskip("distributed")
+    (tmp_path / "csa_milp").mkdir()
+    (tmp_path / "csa_milp" / "__init__.py").write_text('__version__ = "0.1.0"')
+    (study := tmp_path / "study.toml").write_text(
+        'generate = [{ groups = 1, products = 2, customers = 2 }]\nmethods = ["nsga2"]'
+    )
+    cause, said = f"it has csa-milp 0.1.0, not {__version__}", []
+    with loopback() as cluster, Cluster(cluster.address).connected() as line:
+        older = cluster.add_worker(code=tmp_path)
+        line.client.wait_for_workers(1, timeout=120)
+        alone = solve(INSTANCE, scheduler=cluster.address, time_limit=200)
+        cluster.add_worker()
+        line.client.wait_for_workers(2, timeout=120)
+        front = solve(INSTANCE, scheduler=cluster.address, progress=said.append, time_limit=200)
+        with pytest.raises(CsaError, match=cause):
+            run_study(study, tmp_path / "out", scheduler=cluster.address)
+        assert older.poll() is None and len(line.client.nthreads()) == 2
+    assert alone.stopped_by == "solver-failure" and cause in alone.notes[0]
+    assert front.status == "complete" and sum(cause in (own.message or "") for own in said) == 1

@@ -70,9 +70,12 @@ class Crew:
     def _muster(self, present: dict[str, int]) -> Iterator[Return]:
         before, self._present = self._present, present
         for worker in before.keys() - present.keys():
+            news, mishap = f"lost the worker {worker}", "its worker was lost"
+            if worker in self._cluster.paused:
+                news, mishap = f"the worker {worker} is paused", "its worker ran short of memory"
             if self._refused.pop(worker, None) is None:
-                self._say(f"warning: lost the worker {worker}; its nodes go to the others")
-            yield from self._recall(worker, "its worker was lost")
+                self._say(f"warning: {news}; its nodes go to the others")
+            yield from self._recall(worker, mishap)
         for worker in present.keys() - before.keys():
             self._prepare(worker)
 
