@@ -94,7 +94,8 @@ def _remarks(result: "Validation") -> Iterator[str]:
         yield from (f"  {fault}" for fault in candidate.faults[:_MOST_FAULTS])
         if len(candidate.faults) > _MOST_FAULTS:
             yield f"  and {len(candidate.faults) - _MOST_FAULTS} more; --json lists all"
-        yield from (f"  note: {note}" for note in candidate.notes)
+        for note in candidate.notes:
+            yield f"  {note}" if note.startswith("warning: ") else f"  note: {note}"
         shares = [run.certified_share for run in candidate.runs if run.certified_share is not None]
         if shares:
             who = "it has" if len(shares) == 1 else "every run has"

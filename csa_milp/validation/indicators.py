@@ -134,5 +134,5 @@ def _pooled(listed: PointList) -> list[ListedPoint]:
         )
     for note in listed.notes:
         if note != READ_AS_NEGATED:
-            warnings.warn(f"{listed.name}: {note}", stacklevel=4)
+            warnings.warn(f"{listed.name}: {note.removeprefix('warning: ')}", stacklevel=4)
     return points

@@ -267,3 +267,15 @@ def test_rounding_is_seen_through_any_spelling_and_not_overstated(tmp_path, styl
 def test_whole_costs_beside_a_full_freshness_are_exact():
     (run,) = read_points([(100.0 * n, np.exp(n / 7)) for n in (1, 2, 3)], "").runs.values()
     assert [point.cost_error for point in run] == [0, 0, 0]
+
+
+@pytest.mark.parametrize(
+    "names", [("f1", "f2", "f3"), ("obj_1", "obj_2", "obj_3"), ("cost", "freshness", "Objective 3")]
+)
+@pytest.mark.parametrize("third", [[0.5, 0.25, 0.75, 0.125], [3, 3, 2, 2], [7, 7, 7, 7]])
+def test_a_third_objective_is_warned_of_and_splits_no_runs(saved, names, third):
+    frame = pd.DataFrame(np.column_stack([F, third]), columns=names)
+    for source in (lambda: frame, lambda: saved(frame.to_csv()), lambda: saved(frame.to_json())):
+        (note,) = read_points(source(), "points").notes
+        assert note.startswith("warning: ") and f"objective is left out: {names[2]!r}" in note
+        assert runs(source()) == WHOLE

@@ -6,7 +6,7 @@ from itertools import pairwise
 from csa_milp.errors import InputError, suggestion
 from csa_milp.io.numbers import is_number, whole_numbers
 from csa_milp.io.points.grid import Grid, listing
-from csa_milp.io.points.headings import is_negated, numbered, role
+from csa_milp.io.points.headings import is_negated, is_objective, numbered, role
 
 _ROLES = ("cost", "freshness")
 _UNNAMED = "|v|x|var|col|column"  # the stems of pandas, R, MATLAB, polars and Excel
@@ -24,6 +24,15 @@ def objective_columns(grid: Grid) -> tuple[int, int]:
     if is_negated(grid.heading(cost)):
         raise InputError(f"{grid.source}: {grid.heading(cost)!r}: the cost must not be negated")
     return cost, freshness
+
+
+def further_objectives(grid: Grid, used: tuple[int, int]) -> list[int]:
+    """The columns of numbers that are headed as objectives, besides the two that are used."""
+    return [
+        column
+        for column, heading in enumerate(grid.header or ())
+        if column not in used and is_objective(heading) and _holds_numbers(grid.column(column))
+    ]
 
 
 def _by_heading(grid: Grid, header: list[str]) -> list[int]:

@@ -52,6 +52,11 @@ def numbered(headings: Sequence[str], stem: str = _OBJECTIVE) -> list[dict[int, 
     return [family for family in families.values() if len(family) > 1]
 
 
+def is_objective(heading: str) -> bool:
+    """Whether it is headed as one, such as f3 or objective_3, whatever it measures."""
+    return bool(re.fullmatch(rf"{_OBJECTIVE}[0-9]{{1,4}}|obj(ective)?.+", heading_key(heading)))
+
+
 def names_objectives(headings: Sequence[str]) -> bool:
     return {"cost", "freshness"} <= set(map(role, headings)) or bool(numbered(headings))
 

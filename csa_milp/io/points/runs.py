@@ -11,7 +11,7 @@ from itertools import accumulate, groupby, pairwise
 from csa_milp.errors import InputError
 from csa_milp.io.delimited import heading_key
 from csa_milp.io.numbers import is_number, whole_numbers
-from csa_milp.io.points.columns import width
+from csa_milp.io.points.columns import further_objectives, width
 from csa_milp.io.points.grid import Grid, Label, listing
 from csa_milp.io.points.headings import role
 
@@ -26,12 +26,18 @@ def run_labels(grid: Grid, used: tuple[int, int], group_by: Sequence[str] | None
     names = {c: _name(grid, c, used) for c in columns}
     roles = {c: "label" if name == f"column {c + 1}" else role(name) for c, name in names.items()}
     labels: list[Label] = [()] * len(grid.rows)
+    chosen = _named(grid, list(columns), group_by or ())
+    if further := [c for c in further_objectives(grid, used) if c not in chosen]:
+        grid.notes.append(
+            f"warning: only {listing(map(grid.heading, used))} are judged, as cost and freshness;"
+            f" any further objective is left out: {listing(map(grid.heading, further))}"
+        )
     if group_by is not None:
-        for column in _named(grid, list(columns), group_by):
+        for column in chosen:
             labels = _refined(labels, grid.heading(column), columns[column])
         return _refined(labels, "run", _between_breaks(grid))
     points = list(zip(*map(grid.column, used), strict=True))
-    varied = [c for c, values in columns.items() if len(set(values)) > 1]
+    varied = [c for c, values in columns.items() if c not in further and len(set(values)) > 1]
     known = [c for c in varied if roles[c] in ("run", "group")]
     for column in known or [c for c in columns if roles[c] == "run"][:1]:
         labels = _refined(labels, names[column], columns[column])
@@ -51,7 +57,9 @@ def run_labels(grid: Grid, used: tuple[int, int], group_by: Sequence[str] | None
             unused.append(column)
     if unused:
         spare = listing(names[column] for column in sorted(unused))
-        grid.notes.append(f"these columns vary, but are not taken to split the rows: {spare}")
+        grid.notes.append(
+            f"these columns vary, but are neither judged nor taken to split the rows: {spare}"
+        )
     if "run" not in (roles[column] for column in known):
         labels = _refined(labels, "run", _between_breaks(grid))
     for column in counters:
