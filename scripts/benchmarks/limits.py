@@ -75,6 +75,11 @@ def oversized(_):
         write_instance(generate(), file)
         (folder / "points.txt").write_text("1234.5678 -3.456789\n" * 10**7)
         yield ["A list of 10 million points", *cost("validate", file, folder / "points.txt")]
+        pairs = [(1000 + n / 7, n / 10**6 - 3) for n in range(500_001)]
+        (folder / "points.txt").write_text("".join(f"{c:.4f} {f:.6f}\n" for c, f in pairs))
+        yield ["A list of 500,001 points", *cost("validate", file, folder / "points.txt")]
+        (folder / "points.json").write_text(json.dumps(pairs))
+        yield ["The same as JSON", *cost("validate", file, folder / "points.json")]
 
 
 def short_limit(_):

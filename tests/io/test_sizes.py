@@ -29,6 +29,7 @@ from csa_milp import (
 )
 from csa_milp.io import json_files, reading
 from csa_milp.io.point_lists import read_points
+from csa_milp.io.points import foreign, objects, text
 from csa_milp.problem import sizes
 from csa_milp.study.design import design_study
 from tests.support import ROOT, demo_document
@@ -267,3 +268,28 @@ def test_an_oversized_study_is_refused(tmp_path):
     study.write_text("#" * 1_000_001)
     with pytest.raises(InputError, match=r"a\.toml: is past the limit of 1 MB"):
         design_study(study)
+
+
+@pytest.mark.parametrize(
+    "spell",
+    [
+        lambda rows: "".join(f"{c} {f}\n" for c, f in rows),
+        lambda rows: "Seed 1 of 20\n,0,1\n" + "".join(f"1,{c},{f}\n# 1 2\n,0,1\n" for c, f in rows),
+        lambda rows: "".join(f"NSGA-2;{c};{f}\n\n" for c, f in rows) + "Total;1.5;2.5\n",
+        json.dumps,
+        lambda rows: json.dumps([["cost", "freshness"], *rows]),
+        lambda rows: json.dumps([rows[:20], rows[20:]]),
+    ],
+)
+def test_one_point_too_many_is_refused_before_the_points_are_converted(
+    monkeypatch, tmp_path, spell
+):
+    for module in (text, objects, foreign):
+        monkeypatch.setattr(module, "MAX_POINTS", 40)
+    monkeypatch.setattr(text, "SPARE_ROWS", 10)
+    rows, path = [[100.5 + n, 2.5 + n] for n in range(41)], tmp_path / "points"
+    path.write_text(spell(rows[:40]))
+    assert sum(map(len, read_points(path, "").runs.values())) == 40
+    path.write_text(spell(rows))
+    with pytest.raises(InputError, match="past the limit of 40 points"):
+        read_points(path, "")

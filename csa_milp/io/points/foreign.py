@@ -31,23 +31,31 @@ class Tally:
         self.add(math.prod(n or 1 for n in shape[:-1]), math.prod(shape))
 
 
-def check_rows(source: str, count: int) -> None:
-    check_at_most(source, count - SPARE_ROWS, MAX_POINTS, "points")
+def check_rows(source: str, count: int, headers: int = 0) -> None:
+    """One list, or one side of an array, has an item for each point at most."""
+    check_at_most(source, count - headers, MAX_POINTS, "points")
 
 
 def bounded(items: Iterable[Any], source: str) -> list[Any]:
     """Make a list of what may be endless."""
-    check_rows(source, len(items) if isinstance(items, Sized) else 0)
+    check_rows(source, len(items) if isinstance(items, Sized) else 0, headers=1)
     listed, rest = list[Any](), iter(items)
     while more := list(islice(rest, SPARE_ROWS)):
         listed += more
-        check_rows(source, len(listed))
+        check_rows(source, len(listed), headers=_may_head(listed[0]))
     return listed
+
+
+def _may_head(item: Any) -> bool:
+    return isinstance(item, list | tuple) and all(isinstance(name, str) for name in item)
 
 
 def plain(value: Any, tally: Tally, depth: int = 0) -> Any:
     """Objects are known by their attributes, so that none of these libraries is needed."""
     if value is None or isinstance(value, str | bytes | int | float) or depth > _DEEPEST:
+        return value
+    if type(value) is list and len(value) == 2 and type(value[0]) is type(value[1]) is float:
+        tally.add(1, 2)  # This is by far the commonest item, and needs none of the tests below.
         return value
     if hasattr(value, "columns") and hasattr(value, "index") and hasattr(value, "to_dict"):
         replace(tally).add_array((len(value.index), len(value.columns)))
@@ -67,6 +75,7 @@ def plain(value: Any, tally: Tally, depth: int = 0) -> Any:
     elif names := [name for name in ("F", "objectives", "points") if hasattr(value, name)]:
         value = getattr(value, names[0])  # pymoo; Platypus and jMetalPy; pyaugmecon
     if isinstance(value, Mapping):
+        check_rows(tally.source, len(value))
         tally.add(1, len(value))
         return {str(key): plain(item, tally, depth + 1) for key, item in value.items()}
     is_indexed = hasattr(value, "__getitem__") and hasattr(value, "__len__")

@@ -6,11 +6,13 @@ from itertools import count
 from typing import Any
 
 from csa_milp.errors import InputError
+from csa_milp.io.delimited import Row
 from csa_milp.io.points.foreign import Tally, plain
 from csa_milp.io.points.grid import Grid, Label, cell, listing
 from csa_milp.io.points.headings import holder, names_objectives, role
 from csa_milp.io.points.shapes import by_row, is_flat, of_columns, of_records, of_rows, of_split
 from csa_milp.problem.arguments import wrong_argument
+from csa_milp.problem.sizes import MAX_POINTS, check_at_most
 
 _EXPECTED = "(cost, freshness) pairs, a table, Points, a Front or a path"
 
@@ -18,7 +20,11 @@ _EXPECTED = "(cost, freshness) pairs, a table, Points, a Front or a path"
 def object_grids(value: object, source: str) -> list[Grid]:
     if value is None:
         raise wrong_argument(source, _EXPECTED, value, "; a run that found nothing is []")
-    return _grids(plain(value, Tally(source)), source, ())
+    grids = _grids(plain(value, Tally(source)), source, ())
+    check_at_most(source, sum(len(grid.rows) for grid in grids), MAX_POINTS, "points")
+    for grid in grids:
+        grid.rows = [Row(row.number, list(map(cell, row.cells))) for row in grid.rows]
+    return grids
 
 
 def _grids(value: Any, source: str, label: Label) -> list[Grid]:

@@ -1,4 +1,7 @@
-"""Tables that come as lists and dicts: by row, by record or by column."""
+"""Tables that come as lists and dicts: by row, by record or by column.
+
+Their rows still hold values. `object_grids` turns those into text, once it has counted them.
+"""
 
 from typing import Any, TypeGuard
 
@@ -84,5 +87,5 @@ def of_rows(rows: list[Any], where: str, header: list[Any] | None = None) -> Gri
         and all(isinstance(v, str) and not is_number(v) for v in rows[0])
     ):
         header, *rows = rows
-    cells = [Row(number, list(map(cell, row))) for number, row in enumerate(rows, 1)]
-    return Grid(where, list(map(cell, header)) if header else None, cells, "point")
+    values = [Row(number, row) for number, row in enumerate(rows, 1)]
+    return Grid(where, list(map(cell, header)) if header else None, values, "point")

@@ -2,19 +2,21 @@
 
 import re
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import groupby, islice
 
 from csa_milp.io.delimited import Row, split_rows, tidy
 from csa_milp.io.numbers import is_number, whole_numbers
 from csa_milp.io.points.grid import Grid
 from csa_milp.io.points.headings import names_objectives
 from csa_milp.io.points.layout import laid_out
+from csa_milp.problem.sizes import MAX_POINTS, SPARE_ROWS, check_at_most
 
 _DELIMITERS = ("\t", ";", "|", " ", ",")
 _LINES_SAMPLED = 200
 # A spreadsheet's error, such as #N/A, is a lost value and no comment.
 _COMMENT = re.compile(r"\s*(//|%|#(?!N/A|NV\b|[A-Z/0]+[!?]|#+[,;\t ]+[-\d]))")
 _BRACKETED = re.compile(r"\s*(\d+:\s*)?[\[(]+(?P<values>[^\[\]()]*)[\])]+,?\s*")  # print(pair)
+_POINT = re.compile(r"(?i)(?!\W*total)\D*\d")
 _GLUED = re.compile(r"\d[,;|]|[,;|]-?\d")
 _SPACED = re.compile(r"(?i)\b(total|neg\w*)\t(?=cost|fresh)")  # one heading in two words
 _WRAPPED = re.compile(r'"\[[^"]*\n[^"]*\]"')  # a long NumPy array in one of pandas' cells
@@ -23,7 +25,28 @@ Lines = list[tuple[int, str]]
 
 
 def text_grid(text: str, source: str) -> Grid:
-    lines = list(_lines(text))
+    if text.count("\n") >= MAX_POINTS:
+        _check_count(text, source)
+    return _grid(list(_lines(text)), source)
+
+
+def _check_count(text: str, source: str) -> None:
+    """Refuse too many points before they are split into cells, which takes far longer.
+
+    The first lines show where the points begin. After that, a line with a digit is one, unless it
+    is a comment, a total or a header again.
+    """
+    lines = (line[0] for line in re.finditer(r".*\n?", text))
+    head = list(islice(lines, SPARE_ROWS))
+    if rows := _grid(list(_lines("".join(head))), source).rows:
+        above = {line.strip() for line in head[: rows[0].number - 1]}
+        rest = (line for line in lines if _POINT.match(line) and line.strip() not in above)
+        count = len(rows) + sum(not _COMMENT.match(line) for line in rest)
+        wrapped = sum(cell.count("\n") for cell in _WRAPPED.findall(text))
+        check_at_most(source, count - wrapped, MAX_POINTS, "points")
+
+
+def _grid(lines: Lines, source: str) -> Grid:
     comments = {number for number, line in lines if _COMMENT.match(line)}
     sample = [line for line in lines if line[0] not in comments and line[1].strip()]
     delimiter = max(_DELIMITERS, key=lambda d: _fit(_rows(sample[:_LINES_SAMPLED], d)))
