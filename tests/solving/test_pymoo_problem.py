@@ -6,7 +6,9 @@ from collections import Counter
 import numpy as np
 import pytest
 from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.algorithms.moo.nsga3 import NSGA3
 from pymoo.core.population import Population
+from pymoo.operators.selection.rnd import RandomSelection
 from pymoo.optimize import minimize
 
 from csa_milp import (
@@ -51,6 +53,18 @@ def test_the_seed_of_minimize_fixes_the_run_also_after_pickling():
     assert np.array_equal(first, evolve(pickle.loads(pickle.dumps(problem)), 3).pop.get("X"))
     assert not np.array_equal(first, other)
     assert len(np.unique(first, axis=0)) == 30
+
+
+def test_under_constraints_the_seed_fixes_nsga2_and_nsga3_with_random_selection():
+    instance = generate(products=6, customers=12, seed=1)
+    fleet = instance.fleet.model_copy(update={"vehicles": 2})
+    problem = pymoo_problem(instance.model_copy(update={"fleet": fleet}))
+    directions = np.linspace([0, 1], [1, 0], 30)
+    nsga3 = NSGA3(directions, selection=RandomSelection(), **problem.operators())
+    for algorithm in NSGA2(30, **problem.operators()), nsga3:
+        runs = [minimize(problem, algorithm, ("n_gen", 4), seed=1).pop for _ in range(4)]
+        assert (runs[0].get("G") > 0).all()
+        assert len({run.get("X").tobytes() for run in runs}) == 1
 
 
 def test_with_nothing_feasible_the_front_is_empty():
