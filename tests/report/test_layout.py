@@ -63,15 +63,13 @@ def test_a_sign_in_table_that_nearly_fills_a_page_starts_under_its_heading(show)
     # The table alone would fit on a page, but not with the heading.
     page.emulate_media(media="print")
     page.set_viewport_size({"width": A4, "height": 700})
-    height = page.locator(".sheet table").bounding_box()["height"]
-    # Columns break as pages do, and a script can see where.
-    page.add_style_tag(
-        content=f"#sheets {{ columns: 1; column-fill: auto; height: {height + 30}px }}"
-    )
-    heading, first, last = (
-        page.locator(f".sheet {part}").bounding_box()["x"]
-        for part in ("h3", "tbody tr:first-child", "tbody tr:last-child")
-    )
+    # Columns break as pages do, and a script can see where. It is one script, as a resize redraws.
+    heading, first, last = page.evaluate("""() => {
+      const box = (part) => document.querySelector(`.sheet ${part}`).getBoundingClientRect();
+      const column = `columns: 1; column-fill: auto; height: ${box("table").height + 30}px`;
+      document.getElementById("sheets").style = column;
+      return ["h3", "tbody tr:first-child", "tbody tr:last-child"].map((part) => box(part).x);
+    }""")
     assert heading == pytest.approx(first, abs=5) and last > first + A4 / 2
 
 
