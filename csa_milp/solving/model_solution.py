@@ -55,7 +55,7 @@ def model_point(model: Model) -> Point:
     variables = list(model.component_data_objects(pyo.Var))
     structure = set(map(id, model._structure))
     added = [row for row in rows if id(row.parent_component()) not in structure]
-    if built.problem.least_horizon == -math.inf:
+    if built.problem.least_horizon == -math.inf and built.space == "full":  # Elsewhere none waits.
         for part in delaying_parts(model, added):
             raise InputError(
                 f"{part} can put a time off, but no pick in this model may end after hour"

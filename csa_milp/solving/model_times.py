@@ -12,27 +12,35 @@ from pyomo.repn import generate_standard_repn
 
 from csa_milp.milp.formulation import Model, interval
 
-_NEVER_RISE = ("finish", "departure", "arrival", "collected", "decay")  # as idle time is cut out
-_MAY_RISE = ("idle",)  # It may grow as `departure` falls.
+# None of these rises as idle time is cut out, except that `idle` may as `departure` falls.
+_TIMES = ("finish", "departure", "arrival", "collected", "decay", "idle")
 
 
 def delaying_parts(model: Model, added: Iterable[Any]) -> Iterator[str]:
     """Name each added row, bound or objective that an earlier time could break or make worse."""
-    may_rise: dict[int, bool] = {}
+    times: set[int] = set()
+    departure_of: dict[int, int] = {}  # by `idle`, with which it has a sum that never rises
     for variable, usual in model._bounds:
         name = variable.parent_component().name
         (lower, upper), (earliest, latest) = interval(*variable.bounds), interval(*usual)
-        if name in (*_NEVER_RISE, *_MAY_RISE) and earliest < latest:  # unlike a product in store
-            may_rise[id(variable)] = name in _MAY_RISE
-            if variable.fixed or lower > earliest or (name in _MAY_RISE and upper < latest):
-                yield f"the bound on {variable.name}"
+        if name not in _TIMES or earliest == latest:  # The last is for a product in store.
+            continue
+        times.add(id(variable))
+        if name == "idle":
+            departure_of[id(variable)] = id(model.departure[variable.index()])
+        if not variable.is_continuous():
+            yield f"the domain of {variable.name}"
+        if variable.fixed or lower > earliest or (name == "idle" and upper < latest):
+            yield f"the bound on {variable.name}"
 
     def delays(body: Any, has_least: bool, has_most: bool) -> bool:
         form = generate_standard_repn(body, quadratic=False)
-        return any(id(own) in may_rise for own in form.nonlinear_vars) or any(
-            may_rise[id(own)] or (has_least if factor > 0 else has_most)
-            for own, factor in zip(form.linear_vars, form.linear_coefs, strict=True)
-            if factor and id(own) in may_rise
+        terms = zip(map(id, form.linear_vars), form.linear_coefs, strict=True)
+        factors = {time: factor for time, factor in terms if time in times}
+        for idle in factors.keys() & departure_of.keys():  # It now stands for that sum.
+            factors[departure_of[idle]] = factors.get(departure_of[idle], 0) - factors[idle]
+        return any(id(own) in times for own in form.nonlinear_vars) or any(
+            has_least if factor > 0 else has_most for factor in factors.values() if factor
         )
 
     for row in added:

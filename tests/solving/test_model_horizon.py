@@ -91,6 +91,7 @@ DELAYS = {
         lambda m: add_row(m, m.finish[0] * m.finish[1] <= 9),
     ],
     r"the bound on finish\[1\]": [lambda m: m.finish[1].setlb(0.5), lambda m: m.finish[1].fix(0.5)],
+    r"the domain of finish\[1\]": [lambda m: setattr(m.finish[1], "domain", pyo.Integers)],
     "the objective": [lambda m: m.objective.set_value(m.freshness + m.finish[0])],
 }
 
@@ -121,6 +122,26 @@ def test_deadlines_need_no_horizon(build):
         found.append(pyo.value(model.objective))
         assert score_plan(INSTANCE, point.picking, point.routes).cost == point.cost
     assert found[0] == pytest.approx(found[1], abs=2e-5)
+
+
+def test_a_deadline_on_a_hand_over_needs_no_horizon_but_one_on_its_wait_does():
+    late = changed_demo().customers[0].model_copy(update={"window": (9, 20)})
+    day = changed_demo().model_copy(update={"customers": [late, changed_demo().customers[1]]})
+    model = build_model(day, formulation="tight")
+    model.due = pyo.Constraint(expr=model.departure[1] + model.offset[1] + model.idle[1] <= 8)
+    north = day.customers[1].model_copy(update={"window": (-99, 8)})
+    best = solve(day.model_copy(update={"customers": [late, north]})).points[-1]
+    assert optimise(model).freshness == pytest.approx(best.freshness, abs=1e-4)
+    model.brief = pyo.Constraint(expr=model.idle[0] <= 1)
+    with pytest.raises(InputError, match="the row brief can put a time off"):
+        model_point(model)
+
+
+def test_no_row_needs_a_horizon_where_no_group_waits(build):
+    model = build(INSTANCE, space="no-wait")
+    add_row(model, model.finish[0] >= model.finish[1])
+    finish = {pick.product: pick.finish for own in optimise(model).picking.values() for pick in own}
+    assert finish["p1"] >= finish["p2"]
 
 
 def test_a_horizon_that_is_too_early_or_too_late_is_warned_of():
