@@ -47,6 +47,7 @@ def to_front(run: Run, stamp: InstanceStamp, so_far: Proof | None = None) -> Fro
         notes.append(
             f"{spoiled} (freshness below 0); min_freshness: 0 in the instance forbids that"
         )
+    checkpoint = proof.checkpoint if status == "partial" else None
     return Front(
         format="csa-front/1",
         instance=stamp,
@@ -62,7 +63,7 @@ def to_front(run: Run, stamp: InstanceStamp, so_far: Proof | None = None) -> Fro
         stopped_by=stopped_by,
         notes=notes,
         points=[to_point(run.problem, *pair) for pair in zip(proof.front, proven, strict=True)],
-        checkpoint=proof.checkpoint if status == "partial" else None,
+        checkpoint=checkpoint and checkpoint | {"instance": stamp.sha256},
         **verdict,
     )
 

@@ -83,7 +83,10 @@ def restore(run: Run, instance: Instance, front: Front, source: str) -> None:
     run.proof.add(checked.plans)
     run.earlier_seconds = front.seconds or 0.0
     if checked.status != "heuristic":
-        run.proof.checkpoint = front.checkpoint
+        if (front.checkpoint or {}).get("instance") in (None, front.instance.sha256):
+            run.proof.checkpoint = front.checkpoint
+        else:
+            run.say(f"warning: {source}: checkpoint: is of another instance, so it is not used")
         obvious = run.proof.claims
         adopt(run.proof, bound_claims(front))
         run.half_warmed = run.proof.claims == obvious

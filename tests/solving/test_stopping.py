@@ -23,6 +23,7 @@ from csa_milp import (
     write_instance,
 )
 from csa_milp.bnb import branching, survey
+from csa_milp.bnb.nodes import Name
 from csa_milp.bnb.routes import OutOfRoom, RouteStore
 from csa_milp.cli.solve import exit_code
 from csa_milp.milp.processes import Processes
@@ -163,6 +164,24 @@ def test_nodes_deleted_from_the_checkpoint_are_searched_again(truth, monkeypatch
     del document["checkpoint"]["open"][1:]
     output.write_text(json.dumps(document))
     same_values(truth, solve(INSTANCE, output=output, resume=True))
+
+
+def test_a_checkpoint_of_another_instance_is_not_used(truth, monkeypatch, tmp_path):
+    output, said = tmp_path / "front.json", []
+    counted(monkeypatch, "bnb", time_limit=8000, output=output)
+    document = json.loads(output.read_text())
+    assert document["checkpoint"]["instance"] == INSTANCE.sha256
+    document["checkpoint"]["instance"] = generate(seed=2).sha256
+    output.write_text(json.dumps(document))
+    options = {"output": output, "resume": True, "progress": said.append}
+    explore, explored = branching._Search._explore, []
+    monkeypatch.setattr(
+        branching._Search, "_explore", lambda *own: (explored.append(own[2].name), explore(*own))
+    )
+    solve(INSTANCE, **options)
+    assert any("checkpoint: is of another instance" in (own.message or "") for own in said)
+    assert "" not in document["checkpoint"]["open"] and Name() in explored
+    same_values(truth, read_front(output))
 
 
 @pytest.mark.parametrize(("method", "warm"), [("milp", True), ("milp", False), ("bnb", True)])
