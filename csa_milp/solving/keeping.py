@@ -25,9 +25,9 @@ class _Proven(NamedTuple):
     instance: str | None
     plans: tuple[str, str | None]  # of which it speaks: its space, and its constraints
     rank: int
+    points: int  # that are proven
     tolerance: Tolerance
     bound: list[Values]
-    gap: float
 
     @classmethod
     def of(cls, front: Front) -> Self:
@@ -35,34 +35,36 @@ class _Proven(NamedTuple):
             front.instance.sha256,
             (front.space, constraints_of(front)),
             _RANKS[front.status],
+            sum(point.proven for point in front.points),
             front.tolerance,
             staircase(Values(claim.cost, claim.freshness) for claim in bound_claims(front)),
-            1.0 if front.gap is None else front.gap,
         )
 
     def exceeds(self, other: Self) -> bool:
         """Whether it proves something that the other does not. Fronts of different instances can
-        be compared only by how far each has got."""
-        if self.rank != other.rank or self.rank == _RANKS["heuristic"]:
-            return self.rank > other.rank or (self._is_beside(other) and self.rank > 0)
+        be compared only by how much each proves."""
+        if self.rank == _RANKS["heuristic"]:
+            return False
         if self.instance != other.instance:
-            return self.rank == _RANKS["partial"] and self.gap < other.gap
-        if self._is_beside(other):
+            return self.rank > other.rank or self.points > other.points
+        if self.plans != other.plans or self.rank > other.rank:
             return True
-        if self.rank == _RANKS["partial"]:
-            return staircase([*other.bound, *self.bound]) != other.bound
         own, theirs = self.tolerance, other.tolerance
-        return own.cost < theirs.cost or own.freshness < theirs.freshness
-
-    def _is_beside(self, other: Self) -> bool:
-        return self.instance == other.instance and self.plans != other.plans
+        if other.rank == _RANKS["complete"]:
+            return own.cost < theirs.cost or own.freshness < theirs.freshness
+        return staircase([*other.bound, *self.bound]) != other.bound
 
 
 class Keeper:
-    """Guards the file at `path`, as it is now, through any number of writes to that path."""
+    """Guards the file at `path`, as it is now, through any number of writes to that path.
 
-    def __init__(self, path: PathLike, say: Callable[[str], None]) -> None:
-        self._path, self._say = Path(path), say
+    With `any_instance` false, a front of another instance is not guarded.
+    """
+
+    def __init__(
+        self, path: PathLike, say: Callable[[str], None], any_instance: bool = True
+    ) -> None:
+        self._path, self._say, self._any_instance = Path(path), say, any_instance
         self._earlier: _Proven | None = None
         self._copy: Path | None = None
         with suppress(InputError):  # What is no front proves nothing.
@@ -72,7 +74,8 @@ class Keeper:
         """Raises `InputError` if a copy is needed and cannot be made."""
         if self._copy or not self._earlier:
             return
-        if not (self._earlier.exceeds(_Proven.of(front)) and self._path.exists()):
+        guarded = self._any_instance or self._earlier.instance == front.instance.sha256
+        if not (guarded and self._earlier.exceeds(_Proven.of(front)) and self._path.exists()):
             self._earlier = None
             return
         names = (f"{self._path.stem}.kept-{n}{self._path.suffix}" for n in count(1))
@@ -86,4 +89,4 @@ class Keeper:
         if self._copy and self._earlier and not self._earlier.exceeds(_Proven.of(front)):
             with suppress(OSError):
                 self._copy.unlink()
-                self._say(f"{self._copy} is removed, as {self._path} now proves as much")
+                self._say(f"{self._copy} is removed, as it holds no more proof than {self._path}")

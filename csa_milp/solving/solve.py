@@ -190,7 +190,8 @@ def _settled_and_run(
     saver = None
     if output is not None:
         began = time.monotonic()
-        keeper = None if earlier or write else Keeper(output, run.say)
+        # A caller that writes in its own way replaces the earlier instance too.
+        keeper = None if earlier else Keeper(output, run.say, any_instance=write is None)
         run.discount(time.monotonic() - began)  # A large file takes many seconds to read.
         saver = Saver(run, stamp, output, write or partial(write_front, path=output), keeper)
     with run.options.cluster.connected() if run.options.cluster else nullcontext():

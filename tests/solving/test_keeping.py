@@ -1,8 +1,11 @@
 """A front file with more proof than what replaces it is kept."""
 
+from functools import partial
+
 import pytest
 
 from csa_milp import generate, read_front, solve, write_front, write_instance
+from csa_milp.solving.solve import solve_into
 from tests.support import csa
 
 INSTANCE = generate(groups=2, products=4, customers=5, seed=1)
@@ -16,6 +19,7 @@ RUNS = {
     "begun": {"method": "bnb", "time_limit": 1e-9},
     "heuristic": {"method": "mopga-plus", "evaluations": 500},
     "another": {"method": "bnb", "instance": OTHER},
+    "smaller": {"method": "bnb", "instance": generate(groups=1, products=2, customers=2)},
     "another begun": {"method": "bnb", "instance": OTHER, "time_limit": 1e-9},
 }
 
@@ -32,8 +36,12 @@ def run(name, output, **options):
     [
         *(("complete", name, True) for name in RUNS if name not in AS_PROVEN),
         *(("complete", name, False) for name in AS_PROVEN),
-        *((name, "complete", False) for name in ("loose", "answer", "begun", "heuristic")),
+        *(
+            (name, "complete", False)
+            for name in ("loose", "answer", "begun", "heuristic", "smaller")
+        ),
         ("answer", "begun", True),
+        ("answer", "loose", True),
         ("answer", "heuristic", True),
         ("begun", "answer", False),
         ("heuristic", "begun", False),
@@ -73,3 +81,10 @@ def test_the_commands_print_the_name(tmp_path):
     done = csa("export", "i.json", "h.json", "-o", "f.kept-1.json", cwd=tmp_path)
     assert "kept as f.kept-1.kept-1.json" in done.stderr
     assert read_front(tmp_path / "f.kept-1.kept-1.json").status == "complete"
+
+
+@pytest.mark.parametrize(("first", "kept"), [("complete", True), ("another", False)])
+def test_planning_a_day_keeps_only_a_proof_of_that_day(first, kept, tmp_path):
+    run(first, output := tmp_path / "plans.json")
+    solve_into(INSTANCE, output, partial(write_front, path=output), 1e-9, 0, lambda _: None)
+    assert (tmp_path / "plans.kept-1.json").exists() == kept
