@@ -39,7 +39,7 @@ class Cluster:
         self.paused: set[str] = set()  # workers that Dask holds back, as their memory is full
         self.unfit: dict[str, str] = {}  # workers that cannot run this release's code, and why
         self._threads: dict[str, int] = {}
-        self._checks: dict[str, asyncio.Task[str]] = {}  # by worker
+        self._checks: dict[str, asyncio.Task[str | None]] = {}  # by worker
         self._checking, self._told = False, set[str]()
         self._last_seen: float | None = None
         self._reminder_due = 0.0
@@ -79,9 +79,9 @@ class Cluster:
         for worker in unfit.keys() - self._told:
             self._told.add(worker)
             say(f"warning: the worker {worker} is left out: {unfit[worker]}")
-        if (threads := self._threads) or self._checking:
+        if threads := self._threads:
             return threads
-        if unfit and not paused:
+        if unfit and not (paused or self._checking):
             raise Lost(f"no worker of {self.name} can be used: {next(iter(unfit.values()))}")
         now, message = time.monotonic(), f"{self.name} has no workers yet; waiting for one"
         if self._last_seen is not None:
@@ -147,17 +147,19 @@ class Cluster:
         if waiting := [check for check in checks.values() if not check.done()]:
             await asyncio.wait(waiting, timeout=_LOOK_SECONDS)
         answers = {worker: check.result() for worker, check in checks.items() if check.done()}
+        for worker in [worker for worker, objection in answers.items() if objection is None]:
+            del answers[worker], self._checks[worker]  # If it is still there, it is asked again.
         fit = {worker for worker, objection in answers.items() if not objection}
         # Another thread reads these, and must never find a fit worker in none of them.
         self._checking, self.paused = True, fit - running.keys()
         self._threads = {worker: present[worker] for worker in fit & running.keys()}
         self.unfit = {worker: objection for worker, objection in answers.items() if objection}
-        self._checking = len(answers) < len(checks)
+        self._checking = len(answers) < len(present)
         if self._threads or (self.paused and self._last_seen is None):
             self._last_seen, self._reminder_due = time.monotonic(), 0.0
 
-    async def _objection(self, worker: str) -> str:
-        """Say why a worker cannot be used, if it cannot.
+    async def _objection(self, worker: str) -> str | None:
+        """Say why a worker cannot be used, if it cannot. None if it could not be reached.
 
         A task that it fails to unpickle shuts it down. So it is asked outside any task, with a
         function of the standard library.
@@ -168,6 +170,8 @@ class Cluster:
             )
         except ImportError:
             return "it lacks csa-milp"
+        except OSError:
+            return None
         except Exception as error:
             return f"it did not tell its version of csa-milp ({type(error).__name__}: {error})"
         theirs = found[worker]

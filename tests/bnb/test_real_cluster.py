@@ -115,3 +115,20 @@ def test_a_worker_of_an_older_release_is_named_and_left_running(tmp_path):
         assert older.poll() is None and len(line.client.nthreads()) == 2
     assert alone.stopped_by == "solver-failure" and cause in alone.notes[0]
     assert front.status == "complete" and sum(cause in (own.message or "") for own in said) == 1
+
+
+def test_a_worker_that_cannot_be_reached_for_its_version_is_asked_again(monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    run, asked = distributed.Client.run, []
+
+    def failing_once(client, *given, **options):
+        asked.append(given)
+        if len(asked) == 1:
+            raise distributed.comm.CommClosedError
+        return run(client, *given, **options)
+
+    monkeypatch.setattr(distributed.Client, "run", failing_once)
+    with loopback() as cluster, Cluster(cluster.address).connected() as line:
+        cluster.add_worker()
+        wait_for(lambda: line.workers(print))
+        assert (len(asked), line.unfit) == (2, {})
