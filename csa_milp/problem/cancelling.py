@@ -1,5 +1,6 @@
 """Lets a time limit or Ctrl-C end the timing of a large plan, which can take minutes."""
 
+import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import TypeVar
@@ -21,9 +22,10 @@ def never() -> bool:
 def until_cancelled(kernel: Callable[[], T], newton: Newton, cancelled: CancelCheck) -> T:
     """Call a timing kernel. If it is cancelled, it returns the best that it has so far.
 
-    Python handles no signal while its own thread is in a kernel, so a long one gets another thread.
+    Python handles no signal while its main thread is in a kernel, so a long one gets its own.
     """
-    if newton.link.shape[1] <= _QUICK_PRODUCTS:
+    heeded = cancelled is not never or threading.current_thread() is threading.main_thread()
+    if newton.link.shape[1] <= _QUICK_PRODUCTS or not heeded:
         return kernel()
     newton.stop[0] = 1
     first = kernel()  # This takes no step, and compiles here, where that can be announced.
