@@ -70,6 +70,8 @@ def test_a_wrong_argument_gives_a_result_or_an_input_error(tmp_path, monkeypatch
 
 def test_numpy_numbers_do_for_pythons(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    study = 'generate = [{ groups = 1, products = 2, customers = 2 }]\nmethods = ["nsga2"]'
+    (tmp_path / "s.toml").write_text(study)
 
     def results(whole, real, truth):
         sizes = {"groups": whole(2), "products": whole(4), "customers": whole(4), "seed": whole(1)}
@@ -93,6 +95,9 @@ def test_numpy_numbers_do_for_pythons(tmp_path, monkeypatch):
             instance.sha256,
             front.model_dump_json(exclude={"seconds"}),
             answer.points,
+            csa_milp.points_found(front, [(1, 1), (2, 2)], negated=truth(False)),
+            csa_milp.validate(instance, front, references=[front], negated=truth(False)).valid,
+            len(csa_milp.run_study("s.toml", runs=whole(2), workers=whole(0)).runs),
             (model.cost_cap.value, model.finish[0].ub),
             csa_milp.write_sheets(instance, front, "s.xlsx", plan=whole(2)),
             csa_milp.write_routes(instance, front, "r.html", budget=whole(5000), vehicle=whole(1)),

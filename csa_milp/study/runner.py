@@ -19,6 +19,7 @@ from csa_milp.problem.arguments import (
     check_type,
     wrong_argument,
 )
+from csa_milp.problem.fields import built_in
 from csa_milp.solving.options import usable_cores
 from csa_milp.study.cluster import run_on_cluster
 from csa_milp.study.design import Added, Design, design_study
@@ -100,7 +101,7 @@ def run_study(
     check_path("output", "." if output is None else output)
     if not isinstance(add, str | Sequence | Mapping):
         raise wrong_argument("add", "a list or a mapping of methods", add)
-    check_type("negated", negated, bool, optional=True)
+    check_type("negated", negated := built_in(negated), bool, optional=True)
     check_number("workers", workers, whole=True)
     check_type("scheduler", scheduler, str, optional=True)
     check_callback("progress", progress)
@@ -109,7 +110,7 @@ def run_study(
         raise InputError("workers: does not apply with a scheduler, whose cluster has its own")
     if workers is not None and not 0 <= workers <= 1024:
         raise InputError(f"workers: must be from 0 to 1024, found {workers}")
-    design = design_study(study, add, runs, negated)
+    design = design_study(study, add, built_in(runs), negated)
     default = "study-" + re.sub(r"[^\w-]+", "-", design.spec.name)[:60]
     folder = Path(default if output is None else output)
     store = _prepare(design, folder, study)

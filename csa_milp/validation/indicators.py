@@ -8,6 +8,7 @@ from csa_milp.io.point_lists import PointList, read_points
 from csa_milp.io.points.grid import listing
 from csa_milp.io.points.listed import ListedPoint
 from csa_milp.problem.arguments import check_type
+from csa_milp.problem.fields import built_in
 from csa_milp.problem.front import Front, Tolerance
 from csa_milp.validation.entries import Source, gathered
 from csa_milp.validation.measures import count_found, volume_share
@@ -84,7 +85,7 @@ def points_found(
 def _read_both(
     points: Source, reference: Source, negated: bool | None
 ) -> tuple[list[ListedPoint], list[ListedPoint], Tolerance]:
-    check_type("negated", negated, bool, optional=True)
+    check_type("negated", negated := built_in(negated), bool, optional=True)
     (run, _), (front, tolerance) = _read(points, "points"), _read(reference, "reference")
     if isinstance(front, PointList):
         _settle_reference(front)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from csa_milp.errors import InputError
 from csa_milp.problem.arguments import check_callback, check_number, check_type, wrong_argument
+from csa_milp.problem.fields import built_in
 from csa_milp.problem.front import Front, Point
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.points import check_rules_fit
@@ -73,7 +74,7 @@ def validate(
     """
     check_type("instance", instance, Instance)
     check_type("space", space, str)
-    check_type("negated", negated, bool, optional=True)
+    check_type("negated", negated := built_in(negated), bool, optional=True)
     check_number("time_limit", time_limit)
     check_callback("progress", progress)
     if not candidates:
