@@ -13,7 +13,7 @@ from csa_milp.proof.control import Control, Setback
 
 _REPORT_EVERY = 0.25  # seconds at least between reports,
 _REPORT_SHARE = 1 / 40  # which take at most this share of the time
-_PAST_LIMIT = "{}, which is past a limit of bnb; --method milp has no such limit"
+_PAST_LIMIT = "{}, which is past a limit of bnb; the method milp has no such limit"
 
 
 class Ledger:

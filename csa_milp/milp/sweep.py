@@ -76,7 +76,7 @@ class _Sweep:
                 self.control.publish()
         too_stale = any(c.freshness < self.questions.stalest for c in self.proof.wanted())
         if too_stale and self.control.remaining() > 0:
-            advice = "--method bnb reaches further"
+            advice = "the method bnb reaches further"
             if self.questions.matrix.constraints or (
                 self.proof.problem.rules - PAPER_RULES - SIMPLE_RULES
             ):

@@ -10,7 +10,7 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from csa_milp import __version__
-from csa_milp.errors import CsaError
+from csa_milp.errors import CsaError, InputError
 from csa_milp.problem.front import Finite
 from csa_milp.problem.limits import check_representable
 from csa_milp.problem.pareto import Valued, nondominated
@@ -106,7 +106,9 @@ def _new_run(job: Job) -> Run:
 
 def _search(job: Job, run: Run) -> tuple[Sequence[Valued], int | None, list[str]]:
     instance, method = job.case.instance, job.contender.method
-    if _built_in(job):
+    if own := _built_in(job):
+        if objection := own.objection(run.problem, run.options.space):
+            raise InputError(objection)  # The method's own would advise a flag of csa solve.
         check_representable(run.problem, instance.name)
         carry_out(run)
         return run.proof.front, run.evaluations, []

@@ -12,6 +12,7 @@ from csa_milp.solving.chromosome import score_chromosome
 from csa_milp.solving.solve import solve
 from csa_milp.study.design import design_study
 from csa_milp.study.runner import run_study
+from tests.days import changed_demo
 
 OWN = "def own(instance, seed, evaluations, time_limit, cost=1):\n    return [(cost, seed)]\n"
 
@@ -187,3 +188,10 @@ def test_a_generated_instance_never_replaces_one_that_the_study_reads(study_file
     with pytest.raises(InputError, match="is also an input"):
         run_study(study, tmp_path, workers=0)
     assert [read_instance(file).name for file in files] == ["edited"] * 2
+
+
+@pytest.mark.usefixtures("no_plots")
+def test_a_method_that_refuses_an_instance_advises_no_flag(study_file, tmp_path):
+    write_instance(changed_demo(packing_hours=1), tmp_path / "day.json")
+    study = study_file('instances = ["day.json"]\nmethods = ["nsga2"]', base="runs = 1")
+    assert here(study).runs[0].error == "packing_hours: nsga2 cannot honour this"
