@@ -1,39 +1,47 @@
 """Legs that no vehicle can drive. A router gives 0 for a point that is off its map."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from csa_milp.errors import counted
-from csa_milp.io.roads.matrix import FAR_KM, NEAR_KM, Array
+from csa_milp.io.roads.matrix import NEAR_KM, Array
 
 _TOP_SPEED = 150  # km/h
 _ROUNDING_KM, _ROUNDING_HOURS = 2 * NEAR_KM, 0.5 / 60  # of whole km and whole minutes
+_COARSEST_HOURS = 0.125  # Rounding to quarters of an hour takes off this much at most.
 _MOST_ZEROS = 1000  # Each takes a pass over two rows.
 
 
 class Doubt(NamedTuple):
     text: str
-    is_fault: bool  # No rounding and no rough position can explain it.
+    is_fault: bool  # No rounding and no wrong position can explain it.
 
 
 def short_roads(km: Array, straight: Iterable[Array], names: Sequence[str]) -> Iterator[Doubt]:
-    """Hold roads to the rows of straight lines, allowing for positions that are rough."""
+    """Hold roads to the rows of straight lines. The roads may be right and a position wrong."""
     if found := _worst(km, straight, 0.9, _ROUNDING_KM):
         i, j, line, others = found
         text = f"the road {_leg(names, i, j)} is {km[i, j]:.1f} km, but a straight line is"
         text += f" {line:.1f} km{others}; check the distances and the positions"
-        yield Doubt(text, bool(line / 2 - km[i, j] > FAR_KM))
+        yield Doubt(text, _is_void(km))
 
 
-def quick_drives(hours: Array, km: Iterable[Array], names: Sequence[str]) -> Iterator[Doubt]:
-    """Hold drive times to the rows of distances, which are NaN where they are not known."""
+def quick_drives(
+    hours: Array, km: Iterable[Array], names: Sequence[str], is_sure: bool
+) -> Iterator[Doubt]:
+    """Hold drive times to the rows of distances, which are NaN where they are not known.
+
+    `is_sure` says that the distances rest neither on typed positions nor on an unknown unit.
+    """
     if found := _worst(hours, km, 1 / _TOP_SPEED, _ROUNDING_HOURS):
         i, j, length, others = found
         text = f"the drive {_leg(names, i, j)} takes {60 * hours[i, j]:.3g} minutes for"
         text += f" {length:.1f} km{others}; check the drive times and their unit"
-        yield Doubt(text, bool(length / 2 - _TOP_SPEED * hours[i, j] > FAR_KM))
+        is_impossible = bool(length > _TOP_SPEED * (2 * hours[i, j] + _COARSEST_HOURS))
+        yield Doubt(text, (is_sure and is_impossible) or _is_void(hours))
 
 
 def stray_zeros(km: Array | None, hours: Array | None, names: Sequence[str]) -> Iterator[Doubt]:
@@ -42,17 +50,25 @@ def stray_zeros(km: Array | None, hours: Array | None, names: Sequence[str]) -> 
     if matrix is None or len(names) < 2:
         return
     if not matrix.any():
-        yield Doubt(f"every {what} is 0; check that the map covered the sites", len(names) > 2)
+        yield Doubt(f"every {what} is 0; check that the map covered the sites", _is_void(matrix))
         return
-    slack = 2 * _ROUNDING_HOURS if km is None else _ROUNDING_KM
+    # The zero and both of the legs that are compared may each have been rounded.
+    slack = 4 * (_ROUNDING_HOURS if km is None else _ROUNDING_KM)
     zeros = (
         (i, int(j)) for i, row in enumerate(matrix) for j in np.flatnonzero(row == 0) if i != j
     )
-    for _, (i, j) in zip(range(_MOST_ZEROS), zeros, strict=False):
+    for i, j in islice(zeros, _MOST_ZEROS):
         if (gaps := np.abs(matrix[i] - matrix[j])).max() > slack:
-            text = f"the {what} {_leg(names, i, j)} is 0, but they differ in their {what} to"
-            yield Doubt(f"{text} {names[gaps.argmax()]!r}; check the {what}s", False)
+            sign = f"they differ in their {what} to {names[gaps.argmax()]!r}"
+            sign = "the way back is not" if gaps.argmax() == i else sign
+            text = f"the {what} {_leg(names, i, j)} is 0, but {sign}; check the {what}s"
+            yield Doubt(text, False)
             return
+
+
+def _is_void(matrix: Array) -> bool:
+    """Whether every leg is 0. The farm and one site alone may well be in one place."""
+    return len(matrix) > 2 and not matrix.any()
 
 
 def _worst(

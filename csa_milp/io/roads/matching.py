@@ -23,9 +23,7 @@ Indices = NDArray[np.intp]
 
 _SAME_KM = 0.02  # the width of a street, and more than positions lose by rounding
 _TIE_WEIGHT = 0.01  # so small that it only decides between points that are equally near
-_OFF_THE_MAP_KM = (
-    5.0  # No farm track is this long, so a point that was moved so far missed the map.
-)
+_OFF_THE_MAP_KM = 15.0  # longer than the unmapped track to a ranch
 
 
 class Match(NamedTuple):

@@ -124,7 +124,7 @@ def _check_legs(
 ) -> list[str]:
     doubts = [*stray_zeros(km, hours, names)] if np.isnan(straight).any() else []
     if hours is not None:
-        doubts += quick_drives(hours, straight if km is None else km, names)
+        doubts += quick_drives(hours, straight if km is None else km, names, is_sure=True)
     for doubt in doubts:
         if doubt.is_fault:
             raise ReplyError(doubt.text)

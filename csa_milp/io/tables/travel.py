@@ -101,7 +101,7 @@ def find_travel(round_: Round, roads: Path | None) -> Travel:
         if (lengths := travel.distances) is None:
             lengths = geometry.distances(_plane(travel), False, 1)
         lengths = lengths[np.ix_(round_.driven, round_.driven)]
-        travel.hours = _hours(round_, times, lengths, travel.unit)
+        travel.hours = _hours(round_, times, lengths, travel.unit, by_road=False)
     if answers.distance_unit and not tabled:
         source.log.warnings.add("", "the distance unit is not used without a table of distances")
     return travel
@@ -157,28 +157,31 @@ def _from_table(round_: Round, located: Located | None, travel: Travel) -> None:
     lengths = matrix.values * scale
     km = lengths * KILOMETRES[unit] if unit == "miles" else lengths
     if located is None:
-        _report(matrix, stray_zeros(km, None, round_.names), True)
+        _report(matrix, stray_zeros(km, None, round_.names))
     else:
-        in_degrees = located.unit == "degrees"  # Plain x and y may be no more than a sketch.
+        in_degrees = located.unit == "degrees"
         at = located.positions if in_degrees else _plane(travel)
         factor = 1 if in_degrees else KILOMETRES[on_the_map or unit or "km"]
         straight = geometry.rows([at[i] for i in round_.driven], in_degrees, factor)
-        _report(matrix, short_roads(km, straight, round_.names), in_degrees)
+        _report(matrix, short_roads(km, straight, round_.names))
     travel.unit, travel.distances = unit, round_.whole(lengths)
-    travel.hours = _hours(round_, times, lengths, unit) if times else None
+    travel.hours = _hours(round_, times, lengths, unit, by_road=True) if times else None
 
 
-def _hours(round_: Round, times: Matrix, lengths: Square, unit: str | None) -> Square | None:
+def _hours(
+    round_: Round, times: Matrix, lengths: Square, unit: str | None, by_road: bool
+) -> Square | None:
     hours, km = matrix_units.in_hours(times, lengths), KILOMETRES[unit or "km"]
-    _report(times, quick_drives(hours, (km * row for row in lengths), round_.names), bool(unit))
+    rows = (km * row for row in lengths)
+    _report(times, quick_drives(hours, rows, round_.names, is_sure=by_road and bool(unit)))
     return round_.whole(hours)
 
 
-def _report(matrix: Matrix, doubts: Iterable[Doubt], is_sure: bool) -> None:
+def _report(matrix: Matrix, doubts: Iterable[Doubt]) -> None:
     """A leg that is missing counts as 0, so after a fault the doubts mean nothing."""
     table = matrix.table
     for doubt in () if table.log.faults else doubts:
-        (table.fault if doubt.is_fault and is_sure else table.warn)(None, matrix.column, doubt.text)
+        (table.fault if doubt.is_fault else table.warn)(None, matrix.column, doubt.text)
 
 
 def _is_on_a_road(place: Place) -> bool:

@@ -344,4 +344,10 @@ def test_zeros_are_found_with_and_without_positions(read):
         read(concise() | {"sources_to_targets": zeros}, UNPLACED)
     reply = concise()
     with_cell(reply["sources_to_targets"], "distances", 1, 2, 0)
-    assert "from 'Ada' to 'Ben' is 0, but they differ" in read(reply, UNPLACED).warnings[-1]
+    assert "'Ada' to 'Ben' is 0, but the way back is not" in read(reply, UNPLACED).warnings[-1]
+
+
+def test_a_site_at_the_end_of_a_long_track_is_warned_of(read):
+    reply, places = osrm(), [PLACES[0], moved(1, 6), *PLACES[2:]]
+    reply["sources"][1]["distance"] = reply["destinations"][1]["distance"] = 6_000
+    assert "the routes end some way from 'Ada' (6.0 km)" in read(reply, places).warnings[0]

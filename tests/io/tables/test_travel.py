@@ -119,23 +119,46 @@ def test_a_saved_reply_gives_distances_and_hours_for_the_stops(tmp_path):
     ("tables", "fault"),
     [
         ({"distances": legs("from,to,km", lambda km: 0)}, r"is 0\.0 km.*33\.4 km .*5 other legs"),
-        ({"distances": legs("from,to,km", lambda km: km % 40)}, "'Café' to 'Total Foods' is 0.0"),
-        ({"distances": legs("from,to,miles", lambda km: km % 39)}, "'Total Foods' is 1.6 km"),
-        (
-            {"distances": "km,Farm,Café,Total Foods\nFarm,,14,28\nCafé,14,,40\nTotal Foods,0,40,"},
-            "from 'Total Foods' to 'Farm' is 0.0 km, but a straight line is 22.2 km;",
-        ),
         (
             {"distances": legs("from,to,km,minutes", lambda km: f"{km},{km % 40}")},
             r"'minutes'\): the drive from 'Café' to 'Total Foods' takes 0 minutes for 40.0 km",
         ),
-        ({"durations": legs("from,to,minutes", lambda km: km % 39)}, "takes 1 minutes for 33.4"),
         ({"durations": legs("from,to,time", lambda km: 0)}, r"durations\.csv.*takes 0 minutes"),
     ],
 )
 def test_a_leg_that_no_vehicle_can_drive_is_a_fault(tmp_path, tables, fault):
     with pytest.raises(InputError, match=fault):
         imported(tmp_path, customers=POSITIONS, settings=IN_DEGREES, **tables)
+
+
+@pytest.mark.parametrize(
+    ("tables", "doubt"),
+    [
+        ({"distances": legs("from,to,km", lambda km: km % 40)}, "'Café' to 'Total Foods' is 0.0"),
+        ({"distances": legs("from,to,miles", lambda km: km % 39)}, "'Total Foods' is 1.6 km"),
+        (
+            {"distances": "km,Farm,Café,Total Foods\nFarm,,14,28\nCafé,14,,40\nTotal Foods,0,40,"},
+            "from 'Total Foods' to 'Farm' is 0.0 km, but a straight line is 22.2 km;",
+        ),
+        ({"durations": legs("from,to,minutes", lambda km: km % 39)}, "takes 1 minutes for 33.4"),
+    ],
+)
+def test_a_leg_that_a_wrong_position_may_explain_is_warned_of(tmp_path, tables, doubt):
+    result = imported(tmp_path, customers=POSITIONS, settings=IN_DEGREES, **tables)
+    assert doubt in warnings_of(result)
+
+
+def test_a_drive_that_is_rounded_to_no_time_is_warned_of(tmp_path):
+    table = "from,to,km,hours\nFarm,Café,14,0.25\nFarm,Total Foods,14,0.25\nCafé,Total Foods,5,0"
+    assert "takes 0 minutes for 5.0 km" in warnings_of(imported(tmp_path, distances=table))
+
+
+def test_without_positions_zeros_may_be_rounded_but_not_one_way(tmp_path):
+    unplaced = "name\nCafé\nTotal Foods"
+    table = "km,Farm,Café,Total Foods\nFarm,,14,15\nCafé,14,,0\nTotal Foods,15,{},"
+    assert imported(tmp_path, customers=unplaced, distances=table.format(0)).warnings == []
+    result = imported(tmp_path, customers=unplaced, distances=table.format(9))
+    assert "'Café' to 'Total Foods' is 0, but the way back is not" in warnings_of(result)
 
 
 def test_zeros_are_doubted_without_positions_in_degrees(tmp_path):
