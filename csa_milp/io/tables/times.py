@@ -19,6 +19,7 @@ class End(NamedTuple):
 
     text: str
     cell: Cell
+    settled: float | None = None  # the hours of an end that is taken from the settings
 
 
 class SpanKind(NamedTuple):
@@ -32,7 +33,7 @@ SHIFT = SpanKind(
         ("end|ends|shift end|end time|finish|to|until|available until|available to",),
         ("shift",),
     ),
-    morning=5,
+    morning=4,
 )
 WINDOW = SpanKind(
     (
@@ -51,8 +52,10 @@ _OTHER_DAY = re.compile(r",? \(?(?:the )?(day before|previous day|next day|day a
 _NAMED = {"noon": "12:00", "12 noon": "12:00", "midday": "12:00", "midnight": "24:00"}
 _RANGE = re.compile(r" ?[-\u2013\u2014] ?| (?:to|until|till|bis|à) ")
 _EARLIEST_END = 8  # A window or shift that ends before this hour was probably meant as pm.
-_BARE = re.compile(r"([1-9]|1[0-2])([:.,]\d\d?)?")  # 03:00 and 3h are on the clock of 24 hours.
-_SMALL_HOURS = re.compile(r"[1-4]([:.,]\d\d?)?|0[1-4]:\d\d:00")  # typed, or in a time cell
+_BARE = re.compile(r"([1-9]|1[0-2])([:.,]\d\d?|:\d\d:00)?")  # 3h is on the clock of 24 hours.
+_PADDED = re.compile(r"0[1-9]([:.]\d\d|:\d\d:00)?")  # on either clock
+_TIME_CELL = re.compile(r"\d\d:\d\d:00")  # It does not tell whether am or pm was typed.
+_DAWN = 5  # An earlier start is doubted even beside an end on the clock of 24 hours.
 _NONE = ("", "-")
 
 
@@ -115,7 +118,8 @@ class SpanColumns:
                 return None
             ends = [End(half, (table, row, both)) for half in halves]
         for index, end in enumerate(usual):
-            ends[index] = end if ends[index].text in _NONE else ends[index]
+            if ends[index].text in _NONE and end.text not in _NONE:
+                ends[index] = end
         return read_span(self.kind, *ends)
 
     def _is_one_cell(self, row: Row) -> bool:
@@ -129,20 +133,14 @@ def read_span(kind: SpanKind, first: End, last: End) -> Span | None:
     """One end alone runs from or to midnight."""
     if first.text in _NONE and last.text in _NONE:
         return None
-    start = 0.0 if first.text in _NONE else _time(first.text, *first.cell)
-    end = 24.0 if last.text in _NONE else _time(last.text, *last.cell)
-    if _BARE.fullmatch(last.text) and _half(first.text) and end <= start < end + 12 < 24:
-        end += 12  # "2pm" to "5", or "9am" to "1"
-    may_be_pm = start < 12 and start + 12 < end
-    if may_be_pm and _BARE.fullmatch(first.text) and _half(last.text) == "p":
-        # In "6-8pm" both are pm, but a van's "8:00" and "9pm" in two cells are a long day.
-        if start < kind.morning or first.cell[1:] == last.cell[1:]:
-            start += 12
-        else:
-            _warn_of_morning(first)
-    elif may_be_pm and _SMALL_HOURS.fullmatch(first.text):
-        _warn_of_morning(first)
-    if start > end:
+    start, end = _hours(first, 0.0), _hours(last, 24.0)
+    if last.settled is None and _lacks_half(last.text) and _half(first.text):
+        end += 12 * (end <= start < end + 12 < 24)  # "2pm" to "5", or "9am" to "1"
+    if first.settled is None and start < 12 and start + 12 < end:
+        start = _either_start(kind, start, first, last)
+    if start >= end and (first.settled is None) != (last.settled is None):
+        return _alone(kind, first, last)
+    if start > end and last.settled is None:
         table, row, column = last.cell
         cause = f"{last.text or 'midnight'} is before the start, {first.text}"
         table.fault(row, column, f"{cause}; write 2pm or 14:00, or add 'next day'")
@@ -151,8 +149,48 @@ def read_span(kind: SpanKind, first: End, last: End) -> Span | None:
     return start, end
 
 
+def _hours(end: End, midnight: float) -> float:
+    if end.settled is not None:
+        return end.settled
+    return midnight if end.text in _NONE else _time(end.text, *end.cell)
+
+
+def _either_start(kind: SpanKind, start: float, first: End, last: End) -> float:
+    """Settle a start that would come before the end both as am and as pm."""
+    is_early, is_bare = 1 <= start < max(kind.morning, _DAWN), _BARE.fullmatch(first.text)
+    if _half(last.text) != "p" or not _lacks_half(first.text):
+        is_doubted = (is_bare and start < _DAWN) or (is_early and _TIME_CELL.fullmatch(first.text))
+    elif first.cell[1:] == last.cell[1:]:
+        return start + 12  # In "6-8pm" both are pm, but "8:00" and "9pm" may be a long day.
+    elif is_bare or last.text.startswith("0"):  # as in "03:00" to "05:30 PM"
+        if start < kind.morning:
+            return start + 12
+        is_doubted = True
+    else:
+        is_doubted = is_early
+    if is_doubted:
+        _warn_of_morning(first)
+    return start
+
+
+def _alone(kind: SpanKind, first: End, last: End) -> Span | None:
+    """Do without the end from the settings, since it would leave no time at all."""
+    own, way = (first, "to") if first.settled is None else (last, "from")
+    table, row, column = own.cell
+    doubt = f"{own.text} is outside the shift in the settings, so this one runs {way} midnight"
+    table.warn(row, column, f"{doubt}; give both of its ends")
+    return read_span(kind, *(end if end is own else End("", own.cell) for end in (first, last)))
+
+
+def _lacks_half(text: str) -> bool:
+    """Whether a time may be on the clock of 12 hours, with no am or pm."""
+    return bool(_BARE.fullmatch(text) or _PADDED.fullmatch(text))
+
+
 def _half(text: str) -> str | None:
     """The "a" of am or the "p" of pm, if a time on the day of delivery has either."""
+    if _NAMED.get(text.casefold()) == "12:00":
+        return "p"
     clock = _CLOCK.fullmatch(text.casefold())
     return clock["half"] if clock else None
 

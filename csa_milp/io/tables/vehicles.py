@@ -106,7 +106,8 @@ def read_fleet(settings: Settings, table: Table | None) -> Fleet:
     ]
     shift = read_span(SHIFT, *ends)
     if table is not None:
-        return Fleet(settings, _listed(settings, table, ends))
+        usual = [end._replace(settled=hours) for end, hours in zip(ends, shift or (), strict=False)]
+        return Fleet(settings, _listed(settings, table, usual))
     values = {name: _setting(settings, name) for name in ("vehicle capacity", *_COLUMNS)}
     row = settings.rows.get("vehicles")
     count = _count(settings.table, row, settings.column) if row else None
