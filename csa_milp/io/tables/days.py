@@ -33,6 +33,8 @@ _FILLER = (
     "|\\w+[td]ag|mittwoch|\\w+[ne]di|mardi|dimanche|lunes|martes|miercoles|jueves|viernes"
     "|sab[a-z]do|domingo|domenica"
 )
+# Two digits are a year in 9.6.26 and in 9-Jun-26, but a day in "June 5-12" and in "2.-9.06.".
+_SHORT_DATE = re.compile(r"\d([-./ ]+)\d+\1\d|\d(st|nd|rd|th)?\W*[^\W\d]{3,}\W*\d\d$")
 _ORDERS = ("day first", "month first")
 
 
@@ -78,6 +80,8 @@ def readings(text: str) -> dict[str, date]:
     named = [part for part in parts if part not in numbers and not re.fullmatch(_FILLER, part)]
     months = [n for part in named for n, name in enumerate(_MONTHS, 1) if re.fullmatch(name, part)]
     if len(months) != len(named) or len(numbers) + bool(months) != 3:
+        return {}
+    if not (any(len(number) == 4 for number in numbers) or _SHORT_DATE.search(text)):
         return {}
     if months:
         numbers.insert(1, str(months[-1]))  # "mar. 9 juin" is a Tuesday.

@@ -4,6 +4,7 @@ Today's date is never used, so the same files always give the same instance.
 """
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -11,7 +12,7 @@ from typing import Literal, NamedTuple
 from csa_milp.io.delimited import Row
 from csa_milp.io.tables.answers import flag
 from csa_milp.io.tables.days import Day, has_time, read_days
-from csa_milp.io.tables.headings import ACTIVE, STATUS, is_no, is_yes, means, says
+from csa_milp.io.tables.headings import ACTIVE, STATUS, is_no, is_yes, means, says, words
 from csa_milp.io.tables.table import Table
 
 Kind = Literal["start", "joined", "end", "cancel", "notice", "pause", "pause end", "resume", "skip"]
@@ -42,9 +43,11 @@ _KINDS: dict[Kind, str] = {
 }
 _WHOSE = "((is|order|subscription|membership|share|contract|abo|season) )?"
 _BEFORE = "((date|fecha|data|datum) (of |de |d |di )?)?"
-_AFTER = "( ?(dates?|datum)| at| on| am| le| el| il| op)?"
-_NULL_DATE = "0000-00-00"  # as MySQL exports an empty one
+_AFTER = "( ?(dates?|datum)| at| on| am| le| el| il| op)?( utc)?"
+_NO_DATE = "0000 00 00.*|ongoing|never|indefinite|unbefristet"  # The zeros are MySQL's.
 _RANGE = re.compile(r" (?:[-\u2013\u2014]|to|until|bis|au|al|tot) ")
+
+_LIST = re.compile(r" ?; ?|, ?(?=\d+[-./]\d)")  # "June 9, 2026" is one date.
 
 
 class Term(NamedTuple):
@@ -74,13 +77,14 @@ class Terms:
         for kind, pattern in _KINDS.items():
             for column in table.matching(f"{_WHOSE}{_BEFORE}({pattern}){_AFTER}"):
                 texts = {row.cells[column] for row in table.rows} - {""}
-                read = read_days(part for text in texts for part in (text, *_RANGE.split(text)))
+                read = read_days(part for text in texts for part in (text, *_parts(text)))
                 # A survey notes when an answer was started, and a shop when an order was closed.
                 is_stamp = kind in ("start", "end", "skip") and all(map(has_time, texts))
                 is_dated = any(day.dates for day in read.values()) or (
                     kind in ("cancel", "notice") and any(re.search(r"\d\d", t) for t in texts)
                 )
-                if is_dated and not is_stamp:
+                is_open = any(means(_NO_DATE, text) for text in texts)
+                if (is_dated and not is_stamp) or (is_open and all(map(_is_empty, texts))):
                     kinds[column], days[column] = kind, read
                     table.used.add(column)
         headings = enumerate(table.header.cells)
@@ -103,7 +107,8 @@ class Terms:
                 yield Verdict(term, _both(_not(is_past), _not(is_ahead)))
             elif term.kind in ("cancel", "notice") and not has_end:
                 yield Verdict(term, _not(is_ahead))
-        yield from _paused(self.table, terms, day)
+        for pause in _pauses(self.table, terms):
+            yield _paused(self.table, pause, day)
 
     def is_away(self, row: Row, verdict: Verdict, cells: Cells, day: Day | None) -> bool:
         """Leave a row out if the verdict is sure, and otherwise say what would settle it."""
@@ -136,8 +141,19 @@ class Terms:
             if kind in ("pause", "skip") and len(ends := _RANGE.split(text)) == 2:
                 yield Term("pause", column, days[ends[0]])
                 yield Term("pause end", column, days[ends[1]])
-            elif not (is_no(text) or text.startswith(_NULL_DATE)):
+            elif kind == "skip" and not (_is_empty(text) or days[text].dates):
+                yield from (Term(kind, column, days[part]) for part in _parts(text))
+            elif not _is_empty(text):
                 yield Term(kind, column, days[text])
+
+
+def _is_empty(text: str) -> bool:
+    return is_no(text) or means(_NO_DATE, text)
+
+
+def _parts(text: str) -> list[str]:
+    """The two ends of a range, or else the dates of a list."""
+    return ends if len(ends := _RANGE.split(text)) == 2 else _LIST.split(text)
 
 
 def remedy(term: Term, day: Day | None) -> str:
@@ -148,9 +164,20 @@ def remedy(term: Term, day: Day | None) -> str:
     return "give the day of delivery in the setting 'date', as year-month-day"
 
 
-def _paused(table: Table, terms: list[Term], day: Day | None) -> Iterator[Verdict]:
+def _pauses(table: Table, terms: list[Term]) -> list[list[Term]]:
+    """A row with two pauses, such as "Hold" and "Vacation", tells them apart by their headings."""
+    ends = [term for term in terms if term.kind in ("pause", "pause end")]
+    is_one = len({term.kind for term in ends}) == len(ends)
+    pauses = defaultdict(list)
+    for term in ends:
+        name = re.search(_PAUSE, words(table.heading(term.column)))
+        pauses[name[0][:4] if name and not is_one else ""].append(term)
+    resuming = [term for term in terms if term.kind == "resume"]
+    return [[*pause, *resuming] for pause in pauses.values()] or [resuming] * bool(resuming)
+
+
+def _paused(table: Table, own: list[Term], day: Day | None) -> Verdict:
     """A pause includes its last day, but not the day of resuming. One end alone is open."""
-    own = [term for term in terms if term.kind in ("pause", "pause end", "resume")]
     is_away: bool | None = True
     for term in own:
         is_ahead = day.is_before(term.day) if day else None
@@ -161,8 +188,7 @@ def _paused(table: Table, terms: list[Term], day: Day | None) -> Iterator[Verdic
     is_lone = [term.kind for term in own] == ["pause"]
     if is_lone and not says(_FROM, table.heading(own[0].column)) and own[0].day.is_before(day):
         is_away = None  # "Away" with an earlier date may have been for that day alone.
-    if own:
-        yield Verdict(min(own, key=lambda term: len(term.day.dates) == 1), is_away)
+    return Verdict(min(own, key=lambda term: len(term.day.dates) == 1), is_away)
 
 
 def _not(answer: bool | None) -> bool | None:

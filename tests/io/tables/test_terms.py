@@ -61,6 +61,15 @@ ANY_TABLE = pytest.mark.parametrize("read", [in_orders, in_a_grid, in_customers,
         ("Vacation", "2026-06-01 - 2026-06-14", ELM),
         ("Skip date", "2026-06-09", ELM),
         ("Skip date", "2026-06-02", BOTH),
+        ("Skip dates", '"2026-06-02, 2026-06-09"', ELM),
+        ("Skip dates", '"2.6.2026, 16.6.2026"', BOTH),
+        ("Canceled At (UTC)", "2026-05-01 10:00", ELM),
+        ("End date", "0000-00-00", BOTH),
+        ("End date", "ongoing", BOTH),
+        ("Hold,Vacation", "2026-05-01 - 2026-05-10,2026-06-01 - 2026-06-14", ELM),
+        ("Hold,Vacation", "2026-05-01 - 2026-05-10,2026-07-01 - 2026-07-14", BOTH),
+        ("Hold from,Hold to,Away from,Away to", "1.5.26,9.5.26,1.6.26,14.6.26", ELM),
+        ("Hold from,Paused until", "2026-05-01,2026-05-10", BOTH),
     ],
 )
 def test_dates_are_held_to_the_day_of_delivery(tmp_path, read, headings, cells, expected):
@@ -164,3 +173,10 @@ def test_the_setting_comes_first_and_stays_out_of_the_hash(tmp_path):
 )
 def test_a_date_in_any_spelling(text):
     assert read_days([text])[text].dates == {date(2026, 6, 9)}
+
+
+@pytest.mark.parametrize("text", ["June 5-12", "9, 16 June", "5th-12th June", "2.-9.06."])
+def test_a_second_day_is_no_year(tmp_path, text):
+    assert not read_days([text])[text].dates
+    result = in_customers(tmp_path, "Skip", f'"{text}"', settings=DATED)
+    assert "('Skip')" in warnings_of(result)
