@@ -180,3 +180,11 @@ def test_a_second_day_is_no_year(tmp_path, text):
     assert not read_days([text])[text].dates
     result = in_customers(tmp_path, "Skip", f'"{text}"', settings=DATED)
     assert "('Skip')" in warnings_of(result)
+
+
+def test_a_shop_s_order_from_a_member_who_has_left_is_warned_of(tmp_path):
+    tables = {"customers": "name,x,y,end date\nElm House,3,4,\nOak Lodge,0,1,2026-05-01"}
+    orders = f"Order number,{LINE}\n1001,ELM,Kale,2\n1002,OAK,Kale,2"
+    result = export(tmp_path, orders, settings=DATED, **tables)
+    assert orders_of(result) == ELM and "row 3: an order from the shop" in warnings_of(result)
+    assert not export(tmp_path, orders, {"ignore": "Oak Lodge"}, settings=DATED, **tables).warnings

@@ -1,6 +1,6 @@
 """Leaves out the orders of customers and drop sites that are not served this week."""
 
-from csa_milp.io.tables.answers import halves
+from csa_milp.io.tables.answers import flag, halves
 from csa_milp.io.tables.days import Day
 from csa_milp.io.tables.orders.lines import Line
 from csa_milp.io.tables.orders.lookup import Lookup
@@ -34,15 +34,15 @@ def attending(
         skipped = _rules_of(places, lookup, "skip", skip)
         warn_of_unmet(places.table, chosen)
         names = [lookup.site_of(x) if places is lookup.sites else x.customer for x in lines]
-        served = places.places.keys() & set(names)
-        away = {
-            n
-            for n in places.places
-            if n in served and _is_away(places.places[n], places, chosen, skipped, lookup, day)
-        }
-        for line, name in zip(lines, names, strict=True):
-            if name in away:
-                line.entry.table.leave_out(line.entry.row, f"{name!r} is not served this week")
+        served, away = set(names), {}  # whether a rule leaves each out, and not its dates
+        for name, place in places.places.items():
+            if name in served:
+                is_asked = _is_ruled_out(place, places, chosen, skipped, lookup)
+                if is_asked or places.standing.is_away(place.row, day, chosen):
+                    away[name] = is_asked
+        for line, served_as in zip(lines, names, strict=True):
+            if served_as in away:
+                _leave_out(line, served_as, away[served_as], lookup)
         lines = [line for line, name in zip(lines, names, strict=True) if name not in away]
     return lines
 
@@ -72,9 +72,16 @@ def _rules_of(places: Places, lookup: Lookup, option: str, unclaimed: list[str])
     return rules(table, own, option)
 
 
-def _is_away(
-    place: Place, places: Places, only: Rules, skip: Rules, lookup: Lookup, day: Day | None
-) -> bool:
+def _leave_out(line: Line, name: str, is_asked: bool, lookup: Lookup) -> None:
+    """A member who has left or paused a share may still buy from the shop."""
+    table, row, why = line.entry.table, line.entry.row, f"{name!r} is not served this week"
+    table.leave_out(row, why)
+    if line.entry.order and line.product in lookup.crops.crops and not is_asked:
+        doubt = f"an order from the shop is left out, as by the dates {why}"
+        table.warn(row, None, f"{doubt}; mend those dates, or pass {flag('ignore', name)}")
+
+
+def _is_ruled_out(place: Place, places: Places, only: Rules, skip: Rules, lookup: Lookup) -> bool:
     def text(column: int) -> str:
         """A member's empty "Day" is that of the drop site."""
         sites, own = lookup.sites, place.row.cells[column]
@@ -82,5 +89,4 @@ def _is_away(
         alike = sites.table.headed(places.table.heading(column)) if sites and site else []
         return site.row.cells[alike[0]] if site and alike else own
 
-    is_ruled_out = rules_out(places.table, place.row, text, only, skip)
-    return is_ruled_out or places.standing.is_away(place.row, day, only)
+    return rules_out(places.table, place.row, text, only, skip)
