@@ -26,6 +26,10 @@ def two_rows(folder, layout, *cells, **options):
         ("Customer ID", "11", "12"),
         ("kundeId", "11", "12"),
         ("Mitgliedsnummer", "A1", "A2"),
+        ("N° adhérent", "11", "12"),
+        ("Codice cliente", "11", "12"),
+        ("customer_user", "11", "12"),
+        ("Contact", "a@example.org", "b@example.org"),
         ("Phone", "555-0101", "555-0102"),
     ],
 )
@@ -83,4 +87,10 @@ def test_gifts_from_two_payers_are_for_one_person(tmp_path):
     header = "Billing name,Shipping name,Item,Qty,Email\n"
     orders = header + "ELM,ELM,Kale,1,a@example.org\nPat Ash,ELM,Kale,1,b@example.org"
     result = export(tmp_path, orders)
+    assert (orders_of(result), result.warnings) == (ELM, [])
+
+
+def test_a_household_may_list_two_email_addresses(tmp_path):
+    customers = 'name,x,y,email\nElm House,3,4,"a@example.org, b@example.org"'
+    result = export(tmp_path, f"{LINE},Email\nELM,Kale,2,b@example.org", customers=customers)
     assert (orders_of(result), result.warnings) == (ELM, [])

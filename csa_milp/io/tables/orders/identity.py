@@ -16,11 +16,12 @@ _WHO = (
     "customer|member(ship)?|client[e]?|user|buyer|account|contact|person|household|subscriber"
     "|kunden?|mitglieds?|membre|adherent|socio|klant|lid"
 )
-_CODE = "id|no|nr|number|num|nummer|numero|code|ref|reference|uuid"
+_CODE = "id|no?|nr|number|num|nummer|numero|code|codice|codigo|ref|reference|uuid"
 _SOMEONE_ELSE = (
     "producer|supplier|vendor|seller|hub|shop|store|site|depot|staff|employee|cashier|driver"
     "|co|partner|order|subscription|sent|marketing|consent|opt"
 )
+_EMAIL = "e ?mails?|mail|e ?mail ?ad\\w+|courriel|correo|user ?name|^[ck]onta[ck]t$"
 _PAYER = "(billing|payer|buyer|customer)( (first|last|full))? name|buyer|customer"
 _RECIPIENT = "recipient|ship\\w*|delivery"
 _LOCAL_DIGITS = 7  # A phone number is the same with or without the codes of country and area.
@@ -47,8 +48,10 @@ def _phone(text: str) -> str:
 
 # The surest comes first: one person may well have two addresses, or two phones.
 _MARKS = (
-    _Mark("IDs", f"({_WHO}) ?({_CODE})( id)?$|({_CODE}) (de |d |di )?({_WHO})$", _id),
-    _Mark("email addresses", "e ?mails?|mail|e ?mail ?ad\\w+|courriel|correo|user ?name", _email),
+    _Mark(
+        "IDs", f"({_WHO}) ?({_CODE})( id)?$|({_CODE}) (de |d |di )?({_WHO})$|customer user$", _id
+    ),
+    _Mark("email addresses", _EMAIL, _email),
     _Mark("phone numbers", f"{PHONE}|telefonnummer|handy|portable|movil", _phone),
 )
 
@@ -113,7 +116,8 @@ def _hold_to_customers(
     """Move lines to namesakes. Return the doubts of those whom the customers table contradicts."""
     columns = _columns(customers.table, mark)
     known = {
-        name: {_key(mark, place.row.cells[c]) for c in columns} - {""}
+        name: {_key(mark, part) for c in columns for part in re.split("[;,]", place.row.cells[c])}
+        - {""}
         for name, place in customers.places.items()
     }
     owners = defaultdict(list)
