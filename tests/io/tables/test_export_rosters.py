@@ -20,6 +20,7 @@ BOXES = {"Library": {"Kale": 8, "Leek": 2}, "School": {"Kale": 3}}
     "roster",
     [
         "Member,Share\nELM,Small\nOAK,Large\nOAK,Small",
+        "#,Member,Share\n1,ELM,Small\n2,OAK,Large\n3,OAK,Small",
         "Household,Subscription\nELM,Small\nOAK,Large\nOAK,Small\nTotal,3",
         "id,kunde,abotypName,aktiv\n1,ELM,Small,true\n2,OAK,Large,true\n3,OAK,Small,true\n4,ELM,Large,false",
         "Name,Share type,Amount,Price\nELM,Small,450,450\nOAK,Large,700,700\nOAK,Small,450,450",
@@ -32,7 +33,11 @@ def test_each_row_of_a_roster_is_one_share(tmp_path, roster):
 
 
 @pytest.mark.parametrize(
-    "orders", ["Member,Item\nELM,Kale", "Member,Share,Shares held\nELM,Small,2"]
+    "orders",
+    [
+        "Member,Item\nELM,Kale",
+        *(f"Member,Share,{h}\nELM,Small,2" for h in ("Shares held", "#", "Nombre")),
+    ],
 )
 def test_a_quantity_is_not_assumed_where_one_may_be_missing(tmp_path, orders):
     with pytest.raises(InputError, match="no column 'quantity'"):

@@ -4,13 +4,13 @@ import re
 
 from csa_milp.io.delimited import Row
 from csa_milp.io.tables.answers import flag
-from csa_milp.io.tables.headings import says
+from csa_milp.io.tables.headings import means, says
 from csa_milp.io.tables.orders.lookup import Lookup
 from csa_milp.io.tables.table import Table, is_total
 
 _MAY_COUNT = (
     "amount|amt|count|how (much|many)|quantity|qty|(number|no) of|shares|boxes|members|households"
-    "|subscriptions|anzahl|menge|anteile|nombre de|^total$"
+    "|subscriptions|anzahl|menge|anteile|wie ?viele?|nombre|nb|cantidad|^total$"
 )
 
 
@@ -37,4 +37,6 @@ def _may_count(table: Table, column: int) -> bool:
     """An "Amount" of 450 is the season's price, but one of 2 may be two boxes."""
     cells = (row.cells[column] for row in table.rows)
     is_small = any(re.fullmatch(r"[02-9]([.,]\d+)?|1[.,]5|\d\d", cell) for cell in cells)
-    return is_small and says(_MAY_COUNT, table.heading(column))
+    heading = table.heading(column)
+    is_bare = column > 0 and means("no|nr|number", heading)  # A first "#" numbers the rows.
+    return is_small and (is_bare or says(_MAY_COUNT, heading))
