@@ -12,7 +12,7 @@ from csa_milp.io.tables import limits
 
 # Each language has its own: #VALUE! is #WERT! and #¡VALOR!, and #N/A is #NV and #N/D.
 _ERROR = re.compile(
-    r"#[¡¿]?[^\W\d_][\w/. ]{1,20}[!?]|#(\w/[^\W\d]|NV|GETTING_DATA)"
+    r"#[¡¿]?[^\W\d_][\w/. ]{1,20}[!?]|#(\w/[^\W\d]|NV|YOK|HIÁNYZIK|GETTING_DATA)"
     r"|(Err|Error|Errore|Fehler|Fout) ?:\d{3}"
 )
 

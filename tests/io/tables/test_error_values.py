@@ -27,7 +27,7 @@ def with_quantity(folder, writer, shown):
 
 @pytest.mark.parametrize("writer", ["xlsx", BY_EXCEL, BY_LIBREOFFICE])
 @pytest.mark.parametrize(
-    "error", ["#N/A", "#DIV/0!", "#REF!", "#NAME?", "#NULL!", "Err:502", "#NV", "#¡VALOR!"]
+    "error", ["#N/A", "#DIV/0!", "#REF!", "#NAME?", "#NULL!", "Err:502", "#NV", "#YOK", "#¡VALOR!"]
 )
 def test_an_error_in_place_of_a_number_is_a_fault(tmp_path, writer, error):
     path = with_quantity(tmp_path, writer, error)
