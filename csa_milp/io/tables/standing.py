@@ -35,7 +35,6 @@ class Standing:
         """`settled` are the columns in which the user has chosen values."""
         cells = row.cells.__getitem__
         verdicts = [v for v in self.terms.verdicts(cells, day) if v.term.column not in settled]
-        verdicts.sort(key=lambda verdict: not verdict.is_away)
         if any(self.terms.is_away(row, verdict, cells, day) for verdict in verdicts):
             return True
         for column in self.states:

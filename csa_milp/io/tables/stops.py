@@ -25,13 +25,11 @@ class Stop:
 
     def weight(self, shares: Shares) -> float:
         """A box that is counted for a site as a whole stands for a member."""
-        own = (order for place, order in self.orders if place is self.place and self.is_site)
-        boxes = [sum(n for name, n in order.quantities.items() if name in shares) for order in own]
-        return (
-            float(len(self.members) + sum(max(count, 1) for count in boxes))
-            if self.is_site
-            else 1.0
-        )
+        if not self.is_site:
+            return 1.0
+        own = (order for place, order in self.orders if place is self.place)
+        boxes = (sum(n for name, n in order.quantities.items() if name in shares) for order in own)
+        return float(len(self.members) + sum(max(count, 1) for count in boxes))
 
     def crops(self, shares: Shares) -> dict[str, Decimal]:
         """The whole order, with each share counted as the crops in it."""

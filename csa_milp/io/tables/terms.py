@@ -91,8 +91,12 @@ class Terms:
         states = [c for c, text in headings if says(f"{STATUS}|^state$|^({ACTIVE})$", text)]
         return cls(table, kinds, days, [c for c in states if c not in table.ignored])
 
-    def verdicts(self, cells: Cells, day: Day | None) -> Iterator[Verdict]:
-        """Judge each of a row's dates. A cancellation is only notice if an end is given too."""
+    def verdicts(self, cells: Cells, day: Day | None) -> list[Verdict]:
+        """Judge each of a row's dates. Those that rule it out come first, and settle any doubt."""
+        return sorted(self._judged(cells, day), key=lambda verdict: not verdict.is_away)
+
+    def _judged(self, cells: Cells, day: Day | None) -> Iterator[Verdict]:
+        """A cancellation is only notice if an end is given too."""
         terms = list(self._of(cells))
         has_end = any(term.kind == "end" for term in terms)
         for term in terms:

@@ -25,21 +25,23 @@ def warn_of_running(terms: Terms, dropped: list[Entry], day: Day | None) -> None
     """A status may say "cancelled" or "paused" from the day of the request."""
     for entry in dropped:
         verdicts = [v for v in terms.verdicts(entry.text, day) if v.term.kind not in _STARTS]
-        for term, is_away in () if any(v.is_away for v in verdicts) else verdicts:
-            if is_away is False or term.kind != "cancel":
-                doubt = "is left out for its status, but by this date it may still be due"
+        if any(verdict.is_away for verdict in verdicts):
+            continue
+        doubt = "is left out for its status, but by this date it may still be due"
+        for term, is_away in verdicts:
+            if is_away is False:
                 settle = "go by the dates with --ignore and the status's heading"
-                settle = settle if is_away is False else remedy(term, day)
                 terms.table.warn(entry.row, term.column, f"{doubt}; {settle}")
+            elif term.kind != "cancel":
+                terms.table.warn(entry.row, term.column, f"{doubt}; {remedy(term, day)}")
 
 
 def _is_away(terms: Terms, entry: Entry, day: Day | None, last: date | None) -> bool:
-    verdicts = sorted(terms.verdicts(entry.text, day), key=lambda verdict: not verdict.is_away)
     return any(
         _is_cancelled(entry, verdict, day, last)
         if verdict.term.kind == "cancel" and not terms.is_notice(verdict.term, entry.text)
         else terms.is_away(entry.row, verdict, entry.text, day)
-        for verdict in verdicts
+        for verdict in terms.verdicts(entry.text, day)
     )
 
 

@@ -39,9 +39,8 @@ _DONE = (
 )
 _OPEN = (
     f"{ACTIVE}|open|new|ok|(un|not |partially )?paid|pending( payment)?|processing|confirmed"
-    "|approved"
-    "|accepted|authori[sz]ed|(un|not )fulfill?ed|(un|not )shipped|ready( for \\w+)?|packed|placed"
-    "|ordered|complete|resumed|invoiced|payment|sale|refund|balance due|credit owed|due"
+    "|approved|accepted|authori[sz]ed|(un|not )fulfill?ed|(un|not )shipped|ready( for \\w+)?|packed"
+    "|placed|ordered|complete|resumed|invoiced|payment|sale|refund|balance due|credit owed|due"
     "|awaiting (payment|fulfill?ment|shipment|pickup|delivery|processing)|in progress|offen|neu"
     "|in bearbeitung|(un)?bezahlt|bestatigt|zahlung ausstehend|en cours|payee?|validee?|confirmee?"
     "|procesando|pagad[oa]|pendiente|in lavorazione|pagat[oa]|in behandeling|betaald"
