@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from csa_milp.errors import InputError, suggestion
+from csa_milp.errors import InputError, counted, suggestion
 from csa_milp.io.tables.answers import flag
 from csa_milp.io.tables.days import Day
 from csa_milp.io.tables.header import find_table
@@ -90,7 +90,7 @@ def _summary(lines: list[Line], lookup: Lookup) -> str:
     amounts = ", ".join(f"{float(total):.12g} {unit}" for unit, total in totals.items())
     count, whole = len({line.customer for line in lines}), float(sum(totals.values()))
     by_unit = f" ({amounts})" if totals.keys() - {"units"} else ""
-    return f"{count} orders of {whole:.12g} units in all{by_unit}"
+    return f"{counted(count, 'order')} of {whole:.12g} units in all{by_unit}"
 
 
 def _added(lines: list[Line]) -> dict[str, Order]:
