@@ -26,7 +26,7 @@ from csa_milp.proof.control import Control, Setback
 from csa_milp.proof.proof import Proof
 
 if TYPE_CHECKING:
-    from csa_milp.io.cluster import Cluster
+    from csa_milp.runtime.cluster import Cluster
 
 _MEMORY = 2_000_000_000  # bytes, for all threads' tables
 _ALONE = 0.02  # seconds that one thread works alone: a short search is mostly Python

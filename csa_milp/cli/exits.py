@@ -13,8 +13,8 @@ from contextlib import contextmanager, suppress
 
 from csa_milp.cli.terminal import tell, tell_error
 from csa_milp.errors import CsaError, InputError
-from csa_milp.io.signals import STOPS, handling, heeded
-from csa_milp.io.streams import guarded_streams
+from csa_milp.runtime.signals import STOPS, handling, heeded
+from csa_milp.runtime.streams import guarded_streams
 
 BAD_INPUT, FAILED, INTERRUPTED, BROKEN_PIPE = 2, 3, 130, 141
 _BY_SIGNAL = 128  # plus its number, as shells report it

@@ -10,7 +10,7 @@ import typer
 from csa_milp.cli.exits import BROKEN_PIPE
 from csa_milp.cli.terminal import console, tell
 from csa_milp.errors import counted
-from csa_milp.io.streams import results_unread
+from csa_milp.runtime.streams import results_unread
 from csa_milp.text import plain
 
 if TYPE_CHECKING:

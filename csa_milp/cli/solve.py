@@ -11,9 +11,9 @@ from csa_milp.cli.front_table import show_front
 from csa_milp.cli.progress import progress_display
 from csa_milp.cli.terminal import tell
 from csa_milp.errors import InputError
-from csa_milp.io.garbage import loading_libraries
 from csa_milp.problem.arithmetic import COST_TOLERANCE, FRESHNESS_TOLERANCE
 from csa_milp.problem.spaces import Space
+from csa_milp.runtime.garbage import loading_libraries
 from csa_milp.solving.methods import FORMULATIONS, METHODS, SOLVERS
 
 if TYPE_CHECKING:

@@ -18,9 +18,9 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from csa_milp.io.signals import STOPS
 from csa_milp.milp.coarsening import coarse_bounds, coarse_rows, is_delicate
 from csa_milp.milp.protocol import Answer, Incumbent, Program, Request, Task
+from csa_milp.runtime.signals import STOPS
 
 _HANDICAP = 10.0  # in gaps, so that a search cannot stop short of shedding it
 

@@ -16,8 +16,8 @@ from csa_milp.proof.goal import Budget, Goal, Standard
 from csa_milp.solving.methods import FORMULATIONS, METHODS, SOLVERS, provers
 
 if TYPE_CHECKING:
-    from csa_milp.io.cluster import Cluster
     from csa_milp.milp.constraints.system import Constraints
+    from csa_milp.runtime.cluster import Cluster
 
 FINEST_TOLERANCE = 1e-6  # of either kind; a solver's own tolerances allow no less
 

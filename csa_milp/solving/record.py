@@ -8,11 +8,11 @@ from typing import Any
 
 from csa_milp import __version__
 from csa_milp.errors import counted
-from csa_milp.io.garbage import collector_paused
 from csa_milp.problem.front import Front, InstanceStamp
 from csa_milp.problem.points import to_point
 from csa_milp.problem.scoring import spoiled_plans
 from csa_milp.proof.proof import Proof
+from csa_milp.runtime.garbage import collector_paused
 from csa_milp.solving.methods import METHODS, SOLVERS
 from csa_milp.solving.run import Run
 

@@ -27,7 +27,7 @@ def with_scheduler(problem: Problem, options: Options, address: str) -> Options:
         raise InputError(f"scheduler: {options.method} cannot use a cluster; use --method bnb")
     if objection := METHODS["bnb"].objection(problem, options.space):
         raise InputError(f"{objection}, and no other method takes a scheduler")
-    from csa_milp.io.cluster import Cluster
+    from csa_milp.runtime.cluster import Cluster
 
     return replace(options, method="bnb", cluster=Cluster(address))
 

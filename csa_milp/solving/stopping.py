@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from types import FrameType
 
-from csa_milp.io.signals import TERMINATIONS, handling, heeded
 from csa_milp.problem.front import Front, InstanceStamp
+from csa_milp.runtime.signals import TERMINATIONS, handling, heeded
 from csa_milp.solving.methods import METHODS
 from csa_milp.solving.record import to_front
 from csa_milp.solving.run import Run

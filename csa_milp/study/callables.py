@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from csa_milp.errors import InputError
-from csa_milp.io.user_code import load_function
+from csa_milp.runtime.user_code import load_function
 
 StudyMethod = Callable[..., object]
 

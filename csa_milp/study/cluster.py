@@ -7,7 +7,7 @@ from concurrent.futures import CancelledError
 from typing import Any
 
 from csa_milp.errors import CsaError
-from csa_milp.io.cluster import CONNECT_SECONDS, Cluster, Lost
+from csa_milp.runtime.cluster import CONNECT_SECONDS, Cluster, Lost
 from csa_milp.study.jobs import Job, execute
 from csa_milp.study.local import Results
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from csa_milp.errors import check_choice
-from csa_milp.io.user_code import anchored
+from csa_milp.runtime.user_code import anchored
 from csa_milp.solving.methods import METHODS
 from csa_milp.study import callables
 from csa_milp.study.callables import StudyMethod

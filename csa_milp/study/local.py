@@ -16,8 +16,8 @@ from contextlib import suppress
 from multiprocessing.connection import Connection, wait
 
 from csa_milp.errors import InputError
-from csa_milp.io.signals import handling
-from csa_milp.io.streams import guarded_streams
+from csa_milp.runtime.signals import handling
+from csa_milp.runtime.streams import guarded_streams
 from csa_milp.study.jobs import Job, StudyRun, execute
 
 Results = Generator[tuple[Job, StudyRun], None, None]

@@ -20,11 +20,11 @@ from csa_milp.bnb.explorer import Explorer
 from csa_milp.bnb.incumbents import Incumbents
 from csa_milp.bnb.lanes import DIRECTIONS
 from csa_milp.bnb.nodes import Name, Node, branching_order
-from csa_milp.io.cluster import Cluster
 from csa_milp.problem.points import to_plan
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import score
 from csa_milp.proof.proof import Proof
+from csa_milp.runtime.cluster import Cluster
 from csa_milp.solving.options import usable_cores
 from scripts.benchmarks.common import clocked, generated, load_methods, run_tables
 from tests.clusters import loopback

@@ -15,8 +15,8 @@ from csa_milp.bnb.cluster import calls, pacing
 from csa_milp.bnb.cluster.messages import ALL_SETS, dumped, loaded, squeezed, unsqueezed
 from csa_milp.bnb.explorer import Explorer
 from csa_milp.bnb.routes import OutOfRoom, RouteStore
-from csa_milp.io.cluster import Cluster, Lost
 from csa_milp.problem.spaces import SPACES
+from csa_milp.runtime.cluster import Cluster, Lost
 from csa_milp.solving.run import Run
 from tests.brute_force import assert_exact, assert_honest, every_plan, same_values
 from tests.goals import assert_answers

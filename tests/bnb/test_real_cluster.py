@@ -11,8 +11,8 @@ from csa_milp import CsaError, __version__, generate, read_front, run_study, sol
 from csa_milp.bnb.cluster import pacing
 from csa_milp.bnb.cluster.crew import Crew
 from csa_milp.cli.main import app
-from csa_milp.io import cluster as cluster_module
-from csa_milp.io.cluster import Cluster
+from csa_milp.runtime import cluster as cluster_module
+from csa_milp.runtime.cluster import Cluster
 from tests.brute_force import assert_honest, same_values
 from tests.clusters import loopback, searches_held, set_status
 from tests.processes import wait_for

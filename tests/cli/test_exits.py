@@ -12,8 +12,8 @@ import pytest
 from csa_milp import InputError, generate, read_front, read_instance, write_instance, write_template
 from csa_milp.cli.exits import exit_code_of
 from csa_milp.cli.main import main
-from csa_milp.io.signals import STOPS, handling
-from csa_milp.io.streams import Outlet
+from csa_milp.runtime.signals import STOPS, handling
+from csa_milp.runtime.streams import Outlet
 from tests.processes import disk_with_room_for, started, wait_for
 from tests.support import CSA
 

@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from csa_milp import read_front, read_instance, solve
-from csa_milp.io.garbage import loading_libraries
+from csa_milp.runtime.garbage import loading_libraries
 from tests.support import ROOT
 
 TINY = ROOT / "small_instances/M2-J4-D5-s1.json"

@@ -8,7 +8,7 @@ import sys
 import pytest
 
 from csa_milp.errors import CsaError, InputError
-from csa_milp.io import cluster as cluster_module
+from csa_milp.runtime import cluster as cluster_module
 from csa_milp.study.runner import run_study
 from tests.processes import started, wait_for
 from tests.support import csa

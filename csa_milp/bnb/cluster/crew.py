@@ -13,7 +13,7 @@ from csa_milp.bnb.cluster import calls
 from csa_milp.bnb.cluster.messages import Outcome, Setup, Task, dumped, loaded
 from csa_milp.bnb.nodes import Node
 from csa_milp.errors import CsaError
-from csa_milp.io.cluster import Cluster, Lost
+from csa_milp.runtime.cluster import Cluster, Lost
 
 _QUIET = 5.0  # seconds that workers may take to get ready, before the user is told why
 

@@ -10,9 +10,9 @@ from csa_milp.bnb.incumbents import Incumbents
 from csa_milp.bnb.ledger import Ledger
 from csa_milp.bnb.nodes import Name
 from csa_milp.errors import PlanError
-from csa_milp.io.cluster import Cluster, Lost
 from csa_milp.problem.scoring import score
 from csa_milp.proof.control import Control, Setback
+from csa_milp.runtime.cluster import Cluster, Lost
 
 _WAIT = 0.1  # seconds, between looks at the clock
 _MOST_MISHAPS = 4  # A node that was out in so many failed tasks may be what ends the workers.

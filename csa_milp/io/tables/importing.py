@@ -7,7 +7,6 @@ from typing import Literal
 
 from csa_milp.errors import InputError
 from csa_milp.io.files import PathLike, same_file
-from csa_milp.io.garbage import collector_paused
 from csa_milp.io.tables.answers import Answers
 from csa_milp.io.tables.arguments import as_number, as_path, as_text, as_texts
 from csa_milp.io.tables.log import Log
@@ -15,6 +14,7 @@ from csa_milp.io.tables.source import open_source
 from csa_milp.io.tables.week import read_week
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.schema import MOST_SHOWN, faults_error, validated
+from csa_milp.runtime.garbage import collector_paused
 
 Length = Literal["km", "miles", "metres", "feet"]
 

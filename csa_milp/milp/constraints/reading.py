@@ -13,7 +13,6 @@ from pyomo.common.log import LoggingIntercept
 from pyomo.repn import generate_standard_repn
 
 from csa_milp.errors import InputError
-from csa_milp.io.user_code import load_function
 from csa_milp.milp.constraints.calling import DATA, BareModel, call, refuse_lent
 from csa_milp.milp.constraints.system import Constraints, Row, Variable, scaled
 from csa_milp.milp.constraints.terms import Term
@@ -21,6 +20,7 @@ from csa_milp.milp.constraints.vocabulary import Vocabulary, add_vocabulary
 from csa_milp.milp.formulation import Model, interval
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
+from csa_milp.runtime.user_code import load_function
 
 # A solver lets a binary be 1e-7 off, so past this ratio a big-M switches nothing off.
 WIDEST_RATIO = 1e6

@@ -9,8 +9,8 @@ import pytest
 
 from csa_milp import searches
 from csa_milp.errors import InputError
-from csa_milp.io import user_folders
-from csa_milp.io.user_code import anchored, load_function
+from csa_milp.runtime import user_folders
+from csa_milp.runtime.user_code import anchored, load_function
 from csa_milp.study.runner import run_study
 from tests.support import ROOT, csa
 
@@ -140,7 +140,7 @@ def test_only_mypy_knows_the_searches_by_their_folder():
             for line in map(str.strip, file.read_text(encoding="utf-8").splitlines()):
                 if line.startswith(("from heuristics", "import heuristics")):
                     found.add(file.relative_to(ROOT).as_posix())
-    assert found == {"csa_milp/searches/__init__.py", "tests/io/test_user_code.py"}
+    assert found == {"csa_milp/searches/__init__.py", "tests/runtime/test_user_code.py"}
     tree = ast.parse((ROOT / "csa_milp/searches/__init__.py").read_text())
     imports = [node for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)]
     typed = {node.names[0].asname: node.module for node in imports if node.names[0].asname}

@@ -14,7 +14,7 @@ from types import ModuleType
 from typing import Any
 
 from csa_milp.errors import InputError
-from csa_milp.io.user_folders import admit, found_in
+from csa_milp.runtime.user_folders import admit, found_in
 
 _loading = threading.RLock()  # The threads of a Dask worker must not see half a module.
 
