@@ -11,14 +11,14 @@ if TYPE_CHECKING:
     from csa_milp.errors import CsaError as CsaError
     from csa_milp.errors import InputError as InputError
     from csa_milp.errors import PlanError as PlanError
+    from csa_milp.importing.importing import Imported as Imported
+    from csa_milp.importing.importing import import_tables as import_tables
+    from csa_milp.importing.template import write_template as write_template
     from csa_milp.io.generating import generate as generate
     from csa_milp.io.json_files import read_front as read_front
     from csa_milp.io.json_files import read_instance as read_instance
     from csa_milp.io.json_files import write_front as write_front
     from csa_milp.io.json_files import write_instance as write_instance
-    from csa_milp.io.tables.importing import Imported as Imported
-    from csa_milp.io.tables.importing import import_tables as import_tables
-    from csa_milp.io.tables.template import write_template as write_template
     from csa_milp.problem.front import Front as Front
     from csa_milp.problem.front import Point as Point
     from csa_milp.problem.instance import Instance as Instance
@@ -53,7 +53,7 @@ _HOMES = {
     "BatchScorer": "solving.batch",
     "CsaError": "errors",
     "Front": "problem.front",
-    "Imported": "io.tables.importing",
+    "Imported": "importing.importing",
     "InputError": "errors",
     "Instance": "problem.instance",
     "Interrupted": "solving.stopping",
@@ -68,7 +68,7 @@ _HOMES = {
     "build_model": "solving.model_file",
     "generate": "io.generating",
     "hypervolume_ratio": "validation.indicators",
-    "import_tables": "io.tables.importing",
+    "import_tables": "importing.importing",
     "merge_fronts": "proof.merge",
     "model_point": "solving.model_solution",
     "points_found": "validation.indicators",
@@ -87,7 +87,7 @@ _HOMES = {
     "write_report": "report.writing",
     "write_routes": "report.routes",
     "write_sheets": "report.workbook",
-    "write_template": "io.tables.template",
+    "write_template": "importing.template",
 }
 __all__ = list(_HOMES)
 

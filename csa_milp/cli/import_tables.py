@@ -10,7 +10,7 @@ import typer
 from csa_milp.cli.terminal import show, tell
 
 if TYPE_CHECKING:
-    from csa_milp.io.tables.importing import Imported
+    from csa_milp.importing.importing import Imported
 
 
 def _column(what: str) -> Any:
@@ -87,9 +87,9 @@ def command(
 ) -> None:
     """Turn a farm's spreadsheets into an instance."""
     from csa_milp.errors import InputError
+    from csa_milp.importing.importing import import_tables
     from csa_milp.io.files import check_writable
     from csa_milp.io.json_files import to_json, write_instance
-    from csa_milp.io.tables.importing import import_tables
 
     if template:
         _write_template([path for path in (tables, output) if path])
@@ -140,7 +140,7 @@ def show_imported(imported: "Imported", say: Callable[[str], None]) -> None:
 
 def _write_template(paths: list[Path]) -> None:
     from csa_milp.errors import InputError
-    from csa_milp.io.tables.template import write_template
+    from csa_milp.importing.template import write_template
 
     if len(paths) != 1:
         raise InputError("--template: give one folder or .xlsx file to write the example to")

@@ -22,9 +22,9 @@ from csa_milp.io.points.layout import laid_out
 from csa_milp.io.points.moea import result_grids
 from csa_milp.io.points.objects import object_grids
 from csa_milp.io.points.text import text_grid
-from csa_milp.io.tables.gaps import narrowed
-from csa_milp.io.tables.log import Log
-from csa_milp.io.tables.workbooks import read_workbook
+from csa_milp.io.workbooks.gaps import narrowed
+from csa_milp.io.workbooks.log import Log
+from csa_milp.io.workbooks.reading import read_workbook
 from csa_milp.problem.front import Front
 from csa_milp.problem.sizes import MAX_JSON_BYTES, SPARE_ROWS, check_at_most
 

@@ -1,0 +1,106 @@
+"""Turns the sheets of an .xlsx or .ods workbook into rows of text."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from pathlib import Path
+
+from csa_milp.errors import InputError
+from csa_milp.io.delimited import Row
+from csa_milp.io.workbooks import limits, ods
+from csa_milp.io.workbooks.archive import finish, opened
+from csa_milp.io.workbooks.cells import Cells, Merge
+from csa_milp.io.workbooks.log import Log
+
+WORKBOOKS = (".xlsx", ".xlsm", ".ods")
+UNREADABLE = (".xls", ".numbers")
+
+Splits = dict[str, list[Row]]  # the filled rows under each delimiter; a workbook's is ""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    source: str
+    read: Callable[[], Splits]
+    broken: dict[str, str] = field(default_factory=dict)  # why the other delimiters fail
+    merges: list[Merge] = field(default_factory=list)  # known once the sheet is read
+
+    @cached_property
+    def splits(self) -> Splits:
+        """A sheet is read when it is needed, so a large one does not delay a refusal."""
+        return self.read()
+
+
+def is_workbook(path: Path) -> bool:
+    if path.suffix.lower() in (*UNREADABLE, ".xlsb"):
+        raise InputError(f"{path}: cannot be read in this format; save it as .xlsx, .ods or CSV")
+    return _head(path).startswith(b"PK\3\4") or path.suffix.lower() in WORKBOOKS
+
+
+def read_workbook(path: Path, log: Log) -> dict[str, Sheet]:
+    """Return the sheets that hold anything, by title. Each row ends at its last value."""
+    if b"opendocument.spreadsheet" in _head(path) or path.suffix.lower() == ".ods":
+        return _open_document(path, log)
+    return _excel(path)
+
+
+def _head(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(200)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+
+
+def _source(path: Path, title: str) -> str:
+    return f"{path}, sheet {title!r}"
+
+
+def _splits(cells: Cells) -> Splits:
+    return {"": cells.rows()}
+
+
+def _open_document(path: Path, log: Log) -> dict[str, Sheet]:
+    sheets: dict[str, Cells] = {}
+
+    def new_sheet(title: str) -> Cells:
+        if title in sheets:
+            raise ValueError(f"two sheets are called {title!r}")
+        limits.check(path, len(sheets) + 1, limits.MAX_SHEETS, "sheets")
+        count = max((cells.count for cells in sheets.values()), default=0)
+        return sheets.setdefault(title, Cells(_source(path, title), count))
+
+    with opened(path, ".ods") as archive:
+        if ods.read_sheets(archive, new_sheet, str(path)):
+            doubt = "a formula shows an error, so its cell has no value; mend the formula"
+            log.warnings.add(str(path), doubt)
+    return {
+        title: Sheet(c.source, partial(_splits, c), merges=c.merges)
+        for title, c in sheets.items()
+        if c
+    }
+
+
+def _excel(path: Path) -> dict[str, Sheet]:
+    from csa_milp.io.workbooks.xlsx import Book  # openpyxl takes a while to load.
+
+    count = 0
+
+    def read(title: str, merges: list[Merge]) -> Splits:
+        nonlocal count
+        cells = Cells(_source(path, title), count, merges)
+        with opened(path, ".xlsx") as archive:
+            finish(book.read(archive, title, cells))
+        count = cells.count
+        return _splits(cells)
+
+    sheets = {}
+    with opened(path, ".xlsx") as archive:
+        book = Book(archive, str(path))
+        limits.check(path, len(book.members), limits.MAX_SHEETS, "sheets")
+        for title in book.members:
+            first = Cells(_source(path, title))
+            if any(first for _ in book.read(archive, title, first)) or first:
+                merges: list[Merge] = []
+                sheets[title] = Sheet(first.source, partial(read, title, merges), merges=merges)
+    return sheets
