@@ -11,10 +11,10 @@ if TYPE_CHECKING:
     from csa_milp.errors import CsaError as CsaError
     from csa_milp.errors import InputError as InputError
     from csa_milp.errors import PlanError as PlanError
+    from csa_milp.generating.generate import generate as generate
     from csa_milp.importing.importing import Imported as Imported
     from csa_milp.importing.importing import import_tables as import_tables
     from csa_milp.importing.template import write_template as write_template
-    from csa_milp.io.generating import generate as generate
     from csa_milp.io.json_files import read_front as read_front
     from csa_milp.io.json_files import read_instance as read_instance
     from csa_milp.io.json_files import write_front as write_front
@@ -66,7 +66,7 @@ _HOMES = {
     "StudyRun": "study.jobs",
     "Validation": "validation.results",
     "build_model": "solving.model_file",
-    "generate": "io.generating",
+    "generate": "generating.generate",
     "hypervolume_ratio": "validation.indicators",
     "import_tables": "importing.importing",
     "merge_fronts": "proof.merge",

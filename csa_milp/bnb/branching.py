@@ -20,8 +20,7 @@ from csa_milp.bnb.routes import OutOfRoom
 from csa_milp.bnb.stages import starts
 from csa_milp.bnb.survey import Stopped
 from csa_milp.problem.front import Tolerance
-from csa_milp.problem.generator import generate_instance
-from csa_milp.problem.problem import Problem
+from csa_milp.problem.sample import sample_problem
 from csa_milp.proof.control import Control, Setback
 from csa_milp.proof.proof import Proof
 
@@ -88,7 +87,7 @@ def _on_threads(
 @cache
 def compile_kernels() -> None:
     """Meet every kernel on the caller's thread, where compiling is announced and can be stopped."""
-    proof = Proof(Problem.of(generate_instance(1, 1, 1, seed=0)), "full", Tolerance())
+    proof = Proof(sample_problem(), "full", Tolerance())
     incumbents, start = Incumbents(proof), fresh_start(proof)
     catalogue = new_catalogue(incumbents, start.order, np.zeros(1, np.int64), lambda: False)
     assert catalogue is not None

@@ -15,10 +15,10 @@ from csa_milp.bound.pricing import new_labels, price_routes, reset
 from csa_milp.bound.roads import Grain, Roads
 from csa_milp.bound.routing import Routing
 from csa_milp.bound.waits import Waits
-from csa_milp.problem.generator import generate_instance
 from csa_milp.problem.limits import cost_range
 from csa_milp.problem.pareto import Values, spread
-from csa_milp.problem.problem import Floats, Problem
+from csa_milp.problem.problem import Floats
+from csa_milp.problem.sample import sample_problem
 from csa_milp.proof.control import Control, Setback
 from csa_milp.proof.proof import Proof, just_below
 
@@ -113,7 +113,7 @@ def _work(steps: Iterator[None]) -> float | None:
 @cache
 def compile_kernels() -> None:
     """Meet every kernel on the caller's thread, where compiling is announced and can be stopped."""
-    problem = Problem.of(generate_instance(1, 2, 1, seed=0))
+    problem = sample_problem(products=2)
     losses = split_losses(problem)._replace(key=[(0, 1)])
     stop = np.zeros(1, np.int64)
     list(islice(Waits(problem, losses, stop).steps(), 2))

@@ -64,8 +64,8 @@ def command(
     ] = None,
 ) -> None:
     """Generate a seeded instance after the paper's Tables 2 and 3."""
+    from csa_milp.generating.generate import generate
     from csa_milp.io.files import check_writable
-    from csa_milp.io.generating import generate
     from csa_milp.io.json_files import to_json, write_instance
 
     if output:

@@ -12,9 +12,9 @@ from csa_milp.problem.breaches import breaches, check_whole, route_breaches
 from csa_milp.problem.cancelling import CancelCheck, never, until_cancelled
 from csa_milp.problem.clock_timing import best_clock_timing, earliest_finish
 from csa_milp.problem.earliest_times import blur
-from csa_milp.problem.generator import generate_instance
 from csa_milp.problem.plan import Lists, Plan
 from csa_milp.problem.problem import Problem
+from csa_milp.problem.sample import sample_problem
 from csa_milp.problem.scoring import Scored, costs, score_trips
 from csa_milp.problem.spaces import Space
 from csa_milp.problem.timing_kernel import Timing, best_timing, new_timing
@@ -139,7 +139,7 @@ def _tidied(
 
 
 def compile_kernels() -> None:
-    timed(Problem.of(generate_instance(1, 1, 1, seed=0)), ((0,),), ((0,),), "full")
+    timed(sample_problem(), ((0,),), ((0,),), "full")
 
 
 def _load_timing(problem: Problem, sequences: Lists, own: list[Trip]) -> Timing:

@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from csa_milp.errors import InputError, counted
+from csa_milp.generating.blocks import generate_blocks
+from csa_milp.generating.paper import generate_instance
 from csa_milp.io.files import PathLike
 from csa_milp.io.json_files import read_workable
 from csa_milp.problem.arguments import wrong_argument
-from csa_milp.problem.block_generator import generate_blocks
-from csa_milp.problem.generator import generate_instance
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.schema import validated

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from csa_milp.problem.block_generator import fewest_quick_blocks
+from csa_milp.generating.blocks import fewest_quick_blocks
 
 _TABLE_3 = [
     (2, 20, 20),

@@ -14,7 +14,7 @@ import numpy as np
 import pyvrp
 
 from csa_milp import Instance, generate, hypervolume_ratio, points_found, read_instance, solve
-from csa_milp.io.vrplib_files import read_layout
+from csa_milp.io.routing.files import read_layout
 from csa_milp.problem.front import Tolerance
 from csa_milp.problem.pareto import Values
 from scripts.benchmarks.common import clocked, run_tables

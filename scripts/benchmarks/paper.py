@@ -8,7 +8,7 @@ import time
 from scipy.stats import mannwhitneyu
 
 from csa_milp import solve
-from csa_milp.problem.generator import generate_instance
+from csa_milp.generating.paper import generate_instance
 from csa_milp.problem.problem import Problem
 from csa_milp.solving.methods import METHODS
 from csa_milp.solving.paper_methods import paper_budget

@@ -12,7 +12,7 @@ from csa_milp.bnb.checkpoint import (
     to_checkpoint,
 )
 from csa_milp.bnb.nodes import Name
-from csa_milp.problem.generator import generate_instance
+from csa_milp.generating.paper import generate_instance
 from csa_milp.problem.problem import Problem
 from tests.bnb.parts import explorer_of, lower_limits, node_of
 

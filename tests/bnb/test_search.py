@@ -7,7 +7,7 @@ import pytest
 
 from csa_milp import solve
 from csa_milp.bnb.explorer import Explorer
-from csa_milp.problem.generator import generate_instance
+from csa_milp.generating.paper import generate_instance
 from csa_milp.problem.pareto import Values, nondominated
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.spaces import SPACES

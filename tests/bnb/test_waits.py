@@ -12,7 +12,7 @@ from csa_milp.bnb.cargo import new_picking
 from csa_milp.bnb.least_waits import _assign, least_waits
 from csa_milp.bnb.nodes import Choices, branching_order
 from csa_milp.bnb.pauses import group_loss, new_pauses, set_routes
-from csa_milp.problem.generator import generate_instance
+from csa_milp.generating.paper import generate_instance
 from csa_milp.problem.problem import Problem
 from tests.bnb.parts import as_trips, best_ending, explorer_of, lower_limits, node_of
 from tests.days import SIMPLE, random_day

@@ -16,7 +16,7 @@ from csa_milp.bound.packs import make_packs
 from csa_milp.bound.pricing import new_labels, price_routes, reset, route_of
 from csa_milp.bound.roads import Grain, Roads
 from csa_milp.bound.waits import Waits
-from csa_milp.problem.generator import generate_instance
+from csa_milp.generating.paper import generate_instance
 from csa_milp.problem.problem import Problem
 from tests.brute_force import all_sequences
 from tests.scorer import Scorer

@@ -111,7 +111,7 @@ def test_no_crash_passes_for_infeasible(error, said, monkeypatch, capsys):
     def crash(**_):
         raise error
 
-    monkeypatch.setattr("csa_milp.io.generating.generate", crash)
+    monkeypatch.setattr("csa_milp.generating.generate.generate", crash)
     monkeypatch.setattr(sys, "argv", ["csa", "generate"])
     for asked in ("", "1"):
         monkeypatch.setenv("CSA_TRACEBACK", asked)

@@ -2,7 +2,7 @@
 
 import json
 
-from csa_milp.io.generating import generate
+from csa_milp.generating.generate import generate
 from csa_milp.io.json_files import read_instance, to_json
 from tests.support import csa, demo_document
 

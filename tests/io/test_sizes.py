@@ -40,7 +40,7 @@ FRONT = ROOT / "tests/stored/0.1.0/complete.json"
 # Runs each command with 200 MB to spare, and prints its exit code after its message.
 CAPPED = """
 import json, re, resource, sys
-import csa_milp.validation.validate, csa_milp.io.points.containers, csa_milp.io.generating
+import csa_milp.validation.validate, csa_milp.io.points.containers, csa_milp.generating.generate
 from csa_milp.cli.main import main
 used = int(re.search(r"VmData:\\s*(\\d+)", open("/proc/self/status").read())[1]) * 1024
 resource.setrlimit(resource.RLIMIT_DATA, (used + 200 * 10**6,) * 2)

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from csa_milp.errors import InputError
-from csa_milp.io.generating import generate
-from csa_milp.io.vrplib_files import read_layout
+from csa_milp.generating.generate import generate
+from csa_milp.io.routing.files import read_layout
 from csa_milp.problem.points import score_plan
 from tests.support import reference_data
 

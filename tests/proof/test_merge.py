@@ -12,9 +12,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from csa_milp.errors import InputError
+from csa_milp.generating.paper import generate_instance
 from csa_milp.io.json_files import read_front, write_front
 from csa_milp.problem.front import Front
-from csa_milp.problem.generator import generate_instance
 from csa_milp.problem.pareto import nondominated
 from csa_milp.problem.points import score_plan
 from csa_milp.proof.merge import merge_fronts

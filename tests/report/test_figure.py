@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from csa_milp.problem.generator import generate_instance
+from csa_milp.generating.paper import generate_instance
 from csa_milp.problem.instance import Site
 from csa_milp.problem.problem import Problem
 from csa_milp.proof.checking import check_fronts

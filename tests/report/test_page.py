@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from csa_milp.problem.generator import generate_instance
+from csa_milp.generating.paper import generate_instance
 from csa_milp.problem.pareto import knee
 from csa_milp.problem.points import to_point
 from csa_milp.problem.problem import Problem

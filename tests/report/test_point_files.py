@@ -9,7 +9,7 @@ import pytest
 from pymoo.indicators.hv import HV
 from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 
-from csa_milp.problem.generator import generate_instance
+from csa_milp.generating.paper import generate_instance
 from csa_milp.problem.points import score_plan
 from csa_milp.report.point_files import write_points
 from tests.report.fronts import (

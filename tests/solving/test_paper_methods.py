@@ -12,7 +12,7 @@ from csa_milp.searches.farm import Budget, Solution
 from csa_milp.searches.paper import evolution as driver
 
 from csa_milp.errors import InputError, PlanError
-from csa_milp.problem.generator import generate_instance
+from csa_milp.generating.paper import generate_instance
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.pareto import nondominated
 from csa_milp.problem.problem import Problem

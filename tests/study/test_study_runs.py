@@ -6,8 +6,8 @@ from functools import partial
 import pytest
 
 from csa_milp.errors import InputError
+from csa_milp.generating.paper import generate_instance
 from csa_milp.io.json_files import read_instance, write_instance
-from csa_milp.problem.generator import generate_instance
 from csa_milp.solving.chromosome import score_chromosome
 from csa_milp.solving.solve import solve
 from csa_milp.study.design import design_study

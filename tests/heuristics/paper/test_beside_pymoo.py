@@ -3,7 +3,7 @@
 import pytest
 from scipy.stats import mannwhitneyu
 
-from csa_milp.problem.generator import generate_instance
+from csa_milp.generating.paper import generate_instance
 from scripts.benchmarks.pymoo_peers import hypervolumes
 
 

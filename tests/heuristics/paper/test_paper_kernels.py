@@ -28,7 +28,7 @@ from numba import njit
 from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_distance
 
 from csa_milp.errors import PlanError
-from csa_milp.problem.generator import generate_instance
+from csa_milp.generating.paper import generate_instance
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.timing import timed
 from csa_milp.solving.heuristic_plans import to_farm

@@ -11,7 +11,7 @@ import vrplib
 
 from csa_milp import InputError, PlanError, generate, read_instance, score_plan
 from csa_milp.cli.generate import command
-from csa_milp.io.vrplib_files import read_layout
+from csa_milp.io.routing.files import read_layout
 from csa_milp.problem.problem import Problem
 from tests.day_scorer import DayScorer
 from tests.io.test_vrplib_files import explicit, saved

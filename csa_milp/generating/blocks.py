@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from itertools import pairwise
 
 from csa_milp.errors import InputError
-from csa_milp.problem.generator import check_size, generate_instance
+from csa_milp.generating.paper import check_size, generate_instance
 from csa_milp.problem.instance import Instance
 
 MOST_CUSTOMERS = 1000  # The distances alone then take 8 MB of a file.

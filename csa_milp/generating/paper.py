@@ -5,37 +5,15 @@ The paper gives the groups' speeds and wages and the fleet's costs. The rest is 
 
 import math
 import random
-from dataclasses import dataclass
 
 from csa_milp.errors import InputError
+from csa_milp.io.routing.layout import Layout, Times
 from csa_milp.problem.instance import Customer, Fleet, Group, Instance, Product, Site
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.sizes import MAX_CUSTOMERS
 
 _DECAY_RATES = (0.02, 0.01)
 _MOST = {"groups": 100, "products": 2000, "customers": MAX_CUSTOMERS}
-
-
-@dataclass(frozen=True)
-class Times:
-    """A routing file's times, the farm's first. Their unit is the drive of one of distance."""
-
-    windows: list[tuple[float, float]] | None  # [site]
-    service: list[float]  # [site]
-    vehicles: int | None
-
-
-@dataclass(frozen=True)
-class Layout:
-    """Sites and loads from elsewhere. The farm comes first in `sites` and `distances`."""
-
-    name: str
-    capacity: float
-    loads: list[float]  # [customer]
-    sites: list[tuple[float, float]] | None
-    distances: list[list[float]] | None
-    times: Times | None = None
-    warnings: tuple[str, ...] = ()  # of what the source states and this does not hold
 
 
 def check_size(groups: int, products: int, customers: int) -> None:

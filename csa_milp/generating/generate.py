@@ -8,13 +8,13 @@ from typing import Literal
 import numpy as np
 
 from csa_milp.errors import InputError, check_choice
+from csa_milp.generating.blocks import fewest_quick_blocks, generate_blocks, quick_block
+from csa_milp.generating.days import generate_day
+from csa_milp.generating.paper import generate_instance
 from csa_milp.io.files import PathLike
-from csa_milp.io.rounding import ROUNDINGS, Rounding
-from csa_milp.io.vrplib_files import read_layout
+from csa_milp.io.routing.files import read_layout
+from csa_milp.io.routing.rounding import ROUNDINGS, Rounding
 from csa_milp.problem.arguments import wrong_argument
-from csa_milp.problem.block_generator import fewest_quick_blocks, generate_blocks, quick_block
-from csa_milp.problem.day_generator import generate_day
-from csa_milp.problem.generator import generate_instance
 from csa_milp.problem.instance import Instance
 
 _DEFAULT_PRODUCTS, _DEFAULT_CUSTOMERS = 5, 6

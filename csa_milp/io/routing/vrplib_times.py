@@ -1,8 +1,8 @@
 """The time windows, service times and fleet size of a VRPLIB file."""
 
 from csa_milp.io.delimited import Row
-from csa_milp.io.vrplib_scan import File, by_node, positive
-from csa_milp.problem.generator import Times
+from csa_milp.io.routing.layout import Times
+from csa_milp.io.routing.vrplib_scan import File, by_node, positive
 
 _WINDOWS, _SERVICES, _ONE_SERVICE = TIME_KEYS = (
     "TIME_WINDOW_SECTION",

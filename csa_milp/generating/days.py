@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from csa_milp.generating.paper import below, generate_instance
 from csa_milp.problem.clock_timing import earliest_finish
-from csa_milp.problem.generator import below, generate_instance
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.plan import Lists, Plan, as_lists
 from csa_milp.problem.problem import Problem

@@ -11,10 +11,10 @@ import numpy as np
 
 from csa_milp.io.delimited import Row, tidy
 from csa_milp.io.numbers import is_number
-from csa_milp.io.vrplib_checks import Checked, check_demand
-from csa_milp.io.vrplib_scan import File, mark_of, positive
-from csa_milp.io.vrplib_times import fleet_size, service, window
-from csa_milp.problem.generator import Times
+from csa_milp.io.routing.layout import Times
+from csa_milp.io.routing.vrplib_checks import Checked, check_demand
+from csa_milp.io.routing.vrplib_scan import File, mark_of, positive
+from csa_milp.io.routing.vrplib_times import fleet_size, service, window
 from csa_milp.problem.schema import faults_error
 
 SOLOMON = "Solomon"  # in place of an EDGE_WEIGHT_TYPE

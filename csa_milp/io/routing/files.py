@@ -11,10 +11,10 @@ from csa_milp.errors import InputError
 from csa_milp.io import census
 from csa_milp.io.files import PathLike, read_text
 from csa_milp.io.reading import within_memory
-from csa_milp.io.rounding import ROUND, Rounding, doubt
-from csa_milp.io.solomon_files import SOLOMON, checked_solomon, is_solomon
-from csa_milp.io.vrplib_checks import Checked, checked
-from csa_milp.problem.generator import Layout, Times
+from csa_milp.io.routing.layout import Layout, Times
+from csa_milp.io.routing.rounding import ROUND, Rounding, doubt
+from csa_milp.io.routing.solomon import SOLOMON, checked_solomon, is_solomon
+from csa_milp.io.routing.vrplib_checks import Checked, checked
 from csa_milp.problem.problem import Floats
 from csa_milp.problem.sizes import (
     MAX_CUSTOMERS,

@@ -11,9 +11,17 @@ import numpy as np
 from vrplib.parse import parse_vrplib
 
 from csa_milp.io.delimited import Row
-from csa_milp.io.vrplib_scan import KNOWN, File, by_node, choice, misspelling, positive, scan
-from csa_milp.io.vrplib_times import TIME_KEYS, read_times
-from csa_milp.problem.generator import Times
+from csa_milp.io.routing.layout import Times
+from csa_milp.io.routing.vrplib_scan import (
+    KNOWN,
+    File,
+    by_node,
+    choice,
+    misspelling,
+    positive,
+    scan,
+)
+from csa_milp.io.routing.vrplib_times import TIME_KEYS, read_times
 from csa_milp.problem.schema import faults_error
 
 _WEIGHT_TYPES = ("EUC_2D", "CEIL_2D", "FLOOR_2D", "EXACT_2D", "EXPLICIT")

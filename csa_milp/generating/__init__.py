@@ -1,0 +1,1 @@
+"""Seeded instances: the paper's family, independent blocks and working days."""

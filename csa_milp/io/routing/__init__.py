@@ -1,0 +1,1 @@
+"""Reads VRPLIB and Solomon files, whose sites an instance can be generated on."""
