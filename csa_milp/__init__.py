@@ -15,6 +15,13 @@ if TYPE_CHECKING:
     from csa_milp.importing.importing import Imported as Imported
     from csa_milp.importing.importing import import_tables as import_tables
     from csa_milp.importing.template import write_template as write_template
+    from csa_milp.interop.batch import BatchScorer as BatchScorer
+    from csa_milp.interop.batch_scores import Scores as Scores
+    from csa_milp.interop.chromosome import pymoo_problem as pymoo_problem
+    from csa_milp.interop.chromosome import score_chromosome as score_chromosome
+    from csa_milp.interop.model_file import build_model as build_model
+    from csa_milp.interop.model_file import write_model as write_model
+    from csa_milp.interop.model_solution import model_point as model_point
     from csa_milp.io.json_files import read_front as read_front
     from csa_milp.io.json_files import read_instance as read_instance
     from csa_milp.io.json_files import write_front as write_front
@@ -28,13 +35,6 @@ if TYPE_CHECKING:
     from csa_milp.report.routes import write_routes as write_routes
     from csa_milp.report.workbook import write_sheets as write_sheets
     from csa_milp.report.writing import write_report as write_report
-    from csa_milp.solving.batch import BatchScorer as BatchScorer
-    from csa_milp.solving.batch_scores import Scores as Scores
-    from csa_milp.solving.chromosome import pymoo_problem as pymoo_problem
-    from csa_milp.solving.chromosome import score_chromosome as score_chromosome
-    from csa_milp.solving.model_file import build_model as build_model
-    from csa_milp.solving.model_file import write_model as write_model
-    from csa_milp.solving.model_solution import model_point as model_point
     from csa_milp.solving.run import Progress as Progress
     from csa_milp.solving.solve import solve as solve
     from csa_milp.solving.stopping import Interrupted as Interrupted
@@ -50,7 +50,7 @@ if TYPE_CHECKING:
 __version__ = "0.7.0"
 
 _HOMES = {
-    "BatchScorer": "solving.batch",
+    "BatchScorer": "interop.batch",
     "CsaError": "errors",
     "Front": "problem.front",
     "Imported": "importing.importing",
@@ -60,29 +60,29 @@ _HOMES = {
     "PlanError": "errors",
     "Point": "problem.front",
     "Progress": "solving.run",
-    "Scores": "solving.batch_scores",
+    "Scores": "interop.batch_scores",
     "StudyProgress": "study.runner",
     "StudyResult": "study.runner",
     "StudyRun": "study.jobs",
     "Validation": "validation.results",
-    "build_model": "solving.model_file",
+    "build_model": "interop.model_file",
     "generate": "generating.generate",
     "hypervolume_ratio": "validation.indicators",
     "import_tables": "importing.importing",
     "merge_fronts": "proof.merge",
-    "model_point": "solving.model_solution",
+    "model_point": "interop.model_solution",
     "points_found": "validation.indicators",
-    "pymoo_problem": "solving.chromosome",
+    "pymoo_problem": "interop.chromosome",
     "read_front": "io.json_files",
     "read_instance": "io.json_files",
     "run_study": "study.runner",
-    "score_chromosome": "solving.chromosome",
+    "score_chromosome": "interop.chromosome",
     "score_plan": "problem.points",
     "solve": "solving.solve",
     "validate": "validation.validate",
     "write_front": "io.json_files",
     "write_instance": "io.json_files",
-    "write_model": "solving.model_file",
+    "write_model": "interop.model_file",
     "write_points": "report.point_files",
     "write_report": "report.writing",
     "write_routes": "report.routes",

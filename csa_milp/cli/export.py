@@ -109,7 +109,7 @@ def _check_usage(output: Path, fronts: list[Path], options: dict[str, Any]) -> N
 
 
 def _export_model(instance: "Instance", output: Path, options: dict[str, Any]) -> str:
-    from csa_milp.solving.model_file import write_model
+    from csa_milp.interop.model_file import write_model
 
     write_model(instance, output, **options)
     return f"the model of {instance.name}"

@@ -10,10 +10,10 @@ import time
 import pyomo.environ as pyo
 
 from csa_milp import points_found, read_front, read_instance
+from csa_milp.interop.model_file import capped_model
 from csa_milp.milp.constraints.terms import NOTHING
 from csa_milp.problem.front import Tolerance
 from csa_milp.problem.pareto import Values
-from csa_milp.solving.model_file import capped_model
 from scripts.benchmarks.common import clocked, load_methods, run_tables
 from scripts.reference_set import FOLDER
 

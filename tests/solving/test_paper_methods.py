@@ -13,10 +13,10 @@ from csa_milp.searches.paper import evolution as driver
 
 from csa_milp.errors import InputError, PlanError
 from csa_milp.generating.paper import generate_instance
+from csa_milp.interop.chromosome import score_chromosome
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.pareto import nondominated
 from csa_milp.problem.problem import Problem
-from csa_milp.solving.chromosome import score_chromosome
 from csa_milp.solving.heuristic_plans import to_farm
 from csa_milp.solving.options import Options
 from csa_milp.solving.paper_methods import paper_settings, run_paper_method

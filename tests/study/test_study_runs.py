@@ -7,8 +7,8 @@ import pytest
 
 from csa_milp.errors import InputError
 from csa_milp.generating.paper import generate_instance
+from csa_milp.interop.chromosome import score_chromosome
 from csa_milp.io.json_files import read_instance, write_instance
-from csa_milp.solving.chromosome import score_chromosome
 from csa_milp.solving.solve import solve
 from csa_milp.study.design import design_study
 from csa_milp.study.runner import run_study

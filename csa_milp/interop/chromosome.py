@@ -17,7 +17,7 @@ from csa_milp.searches import greedy_split
 from csa_milp.solving.heuristic_plans import to_farm
 
 if TYPE_CHECKING:
-    from csa_milp.solving.pymoo_adapter import ChromosomeProblem
+    from csa_milp.interop.pymoo_adapter import ChromosomeProblem
 
 
 def score_chromosome(
@@ -97,7 +97,7 @@ def pymoo_problem(instance: Instance) -> "ChromosomeProblem":
         import_module("pymoo")
     except ImportError:
         raise InputError("pymoo_problem: needs pymoo: pip install pymoo") from None
-    from csa_milp.solving.pymoo_adapter import ChromosomeProblem
+    from csa_milp.interop.pymoo_adapter import ChromosomeProblem
 
     return ChromosomeProblem(instance)
 

@@ -10,12 +10,7 @@ from typing import Any
 import pyomo.core as pyo
 
 from csa_milp.errors import InputError
-from csa_milp.milp.formulation import Formulation, Model
-from csa_milp.problem.arithmetic import FILE_SLACK
-from csa_milp.problem.front import Point
-from csa_milp.problem.points import to_point
-from csa_milp.problem.scoring import Scored, score
-from csa_milp.solving.model_checks import (
+from csa_milp.interop.model_checks import (
     AS_SOLVED,
     ROUGHLY,
     ROUNDED,
@@ -24,7 +19,12 @@ from csa_milp.solving.model_checks import (
     out_of_bounds,
     refitted,
 )
-from csa_milp.solving.model_times import delaying_parts
+from csa_milp.interop.model_times import delaying_parts
+from csa_milp.milp.formulation import Formulation, Model
+from csa_milp.problem.arithmetic import FILE_SLACK
+from csa_milp.problem.front import Point
+from csa_milp.problem.points import to_point
+from csa_milp.problem.scoring import Scored, score
 
 
 def model_point(model: Model) -> Point:

@@ -8,18 +8,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from csa_milp.errors import InputError
-from csa_milp.problem import batch_checks as checks
+from csa_milp.interop import batch_checks as checks
+from csa_milp.interop.batch_arrays import SKIPPED, Batch, Scratch, Tables
+from csa_milp.interop.batch_kernel import score_batch
+from csa_milp.interop.batch_rows import rescore_row, time_rows
+from csa_milp.interop.batch_scores import Scores
 from csa_milp.problem.arguments import wrong_argument
 from csa_milp.problem.arithmetic import ARITHMETIC_SLACK, FILE_SLACK
-from csa_milp.problem.batch_arrays import SKIPPED, Batch, Scratch, Tables
-from csa_milp.problem.batch_kernel import score_batch
-from csa_milp.problem.batch_rows import rescore_row, time_rows
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.plan_arguments import problem_of
 from csa_milp.problem.points import check_rules_fit
 from csa_milp.problem.problem import Ints
 from csa_milp.problem.spaces import Space
-from csa_milp.solving.batch_scores import Scores
 
 
 class BatchScorer:

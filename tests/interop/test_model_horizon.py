@@ -10,7 +10,7 @@ import pytest
 from csa_milp import InputError, build_model, generate, model_point, score_plan, solve
 from csa_milp.milp import choice
 from tests.days import changed_demo
-from tests.solving.test_model_file import INSTANCE, optimise
+from tests.interop.test_model_file import INSTANCE, optimise
 
 WAYS = ["paper", "tight", "flows"]
 

@@ -6,9 +6,9 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
+from csa_milp.interop.batch_arrays import SKIPPED, Batch, Tables
+from csa_milp.interop.batch_kernel import BREACH, FRESHNESS, SPOILAGE
 from csa_milp.problem.arithmetic import ARITHMETIC_SLACK
-from csa_milp.problem.batch_arrays import SKIPPED, Batch, Tables
-from csa_milp.problem.batch_kernel import BREACH, FRESHNESS, SPOILAGE
 from csa_milp.problem.clock_timing import earliest_finish
 from csa_milp.problem.front import Point
 from csa_milp.problem.plan import Lists, Plan

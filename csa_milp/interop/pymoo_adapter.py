@@ -12,16 +12,16 @@ from pymoo.core.mutation import Mutation
 from pymoo.core.problem import Problem as PymooProblem
 from pymoo.core.sampling import Sampling
 
+from csa_milp.interop.batch import BatchScorer
+from csa_milp.interop.batch_checks import chromosome_parts, whole_numbers
+from csa_milp.interop.batch_scores import Scores
 from csa_milp.problem.arguments import wrong_argument
-from csa_milp.problem.batch_checks import chromosome_parts, whole_numbers
 from csa_milp.problem.front import Front
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.plan_arguments import problem_of
 from csa_milp.problem.points import check_rules_fit
 from csa_milp.problem.problem import Ints
 from csa_milp.searches import Nsga2, Pool, breeding_pool, cross, mutate, randomise
-from csa_milp.solving.batch import BatchScorer
-from csa_milp.solving.batch_scores import Scores
 
 _PUBLISHED = Nsga2()
 
