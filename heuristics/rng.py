@@ -5,7 +5,7 @@ import hashlib
 import numpy as np
 from numpy.typing import NDArray
 
-from .compiled import inner
+from csa_milp.kernels.compiled import inner
 
 Rng = NDArray[np.uint64]
 

@@ -11,7 +11,7 @@ from csa_milp.bnb.nodes import Choices
 from csa_milp.bnb.partitions import COST, LOSS, Partitions
 from csa_milp.bnb.pauses import group_loss, set_routes
 from csa_milp.bnb.sequences import EXHAUSTED, PLACING, WORK, Sequences, begin, load_routes, walk_on
-from csa_milp.problem.compiled import inner, kernel
+from csa_milp.kernels.compiled import inner, kernel
 from csa_milp.problem.problem import Floats, Ints
 
 _WORK = 10_000  # for one call, in nodes of the search for sequences: some milliseconds

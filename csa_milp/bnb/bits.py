@@ -5,7 +5,7 @@ from typing import Any
 from numba import boolean, int64
 from numba.extending import intrinsic, overload
 
-from csa_milp.problem.compiled import inner
+from csa_milp.kernels.compiled import inner
 
 
 def lowest(members: int) -> int:

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from csa_milp.bnb.bits import several, take
+from csa_milp.kernels.compiled import inner
 from csa_milp.problem.arithmetic import LARGEST_DECAY
-from csa_milp.problem.compiled import inner
 from csa_milp.problem.earliest_times import blur
 from csa_milp.problem.limits import top_rates
 from csa_milp.problem.problem import Floats, Ints, Problem

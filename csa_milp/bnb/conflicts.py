@@ -24,7 +24,7 @@ from csa_milp.bnb.cargo import (
     Trips,
     cargo_of,
 )
-from csa_milp.problem.compiled import inner
+from csa_milp.kernels.compiled import inner
 from csa_milp.problem.problem import Floats, Ints
 
 

@@ -10,7 +10,7 @@ from csa_milp.bnb.bits import take
 from csa_milp.bnb.cargo import Trips
 from csa_milp.bnb.lanes import DIRECTIONS, load, lower, plus, spread, store, times
 from csa_milp.bnb.offers import ON_COST, ON_LOSS, ON_VEHICLES, Offer
-from csa_milp.problem.compiled import inner, kernel
+from csa_milp.kernels.compiled import inner, kernel
 from csa_milp.problem.limits import quickest_arrivals, top_rates
 from csa_milp.problem.problem import Floats, Ints, Problem
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from csa_milp.problem.compiled import inner
+from csa_milp.kernels.compiled import inner
 from csa_milp.problem.problem import Floats, Ints
 
 _ROOM = 48  # Each is looked at whenever a bound is tested.

@@ -13,7 +13,7 @@ from csa_milp.bnb.cargo import Trips
 from csa_milp.bnb.lanes import DIRECTIONS, exceeds, load, lower, plus, spread, store, times
 from csa_milp.bnb.offers import LARGEST_LOSS, ON_COST, ON_LOSS
 from csa_milp.bnb.pauses import Pauses, group_loss, set_routes
-from csa_milp.problem.compiled import inner, kernel
+from csa_milp.kernels.compiled import inner, kernel
 from csa_milp.problem.problem import Floats, Ints
 
 _WORK = 50_000_000  # table entries for one node; it is a twentieth of a second or so

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from csa_milp.bnb.cargo import PartialPicking, Trips, add_up_hours, trip_loss
 from csa_milp.bnb.lanes import load, plus, spread, store, times
-from csa_milp.problem.compiled import kernel
+from csa_milp.kernels.compiled import kernel
 from csa_milp.problem.problem import Floats, Ints
 
 LARGEST_LOSS = 1e200  # A lower loss is still a bound, and this one can be priced without overflow.

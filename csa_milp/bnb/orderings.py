@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from csa_milp.bnb.cargo import Trips
-from csa_milp.problem.compiled import inner, kernel
+from csa_milp.kernels.compiled import inner, kernel
 from csa_milp.problem.limits import horizon
 from csa_milp.problem.problem import Floats, Ints, Problem
 

@@ -9,7 +9,7 @@ from csa_milp.bnb.bits import lowest
 from csa_milp.bnb.lanes import DIRECTIONS, load, plus, store
 from csa_milp.bnb.offers import ON_COST, ON_LOSS
 from csa_milp.bnb.screening import MASK, OPEN, REACHED, START, TRIP, Screen, fitting, within
-from csa_milp.problem.compiled import inner, kernel
+from csa_milp.kernels.compiled import inner, kernel
 from csa_milp.problem.problem import Floats, Ints
 
 _WORK = 500_000  # steps for one call: some milliseconds

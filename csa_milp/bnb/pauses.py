@@ -12,8 +12,8 @@ import numpy as np
 
 from csa_milp.bnb.bits import several, take
 from csa_milp.bnb.cargo import CRITICAL, PartialPicking, Trips, cargo_of
+from csa_milp.kernels.compiled import inner
 from csa_milp.problem.arithmetic import LARGEST_DECAY
-from csa_milp.problem.compiled import inner
 from csa_milp.problem.earliest_times import blur
 from csa_milp.problem.limits import horizon, top_rates
 from csa_milp.problem.problem import Floats, Ints, Problem

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from csa_milp.bnb.bits import lowest, take
 from csa_milp.bnb.lanes import DIRECTIONS, exceeds, load, lower, plus, spread, store
 from csa_milp.bnb.offers import ON_COST
-from csa_milp.problem.compiled import inner, kernel
+from csa_milp.kernels.compiled import inner, kernel
 from csa_milp.problem.problem import Floats, Ints
 
 ZONES = 63  # at most, so that a set of them fits an integer

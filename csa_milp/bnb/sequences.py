@@ -25,7 +25,7 @@ from csa_milp.bnb.conflicts import Conflicts, conflict_loss, new_conflicts
 from csa_milp.bnb.finds import Finds, is_full, new_row, to_beat
 from csa_milp.bnb.pauses import Pauses, group_loss
 from csa_milp.bnb.stragglers import Stragglers, new_stragglers, straggler_loss
-from csa_milp.problem.compiled import inner
+from csa_milp.kernels.compiled import inner
 from csa_milp.problem.problem import Floats, Ints, Problem
 from csa_milp.problem.timing_kernel import Timing, best_timing, new_timing
 

@@ -22,7 +22,7 @@ from csa_milp.bnb.cargo import (
     least_decay,
     loss_of,
 )
-from csa_milp.problem.compiled import inner
+from csa_milp.kernels.compiled import inner
 from csa_milp.problem.problem import Floats, Ints
 
 _MOST_SEQUENCED = 10  # products; leaving others out only weakens the bound

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from csa_milp.problem.compiled import inner, kernel
+from csa_milp.kernels.compiled import inner, kernel
 from csa_milp.problem.problem import Ints
 
 Units = NDArray[np.int32]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from csa_milp.problem.compiled import inner, kernel
+from csa_milp.kernels.compiled import inner, kernel
 from csa_milp.problem.problem import Floats, Ints
 
 SITE, WEIGHT, MEMORY, NEXT = range(4)  # columns of `Labels.state`

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from csa_milp.errors import InputError, counted
+from csa_milp.kernels.compiled import kernel
 from csa_milp.problem.arguments import wrong_argument
-from csa_milp.problem.compiled import kernel
 from csa_milp.problem.consistency import LARGEST
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Floats, Ints

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from csa_milp.interop.batch_arrays import SKIPPED, Batch, Scratch, Tables
+from csa_milp.kernels.compiled import inner, kernel
 from csa_milp.problem.arithmetic import CLOCK_SLACK, LARGEST_DECAY
-from csa_milp.problem.compiled import inner, kernel
 from csa_milp.problem.problem import Floats
 
 # The kernel's results. SPOILAGE is the violation of min_freshness, and BREACH that of all else.

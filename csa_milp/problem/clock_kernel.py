@@ -6,7 +6,7 @@ Every time lies from 0 to the "span", and the origin is a time that stays at 0.
 import math
 from typing import NamedTuple
 
-from csa_milp.problem.compiled import inner, kernel
+from csa_milp.kernels.compiled import inner, kernel
 from csa_milp.problem.interior_point import (
     FIRST_STEP,
     ITERATIONS,

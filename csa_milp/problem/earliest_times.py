@@ -7,8 +7,8 @@ before the clock starts, and its length does not matter.
 import math
 from typing import NamedTuple
 
+from csa_milp.kernels.compiled import inner
 from csa_milp.problem.arithmetic import LARGEST_DECAY
-from csa_milp.problem.compiled import inner
 from csa_milp.problem.problem import Floats, Ints
 
 NEAR_ENOUGH = 2.0  # A start may have a decay this far above the least that is possible.

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from csa_milp.kernels.compiled import inner
 from csa_milp.problem.arithmetic import ROUNDOFF
-from csa_milp.problem.compiled import inner
 from csa_milp.problem.problem import Floats, Ints
 
 ITERATIONS = 200

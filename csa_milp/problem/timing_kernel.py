@@ -16,8 +16,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from csa_milp.kernels.compiled import inner, kernel
 from csa_milp.problem.arithmetic import ARITHMETIC_SLACK, LARGEST_DECAY, ROUNDOFF
-from csa_milp.problem.compiled import inner, kernel
 from csa_milp.problem.earliest_times import (
     Schedule,
     blur,

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from numba.core import event
 
-from csa_milp.problem.kernel_cache import UNCACHED
+from csa_milp.kernels.cache import UNCACHED
 
 if TYPE_CHECKING:
     from csa_milp.solving.run import Run

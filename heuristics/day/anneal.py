@@ -1,6 +1,7 @@
 """The inner loop for a working day. Lateness, like overload, is allowed under the penalty."""
 
-from ..compiled import inner, kernel
+from csa_milp.kernels.compiled import inner, kernel
+
 from ..plus.anneal import BATCH, REVALUE_BELOW, Climate, accepts, energy, offer
 from ..plus.archive import Staircase, opening
 from ..plus.evaluate import FEASIBLE, picking_cost

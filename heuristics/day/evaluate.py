@@ -2,7 +2,8 @@
 
 import math
 
-from ..compiled import inner
+from csa_milp.kernels.compiled import inner
+
 from ..farm import Floats
 from ..plus.evaluate import BROKEN, NEVER, decay_excess, picking_cost, quick_exp
 from ..plus.state import COST, EXCESS, LOAD, LOSS, TOTALS, Picking, State

@@ -8,7 +8,8 @@ changed line slide past each other and takes the targets from that.
 
 import math
 
-from ..compiled import inner
+from csa_milp.kernels.compiled import inner
+
 from ..plus.pick_moves import OWN, companion, rearrange
 from ..plus.state import APART, Picking, State
 from ..rng import Rng, below, uniform

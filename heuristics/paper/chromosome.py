@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compiled import inner, kernel
+from csa_milp.kernels.compiled import inner, kernel
+
 from ..farm import EXP_LIMIT, Farm, Floats, Ints, Lists, Solution
 from ..rng import Rng, new_rng
 

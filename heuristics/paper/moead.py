@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import inner, kernel
+from csa_milp.kernels.compiled import inner, kernel
+
 from ..farm import Farm, Floats, Ints
 from ..rng import uniform
 from .chromosome import COST, STALENESS, VIOLATION, Pool, copy_row, evaluate

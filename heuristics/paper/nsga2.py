@@ -1,6 +1,7 @@
 """NSGA-II on the paper's chromosome."""
 
-from ..compiled import kernel
+from csa_milp.kernels.compiled import kernel
+
 from ..farm import Farm
 from ..rng import uniform
 from .chromosome import Pool, copy_row, evaluate

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..compiled import inner, kernel
+from csa_milp.kernels.compiled import inner, kernel
+
 from ..farm import Farm, Ints
 from ..rng import Rng, below, uniform
 from .chromosome import Pool, copy_row

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import inner
+from csa_milp.kernels.compiled import inner
+
 from ..farm import Floats, Ints
 from ..rng import Rng
 from .chromosome import COST, STALENESS, VIOLATION

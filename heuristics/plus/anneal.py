@@ -3,7 +3,8 @@
 import math
 from typing import NamedTuple
 
-from ..compiled import inner, kernel
+from csa_milp.kernels.compiled import inner, kernel
+
 from ..rng import Rng, uniform
 from .archive import Staircase, keep, opening
 from .cargo import hold_routes, value_picking

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compiled import inner
+from csa_milp.kernels.compiled import inner
+
 from ..farm import Floats, Ints
 from .state import COST, LOSS, SPARE_ROWS, Picking, State
 

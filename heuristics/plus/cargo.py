@@ -8,7 +8,8 @@ import math
 
 import numpy as np
 
-from ..compiled import inner
+from csa_milp.kernels.compiled import inner
+
 from ..farm import Floats
 from .evaluate import SERIES_LIMIT, decay_excess, quick_exp, series_exp
 from .state import SPARE_ROWS, Data, State

@@ -2,7 +2,8 @@
 
 import math
 
-from ..compiled import inner
+from csa_milp.kernels.compiled import inner
+
 from ..farm import EXP_LIMIT
 from .state import COST, EXCESS, LOAD, LOSS, SPARE_ROWS, TOTALS, Data, Picking, State
 

@@ -6,7 +6,8 @@ the others, which suits groups that are busy all day. Timed *together*, the pick
 order of the line, so that those which finished at one moment still do.
 """
 
-from ..compiled import inner
+from csa_milp.kernels.compiled import inner
+
 from ..rng import Rng, below, uniform
 from .state import APART, TOGETHER, Data, Picking, State
 

@@ -1,6 +1,7 @@
 """Moves of customers. A move builds one or two routes in the spare rows, to be swapped in."""
 
-from ..compiled import inner
+from csa_milp.kernels.compiled import inner
+
 from ..rng import Rng, below, uniform
 from .evaluate import split_excess
 from .state import COLUMNS, EXCESS, SPARE_ROWS, TOTALS, Data, State

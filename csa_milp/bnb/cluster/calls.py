@@ -17,7 +17,11 @@ _IDLE_SECONDS = 600.0  # A search that sends no task for so long may have lost i
 def _edition() -> str:
     """A node's name and its live sets mean the same only to the same code."""
     root, digest = Path(csa_milp.__file__).parent, hashlib.sha256()
-    files = [path for part in ("bnb", "problem", "proof") for path in (root / part).rglob("*.py")]
+    files = [
+        path
+        for part in ("bnb", "kernels", "problem", "proof")
+        for path in (root / part).rglob("*.py")
+    ]
     for path in sorted(files, key=Path.as_posix):
         digest.update(path.read_text(encoding="utf-8").encode())
     return f"{csa_milp.__version__} (source {digest.hexdigest()[:12]})"

@@ -1,5 +1,4 @@
-"""How kernels are compiled. `csa_milp.problem` and `heuristics` may not import each other, so
-each has this file and `kernel_cache.py`; a test keeps the copies the same."""
+"""How kernels are compiled."""
 
 import hashlib
 from collections.abc import Callable, Iterator
@@ -9,7 +8,7 @@ from typing import Any, TypeVar, cast
 
 from numba.extending import register_jitable
 
-from .kernel_cache import cached_njit
+from csa_milp.kernels.cache import cached_njit
 
 F = TypeVar("F", bound=Callable[..., Any])
 

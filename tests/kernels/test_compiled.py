@@ -13,13 +13,13 @@ from numba.core.caching import IndexDataCacheFile
 from numba.core.cpu import CPUTargetOptions
 
 from csa_milp import solve
-from csa_milp.problem import kernel_cache
+from csa_milp.kernels import cache
 from csa_milp.problem.instance import Instance
 from csa_milp.solving.methods import METHODS, Method
 from csa_milp.study.runner import run_study
 from tests.support import ROOT, demo_document
 
-IMPORTS = "from csa_milp.problem.compiled import inner, kernel\n"
+IMPORTS = "from csa_milp.kernels.compiled import inner, kernel\n"
 DOUBLE = "@kernel\ndef whole(x):\n    return 2 * x\n"
 
 
@@ -64,7 +64,7 @@ def full_disk():
     """An empty file can be made, which is all that numba tries beforehand."""
     resource = pytest.importorskip("resource")
     before = resource.getrlimit(resource.RLIMIT_FSIZE)
-    save = kernel_cache._Files.save
+    save = cache._Files.save
 
     def limited(*given):  # Only then, as the limit would hit pytest's own files too.
         resource.setrlimit(resource.RLIMIT_FSIZE, (100, before[1]))
@@ -74,14 +74,8 @@ def full_disk():
             resource.setrlimit(resource.RLIMIT_FSIZE, before)
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(kernel_cache._Files, "save", limited)
+        patch.setattr(cache._Files, "save", limited)
         yield
-
-
-@pytest.mark.parametrize("name", ["compiled.py", "kernel_cache.py"])
-def test_both_packages_compile_alike(name):
-    ours, theirs = (ROOT / folder / name for folder in ("csa_milp/problem", "heuristics"))
-    assert ours.read_text() == theirs.read_text()
 
 
 def test_a_change_in_another_file_is_not_served_from_the_cache(load):
@@ -170,7 +164,7 @@ print(ThreadPoolExecutor().submit(numba.njit(lambda x: whole(x) + whole(0.25)), 
 
 def test_code_that_needs_numbas_runtime_gets_it(load, tmp_path):
     """As every kernel would, if numba dropped `_nrt`. A missing symbol ends the process."""
-    text = "import numpy\nfrom csa_milp.problem.kernel_cache import cached_njit\n"
+    text = "import numpy\nfrom csa_milp.kernels.cache import cached_njit\n"
     load(f"{text}@cached_njit\ndef whole(x):\n    return numpy.empty(x)\n").whole(4)
     code = "from tiny import whole; print(whole(4).size, whole.stats.cache_hits.total())"
     assert next_run(tmp_path, code) == ["4", "1"]
@@ -206,8 +200,7 @@ def test_kernels_work_when_numba_drops_an_option(load, monkeypatch, option):
     monkeypatch.delattr(holder, option)
     with pytest.raises(KeyError, match="Unrecognized options"):
         numba.njit(**{option: True})(lambda: 0)()
-    decorators = (ROOT / "heuristics/compiled.py").read_text()
-    load(decorators.replace("from .kernel", "from csa_milp.problem.kernel"), "anew")
+    load((ROOT / "csa_milp/kernels/compiled.py").read_text(), "anew")
     part = "@inner\ndef part(x):\n    return x[0] + x[1]\n"
     whole = "@kernel\ndef whole(x):\n    return part(x)\n"
     assert load(f"from anew import inner, kernel\n{part}{whole}").whole(np.array([2, 3])) == 5
