@@ -13,7 +13,7 @@ import pytest
 from csa_milp.errors import PlanError
 from csa_milp.problem.pareto import Values
 from csa_milp.problem.problem import Problem
-from csa_milp.problem.timing import timed
+from csa_milp.problem.timing.best import timed
 from tests.scorer import Scorer
 from tests.support import awkward_instance
 

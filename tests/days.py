@@ -16,7 +16,7 @@ from csa_milp import Instance, PlanError
 from csa_milp.milp.trust import MOST_LOSS
 from csa_milp.problem.pareto import nondominated
 from csa_milp.problem.problem import Problem
-from csa_milp.problem.timing import timed
+from csa_milp.problem.timing.best import timed
 from tests.brute_force import all_orderings, all_sequences, assert_honest, uncovered
 from tests.day_scorer import DayScorer
 from tests.support import awkward_instance, demo_document

@@ -7,8 +7,8 @@ import numpy as np
 
 from csa_milp.bnb.bits import several, take
 from csa_milp.kernels.compiled import inner
+from csa_milp.kernels.rounding import rounding_error
 from csa_milp.problem.arithmetic import LARGEST_DECAY
-from csa_milp.problem.earliest_times import blur
 from csa_milp.problem.limits import top_rates
 from csa_milp.problem.problem import Floats, Ints, Problem
 
@@ -33,7 +33,7 @@ class PartialPicking(NamedTuple):
     orders: Floats  # [customer]; its TOP decay rate and its WEIGHT; LEAST is scratch, by stop
     sets: Ints  # [customer]; the products WANTED, and those with the top rate; the rest is scratch
     least: Floats  # scratch, by subset
-    blur: Floats  # one entry: how far the rounding of these hours can move a decay
+    rounding_error: Floats  # one entry: how far the rounding of these hours can move a decay
     max_decay: float
     roundoff: float
 
@@ -57,7 +57,7 @@ def new_picking(problem: Problem, critical_only: bool) -> PartialPicking:
         orders=np.zeros((customers, 3)),
         sets=np.zeros((max(customers, _MOST_SEQUENCED), 4), np.int64),
         least=np.zeros(1 << _MOST_SEQUENCED),
-        blur=np.zeros(1),
+        rounding_error=np.zeros(1),
         max_decay=problem.max_decay,
         roundoff=problem.roundoff,
     )
@@ -83,7 +83,7 @@ def add_up_hours(picking: PartialPicking) -> None:
             groups[picking.group[j], TOTAL] += products[j, HOURS]
             picking.held[picking.group[j]] |= 1 << j
             total += products[j, HOURS]
-    picking.blur[0] = blur(picking.roundoff, 0.0, rate, total)
+    picking.rounding_error[0] = rounding_error(picking.roundoff, 0.0, rate, total)
 
 
 @inner
@@ -118,7 +118,7 @@ def align_groups(picking: PartialPicking, cargo: int, placed: int, from_zero: bo
 @inner
 def loss_of(picking: PartialPicking, decay: float) -> float:
     """Rounded down, and finite unless the order certainly breaks the floor."""
-    decay = decay * (1.0 - picking.roundoff) - picking.blur[0]
+    decay = decay * (1.0 - picking.roundoff) - picking.rounding_error[0]
     return math.exp(min(decay, LARGEST_DECAY)) if decay <= picking.max_decay else math.inf
 
 

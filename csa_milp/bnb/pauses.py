@@ -13,8 +13,8 @@ import numpy as np
 from csa_milp.bnb.bits import several, take
 from csa_milp.bnb.cargo import CRITICAL, PartialPicking, Trips, cargo_of
 from csa_milp.kernels.compiled import inner
+from csa_milp.kernels.rounding import rounding_error
 from csa_milp.problem.arithmetic import LARGEST_DECAY
-from csa_milp.problem.earliest_times import blur
 from csa_milp.problem.limits import horizon, top_rates
 from csa_milp.problem.problem import Floats, Ints, Problem
 
@@ -33,7 +33,7 @@ class Pauses(NamedTuple):
     place: Ints  # [product], as a set; empty past the tables
     core: int  # so many places hold every critical product, or fill the tables
     hours: Floats  # [group, product]
-    blur: float
+    rounding_error: float
     sets: Ints  # [customer]
     orders: Floats  # [customer]
     levels: Ints  # one entry: the set of those in `price` that are worked out
@@ -55,7 +55,7 @@ def new_pauses(problem: Problem, picking: PartialPicking, order: list[int], core
         place=place,
         core=min(core, len(tabled)),
         hours=np.minimum(problem.hours, _LARGEST),
-        blur=float(blur(problem.roundoff, 0.0, top.max(), horizon(problem))),
+        rounding_error=float(rounding_error(problem.roundoff, 0.0, top.max(), horizon(problem))),
         sets=sets,
         orders=np.stack((top, problem.day.weight, top), axis=1),
         levels=np.zeros(1, np.int64),
@@ -82,7 +82,9 @@ def set_routes(pauses: Pauses, trips: Trips, routes: Ints) -> float:
         for place in range(trips.size[trip]):
             m = trips.stops[trip, place]
             decay = pauses.orders[m, RATE] * trips.offset[trip, place] * (1.0 - _ROUNDING)
-            own = pauses.orders[m, WEIGHT] * math.exp(min(decay - pauses.blur, LARGEST_DECAY))
+            own = pauses.orders[m, WEIGHT] * math.exp(
+                min(decay - pauses.rounding_error, LARGEST_DECAY)
+            )
             own = min(own, _LARGEST) * (1.0 - _ROUNDING)
             pauses.orders[m, SLOPE] = min(own * pauses.orders[m, RATE], _LARGEST)
             pauses.sets[m, CARGO], loss = cargo, loss + own

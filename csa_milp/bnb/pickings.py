@@ -15,7 +15,7 @@ from csa_milp.bnb.sequences import new_sequences
 from csa_milp.errors import PlanError
 from csa_milp.problem.plan import as_lists
 from csa_milp.problem.scoring import Scored
-from csa_milp.problem.timing import timed
+from csa_milp.problem.timing.best import timed
 
 
 class Pickings:

@@ -27,7 +27,7 @@ from csa_milp.bnb.pauses import Pauses, group_loss
 from csa_milp.bnb.stragglers import Stragglers, new_stragglers, straggler_loss
 from csa_milp.kernels.compiled import inner
 from csa_milp.problem.problem import Floats, Ints, Problem
-from csa_milp.problem.timing_kernel import Timing, best_timing, new_timing
+from csa_milp.problem.timing.solver import Timing, best_timing, new_timing
 
 _TIMING_WORK = 50  # A timing solve takes about as long as so many nodes.
 _NEAR = 0.98  # of the loss that is left for waits; the curve of `exp` seldom adds more

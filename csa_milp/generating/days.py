@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from csa_milp.generating.paper import below, generate_instance
-from csa_milp.problem.clock_timing import earliest_finish
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.plan import Lists, Plan, as_lists
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import Scored, score
+from csa_milp.problem.trips import earliest_finish
 
 Document = dict[str, Any]
 

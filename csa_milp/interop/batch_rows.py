@@ -9,14 +9,14 @@ import numpy as np
 from csa_milp.interop.batch_arrays import SKIPPED, Batch, Tables
 from csa_milp.interop.batch_kernel import BREACH, FRESHNESS, SPOILAGE
 from csa_milp.problem.arithmetic import ARITHMETIC_SLACK
-from csa_milp.problem.clock_timing import earliest_finish
 from csa_milp.problem.front import Point
 from csa_milp.problem.plan import Lists, Plan
 from csa_milp.problem.points import to_point
 from csa_milp.problem.problem import Floats, Ints, Problem
 from csa_milp.problem.scoring import score
 from csa_milp.problem.spaces import Space
-from csa_milp.problem.timing import appraise, timed
+from csa_milp.problem.timing.best import appraise, timed
+from csa_milp.problem.trips import earliest_finish
 
 
 def rescore_row(

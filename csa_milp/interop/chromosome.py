@@ -12,7 +12,7 @@ from csa_milp.problem.front import Point
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.plan_arguments import items, problem_of
 from csa_milp.problem.points import check_rules_fit, to_point
-from csa_milp.problem.timing import timed
+from csa_milp.problem.timing.best import timed
 from csa_milp.searches import greedy_split
 from csa_milp.solving.heuristic_plans import to_farm
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from csa_milp.milp.matrix import Row
 from csa_milp.problem.arithmetic import COST_NOISE
 from csa_milp.problem.problem import Floats
-from csa_milp.problem.timing import Appraisal
+from csa_milp.problem.timing.best import Appraisal
 
 _MOST = 1000  # Past this, the sweep would be enumerating plans one solve at a time.
 

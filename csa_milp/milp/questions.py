@@ -17,7 +17,7 @@ from csa_milp.problem.pareto import Values
 from csa_milp.problem.plan import Plan
 from csa_milp.problem.problem import Floats
 from csa_milp.problem.scoring import Scored
-from csa_milp.problem.timing import Appraisal, appraise
+from csa_milp.problem.timing.best import Appraisal, appraise
 from csa_milp.proof.proof import Corner, Proof, just_below
 
 _WHOLE = 1000.0  # What the solver sees for the cost that matters to a question.

@@ -18,7 +18,7 @@ from csa_milp.problem.problem import Problem
 from csa_milp.problem.rules import space_objection
 from csa_milp.problem.scoring import Scored, score
 from csa_milp.problem.spaces import Space, check_space
-from csa_milp.problem.timing import timed
+from csa_milp.problem.timing.best import timed
 
 
 def score_plan(

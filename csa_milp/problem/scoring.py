@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from csa_milp.errors import PlanError
 from csa_milp.problem.arithmetic import ARITHMETIC_SLACK, LARGEST_DECAY
-from csa_milp.problem.breaches import breaches, check_whole
 from csa_milp.problem.plan import Lists, Plan
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.spaces import Space
 from csa_milp.problem.trips import Deliveries, Trip, deliver, trips
+from csa_milp.problem.violations import check_whole, violations
 
 
 @dataclass(frozen=True)
@@ -60,8 +60,8 @@ def score_trips(
 ) -> Scored:
     """`score`, for a plan that `check_whole` has passed and whose trips are at hand."""
     delivered = deliver(problem, plan, own)
-    for breach in breaches(problem, plan, delivered, space, slack):
-        raise PlanError(breach)
+    for violation in violations(problem, plan, delivered, space, slack):
+        raise PlanError(violation)
     values, total = _freshness(problem, delivered)
     spent = costs(problem, plan.sequences, plan.routes, plan.types)
     return Scored(

@@ -103,3 +103,13 @@ def leads(problem: Problem, plan: Plan) -> list[float]:
         for j in sequence:
             lead[j] = problem.hours.item(group, j)
     return lead
+
+
+def earliest_finish(problem: Problem, sequences: Lists) -> tuple[float, ...]:
+    """The finish times if no group waits."""
+    finish = problem.day.picked_at.tolist()
+    for group, sequence in enumerate(sequences):
+        clock = problem.day.shift.item(group, 0)
+        for j in sequence:
+            finish[j] = clock = clock + problem.hours.item(group, j)
+    return tuple(finish)

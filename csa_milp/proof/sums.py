@@ -14,7 +14,7 @@ from csa_milp.problem.limits import horizon
 from csa_milp.problem.pareto import Valued, Values
 from csa_milp.problem.problem import Floats, Ints, Problem
 from csa_milp.problem.scoring import Scored, score
-from csa_milp.problem.timing import timed
+from csa_milp.problem.timing.best import timed
 from csa_milp.proof.blocks import Block, joined
 from csa_milp.proof.proof import Proof, just_below
 

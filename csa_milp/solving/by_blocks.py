@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from csa_milp.errors import PlanError
 from csa_milp.problem.front import Front, Tolerance
-from csa_milp.problem.timing import timed
+from csa_milp.problem.timing.best import timed
 from csa_milp.proof.blocks import Block, find_blocks
 from csa_milp.proof.control import Setback
 from csa_milp.proof.sums import FULL, ROUGH, Detail, add_up, widen, widest

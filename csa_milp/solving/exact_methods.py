@@ -1,6 +1,6 @@
 """Runs the methods that hand in claims, each from a warm start."""
 
-from csa_milp.problem import timing
+from csa_milp.problem.timing import best
 from csa_milp.solving.auto import AUTO_TIME_LIMIT, exact_in_reach, milp_in_reach
 from csa_milp.solving.methods import METHODS
 from csa_milp.solving.run import Run
@@ -15,7 +15,7 @@ def run_milp(run: Run) -> None:
     from csa_milp.milp.sweep import sweep
 
     def warm_up() -> None:
-        with run.compilation.preparing(timing.__name__):
+        with run.compilation.preparing(best.__name__):
             _warm_up(run)
         if options.constraints is None and not milp_in_reach(run.problem, options.space):
             _start_from_bound(run)

@@ -7,7 +7,6 @@ import numpy as np
 
 from csa_milp.errors import PlanError
 from csa_milp.problem.arithmetic import ARITHMETIC_SLACK, CLOCK_SLACK, LARGEST_DECAY
-from csa_milp.problem.cancelling import CancelCheck, never
 from csa_milp.problem.day import Vehicle
 from csa_milp.problem.limits import dawn, horizon
 from csa_milp.problem.pareto import nondominated
@@ -15,7 +14,8 @@ from csa_milp.problem.plan import Plan
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import Scored, score
 from csa_milp.problem.spaces import Space
-from csa_milp.problem.timing import timed
+from csa_milp.problem.timing.best import timed
+from csa_milp.problem.timing.cancelling import CancelCheck, never
 from csa_milp.searches import Farm, Rules, Solution
 
 # A draft holds so many stops in all, which take about 0.1 s to score and write.

@@ -10,13 +10,12 @@ from typing import Any
 
 from csa_milp.errors import InputError, counted
 from csa_milp.problem.arithmetic import FILE_SLACK
-from csa_milp.problem.breaches import breaches
-from csa_milp.problem.clock_timing import earliest_finish
 from csa_milp.problem.plan import Plan
 from csa_milp.problem.problem import Floats, Problem
 from csa_milp.problem.scoring import Scored
 from csa_milp.problem.spaces import Space, check_space
-from csa_milp.problem.trips import deliveries
+from csa_milp.problem.trips import deliveries, earliest_finish
+from csa_milp.problem.violations import violations
 from csa_milp.searches import Budget, Engine, PlainEngine, PlusSearch, Solution
 from csa_milp.solving.heuristic_plans import draft_size, rescored, retimed, to_farm, to_rules
 from csa_milp.solving.run import Run
@@ -112,7 +111,9 @@ def _still_broken(run: Run, attempt: Solution) -> str | None:
     problem = run.problem
     finish = attempt.finish or earliest_finish(problem, attempt.sequences)
     plan = Plan(attempt.sequences, finish, attempt.routes, attempt.types)
-    found = list(breaches(problem, plan, deliveries(problem, plan), run.options.space, FILE_SLACK))
+    found = list(
+        violations(problem, plan, deliveries(problem, plan), run.options.space, FILE_SLACK)
+    )
     more = [f"and {len(found) - _MOST_NAMED} more"] * (len(found) > _MOST_NAMED)
     return (
         f"{counted(len(found), 'rule')}: {'; '.join(found[:_MOST_NAMED] + more)}" if found else None

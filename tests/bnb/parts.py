@@ -13,7 +13,7 @@ from csa_milp.bnb.lanes import DIRECTIONS
 from csa_milp.bnb.nodes import Name, Node, branching_order
 from csa_milp.errors import PlanError
 from csa_milp.problem.front import Tolerance
-from csa_milp.problem.timing import timed
+from csa_milp.problem.timing.best import timed
 from csa_milp.proof.proof import Proof
 
 

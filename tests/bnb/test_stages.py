@@ -17,7 +17,7 @@ from csa_milp.problem.pareto import Values
 from csa_milp.problem.points import rescore
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.spaces import SPACES
-from csa_milp.problem.timing import timed
+from csa_milp.problem.timing.best import timed
 from csa_milp.proof.proof import Proof
 from csa_milp.solving import exact_methods
 from tests.brute_force import all_orderings, assert_exact, every_plan, same_values

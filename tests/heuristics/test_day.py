@@ -10,7 +10,7 @@ from csa_milp.problem.plan import Plan
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.rules import DAY_RULES
 from csa_milp.problem.scoring import score
-from csa_milp.problem.timing import timed
+from csa_milp.problem.timing.best import timed
 from csa_milp.solving.plus_method import new_engine
 from tests.brute_force import uncovered
 from tests.days import assert_sound_day, changed_demo, every_day_plan, random_day

@@ -12,7 +12,7 @@ from csa_milp.problem.plan import Plan
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import score
 from csa_milp.problem.spaces import SPACES
-from csa_milp.problem.timing import timed
+from csa_milp.problem.timing.best import timed
 from csa_milp.solving.heuristic_plans import to_farm
 from csa_milp.solving.plus_method import _thinned, new_engine
 from tests.brute_force import every_plan, uncovered

@@ -3,7 +3,7 @@ import math
 import numpy as np
 
 from csa_milp.milp.exclusions import Exclusions
-from csa_milp.problem.timing import Appraisal
+from csa_milp.problem.timing.best import Appraisal
 
 
 def test_a_solution_is_priced_out_only_under_a_cap_that_it_cannot_meet():

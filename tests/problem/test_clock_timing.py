@@ -10,7 +10,7 @@ from scipy.optimize import linprog
 
 from csa_milp import Instance, score_plan
 from csa_milp.problem.problem import Problem
-from csa_milp.problem.timing import appraise
+from csa_milp.problem.timing.best import appraise
 from tests.day_scorer import ANY_TIME, DayScorer
 from tests.days import all_choices, by_index, random_day
 from tests.support import farm

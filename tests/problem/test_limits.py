@@ -15,7 +15,7 @@ from csa_milp.problem.infeasibility import plain_infeasibility
 from csa_milp.problem.plan import Plan
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import score
-from csa_milp.problem.timing import timed
+from csa_milp.problem.timing.best import timed
 from tests.brute_force import every_plan
 from tests.scorer import Scorer
 from tests.support import awkward_instance, demo_document, random_plan

@@ -8,7 +8,7 @@ from scipy.optimize import linprog
 
 from csa_milp.errors import PlanError
 from csa_milp.problem.problem import Problem
-from csa_milp.problem.timing import appraise, timed
+from csa_milp.problem.timing.best import appraise, timed
 from tests.scorer import Scorer
 from tests.support import awkward_instance, random_plan
 

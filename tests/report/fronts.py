@@ -12,7 +12,7 @@ from csa_milp.problem.pareto import nondominated
 from csa_milp.problem.plan import as_lists
 from csa_milp.problem.points import score_plan, to_point
 from csa_milp.problem.problem import Problem
-from csa_milp.problem.timing import timed
+from csa_milp.problem.timing.best import timed
 from tests.day_scorer import DayScorer
 from tests.days import all_choices, by_index
 from tests.support import demo_document

@@ -30,7 +30,7 @@ from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_dis
 from csa_milp.errors import PlanError
 from csa_milp.generating.paper import generate_instance
 from csa_milp.problem.problem import Problem
-from csa_milp.problem.timing import timed
+from csa_milp.problem.timing.best import timed
 from csa_milp.solving.heuristic_plans import to_farm
 from tests.support import awkward_instance
 

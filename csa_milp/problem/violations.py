@@ -29,21 +29,21 @@ def check_whole(problem: Problem, sequences: Lists, routes: Lists, types: Sequen
                 raise PlanError(f"{problem.groups[group]!r} cannot pick {problem.products[j]!r}")
 
 
-def breaches(
+def violations(
     problem: Problem, plan: Plan, delivered: Deliveries, space: Space, slack: float
 ) -> Iterator[str]:
     """For a plan that `check_whole` has passed."""
     if objection := space_objection(problem.rules, space):
         yield objection
-    yield from _picking_breaches(problem, plan, space, slack)
-    yield from route_breaches(problem, plan.routes, plan.types, space)
+    yield from _picking_violations(problem, plan, space, slack)
+    yield from route_violations(problem, plan.routes, plan.types, space)
     if problem.clocked:
         yield from _lateness(problem, plan, delivered, slack)
     if problem.floor > -math.inf:
         yield from _staleness(problem, delivered, slack)
 
 
-def route_breaches(
+def route_violations(
     problem: Problem, routes: Lists, types: Sequence[int], space: Space
 ) -> Iterator[str]:
     """Those that no timing changes."""
@@ -83,7 +83,7 @@ def _allowed(slack: float, time: float) -> float:
     return max(slack, CLOCK_SLACK * abs(time))
 
 
-def _picking_breaches(problem: Problem, plan: Plan, space: Space, slack: float) -> Iterator[str]:
+def _picking_violations(problem: Problem, plan: Plan, space: Space, slack: float) -> Iterator[str]:
     shifts = problem.day.shift.tolist()
     for group, sequence in enumerate(plan.sequences):
         name, (free, end) = problem.groups[group], shifts[group]

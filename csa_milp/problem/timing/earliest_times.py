@@ -26,12 +26,6 @@ class Schedule(NamedTuple):
 
 
 @inner
-def blur(roundoff: float, decay: float, rate: float, hours: float) -> float:
-    """How far rounding can move a decay that is worked out from times of up to `hours`."""
-    return roundoff * (1.0 + abs(decay) + rate * hours)
-
-
-@inner
 def _delay(x: Floats, i: int, until: float) -> bool:
     if x[i] < until:
         x[i] = until

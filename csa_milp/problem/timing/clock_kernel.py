@@ -7,7 +7,8 @@ import math
 from typing import NamedTuple
 
 from csa_milp.kernels.compiled import inner, kernel
-from csa_milp.problem.interior_point import (
+from csa_milp.problem.problem import Floats, Ints
+from csa_milp.problem.timing.interior_point import (
     FIRST_STEP,
     ITERATIONS,
     Inequalities,
@@ -18,7 +19,6 @@ from csa_milp.problem.interior_point import (
     near_enough,
     start_inside,
 )
-from csa_milp.problem.problem import Floats, Ints
 
 
 class Gaps(NamedTuple):

@@ -17,10 +17,11 @@ from typing import NamedTuple
 import numpy as np
 
 from csa_milp.kernels.compiled import inner, kernel
+from csa_milp.kernels.rounding import rounding_error
 from csa_milp.problem.arithmetic import ARITHMETIC_SLACK, LARGEST_DECAY, ROUNDOFF
-from csa_milp.problem.earliest_times import (
+from csa_milp.problem.problem import Floats, Problem
+from csa_milp.problem.timing.earliest_times import (
     Schedule,
-    blur,
     depart_when_loaded,
     earliest_times,
     highest_decay,
@@ -28,7 +29,7 @@ from csa_milp.problem.earliest_times import (
     order_decay,
     road_decay,
 )
-from csa_milp.problem.interior_point import (
+from csa_milp.problem.timing.interior_point import (
     FIRST_STEP,
     ITERATIONS,
     Inequalities,
@@ -42,7 +43,6 @@ from csa_milp.problem.interior_point import (
     new_newton,
     start_inside,
 )
-from csa_milp.problem.problem import Floats, Problem
 
 _ROOM = 2.0  # Times may use so many spans, which leaves the feasible set an interior.
 
@@ -132,7 +132,7 @@ def _loss_at_times(t: Timing, origin: int, scale: Scale) -> float:
     depart_when_loaded(s, x, departures, origin)
     for m in range(len(s.vehicle)):
         decay = order_decay(s, m, x, departures[len(t.finish) + s.vehicle[m]])
-        if decay > scale.ceiling + blur(t.roundoff, decay, scale.rate, scale.span):
+        if decay > scale.ceiling + rounding_error(t.roundoff, decay, scale.rate, scale.span):
             return math.inf
         loss += math.exp(decay - scale.level + s.log_weight[m])
     return loss
@@ -196,7 +196,9 @@ def best_timing(t: Timing, vehicles: int, cutoff: float) -> tuple[float, float]:
     for j in range(len(t.finish)):
         span += s.hours[j] if s.previous[j] >= 0 else 0.0
         total, rate = total + s.hours[j], max(rate, s.rate[j])
-    ceiling = _first_times(t, origin, span, 2 * blur(t.roundoff, t.max_decay, rate, total))
+    ceiling = _first_times(
+        t, origin, span, 2 * rounding_error(t.roundoff, t.max_decay, rate, total)
+    )
     if ceiling == -math.inf:
         return math.inf, math.inf
     unavoidable = min(level_decays(s, x, t.newton.step, origin, ROUNDOFF * span), LARGEST_DECAY)
@@ -210,4 +212,4 @@ def best_timing(t: Timing, vehicles: int, cutoff: float) -> tuple[float, float]:
         unit = math.exp(level)
         best, least = _descend(t, origin, Scale(span, rate, ceiling, level), cutoff / unit)
         loss, bound = best * unit, max(bound, min(least * unit, math.exp(LARGEST_DECAY)))
-    return loss, bound * math.exp(-blur(t.roundoff, math.log(bound), rate, total))
+    return loss, bound * math.exp(-rounding_error(t.roundoff, math.log(bound), rate, total))

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import TypeVar
 
-from csa_milp.problem.interior_point import Newton
+from csa_milp.problem.timing.interior_point import Newton
 
 T = TypeVar("T")
 CancelCheck = Callable[[], bool]

@@ -11,14 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from csa_milp.kernels.rounding import rounding_error
 from csa_milp.problem.arithmetic import ARITHMETIC_SLACK, CLOCK_SLACK, LARGEST_DECAY
-from csa_milp.problem.cancelling import CancelCheck, until_cancelled
-from csa_milp.problem.clock_kernel import Box, Gaps, descend, put_off
-from csa_milp.problem.earliest_times import NEAR_ENOUGH, blur
-from csa_milp.problem.interior_point import Layout, new_inequalities, new_newton
 from csa_milp.problem.plan import Lists
 from csa_milp.problem.problem import Floats, Problem
-from csa_milp.problem.trips import Trip
+from csa_milp.problem.timing.cancelling import CancelCheck, until_cancelled
+from csa_milp.problem.timing.clock_kernel import Box, Gaps, descend, put_off
+from csa_milp.problem.timing.earliest_times import NEAR_ENOUGH
+from csa_milp.problem.timing.interior_point import Layout, new_inequalities, new_newton
+from csa_milp.problem.trips import Trip, earliest_finish
 
 _ROOM = 2.0  # Times may use so many spans, which leaves the feasible set an interior.
 _LEAST_SPAN = 1e-3  # in the hours that the fastest decay takes to reach 1
@@ -49,18 +50,8 @@ def best_clock_timing(
     bound *= float(problem.day.weight.min())
     if unavoidable < LARGEST_DECAY and level < LARGEST_DECAY + 10:
         bound = max(bound, net.descend(times, lenient, level, cancelled))
-    error = blur(problem.roundoff, min(level, LARGEST_DECAY), net.rate_max, net.clock)
+    error = rounding_error(problem.roundoff, min(level, LARGEST_DECAY), net.rate_max, net.clock)
     return net.finish(net.tidied(times)), min(bound, math.exp(LARGEST_DECAY)) * math.exp(-error)
-
-
-def earliest_finish(problem: Problem, sequences: Lists) -> tuple[float, ...]:
-    """The finish times if no group waits."""
-    finish = problem.day.picked_at.tolist()
-    for group, sequence in enumerate(sequences):
-        clock = problem.day.shift.item(group, 0)
-        for j in sequence:
-            finish[j] = clock = clock + problem.hours.item(group, j)
-    return tuple(finish)
 
 
 class _Network:

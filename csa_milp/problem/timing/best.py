@@ -1,4 +1,4 @@
-"""The best finish times for fixed picking sequences and routes."""
+"""Times a plan as well as its space allows, and says what any timing of it could reach."""
 
 import math
 from dataclasses import replace
@@ -7,18 +7,18 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from csa_milp.errors import PlanError
+from csa_milp.kernels.rounding import rounding_error
 from csa_milp.problem.arithmetic import ARITHMETIC_SLACK, LARGEST_DECAY
-from csa_milp.problem.breaches import breaches, check_whole, route_breaches
-from csa_milp.problem.cancelling import CancelCheck, never, until_cancelled
-from csa_milp.problem.clock_timing import best_clock_timing, earliest_finish
-from csa_milp.problem.earliest_times import blur
 from csa_milp.problem.plan import Lists, Plan
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.sample import sample_problem
 from csa_milp.problem.scoring import Scored, costs, score_trips
 from csa_milp.problem.spaces import Space
-from csa_milp.problem.timing_kernel import Timing, best_timing, new_timing
-from csa_milp.problem.trips import Trip, deliver, trips
+from csa_milp.problem.timing.cancelling import CancelCheck, never, until_cancelled
+from csa_milp.problem.timing.clock_timing import best_clock_timing
+from csa_milp.problem.timing.solver import Timing, best_timing, new_timing
+from csa_milp.problem.trips import Trip, deliver, earliest_finish, trips
+from csa_milp.problem.violations import check_whole, route_violations, violations
 
 
 class Appraisal(NamedTuple):
@@ -55,8 +55,8 @@ def appraise(
 ) -> Appraisal:
     try:
         check_whole(problem, sequences, routes, types)
-        for breach in route_breaches(problem, routes, types, space):
-            raise PlanError(breach)
+        for violation in route_violations(problem, routes, types, space):
+            raise PlanError(violation)
         own = trips(problem, routes, types)
         plan, loss = _best_plan(problem, Plan(sequences, (), routes, types), own, space)
     except PlanError:
@@ -95,7 +95,7 @@ def _why_untimed(problem: Problem, plan: Plan, own: list[Trip]) -> str:
     """Only min_freshness can be the worse for picking as early as possible."""
     early, lenient = earliest_finish(problem, plan.sequences), replace(problem, floor=-math.inf)
     plan = replace(plan, finish=early)
-    broken = breaches(lenient, plan, deliver(problem, plan, own), "full", ARITHMETIC_SLACK)
+    broken = violations(lenient, plan, deliver(problem, plan, own), "full", ARITHMETIC_SLACK)
     return next(broken, "no timing of these sequences and routes meets min_freshness")
 
 
@@ -103,7 +103,7 @@ def _least_loss(problem: Problem, plan: Plan, own: list[Trip]) -> float:
     """The loss of a timed plan, less what rounding may have added; inf if it breaks the floor."""
     decays = deliver(problem, plan, own).decays
     highest = min(max(decays), LARGEST_DECAY)
-    error = blur(problem.roundoff, highest, float(problem.rate.max()), max(plan.finish))
+    error = rounding_error(problem.roundoff, highest, float(problem.rate.max()), max(plan.finish))
     if highest - error > problem.max_decay:
         return math.inf
     return math.fsum(math.exp(min(decay, highest) - error) for decay in decays)

@@ -1,0 +1,1 @@
+"""The best finish times for fixed picking sequences and routes."""
