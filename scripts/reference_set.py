@@ -53,7 +53,8 @@ DAY_INTRODUCTION = """# Reference days
 
 `scripts/rebuild-instances days` writes this folder. `M2-J4-D5-s1-day` is what
 `csa generate --day --groups 2 --products 4 --customers 5 --seed 1` makes, with every rule of
-[a working day](../../docs/day.md). `NAME.full.json` holds its complete front with every plan.
+[a working day](../../docs/reference/day.md). `NAME.full.json` holds its complete front with
+every plan.
 
 `milp` proved each front twice: with listed routes and a warm start, and with arcs and flows and no
 warm start. The smallest were also enumerated.

@@ -1,4 +1,4 @@
-"""Seeded working days that use every rule. docs/generate.md gives the recipe.
+"""Seeded working days that use every rule. docs/guides/generate.md gives the recipe.
 
 Shifts and windows are drawn around one plan, so that a feasible plan exists.
 """

@@ -31,7 +31,7 @@ class Formulation(ABC):
     Every index is a position, so no name of a user's reaches a model file.
 
     Times come from `timed`, which is the problem itself, or that with its longest picks and legs
-    shortened. The model is then a relaxation, as docs/milp.md shows.
+    shortened. The model is then a relaxation, as docs/methods/milp.md shows.
     """
 
     def __init__(

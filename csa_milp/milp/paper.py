@@ -1,4 +1,4 @@
-"""The paper's model, constraints (3)-(17), with the corrections of docs/model.md.
+"""The paper's model, constraints (3)-(17), with the corrections of docs/reference/model.md.
 
 Index -1 is the paper's 0: the dummy product, and the farm.
 """

@@ -77,7 +77,7 @@ def _cargos(
 
 
 class _Judge:
-    """Applies the dominance rule of docs/milp.md to the orderings of one cargo."""
+    """Applies the dominance rule of docs/methods/milp.md to the orderings of one cargo."""
 
     def __init__(self, problem: Problem, space: Space, mentions: Mentions) -> None:
         self.mentions = mentions

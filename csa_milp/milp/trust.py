@@ -1,4 +1,4 @@
-"""The range of numbers in which the solver's word is taken. docs/milp.md states it."""
+"""The range of numbers in which the solver's word is taken. docs/methods/milp.md states it."""
 
 import math
 from dataclasses import replace

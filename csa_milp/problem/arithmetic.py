@@ -1,4 +1,4 @@
-"""Every allowance that is made for floating point. docs/model.md explains them."""
+"""Every allowance that is made for floating point. docs/reference/model.md explains them."""
 
 # The defaults of what "complete" promises.
 COST_TOLERANCE = 5e-6  # relative

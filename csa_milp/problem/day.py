@@ -1,4 +1,4 @@
-"""The rules of a working day as numbers. docs/day.md defines them."""
+"""The rules of a working day as numbers. docs/reference/day.md defines them."""
 
 import math
 from collections.abc import Sequence

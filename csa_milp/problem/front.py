@@ -68,7 +68,7 @@ class Front(_Open):
     versions: dict[str, str] = {}
     seconds: Finite | None = None
     evaluations: int | None = None
-    stopped_by: str | None = None  # docs/formats.md lists the causes
+    stopped_by: str | None = None  # docs/reference/formats.md lists the causes
     notes: list[str] = []
     gap: Finite | None = None  # the share of the bound's hypervolume that the points miss
     cost_floor: Finite | None = None  # no plan costs less

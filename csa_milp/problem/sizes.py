@@ -1,4 +1,4 @@
-"""The most that an input may hold. docs/limits.md states these. This loads no library."""
+"""The most that an input may hold. docs/reference/limits.md states these. This loads no library."""
 
 import os
 

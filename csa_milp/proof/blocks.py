@@ -1,4 +1,4 @@
-"""Parts of an instance that can be solved apart. docs/blocks.md gives the argument."""
+"""Parts of an instance that can be solved apart. docs/methods/blocks.md gives the argument."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

@@ -1,4 +1,4 @@
-"""bnb on a loopback cluster, and estimates for larger ones. docs/cluster.md has the method."""
+"""bnb on a loopback cluster, and estimates for larger ones. See docs/guides/cluster.md."""
 
 import math
 import random

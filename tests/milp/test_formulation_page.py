@@ -1,4 +1,4 @@
-"""docs/formulation.md names the model's components, and all of them."""
+"""docs/methods/formulation.md names the model's components, and all of them."""
 
 import re
 from functools import cache
@@ -13,7 +13,7 @@ ROOT = Path(__file__).parents[2]
 
 def documented():
     """The rows of each table whose last column is headed Pyomo, by the name in that column."""
-    page = (ROOT / "docs/formulation.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/methods/formulation.md").read_text(encoding="utf-8")
     tables = re.findall(r"\| Pyomo \|\n.*\n((?:\|.*\n)+)", page)
     rows = [line.strip("| ").split(" | ") for table in tables for line in table.splitlines()]
     return {re.match(r"`(\w+)", cells[-1])[1]: cells for cells in rows}

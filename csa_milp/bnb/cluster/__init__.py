@@ -1,1 +1,1 @@
-"""The search on a Dask cluster. docs/cluster.md says how the work is shared out."""
+"""The search on a Dask cluster. docs/guides/cluster.md says how the work is shared out."""

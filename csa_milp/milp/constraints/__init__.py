@@ -1,1 +1,1 @@
-"""A user's own constraints. docs/constraints.md is their manual."""
+"""A user's own constraints. docs/guides/constraints.md is their manual."""

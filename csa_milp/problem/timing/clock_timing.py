@@ -1,4 +1,4 @@
-"""The best finish times of a plan under shifts, windows and stock. docs/day.md has the argument.
+"""The best finish times of a plan under shifts, windows and stock.
 
 The unknowns are the finish times, and one time for each *stretch*: the stops of a trip from one
 wait to the next. Stop k is reached `offset[k]` after its stretch's time, which is no sooner than
