@@ -13,7 +13,7 @@ from itertools import pairwise, product
 import pytest
 
 from csa_milp import Instance, PlanError
-from csa_milp.milp.trust import MOST_LOSS
+from csa_milp.milp.trusted_range import MOST_LOSS
 from csa_milp.problem.pareto import nondominated
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.timing.best import timed

@@ -3,7 +3,7 @@
 import random
 
 from csa_milp import solve
-from csa_milp.milp.trust import MOST_LOSS
+from csa_milp.milp.trusted_range import MOST_LOSS
 from csa_milp.problem.pareto import nondominated
 from csa_milp.problem.spaces import SPACES
 from tests.brute_force import assert_honest, every_plan

@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 import pytest
 
 from csa_milp import StudyRun, read_front, read_instance, run_study, solve, validate, write_front
-from csa_milp.bnb.explorer import Explorer
+from csa_milp.bnb.search.explorer import Explorer
 from csa_milp.problem.problem import Problem
 from csa_milp.proof.checking import check_fronts
 from tests.brute_force import uncovered

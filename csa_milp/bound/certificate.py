@@ -11,8 +11,8 @@ import numpy as np
 
 from csa_milp.bound.curve import Curve
 from csa_milp.bound.losses import Losses, split_losses
+from csa_milp.bound.network import Grain, Roads
 from csa_milp.bound.pricing import new_labels, price_routes, reset
-from csa_milp.bound.roads import Grain, Roads
 from csa_milp.bound.routing import Routing
 from csa_milp.bound.waits import Waits
 from csa_milp.problem.limits import cost_range

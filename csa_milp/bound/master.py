@@ -13,7 +13,7 @@ import numpy as np
 from scipy.sparse import csc_array, csr_array
 
 from csa_milp.bound.cuts import Sets, vehicles_needed
-from csa_milp.bound.roads import Roads
+from csa_milp.bound.network import Roads
 from csa_milp.problem.limits import fewest_vehicles
 from csa_milp.problem.problem import Floats
 

@@ -10,8 +10,8 @@ from csa_milp.bound.curve import Curve
 from csa_milp.bound.cuts import violated_sets
 from csa_milp.bound.losses import Losses
 from csa_milp.bound.master import Master, Prices
+from csa_milp.bound.network import Grain, Roads
 from csa_milp.bound.pricing import new_labels, price_routes, reset, route_of
-from csa_milp.bound.roads import Grain, Roads
 from csa_milp.problem.problem import Ints, Problem
 
 _GRAIN = Grain(loads=2000, memory=7)

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from csa_milp.bound.curve import Curve
-from csa_milp.bound.finishes import MOST, POOL, QUICKEST, Picks, least_value
+from csa_milp.bound.decomposition import Orders, Pack, make_packs
 from csa_milp.bound.losses import Losses
-from csa_milp.bound.packs import Orders, Pack, make_packs
+from csa_milp.bound.sequencing import MOST, POOL, QUICKEST, Picks, least_value
 from csa_milp.problem.problem import Floats, Ints, Problem
 
 # Each level has packs of at most so many products, and so much work for each: sets times states.

@@ -121,7 +121,7 @@ def _export_fronts(
     from csa_milp.io.json_files import read_front, write_front
     from csa_milp.proof.merge import merge_fronts
     from csa_milp.report.point_files import write_points
-    from csa_milp.solving.keeping import Keeper
+    from csa_milp.solving.backups import Keeper
 
     front = merge_fronts(instance, {str(path): read_front(path) for path in paths})
     for note in front.notes:

@@ -16,7 +16,7 @@ from csa_milp.milp.constraints.links import Links
 from csa_milp.milp.constraints.terms import EVERYTHING, NOTHING, Mentions
 from csa_milp.milp.constraints.vocabulary import add_vocabulary
 from csa_milp.milp.formulation import STEEPEST_TANGENT, Formulation, Model, tangent
-from csa_milp.milp.trust import range_objection, refuse
+from csa_milp.milp.trusted_range import range_objection, refuse
 from csa_milp.problem.arguments import check_number, check_path
 from csa_milp.problem.front import Tolerance
 from csa_milp.problem.instance import Instance

@@ -1,13 +1,13 @@
 """The formulations by name, and the instances that they refuse."""
 
 from csa_milp.milp.constraints.terms import NOTHING, Mentions
-from csa_milp.milp.extent import Extent
 from csa_milp.milp.flow_routes import FlowRoutes
 from csa_milp.milp.formulation import Formulation, Heed
 from csa_milp.milp.listed_routes import ListedRoutes
 from csa_milp.milp.paper import PaperFormulation
 from csa_milp.milp.route_list import list_routes
-from csa_milp.milp.trust import clock_objection, range_objection, refuse
+from csa_milp.milp.time_bounds import Extent
+from csa_milp.milp.trusted_range import clock_objection, range_objection, refuse
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.spaces import Space
 

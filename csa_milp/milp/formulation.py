@@ -10,7 +10,7 @@ import pyomo.core as pyo
 
 from csa_milp.errors import PlanError
 from csa_milp.milp.constraints.terms import Mentions
-from csa_milp.milp.extent import Extent
+from csa_milp.milp.time_bounds import Extent
 from csa_milp.problem.limits import least_decays, pick_ends
 from csa_milp.problem.plan import Plan
 from csa_milp.problem.problem import Problem

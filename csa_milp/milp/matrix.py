@@ -17,7 +17,7 @@ from csa_milp.milp.constraints.system import Constraints
 from csa_milp.milp.constraints.terms import NOTHING
 from csa_milp.milp.formulation import Heed
 from csa_milp.milp.protocol import Program, Rows
-from csa_milp.milp.trust import day_objection, refuse, shorten, time_unit
+from csa_milp.milp.trusted_range import day_objection, refuse, shorten, time_unit
 from csa_milp.problem.limits import cost_range, dawn
 from csa_milp.problem.plan import Plan
 from csa_milp.problem.problem import Floats, Problem

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from csa_milp.milp.constraints.terms import NOTHING, Mentions
-from csa_milp.milp.extent import Extent
 from csa_milp.milp.formulation import Heed
+from csa_milp.milp.time_bounds import Extent
 from csa_milp.problem.arithmetic import FILE_SLACK
 from csa_milp.problem.limits import earliest_ready, top_rates
 from csa_milp.problem.problem import Floats, Ints, Problem

@@ -8,12 +8,12 @@ import math
 from collections.abc import Callable
 from contextlib import closing, suppress
 
-from csa_milp.milp.agenda import MOST_FAULTS, Agenda
 from csa_milp.milp.constraints.system import Constraints
 from csa_milp.milp.matrix import Matrix
 from csa_milp.milp.processes import Processes
 from csa_milp.milp.protocol import Answer
-from csa_milp.milp.questions import Question, Questions
+from csa_milp.milp.subproblems import Question, Questions
+from csa_milp.milp.zone_queue import MOST_FAULTS, Agenda
 from csa_milp.problem.plan import Plan, as_lists
 from csa_milp.problem.rules import PAPER_RULES, SIMPLE_RULES
 from csa_milp.proof.control import Control, Setback

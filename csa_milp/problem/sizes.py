@@ -14,7 +14,7 @@ MAX_VEHICLE_TYPES = 1000
 # Of each of those in a file. One that is too large to work on still opens, to be split.
 MAX_LISTED = 20_000
 
-MAX_POINTS = 500_000  # A sum of blocks lists 5 million picks and stops: see proof/sums.py.
+MAX_POINTS = 500_000  # A sum of blocks lists 5 million picks and stops: see proof/block_sums.py.
 MAX_VALUES = 5_000_000  # of a list of points, a routing file, or an instance beside its matrices
 SPARE_ROWS = 10_000  # beyond the points: headers, comments, and whatever holds or parts the runs
 MAX_COLUMNS = 50_000  # of a list of points; a chromosome has 11,000 genes at most

@@ -22,7 +22,7 @@ from csa_milp.problem.rules import space_objection
 from csa_milp.problem.schema import faults_error
 from csa_milp.problem.scoring import Scored, score
 from csa_milp.problem.spaces import Space, contains
-from csa_milp.proof.claims import (
+from csa_milp.proof.dual_bounds import (
     Claim,
     Claims,
     bound_claims,

@@ -53,7 +53,7 @@ def day_in_reach(problem: Problem, space: Space, seconds: float = AUTO_TIME_LIMI
         or _groups_first_work(problem) > _MILP_REACH * seconds / AUTO_TIME_LIMIT
     ):
         return False
-    from csa_milp.milp.trust import day_objection
+    from csa_milp.milp.trusted_range import day_objection
 
     return day_objection(problem) is None
 

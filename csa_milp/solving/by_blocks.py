@@ -9,9 +9,9 @@ from dataclasses import replace
 from csa_milp.errors import PlanError
 from csa_milp.problem.front import Front, Tolerance
 from csa_milp.problem.timing.best import timed
+from csa_milp.proof.block_sums import FULL, ROUGH, Detail, add_up, widen, widest
 from csa_milp.proof.blocks import Block, find_blocks
 from csa_milp.proof.control import Setback
-from csa_milp.proof.sums import FULL, ROUGH, Detail, add_up, widen, widest
 from csa_milp.solving.block_checkpoint import restore_blocks, to_checkpoint
 from csa_milp.solving.options import FINEST_TOLERANCE, Options
 from csa_milp.solving.run import Run

@@ -13,7 +13,7 @@ from csa_milp.io.files import PathLike, same_file
 from csa_milp.io.json_files import write_front
 from csa_milp.problem.front import Front, InstanceStamp
 from csa_milp.problem.scoring import Scored
-from csa_milp.solving.keeping import Keeper
+from csa_milp.solving.backups import Keeper
 from csa_milp.solving.methods import METHODS
 from csa_milp.solving.record import to_front
 from csa_milp.solving.run import Run

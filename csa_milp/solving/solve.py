@@ -20,18 +20,18 @@ from csa_milp.problem.limits import check_representable
 from csa_milp.problem.pareto import Values
 from csa_milp.problem.plan_arguments import problem_of
 from csa_milp.problem.spaces import Space
+from csa_milp.solving.backups import Keeper
 from csa_milp.solving.by_blocks import solve_blocks
-from csa_milp.solving.keeping import Keeper
 from csa_milp.solving.methods import METHODS
 from csa_milp.solving.options import Options, goal_of, usable_cores
-from csa_milp.solving.run import Progress, Run
-from csa_milp.solving.saving import Saver
-from csa_milp.solving.settling import (
+from csa_milp.solving.resolving import (
     front_to_resume,
     settle_method,
     with_constraints,
     with_scheduler,
 )
+from csa_milp.solving.run import Progress, Run
+from csa_milp.solving.saving import Saver
 from csa_milp.solving.starts import disown_if_refuted, restore, start_from
 from csa_milp.solving.stopping import see_through
 

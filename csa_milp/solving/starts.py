@@ -10,7 +10,7 @@ from csa_milp.problem.front import Front
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.points import check_same_instance, to_plan
 from csa_milp.proof.checking import adopt, check_fronts, constraints_of
-from csa_milp.proof.claims import bound_claims
+from csa_milp.proof.dual_bounds import bound_claims
 from csa_milp.proof.goal import Budget, Standard
 from csa_milp.solving.by_blocks import explains_tolerance
 from csa_milp.solving.heuristic_plans import rescored

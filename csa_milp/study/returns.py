@@ -11,7 +11,7 @@ from csa_milp.problem.limits import best_freshness
 from csa_milp.problem.pareto import Valued
 from csa_milp.problem.points import check_same_instance, rescore
 from csa_milp.problem.problem import Problem
-from csa_milp.proof.claims import Claims, plain_claims
+from csa_milp.proof.dual_bounds import Claims, plain_claims
 from csa_milp.validation.entries import gathered
 from csa_milp.validation.signs import detect_sign, settle_sign
 

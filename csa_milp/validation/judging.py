@@ -6,7 +6,7 @@ from dataclasses import replace
 from csa_milp.io.points.listed import ListedPoint
 from csa_milp.problem.pareto import nondominated
 from csa_milp.problem.spaces import contains
-from csa_milp.proof.claims import Claims
+from csa_milp.proof.dual_bounds import Claims
 from csa_milp.validation.entries import Entry, describe
 from csa_milp.validation.measures import (
     Indicators,

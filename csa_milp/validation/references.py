@@ -10,7 +10,7 @@ from csa_milp.problem.pareto import nondominated
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.schema import faults_error
 from csa_milp.problem.spaces import SPACES, contains
-from csa_milp.proof.claims import Claims, plain_claims
+from csa_milp.proof.dual_bounds import Claims, plain_claims
 from csa_milp.validation.entries import Entry, describe
 from csa_milp.validation.indicators import hypervolume_ratio
 from csa_milp.validation.results import Reference, Standing

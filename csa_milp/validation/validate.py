@@ -13,7 +13,7 @@ from csa_milp.problem.points import check_rules_fit
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.spaces import SPACES, Space, contains
 from csa_milp.proof.checking import check_agreement
-from csa_milp.proof.claims import Claims, plain_claims
+from csa_milp.proof.dual_bounds import Claims, plain_claims
 from csa_milp.validation.entries import Entry, Source, gathered, load
 from csa_milp.validation.judging import judge
 from csa_milp.validation.references import Yardstick, yardstick

@@ -10,16 +10,16 @@ from unittest.mock import patch
 
 import numpy as np
 
-from csa_milp.bnb.branching import compile_kernels
-from csa_milp.bnb.catalogue import new_catalogue
 from csa_milp.bnb.cluster import calls
 from csa_milp.bnb.cluster.driver import Driver
 from csa_milp.bnb.cluster.messages import loaded
 from csa_milp.bnb.cluster.pacing import task_seconds
-from csa_milp.bnb.explorer import Explorer
-from csa_milp.bnb.incumbents import Incumbents
-from csa_milp.bnb.lanes import DIRECTIONS
-from csa_milp.bnb.nodes import Name, Node, branching_order
+from csa_milp.bnb.search.explorer import Explorer
+from csa_milp.bnb.search.incumbents import Incumbents
+from csa_milp.bnb.search.nodes import Name, Node, branching_order
+from csa_milp.bnb.search.shared_tables import new_catalogue
+from csa_milp.bnb.search.threads import compile_kernels
+from csa_milp.bnb.simd import DIRECTIONS
 from csa_milp.problem.points import to_plan
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import score

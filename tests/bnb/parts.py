@@ -5,12 +5,14 @@ from itertools import permutations, product
 
 import numpy as np
 
-from csa_milp.bnb import explorer, finds, pauses, prices, survey
-from csa_milp.bnb.cargo import Trips
-from csa_milp.bnb.catalogue import new_catalogue
-from csa_milp.bnb.incumbents import Incumbents
-from csa_milp.bnb.lanes import DIRECTIONS
-from csa_milp.bnb.nodes import Name, Node, branching_order
+from csa_milp.bnb.bounds import prices, single_machine
+from csa_milp.bnb.bounds.route import Trips
+from csa_milp.bnb.search import explorer, node_evaluation
+from csa_milp.bnb.search import new_incumbents as finds
+from csa_milp.bnb.search.incumbents import Incumbents
+from csa_milp.bnb.search.nodes import Name, Node, branching_order
+from csa_milp.bnb.search.shared_tables import new_catalogue
+from csa_milp.bnb.simd import DIRECTIONS
 from csa_milp.errors import PlanError
 from csa_milp.problem.front import Tolerance
 from csa_milp.problem.timing.best import timed
@@ -58,15 +60,15 @@ def node_of(searcher, groups=(), sets=()):
 def lower_limits(monkeypatch, sets=None, partitions=None, tabled=None, priced=False, split=False):
     """Send tiny instances down the paths that large ones take."""
     if sets is not None:
-        for module in (survey, explorer):
+        for module in (node_evaluation, explorer):
             monkeypatch.setattr(module, "MOST_SETS", sets)
-        monkeypatch.setattr(survey.Surveyor.survey, "__defaults__", (sets,))
+        monkeypatch.setattr(node_evaluation.Surveyor.survey, "__defaults__", (sets,))
     if partitions is not None:  # A higher default would write past the walk's rows.
         for name in ("MOST_PARTITIONS", "_FEW_PARTITIONS"):
-            monkeypatch.setattr(survey, name, partitions)
-        monkeypatch.setattr(survey.Surveyor.next_partitions, "__defaults__", (partitions,))
+            monkeypatch.setattr(node_evaluation, name, partitions)
+        monkeypatch.setattr(node_evaluation.Surveyor.next_partitions, "__defaults__", (partitions,))
     if tabled is not None:
-        monkeypatch.setattr(pauses, "MOST_TABLED", tabled)
+        monkeypatch.setattr(single_machine, "MOST_TABLED", tabled)
     if priced:
         monkeypatch.setattr(prices, "WORTH_PRICING", 0)
     if split:  # With room for one plan, the kernel returns at each, and is then told to stop.

@@ -8,8 +8,9 @@ from types import FunctionType, ModuleType
 import numpy as np
 
 from csa_milp import bnb
-from csa_milp.bnb import customer_sets, offers
-from csa_milp.bnb.cargo import new_picking
+from csa_milp.bnb.bounds import columns as offers
+from csa_milp.bnb.bounds import customer_sets
+from csa_milp.bnb.bounds.route import new_picking
 from csa_milp.problem.problem import Problem
 from tests.bnb.parts import explorer_of
 from tests.support import awkward_instance
@@ -52,4 +53,4 @@ def test_no_kernel_reaches_our_code_through_a_module():
     def careless():
         return offers.ON_COST
 
-    assert list(modules_named(careless, set())) == [("careless", "csa_milp.bnb.offers")]
+    assert list(modules_named(careless, set())) == [("careless", "csa_milp.bnb.bounds.columns")]

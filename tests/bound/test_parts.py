@@ -10,11 +10,11 @@ from scipy.optimize import linprog
 from csa_milp.bound import waits
 from csa_milp.bound.curve import Curve
 from csa_milp.bound.cuts import violated_sets
+from csa_milp.bound.decomposition import make_packs
 from csa_milp.bound.losses import split_losses
 from csa_milp.bound.master import Master
-from csa_milp.bound.packs import make_packs
+from csa_milp.bound.network import Grain, Roads
 from csa_milp.bound.pricing import new_labels, price_routes, reset, route_of
-from csa_milp.bound.roads import Grain, Roads
 from csa_milp.bound.waits import Waits
 from csa_milp.generating.paper import generate_instance
 from csa_milp.problem.problem import Problem

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from csa_milp import Instance, solve
-from csa_milp.milp import route_list, trust
+from csa_milp.milp import route_list, trusted_range
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.spaces import SPACES
 from tests.brute_force import all_plans, assert_exact, assert_honest
@@ -23,7 +23,7 @@ def cold(instance, space="full", **options):
 def test_only_the_longest_picks_and_legs_are_cut_and_no_more_than_needed():
     roads = [[0, 30, 30], [30, 0, 1e9], [30, 30, 0]]
     instance = farm([0.5, 0.1, 0.1], [[20, 500, 900], [1, 1, 1]], [[0, 1], [2]], distances=roads)
-    short = trust.shorten(Problem.of(instance))
+    short = trusted_range.shorten(Problem.of(instance))
     assert short.hours.tolist() == [[20, 90, 90], [1, 1, 1]]  # 200 hours at a rate of 0.5
     assert short.drive_hours().tolist() == [[0, 1, 1], [1, 0, 199], [1, 1, 0]]
 
@@ -48,7 +48,7 @@ def test_a_front_is_exact_however_much_is_cut(formulation, space, monkeypatch):
         instance = awkward_instance(seed, groups=2, products=products, customers=2)
         problem = Problem.of(instance)
         half = problem.rate.max() * problem.hours.max(axis=0).sum() / 2
-        monkeypatch.setattr(trust, "MOST_DECAY", half)
+        monkeypatch.setattr(trusted_range, "MOST_DECAY", half)
         front = cold(instance, space, formulation=formulation.replace("flows", "tight"))
         assert_exact(instance, front, all_plans(instance, space))
 

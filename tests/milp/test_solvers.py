@@ -17,8 +17,8 @@ from csa_milp.milp import route_list, worker
 from csa_milp.milp.coarsening import coarse_rows, is_delicate
 from csa_milp.milp.matrix import Matrix, to_rows
 from csa_milp.milp.protocol import Program, Request
-from csa_milp.milp.questions import Questions
 from csa_milp.milp.solvers import highs
+from csa_milp.milp.subproblems import Questions
 from csa_milp.milp.tight import TightFormulation
 from csa_milp.problem.front import Tolerance
 from csa_milp.problem.points import rescore

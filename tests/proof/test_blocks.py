@@ -23,7 +23,7 @@ from csa_milp import (
 from csa_milp.problem.front import Tolerance
 from csa_milp.problem.pareto import Values, nondominated
 from csa_milp.problem.problem import Problem
-from csa_milp.proof import sums
+from csa_milp.proof import block_sums
 from csa_milp.proof.blocks import find_blocks
 from csa_milp.proof.proof import Proof
 from csa_milp.solving import by_blocks, exact_methods
@@ -132,10 +132,10 @@ def test_no_heuristic_looks_for_blocks(monkeypatch, method):
 def test_skipping_stretches_loses_no_sum(seed, power):
     rng = np.random.default_rng(seed)
     long, short = (
-        sums._Curve(*(rng.integers(1, 9, (2, n)) ** 3).cumsum(axis=1) ** [[1.0], [power]])
+        block_sums._Curve(*(rng.integers(1, 9, (2, n)) ** 3).cumsum(axis=1) ** [[1.0], [power]])
         for n in (rng.integers(1, 400), rng.integers(1, 30))
     )
-    total, before, own = sums._add(long, short)
+    total, before, own = block_sums._add(long, short)
     every = [
         Values(a + c, b + d) for a, b in zip(*long, strict=True) for c, d in np.transpose(short)
     ]
@@ -148,8 +148,8 @@ def test_skipping_stretches_loses_no_sum(seed, power):
 def test_a_front_too_long_to_list_is_thinned_and_stores_the_tolerance_that_it_meets(
     monkeypatch, tmp_path, exact, kept
 ):
-    monkeypatch.setattr(by_blocks, "FULL", sums.Detail(kept, 1))
-    monkeypatch.setattr(sums, "_WIDER_COSTS", [*sums._WIDER_COSTS, 0.1, 0.2])
+    monkeypatch.setattr(by_blocks, "FULL", block_sums.Detail(kept, 1))
+    monkeypatch.setattr(block_sums, "_WIDER_COSTS", [*block_sums._WIDER_COSTS, 0.1, 0.2])
     front = solve(FOUR, method="bnb", output=tmp_path / "front.json")
     assert (front.status, len(front.points) <= 22 < len(exact.points)) == ("complete", True)
     assert front.tolerance.cost > 5e-6 and "wider tolerances" in front.notes[0]
@@ -165,10 +165,10 @@ def test_a_front_too_long_to_list_is_thinned_and_stores_the_tolerance_that_it_me
 
 @pytest.mark.parametrize("kept", [3, 10, 40])
 def test_claims_that_are_thinned_while_they_are_summed_stay_true(monkeypatch, exact, kept):
-    monkeypatch.setattr(by_blocks, "FULL", sums.Detail(kept, 10**6))
-    monkeypatch.setattr(by_blocks, "ROUGH", sums.Detail(kept, 10**6))
-    claimed, claims = [], sums._claims
-    monkeypatch.setattr(sums, "_claims", lambda *a: (claimed.extend(c := claims(*a)), c)[1])
+    monkeypatch.setattr(by_blocks, "FULL", block_sums.Detail(kept, 10**6))
+    monkeypatch.setattr(by_blocks, "ROUGH", block_sums.Detail(kept, 10**6))
+    claimed, claims = [], block_sums._claims
+    monkeypatch.setattr(block_sums, "_claims", lambda *a: (claimed.extend(c := claims(*a)), c)[1])
     solve(FOUR, method="bnb")
     assert len(claimed) > 2
     assert not [
@@ -187,9 +187,9 @@ def test_the_blocks_freshness_tolerances_add_up():
         proof.claim(Values(c, f + 9e-6) for c, f in run.proof.claims)
         assert proof.status() == "complete"
     whole = Proof(problem, "full", Tolerance())
-    sums.add_up(whole, blocks, proofs, sums.FULL)
+    block_sums.add_up(whole, blocks, proofs, block_sums.FULL)
     assert whole.status() == "partial"
-    assert sums.widen(whole, proofs) and whole.status() == "complete"
+    assert block_sums.widen(whole, proofs) and whole.status() == "complete"
     assert whole.tolerance == Tolerance(freshness=4.2e-5)
 
 

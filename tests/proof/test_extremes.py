@@ -7,9 +7,9 @@ from types import SimpleNamespace
 import pytest
 
 from csa_milp import InputError, Instance, generate, read_instance, solve, write_instance
-from csa_milp.bnb import pickings
+from csa_milp.bnb.search import pickings
 from csa_milp.errors import PlanError
-from csa_milp.milp import questions
+from csa_milp.milp import subproblems
 from csa_milp.problem.spaces import SPACES
 from tests.brute_force import all_plans, assert_exact, assert_honest, assert_sound, uncovered
 from tests.extremes import STRAINS, WAYS, checked_fronts
@@ -81,7 +81,7 @@ def test_a_plan_whose_freshness_overflows_is_not_called_infeasible(way):
 def test_a_plan_that_cannot_be_timed_keeps_its_corner_open(way, monkeypatch):
     instance = generate(groups=2, products=3, customers=3, seed=2)
     lost = solve(instance, method="bnb").points[1]
-    appraise, timed = questions.appraise, pickings.timed
+    appraise, timed = subproblems.appraise, pickings.timed
 
     def unsure(*plan):
         found = appraise(*plan)
@@ -92,7 +92,7 @@ def test_a_plan_that_cannot_be_timed_keeps_its_corner_open(way, monkeypatch):
             raise PlanError("could not compute")
         return timed(*plan)
 
-    monkeypatch.setattr(questions, "appraise", unsure)
+    monkeypatch.setattr(subproblems, "appraise", unsure)
     monkeypatch.setattr(pickings, "timed", failing)
     front = solved(instance, way, warm_start=False)
     assert (front.status, front.stopped_by) == ("partial", "precision")

@@ -6,7 +6,7 @@ import math
 import pytest
 
 from csa_milp import InputError, Instance, generate, merge_fronts, solve, validate, write_instance
-from csa_milp.bnb import branching, survey
+from csa_milp.bnb.search import node_evaluation, threads
 from csa_milp.problem.pareto import Values
 from csa_milp.problem.points import rescore
 from csa_milp.problem.problem import Problem
@@ -116,16 +116,16 @@ def test_blocks_and_constraints_take_a_question():
 
 def test_a_question_resumes_its_search_and_never_replaces_a_front(whole, tmp_path, monkeypatch):
     path, goal = tmp_path / "front.json", {"max_cost": whole.points[4].cost}
-    explored, explore = [], branching._Search._explore
+    explored, explore = [], threads._Search._explore
 
     def stopping(search, explorer, node):
         explore(search, explorer, node)
         explored.append(node.name)
         search.stop[0] = len(explored) == 6
 
-    branching.compile_kernels()
-    monkeypatch.setattr(survey, "MOST_PARTITIONS", 1)  # or the search would be a single node
-    monkeypatch.setattr(branching._Search, "_explore", stopping)
+    threads.compile_kernels()
+    monkeypatch.setattr(node_evaluation, "MOST_PARTITIONS", 1)  # or the search is a single node
+    monkeypatch.setattr(threads._Search, "_explore", stopping)
     assert solve(INSTANCE, output=path, workers=1, **goal).stopped_by != "answered"
     front = solve(INSTANCE, output=path, resume=True, workers=1, **goal)
     assert_answers(front, whole.points, **goal)

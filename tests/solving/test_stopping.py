@@ -22,9 +22,9 @@ from csa_milp import (
     write_front,
     write_instance,
 )
-from csa_milp.bnb import branching, survey
-from csa_milp.bnb.nodes import Name
-from csa_milp.bnb.routes import OutOfRoom, RouteStore
+from csa_milp.bnb.search import node_evaluation, threads
+from csa_milp.bnb.search.nodes import Name
+from csa_milp.bnb.search.route_pool import OutOfRoom, RouteStore
 from csa_milp.cli.solve import exit_code
 from csa_milp.milp.processes import Processes
 from csa_milp.problem.pareto import spread
@@ -34,7 +34,7 @@ from tests.processes import living_in_session, wait_for
 from tests.support import CSA, csa
 
 INSTANCE = generate(groups=2, products=5, customers=6, seed=1)
-STEP = {"milp": (Processes, "submit"), "bnb": (branching._Search, "_explore")}
+STEP = {"milp": (Processes, "submit"), "bnb": (threads._Search, "_explore")}
 
 
 @pytest.fixture(scope="module")
@@ -59,8 +59,8 @@ def counted(monkeypatch, method, **options):
     with monkeypatch.context() as patch:
         patch.setattr(owner, name, counting)
         patch.setattr(Run, "elapsed", lambda _: 1000.0 * len(steps))
-        patch.setattr(branching, "_ALONE", 0.0)
-        patch.setattr(survey, "MOST_PARTITIONS", 2)  # or the search would be a single node
+        patch.setattr(threads, "_ALONE", 0.0)
+        patch.setattr(node_evaluation, "MOST_PARTITIONS", 2)  # or the search would be a single node
         return solve(INSTANCE, method=method, workers=1, **options), len(steps)
 
 
@@ -174,9 +174,9 @@ def test_a_checkpoint_of_another_instance_is_not_used(truth, monkeypatch, tmp_pa
     document["checkpoint"]["instance"] = generate(seed=2).sha256
     output.write_text(json.dumps(document))
     options = {"output": output, "resume": True, "progress": said.append}
-    explore, explored = branching._Search._explore, []
+    explore, explored = threads._Search._explore, []
     monkeypatch.setattr(
-        branching._Search, "_explore", lambda *own: (explored.append(own[2].name), explore(*own))
+        threads._Search, "_explore", lambda *own: (explored.append(own[2].name), explore(*own))
     )
     solve(INSTANCE, **options)
     assert any("checkpoint: is of another instance" in (own.message or "") for own in said)

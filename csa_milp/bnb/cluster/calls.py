@@ -9,7 +9,7 @@ import csa_milp
 from csa_milp.errors import CsaError
 
 if TYPE_CHECKING:
-    from csa_milp.bnb.cluster.station import Station
+    from csa_milp.bnb.cluster.worker import Station
 
 _IDLE_SECONDS = 600.0  # A search that sends no task for so long may have lost its driver.
 
@@ -37,7 +37,7 @@ def prepare(search: str, edition: str, setup: bytes) -> None:
     """Compile the kernels and build the search's tables, unless that has been done."""
     if edition != EDITION:
         raise CsaError(f"it has csa-milp {EDITION}, not {edition}")
-    from csa_milp.bnb.cluster.station import Station
+    from csa_milp.bnb.cluster.worker import Station
 
     with _lock:
         if (station := _stations.get(search)) is None:

@@ -2,13 +2,13 @@
 
 from collections import Counter
 
-from csa_milp.bnb.checkpoint import Start
-from csa_milp.bnb.cluster.crew import Crew, Return
 from csa_milp.bnb.cluster.messages import ALL_SETS, Outcome, Parcel, Setup, Task
 from csa_milp.bnb.cluster.pacing import Pacing
-from csa_milp.bnb.incumbents import Incumbents
-from csa_milp.bnb.ledger import Ledger
-from csa_milp.bnb.nodes import Name
+from csa_milp.bnb.cluster.worker_pool import Crew, Return
+from csa_milp.bnb.search.checkpoint import Start
+from csa_milp.bnb.search.incumbents import Incumbents
+from csa_milp.bnb.search.nodes import Name
+from csa_milp.bnb.search.state import Ledger
 from csa_milp.errors import PlanError
 from csa_milp.problem.scoring import score
 from csa_milp.proof.control import Control, Setback

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from csa_milp.bnb.incumbents import Margins
-from csa_milp.bnb.nodes import Name, Node
+from csa_milp.bnb.search.incumbents import Margins
+from csa_milp.bnb.search.nodes import Name, Node
 from csa_milp.problem.front import Tolerance
 from csa_milp.problem.plan import Plan
 from csa_milp.problem.problem import Floats, Ints, Problem

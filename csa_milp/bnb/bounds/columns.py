@@ -1,0 +1,36 @@
+"""The trips that a partition may use, and their value in each direction."""
+
+import math
+from typing import NamedTuple
+
+from csa_milp.bnb.bounds.route import PartialPicking, Trips, add_up_hours, trip_loss
+from csa_milp.bnb.simd import load, plus, spread, store, times
+from csa_milp.kernels.compiled import kernel
+from csa_milp.problem.problem import Floats, Ints
+
+LARGEST_LOSS = 1e200  # A lower loss is still a bound, and this one can be priced without overflow.
+
+# The rows of `Offer.directions`. The first three columns weigh each of these alone.
+ON_COST, ON_LOSS, ON_VEHICLES = range(3)
+
+
+class Offer(NamedTuple):
+    directions: Floats
+    trips: Trips
+    mask: Ints  # [trip], its customers as bits
+    fixed: Floats  # [trip, direction], the part of its value that picking does not change
+
+
+@kernel
+def value_trips(
+    offer: Offer, which: Ints, picking: PartialPicking, from_zero: bool, value: Floats, stop: Ints
+) -> None:
+    """Fill a row of `value` for each; with inf if it must break the freshness floor."""
+    add_up_hours(picking)
+    for row in range(len(which)):
+        loss = trip_loss(picking, offer.trips, which[row], 0, from_zero)
+        if stop[0]:
+            return
+        priced = times(spread(min(loss, LARGEST_LOSS)), load(offer.directions, ON_LOSS))
+        own = plus(load(offer.fixed, which[row]), priced)
+        store(value, row, own if loss < math.inf else spread(math.inf))

@@ -1,0 +1,164 @@
+"""The orderings of one set of customers that no other ordering dominates, by labelling."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from csa_milp.bnb.bounds.route import Trips
+from csa_milp.kernels.compiled import inner, kernel
+from csa_milp.problem.limits import horizon
+from csa_milp.problem.problem import Floats, Ints, Problem
+
+MOST_STOPS = 14
+_MOST_LABELS = 600_000
+
+# Columns of `Labels.links`, and of `Labels.visits`.
+NEXT, PARENT, LAST, FIRST = range(4)
+OFFSET, DEARER, CHEAPER = range(3)
+
+
+class Labels(NamedTuple):
+    """A label is a route begun. Those with the same customers and last stop form a list."""
+
+    leg_cost: Floats
+    leg_hours: Floats
+    cheaper_is_sooner: bool  # The two are in proportion.
+    weight: Floats  # [customer]
+    rates: Floats  # [customer, rank]: the decay rates of its order, falling, the last repeated
+    longest_wait: float
+    max_decay: float
+    same_first: bool  # the paper space tells routes apart by their first stop
+    head: Ints  # [subset * size + last]; entry 0 lists the finished routes
+    links: Ints
+    cost: Floats
+    visits: Floats  # [label, member]: hours from departure, and the most and least that loss
+    # changes by for each hour of that, however long the products have waited
+    stop: Ints  # set to 1 from outside to give up
+
+
+def new_labels(problem: Problem, most_stops: int, same_first: bool, stop: Ints) -> Labels:
+    size, width = min(most_stops, MOST_STOPS), max(map(len, problem.orders))
+    falling = [sorted(problem.rate[list(order)], reverse=True) for order in problem.orders]
+    count = min(_MOST_LABELS, 4 * math.factorial(size) + 2 * size)
+    return Labels(
+        leg_cost=problem.leg_costs(),
+        leg_hours=problem.leg_hours(),
+        cheaper_is_sooner=not problem.has_day_rules and problem.vehicle.cost_per_distance > 0,
+        weight=problem.day.weight,
+        rates=np.array([rates + rates[-1:] * (width - len(rates)) for rates in falling]),
+        longest_wait=horizon(problem),
+        max_decay=problem.max_decay,
+        same_first=same_first,
+        head=np.empty(size << size, np.int64),
+        links=np.empty((count, 4), np.int64),
+        cost=np.empty(count),
+        visits=np.empty((count, size, 3)),
+        stop=stop,
+    )
+
+
+@inner
+def _dominates(labels: Labels, a: int, b: int, size: int, ended: bool) -> bool:
+    if labels.cost[a] > labels.cost[b]:
+        return False
+    if not (ended or labels.cheaper_is_sooner):
+        here = labels.links[a, LAST]
+        if labels.visits[a, here, OFFSET] > labels.visits[b, here, OFFSET]:
+            return False
+    if labels.same_first and labels.links[a, FIRST] != labels.links[b, FIRST]:
+        return False
+    balance = 0.0
+    for i in range(size):
+        later = labels.visits[a, i, OFFSET] - labels.visits[b, i, OFFSET]
+        balance += later * labels.visits[a, i, DEARER if later > 0.0 else CHEAPER]
+    return balance <= 0.0
+
+
+@inner
+def _insert(labels: Labels, state: int, label: int, size: int) -> bool:
+    """Only a label that stays may remove another, so of tied labels one always survives."""
+    other = labels.head[state]
+    while other >= 0:
+        if _dominates(labels, other, label, size, state == 0):
+            return False
+        other = labels.links[other, NEXT]
+    other, last = labels.head[state], label
+    labels.head[state] = label
+    while other >= 0:
+        if not _dominates(labels, label, other, size, state == 0):
+            labels.links[last, NEXT], last = other, other
+        other = labels.links[other, NEXT]
+    labels.links[last, NEXT] = -1
+    return True
+
+
+@inner
+def _extend(labels: Labels, members: Ints, parent: int, i: int, label: int) -> bool:
+    """Write the label that drives on to member i. False if that breaks the freshness floor."""
+    m, links, visits = members[i], labels.links, labels.visits
+    here = members[links[parent, LAST]] + 1 if parent else 0
+    labels.cost[label] = labels.cost[parent] + labels.leg_cost[here, m + 1]
+    links[label, PARENT], links[label, LAST] = parent, i
+    links[label, FIRST] = links[parent, FIRST] if parent else i
+    for other in range(len(members)):
+        for column in range(3):
+            visits[label, other, column] = visits[parent, other, column] if parent else 0.0
+    clock = visits[parent, links[parent, LAST], OFFSET] if parent else 0.0
+    offset, top = clock + labels.leg_hours[here, m + 1], labels.rates[m, 0]
+    slowest, oldest = top, offset + labels.longest_wait
+    for rank in range(labels.rates.shape[1]):
+        if labels.rates[m, rank] * oldest >= top * offset:  # It could be the stalest product.
+            slowest = labels.rates[m, rank]
+    safe, weight = top * oldest <= labels.max_decay, labels.weight[m]
+    visits[label, i, OFFSET] = offset
+    visits[label, i, DEARER] = weight * top * math.exp(top * oldest) if safe else math.inf
+    visits[label, i, CHEAPER] = weight * slowest * math.exp(min(top * offset, 600.0))
+    return bool(top * offset <= labels.max_decay)
+
+
+@inner
+def _label(labels: Labels, members: Ints) -> bool:
+    """Leave the finished routes listed from `head[0]`. False if stopped or out of room."""
+    size, used = len(members), 1
+    everyone = (1 << size) - 1
+    for state in range(size << size):
+        labels.head[state] = -1
+    labels.cost[0], labels.links[0, NEXT] = 0.0, -1
+    for state in range(size - 1, everyone * size):
+        subset = state // size
+        parent = labels.head[state] if subset else 0
+        while parent >= 0:
+            if labels.stop[0] or used + size > len(labels.cost):
+                return False
+            for i in range(size):
+                if subset >> i & 1 or not _extend(labels, members, parent, i, used):
+                    continue
+                target = (subset | 1 << i) * size + i
+                if subset | 1 << i == everyone:
+                    labels.cost[used] += labels.leg_cost[members[i] + 1, 0]
+                    target = 0
+                used += _insert(labels, target, used, size)
+            parent = labels.links[parent, NEXT]
+    return True
+
+
+@kernel
+def list_orderings(labels: Labels, members: Ints, trips: Trips, driving: Floats, row: int) -> int:
+    """Write the routes from this row on, with the cost of their legs. Return the next free row.
+
+    That is -1 if it was stopped or ran out of labels, and past the rows if they are too few.
+    """
+    if not _label(labels, members):
+        return -1
+    label = labels.head[0]
+    while label >= 0 and row < len(driving):
+        trips.size[row], driving[row], step = len(members), labels.cost[label], label
+        for place in range(len(members) - 1, -1, -1):
+            i, step = labels.links[step, LAST], labels.links[step, PARENT]
+            trips.stops[row, place], trips.offset[row, place] = (
+                members[i],
+                labels.visits[label, i, OFFSET],
+            )
+        label, row = labels.links[label, NEXT], row + 1
+    return int(row + (label >= 0))
