@@ -2,8 +2,7 @@
 
 from collections.abc import Collection, Iterable
 
-from csa_milp.likeness import nearest
-from csa_milp.text import plain
+from csa_milp.text import nearest, plain
 
 _LIKELIEST = 50  # A suggestion weighs only so many names, lest thousands of look-alikes stall it.
 

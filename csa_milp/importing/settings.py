@@ -15,7 +15,7 @@ from csa_milp.importing.table import Sign, Table, is_total, keys
 from csa_milp.importing.units import UNIT, unit_in
 from csa_milp.io.delimited import Row, heading_key
 from csa_milp.io.workbooks.log import Unknown
-from csa_milp.likeness import nearest
+from csa_milp.text import nearest
 
 HEADINGS = (("setting|settings|key|parameter|option", "name"), ("value|values",))
 CAPACITY = rf"(vehicle )?(capacity|payload|max load)( in)?( {UNIT})?"

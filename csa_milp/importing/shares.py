@@ -13,7 +13,7 @@ from csa_milp.importing.orders.quantities import heading_unit, read_quantity, se
 from csa_milp.importing.table import Table, is_total
 from csa_milp.importing.units import UNIT
 from csa_milp.io.delimited import Row
-from csa_milp.likeness import nearest
+from csa_milp.text import nearest
 
 _SHARE = ("share|share name|share size|box", "name|size")
 _CROP = ("product|crop", "item")

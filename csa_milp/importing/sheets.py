@@ -8,7 +8,7 @@ from csa_milp.io.delimited import heading_key
 from csa_milp.io.files import same_file
 from csa_milp.io.workbooks.log import Log
 from csa_milp.io.workbooks.reading import UNREADABLE, WORKBOOKS, Sheet, is_workbook, read_workbook
-from csa_milp.likeness import nearest
+from csa_milp.text import nearest
 
 _TITLES = {
     "orders": ("orders", "order"),

@@ -7,7 +7,7 @@ import pytest
 
 from csa_milp import errors
 from csa_milp.errors import InputError, suggestion
-from csa_milp.likeness import nearest
+from csa_milp.text import nearest
 from tests.importing.farms import LONG, imported
 
 
