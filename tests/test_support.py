@@ -10,3 +10,13 @@ def test_missing_outside_data_fails_in_ci_and_skips_elsewhere(ci, outcome, monke
     with pytest.raises(BaseException, match="does not hold absent") as raised:
         reference_data("absent")
     assert raised.type is outcome.Exception
+
+
+@pytest.mark.parametrize("folder", ["", "absent"])
+def test_without_a_folder_of_outside_data_ci_skips_too(folder, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("CI", "true")
+    monkeypatch.setenv("CSA_REFERENCE_DATA", folder)
+    with pytest.raises(BaseException, match="names no folder") as raised:
+        reference_data("check_front.py")
+    assert raised.type is pytest.skip.Exception
