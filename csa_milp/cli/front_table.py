@@ -100,6 +100,7 @@ def _show_for_a_planner(front: "Front", instance: "Instance", shown: list[int]) 
     from csa_milp.problem.clock import minutes
     from csa_milp.problem.points import rescore
     from csa_milp.problem.problem import Problem
+    from csa_milp.problem.trips import deliveries
     from csa_milp.report.ageing import ageing
     from csa_milp.report.choice import ROLES, role
     from csa_milp.report.clock import clock_text, start_minute
@@ -110,7 +111,10 @@ def _show_for_a_planner(front: "Front", instance: "Instance", shown: list[int]) 
     zero = start_minute(problem.rules, None)
     for i in shown:
         scored = rescore(problem, front.points[i], front.space)
-        since, left = (f"{h.average:.1f} / {h.worst:.1f}" for h in ageing(problem, scored))
+        aged = ageing(problem, deliveries(problem, scored.plan, with_ages=True))
+        since, left = (
+            f"{h.average:.1f} / {h.worst:.1f}" for h in (aged.least_fresh, aged.shelf_life_left)
+        )
         cost = money_text(scored.cost, instance_labels(instance))
         ends = clock_text(zero + minutes(day_ends(scored)))
         proven = ["yes" if front.points[i].proven else "no"] * mixed

@@ -62,38 +62,47 @@ def trips(problem: Problem, routes: Lists, types: Sequence[int]) -> list[Trip]:
 
 
 class Deliveries(NamedTuple):
+    """A plan's trips as they are run. The scorer and the reports both read their times here."""
+
+    picked: list[float]  # [trip], when the last pick of its cargo ends
     departures: list[float]  # [route]
     returns: list[float]  # [route]
     arrivals: list[float]  # [customer], when the hand-over starts
+    waits: list[float]  # [customer], from reaching it until its window opens
     decays: list[float]  # [customer], `beta * age` of its least fresh product
+    ages: dict[int, list[float]]  # [customer][product of its order]; filled only `with_ages`
 
 
-def deliveries(problem: Problem, plan: Plan) -> Deliveries:
-    return deliver(problem, plan, trips(problem, plan.routes, plan.types))
+def deliveries(problem: Problem, plan: Plan, with_ages: bool = False) -> Deliveries:
+    return deliver(problem, plan, trips(problem, plan.routes, plan.types), with_ages)
 
 
-def deliver(problem: Problem, plan: Plan, own: list[Trip]) -> Deliveries:
+def deliver(problem: Problem, plan: Plan, own: list[Trip], with_ages: bool = False) -> Deliveries:
     """Run the plan's trips. A vehicle leaves as soon as it can, since earlier is never worse."""
     finish, rate, orders = plan.finish, problem.rate.tolist(), problem.orders
     lead, packing = leads(problem, plan), problem.day.stay.item(0)
     opens = problem.day.window[:, 0].tolist()
-    arrivals, decays = [0.0] * len(orders), [0.0] * len(orders)
-    departures, returns = [], []
+    arrivals, waits, decays = [0.0] * len(orders), [0.0] * len(orders), [0.0] * len(orders)
+    picked, departures, returns, ages = [], [], [], {}
     for stops, vehicle, offsets, earliests, _ in own:
         ready = max([finish[j] for m in stops for j in orders[m]])
+        picked.append(ready)
         start = -math.inf if vehicle == COLLECTED else problem.fleet[vehicle].shift[0]
         # Ages count from the end of the last wait, so that a late clock costs them no digits.
         since, gone = (ready, 0.0) if ready + packing >= start else (start, packing)
         for m, offset, earliest in zip(stops, offsets, earliests, strict=False):
             if opens[m] - since > offset - gone:
+                waits[m] = opens[m] - since - (offset - gone)
                 since, gone = opens[m], offset
             drive, reached = offset - gone, ready + offset
             arrivals[m] = earliest if earliest > reached else reached
             decays[m] = max([rate[j] * (since - finish[j] + lead[j] + drive) for j in orders[m]])
+            if with_ages:
+                ages[m] = [since - finish[j] + lead[j] + drive for j in orders[m]]
         if vehicle != COLLECTED:
             departures.append(max(ready + packing, start))
             returns.append(max(ready + offsets[-1], earliests[-1]))
-    return Deliveries(departures, returns, arrivals, decays)
+    return Deliveries(picked, departures, returns, arrivals, waits, decays, ages)
 
 
 def leads(problem: Problem, plan: Plan) -> list[float]:

@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from csa_milp.problem.problem import Floats, Problem
-from csa_milp.problem.scoring import Scored
-from csa_milp.problem.trips import leads
+from csa_milp.problem.trips import Deliveries
 
 
 class Hours(NamedTuple):
@@ -19,24 +18,22 @@ class Hours(NamedTuple):
 class Ageing(NamedTuple):
     """At the hand-over."""
 
-    since_picking: Hours  # of an order's least fresh crop, which need not be its oldest
+    oldest: Hours  # since the earliest pick of an order, which is what the sheets' times show
+    least_fresh: Hours  # since the pick of its least fresh crop, which need not be its oldest
     shelf_life_left: Hours  # until the first of its crops has freshness 0
 
 
-def ageing(problem: Problem, scored: Scored) -> Ageing:
+def ageing(problem: Problem, delivered: Deliveries) -> Ageing:
+    """`delivered` must have been made `with_ages`."""
     start, product = problem.flat_orders
-    age, rate = _ages(problem, scored), problem.rate[product]
+    age = np.array([hours for m in range(len(problem.orders)) for hours in delivered.ages[m]])
+    rate = problem.rate[product]
     left = np.minimum.reduceat(math.log(problem.constant) / rate - age, start[:-1])
     return Ageing(
+        _age_of_the_highest(problem, age, age),
         _age_of_the_highest(problem, age, rate * age),
         Hours(left, float(np.average(left, weights=problem.day.weight)), float(left.min())),
     )
-
-
-def oldest_crops(problem: Problem, scored: Scored) -> Hours:
-    """The longest time from a pick to the hand-over, which is what the sheets' times show."""
-    age = _ages(problem, scored)
-    return _age_of_the_highest(problem, age, age)
 
 
 def how_ages_count(problem: Problem) -> str:
@@ -47,14 +44,6 @@ def how_ages_count(problem: Problem) -> str:
     end = "start" if problem.day.from_start else "end"
     store = ", and leaves out crops from the store" if in_store.any() else ""
     return f"Time since picking counts from the {end} of a crop's pick{store}."
-
-
-def _ages(problem: Problem, scored: Scored) -> Floats:
-    """Of each crop of each order, as in `Problem.flat_orders`."""
-    start, product = problem.flat_orders
-    born = np.subtract(scored.plan.finish, leads(problem, scored.plan))
-    ages: Floats = np.repeat(scored.arrivals, np.diff(start)) - born[product]
-    return ages
 
 
 def _age_of_the_highest(problem: Problem, age: Floats, measure: Floats) -> Hours:

@@ -24,7 +24,7 @@ from csa_milp.report.tables import (
     table,
     table_by_columns,
 )
-from csa_milp.report.timetable import Run, Stop, picked_by, route_load
+from csa_milp.report.timetable import Run, Stop, route_load
 from csa_milp.report.wording import distance_text, instance_labels, is_for_a_planner
 
 _SIZES_ACROSS = 5  # More sizes of box than this do not fit side by side on a page.
@@ -189,7 +189,7 @@ class FarmSheetMaker(SheetMaker):
             for number, m in enumerate(collectors, 1)
         ]
         known = facts(
-            ("All picked", "time", minutes(picked_by(self.problem, scored, collectors))),
+            ("All picked", "time", minutes(max(work.delivered.picked[len(work.runs) :]))),
             ("First ready", "time", minutes(min(scored.arrivals[m] for m in collectors))),
             *self._farm,
         )

@@ -15,7 +15,7 @@ from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import Scored
 from csa_milp.proof.checking import CheckedFront
-from csa_milp.report.ageing import Hours, ageing, how_ages_count, oldest_crops
+from csa_milp.report.ageing import Ageing, Hours, ageing, how_ages_count
 from csa_milp.report.choice import ROLES
 from csa_milp.report.clock import has_own_clock
 from csa_milp.report.farm_sheets import sheet_maker
@@ -157,7 +157,7 @@ class _Plans:
             "arrivals": work.handovers,
             "orders": [round(value, _DECIMALS["freshness"]) for value in scored.order_freshness],
             "spoiled": [m for m, value in enumerate(scored.order_freshness) if is_spoiled(value)],
-            **(self._ages(scored) if self._plain else {}),
+            **(_ages(ageing(problem, work.delivered)) if self._plain else {}),
             "sheets": [self.sheets[self._sheet(sheet)] for sheet in self._maker.sheets(work)],
         }
 
@@ -188,15 +188,6 @@ class _Plans:
     def _sheet(self, sheet: Sheet) -> Hashable:
         return sheet.kind, sheet.name, sheet.run, *map(self._table, [sheet.facts, *sheet.tables])
 
-    def _ages(self, scored: Scored) -> Json:
-        return {
-            "oldest": _overall(oldest_crops(self._problem, scored)),
-            "ageing": [
-                _overall(hours) | {"orders": [round(own, 1) for own in hours.orders.tolist()]}
-                for hours in ageing(self._problem, scored)
-            ],
-        }
-
     def _table(self, table: Table) -> tuple[int, ...]:
         """The number of the table's heading, then those of its columns.
 
@@ -204,6 +195,16 @@ class _Plans:
         """
         columns = zip(map(_KIND, table.columns), table.cells, strict=True)
         return self.headings[table.title, table.columns], *map(self.columns.__getitem__, columns)
+
+
+def _ages(aged: Ageing) -> Json:
+    return {
+        "oldest": _overall(aged.oldest),
+        "ageing": [
+            _overall(hours) | {"orders": [round(own, 1) for own in hours.orders.tolist()]}
+            for hours in (aged.least_fresh, aged.shelf_life_left)
+        ],
+    }
 
 
 def _overall(hours: Hours) -> Json:

@@ -9,6 +9,7 @@ from csa_milp.problem.clock import minutes
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import Scored
+from csa_milp.problem.trips import Deliveries, deliveries
 from csa_milp.report.clock import span_text
 from csa_milp.report.goods import Goods
 from csa_milp.report.summary import is_spoiled
@@ -79,6 +80,7 @@ class Work(NamedTuple):
     """A plan, with what all its sheets need."""
 
     scored: Scored
+    delivered: Deliveries
     runs: list[Run]
     cargoes: list[Cargo]  # of each run, and last of the collections
     ready: list[Cell]  # [product]
@@ -125,12 +127,15 @@ class SheetMaker:
         ]
 
     def work(self, scored: Scored) -> Work:
-        problem, plan, runs = self.problem, scored.plan, runs_of(self.problem, scored)
+        problem, plan = self.problem, scored.plan
+        delivered = deliveries(problem, plan, with_ages=True)
+        runs = runs_of(problem, scored, delivered)
         cargoes = list(map(self._cargo, [*plan.routes, tuple(problem.collectors)]))
         sequences = zip(problem.groups, plan.sequences, strict=True)
         picker = {j: group for group, picks in sequences for j in picks}
         return Work(
             scored,
+            delivered,
             runs,
             cargoes,
             ready=[

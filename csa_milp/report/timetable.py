@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import Scored
+from csa_milp.problem.trips import Deliveries
 
 
 class Stop(NamedTuple):
@@ -33,20 +34,22 @@ class Run(NamedTuple):
         return tuple([stop.customer for stop in self.stops])
 
 
-def runs_of(problem: Problem, scored: Scored) -> list[Run]:
-    kinds, runs = scored.plan.kinds, []
+def runs_of(problem: Problem, scored: Scored, delivered: Deliveries) -> list[Run]:
+    """The wait at a first stop is better spent at the farm.
+
+    To leave later still would delay that hand-over, so every other wait stays on the road.
+    """
+    plan, arrivals, stay, runs = scored.plan, scored.arrivals, problem.day.stay.item, []
+    kinds = plan.kinds
     for r, (name, short_name) in enumerate(_names(problem, kinds)):
-        route = scored.plan.routes[r]
-        stops, idle = _stops(problem, scored, r)
-        ready = scored.departures[r]
-        times = picked_by(problem, scored, route), ready, ready + idle, scored.returns[r]
+        first, *others = (
+            Stop(m, delivered.waits[m], arrivals[m], arrivals[m] + stay(m + 1))
+            for m in plan.routes[r]
+        )
+        ready, stops = scored.departures[r], (first._replace(wait=0.0), *others)
+        times = delivered.picked[r], ready, ready + first.wait, scored.returns[r]
         runs.append(Run(name, short_name, kinds[r], *times, scored.lengths[r], stops))
     return runs
-
-
-def picked_by(problem: Problem, scored: Scored, customers: tuple[int, ...]) -> float:
-    """When all that these customers ordered has been picked."""
-    return max([scored.plan.finish[j] for m in customers for j in problem.orders[m]])
 
 
 def pick_start(problem: Problem, scored: Scored, group: int, product: int) -> float:
@@ -60,24 +63,6 @@ def day_ends(scored: Scored) -> float:
 
 def route_load(problem: Problem, route: tuple[int, ...]) -> float:
     return math.fsum(map(problem.load.item, route))
-
-
-def _stops(problem: Problem, scored: Scored, r: int) -> tuple[tuple[Stop, ...], float]:
-    """Also return the wait at the first stop, which is better spent at the farm.
-
-    To leave later still would delay that hand-over, so every other wait stays on the road.
-    """
-    route, stay = scored.plan.routes[r], problem.day.stay.item
-    if not problem.clocked:
-        times = [(m, scored.arrivals[m]) for m in route]
-        return tuple([Stop(m, 0.0, time, time + stay(m + 1)) for m, time in times]), 0.0
-    clock, before, stops = scored.departures[r], stay(0), []
-    for m, offset in zip(route, problem.offsets(route, scored.plan.kinds[r]), strict=False):
-        handover = scored.arrivals[m]
-        wait = max(0.0, handover - clock - (offset - before))
-        stops.append(Stop(m, wait, handover, handover + stay(m + 1)))
-        clock, before = handover, offset
-    return (stops[0]._replace(wait=0.0), *stops[1:]), stops[0].wait
 
 
 def _names(problem: Problem, kinds: tuple[int, ...]) -> list[tuple[str, str]]:

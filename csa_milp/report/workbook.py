@@ -9,7 +9,8 @@ from csa_milp.problem.front import Front
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import Scored
-from csa_milp.report.ageing import ageing, how_ages_count, oldest_crops
+from csa_milp.problem.trips import deliveries
+from csa_milp.report.ageing import ageing, how_ages_count
 from csa_milp.report.choice import ROLES, Chosen, chosen_plan, role
 from csa_milp.report.clock import start_minute
 from csa_milp.report.farm_sheets import sheet_maker
@@ -113,11 +114,11 @@ def _summary(instance: Instance, problem: Problem, scored: Scored) -> list[Table
 def _day_in_hours(problem: Problem, scored: Scored) -> list[Table]:
     times = {"Last hand-over": max(scored.arrivals), "Day ends": day_ends(scored)}
     columns: Columns = (("Freshness", "text"), ("On average", "amount"), ("At worst", "amount"))
-    least_fresh, left = ageing(problem, scored)
+    aged = ageing(problem, deliveries(problem, scored.plan, with_ages=True))
     ages = {
-        "Hours since picking, oldest crop": oldest_crops(problem, scored),
-        "Hours since picking, least fresh crop": least_fresh,
-        "Hours of shelf life left": left,
+        "Hours since picking, oldest crop": aged.oldest,
+        "Hours since picking, least fresh crop": aged.least_fresh,
+        "Hours of shelf life left": aged.shelf_life_left,
     }
     rows: list[Row] = [(name, round(h.average, 1), round(h.worst, 1)) for name, h in ages.items()]
     return [

@@ -11,7 +11,8 @@ from csa_milp.problem.instance import Instance
 from csa_milp.problem.labels import InstanceLabels, PlaceLabels
 from csa_milp.problem.points import rescore
 from csa_milp.problem.problem import Problem
-from csa_milp.report.ageing import ageing, oldest_crops
+from csa_milp.problem.trips import deliveries
+from csa_milp.report.ageing import ageing
 from csa_milp.report.farm_sheets import sheet_maker
 from csa_milp.report.goods import Goods, with_unit
 from csa_milp.report.layout import map_unit, site_positions
@@ -100,7 +101,8 @@ def test_boxes_that_the_order_does_not_bear_out_give_way_to_it(boxes):
 
 def test_freshness_in_hours_is_weighted_and_counts_from_the_start_of_a_pick():
     """East's kale is 7 h old, and so less fresh than its leek of 11 h."""
-    since, left = ageing(*the_day()[1:])
+    _, problem, scored = the_day()
+    _, since, left = ageing(problem, deliveries(problem, scored.plan, with_ages=True))
     assert since.orders.tolist() == pytest.approx([7, 23, 38])
     assert (since.average, since.worst) == pytest.approx((11, 23))  # The gate has only stock.
     lives = math.log(2) / np.array([0.1, 0.05, 0.001])
@@ -121,8 +123,9 @@ def test_the_oldest_crop_is_the_longest_time_between_a_pick_list_and_a_hand_over
                 for customer, arrival in zip(instance.customers, scored.arrivals, strict=True)
                 for crop in customer.order.keys() & picked.keys()
             ]
-            assert oldest_crops(problem, scored).worst == pytest.approx(max(ages), abs=0.51 / 60)
-            differs += max(ages) > ageing(problem, scored).since_picking.worst + 0.1
+            aged = ageing(problem, deliveries(problem, scored.plan, with_ages=True))
+            assert aged.oldest.worst == pytest.approx(max(ages), abs=0.51 / 60)
+            differs += max(ages) > aged.least_fresh.worst + 0.1
     assert differs > 5
 
 

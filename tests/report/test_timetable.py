@@ -4,6 +4,7 @@ import pytest
 
 from csa_milp.problem.points import rescore
 from csa_milp.problem.problem import Problem
+from csa_milp.problem.trips import deliveries
 from csa_milp.report.summary import cost_parts
 from csa_milp.report.timetable import Run, Stop, day_ends, runs_of
 from tests.days import random_day
@@ -14,7 +15,8 @@ def test_a_day_worked_by_hand():
     problem = Problem.of(working_day())
     scored = rescore(problem, working_day_front(working_day()).points[0], "full")
     stops = Stop(0, 0, 9, 9.25), Stop(1, 6.75, 21, 21)
-    assert runs_of(problem, scored) == [Run("van", "van", 1, 5, 5.5, 6, 25, 120, stops)]
+    runs = runs_of(problem, scored, deliveries(problem, scored.plan))
+    assert runs == [Run("van", "van", 1, 5, 5.5, 6, 25, 120, stops)]
     assert day_ends(scored) == 25
     parts = {"Picking": 140, "Vehicles": 50, "Driving": 240, "Drivers' hours, without waits": 122.5}
     assert cost_parts(problem, scored) == pytest.approx(parts)
@@ -38,7 +40,7 @@ def test_a_vehicle_leaves_as_late_as_delays_no_handover():
         problem = Problem.of(instance)
         for scored in some_day_plans(instance):
             assert sum(cost_parts(problem, scored).values()) == pytest.approx(scored.cost)
-            runs = runs_of(problem, scored)
+            runs = runs_of(problem, scored, deliveries(problem, scored.plan))
             assert len({run.name for run in runs}) == len(runs)
             for run in runs:
                 handovers, waits, back = drive(instance, problem, run, run.leaves)
@@ -48,3 +50,12 @@ def test_a_vehicle_leaves_as_late_as_delays_no_handover():
                 assert drive(instance, problem, run, run.leaves + 0.01)[0][0] > handovers[0]
                 held_back += run.leaves > run.ready + 0.01
     assert held_back > 5
+
+
+def test_the_ages_that_are_reported_are_those_that_were_scored():
+    for instance in map(random_day, range(20)):
+        problem = Problem.of(instance)
+        for scored in some_day_plans(instance):
+            delivered = deliveries(problem, scored.plan, with_ages=True)
+            for m, order in enumerate(problem.orders):
+                assert max(problem.rate[list(order)] * delivered.ages[m]) == delivered.decays[m]
