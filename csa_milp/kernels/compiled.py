@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 from numba.extending import register_jitable
 
 from csa_milp.kernels.cache import cached_njit
+from csa_milp.kernels.pipelines import InlinePipeline, KernelPipeline
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -25,6 +26,8 @@ def _offered(**options: object) -> dict[str, object]:
 # Reference counting is off: it would touch every array of a named tuple at every call.
 _OPTIONS = {"error_model": "numpy", **_offered(_nrt=False)}
 _INNER_OPTIONS = {**_OPTIONS, **_offered(no_cfunc_wrapper=True, forceinline=True)}
+if "forceinline" in _INNER_OPTIONS:
+    _INNER_OPTIONS["pipeline_class"] = InlinePipeline
 
 
 def kernel(function: F) -> F:
@@ -37,7 +40,7 @@ def kernel(function: F) -> F:
     facts = [function.__module__, _INNER_OPTIONS, *_ingredients(function, set())]
     digest = hashlib.sha256(repr(facts).encode()).hexdigest()
     function.__qualname__ += f"_{digest[:12]}"
-    return cast(F, cached_njit(function, nogil=True, **_OPTIONS))
+    return cast(F, cached_njit(function, nogil=True, pipeline_class=KernelPipeline, **_OPTIONS))
 
 
 def inner(function: F) -> F:
