@@ -12,8 +12,8 @@ if TYPE_CHECKING:
     from csa_milp.errors import InputError as InputError
     from csa_milp.errors import PlanError as PlanError
     from csa_milp.generating.generate import generate as generate
-    from csa_milp.importing.importing import Imported as Imported
-    from csa_milp.importing.importing import import_tables as import_tables
+    from csa_milp.importing.import_tables import Imported as Imported
+    from csa_milp.importing.import_tables import import_tables as import_tables
     from csa_milp.importing.template import write_template as write_template
     from csa_milp.interop.batch import BatchScorer as BatchScorer
     from csa_milp.interop.batch_scores import Scores as Scores
@@ -53,7 +53,7 @@ _HOMES = {
     "BatchScorer": "interop.batch",
     "CsaError": "errors",
     "Front": "problem.front",
-    "Imported": "importing.importing",
+    "Imported": "importing.import_tables",
     "InputError": "errors",
     "Instance": "problem.instance",
     "Interrupted": "solving.stopping",
@@ -68,7 +68,7 @@ _HOMES = {
     "build_model": "interop.model_file",
     "generate": "generating.generate",
     "hypervolume_ratio": "validation.indicators",
-    "import_tables": "importing.importing",
+    "import_tables": "importing.import_tables",
     "merge_fronts": "proof.merge",
     "model_point": "interop.model_solution",
     "points_found": "validation.indicators",

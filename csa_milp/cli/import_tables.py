@@ -10,7 +10,7 @@ import typer
 from csa_milp.cli.terminal import show, tell
 
 if TYPE_CHECKING:
-    from csa_milp.importing.importing import Imported
+    from csa_milp.importing.import_tables import Imported
 
 
 def _column(what: str) -> Any:
@@ -87,7 +87,7 @@ def command(
 ) -> None:
     """Turn a farm's spreadsheets into an instance."""
     from csa_milp.errors import InputError
-    from csa_milp.importing.importing import import_tables
+    from csa_milp.importing.import_tables import import_tables
     from csa_milp.io.files import check_writable
     from csa_milp.io.json_files import to_json, write_instance
 

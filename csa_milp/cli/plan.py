@@ -18,7 +18,7 @@ from csa_milp.cli.terminal import show, tell
 from csa_milp.errors import InputError
 
 if TYPE_CHECKING:
-    from csa_milp.importing.importing import Imported
+    from csa_milp.importing.import_tables import Imported
     from csa_milp.problem.front import Front
     from csa_milp.problem.instance import Instance
 
@@ -65,7 +65,7 @@ def command(
 
 
 def _imported(tables: Path, orders: Path | None, roads: Path | None) -> "Imported":
-    from csa_milp.importing.importing import import_tables
+    from csa_milp.importing.import_tables import import_tables
 
     try:
         imported = import_tables(tables, orders=orders, roads=roads)

@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from csa_milp.importing import settings
-from csa_milp.importing.answers import Answers
-from csa_milp.importing.header import find_table
-from csa_milp.importing.sheets import Sheets
-from csa_milp.importing.table import Headings, Table, keys
+from csa_milp.importing.farm import settings
+from csa_milp.importing.options import Answers
+from csa_milp.importing.tables.files import Sheets
+from csa_milp.importing.tables.header import find_table
+from csa_milp.importing.tables.log import Log
+from csa_milp.importing.tables.table import Headings, Table, keys
 from csa_milp.io.delimited import heading_key
-from csa_milp.io.workbooks.log import Log
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from csa_milp.errors import InputError
-from csa_milp.importing.arguments import as_path
 from csa_milp.io.files import PathLike, replacing
 from csa_milp.io.spreadsheets import add_tab, put_text, write_csv
+from csa_milp.problem.arguments import check_path
 
 _SHARES: dict[str, dict[str, float]] = {
     "Small share": {"Lettuce": 1, "Radishes": 1, "Potatoes": 1},
@@ -106,7 +106,8 @@ def write_template(path: PathLike) -> None:
         If `path` is no path, ends in .csv, .json, .xls or .ods, or cannot be written; and
         rather than overwrite a file.
     """
-    target = as_path("path", path)
+    check_path("path", path)
+    target = Path(path)
     if target.suffix.lower() in (".csv", ".json", ".xls", ".ods"):
         raise InputError(f"{path}: the template is a folder or an .xlsx workbook")
     is_workbook = target.suffix.lower() == ".xlsx"

@@ -1,6 +1,6 @@
 """Small farms to import."""
 
-from csa_milp.importing.importing import import_tables
+from csa_milp.importing.import_tables import import_tables
 
 FLEET = "vehicle capacity,20\nspeed km/h,40\nfixed cost,30\ncost per km,0.5\n"
 LONG = "customer,product,quantity\n"

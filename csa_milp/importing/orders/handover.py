@@ -2,8 +2,13 @@
 
 import re
 
-from csa_milp.importing.answers import flag
-from csa_milp.importing.headings import (
+from csa_milp.importing.farm.places import COLLECTED, DELIVERED, METHOD
+from csa_milp.importing.options import flag
+from csa_milp.importing.orders.delivery_dates import warn_of_days_named
+from csa_milp.importing.orders.lines import FARM, Line
+from csa_milp.importing.orders.lookup import Lookup
+from csa_milp.importing.orders.rules import matches, rules
+from csa_milp.importing.tables.headings import (
     ADDRESS,
     NOTES,
     is_harmless,
@@ -14,12 +19,7 @@ from csa_milp.importing.headings import (
     says,
     words,
 )
-from csa_milp.importing.orders.dates import warn_of_days_named
-from csa_milp.importing.orders.lines import FARM, Line
-from csa_milp.importing.orders.lookup import Lookup
-from csa_milp.importing.orders.rules import matches, rules
-from csa_milp.importing.places import COLLECTED, DELIVERED, METHOD
-from csa_milp.importing.table import Table
+from csa_milp.importing.tables.table import Table
 
 _IF_DELIVERED = "(home )?deliver(y|ed)?|ship|lieferung|livraison|(line ?item )?requires shipping"
 _PICKUP_PLACE = "(pick ?up|collection|drop|drop off) (site|location|point|place|spot)|abholort"

@@ -5,11 +5,11 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import NamedTuple
 
-from csa_milp.importing.answers import flag
-from csa_milp.importing.headings import PHONE, is_no, means, says, words
+from csa_milp.importing.farm.places import Places
+from csa_milp.importing.options import flag
 from csa_milp.importing.orders.lines import Line
-from csa_milp.importing.places import Places
-from csa_milp.importing.table import Table
+from csa_milp.importing.tables.headings import PHONE, is_no, means, says, words
+from csa_milp.importing.tables.table import Table
 from csa_milp.io.workbooks.cells import is_error
 
 _WHO = (

@@ -3,14 +3,13 @@
 import re
 from dataclasses import replace
 
-from csa_milp.importing.answers import flag
-from csa_milp.importing.headings import is_blank, is_harmless, is_no, means, says, words
+from csa_milp.importing.options import flag
 from csa_milp.importing.orders.lookup import Lookup
-from csa_milp.importing.orders.pack_columns import pack_columns
-from csa_milp.importing.orders.quantities import has_own_quantity
+from csa_milp.importing.orders.quantities import has_own_quantity, pack_columns
 from csa_milp.importing.orders.refunds import REFUNDED
-from csa_milp.importing.table import Table
-from csa_milp.importing.units import UNIT
+from csa_milp.importing.tables.headings import is_blank, is_harmless, is_no, means, says, words
+from csa_milp.importing.tables.table import Table
+from csa_milp.importing.tables.units import UNIT
 from csa_milp.io.delimited import Row
 
 _NUMBER = r"\d+(?:[.,]\d+)?"

@@ -1,28 +1,41 @@
-"""Tells long orders from wide ones, and reads one sheet of either."""
+"""Tells how a sheet of orders is laid out, and reads it.
 
+A long sheet has a row for each item, and a wide one a column for each crop or customer. A roster
+has a row for each subscription, which names a share and no quantity.
+"""
+
+import re
 from typing import NamedTuple
 
+from csa_milp.importing.options import flag, halves
 from csa_milp.importing.orders.handover import read_handover
 from csa_milp.importing.orders.identity import tell_apart
 from csa_milp.importing.orders.items import spread_items
 from csa_milp.importing.orders.lines import Line
 from csa_milp.importing.orders.long import Columns, read_long
 from csa_milp.importing.orders.lookup import Lookup, column_of
-from csa_milp.importing.orders.order_numbers import order_column
 from csa_milp.importing.orders.quantities import loose_quantity
 from csa_milp.importing.orders.recipients import find_recipients
 from csa_milp.importing.orders.repeats import settle_repeats
-from csa_milp.importing.orders.rosters import count_rows
-from csa_milp.importing.orders.spare import check_spare
+from csa_milp.importing.orders.unused_columns import check_spare
 from csa_milp.importing.orders.wide import (
     has_product_columns,
     product_columns,
     read_by_customer,
     read_by_product,
 )
-from csa_milp.importing.table import Table
+from csa_milp.importing.tables.headings import is_no, means, says
+from csa_milp.importing.tables.table import Table, is_total
+from csa_milp.io.delimited import Row, heading_key
 
 _ROLES = ("customer", "product", "quantity")
+
+_NUMBERED = "\\w*(number|nummer|numero)|num|no|nr|(order)?id|ref|reference"
+
+_MAY_COUNT = (
+    "amount|amt|count|how (much|many)|quantity|qty|(number|no) of|shares|boxes|members|households"
+    "|subscriptions|anzahl|menge|anteile|wie ?viele?|nombre|nb|cantidad|^total$"
+)
 
 
 class Reading(NamedTuple):
@@ -49,10 +62,10 @@ def read_lines(table: Table, lookup: Lookup) -> Reading:
         if quantity is None:
             product, quantity = spread_items(table, lookup, product) or (product, None)
         if quantity is None and product is not None:
-            quantity = count_rows(table, lookup, product)
+            quantity = _count_rows(table, lookup, product)
             is_roster = quantity is not None
     if recipients and product is not None and quantity is not None:
-        order = order_column(table, lookup) if named["order"] is None else named["order"]
+        order = _order_column(table, lookup) if named["order"] is None else named["order"]
         lines = read_long(table, lookup, Columns(recipients, product, quantity, order, is_roster))
         found = zip(_ROLES, (recipients.column, product, quantity), strict=True)
         parts = [f"{role} in {table.label(column)}" for role, column in found]
@@ -79,3 +92,66 @@ def _finish(table: Table, lookup: Lookup, lines: list[Line], layout: str, by_row
     checked = check_spare(table, lines, lookup, by_line=not by_row)
     table.finish("", checked, hint="--only and --skip choose rows by them; ")
     return Reading(table, lines, layout)
+
+
+def _order_column(table: Table, lookup: Lookup) -> int | None:
+    """An "Invoice" may hold 1042, or else "Sent" and "Withdrawn", which number nothing."""
+    column = lookup.column(table, "order")
+    if column is None:
+        return None
+    heading, cells = table.heading(column), {row.cells[column] for row in table.rows} - {""}
+    if says("name", heading):
+        return column
+    coded = says(_NUMBERED, heading)  # Under "Order ID", ABCDEF is a code.
+    worded = {text for text in cells if _is_words(text) and not (coded and text.isupper())}
+    if worded and worded == cells:
+        other = _order_column(table, lookup)
+        table.used.discard(column)
+        return other
+    for row in table.rows:
+        text = row.cells[column]
+        is_order = any(map(lookup.products.get, row.filled))
+        if text in worded and is_order and not is_no(text) and not _is_settled(heading, lookup):
+            remedy = f"pass {flag('skip', heading, text)} or {flag('order-column', heading)}"
+            table.warn(row, column, f"{text!r} is no order number, but is counted; {remedy}")
+    return column
+
+
+def _is_words(text: str) -> bool:
+    """A random code may lack digits too, but it mixes the cases."""
+    parts = text.split()
+    plain = all(p.isalpha() and (p.islower() or p.istitle() or p.isupper()) for p in parts)
+    return plain and len(text) > 1
+
+
+def _is_settled(heading: str, lookup: Lookup) -> bool:
+    rules = (*lookup.answers.only, *lookup.answers.skip)
+    return any(heading_key(halves(rule)[0]) == heading_key(heading) for rule in rules)
+
+
+def _count_rows(table: Table, lookup: Lookup, product: int) -> int | None:
+    """Add a column with a quantity of 1 for each row, if the products are mostly shares."""
+    named = [(row, lookup.products.get(row.cells[product])) for row in table.rows]
+    crops = [row for row, name in named if name in lookup.crops.crops]
+    shares = sum(bool(name) for _, name in named) - len(crops)
+    if not shares or shares < len(crops) or any(_may_count(table, c) for c in table.spare()):
+        return None
+    for row in crops:
+        if not lookup.ignored.get(row.cells[product]):
+            doubt = "is no share and has no quantity, so counts as 1; add a column 'quantity', or"
+            text = row.cells[product]
+            table.warn(row, product, f"{text!r} {doubt} pass {flag('ignore', text)}")
+
+    def quantity(row: Row) -> str:
+        return "1" if row.cells[product] and not any(map(is_total, row.filled)) else ""
+
+    return table.extend([Row(r.number, [*r.cells, quantity(r)]) for r in table.rows], product)
+
+
+def _may_count(table: Table, column: int) -> bool:
+    """An "Amount" of 450 is the season's price, but one of 2 may be two boxes."""
+    cells = (row.cells[column] for row in table.rows)
+    is_small = any(re.fullmatch(r"[02-9]([.,]\d+)?|1[.,]5|\d\d", cell) for cell in cells)
+    heading = table.heading(column)
+    is_bare = column > 0 and means("no|nr|number", heading)  # A first "#" numbers the rows.
+    return is_small and (is_bare or says(_MAY_COUNT, heading))

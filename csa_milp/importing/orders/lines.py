@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
 
-from csa_milp.importing.headings import means, says
-from csa_milp.importing.table import Table
+from csa_milp.importing.tables.headings import means, says
+from csa_milp.importing.tables.table import Table
 from csa_milp.io.delimited import Row
 from csa_milp.io.numbers import is_number
 

@@ -5,24 +5,25 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 
-from csa_milp.importing.answers import flag
-from csa_milp.importing.headings import NOTES, PRICE, is_harmless, is_money, means, says
+from csa_milp.importing.options import flag
 from csa_milp.importing.orders.items import several_items_hint
 from csa_milp.importing.orders.lines import Entry, Line, Pack, check_total
 from csa_milp.importing.orders.lookup import Lookup
-from csa_milp.importing.orders.pack_columns import pack_columns, packs_of
 from csa_milp.importing.orders.quantities import (
     has_own_quantity,
     heading_unit,
+    pack_columns,
+    packs_of,
     read_quantity,
     settle_mark,
 )
 from csa_milp.importing.orders.recipients import Recipients
 from csa_milp.importing.orders.refunds import REFUNDED, follow_sales, is_refund, pays_back
 from csa_milp.importing.orders.selection import for_this_run
-from csa_milp.importing.orders.spare import check_counts
-from csa_milp.importing.table import Sign, Table, is_total
-from csa_milp.importing.units import is_only_a_pack
+from csa_milp.importing.orders.unused_columns import check_counts
+from csa_milp.importing.tables.headings import NOTES, PRICE, is_harmless, is_money, means, says
+from csa_milp.importing.tables.table import Sign, Table, is_total
+from csa_milp.importing.tables.units import is_only_a_pack
 from csa_milp.io.delimited import Row, name_key
 from csa_milp.io.numbers import is_number
 

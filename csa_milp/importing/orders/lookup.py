@@ -4,15 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from csa_milp.importing.answers import Answers
-from csa_milp.importing.crops import Crops
-from csa_milp.importing.days import Day
-from csa_milp.importing.headings import means
-from csa_milp.importing.names import Names
+from csa_milp.importing.farm.crops import Crops
+from csa_milp.importing.farm.places import FIRST_NAME, LAST_NAME, Place, Places
+from csa_milp.importing.options import Answers
 from csa_milp.importing.orders.lines import Line
-from csa_milp.importing.places import FIRST_NAME, LAST_NAME, Place, Places
-from csa_milp.importing.table import Table, is_total
-from csa_milp.importing.units import UNIT
+from csa_milp.importing.tables.dates import Day
+from csa_milp.importing.tables.headings import means
+from csa_milp.importing.tables.table import Names, Table, is_total
+from csa_milp.importing.tables.units import UNIT
 from csa_milp.io.delimited import Row, name_key, without_unit
 
 _QUANTITY = (

@@ -3,11 +3,11 @@
 from collections import defaultdict
 from decimal import Decimal
 
-from csa_milp.importing.answers import Answers, flag, pack_size
-from csa_milp.importing.crops import Crops
-from csa_milp.importing.headings import means
+from csa_milp.importing.farm.crops import Crops
+from csa_milp.importing.options import Answers, flag, pack_size
 from csa_milp.importing.orders.lines import Line, Pack
-from csa_milp.importing.units import (
+from csa_milp.importing.tables.headings import means
+from csa_milp.importing.tables.units import (
     EACH,
     KILOGRAMS,
     Measure,

@@ -5,20 +5,20 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 
 from csa_milp.errors import InputError, counted, suggestion
-from csa_milp.importing.answers import flag
-from csa_milp.importing.days import Day
-from csa_milp.importing.header import find_table
-from csa_milp.importing.headings import says
-from csa_milp.importing.names import Names
-from csa_milp.importing.orders.attendance import attending
-from csa_milp.importing.orders.dates import delivery_day
+from csa_milp.importing.options import flag
+from csa_milp.importing.orders.delivery_dates import delivery_day
 from csa_milp.importing.orders.layout import Reading, read_lines
 from csa_milp.importing.orders.lines import Line
 from csa_milp.importing.orders.lookup import Lookup
 from csa_milp.importing.orders.packs import convert
+from csa_milp.importing.orders.rules import attending
 from csa_milp.importing.orders.selection import own_rules
-from csa_milp.importing.sheets import titled
-from csa_milp.io.workbooks.log import Log
+from csa_milp.importing.tables.dates import Day
+from csa_milp.importing.tables.files import titled
+from csa_milp.importing.tables.header import find_table
+from csa_milp.importing.tables.headings import says
+from csa_milp.importing.tables.log import Log
+from csa_milp.importing.tables.table import Names
 from csa_milp.io.workbooks.reading import Sheet
 
 _TAKEN_BACK = "refund\\w*|return\\w*|cancel\\w*|skip\\w*|storn\\w*|annul\\w*|rembours\\w*"

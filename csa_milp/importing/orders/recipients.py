@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from csa_milp.importing.answers import flag
-from csa_milp.importing.headings import says
+from csa_milp.importing.farm.places import DROP_SITE, FIRST_NAME, LAST_NAME
+from csa_milp.importing.options import flag
 from csa_milp.importing.orders.lookup import Lookup, column_of
-from csa_milp.importing.places import DROP_SITE, FIRST_NAME, LAST_NAME
-from csa_milp.importing.table import Table
+from csa_milp.importing.tables.headings import says
+from csa_milp.importing.tables.table import Table
 from csa_milp.io.delimited import Row
 
 _SHIPPING = (

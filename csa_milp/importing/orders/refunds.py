@@ -4,9 +4,9 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable
 
-from csa_milp.importing.headings import NOTES, means, says
 from csa_milp.importing.orders.lines import Entry
-from csa_milp.importing.table import Table
+from csa_milp.importing.tables.headings import NOTES, means, says
+from csa_milp.importing.tables.table import Table
 from csa_milp.io.delimited import Row
 
 REFUNDED = "(quantity|qty) (refunded|returned)|(refunded|returned|refund) (quantity|qty|items)"

@@ -2,10 +2,10 @@
 
 from collections import Counter, defaultdict
 
-from csa_milp.importing.headings import means
-from csa_milp.importing.orders.dates import STAMP
+from csa_milp.importing.orders.delivery_dates import STAMP
 from csa_milp.importing.orders.lines import Line
-from csa_milp.importing.table import Table
+from csa_milp.importing.tables.headings import means
+from csa_milp.importing.tables.table import Table
 
 _ANSWER_ID = "(submission|response)( id| no| number)?"
 _REMEDY = "pass --repeats add, first or last"

@@ -4,8 +4,10 @@ import re
 from collections.abc import Collection
 from functools import lru_cache
 
-from csa_milp.importing.answers import flag
-from csa_milp.importing.headings import (
+from csa_milp.importing.options import flag
+from csa_milp.importing.orders.lines import Entry
+from csa_milp.importing.orders.refunds import itemises_refunds
+from csa_milp.importing.tables.headings import (
     ACTIVE,
     NOTES,
     STATUS,
@@ -17,9 +19,7 @@ from csa_milp.importing.headings import (
     says,
     words,
 )
-from csa_milp.importing.orders.lines import Entry
-from csa_milp.importing.orders.refunds import itemises_refunds
-from csa_milp.importing.table import Table
+from csa_milp.importing.tables.table import Table
 from csa_milp.io.delimited import REMEMBERED
 from csa_milp.io.workbooks.cells import is_error
 

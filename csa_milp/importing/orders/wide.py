@@ -4,9 +4,21 @@ import re
 from collections.abc import Callable, Iterator
 from decimal import Decimal
 
-from csa_milp.importing.answers import flag
-from csa_milp.importing.days import WEEKDAY
-from csa_milp.importing.headings import (
+from csa_milp.importing.options import flag
+from csa_milp.importing.orders.identity import is_customer_id
+from csa_milp.importing.orders.lines import Entry, Line, Pack, check_total
+from csa_milp.importing.orders.lookup import Lookup
+from csa_milp.importing.orders.quantities import (
+    has_own_quantity,
+    pack_columns,
+    packs_of,
+    read_quantity,
+    settle_mark,
+)
+from csa_milp.importing.orders.recipients import Recipients
+from csa_milp.importing.orders.selection import for_this_run
+from csa_milp.importing.tables.dates import WEEKDAY
+from csa_milp.importing.tables.headings import (
     NOTES,
     PRICE,
     is_blank,
@@ -18,16 +30,8 @@ from csa_milp.importing.headings import (
     says,
     words,
 )
-from csa_milp.importing.names import Names
-from csa_milp.importing.orders.identity import is_customer_id
-from csa_milp.importing.orders.lines import Entry, Line, Pack, check_total
-from csa_milp.importing.orders.lookup import Lookup
-from csa_milp.importing.orders.pack_columns import pack_columns, packs_of
-from csa_milp.importing.orders.quantities import has_own_quantity, read_quantity, settle_mark
-from csa_milp.importing.orders.recipients import Recipients
-from csa_milp.importing.orders.selection import for_this_run
-from csa_milp.importing.table import Table, is_total
-from csa_milp.importing.units import UNIT, is_size, measure, without_prices
+from csa_milp.importing.tables.table import Names, Table, is_total
+from csa_milp.importing.tables.units import UNIT, is_size, measure, without_prices
 from csa_milp.io.delimited import Row, name_key, without_unit
 
 # What a form's question may hold besides the crop and its pack.

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from csa_milp.errors import InputError, counted
-from csa_milp.importing.roads.impossible import quick_drives, stray_zeros
 from csa_milp.importing.roads.matching import Match, match
 from csa_milp.importing.roads.matrix import (
     FAR_KM,
@@ -22,6 +21,7 @@ from csa_milp.importing.roads.matrix import (
     positions,
     straight_km,
 )
+from csa_milp.importing.roads.plausibility import quick_drives, stray_zeros
 from csa_milp.importing.roads.services import Reply, ReplyError, parse
 from csa_milp.io.files import PathLike, read_text
 from csa_milp.io.json_text import unique_keys

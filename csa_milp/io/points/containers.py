@@ -23,7 +23,6 @@ from csa_milp.io.points.moea import result_grids
 from csa_milp.io.points.objects import object_grids
 from csa_milp.io.points.text import text_grid
 from csa_milp.io.workbooks.gaps import narrowed
-from csa_milp.io.workbooks.log import Log
 from csa_milp.io.workbooks.reading import read_workbook
 from csa_milp.problem.front import Front
 from csa_milp.problem.sizes import MAX_JSON_BYTES, SPARE_ROWS, check_at_most
@@ -65,8 +64,8 @@ def _members(raw: bytes, source: str) -> list[str]:
 
 def _sheets(path: Path) -> list[Grid]:
     """Each sheet is a run, unless one is named as the result, as pyaugmecon's is."""
-    log = Log()
-    sheets = read_workbook(path, log)
+    warnings: list[str] = []
+    sheets = read_workbook(path, lambda source, doubt: warnings.append(f"{source}: {doubt}"))
     chosen = holder(sheets)
     grids = {}
     for title in [chosen] if chosen else sheets:
@@ -83,7 +82,7 @@ def _sheets(path: Path) -> list[Grid]:
     if grids and (unread := [title for title in sheets if title not in grids]):
         next(iter(grids.values())).notes.append(f"sheets not read: {listing(unread)}")
     for grid in grids.values():
-        grid.notes += log.warnings.lines()
+        grid.notes += warnings
     return list(grids.values())
 
 

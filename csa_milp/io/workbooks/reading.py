@@ -10,11 +10,11 @@ from csa_milp.io.delimited import Row
 from csa_milp.io.workbooks import limits, ods
 from csa_milp.io.workbooks.archive import finish, opened
 from csa_milp.io.workbooks.cells import Cells, Merge
-from csa_milp.io.workbooks.log import Log
 
 WORKBOOKS = (".xlsx", ".xlsm", ".ods")
 UNREADABLE = (".xls", ".numbers")
 
+Warn = Callable[[str, str], None]  # takes the file's name and the warning
 Splits = dict[str, list[Row]]  # the filled rows under each delimiter; a workbook's is ""
 
 
@@ -37,10 +37,10 @@ def is_workbook(path: Path) -> bool:
     return _head(path).startswith(b"PK\3\4") or path.suffix.lower() in WORKBOOKS
 
 
-def read_workbook(path: Path, log: Log) -> dict[str, Sheet]:
+def read_workbook(path: Path, warn: Warn) -> dict[str, Sheet]:
     """Return the sheets that hold anything, by title. Each row ends at its last value."""
     if b"opendocument.spreadsheet" in _head(path) or path.suffix.lower() == ".ods":
-        return _open_document(path, log)
+        return _open_document(path, warn)
     return _excel(path)
 
 
@@ -60,7 +60,7 @@ def _splits(cells: Cells) -> Splits:
     return {"": cells.rows()}
 
 
-def _open_document(path: Path, log: Log) -> dict[str, Sheet]:
+def _open_document(path: Path, warn: Warn) -> dict[str, Sheet]:
     sheets: dict[str, Cells] = {}
 
     def new_sheet(title: str) -> Cells:
@@ -73,7 +73,7 @@ def _open_document(path: Path, log: Log) -> dict[str, Sheet]:
     with opened(path, ".ods") as archive:
         if ods.read_sheets(archive, new_sheet, str(path)):
             doubt = "a formula shows an error, so its cell has no value; mend the formula"
-            log.warnings.add(str(path), doubt)
+            warn(str(path), doubt)
     return {
         title: Sheet(c.source, partial(_splits, c), merges=c.merges)
         for title, c in sheets.items()

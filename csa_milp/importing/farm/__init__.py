@@ -1,0 +1,1 @@
+"""The tables that describe the farm: settings, crops, groups, vehicles, customers and sites."""

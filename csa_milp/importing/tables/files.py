@@ -1,0 +1,117 @@
+"""Finds the tables in a folder or a workbook."""
+
+from pathlib import Path
+
+from csa_milp.errors import InputError, suggestion
+from csa_milp.importing.tables.log import Log
+from csa_milp.importing.tables.text_files import read_text_table
+from csa_milp.io.delimited import heading_key
+from csa_milp.io.files import same_file
+from csa_milp.io.workbooks.reading import UNREADABLE, WORKBOOKS, Sheet, is_workbook, read_workbook
+from csa_milp.text import nearest
+
+_TITLES = {
+    "orders": ("orders", "order"),
+    "customers": ("customers", "customer", "members"),
+    "sites": ("sites", "site", "dropsites", "pickupsites"),
+    "crops": ("crops", "crop", "products"),
+    "shares": ("shares", "share"),
+    "groups": ("groups", "group", "crews"),
+    "vehicles": ("vehicles", "vehicle", "fleet"),
+    "settings": ("settings", "setting"),
+    "distances": ("distances", "distance", "distancetable", "distancematrix"),
+    "durations": ("durations", "duration", "drivetimes", "traveltimes", "durationmatrix"),
+}
+
+
+class Sheets:
+    """The tables of one import, by kind."""
+
+    def __init__(self, tables: Path, encoding: str | None, log: Log) -> None:
+        self.encoding, self._tables = encoding, tables
+        self.files = _table_files(tables) if tables.is_dir() else [tables]
+        self._found: dict[str | None, list[tuple[str, str, Path | Sheet]]] = {}
+        for title, source, item in self._contents(log):
+            self._found.setdefault(_kind(title), []).append((title, source, item))
+
+    def __contains__(self, kind: str) -> bool:
+        return kind in self._found
+
+    def settle(self, orders: Path | None, log: Log) -> None:
+        """Take the orders from an export, if there is one, and say what is then not read."""
+        for kind in (None, "orders") if orders else (None,):
+            for title, source, item in self._found.get(kind, ()):
+                if orders and isinstance(item, Path) and same_file(item, orders):
+                    continue
+                reason = f"not one of the tables{suggestion(title, _TITLES)}"
+                log.left_out.add(source, f"the orders come from {orders}" if kind else reason)
+                if not kind and any(_resembles(title, k) for k in _TITLES if k not in self):
+                    log.warnings.add(source, reason)
+        if orders:
+            self._found["orders"] = [("orders", str(orders), orders)]
+
+    def one(self, kind: str, log: Log) -> Sheet:
+        sheets = self.all(kind, log)
+        titles = titled(kind, sheets) or list(sheets)
+        if len(titles) != 1:
+            source = self._found[kind][0][1]
+            raise InputError(f"{source}: expected one sheet, or one named {kind!r}; found {titles}")
+        for title, sheet in sheets.items():
+            if title != titles[0]:
+                log.left_out.add(sheet.source, f"not the {kind}")
+        return sheets[titles[0]]
+
+    def all(self, kind: str, log: Log) -> dict[str, Sheet]:
+        """Return every sheet of the file that holds a table, by title."""
+        if kind not in self:
+            wanted = f"{kind}.csv" if self._tables.is_dir() else f"sheet {kind!r}"
+            strays = [title for title, _, _ in self._found.get(None, ())]
+            near = [s for s in strays if suggestion(s, _TITLES) == suggestion(kind, [kind])]
+            hint = f"; rename {near[0]!r} if that is it" if near else ""
+            raise InputError(f"{self._tables}: there is no {wanted}{hint}")
+        (title, source, item), *others = self._found[kind]
+        if others:
+            raise InputError(f"{source}: {others[0][1]} holds the {kind} too; keep only one")
+        if isinstance(item, Sheet):
+            return {title: item}
+        if not is_workbook(item):
+            return {title: read_text_table(item, self.encoding, log)}
+        if not (sheets := read_workbook(item, log.warnings.add)):
+            raise InputError(f"{source}: is empty")
+        return sheets
+
+    def _contents(self, log: Log) -> list[tuple[str, str, Path | Sheet]]:
+        if self._tables.is_dir():
+            return [(path.stem, str(path), path) for path in self.files]
+        if not is_workbook(self._tables):
+            raise InputError(
+                f"{self._tables}: expected a folder of CSV files, or an .xlsx or .ods workbook;"
+                " a file of orders alone goes after --orders"
+            )
+        sheets = read_workbook(self._tables, log.warnings.add)
+        return [(title, sheet.source, sheet) for title, sheet in sheets.items()]
+
+
+def _table_files(folder: Path) -> list[Path]:
+    """List a folder's spreadsheets, without the lock files that office programs leave."""
+    suffixes = (".csv", ".tsv", ".txt", *WORKBOOKS, *UNREADABLE)
+    try:
+        paths = sorted(folder.iterdir())
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be read: {error.strerror}") from None
+    return [p for p in paths if p.suffix.lower() in suffixes and p.name[0] not in ".~"]
+
+
+def _kind(title: str) -> str | None:
+    # Spreadsheet programs export a sheet as "Workbook - Sheet.csv".
+    key = heading_key(title.rpartition(" - ")[2])
+    return next((kind for kind, titles in _TITLES.items() if key in titles), None)
+
+
+def titled(kind: str, sheets: dict[str, Sheet]) -> list[str]:
+    return [title for title in sheets if _kind(title) == kind]
+
+
+def _resembles(title: str, kind: str) -> bool:
+    key = heading_key(title)
+    return kind in key or bool(nearest(key, _TITLES[kind], 0.75))

@@ -1,0 +1,165 @@
+"""Finds a sheet's delimiter and header, and sets titles and footnotes aside."""
+
+from collections import Counter
+from collections.abc import Callable
+from itertools import pairwise
+from operator import eq
+
+from csa_milp.errors import InputError
+from csa_milp.importing.options import Answers
+from csa_milp.importing.tables.headings import means
+from csa_milp.importing.tables.log import Log
+from csa_milp.importing.tables.merged_cells import filled_in, in_columns, whole_header
+from csa_milp.importing.tables.table import Table
+from csa_milp.importing.tables.units import is_only_a_pack, measure, unit_in, without_prices
+from csa_milp.io.delimited import Row, name_key
+from csa_milp.io.numbers import decimal_mark, is_number
+from csa_milp.io.workbooks import limits
+from csa_milp.io.workbooks.gaps import narrowed
+from csa_milp.io.workbooks.reading import Sheet
+
+_ROWS_SEARCHED = 100
+_MONEY = "$€£ "
+
+
+def find_table(
+    sheet: Sheet,
+    is_heading: Callable[[str], bool],
+    answers: Answers,
+    log: Log,
+    implied: list[str] | None = None,
+    is_data: Callable[[Row], bool] = lambda row: False,
+) -> Table:
+    """The header is the row with the most known headings. `implied` stands in if there is none."""
+
+    def known(row: Row) -> int:
+        count = sum(map(is_heading, set(row.filled)))
+        # One alone may be a title, or a crop in an order.
+        return count if count > 1 and not is_data(row) else 0
+
+    def likeness(row: Row) -> tuple[int, bool, int]:
+        wordy = len(row.filled) > 1 and not any(map(is_number, row.filled))
+        return known(row), wordy, len(row.filled)
+
+    def fit(delimiter: str) -> tuple[int, int]:
+        rows = sheet.splits[delimiter]
+        return max(map(known, rows[:_ROWS_SEARCHED]), default=0), sum(
+            len(r.cells) > 1 for r in rows
+        )
+
+    delimiter = max(sheet.splits, key=fit, default=None)
+    if delimiter is None or (sheet.broken and not fit(delimiter)[1]):
+        raise InputError(f"{sheet.source}, {next(iter(sheet.broken.values()))}")
+    rows = sheet.splits[delimiter]
+    if not rows:
+        raise InputError(f"{sheet.source}: is empty")
+    rows, places = narrowed(rows)
+    header = max(rows[:_ROWS_SEARCHED], key=likeness)
+    if any(is_number(cell) and not is_heading(cell) for cell in header.filled):
+        # A row of data that names several customers and crops can outdo unfamiliar headings.
+        wordy = [row for row in rows if row.number < header.number and likeness(row)[1]]
+        full = [row for row in wordy if len(row.filled) >= len(header.filled)]
+        header = max(full, key=likeness, default=header)
+    if implied and not known(header):
+        header = Row(0, implied + [""] * (min(len(row.cells) for row in rows) - len(implied)))
+    if not delimiter:  # A workbook has every column in every row.
+        header = Row(header.number, header.cells + [""] * (len(places) - len(header.cells)))
+    above = [row for row in rows if row.number < header.number]
+    if merges := in_columns(sheet.merges, places):
+        header = whole_header(header, rows, merges, is_heading)
+    limits.check(sheet.source, len(rows) * len(header.cells), limits.MAX_CELLS, "cells")
+    below = [row for row in rows if row.number > header.number]
+    # Where commas separate, points are decimal. Elsewhere 1.234 may well be a thousand and more.
+    usual = "." if delimiter == "," else None
+    with_commas = (cell for row in below for cell in row.cells if "," in cell)
+    if usual and any(is_number(cell.strip(_MONEY)) for cell in with_commas):
+        usual = None
+    typed = (cell.strip(_MONEY) for row in below for cell in row.cells if type(cell) is str)
+    table = Table(sheet.source, header, [], decimal_mark(typed, usual), log, places)
+    if answers.mark:
+        table.marks = dict.fromkeys(range(len(header.cells)), answers.mark)
+    _set_titles_aside(table, above)
+    ignored = set(map(name_key, answers.ignore))
+    _take_rows(table, filled_in(table, below, merges), delimiter)
+    _ignore_columns(table, ignored)
+    if table.rows and _states_units(table, table.rows[0]):
+        _join_units(table, table.rows.pop(0))
+        _ignore_columns(table, ignored)  # Messages now give the headings with their units.
+    if not table.rows:
+        raise table.refusal("there are no rows to read below the header")
+    return table
+
+
+def _states_units(table: Table, row: Row) -> bool:
+    """Without a label, "2 kg" may be an order that lacks its name, so only bare units count."""
+    labelled = means("units?|sold by|per|einheit|unite", row.cells[0])
+    cells = {column: text for column, text in enumerate(row.cells) if column and text}
+    if not cells or (row.cells[0] and not labelled):
+        return False
+    return all(
+        is_only_a_pack(text)
+        and (found := measure(text))
+        and (labelled or not found.amount)
+        and unit_in(table.heading(column)) in (None, found.unit)
+        for column, text in cells.items()
+    )
+
+
+def _join_units(table: Table, row: Row) -> None:
+    units = [without_prices(text).strip(" /()") for text in row.cells[1:]]
+    pairs = zip(table.header.cells, ["", *units], strict=True)
+    headings = [f"{heading} ({unit})" if unit else heading for heading, unit in pairs]
+    table.header = Row(table.header.number, headings)
+    table.remark(table.log.read, row, None, "the units of the headings above")
+
+
+def _ignore_columns(table: Table, ignored: set[str]) -> None:
+    for column in table.unused():
+        if (key := name_key(table.heading(column) or table.label(column))) in ignored:
+            table.log.heeded.add(key)
+            table.used.add(column)
+            table.ignored.add(column)
+            table.leave_out(None, "as asked", column)
+
+
+def _set_titles_aside(table: Table, rows: list[Row]) -> None:
+    table.title = " ".join(cell for row in rows for cell in row.filled)
+    for row in rows:
+        if len(row.filled) >= len(table.header.filled) > 1 and is_number(row.filled[-1]):
+            cause = f"{row.excerpt} looks like data, but the header is on row {table.header.number}"
+            table.fault(row, None, cause)
+        else:
+            table.leave_out(row, f"above the header: {row.excerpt}")
+
+
+def _take_rows(table: Table, rows: list[Row], delimiter: str) -> None:
+    width = len(table.header.cells)
+    usual = Counter(len(row.cells) for row in (table.header, *rows)).most_common(1)[0][0]
+    last_full = max((row.number for row in rows if len(row.filled) > 1), default=None)
+    headings = list(map(name_key, table.header.filled))
+    for row in rows:
+        filled = row.filled
+        if len(filled) == len(headings) and all(map(eq, map(name_key, filled), headings)):
+            table.leave_out(row, "the header again")
+        elif last_full and _is_note(row, row.number > last_full):
+            table.leave_out(row, f"a note: {row.excerpt}")
+        else:
+            # An unquoted 7,5 pushes the row to the right, perhaps only by an empty last cell.
+            split = delimiter == "," and len(row.cells) > max(width, usual) and _splits_number(row)
+            if split or any(row.cells[width:]):
+                cause = f"{row.excerpt} has more cells than the header"
+                hint = f"; put quotes around a value that holds {delimiter!r}"
+                table.fault(row, width, cause + hint)
+            if any(row.cells[:width]):
+                table.rows.append(Row(row.number, (row.cells + [""] * width)[:width]))
+
+
+def _is_note(row: Row, at_end: bool) -> bool:
+    text = row.filled[0]
+    if text.startswith("# "):
+        return not any(map(is_number, row.filled))
+    return at_end and len(row.filled) == 1 and (":" in text or len(text.split()) > 3)
+
+
+def _splits_number(row: Row) -> bool:
+    return any(a.lstrip("-").isdigit() and b.isdigit() for a, b in pairwise(row.cells))

@@ -1,0 +1,1 @@
+"""Distances and drive times between the stops. `matrices` chooses where they come from."""
