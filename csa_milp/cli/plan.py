@@ -1,10 +1,7 @@
 """`csa plan`: from a farm's tables to the finished page."""
 
-import re
-from dataclasses import replace
-from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 from typer import Argument, Option
@@ -15,15 +12,6 @@ from csa_milp.cli.import_tables import show_imported
 from csa_milp.cli.progress import progress_display
 from csa_milp.cli.solve import exit_code
 from csa_milp.cli.terminal import show, tell
-from csa_milp.errors import InputError
-
-if TYPE_CHECKING:
-    from csa_milp.importing.import_tables import Imported
-    from csa_milp.problem.front import Front
-    from csa_milp.problem.instance import Instance
-
-_FLAG = re.compile(r"(?<![\w-])--[a-z]")
-_FLAGS = "A flag of csa import goes in the settings table: for --skip X, a row with skip and X."
 
 
 def command(
@@ -43,65 +31,26 @@ def command(
     seed: Annotated[int, Option(metavar="N", help="Another seed searches another way.")] = 0,
 ) -> None:
     """Turn a farm's spreadsheets into a page of plans and sheets."""
-    from csa_milp.io.files import check_writable
-    from csa_milp.report.writing import write_report
+    from csa_milp.planning.week import PlanFiles, find_plans, flag_hints, import_week, write_page
+    from csa_milp.solving.stopping import Interrupted
 
-    if output.suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"{output}: the page must end in .html")
-    day_file, plans_file = (output.with_suffix(f".{part}.json") for part in ("day", "plans"))
-    imported = _imported(tables, orders, roads)
-    for path in (output, day_file, plans_file):
-        check_writable(path, *imported.files)
-    front, code = _solved(imported.instance, time_limit, seed, day_file, plans_file)
+    files = PlanFiles.beside(output)
+    week = import_week(tables, orders, roads)
+    show_imported(week, show)
+    for hint in flag_hints(week.warnings):
+        tell(hint)
+    try:
+        with progress_display(saves=True) as display:
+            front = find_plans(week, files, time_limit, seed, display)
+    except Interrupted as stop:
+        front, code = stop.front, INTERRUPTED
+    else:
+        code = exit_code(front)
     show()
-    show_plans(front, imported.instance)
-    if front.points:
-        write_report(imported.instance, front, output)
+    show_plans(front, week.instance)
+    if write_page(week, front, files):
         show(f"Wrote {output}. Open it in a browser to choose a plan and print its sheets.")
-        show(f"Wrote {day_file} and {plans_file}, from which csa export makes other files.")
+        show(f"Wrote {files.day} and {files.plans}, from which csa export makes other files.")
     else:
         tell("No page was written." + f" {output} is an earlier one." * output.exists())
     raise typer.Exit(code or FAILED * (not front.points))
-
-
-def _imported(tables: Path, orders: Path | None, roads: Path | None) -> "Imported":
-    from csa_milp.importing.import_tables import import_tables
-
-    try:
-        imported = import_tables(tables, orders=orders, roads=roads)
-    except InputError as error:
-        raise InputError(*error.args, *[_FLAGS] * bool(_FLAG.search(str(error)))) from None
-    show_imported(imported, show)
-    if any(map(_FLAG.search, imported.warnings)):
-        tell(_FLAGS)
-    return imported
-
-
-def _solved(
-    day: "Instance", seconds: float, seed: int, day_file: Path, plans_file: Path
-) -> tuple["Front", int]:
-    from csa_milp.io.json_files import write_front, write_instance
-    from csa_milp.solving.run import Progress
-    from csa_milp.solving.solve import solve_into
-    from csa_milp.solving.stopping import Interrupted
-
-    write_day = cache(lambda: write_instance(day, day_file))
-
-    def write(front: "Front") -> None:
-        """Until there is a plan, the files of an earlier day stay."""
-        if front.points:
-            write_day()
-            write_front(front, plans_file)
-
-    try:
-        with progress_display(saves=True) as display:
-
-            def listen(progress: Progress) -> None:
-                """Which method runs, and how much it has proven, is of no use to a planner."""
-                if not (progress.message or "").startswith("auto chose"):
-                    display(replace(progress, proven=None))
-
-            front = solve_into(day, plans_file, write, seconds, seed, listen)
-    except Interrupted as stop:
-        return stop.front, INTERRUPTED
-    return front, exit_code(front)

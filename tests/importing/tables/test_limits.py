@@ -9,7 +9,7 @@ import sys
 import pytest
 
 from csa_milp.errors import InputError
-from csa_milp.importing import document as week
+from csa_milp.importing import document
 from csa_milp.importing.import_tables import import_tables
 from csa_milp.io.point_lists import read_points
 from csa_milp.io.workbooks import limits
@@ -161,14 +161,14 @@ def test_a_workbook_is_measured(tmp_path, monkeypatch, limit, one, what):
 
 
 def test_stops_are_counted_and_not_members_and_before_any_road(tmp_path, monkeypatch):
-    monkeypatch.setattr(week, "MAX_CUSTOMERS", 2)
+    monkeypatch.setattr(document, "MAX_CUSTOMERS", 2)
     tables = {
         "sites": "name,x,y\nHall,1,1\n",
         "customers": "name,x,y,drop site\nA,,,Hall\nB,,,Hall\nC,1,2,\nD,2,1,\n",
         "orders": "customer,Kale,day\nA,1,Mon\nB,1,Mon\nC,1,Mon\nD,1,Fri\n",
     }
     assert list(orders_of(imported(tmp_path, {"only": "day=Mon"}, **tables))) == ["Hall", "C"]
-    monkeypatch.setattr(week, "find_travel", pytest.fail)
+    monkeypatch.setattr(document, "find_travel", pytest.fail)
     with pytest.raises(InputError, match=r"3 customers and drop sites .* past the limit of 2"):
         imported(tmp_path, {"ignore": "day"}, **tables)
     with pytest.raises(InputError, match="unknown customer"):  # Then all that are listed count.
@@ -176,7 +176,7 @@ def test_stops_are_counted_and_not_members_and_before_any_road(tmp_path, monkeyp
 
 
 def test_every_stop_and_row_is_imported_when_the_limits_are_lifted(tmp_path, monkeypatch):
-    monkeypatch.setattr(week, "MAX_CUSTOMERS", 1)
+    monkeypatch.setattr(document, "MAX_CUSTOMERS", 1)
     for limit in ("MAX_BYTES", "MAX_ROWS", "MAX_COLUMNS", "MAX_CELLS", "MAX_CELL_LENGTH"):
         monkeypatch.setattr(limits, limit, 1)
     monkeypatch.setenv("CSA_NO_SIZE_LIMITS", "1")

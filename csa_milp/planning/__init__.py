@@ -1,0 +1,1 @@
+"""From a farm's tables to a page of plans: what `csa plan` does, apart from printing."""
