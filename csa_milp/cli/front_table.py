@@ -101,10 +101,9 @@ def _show_for_a_planner(front: "Front", instance: "Instance", shown: list[int]) 
     from csa_milp.problem.points import rescore
     from csa_milp.problem.problem import Problem
     from csa_milp.problem.trips import deliveries
-    from csa_milp.report.ageing import ageing
     from csa_milp.report.choice import ROLES, role
-    from csa_milp.report.clock import clock_text, start_minute
-    from csa_milp.report.timetable import day_ends
+    from csa_milp.report.summary import ageing
+    from csa_milp.report.timetable import clock_text, day_ends, start_minute
     from csa_milp.report.wording import instance_labels, money_text
 
     problem, mixed, rows = Problem.of(instance), _is_partly_proven(front), []

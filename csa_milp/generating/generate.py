@@ -13,7 +13,7 @@ from csa_milp.generating.days import generate_day
 from csa_milp.generating.paper import generate_instance
 from csa_milp.io.files import PathLike
 from csa_milp.io.routing.files import read_layout
-from csa_milp.io.routing.rounding import ROUNDINGS, Rounding
+from csa_milp.io.routing.layout import ROUNDINGS, Rounding
 from csa_milp.problem.arguments import wrong_argument
 from csa_milp.problem.instance import Instance
 

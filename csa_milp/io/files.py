@@ -12,9 +12,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from csa_milp.errors import InputError
-from csa_milp.io.binary import binary_kind, looks_binary
-from csa_milp.io.reading import Census, within_memory
 from csa_milp.io.reading import PathLike as PathLike
+from csa_milp.io.reading import SizeCheck, binary_kind, looks_binary, within_memory
 from csa_milp.io.reading import read_bytes as read_bytes
 from csa_milp.problem.arguments import check_path
 from csa_milp.problem.sizes import MAX_FILE_BYTES
@@ -31,9 +30,11 @@ _MARKS = (
 )
 
 
-def read_text(path: PathLike, most: int = MAX_FILE_BYTES, census: Census | None = None) -> str:
+def read_text(
+    path: PathLike, most: int = MAX_FILE_BYTES, size_check: SizeCheck | None = None
+) -> str:
     """Decode by byte-order mark, else as UTF-8, else as Windows-1252 with a warning."""
-    return warned_if_guessed(path, *decode(path, None, most, census))
+    return warned_if_guessed(path, *decode(path, None, most, size_check))
 
 
 def warned_if_guessed(path: PathLike, text: str, is_legacy: bool) -> str:
@@ -47,15 +48,15 @@ def decode(
     path: PathLike,
     code_page: str | None = None,
     most: int = MAX_FILE_BYTES,
-    census: Census | None = None,
+    size_check: SizeCheck | None = None,
 ) -> tuple[str, bool]:
     """Return a file's text with plain line ends, and whether it was not in Unicode.
 
-    `code_page` is the encoding to use then, in place of Windows-1252. `most` and `census` are
+    `code_page` is the encoding to use then, in place of Windows-1252. `most` and `size_check` are
     the limits of `read_bytes`.
     """
     with within_memory(path):
-        return decode_bytes(read_bytes(path, most, census, unpack=True), path, code_page)
+        return decode_bytes(read_bytes(path, most, size_check, unpack=True), path, code_page)
 
 
 def check_text(raw: bytes, path: PathLike) -> None:

@@ -6,10 +6,10 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from csa_milp.errors import InputError
-from csa_milp.io import census
+from csa_milp.io import size_checks
 from csa_milp.io.files import PathLike, read_text, replacing
 from csa_milp.io.json_text import parse_json
-from csa_milp.io.reading import PIECE, Census, check_room, within_memory
+from csa_milp.io.reading import PIECE, SizeCheck, check_room, within_memory
 from csa_milp.problem.arguments import check_type
 from csa_milp.problem.consistency import MOST_FAULTS, inconsistencies
 from csa_milp.problem.front import Front, Point
@@ -38,10 +38,10 @@ def read_instance(path: PathLike) -> Instance:
         If the file cannot be read, is past a size limit, or has faults, which the message lists.
     """
     with within_memory(path):
-        document = _read_json(path, "csa-instance/1", census.of_instance)
+        document = _read_json(path, "csa-instance/1", size_checks.of_instance)
         lists = {field: items for field, items in document.items() if isinstance(items, list)}
         for field, items in lists.items():
-            census.check_listed(str(path), field, len(items))
+            size_checks.check_listed(str(path), field, len(items))
         check_room(sum(_room(item) for items in lists.values() for item in items))
         return validated(Instance, document, str(path), inconsistencies)
 
@@ -80,7 +80,7 @@ def read_front(path: PathLike) -> Front:
         If the file cannot be read, is past a size limit, or has faults, which the message lists.
     """
     with within_memory(path):
-        return front_from(_read_json(path, "csa-front/1", census.of_front), str(path))
+        return front_from(_read_json(path, "csa-front/1", size_checks.of_front), str(path))
 
 
 def front_from(document: object, source: str) -> Front:
@@ -120,7 +120,7 @@ def write_instance(instance: Instance, path: PathLike) -> None:
     """
     check_type("instance", instance, Instance)
     check_consistent(instance)
-    _write(instance, path, census.of_instance)
+    _write(instance, path, size_checks.of_instance)
 
 
 def write_front(front: Front, path: PathLike) -> None:
@@ -139,10 +139,10 @@ def write_front(front: Front, path: PathLike) -> None:
         If the file cannot be written, or would be past a size limit.
     """
     check_type("front", front, Front)
-    _write(front, path, census.of_front)
+    _write(front, path, size_checks.of_front)
 
 
-def _write(document: BaseModel, path: PathLike, count: Census) -> None:
+def _write(document: BaseModel, path: PathLike, count: SizeCheck) -> None:
     """Never write what could not be read again."""
     raw, source = to_json(document).encode(), f"{path}: cannot be written"
     check_at_most(source, len(raw), MAX_JSON_BYTES, "bytes")
@@ -167,7 +167,7 @@ def to_json(document: BaseModel) -> str:
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def _read_json(path: PathLike, expected: str, count: Census) -> dict[str, Any]:
+def _read_json(path: PathLike, expected: str, count: SizeCheck) -> dict[str, Any]:
     text = read_text(path, MAX_JSON_BYTES, count)
     if not text or text.isspace():
         raise InputError(f"{path}: is empty; expected a JSON object of format {expected!r}")

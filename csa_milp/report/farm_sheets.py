@@ -6,10 +6,8 @@ from csa_milp.errors import counted
 from csa_milp.problem.clock import duration, minutes
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
-from csa_milp.report.clock import span_text
 from csa_milp.report.goods import Amounts, added, with_unit
 from csa_milp.report.members import Members, notes_tables
-from csa_milp.report.places import customer_labels, farm_labels, map_link
 from csa_milp.report.sheets import Route, SheetMaker, Work, once_a_route
 from csa_milp.report.tables import (
     Cell,
@@ -24,8 +22,15 @@ from csa_milp.report.tables import (
     table,
     table_by_columns,
 )
-from csa_milp.report.timetable import Run, Stop, route_load
-from csa_milp.report.wording import distance_text, instance_labels, is_for_a_planner
+from csa_milp.report.timetable import Run, Stop, route_load, span_text
+from csa_milp.report.wording import (
+    customer_labels,
+    distance_text,
+    farm_labels,
+    instance_labels,
+    is_for_a_planner,
+    map_link,
+)
 
 _SIZES_ACROSS = 5  # More sizes of box than this do not fit side by side on a page.
 _STORE: Columns = (("#", "count"), ("Product", "name"), ("Quantity", "amount"), ("For", "text"))

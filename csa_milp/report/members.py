@@ -3,8 +3,8 @@
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.labels import Member
 from csa_milp.report.goods import Goods
-from csa_milp.report.places import customer_labels
 from csa_milp.report.tables import Columns, Row, Table, table
+from csa_milp.report.wording import customer_labels
 
 _SIGN_IN: Columns = (("#", "count"), ("Member", "name"), ("Takes", "text"), ("Signature", "blank"))
 _NOTES: Columns = (

@@ -15,16 +15,23 @@ from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import Scored
 from csa_milp.proof.checking import CheckedFront
-from csa_milp.report.ageing import Ageing, Hours, ageing, how_ages_count
 from csa_milp.report.choice import ROLES
-from csa_milp.report.clock import has_own_clock
 from csa_milp.report.farm_sheets import sheet_maker
-from csa_milp.report.layout import map_unit, site_positions
 from csa_milp.report.outline import bound_line, knee_index, open_regions
 from csa_milp.report.phones import phone_pieces
-from csa_milp.report.summary import cost_digits, cost_parts, is_spoiled, rounded_parts
+from csa_milp.report.site_map import map_unit, site_positions
+from csa_milp.report.summary import (
+    Ageing,
+    Hours,
+    ageing,
+    cost_digits,
+    cost_parts,
+    how_ages_count,
+    is_spoiled,
+    rounded_parts,
+)
 from csa_milp.report.tables import WIDE, Cell, Kind, Sheet, Table
-from csa_milp.report.timetable import Run, day_ends, pick_start
+from csa_milp.report.timetable import Run, day_ends, has_own_clock, pick_start
 from csa_milp.report.wording import (
     currency_affixes,
     instance_labels,

@@ -10,7 +10,6 @@ from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import Scored
 from csa_milp.problem.trips import Deliveries, deliveries
-from csa_milp.report.clock import span_text
 from csa_milp.report.goods import Goods
 from csa_milp.report.summary import is_spoiled
 from csa_milp.report.tables import (
@@ -26,7 +25,7 @@ from csa_milp.report.tables import (
     table,
     table_by_columns,
 )
-from csa_milp.report.timetable import Run, pick_start, route_load, runs_of
+from csa_milp.report.timetable import Run, pick_start, route_load, runs_of, span_text
 from csa_milp.report.wording import is_for_a_planner
 
 Route = tuple[int, ...]

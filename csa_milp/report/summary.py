@@ -1,11 +1,15 @@
-"""A plan in a few figures."""
+"""A plan in a few figures: its costs, and its freshness in hours, as a grower judges it."""
 
 import math
 from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
 
 from csa_milp.problem.arithmetic import ARITHMETIC_SLACK
-from csa_milp.problem.problem import Problem
+from csa_milp.problem.problem import Floats, Problem
 from csa_milp.problem.scoring import Scored, costs
+from csa_milp.problem.trips import Deliveries
 
 
 def is_spoiled(freshness: float) -> bool:
@@ -35,3 +39,55 @@ def rounded_parts(parts: dict[str, float], total: float, digits: int) -> dict[st
     for place, name in enumerate(takers):
         units[name] += missing // len(takers) + (place < missing % len(takers))
     return {name: count / scale for name, count in units.items()}
+
+
+class Hours(NamedTuple):
+    orders: Floats  # [customer]
+    average: float  # by weight, so that a drop site counts for its members
+    worst: float
+
+
+class Ageing(NamedTuple):
+    """At the hand-over."""
+
+    oldest: Hours  # since the earliest pick of an order, which is what the sheets' times show
+    least_fresh: Hours  # since the pick of its least fresh crop, which need not be its oldest
+    shelf_life_left: Hours  # until the first of its crops has freshness 0
+
+
+def ageing(problem: Problem, delivered: Deliveries) -> Ageing:
+    """`delivered` must have been made `with_ages`."""
+    start, product = problem.flat_orders
+    age = np.array([hours for m in range(len(problem.orders)) for hours in delivered.ages[m]])
+    rate = problem.rate[product]
+    left = np.minimum.reduceat(math.log(problem.constant) / rate - age, start[:-1])
+    return Ageing(
+        _age_of_the_highest(problem, age, age),
+        _age_of_the_highest(problem, age, rate * age),
+        Hours(left, float(np.average(left, weights=problem.day.weight)), float(left.min())),
+    )
+
+
+def how_ages_count(problem: Problem) -> str:
+    """What a reader needs in order to find the same hours on the sheets."""
+    in_store = problem.day.in_store
+    if in_store.all():
+        return "Every crop comes from the store."
+    end = "start" if problem.day.from_start else "end"
+    store = ", and leaves out crops from the store" if in_store.any() else ""
+    return f"Time since picking counts from the {end} of a crop's pick{store}."
+
+
+def _age_of_the_highest(problem: Problem, age: Floats, measure: Floats) -> Hours:
+    """In each order, the age of the crop that is highest by this measure."""
+    start, product = problem.flat_orders
+    sizes, first = np.diff(start), start[:-1]
+    # Crops from the store are days old, and would hide what a plan does to the others.
+    picked = ~problem.day.in_store[product]
+    has_picked = np.logical_or.reduceat(picked, first)
+    measure = np.where(picked | ~np.repeat(has_picked, sizes), measure, -np.inf)
+    highest = measure == np.repeat(np.maximum.reduceat(measure, first), sizes)
+    since = np.maximum.reduceat(np.where(highest, age, -np.inf), first)
+    counts = has_picked | ~has_picked.any()
+    average = np.average(since, weights=problem.day.weight * counts)
+    return Hours(since, float(average), float(since[counts].max()))

@@ -1,14 +1,18 @@
-"""Words that the page, the figure and the workbook have in common."""
+"""What the pages, the figure and the workbook share: an instance's labels, and words on a front."""
 
 from collections import Counter
 from pathlib import PurePath
+from urllib.parse import quote
 
 from csa_milp.errors import counted
 from csa_milp.problem.instance import Instance
-from csa_milp.problem.labels import InstanceLabels
+from csa_milp.problem.labels import CustomerLabels, InstanceLabels, PlaceLabels
 from csa_milp.problem.rules import rules_of
 from csa_milp.proof.checking import CheckedFront
-from csa_milp.report.clock import has_own_clock
+from csa_milp.report.timetable import has_own_clock
+
+# This form opens the phone's navigation app, or else a web page, with no account.
+_DIRECTIONS = "https://www.google.com/maps/dir/?api=1&destination="
 
 
 def is_for_a_planner(instance: Instance) -> bool:
@@ -96,3 +100,24 @@ def labels(fronts: list[CheckedFront]) -> list[str]:
         kind if uses[kind] == 1 else named if uses[named] == 1 else f"{front.name} ({kind})"
         for front, kind, named in zip(fronts, kinds, short, strict=True)
     ]
+
+
+def farm_labels(instance: Instance) -> PlaceLabels:
+    return instance.farm.labels or PlaceLabels()
+
+
+def customer_labels(instance: Instance) -> list[CustomerLabels]:
+    return [customer.labels or CustomerLabels() for customer in instance.customers]
+
+
+def degrees(place: PlaceLabels) -> tuple[float, float] | None:
+    """Longitude and latitude, in the order of x and y."""
+    if place.longitude is None or place.latitude is None:
+        return None
+    return place.longitude, place.latitude
+
+
+def map_link(place: PlaceLabels) -> str:
+    if position := degrees(place):
+        return f"{_DIRECTIONS}{position[1]:.6f},{position[0]:.6f}"
+    return _DIRECTIONS + quote(place.address, safe="") if place.address else ""

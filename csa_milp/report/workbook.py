@@ -10,13 +10,18 @@ from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import Scored
 from csa_milp.problem.trips import deliveries
-from csa_milp.report.ageing import ageing, how_ages_count
 from csa_milp.report.choice import ROLES, Chosen, chosen_plan, role
-from csa_milp.report.clock import start_minute
 from csa_milp.report.farm_sheets import sheet_maker
-from csa_milp.report.summary import cost_digits, cost_parts, is_spoiled, rounded_parts
+from csa_milp.report.summary import (
+    ageing,
+    cost_digits,
+    cost_parts,
+    how_ages_count,
+    is_spoiled,
+    rounded_parts,
+)
 from csa_milp.report.tables import Columns, Kind, Row, Table, table
-from csa_milp.report.timetable import day_ends
+from csa_milp.report.timetable import day_ends, start_minute
 from csa_milp.report.wording import instance_labels, is_for_a_planner, under_constraints
 from csa_milp.report.worksheet import Tab
 

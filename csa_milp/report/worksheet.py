@@ -14,8 +14,8 @@ from rich.cells import cell_len
 
 from csa_milp.io.spreadsheets import add_tab, put_text
 from csa_milp.problem.clock import MINUTES_A_DAY
-from csa_milp.report.clock import day_suffix
 from csa_milp.report.tables import Cell, Kind, Table
+from csa_milp.report.timetable import day_suffix
 from csa_milp.text import printable
 
 _FORMATS = {"count": "0", "money": "#,##0.00", "distance": "0.0#", "freshness": "0.000"}

@@ -9,9 +9,9 @@ from csa_milp.problem.arguments import check_path, check_type, checked_fronts
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
 from csa_milp.proof.checking import Fronts, check_fronts, shared_constraints
-from csa_milp.report.clock import start_minute
 from csa_milp.report.page import render_page
 from csa_milp.report.page_data import page_data
+from csa_milp.report.timetable import start_minute
 from csa_milp.runtime.garbage import collector_paused
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from csa_milp.errors import InputError
 from csa_milp.io.point_lists import read_points
-from csa_milp.io.points.foreign import bounded
+from csa_milp.io.points.libraries import bounded
 from csa_milp.io.points.listed import ListedPoint
 from csa_milp.problem.front import Front, InstanceStamp, Point
 from csa_milp.problem.instance import Instance

@@ -29,7 +29,7 @@ from csa_milp import (
 )
 from csa_milp.io import json_files, reading
 from csa_milp.io.point_lists import read_points
-from csa_milp.io.points import foreign, objects, text
+from csa_milp.io.points import libraries, objects, text
 from csa_milp.problem import sizes
 from csa_milp.study.design import design_study
 from tests.support import ROOT, demo_document
@@ -209,7 +209,7 @@ def test_matrices_count_apart_wherever_the_pieces_end(tmp_path, monkeypatch, enc
     (tmp_path / "a").write_text(json.dumps(document, **layout), encoding)
     beside = json.dumps(document | {"distances": 0, "drive_hours": 0}).count(",")
     monkeypatch.setattr(reading, "PIECE", 101)
-    monkeypatch.setattr("csa_milp.io.census._SMALL_MATRIX", 0)
+    monkeypatch.setattr("csa_milp.io.size_checks._SMALL_MATRIX", 0)
     monkeypatch.setattr(sizes, "MAX_VALUES", beside)
     assert read_instance(tmp_path / "a") == instance
     monkeypatch.setattr(sizes, "MAX_VALUES", beside - 3)
@@ -284,7 +284,7 @@ def test_an_oversized_study_is_refused(tmp_path):
 def test_one_point_too_many_is_refused_before_the_points_are_converted(
     monkeypatch, tmp_path, spell
 ):
-    for module in (text, objects, foreign):
+    for module in (text, objects, libraries):
         monkeypatch.setattr(module, "MAX_POINTS", 40)
     monkeypatch.setattr(text, "SPARE_ROWS", 10)
     rows, path = [[100.5 + n, 2.5 + n] for n in range(41)], tmp_path / "points"

@@ -12,12 +12,11 @@ from csa_milp.problem.labels import InstanceLabels, PlaceLabels
 from csa_milp.problem.points import rescore
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.trips import deliveries
-from csa_milp.report.ageing import ageing
 from csa_milp.report.farm_sheets import sheet_maker
 from csa_milp.report.goods import Goods, with_unit
-from csa_milp.report.layout import map_unit, site_positions
-from csa_milp.report.places import map_link
-from csa_milp.report.wording import is_for_a_planner, money_text
+from csa_milp.report.site_map import map_unit, site_positions
+from csa_milp.report.summary import ageing
+from csa_milp.report.wording import is_for_a_planner, map_link, money_text
 from tests.days import changed_demo, random_day
 from tests.report.fronts import demo, demo_points, labelled_day, some_day_plans, working_day_front
 

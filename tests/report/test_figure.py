@@ -11,8 +11,8 @@ from csa_milp.problem.instance import Site
 from csa_milp.problem.problem import Problem
 from csa_milp.proof.checking import check_fronts
 from csa_milp.report.figure import draw
-from csa_milp.report.layout import site_positions
 from csa_milp.report.outline import bound_line, open_regions
+from csa_milp.report.site_map import site_positions
 from csa_milp.report.writing import write_report
 from tests.report.fronts import AWKWARD, demo, demo_points, front_of, partial_front
 

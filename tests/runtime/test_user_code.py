@@ -9,7 +9,7 @@ import pytest
 
 from csa_milp import searches
 from csa_milp.errors import InputError
-from csa_milp.runtime import user_folders
+from csa_milp.runtime import user_code
 from csa_milp.runtime.user_code import anchored, load_function
 from csa_milp.study.runner import run_study
 from tests.support import ROOT, csa
@@ -41,7 +41,7 @@ def _own_imports(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", [str(ROOT), *sys.path])
     monkeypatch.setattr(sys, "meta_path", list(sys.meta_path))
-    monkeypatch.setattr(user_folders._finder, "folders", [])
+    monkeypatch.setattr(user_code._finder, "folders", [])
 
     def take_out():
         tops = "heuristics", "tests", "helper"

@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 import csa_milp
 from csa_milp import InputError, hypervolume_ratio, points_found, validate
 from csa_milp.cli import validate as command
-from csa_milp.cli.usage import Commands
+from csa_milp.cli.main import Commands
 from tests.support import ROOT
 
 INSTANCE_FILE = ROOT / "small_instances" / "M2-J4-D5-s1.json"

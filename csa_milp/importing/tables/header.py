@@ -15,8 +15,7 @@ from csa_milp.importing.tables.units import is_only_a_pack, measure, unit_in, wi
 from csa_milp.io.delimited import Row, name_key
 from csa_milp.io.numbers import decimal_mark, is_number
 from csa_milp.io.workbooks import limits
-from csa_milp.io.workbooks.gaps import narrowed
-from csa_milp.io.workbooks.reading import Sheet
+from csa_milp.io.workbooks.reading import Sheet, narrowed
 
 _ROWS_SEARCHED = 100
 _MONEY = "$€£ "

@@ -9,8 +9,7 @@ from csa_milp.importing.tables.log import Log
 from csa_milp.io.delimited import split_rows
 from csa_milp.io.files import decode
 from csa_milp.io.workbooks import limits
-from csa_milp.io.workbooks.gaps import WIDE
-from csa_milp.io.workbooks.reading import Sheet, Splits
+from csa_milp.io.workbooks.reading import WIDE, Sheet, Splits
 
 _DELIMITERS = "\t;|,"  # Commas come last, as they also occur in names and numbers.
 _BLANK = f"{_DELIMITERS} \r\n"

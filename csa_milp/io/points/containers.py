@@ -9,21 +9,19 @@ from pathlib import Path
 from typing import Any
 
 from csa_milp.errors import InputError
-from csa_milp.io import census
-from csa_milp.io.binary import binary_kind
+from csa_milp.io import size_checks
 from csa_milp.io.files import PathLike, decode_bytes, read_bytes, warned_if_guessed
 from csa_milp.io.json_files import front_from
 from csa_milp.io.json_text import parse_json
 from csa_milp.io.numbers import is_number
-from csa_milp.io.points.arrays import read_arrays
 from csa_milp.io.points.grid import Grid, listing
+from csa_milp.io.points.header import laid_out
 from csa_milp.io.points.headings import holder, role
-from csa_milp.io.points.layout import laid_out
-from csa_milp.io.points.moea import result_grids
+from csa_milp.io.points.libraries import read_arrays
 from csa_milp.io.points.objects import object_grids
-from csa_milp.io.points.text import text_grid
-from csa_milp.io.workbooks.gaps import narrowed
-from csa_milp.io.workbooks.reading import read_workbook
+from csa_milp.io.points.text import result_grids, text_grid
+from csa_milp.io.reading import binary_kind
+from csa_milp.io.workbooks.reading import narrowed, read_workbook
 from csa_milp.problem.front import Front
 from csa_milp.problem.sizes import MAX_JSON_BYTES, SPARE_ROWS, check_at_most
 
@@ -32,7 +30,7 @@ _FORMATS = "save the points as text, CSV, JSON, .npy, .npz or .xlsx"
 
 def open_points(path: PathLike) -> Front | list[Grid]:
     source = str(path)
-    raw = read_bytes(path, MAX_JSON_BYTES, census.of_points, unpack=True)
+    raw = read_bytes(path, MAX_JSON_BYTES, size_checks.of_points, unpack=True)
     members = _members(raw, source)
     if raw.startswith(b"\x93NUMPY") or (members and all(m.endswith(".npy") for m in members)):
         return object_grids(read_arrays(raw, source), source)

@@ -1,14 +1,15 @@
-"""Delimited text: CSV in any dialect, printed tables, and jMetal's and moocore's files."""
+"""Points in text: CSV, printed tables, and the files of jMetal, moocore and the MOEA Framework."""
 
 import re
 from collections.abc import Iterator
 from itertools import groupby, islice
 
+from csa_milp.errors import InputError
 from csa_milp.io.delimited import Row, split_rows, tidy
 from csa_milp.io.numbers import is_number, whole_numbers
 from csa_milp.io.points.grid import Grid
+from csa_milp.io.points.header import laid_out
 from csa_milp.io.points.headings import names_objectives
-from csa_milp.io.points.layout import laid_out
 from csa_milp.problem.sizes import MAX_POINTS, SPARE_ROWS, check_at_most
 
 _DELIMITERS = ("\t", ";", "|", " ", ",")
@@ -22,6 +23,8 @@ _SPACED = re.compile(r"(?i)\b(total|neg\w*)\t(?=cost|fresh)")  # one heading in 
 _WRAPPED = re.compile(r'"\[[^"]*\n[^"]*\]"')  # a long NumPy array in one of pandas' cells
 
 Lines = list[tuple[int, str]]
+
+_COUNT = re.compile(r"(?m)^# *(?:NumberOf)?(Variables|Objectives|Constraints) *= *(\d{1,9}) *$")
 
 
 def text_grid(text: str, source: str) -> Grid:
@@ -119,3 +122,48 @@ def _rejoined(row: Row, width: int | None, start: int = 0) -> Row:
         cells += words if is_value else [" ".join(words)]
     fits = len(cells) == width or (width is None and len(cells) > 2)
     return Row(row.number, cells) if fits else row
+
+
+def result_grids(text: str, source: str) -> list[Grid] | None:
+    """Return one table for each entry, or None if the text is no result file of the MOEA Framework.
+
+    A header counts the variables, objectives and constraints, which each line lists in that order.
+    An entry may begin with //properties, and ends with a line that starts with #.
+    """
+    counts = {name: int(count) for name, count in _COUNT.findall(text)}
+    if "Objectives" not in counts:
+        return None
+    if counts["Objectives"] != 2:
+        raise InputError(
+            f"{source}: has {counts['Objectives']} objectives; expected cost and freshness alone"
+        )
+    kept = 2 + counts.get("Constraints", 0)
+    grids: list[Grid] = []
+    is_open, constrained = False, 0
+    for number, line in enumerate(map(str.strip, text.split("\n")), 1):
+        if not line or line.startswith("#"):
+            is_open = is_open and not line
+            continue
+        if not is_open:
+            grids.append(Grid(source, None, [], label=(("run", str(len(grids) + 1)),)))
+            is_open = True
+        if line.startswith("//"):
+            continue
+        cells = line.split()
+        expected = kept + counts.get("Variables", max(0, len(cells) - kept))
+        if len(cells) not in (kept, expected):  # The variables may be left out.
+            raise InputError(
+                f"{source}: line {number}: expected {expected} values, as the header says,"
+                f" found {len(cells)}"
+            )
+        cost, freshness, *constraints = cells[-kept:]
+        constrained += not all(re.fullmatch(r"-?0(\.0*)?", value) for value in constraints)
+        grids[-1].rows.append(Row(number, [cost, freshness]))
+    if constrained:
+        grids[0].notes.append(
+            f"{constrained} of its lines have a constraint value other than 0, and count all the"
+            " same; remove any that are infeasible"
+        )
+    if is_open:
+        grids[-1].notes.append("its last entry does not end with #, so it may be cut short")
+    return grids

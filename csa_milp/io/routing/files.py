@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 
 from csa_milp.errors import InputError
-from csa_milp.io import census
+from csa_milp.io import size_checks
 from csa_milp.io.files import PathLike, read_text
 from csa_milp.io.reading import within_memory
-from csa_milp.io.routing.layout import Layout, Times
-from csa_milp.io.routing.rounding import ROUND, Rounding, doubt
+from csa_milp.io.routing.layout import ROUND, Layout, Rounding, Times, doubt
 from csa_milp.io.routing.solomon import SOLOMON, checked_solomon, is_solomon
 from csa_milp.io.routing.vrplib_checks import Checked, checked
 from csa_milp.problem.problem import Floats
@@ -38,7 +37,7 @@ def read_layout(
 ) -> Layout:
     """Read the depot and the first so many customers, or all, in the order of their numbers."""
     with within_memory(path):
-        text = read_text(path, MAX_LAYOUT_BYTES, census.of_layout)
+        text = read_text(path, MAX_LAYOUT_BYTES, size_checks.of_layout)
         _check_nodes(path, text)
         file = (checked_solomon if is_solomon(text) else checked)(text, str(path), windows)
         return _layout(path, file, customers, rounding, windows)

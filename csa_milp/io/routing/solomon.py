@@ -13,8 +13,7 @@ from csa_milp.io.delimited import Row, tidy
 from csa_milp.io.numbers import is_number
 from csa_milp.io.routing.layout import Times
 from csa_milp.io.routing.vrplib_checks import Checked, check_demand
-from csa_milp.io.routing.vrplib_scan import File, mark_of, positive
-from csa_milp.io.routing.vrplib_times import fleet_size, service, window
+from csa_milp.io.routing.vrplib_scan import File, fleet_size, mark_of, positive, service, window
 from csa_milp.problem.schema import faults_error
 
 SOLOMON = "Solomon"  # in place of an EDGE_WEIGHT_TYPE

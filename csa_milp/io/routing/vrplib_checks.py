@@ -14,14 +14,15 @@ from csa_milp.io.delimited import Row
 from csa_milp.io.routing.layout import Times
 from csa_milp.io.routing.vrplib_scan import (
     KNOWN,
+    TIME_KEYS,
     File,
     by_node,
     choice,
     misspelling,
     positive,
+    read_times,
     scan,
 )
-from csa_milp.io.routing.vrplib_times import TIME_KEYS, read_times
 from csa_milp.problem.schema import faults_error
 
 _WEIGHT_TYPES = ("EUC_2D", "CEIL_2D", "FLOOR_2D", "EXACT_2D", "EXPLICIT")

@@ -1,4 +1,4 @@
-"""The keywords and sections of a VRPLIB file, and its faults by line."""
+"""The keywords, sections and times of a VRPLIB file, and its faults by line."""
 
 import re
 from collections.abc import Iterable
@@ -7,12 +7,20 @@ from dataclasses import dataclass, field
 from csa_milp.errors import suggestion
 from csa_milp.io.delimited import Row, tidy
 from csa_milp.io.numbers import decimal_mark, parse_number
+from csa_milp.io.routing.layout import Times
 
 KNOWN = (
     *("NAME", "COMMENT", "TYPE", "DIMENSION", "CAPACITY", "DISPLAY_DATA_TYPE", "NODE_COORD_TYPE"),
     *("EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "EDGE_WEIGHT_SECTION", "NODE_COORD_SECTION"),
     *("DISPLAY_DATA_SECTION", "DEMAND_SECTION", "DEPOT_SECTION", "EOF"),
 )
+
+_WINDOWS, _SERVICES, _ONE_SERVICE = TIME_KEYS = (
+    "TIME_WINDOW_SECTION",
+    "SERVICE_TIME_SECTION",
+    "SERVICE_TIME",
+)
+_LATEST = 1e10  # An instance takes no time that starts much later.
 
 
 @dataclass
@@ -118,3 +126,50 @@ def by_node(file: File, key: str, size: int, width: int) -> list[tuple[Row, list
         absent = next(node for node in range(1, size + 1) if node not in nodes)
         file.fault(key, f"has {len(nodes)} of {size} nodes; node {absent} is missing")
     return [] if len(file.faults) > before else [nodes[node] for node in sorted(nodes)]
+
+
+def read_times(file: File, size: int, depot: int | None) -> Times:
+    """By node. They mean nothing if this adds to the file's faults."""
+    if not file.entries.keys() & set(TIME_KEYS):
+        file.fault("--windows", f"the file has none of {', '.join(TIME_KEYS)}")
+    if file.value("EDGE_WEIGHT_TYPE").upper() == "EXACT_2D":
+        file.fault("EDGE_WEIGHT_TYPE", "EXACT_2D scales distances and not times; use EUC_2D")
+    windows = None
+    if _WINDOWS in file.entries:
+        rows = by_node(file, _WINDOWS, size, 2)
+        windows = [window(file, _WINDOWS, row, *span) for row, span in rows]
+    return Times(windows, _services(file, size, depot), fleet_size(file, "VEHICLES"))
+
+
+def window(file: File, key: str, row: Row, opens: float, closes: float) -> tuple[float, float]:
+    if closes < opens:
+        file.fault(key, f"the window closes at {closes:g}, before it opens at {opens:g}", row)
+    elif abs(opens) > _LATEST:
+        file.fault(key, f"the window opens at {opens:g}, more than {_LATEST:g} from 0", row)
+    return opens, closes
+
+
+def service(file: File, key: str, row: Row, time: float) -> float:
+    if time < 0:
+        file.fault(key, f"the service time {time:g} is negative", row)
+    return time
+
+
+def fleet_size(file: File, key: str) -> int | None:
+    count = positive(file, key) if key in file.entries else None
+    if count and count % 1:
+        file.fault(key, f"must be a whole number, found {count:g}")
+    return int(count) if count else None
+
+
+def _services(file: File, size: int, depot: int | None) -> list[float]:
+    if _SERVICES in file.entries:
+        if _ONE_SERVICE in file.entries:
+            file.fault(_ONE_SERVICE, f"the file has a {_SERVICES} too; keep one")
+        rows = by_node(file, _SERVICES, size, 1)
+        return [service(file, _SERVICES, row, time) for row, (time,) in rows]
+    if row := file.entries.get(_ONE_SERVICE):
+        for time in file.numbers(_ONE_SERVICE, row):
+            service(file, _ONE_SERVICE, row, time)
+            return [0.0 if node == depot else time for node in range(1, size + 1)]
+    return [0.0] * size

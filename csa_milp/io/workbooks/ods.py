@@ -10,8 +10,15 @@ from zipfile import ZipFile
 
 from csa_milp.io.delimited import tidy
 from csa_milp.io.workbooks.archive import Attributes, finish, stream
-from csa_milp.io.workbooks.cells import Cells, Letters, Merge, is_error, number_text, uncalculated
-from csa_milp.io.workbooks.moments import iso_text
+from csa_milp.io.workbooks.cells import (
+    Cells,
+    Letters,
+    Merge,
+    is_error,
+    iso_text,
+    number_text,
+    uncalculated,
+)
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
 _PARAGRAPHS = ("text:p", "text:h")

@@ -1,8 +1,9 @@
 """Turns the sheets of an .xlsx or .ods workbook into rows of text."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
+from itertools import compress, count
 from pathlib import Path
 
 from csa_milp.errors import InputError
@@ -16,6 +17,8 @@ UNREADABLE = (".xls", ".numbers")
 
 Warn = Callable[[str, str], None]  # takes the file's name and the warning
 Splits = dict[str, list[Row]]  # the filled rows under each delimiter; a workbook's is ""
+
+WIDE = 200  # Empty cells cost little in a narrower table; spreadsheets pad to 256 at the least.
 
 
 @dataclass(frozen=True)
@@ -104,3 +107,21 @@ def _excel(path: Path) -> dict[str, Sheet]:
                 merges: list[Merge] = []
                 sheets[title] = Sheet(first.source, partial(read, title, merges), merges=merges)
     return sheets
+
+
+def narrowed(rows: list[Row]) -> tuple[list[Row], Sequence[int]]:
+    """Keep one of each run of empty columns, lest a value far to the right widen every row.
+
+    Return the rows, and where their columns were.
+    """
+    width = max(len(row.cells) for row in rows)
+    if width <= WIDE:
+        return rows, range(width)
+    filled: set[int] = set()
+    for row in rows:
+        filled.update(compress(count(), row.cells))
+    last = max(filled)
+    kept = [c for c in range(width) if c == 0 or c > last or c in filled or c - 1 in filled]
+    if len(kept) == width:
+        return rows, kept
+    return [Row(r.number, [r.cells[c] for c in kept if c < len(r.cells)]) for r in rows], kept

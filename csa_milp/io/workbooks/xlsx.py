@@ -16,8 +16,15 @@ from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
 
 from csa_milp.io.delimited import tidy
 from csa_milp.io.workbooks.archive import Attributes, finish, stream
-from csa_milp.io.workbooks.cells import Cells, Letters, Merge, number_text, uncalculated
-from csa_milp.io.workbooks.moments import iso_text, moment_text
+from csa_milp.io.workbooks.cells import (
+    Cells,
+    Letters,
+    Merge,
+    iso_text,
+    moment_text,
+    number_text,
+    uncalculated,
+)
 
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 # XlsxWriter, and so pandas, marks a workbook thus, and saves 0 in place of each formula's result.

@@ -4,8 +4,7 @@ import numpy as np
 
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Floats, Problem
-from csa_milp.report.places import customer_labels, degrees, farm_labels
-from csa_milp.report.wording import instance_labels
+from csa_milp.report.wording import customer_labels, degrees, farm_labels, instance_labels
 
 _A_DEGREE = {"km": 111.195, "mi": 69.093}  # along a meridian
 

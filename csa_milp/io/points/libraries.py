@@ -1,14 +1,19 @@
-"""Reduces the objects of NumPy, pandas and the optimisers to lists, dicts and scalars."""
+"""NumPy's files, and the objects of NumPy, pandas and the optimisers, as lists and dicts."""
 
+import io
 import math
-from collections.abc import Iterable, Mapping, Sized
+import zipfile
+from collections.abc import Iterable, Iterator, Mapping, Sized
 from dataclasses import dataclass, replace
 from itertools import islice
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
+from numpy.lib.format import read_array_header_1_0, read_array_header_2_0, read_magic
 
-from csa_milp.problem.sizes import MAX_POINTS, MAX_VALUES, SPARE_ROWS, check_at_most
+from csa_milp.errors import InputError
+from csa_milp.io.points.headings import holder
+from csa_milp.problem.sizes import MAX_LIST_BYTES, MAX_POINTS, MAX_VALUES, SPARE_ROWS, check_at_most
 
 _DEEPEST = 8  # No table of points is nested so deeply, and an object may hold itself.
 
@@ -84,3 +89,49 @@ def plain(value: Any, tally: Tally, depth: int = 0) -> Any:
         tally.add(1, len(items))
         return [plain(item, tally, depth + 1) for item in items]
     return value
+
+
+def read_arrays(raw: bytes, source: str) -> object:
+    """Nothing is unpickled. An archive may hold objects, so long as its points are numbers."""
+    try:
+        _check_headers(raw, source)
+        loaded = np.load(io.BytesIO(raw), allow_pickle=False)
+        if isinstance(loaded, np.ndarray):
+            return loaded
+        arrays: dict[str, object] = {}
+        for name in loaded.files:
+            try:
+                arrays[name] = loaded[name]
+            except ValueError:
+                if holder(loaded.files) in (None, name):
+                    raise
+                arrays[name] = {}
+        return arrays
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # NumPy lets through whatever zip and its header's parser raise.
+        if "allow_pickle" in str(error):
+            raise InputError(
+                f"{source}: holds pickled Python objects, which are never loaded, as that could"
+                " run code; save an array of floats"
+            ) from None
+        raise InputError(f"{source}: is a damaged NumPy file: {error}") from None
+
+
+def _check_headers(raw: bytes, source: str) -> None:
+    """NumPy makes room for whatever a header claims."""
+    tally, size = Tally(source), 0
+    for stream in _array_files(raw):
+        read = read_array_header_1_0 if read_magic(stream) == (1, 0) else read_array_header_2_0
+        shape, _, kind = read(stream)
+        tally.add_array(shape)
+        size += math.prod(shape) * kind.itemsize
+        check_at_most(source, size, MAX_LIST_BYTES, "bytes", " once unpacked")
+
+
+def _array_files(raw: bytes) -> Iterator[IO[bytes]]:
+    if not raw.startswith(b"PK"):
+        yield io.BytesIO(raw)
+        return
+    with zipfile.ZipFile(io.BytesIO(raw)) as archive:
+        yield from map(archive.open, archive.infolist())

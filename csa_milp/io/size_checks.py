@@ -12,8 +12,8 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from csa_milp.errors import InputError
-from csa_milp.io.binary import binary_kind
 from csa_milp.io.files import check_text, marked_encoding
+from csa_milp.io.reading import binary_kind
 from csa_milp.problem import sizes
 from csa_milp.problem.sizes import SPARE_ROWS, check_at_most
 
