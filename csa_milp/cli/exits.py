@@ -13,7 +13,7 @@ from contextlib import contextmanager, suppress
 
 from csa_milp.cli.terminal import tell, tell_error
 from csa_milp.errors import CsaError, InputError
-from csa_milp.runtime.signals import STOPS, handling, heeded
+from csa_milp.runtime.signals import STOPS, catchable, handling
 from csa_milp.runtime.streams import guarded_streams
 
 BAD_INPUT, FAILED, INTERRUPTED, BROKEN_PIPE = 2, 3, 130, 141
@@ -40,7 +40,7 @@ class _Stops:
 
     @contextmanager
     def taken(self) -> Iterator[None]:
-        with handling(heeded(STOPS), self):
+        with handling(catchable(STOPS), self):
             sys.unraisablehook = self._dropped
             try:
                 yield

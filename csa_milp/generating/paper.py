@@ -7,7 +7,7 @@ import math
 import random
 
 from csa_milp.errors import InputError
-from csa_milp.io.routing.layout import Layout, Times
+from csa_milp.io.routing.layout import SiteLayout, Times
 from csa_milp.problem.instance import Customer, Fleet, Group, Instance, Product, Site
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.sizes import MAX_CUSTOMERS
@@ -23,7 +23,7 @@ def check_size(groups: int, products: int, customers: int) -> None:
 
 
 def generate_instance(
-    groups: int, products: int, customers: int, seed: int, layout: Layout | None = None
+    groups: int, products: int, customers: int, seed: int, layout: SiteLayout | None = None
 ) -> Instance:
     """With a layout, `customers` takes its first so many."""
     check_size(groups, products, customers)
@@ -99,11 +99,11 @@ def _baskets(rng: random.Random, names: list[str], customers: int) -> list[list[
     return [[name for name in names if name in basket] for basket in baskets]
 
 
-def _random_layout(rng: random.Random, loads: list[float]) -> Layout:
+def _random_layout(rng: random.Random, loads: list[float]) -> SiteLayout:
     orders_per_vehicle = 3.5 if len(loads) < 20 else 7.0
     capacity = max(math.ceil(orders_per_vehicle * sum(loads) / len(loads)), *loads)
     sites = [(float(below(rng, 101)), float(below(rng, 101))) for _ in loads]
-    return Layout("random", capacity, loads, [(50.0, 50.0), *sites], None)
+    return SiteLayout("random", capacity, loads, [(50.0, 50.0), *sites], None)
 
 
 def _split(rng: random.Random, load: float, basket: list[str]) -> dict[str, float]:

@@ -13,10 +13,10 @@ from csa_milp.importing.orders import shares, stops
 from csa_milp.importing.orders.lookup import Lookup
 from csa_milp.importing.orders.reading import Order, read_orders
 from csa_milp.importing.source import Source
-from csa_milp.importing.tables.dates import Day
+from csa_milp.importing.tables.dates import WrittenDate
 from csa_milp.importing.tables.table import Names, Table
 from csa_milp.importing.tables.units import unit_in
-from csa_milp.importing.travel.matrices import Round, Travel, find_travel
+from csa_milp.importing.travel.matrices import Travel, TravelRequest, find_travel
 from csa_milp.io.delimited import name_key
 from csa_milp.problem.sizes import MAX_CUSTOMERS, is_past
 
@@ -26,14 +26,14 @@ class _Week:
     """What has been read so far. A table that is faulty throughout stays None."""
 
     settings: Settings | None = None
-    fleet: vehicles.Fleet | None = None
+    fleet: vehicles.ListedFleet | None = None
     grown: crops.Crops | None = None
     paces: tuple[Table, int] | None = None
     boxes: shares.Shares = field(default_factory=dict)
     sites: places.Places | None = None
     customers: places.Places | None = None
     orders: dict[str, Order] = field(default_factory=dict)
-    day: Day | None = None
+    day: WrittenDate | None = None
 
 
 def read_week(source: Source, roads: Path | None) -> dict[str, Any]:
@@ -49,7 +49,7 @@ def read_week(source: Source, roads: Path | None) -> dict[str, Any]:
     ordered = {crop for stop in served for crop in stop.crops(boxes)}
     document: dict[str, Any] = {"format": "csa-instance/1"}
     if grown and week.paces:
-        with log.carrying_on():
+        with log.collecting_faults():
             document["groups"] = groups.read_groups(*week.paces, grown, ordered)
         if idle := [crop for crop in grown.names if crop not in ordered]:
             log.read.add("", f"nobody ordered {', '.join(idle)}, so none is picked")
@@ -64,8 +64,8 @@ def read_week(source: Source, roads: Path | None) -> dict[str, Any]:
     visited = [stop.place for stop in served] or [place for place in listed if not place.site]
     if is_past(len(visited), MAX_CUSTOMERS):
         return document
-    with log.carrying_on():
-        travel = find_travel(Round(source, settings, listed, visited, fleet.lengths), roads)
+    with log.collecting_faults():
+        travel = find_travel(TravelRequest(source, settings, listed, visited, fleet.lengths), roads)
         minutes = settings.optional("stop minutes", "non-negative") or 0
         document |= _day(settings, travel) | {
             "products": grown.products(loads),
@@ -78,36 +78,36 @@ def read_week(source: Source, roads: Path | None) -> dict[str, Any]:
                 )
             ],
         }
-    _warn_of_unheeded(source, week)
+    _warn_of_unmatched_ignores(source, week)
     return document
 
 
 def _read_tables(source: Source) -> _Week:
     week, log, sheets = _Week(), source.log, source.sheets
-    with log.carrying_on():
+    with log.collecting_faults():
         week.settings = source.settings()
-        week.settings.answers(Path())  # They are in use already; this lists their faults.
+        week.settings.options(Path())  # They are in use already; this lists their faults.
         listed = source.table("vehicles", vehicles.HEADINGS) if "vehicles" in sheets else None
         week.fleet = vehicles.read_fleet(week.settings, listed)
-    with log.carrying_on():
+    with log.collecting_faults():
         constant = week.settings.constant() if week.settings else math.nan
         week.grown = crops.read_crops(source.table("crops", crops.HEADINGS), constant)
-    with log.carrying_on():
+    with log.collecting_faults():
         if "sites" in sheets:
-            week.sites = places.read_sites(source.table("sites", places.HEADINGS), source.answers)
+            week.sites = places.read_sites(source.table("sites", places.HEADINGS), source.options)
         if week.sites and "customers" not in sheets:  # The orders may be for the sites alone.
             nobody = Names("drop site (there is no table of customers)")
             week.customers = replace(week.sites, names=nobody, places={})
         else:
             table = source.table("customers", places.HEADINGS)
-            week.customers = places.read_customers(table, week.sites, source.answers)
-    with log.carrying_on():
+            week.customers = places.read_customers(table, week.sites, source.options)
+    with log.collecting_faults():
         table = source.table("groups", groups.HEADINGS)
         week.paces = table, groups.pace_column(table)
     if week.grown:
         of_paces = unit_in(week.paces[0].heading(week.paces[1])) if week.paces else None
         week.grown.assumed_unit = of_paces or (week.fleet.load_unit if week.fleet else None)
-    with log.carrying_on():
+    with log.collecting_faults():
         _read_orders(source, week)
     return week
 
@@ -116,12 +116,12 @@ def _read_orders(source: Source, week: _Week) -> None:
     exported, grown = source.sheets.all("orders", source.log), week.grown
     table = source.table("shares", shares.HEADINGS) if "shares" in source.sheets else None
     if grown and table:
-        week.boxes = shares.read_shares(table, grown, source.answers)
+        week.boxes = shares.read_shares(table, grown, source.options)
     if grown and week.customers:
         products = Names.of("crop or share" if week.boxes else "crop", [*grown.names, *week.boxes])
         day = week.settings.day() if week.settings else None
-        ignored = Names.of("name", source.answers.ignore)
-        lookup = Lookup(week.customers, week.sites, grown, products, source.answers, ignored, day)
+        ignored = Names.of("name", source.options.ignore)
+        lookup = Lookup(week.customers, week.sites, grown, products, source.options, ignored, day)
         week.orders, week.day = read_orders(exported, lookup, source.log)
         if week.day:
             source.log.read.add("", f"the day of delivery is {week.day}")
@@ -130,17 +130,17 @@ def _read_orders(source: Source, week: _Week) -> None:
         shares.warn_of_slips(table, week.boxes, ordered)
 
 
-def _warn_of_unheeded(source: Source, week: _Week) -> None:
+def _warn_of_unmatched_ignores(source: Source, week: _Week) -> None:
     """A known name need not occur in this week's orders, but any other may be a slip."""
     tables = (week.customers, week.sites, week.grown)
     known = Names.of("name", [*week.boxes, *(name for t in tables if t for name in t.names)])
     ordered = {product for order in week.orders.values() for product in order.quantities}
-    for text in () if source.log.faults else source.answers.ignore:
+    for text in () if source.log.faults else source.options.ignore:
         name, asked = known.get(text), flag("ignore", text)
         if holders := [s for s, box in week.boxes.items() if name in box and s in ordered]:
             doubt = f"{name} is still packed in {', '.join(holders)}; take it out of the shares"
             source.log.warnings.add(asked, doubt)
-        elif not name and name_key(text) not in source.log.heeded:
+        elif not name and name_key(text) not in source.log.matched_ignores:
             doubt = "matches no product, customer, drop site or column, so leaves nothing out"
             source.log.warnings.add(asked, doubt + suggestion(text, known))
 

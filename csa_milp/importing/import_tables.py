@@ -8,7 +8,7 @@ from typing import Literal
 
 from csa_milp.errors import InputError
 from csa_milp.importing.document import read_week
-from csa_milp.importing.options import Answers, Length
+from csa_milp.importing.options import ImportOptions, Length
 from csa_milp.importing.source import open_source
 from csa_milp.importing.tables.log import Log
 from csa_milp.io.files import PathLike, same_file
@@ -111,7 +111,7 @@ def import_tables(
         For a wrong argument, or with the tables' faults, each by file, row and column.
     """
     folder = _as_path("tables", tables)
-    flags = Answers(
+    flags = ImportOptions(
         orders=None if orders is None else _as_path("orders", orders),
         sheet=_as_texts("sheet", sheet),
         customer_column=_as_text("customer_column", customer_column),
@@ -134,7 +134,7 @@ def import_tables(
     log = Log()
     with collector_paused():
         source = open_source(folder, flags, log)
-        by_road = _roads(source.answers.roads, folder / "distances.json", log)
+        by_road = _roads(source.options.roads, folder / "distances.json", log)
         document = read_week(source, by_road)
     if faults := log.faults.lines(MOST_SHOWN):
         error = faults if len(faults) == 1 else faults_error(str(tables), faults).args
@@ -142,7 +142,7 @@ def import_tables(
         raise InputError(*error, *(f"warning: {line}" for line in log.warnings.lines()))
     document["name"] = document["name"] or folder.resolve().stem or "farm"
     instance = validated(Instance, document, str(tables))
-    files = [*source.sheets.files, *filter(None, [source.answers.orders, by_road])]
+    files = [*source.sheets.files, *filter(None, [source.options.orders, by_road])]
     return Imported(instance, log.read.lines(), log.left_out.lines(), log.warnings.lines(), files)
 
 

@@ -21,7 +21,7 @@ PATHS = ("orders", "roads")
 
 
 @dataclass(frozen=True)
-class Answers:
+class ImportOptions:
     """The keywords of `import_tables`. Raises `InputError` for one that makes no sense."""
 
     orders: Path | None = None
@@ -51,7 +51,7 @@ class Answers:
             raise InputError(f"road factor: must be 1 or more, found {self.road_factor:g}")
         for name in ("only", "skip", "collected"):
             for rule in getattr(self, name):
-                if "=" not in rule or not halves(rule)[0]:
+                if "=" not in rule or not split_rule(rule)[0]:
                     raise InputError(f"{name}: expected HEADING=VALUE, found {rule!r}")
         for rule in self.pack:
             pack_size(rule)
@@ -60,18 +60,20 @@ class Answers:
     def mark(self) -> str | None:
         return {"point": ".", "comma": ","}.get(self.decimal or "")
 
-    def over(self, settings: dict[str, Any]) -> "Answers":
+    def over(self, settings: dict[str, Any]) -> "ImportOptions":
         """Fill in from the settings. Lists are joined, but a flag wins where the two compete."""
         given = {name: value for name, value in settings.items() if not getattr(self, name)}
         for name in ("ignore", "skip", "collected", "pack"):
             given[name] = (*settings.get(name, ()), *getattr(self, name))
-        narrowed = {heading_key(halves(rule)[0]) for rule in self.only}
-        kept = [r for r in settings.get("only", ()) if heading_key(halves(r)[0]) not in narrowed]
+        narrowed = {heading_key(split_rule(rule)[0]) for rule in self.only}
+        kept = [
+            r for r in settings.get("only", ()) if heading_key(split_rule(r)[0]) not in narrowed
+        ]
         given["only"] = (*kept, *self.only)
         return replace(self, **given)
 
 
-def halves(rule: str) -> tuple[str, str]:
+def split_rule(rule: str) -> tuple[str, str]:
     heading, _, value = rule.partition("=")
     return heading.strip(), value.strip()
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from csa_milp.importing.farm import settings
-from csa_milp.importing.options import Answers
+from csa_milp.importing.options import ImportOptions
 from csa_milp.importing.tables.files import Sheets
 from csa_milp.importing.tables.header import find_table
 from csa_milp.importing.tables.log import Log
@@ -16,7 +16,7 @@ from csa_milp.io.delimited import heading_key
 @dataclass(frozen=True)
 class Source:
     sheets: Sheets
-    answers: Answers
+    options: ImportOptions
     log: Log
 
     def table(self, kind: str, headings: Iterable[Headings]) -> Table:
@@ -26,21 +26,21 @@ class Source:
     def table_with(self, kind: str, is_heading: Callable[[str], bool]) -> Table:
         implied = ["setting", "value"] if kind == "settings" else None
         sheet = self.sheets.one(kind, self.log)
-        return find_table(sheet, is_heading, self.answers, self.log, implied)
+        return find_table(sheet, is_heading, self.options, self.log, implied)
 
     def settings(self) -> settings.Settings:
         return settings.read_settings(self.table("settings", settings.HEADINGS))
 
 
-def open_source(tables: Path, flags: Answers, log: Log) -> Source:
-    sheets, answers = Sheets(tables, flags.encoding, log), flags
+def open_source(tables: Path, flags: ImportOptions, log: Log) -> Source:
+    sheets, options = Sheets(tables, flags.encoding, log), flags
     folder = tables if tables.is_dir() else tables.parent
     # The settings may say how they are to be read themselves: in which encoding, then with which
     # decimal mark. These first readings say nothing; the faults come out at the one that counts.
     for _ in range(2):
-        unheard = Log()
-        with unheard.carrying_on():
-            answers = flags.over(Source(sheets, answers, unheard).settings().answers(folder))
-            sheets.encoding = answers.encoding
-    sheets.settle(answers.orders, log)
-    return Source(sheets, answers, log)
+        discarded = Log()
+        with discarded.collecting_faults():
+            options = flags.over(Source(sheets, options, discarded).settings().options(folder))
+            sheets.encoding = options.encoding
+    sheets.settle(options.orders, log)
+    return Source(sheets, options, log)

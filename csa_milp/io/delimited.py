@@ -7,7 +7,7 @@ from functools import lru_cache
 from itertools import chain
 from typing import NamedTuple
 
-REMEMBERED = 2**16  # answers of a function of text: each row of a table asks much the same
+CACHE_SIZE = 2**16  # answers of a function of text: each row of a table asks much the same
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad"))
 _END = "\0"  # Decoded text never holds this.
@@ -18,7 +18,7 @@ _PLAIN_UNITS = re.compile(
 )
 
 
-class Row(NamedTuple):
+class TextRow(NamedTuple):
     number: int  # from 1, as a spreadsheet counts
     cells: list[str]
 
@@ -32,11 +32,11 @@ class Row(NamedTuple):
         return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
-def split_rows(text: str, delimiter: str) -> list[Row]:
+def split_rows(text: str, delimiter: str) -> list[TextRow]:
     """Split text, keeping empty rows. Raises `ValueError` if a quotation mark is never closed."""
-    rows: list[Row] = []
+    rows: list[TextRow] = []
     seen: dict[str, str] = {}
-    tidied = lru_cache(REMEMBERED)(tidy)
+    tidied = lru_cache(CACHE_SIZE)(tidy)
     lines = (f"{line}\n" for line in text.split("\n"))
     cause = 'a quotation mark (") is never closed'
     try:
@@ -47,7 +47,7 @@ def split_rows(text: str, delimiter: str) -> list[Row]:
                 if _UNTIDY.search("".join(cells)):
                     cells = list(map(tidied, cells))
                 seen = seen if len(seen) < _MOST_SHARED else {}
-                rows.append(Row(len(rows) + 1, list(map(seen.setdefault, cells, cells))))
+                rows.append(TextRow(len(rows) + 1, list(map(seen.setdefault, cells, cells))))
     except csv.Error:  # An open quotation can outgrow the limit too.
         cause += f", or a cell is past the limit of {csv.field_size_limit():,} letters"
     raise ValueError(f"row {len(rows) + 1}: {cause}")
@@ -61,7 +61,7 @@ def tidy(text: str) -> str:
     return text[2:-1] if text.startswith("=") and re.fullmatch(r'="[^"]*"', text) else text
 
 
-@lru_cache(maxsize=REMEMBERED)
+@lru_cache(maxsize=CACHE_SIZE)
 def name_key(name: str) -> str:
     """Two names are the same if their keys are."""
     return unicodedata.normalize("NFKC", name).casefold().replace("\u2019", "'")
@@ -72,7 +72,7 @@ def without_unit(heading: str) -> str:
     return _PLAIN_UNITS.sub("", name_key(heading)).strip()
 
 
-@lru_cache(maxsize=REMEMBERED)
+@lru_cache(maxsize=CACHE_SIZE)
 def heading_key(heading: str) -> str:
     """Reduce "Shelf_life (days)" and "ShelfLifeDays" alike to "shelflifedays"."""
     return re.sub(r"[\W_]", "", without_unit(heading).replace("/", "per"))

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from functools import lru_cache
 
-from csa_milp.io.delimited import REMEMBERED
+from csa_milp.io.delimited import CACHE_SIZE
 from csa_milp.problem.consistency import LARGEST
 
 # The typographic minus, and the full-width signs and digits of East Asian keyboards.
@@ -86,7 +86,7 @@ def rounding_errors(column: Sequence[Decimal]) -> list[float]:
     return [0.5 * 10.0 ** min(place, 30) for place in places]
 
 
-@lru_cache(maxsize=REMEMBERED)
+@lru_cache(maxsize=CACHE_SIZE)
 def _only_mark(text: str) -> str | None:
     """Return the decimal mark under which `text` is a number, if it is none under the other."""
     if found := _PLAIN.fullmatch(text):
@@ -95,7 +95,7 @@ def _only_mark(text: str) -> str | None:
     return next(iter(readings)) if len(readings) == 1 else None
 
 
-@lru_cache(maxsize=REMEMBERED, typed=True)
+@lru_cache(maxsize=CACHE_SIZE, typed=True)
 def _readings(text: str) -> dict[str, Decimal]:
     """Map each decimal mark under which `text` is a number to that number."""
     if isinstance(text, Numeral):

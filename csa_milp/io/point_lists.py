@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 
 from csa_milp.errors import InputError
-from csa_milp.io.delimited import Row
+from csa_milp.io.delimited import TextRow
 from csa_milp.io.numbers import decimal_mark, parse_number
 from csa_milp.io.points.columns import objective_columns, width
 from csa_milp.io.points.grid import Grid, Label
@@ -105,7 +105,7 @@ def _runs(
     return {label: [points[index] for index in indices] for label, indices in members.items()}
 
 
-def _place(grid: Grid, row: Row) -> str:
+def _place(grid: Grid, row: TextRow) -> str:
     part = "".join(f"{name} {value}, " for name, value in grid.label if grid.unit != "line")
     return f"{part}{grid.unit} {row.number}"
 

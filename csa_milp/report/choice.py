@@ -14,7 +14,7 @@ from csa_milp.problem.scoring import Scored
 from csa_milp.proof.checking import CheckedFront, check_fronts, constraints_of
 from csa_milp.proof.goal import Budget
 from csa_milp.report.summary import cost_digits
-from csa_milp.report.wording import instance_labels, is_for_a_planner, standing
+from csa_milp.report.wording import instance_labels, is_for_a_planner, proof_status
 
 # The plans that have a name, as a planner is told of them. The best value is the knee.
 ROLES = {
@@ -51,7 +51,7 @@ def chosen_plan(
 ) -> Chosen:
     (checked,) = check_fronts(instance, problem, front, constraints_of(front))
     if not checked.plans:
-        raise InputError(f"points: the front has no plan to write: {standing(checked)}")
+        raise InputError(f"points: the front has no plan to write: {proof_status(checked)}")
     index = choose(checked.plans, plan, budget, is_for_a_planner(instance))
     return Chosen(checked, index, instance.name, instance_labels(instance).date)
 

@@ -8,21 +8,21 @@ from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
 from csa_milp.report.goods import Amounts, added, with_unit
 from csa_milp.report.members import Members, notes_tables
-from csa_milp.report.sheets import Route, SheetMaker, Work, once_a_route
+from csa_milp.report.sheets import Route, SheetData, SheetMaker, cached_by_route
 from csa_milp.report.tables import (
     Cell,
     Columns,
     Fact,
     Row,
     Sheet,
-    Table,
+    SheetTable,
     chosen,
     facts,
     numbers,
     table,
     table_by_columns,
 )
-from csa_milp.report.timetable import Run, Stop, route_load, span_text
+from csa_milp.report.timetable import VehicleRun, Visit, route_load, span_text
 from csa_milp.report.wording import (
     customer_labels,
     distance_text,
@@ -85,7 +85,7 @@ class FarmSheetMaker(SheetMaker):
             [order.text for order in self.goods.orders],
         )
 
-    def sheets(self, work: Work) -> list[Sheet]:
+    def sheets(self, work: SheetData) -> list[Sheet]:
         """In the order of the day's work."""
         problem, runs = self.problem, range(len(work.runs))
         driver = {m: r for r, route in enumerate(work.scored.plan.routes) for m in route}
@@ -98,7 +98,7 @@ class FarmSheetMaker(SheetMaker):
             *(self._sign_in_sheet(work, m, driver.get(m)) for m in self._members.sign_in),
         ]
 
-    def run_sheet(self, work: Work, r: int) -> Sheet:
+    def run_sheet(self, work: SheetData, r: int) -> Sheet:
         run, route = work.runs[r], work.scored.plan.routes[r]
         vehicle, last = self.instance.vehicle_types[run.kind], route[-1]
         load, room = (
@@ -120,15 +120,15 @@ class FarmSheetMaker(SheetMaker):
         tables = [self._load_table(route), stops, *self._drivers_notes(route)]
         return Sheet("Run sheet", run.name, run.name, known, tables, r)
 
-    @once_a_route
-    def _load_table(self, route: Route) -> Table:
+    @cached_by_route
+    def _load_table(self, route: Route) -> SheetTable:
         orders = [self.goods.orders[m] for m in route]
         boxes, loose = added(o.boxes for o in orders), added(o.loose for o in orders)
         items: list[Row] = [(s, with_unit(boxes[s], "box")) for s in self.goods.sizes if s in boxes]
         items += [(p, self.quantity(p, loose[p])) for p in self.problem.products if p in loose]
         return table("To load, in all", _LOAD, [(n, *item) for n, item in enumerate(items, 1)])
 
-    def _visits(self, work: Work, run: Run, route: Route) -> Table:
+    def _visits(self, work: SheetData, run: VehicleRun, route: Route) -> SheetTable:
         return table_by_columns(
             "Stops, in order",
             _STOPS,
@@ -138,7 +138,7 @@ class FarmSheetMaker(SheetMaker):
             *chosen(route, work.warnings, self._links),
         )
 
-    def _note(self, stop: Stop) -> str:
+    def _note(self, stop: Visit) -> str:
         early, noted = minutes(stop.wait), len(self._members.site_notes[stop.customer])
         words = [
             f"Wait {duration(early / 60)}" if early else "",
@@ -147,16 +147,16 @@ class FarmSheetMaker(SheetMaker):
         ]
         return ". ".join(filter(None, words))
 
-    @once_a_route
-    def _drivers_notes(self, route: Route) -> list[Table]:
+    @cached_by_route
+    def _drivers_notes(self, route: Route) -> list[SheetTable]:
         """Any other note stands beside its stop."""
         return notes_tables(self._members.site_notes, route, "Stop")
 
-    @once_a_route
-    def _packers_notes(self, route: Route) -> list[Table]:
+    @cached_by_route
+    def _packers_notes(self, route: Route) -> list[SheetTable]:
         return notes_tables(self._members.all_notes, route, "Stop")
 
-    def _store_list(self, work: Work) -> Sheet:
+    def _store_list(self, work: SheetData) -> Sheet:
         problem = self.problem
         rows = [
             (number, problem.products[j], self.demand(j), work.destinations[j])
@@ -166,7 +166,7 @@ class FarmSheetMaker(SheetMaker):
         tables = [table("To fetch", _STORE, rows)]
         return Sheet("Pick list", "From the store", "From the store", known, tables)
 
-    def _packing_list(self, work: Work, r: int) -> Sheet:
+    def _packing_list(self, work: SheetData, r: int) -> Sheet:
         run, route = work.runs[r], work.scored.plan.routes[r]
         known = facts(
             ("All picked", "time", minutes(run.picked)),
@@ -178,7 +178,7 @@ class FarmSheetMaker(SheetMaker):
         tables = [*supplies, *notes, self._boxes_table(route)]
         return Sheet("Packing list", run.name, f"Pack {run.name}", known, tables, r)
 
-    def _collection_list(self, work: Work) -> Sheet:
+    def _collection_list(self, work: SheetData) -> Sheet:
         scored, collectors = work.scored, tuple(self.problem.collectors)
         rows = [
             (
@@ -205,15 +205,15 @@ class FarmSheetMaker(SheetMaker):
         ]
         return Sheet("Packing list", "Collection at the farm", "Collection", known, tables)
 
-    def _supplies(self, work: Work, r: int, customers: Route) -> list[Table]:
+    def _supplies(self, work: SheetData, r: int, customers: Route) -> list[SheetTable]:
         """The crops to have at hand, and what goes in each size of box."""
         return [
             self.cargo_table("Crops needed", work, work.cargoes[r]),
             *self._contents_tables(customers),
         ]
 
-    @once_a_route
-    def _contents_tables(self, customers: Route) -> list[Table]:
+    @cached_by_route
+    def _contents_tables(self, customers: Route) -> list[SheetTable]:
         boxes = added(self.goods.orders[m].boxes for m in customers)
         sizes = [size for size in self.goods.shares if size in boxes]
         count = math.ceil(len(sizes) / _SIZES_ACROSS)
@@ -222,7 +222,7 @@ class FarmSheetMaker(SheetMaker):
         ]
         return list(map(self._contents_table, parts))
 
-    def _contents_table(self, sizes: list[str]) -> Table:
+    def _contents_table(self, sizes: list[str]) -> SheetTable:
         shares = self.goods.shares
         columns: Columns = (("#", "count"), ("Product", "name"), *((s, "amount") for s in sizes))
         inside = [p for p in self.problem.products if any(p in shares[size] for size in sizes)]
@@ -232,8 +232,8 @@ class FarmSheetMaker(SheetMaker):
         ]
         return table("In each box", columns, rows)
 
-    @once_a_route
-    def _boxes_table(self, route: Route) -> Table:
+    @cached_by_route
+    def _boxes_table(self, route: Route) -> SheetTable:
         goods, stops = self.goods, [*enumerate(route, 1)][::-1]
         boxes = added(goods.orders[m].boxes for _, m in stops)
         used = [size for size in goods.sizes if size in boxes]
@@ -258,7 +258,7 @@ class FarmSheetMaker(SheetMaker):
             rows.append(("", "In all", *counts(boxes), ""))
         return table("To pack, in the order of loading", columns, rows)
 
-    def _sign_in_sheet(self, work: Work, m: int, r: int | None) -> Sheet:
+    def _sign_in_sheet(self, work: SheetData, m: int, r: int | None) -> Sheet:
         name = self.problem.customers[m]
         known = facts(
             ("Ready" if r is None else "Delivered", "time", minutes(work.scored.arrivals[m])),

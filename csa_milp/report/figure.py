@@ -10,7 +10,7 @@ from csa_milp.io.files import PathLike
 from csa_milp.proof.checking import CheckedFront
 from csa_milp.report.canvas import Legend, add_legend, save_figure, styled
 from csa_milp.report.outline import bound_line, knee_index, open_regions
-from csa_milp.report.wording import labels, standing
+from csa_milp.report.wording import labels, proof_status
 from csa_milp.text import plain
 
 # Okabe and Ito's colours, each with its own marker so that a grey print loses nothing.
@@ -71,7 +71,9 @@ def _draw_plans(axes: Axes, front: CheckedFront, label: str, colour: str, marker
             markeredgewidth=0.9 if len(costs) <= 80 else 0.5,
             zorder=3,
         )
-        legend.append((dots, "of these, not proven" if legend else f"{label}: {standing(front)}"))
+        legend.append(
+            (dots, "of these, not proven" if legend else f"{label}: {proof_status(front)}")
+        )
     return legend
 
 

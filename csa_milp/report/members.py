@@ -3,7 +3,7 @@
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.labels import Member
 from csa_milp.report.goods import Goods
-from csa_milp.report.tables import Columns, Row, Table, table
+from csa_milp.report.tables import Columns, Row, SheetTable, table
 from csa_milp.report.wording import customer_labels
 
 _SIGN_IN: Columns = (("#", "count"), ("Member", "name"), ("Takes", "text"), ("Signature", "blank"))
@@ -18,7 +18,7 @@ _NOTES: Columns = (
 
 class Members:
     def __init__(self, instance: Instance, goods: Goods) -> None:
-        self.sign_in: dict[int, Table] = {}  # by customer, of those that are drop sites
+        self.sign_in: dict[int, SheetTable] = {}  # by customer, of those that are drop sites
         self.site_notes: list[list[Row]] = []  # [customer], of those who pick up there
         # With the notes of those served at home. A drop site's own note is for the driver.
         self.all_notes: list[list[Row]] = []
@@ -38,13 +38,15 @@ class Members:
             self.all_notes.append(noted)
 
 
-def notes_tables(notes: list[list[Row]], customers: tuple[int, ...], numbered: str) -> list[Table]:
+def notes_tables(
+    notes: list[list[Row]], customers: tuple[int, ...], numbered: str
+) -> list[SheetTable]:
     """One table, or none if these customers have no notes. `numbered` heads their numbers."""
     rows = [(number, *row) for number, m in enumerate(customers, 1) for row in notes[m]]
     return [table("Members' notes", ((numbered, "count"), *_NOTES), rows)] if rows else []
 
 
-def _sign_in_table(goods: Goods, members: list[Member]) -> Table:
+def _sign_in_table(goods: Goods, members: list[Member]) -> SheetTable:
     """It lies out at the site for anyone to read, so it holds no note or phone number."""
     rows = [(number, one.name, _takes(goods, one), "") for number, one in enumerate(members, 1)]
     return table("Members", _SIGN_IN, rows)

@@ -17,7 +17,7 @@ from csa_milp import __version__
 from csa_milp.report.choice import Chosen
 from csa_milp.report.goods import amount_text
 from csa_milp.report.phones import phone_pieces
-from csa_milp.report.tables import WIDE, Cell, Columns, Kind, Row, Sheet, Table
+from csa_milp.report.tables import WIDE, Cell, Columns, Kind, Row, Sheet, SheetTable
 from csa_milp.report.timetable import clock_text
 from csa_milp.text import printable
 
@@ -65,7 +65,7 @@ def render_run(sheet: Sheet, chosen: Chosen, zero: int) -> str:
     )
 
 
-def _table(owner: str, table: Table, zero: int) -> str:
+def _table(owner: str, table: SheetTable, zero: int) -> str:
     columns = [(_text(name), kind) for name, kind in table.columns if kind != "note"]
     has_notes = len(columns) < len(table.columns)
     headings = "".join(f'<th class="{kind}">{name}</th>' for name, kind in columns)

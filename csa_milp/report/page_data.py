@@ -30,16 +30,16 @@ from csa_milp.report.summary import (
     is_spoiled,
     rounded_parts,
 )
-from csa_milp.report.tables import WIDE, Cell, Kind, Sheet, Table
-from csa_milp.report.timetable import Run, day_ends, has_own_clock, pick_start
+from csa_milp.report.tables import WIDE, Cell, Kind, Sheet, SheetTable
+from csa_milp.report.timetable import VehicleRun, day_ends, has_own_clock, pick_start
 from csa_milp.report.wording import (
     currency_affixes,
     instance_labels,
     is_for_a_planner,
     labels,
     plain_labels,
-    plain_standing,
-    standing,
+    plain_proof_status,
+    proof_status,
     under_constraints,
 )
 
@@ -126,13 +126,13 @@ def _front(front: CheckedFront, label: str, fronts: list[CheckedFront], plain: b
         if front.status == front.stated.status == "partial" and front.plans
         else None
     )
-    words = standing(front) + ("" if gap is None else f", hypervolume gap {gap:.2%}")
+    words = proof_status(front) + ("" if gap is None else f", hypervolume gap {gap:.2%}")
     return {
         "label": label,
         "status": front.status,
         "space": front.stated.space,
         "under": under_constraints(front),
-        "standing": plain_standing(front) if plain else words,
+        "standing": plain_proof_status(front) if plain else words,
         "notes": [*front.notes, *front.stated.notes],
         "knee": knee_index(front),
         "bound": line,
@@ -195,7 +195,7 @@ class _Plans:
     def _sheet(self, sheet: Sheet) -> Hashable:
         return sheet.kind, sheet.name, sheet.run, *map(self._table, [sheet.facts, *sheet.tables])
 
-    def _table(self, table: Table) -> tuple[int, ...]:
+    def _table(self, table: SheetTable) -> tuple[int, ...]:
         """The number of the table's heading, then those of its columns.
 
         Neighbouring plans differ in a few times, which changes many rows but few columns.
@@ -218,7 +218,7 @@ def _overall(hours: Hours) -> Json:
     return {"average": round(hours.average, 1), "worst": round(hours.worst, 1)}
 
 
-def _run(run: Run) -> Json:
+def _run(run: VehicleRun) -> Json:
     return {
         "name": run.name,
         "short": run.short_name,

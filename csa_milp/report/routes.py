@@ -17,7 +17,7 @@ from csa_milp.report.choice import Chosen, chosen_plan
 from csa_milp.report.farm_sheets import sheet_maker
 from csa_milp.report.goods import Goods
 from csa_milp.report.page import render_run
-from csa_milp.report.timetable import Run, clock_text, span_text, start_minute
+from csa_milp.report.timetable import VehicleRun, clock_text, span_text, start_minute
 from csa_milp.report.wording import customer_labels, degrees, farm_labels
 from csa_milp.text import printable
 
@@ -88,7 +88,7 @@ def write_routes(
     return chosen.index + 1
 
 
-def _find(runs: list[Run], vehicle: str | int | None) -> int:
+def _find(runs: list[VehicleRun], vehicle: str | int | None) -> int:
     names = [run.name for run in runs]
     listed = ", ".join(f"{name!r} (number {number})" for number, name in enumerate(names, 1))
     if vehicle is None:
@@ -120,7 +120,7 @@ class Track(NamedTuple):
     points: list[Waypoint]  # the farm, the stops, and the farm again
 
 
-def _tracks_of(instance: Instance, runs: list[Run], zero: int) -> list[Track]:
+def _tracks_of(instance: Instance, runs: list[VehicleRun], zero: int) -> list[Track]:
     """Raises `InputError` for a site that has no latitude and longitude."""
     goods, places = Goods(instance), customer_labels(instance)
     farm = farm_labels(instance)

@@ -18,14 +18,14 @@ from csa_milp.report.tables import (
     Columns,
     Row,
     Sheet,
-    Table,
+    SheetTable,
     chosen,
     facts,
     numbers,
     table,
     table_by_columns,
 )
-from csa_milp.report.timetable import Run, pick_start, route_load, runs_of, span_text
+from csa_milp.report.timetable import VehicleRun, pick_start, route_load, runs_of, span_text
 from csa_milp.report.wording import is_for_a_planner
 
 Route = tuple[int, ...]
@@ -68,20 +68,20 @@ _CARGO: Columns = (
 )
 
 
-class Cargo(NamedTuple):
+class CargoCells(NamedTuple):
     """The quantity of each product that some customers ordered."""
 
     cells: dict[int, Cell]
     asides: dict[int, str]  # in brackets, to follow a vehicle's name
 
 
-class Work(NamedTuple):
+class SheetData(NamedTuple):
     """A plan, with what all its sheets need."""
 
     scored: Scored
     delivered: Deliveries
-    runs: list[Run]
-    cargoes: list[Cargo]  # of each run, and last of the collections
+    runs: list[VehicleRun]
+    cargoes: list[CargoCells]  # of each run, and last of the collections
     ready: list[Cell]  # [product]
     picker: list[str]  # [product]
     destinations: list[str]  # [product]
@@ -89,7 +89,7 @@ class Work(NamedTuple):
     warnings: list[str]  # [customer]
 
 
-def once_a_route(make: Callable[[Maker, Route], Made]) -> Callable[[Maker, Route], Made]:
+def cached_by_route(make: Callable[[Maker, Route], Made]) -> Callable[[Maker, Route], Made]:
     """Plans share most routes. `functools.cache` would keep the maker alive, with all it made."""
 
     def recall(maker: Maker, route: Route) -> Made:
@@ -117,7 +117,7 @@ class SheetMaker:
         self._weights: list[Cell] = [c.weight if weighted else "" for c in instance.customers]
         self.made: defaultdict[object, dict[Route, Any]] = defaultdict(dict)
 
-    def sheets(self, work: Work) -> list[Sheet]:
+    def sheets(self, work: SheetData) -> list[Sheet]:
         """A pick list for each group at work, a run sheet for each vehicle, and the collections."""
         return [
             *self.pick_lists(work),
@@ -125,14 +125,14 @@ class SheetMaker:
             *([self._collections(work)] if self.problem.collectors else []),
         ]
 
-    def work(self, scored: Scored) -> Work:
+    def work(self, scored: Scored) -> SheetData:
         problem, plan = self.problem, scored.plan
         delivered = deliveries(problem, plan, with_ages=True)
         runs = runs_of(problem, scored, delivered)
         cargoes = list(map(self._cargo, [*plan.routes, tuple(problem.collectors)]))
         sequences = zip(problem.groups, plan.sequences, strict=True)
         picker = {j: group for group, picks in sequences for j in picks}
-        return Work(
+        return SheetData(
             scored,
             delivered,
             runs,
@@ -146,11 +146,11 @@ class SheetMaker:
             warnings=["spoiled" if is_spoiled(value) else "" for value in scored.order_freshness],
         )
 
-    def pick_lists(self, work: Work) -> list[Sheet]:
+    def pick_lists(self, work: SheetData) -> list[Sheet]:
         sequences = work.scored.plan.sequences
         return [self._pick_list(work, group) for group, picks in enumerate(sequences) if picks]
 
-    def cargo_table(self, title: str, work: Work, cargo: Cargo) -> Table:
+    def cargo_table(self, title: str, work: SheetData, cargo: CargoCells) -> SheetTable:
         products = sorted(cargo.cells, key=work.scored.plan.finish.__getitem__)
         columns = self.problem.products, work.ready, work.picker, cargo.cells
         return table_by_columns(title, _CARGO, numbers(len(products)), *chosen(products, *columns))
@@ -162,7 +162,7 @@ class SheetMaker:
     def demand(self, j: int) -> Cell:
         return self.quantity(self.problem.products[j], self.problem.demand.item(j))
 
-    def _destinations(self, runs: list[Run], cargoes: list[Cargo]) -> list[str]:
+    def _destinations(self, runs: list[VehicleRun], cargoes: list[CargoCells]) -> list[str]:
         between = "; " if self.problem.fleet[0].name else ", "  # A name may hold a comma.
         takers: list[list[str]] = [[] for _ in self.problem.products]
         names = [*(run.short_name for run in runs), "collected"]
@@ -171,18 +171,18 @@ class SheetMaker:
                 takers[j].append(name + aside)
         return list(map(between.join, takers))
 
-    @once_a_route
-    def _cargo(self, route: Route) -> Cargo:
+    @cached_by_route
+    def _cargo(self, route: Route) -> CargoCells:
         amounts: dict[int, float] = {}
         for m in route:
             for j, amount in self._orders[m].items():
                 amounts[j] = amounts.get(j, 0.0) + amount
-        return Cargo(
+        return CargoCells(
             {j: self.quantity(self.problem.products[j], amount) for j, amount in amounts.items()},
             {j: f" ({amount:.10g})" for j, amount in amounts.items()},
         )
 
-    def _pick_list(self, work: Work, group: int) -> Sheet:
+    def _pick_list(self, work: SheetData, group: int) -> Sheet:
         problem, plan = self.problem, work.scored.plan
         name, picks = problem.groups[group], plan.sequences[group]
         rows: list[Row] = [
@@ -206,7 +206,7 @@ class SheetMaker:
         tables = [table("Picks, in order", _PICKS, rows)]
         return Sheet("Pick list", name, f"Pick {name}", known, tables)
 
-    def run_sheet(self, work: Work, r: int) -> Sheet:
+    def run_sheet(self, work: SheetData, r: int) -> Sheet:
         run, route = work.runs[r], work.scored.plan.routes[r]
         vehicle, packing = self.instance.vehicle_types[run.kind], self.instance.packing_hours
         known = facts(
@@ -223,14 +223,14 @@ class SheetMaker:
         ]
         return Sheet("Run sheet", run.name, run.name, known, tables, r)
 
-    def _stops_table(self, work: Work, run: Run, route: Route) -> Table:
+    def _stops_table(self, work: SheetData, run: VehicleRun, route: Route) -> SheetTable:
         number, name, *goods = self._stops(route)
         arrive, *state = chosen(route, work.handovers, work.scored.order_freshness, work.warnings)
         leave: list[Cell] = [minutes(s.leaves) if s.leaves > s.handover else "" for s in run.stops]
         cells = number, name, arrive, tuple(leave), *goods, *state
         return table_by_columns("Stops, in order", _STOPS, *cells)
 
-    @once_a_route
+    @cached_by_route
     def _stops(self, route: Route) -> tuple[Column, ...]:
         """The columns that no timing changes."""
         name, order, weight = chosen(
@@ -240,7 +240,7 @@ class SheetMaker:
         left = tuple([math.fsum(loads[done:]) for done in range(1, len(route) + 1)])
         return numbers(len(route)), name, order, loads, left, weight
 
-    def _collections(self, work: Work) -> Sheet:
+    def _collections(self, work: SheetData) -> Sheet:
         collectors = self.problem.collectors
         who = chosen(collectors, self.problem.customers, work.handovers, self._order_texts)
         state = chosen(collectors, self._weights, work.scored.order_freshness, work.warnings)

@@ -21,7 +21,7 @@ Fact = tuple[str, Kind, Cell]
 WIDE = 6  # With so many columns, or with notes, a phone shows each row as a line or two of text.
 
 
-class Table(NamedTuple):
+class SheetTable(NamedTuple):
     title: str
     columns: Columns
     cells: tuple[Column, ...]  # by column, since neighbouring plans share most of those
@@ -35,22 +35,22 @@ class Sheet(NamedTuple):
     kind: str
     name: str
     tab: str  # its name in the workbook
-    facts: Table  # of one row
-    tables: list[Table]
+    facts: SheetTable  # of one row
+    tables: list[SheetTable]
     run: int | None = None  # the route that it belongs to
 
 
-def table(title: str, columns: Columns, rows: Iterable[Row]) -> Table:
+def table(title: str, columns: Columns, rows: Iterable[Row]) -> SheetTable:
     return table_by_columns(title, columns, *zip(*rows, strict=True))
 
 
-def table_by_columns(title: str, columns: Columns, *cells: Column) -> Table:
+def table_by_columns(title: str, columns: Columns, *cells: Column) -> SheetTable:
     """Leave out the columns that are empty, as where a farm has no phone numbers."""
     empty = ("",) * len(cells[0])
     if empty not in cells:
-        return Table(title, columns, cells)
+        return SheetTable(title, columns, cells)
     used = [own != empty or kind == "blank" for own, (_, kind) in zip(cells, columns, strict=True)]
-    return Table(title, tuple(compress(columns, used)), tuple(compress(cells, used)))
+    return SheetTable(title, tuple(compress(columns, used)), tuple(compress(cells, used)))
 
 
 def chosen(indices: Sequence[int], *columns: Sequence[Cell] | Mapping[int, Cell]) -> list[Column]:
@@ -64,6 +64,6 @@ def numbers(count: int) -> Column:
     return tuple(range(1, count + 1))
 
 
-def facts(*items: Fact) -> Table:
+def facts(*items: Fact) -> SheetTable:
     known = [item for item in items if item[2] != ""]
-    return Table("", tuple([item[:2] for item in known]), tuple([item[2:] for item in known]))
+    return SheetTable("", tuple([item[:2] for item in known]), tuple([item[2:] for item in known]))

@@ -17,14 +17,14 @@ from csa_milp.problem.trips import Deliveries
 _DEFAULT_START = "06:00"
 
 
-class Stop(NamedTuple):
+class Visit(NamedTuple):
     customer: int
     wait: float  # hours from reaching it until its window opens
     handover: float
     leaves: float
 
 
-class Run(NamedTuple):
+class VehicleRun(NamedTuple):
     """One vehicle's trip."""
 
     name: str
@@ -35,14 +35,14 @@ class Run(NamedTuple):
     leaves: float  # the latest departure that delays no hand-over
     back: float
     length: float
-    stops: tuple[Stop, ...]
+    stops: tuple[Visit, ...]
 
     @property
     def route(self) -> tuple[int, ...]:
         return tuple([stop.customer for stop in self.stops])
 
 
-def runs_of(problem: Problem, scored: Scored, delivered: Deliveries) -> list[Run]:
+def runs_of(problem: Problem, scored: Scored, delivered: Deliveries) -> list[VehicleRun]:
     """The wait at a first stop is better spent at the farm.
 
     To leave later still would delay that hand-over, so every other wait stays on the road.
@@ -51,12 +51,12 @@ def runs_of(problem: Problem, scored: Scored, delivered: Deliveries) -> list[Run
     kinds = plan.kinds
     for r, (name, short_name) in enumerate(_names(problem, kinds)):
         first, *others = (
-            Stop(m, delivered.waits[m], arrivals[m], arrivals[m] + stay(m + 1))
+            Visit(m, delivered.waits[m], arrivals[m], arrivals[m] + stay(m + 1))
             for m in plan.routes[r]
         )
         ready, stops = scored.departures[r], (first._replace(wait=0.0), *others)
         times = delivered.picked[r], ready, ready + first.wait, scored.returns[r]
-        runs.append(Run(name, short_name, kinds[r], *times, scored.lengths[r], stops))
+        runs.append(VehicleRun(name, short_name, kinds[r], *times, scored.lengths[r], stops))
     return runs
 
 

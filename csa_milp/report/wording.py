@@ -45,14 +45,14 @@ def distance_text(distance: float, labels: InstanceLabels) -> str:
     return f"{distance:,.1f} {labels.distance_unit or ''}".strip()
 
 
-def standing(front: CheckedFront) -> str:
+def proof_status(front: CheckedFront) -> str:
     """Say how much of a front is proven."""
-    return _standing(front) + under_constraints(front)
+    return _proof_status(front) + under_constraints(front)
 
 
-def plain_standing(front: CheckedFront) -> str:
+def plain_proof_status(front: CheckedFront) -> str:
     """The same for a planner."""
-    return _plain_standing(front) + under_constraints(front)
+    return _plain_proof_status(front) + under_constraints(front)
 
 
 def under_constraints(front: CheckedFront) -> str:
@@ -61,7 +61,7 @@ def under_constraints(front: CheckedFront) -> str:
     return f", under the constraints {constraints.name}" if constraints else ""
 
 
-def _standing(front: CheckedFront) -> str:
+def _proof_status(front: CheckedFront) -> str:
     plans = counted(len(front.plans), "plan")
     if front.status == "infeasible":
         return "proven to have no feasible plan"
@@ -72,12 +72,12 @@ def _standing(front: CheckedFront) -> str:
     return f"{front.status}, {plans}, {sum(front.proven) or 'none'} proven"
 
 
-def _plain_standing(front: CheckedFront) -> str:
+def _plain_proof_status(front: CheckedFront) -> str:
     plans = counted(len(front.plans), "plan")
     if front.status == "infeasible":
         return "no plan can keep all the rules"
     if not front.plans:
-        return _standing(front)
+        return _proof_status(front)
     if front.status == "complete" and front.stated.space == "full":
         return f"{plans}, and it is proven that there is no better one"
     return f"{plans}, the best that were found"

@@ -20,7 +20,7 @@ from csa_milp.report.summary import (
     is_spoiled,
     rounded_parts,
 )
-from csa_milp.report.tables import Columns, Kind, Row, Table, table
+from csa_milp.report.tables import Columns, Kind, Row, SheetTable, table
 from csa_milp.report.timetable import day_ends, start_minute
 from csa_milp.report.wording import instance_labels, is_for_a_planner, under_constraints
 from csa_milp.report.worksheet import Tab
@@ -75,7 +75,7 @@ def write_sheets(
     book.remove(book.active)
     Tab(book, "Plan", zero, chosen.stamp).fill(
         chosen.caption,
-        _standing(instance, problem, chosen),
+        _captions(instance, problem, chosen),
         _summary(instance, problem, chosen.scored),
     )
     maker = sheet_maker(instance, problem)
@@ -88,7 +88,7 @@ def write_sheets(
     return chosen.index + 1
 
 
-def _standing(instance: Instance, problem: Problem, chosen: Chosen) -> list[str]:
+def _captions(instance: Instance, problem: Problem, chosen: Chosen) -> list[str]:
     front, proven = chosen.front, chosen.front.proven[chosen.index]
     if not is_for_a_planner(instance):
         among = f"{front.stated.space} space{under_constraints(front)}"
@@ -97,7 +97,7 @@ def _standing(instance: Instance, problem: Problem, chosen: Chosen) -> list[str]
     return [*([f"{name.capitalize()}: {ROLES[name]}."] if name else []), how_ages_count(problem)]
 
 
-def _summary(instance: Instance, problem: Problem, scored: Scored) -> list[Table]:
+def _summary(instance: Instance, problem: Problem, scored: Scored) -> list[SheetTable]:
     orders, currency = scored.order_freshness, instance_labels(instance).currency
     digits = cost_digits(scored.cost, is_for_a_planner(instance))
     spent = rounded_parts(cost_parts(problem, scored), scored.cost, digits)
@@ -116,7 +116,7 @@ def _summary(instance: Instance, problem: Problem, scored: Scored) -> list[Table
     ]
 
 
-def _day_in_hours(problem: Problem, scored: Scored) -> list[Table]:
+def _day_in_hours(problem: Problem, scored: Scored) -> list[SheetTable]:
     times = {"Last hand-over": max(scored.arrivals), "Day ends": day_ends(scored)}
     columns: Columns = (("Freshness", "text"), ("On average", "amount"), ("At worst", "amount"))
     aged = ageing(problem, deliveries(problem, scored.plan, with_ages=True))
@@ -132,5 +132,5 @@ def _day_in_hours(problem: Problem, scored: Scored) -> list[Table]:
     ]
 
 
-def _values(title: str, kind: Kind, values: dict[str, float]) -> Table:
+def _values(title: str, kind: Kind, values: dict[str, float]) -> SheetTable:
     return table("", ((title, "text"), ("Value", kind)), values.items())

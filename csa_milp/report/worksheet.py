@@ -14,7 +14,7 @@ from rich.cells import cell_len
 
 from csa_milp.io.spreadsheets import add_tab, put_text
 from csa_milp.problem.clock import MINUTES_A_DAY
-from csa_milp.report.tables import Cell, Kind, Table
+from csa_milp.report.tables import Cell, Kind, SheetTable
 from csa_milp.report.timetable import day_suffix
 from csa_milp.text import printable
 
@@ -75,7 +75,11 @@ class Tab:
         self._sheet.oddFooter.right.text = printable(stamp)[-_FOOTER:].replace("&", "&&")
 
     def fill(
-        self, title: str, captions: list[str], tables: list[Table], facts: Table | None = None
+        self,
+        title: str,
+        captions: list[str],
+        tables: list[SheetTable],
+        facts: SheetTable | None = None,
     ) -> None:
         self._line(title, _font(15, bold=True))
         for caption in captions:
@@ -97,7 +101,7 @@ class Tab:
         self._running.append(self._put(1, text, "text"))
         self._running[-1].font = font
 
-    def _facts(self, facts: Table) -> None:
+    def _facts(self, facts: SheetTable) -> None:
         self._row += 1
         for (label, kind), value in zip(facts.columns, facts.rows[0], strict=True):
             self._row += 1
@@ -108,7 +112,7 @@ class Tab:
             else:
                 self._boxed(3, value, kind, "text", ruled=False)
 
-    def _table(self, table: Table) -> range:
+    def _table(self, table: SheetTable) -> range:
         """Return the rows that it takes, from the empty one above it."""
         first = self._row = self._row + 1
         if table.title:

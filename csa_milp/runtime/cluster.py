@@ -18,7 +18,7 @@ _LOOK_SECONDS = 0.5  # between counts of the workers
 _SILENCE_SECONDS = 120.0  # A scheduler that takes longer to count them is lost.
 _REMIND_SECONDS = 60.0
 _PATIENCE_SECONDS = 300.0  # for lost workers to be replaced; the first may queue for any time
-_FAREWELL_SECONDS = 2.0
+_BRIEF_WAIT_SECONDS = 2.0
 
 
 class Lost(CsaError):
@@ -61,12 +61,12 @@ class Cluster:
             first = self._start(self._count())
             self._counting = self._start(self._keep_counting())
             try:
-                wait([first], _FAREWELL_SECONDS)
+                wait([first], _BRIEF_WAIT_SECONDS)
                 yield self
             finally:
                 self._counting.cancel()
                 with suppress(OSError):  # A timeout is one.
-                    self.client.close(timeout=_FAREWELL_SECONDS)
+                    self.client.close(timeout=_BRIEF_WAIT_SECONDS)
 
     def workers(self, say: Callable[[str], None]) -> dict[str, int]:
         """The threads of each worker that can take a task, as last counted. Raises `Lost`.
@@ -129,7 +129,7 @@ class Cluster:
             await self.client.run(function, *arguments, on_error="ignore")
 
         if not self._counting.done():
-            wait([told := self._start(call())], _FAREWELL_SECONDS)
+            wait([told := self._start(call())], _BRIEF_WAIT_SECONDS)
             told.cancel()
 
     def _start(self, work: Coroutine[Any, Any, Any]) -> "Future[Any]":

@@ -14,7 +14,7 @@ TERMINATIONS: tuple[int, ...] = tuple(getattr(signal, n) for n in _NAMES if hasa
 STOPS = (signal.SIGINT, *TERMINATIONS)
 
 
-def heeded(numbers: Iterable[int]) -> list[int]:
+def catchable(numbers: Iterable[int]) -> list[int]:
     """Leave out those that are ignored, as HUP is under nohup, or are handled outside Python."""
     return [n for n in numbers if signal.getsignal(n) not in (signal.SIG_IGN, None)]
 

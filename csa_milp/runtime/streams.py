@@ -12,7 +12,7 @@ from typing import Any, TextIO
 _PAUSE = 0.01  # seconds before a full pipe that does not block is tried again
 
 
-class Outlet(io.RawIOBase):
+class GuardedStream(io.RawIOBase):
     """Writes all that it is given. After a first error, which it keeps, it writes nothing."""
 
     def __init__(self, stream: io.TextIOWrapper) -> None:
@@ -48,13 +48,13 @@ class Outlet(io.RawIOBase):
 
 
 @contextmanager
-def guarded_streams() -> Iterator[Outlet | None]:
-    """Put stdout and stderr behind outlets, and yield that of stdout."""
+def guarded_streams() -> Iterator[GuardedStream | None]:
+    """Guard stdout and stderr, and yield the guard of stdout."""
     before = sys.stdout, sys.stderr
-    (out, outlet), (err, _) = _guarded(sys.stdout, 1), _guarded(sys.stderr, 2)
+    (out, guarded), (err, _) = _guarded(sys.stdout, 1), _guarded(sys.stderr, 2)
     sys.stdout, sys.stderr = out, err
     try:
-        yield outlet
+        yield guarded
     finally:
         out.flush()
         err.flush()
@@ -63,11 +63,11 @@ def guarded_streams() -> Iterator[Outlet | None]:
 
 def results_unread() -> bool:
     """Whether stdout shares its pipe with stderr, whose reader is known to have left."""
-    outlet = getattr(getattr(sys.stderr, "buffer", None), "raw", None)
-    return isinstance(outlet, Outlet) and outlet.unread and os.path.sameopenfile(1, 2)
+    guarded = getattr(getattr(sys.stderr, "buffer", None), "raw", None)
+    return isinstance(guarded, GuardedStream) and guarded.unread and os.path.sameopenfile(1, 2)
 
 
-def _guarded(stream: TextIO | None, descriptor: int) -> tuple[TextIO, Outlet | None]:
+def _guarded(stream: TextIO | None, descriptor: int) -> tuple[TextIO, GuardedStream | None]:
     if stream is None:
         # It was closed. The next file opened would get its number, and what libraries print.
         os.dup2(os.open(os.devnull, os.O_RDONLY), descriptor)
@@ -76,8 +76,8 @@ def _guarded(stream: TextIO | None, descriptor: int) -> tuple[TextIO, Outlet | N
     elif not isinstance(stream, io.TextIOWrapper):
         return stream, None  # The caller has put something of its own there.
     stream.flush()
-    outlet = Outlet(stream)
+    guarded = GuardedStream(stream)
     text = io.TextIOWrapper(
-        io.BufferedWriter(outlet), stream.encoding, "backslashreplace", line_buffering=True
+        io.BufferedWriter(guarded), stream.encoding, "backslashreplace", line_buffering=True
     )
-    return text, outlet
+    return text, guarded

@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from types import FrameType
 
 from csa_milp.problem.front import Front, InstanceStamp
-from csa_milp.runtime.signals import TERMINATIONS, handling, heeded
+from csa_milp.runtime.signals import TERMINATIONS, catchable, handling
 from csa_milp.solving.methods import METHODS
 from csa_milp.solving.record import to_front
 from csa_milp.solving.run import Run
@@ -59,7 +59,7 @@ def _stopping_on_signals(run: Run, saves: bool) -> Iterator[None]:
     What TERM and HUP mean is for the program to say. If its handler raises `KeyboardInterrupt`,
     they are Ctrl-C. If it has none they still end the process, but only once the run is saved.
     """
-    theirs = {number: signal.getsignal(number) for number in heeded(TERMINATIONS)}
+    theirs = {number: signal.getsignal(number) for number in catchable(TERMINATIONS)}
     taken = [number for number, handler in theirs.items() if saves or callable(handler)]
     fatal: list[int] = []
 

@@ -13,7 +13,7 @@ from csa_milp import InputError, generate, read_front, read_instance, write_inst
 from csa_milp.cli.exits import exit_code_of
 from csa_milp.cli.main import main
 from csa_milp.runtime.signals import STOPS, handling
-from csa_milp.runtime.streams import Outlet
+from csa_milp.runtime.streams import GuardedStream
 from tests.processes import disk_with_room_for, started, wait_for
 from tests.support import CSA
 
@@ -90,7 +90,7 @@ def test_an_outlet_loses_nothing_to_a_pipe_that_takes_little_at_a_time():
         def write(self, data):
             return (room := next(self.turns)) and super().write(data[:room])
 
-    outlet = Outlet(io.TextIOWrapper(pipe := Slow()))
+    outlet = GuardedStream(io.TextIOWrapper(pipe := Slow()))
     assert outlet.write(b"lettuce") == 7
     assert (pipe.getvalue(), outlet.error) == (b"lettuce", None)
 

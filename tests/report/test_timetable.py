@@ -6,7 +6,7 @@ from csa_milp.problem.points import rescore
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.trips import deliveries
 from csa_milp.report.summary import cost_parts
-from csa_milp.report.timetable import Run, Stop, day_ends, runs_of
+from csa_milp.report.timetable import VehicleRun, Visit, day_ends, runs_of
 from tests.days import random_day
 from tests.report.fronts import some_day_plans, working_day, working_day_front
 
@@ -14,9 +14,9 @@ from tests.report.fronts import some_day_plans, working_day, working_day_front
 def test_a_day_worked_by_hand():
     problem = Problem.of(working_day())
     scored = rescore(problem, working_day_front(working_day()).points[0], "full")
-    stops = Stop(0, 0, 9, 9.25), Stop(1, 6.75, 21, 21)
+    stops = Visit(0, 0, 9, 9.25), Visit(1, 6.75, 21, 21)
     runs = runs_of(problem, scored, deliveries(problem, scored.plan))
-    assert runs == [Run("van", "van", 1, 5, 5.5, 6, 25, 120, stops)]
+    assert runs == [VehicleRun("van", "van", 1, 5, 5.5, 6, 25, 120, stops)]
     assert day_ends(scored) == 25
     parts = {"Picking": 140, "Vehicles": 50, "Driving": 240, "Drivers' hours, without waits": 122.5}
     assert cost_parts(problem, scored) == pytest.approx(parts)

@@ -8,7 +8,7 @@ from typing import Any
 
 from csa_milp.importing.tables.table import Names, Table
 from csa_milp.importing.tables.units import EACH, KILOGRAMS, UNIT, ratio, unit_in, unit_name
-from csa_milp.io.delimited import Row
+from csa_milp.io.delimited import TextRow
 
 _NAME = ("crop|product|crop name|product name", "name|item")
 _DECAY = {
@@ -26,7 +26,7 @@ HEADINGS = (_NAME, *_DECAY.values(), _UNIT, _STORE)
 
 @dataclass
 class Crop:
-    row: Row
+    row: TextRow
     decay_rate: float
     unit: str | None
     load: float | None  # of one unit, in `Crops.load_unit`
@@ -125,7 +125,7 @@ def read_crops(table: Table, constant: float) -> Crops:
     return found
 
 
-def _picked_at(table: Table, row: Row, column: int | None) -> float | None:
+def _picked_at(table: Table, row: TextRow, column: int | None) -> float | None:
     days = table.optional(row, column, "non-negative")
     if days == 0:
         table.warn(row, column, "0 means in store since midnight; leave it empty to pick the crop")

@@ -9,7 +9,7 @@ from csa_milp.importing.tables.headings import means, says
 from csa_milp.importing.tables.table import Names, Table, is_total
 from csa_milp.importing.tables.times import SHIFT, Span, SpanColumns
 from csa_milp.importing.tables.units import UNIT, unit_in
-from csa_milp.io.delimited import Row
+from csa_milp.io.delimited import TextRow
 
 _GROUP = ("group|crew|team|group name", "name")
 _CROP = ("product|crop", "item")
@@ -22,7 +22,7 @@ HEADINGS = (_GROUP, _CROP, _WAGE, tuple(_PACES), *SHIFT.headings)
 
 @dataclass
 class _Group:
-    rows: dict[str, Row] = field(default_factory=dict)  # [crop], like the next two
+    rows: dict[str, TextRow] = field(default_factory=dict)  # [crop], like the next two
     hours: dict[str, float] = field(default_factory=dict)
     wages: dict[str, float] = field(default_factory=dict)
     shift: Span | None = None
@@ -78,7 +78,7 @@ def read_groups(
     ]
 
 
-def _hours(table: Table, row: Row, column: int) -> float:
+def _hours(table: Table, row: TextRow, column: int) -> float:
     pace, heading = table.number(row, column), table.heading(column)
     if means(_RATE, heading):
         return 1 / pace
@@ -86,7 +86,7 @@ def _hours(table: Table, row: Row, column: int) -> float:
 
 
 def _per_pace_unit(
-    table: Table, row: Row, column: int, crops: Crops, crop: str, to_pick: list[str]
+    table: Table, row: TextRow, column: int, crops: Crops, crop: str, to_pick: list[str]
 ) -> float:
     """How many of the crop's own units the pace counts as one."""
     unit = unit_in(table.heading(column))
@@ -109,7 +109,7 @@ def _say_who_cannot_pick(
             table.fault(None, column, cause)
 
 
-def _named_rows(table: Table, column: int) -> Iterator[tuple[str, Row]]:
+def _named_rows(table: Table, column: int) -> Iterator[tuple[str, TextRow]]:
     names, name = Names("group"), None
     continues = table.names_first_rows_only(column)
     for row in table.rows:

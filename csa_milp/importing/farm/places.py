@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 
 from csa_milp.importing.farm import positions
-from csa_milp.importing.farm.subscriptions import Standing, Terms
-from csa_milp.importing.options import Answers, flag, halves
+from csa_milp.importing.farm.subscriptions import DateColumns, StatusColumns
+from csa_milp.importing.options import ImportOptions, flag, split_rule
 from csa_milp.importing.tables.headings import (
     ADDRESS,
     NOTES,
@@ -17,7 +17,7 @@ from csa_milp.importing.tables.headings import (
 )
 from csa_milp.importing.tables.table import Names, Table
 from csa_milp.importing.tables.times import WINDOW, Span, SpanColumns
-from csa_milp.io.delimited import Row
+from csa_milp.io.delimited import TextRow
 from csa_milp.io.workbooks.cells import is_error
 
 FIRST_NAME = "(name )?first( ?name)?|given name|forename|vorname|prenom|voornaam|nombre"
@@ -59,7 +59,7 @@ class Place:
     """A customer or a drop site."""
 
     name: str
-    row: Row
+    row: TextRow
     position: positions.PositionColumns
     labels: dict[str, str]
     window: Span | None
@@ -74,20 +74,20 @@ class Places:
     names: Names
     places: dict[str, Place]
     name_column: int
-    standing: Standing
+    statuses: StatusColumns
 
 
-def read_sites(table: Table, answers: Answers) -> Places:
-    sites = _read(table, table.required(_SITE), Names("site"), answers)
+def read_sites(table: Table, options: ImportOptions) -> Places:
+    sites = _read(table, table.required(_SITE), Names("site"), options)
     _warn_of_hints(table, _NO_STOP)
     table.finish(f"{len(sites.places)} drop sites: {', '.join(sites.names)}")
     return sites
 
 
-def read_customers(table: Table, sites: Places | None, answers: Answers) -> Places:
+def read_customers(table: Table, sites: Places | None, options: ImportOptions) -> Places:
     name_column, site_column = _name_column(table), table.column(DROP_SITE)
-    customers = _read(table, name_column, Names("customer"), answers)
-    if site_column is not None and sites is None and site_column not in _ruled(table, answers):
+    customers = _read(table, name_column, Names("customer"), options)
+    if site_column is not None and sites is None and site_column not in _ruled(table, options):
         table.used.discard(site_column)  # There are no sites to look up, so it is warned of.
     for name, place in customers.places.items():
         if sites and site_column is not None:
@@ -142,8 +142,8 @@ def _name_column(table: Table) -> int:
     return column
 
 
-def _read(table: Table, name_column: int, names: Names, answers: Answers) -> Places:
-    terms = Terms.find(table)  # first, as "from" and "until" may hold dates in place of times
+def _read(table: Table, name_column: int, names: Names, options: ImportOptions) -> Places:
+    terms = DateColumns.find(table)  # first, as "from" and "until" may hold dates in place of times
     position = positions.PositionColumns.find(table)
     windows, stop = SpanColumns.find(table, WINDOW), table.column(_STOP)
     at_the_farm, labels = table.column(_AT_THE_FARM), _label_columns(table)
@@ -165,13 +165,13 @@ def _read(table: Table, name_column: int, names: Names, answers: Answers) -> Pla
             table.optional(row, stop, "non-negative"),
             is_yes(answer),
         )
-    standing = Standing.find(table, terms)
-    table.used |= _ruled(table, answers)
-    return Places(table, names, places, name_column, standing)
+    statuses = StatusColumns.find(table, terms)
+    table.used |= _ruled(table, options)
+    return Places(table, names, places, name_column, statuses)
 
 
-def _ruled(table: Table, answers: Answers) -> set[int]:
-    return {c for rule in (*answers.only, *answers.skip) for c in table.headed(halves(rule)[0])}
+def _ruled(table: Table, options: ImportOptions) -> set[int]:
+    return {c for rule in (*options.only, *options.skip) for c in table.headed(split_rule(rule)[0])}
 
 
 def _label_columns(table: Table) -> dict[str, list[int]]:

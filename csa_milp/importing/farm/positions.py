@@ -9,7 +9,7 @@ from csa_milp.importing.farm.settings import Settings
 from csa_milp.importing.tables.headings import means, says
 from csa_milp.importing.tables.table import Table
 from csa_milp.importing.tables.units import length_in
-from csa_milp.io.delimited import Row
+from csa_milp.io.delimited import TextRow
 from csa_milp.io.numbers import parse_number
 
 _PREFIX, _SUFFIX = (
@@ -64,7 +64,7 @@ _SEXAGESIMAL = re.compile(
 )
 
 
-class Point(NamedTuple):
+class Coordinates(NamedTuple):
     x: float  # or longitude
     y: float  # or latitude
     in_degrees: bool  # for certain; x and y may yet turn out to be degrees
@@ -99,14 +99,14 @@ class PositionColumns:
         """The unit that the heading of x names."""
         return length_in(self.table.heading(self.columns["x"])) if "x" in self.columns else None
 
-    def given(self, row: Row) -> bool:
+    def given(self, row: TextRow) -> bool:
         return bool(self.columns) and all(row.cells[column] for column in self.columns.values())
 
-    def read(self, row: Row) -> Point:
+    def read(self, row: TextRow) -> Coordinates:
         return _point(self.table, {axis: (row, c) for axis, c in self.columns.items()})
 
 
-def farm_position(settings: Settings) -> Point | None:
+def farm_position(settings: Settings) -> Coordinates | None:
     for axes in (("latitude", "longitude"), ("x", "y"), ("position",)):
         rows = {axis: settings.rows.get(f"farm {axis}") for axis in axes}
         cells = {axis: (row, settings.column) for axis, row in rows.items() if row}
@@ -130,20 +130,22 @@ def _one_cell_columns(table: Table) -> list[int]:
     return found
 
 
-def _point(table: Table, cells: dict[str, tuple[Row, int]]) -> Point:
+def _point(table: Table, cells: dict[str, tuple[TextRow, int]]) -> Coordinates:
     if "x" in cells:
-        return Point(table.number(*cells["x"], "any"), table.number(*cells["y"], "any"), False)
+        return Coordinates(
+            table.number(*cells["x"], "any"), table.number(*cells["y"], "any"), False
+        )
     if "position" in cells:
         return _one_cell(table, *cells["position"])
     y, x = (_degrees(table, r, c, axis, r.cells[c]) for axis, (r, c) in cells.items())
-    return Point(x, y, True)
+    return Coordinates(x, y, True)
 
 
-def _one_cell(table: Table, row: Row, column: int) -> Point:
+def _one_cell(table: Table, row: TextRow, column: int) -> Coordinates:
     text = row.cells[column]
     if wkt := _WKT.fullmatch(text):
         x, y = float(wkt[1]), float(wkt[2])
-        return Point(x, y, abs(x) <= 180 and abs(y) <= 90)
+        return Coordinates(x, y, abs(x) <= 180 and abs(y) <= 90)
     east_first = next(filter(None, (re.fullmatch(p, text) for p in _EAST_FIRST)), None)
     matches = [re.search(link, text) for link in (*_LINKS, *_FROM_FORMS)]
     matches += [re.fullmatch(pair, text.strip("() ")) for pair in _PAIRS]
@@ -151,15 +153,15 @@ def _one_cell(table: Table, row: Row, column: int) -> Point:
     if pair is None:
         cause = f"{text!r} is not a position" if text else "the position is missing"
         table.fault(row, column, f"{cause}; expected latitude and longitude, as in 44.47, -72.8")
-        return Point(math.nan, math.nan, True)
+        return Coordinates(math.nan, math.nan, True)
     heading = table.heading(column)
     turned = says("^(lon|lng)\\w*", heading) or (east_first and not says("^lat\\w*", heading))
     latitude, longitude = pair.groups()[:: -1 if turned else 1]
     y = _degrees(table, row, column, "latitude", latitude)
-    return Point(_degrees(table, row, column, "longitude", longitude), y, True)
+    return Coordinates(_degrees(table, row, column, "longitude", longitude), y, True)
 
 
-def _degrees(table: Table, row: Row, column: int, axis: str, text: str) -> float:
+def _degrees(table: Table, row: TextRow, column: int, axis: str, text: str) -> float:
     limit, letters = (90, "NS") if axis == "latitude" else (180, "EW")
     letter_last = re.sub(rf"^([{letters}]) ?(\d.*)", r"\2\1", text.upper())
     compass = re.fullmatch(rf"([0-9][^A-Z]*?) ?([{letters}])", letter_last)

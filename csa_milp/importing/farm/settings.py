@@ -1,4 +1,4 @@
-"""The settings table: the farm's site, the day's defaults, and answers that stand for flags."""
+"""The settings table: the farm's site, the day's defaults, and rows that stand for flags."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from csa_milp.errors import InputError
-from csa_milp.importing.options import CHOICES, LISTS, PATHS, Answers
-from csa_milp.importing.tables.dates import Day, read_days, readings
+from csa_milp.importing.options import CHOICES, LISTS, PATHS, ImportOptions
+from csa_milp.importing.tables.dates import WrittenDate, read_days, readings
 from csa_milp.importing.tables.headings import means, says
 from csa_milp.importing.tables.log import Unknown
 from csa_milp.importing.tables.table import Sign, Table, is_total, keys
 from csa_milp.importing.tables.units import UNIT, length_in, unit_in
-from csa_milp.io.delimited import Row, heading_key
+from csa_milp.io.delimited import TextRow, heading_key
 from csa_milp.text import nearest
 
 HEADINGS = (("setting|settings|key|parameter|option", "name"), ("value|values",))
@@ -21,7 +21,7 @@ CAPACITY = rf"(vehicle )?(capacity|payload|max load)( in)?( {UNIT})?"
 SPEED = "speed km/h|speed kmh|speed kph|speed mph|speed"
 COST_PER_DISTANCE = "cost per km|cost per mile|cost per distance"
 
-_FLAGS = {answer.name.replace("_", " "): answer.name for answer in fields(Answers)}
+_FLAGS = {answer.name.replace("_", " "): answer.name for answer in fields(ImportOptions)}
 _SPELLINGS = {
     "name": "name|instance name|week",
     "date": "date|delivery date|date of delivery|delivery day",
@@ -57,8 +57,8 @@ class Settings:
     table: Table
     names: int  # the column of the settings
     column: int  # of the values
-    rows: dict[str, Row] = field(default_factory=dict)  # the settings that have a value
-    flags: list[tuple[str, Row]] = field(default_factory=list)  # by keyword
+    rows: dict[str, TextRow] = field(default_factory=dict)  # the settings that have a value
+    flags: list[tuple[str, TextRow]] = field(default_factory=list)  # by keyword
 
     def cell(self, setting: str) -> str:
         return self.rows[setting].cells[self.column] if setting in self.rows else ""
@@ -89,7 +89,7 @@ class Settings:
         """The setting as the table names it, perhaps with a unit."""
         return self.rows[setting].cells[self.names] if setting in self.rows else ""
 
-    def day(self) -> Day | None:
+    def day(self) -> WrittenDate | None:
         text = self.text("date")
         if text and text.isdigit() and not readings(text):  # a date cell that lost its format
             self.fault("date", f"{text!r} is no date; write it as year-month-day")
@@ -101,7 +101,7 @@ class Settings:
             self.fault("age from", f"expected start or finish, found {text!r}")
         return "start" if says("start", text) else "finish"
 
-    def answers(self, folder: Path) -> dict[str, Any]:
+    def options(self, folder: Path) -> dict[str, Any]:
         """Return the settings that stand for flags. Files are looked for beside the tables."""
         found: dict[str, Any] = {}
         for name, row in self.flags:
@@ -116,7 +116,7 @@ class Settings:
                 value = length_in(value) or value.casefold()
             try:
                 if value == value:  # A faulty number is NaN, and is logged already.
-                    Answers(**{name: value})
+                    ImportOptions(**{name: value})
                     found[name] = value
             except InputError as error:
                 self.table.fault(row, self.column, str(error))

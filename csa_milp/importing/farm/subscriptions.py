@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from csa_milp.importing.options import flag
-from csa_milp.importing.tables.dates import Day, has_time, read_days
+from csa_milp.importing.tables.dates import WrittenDate, has_time, read_days
 from csa_milp.importing.tables.headings import (
     ACTIVE,
     STATUS,
@@ -22,7 +22,7 @@ from csa_milp.importing.tables.headings import (
     words,
 )
 from csa_milp.importing.tables.table import Table
-from csa_milp.io.delimited import Row
+from csa_milp.io.delimited import TextRow
 
 Kind = Literal["start", "joined", "end", "cancel", "notice", "pause", "pause end", "resume", "skip"]
 Cells = Callable[[int], str]  # a row's text in each column
@@ -65,28 +65,28 @@ ON_HOLD = (
 _SERVED = f"{ACTIVE}|open|offen|ouvert|ok|member|new|trial|paid|confirmed|subscribed"
 
 
-class Term(NamedTuple):
+class SubscriptionDate(NamedTuple):
     kind: Kind
     column: int
-    day: Day
+    day: WrittenDate
 
 
 class Verdict(NamedTuple):
-    term: Term
+    term: SubscriptionDate
     is_away: bool | None  # None if the dates leave it open
 
 
 @dataclass(frozen=True)
-class Terms:
+class DateColumns:
     """A table's columns of such dates."""
 
     table: Table
     kinds: dict[int, Kind]
-    days: dict[int, dict[str, Day]]  # by column and text
+    days: dict[int, dict[str, WrittenDate]]  # by column and text
     states: list[int]  # the columns that may call a row active
 
     @classmethod
-    def find(cls, table: Table) -> "Terms":
+    def find(cls, table: Table) -> "DateColumns":
         """Take the columns. One with no date in it, such as "Paused" with yes and no, is left."""
         kinds, days = {}, {}
         for kind, pattern in _KINDS.items():
@@ -106,11 +106,11 @@ class Terms:
         states = [c for c, text in headings if says(f"{STATUS}|^state$|^({ACTIVE})$", text)]
         return cls(table, kinds, days, [c for c in states if c not in table.ignored])
 
-    def verdicts(self, cells: Cells, day: Day | None) -> list[Verdict]:
+    def verdicts(self, cells: Cells, day: WrittenDate | None) -> list[Verdict]:
         """Judge each of a row's dates. Those that rule it out come first, and settle any doubt."""
         return sorted(self._judged(cells, day), key=lambda verdict: not verdict.is_away)
 
-    def _judged(self, cells: Cells, day: Day | None) -> Iterator[Verdict]:
+    def _judged(self, cells: Cells, day: WrittenDate | None) -> Iterator[Verdict]:
         """A cancellation is only notice if an end is given too."""
         terms = list(self._of(cells))
         has_end = any(term.kind == "end" for term in terms)
@@ -129,7 +129,9 @@ class Terms:
         for pause in _pauses(self.table, terms):
             yield _paused(self.table, pause, day)
 
-    def is_away(self, row: Row, verdict: Verdict, cells: Cells, day: Day | None) -> bool:
+    def is_away(
+        self, row: TextRow, verdict: Verdict, cells: Cells, day: WrittenDate | None
+    ) -> bool:
         """Leave a row out if the verdict is sure, and otherwise say what would settle it."""
         term, table = verdict.term, self.table
         if verdict.is_away is False:
@@ -146,7 +148,7 @@ class Terms:
         )
         return False
 
-    def is_notice(self, term: Term, cells: Cells) -> bool:
+    def is_notice(self, term: SubscriptionDate, cells: Cells) -> bool:
         """Whether a share may run on after this cancellation."""
         is_active = any(
             is_yes(cells(c)) if means(ACTIVE, self.table.heading(c)) else means(ACTIVE, cells(c))
@@ -154,16 +156,16 @@ class Terms:
         )
         return term.kind == "notice" or (term.kind == "cancel" and is_active)
 
-    def _of(self, cells: Cells) -> Iterator[Term]:
+    def _of(self, cells: Cells) -> Iterator[SubscriptionDate]:
         for column, kind in self.kinds.items():
             text, days = cells(column), self.days[column]
             if kind in ("pause", "skip") and len(ends := _RANGE.split(text)) == 2:
-                yield Term("pause", column, days[ends[0]])
-                yield Term("pause end", column, days[ends[1]])
+                yield SubscriptionDate("pause", column, days[ends[0]])
+                yield SubscriptionDate("pause end", column, days[ends[1]])
             elif kind == "skip" and not (_is_empty(text) or days[text].dates):
-                yield from (Term(kind, column, days[part]) for part in _parts(text))
+                yield from (SubscriptionDate(kind, column, days[part]) for part in _parts(text))
             elif not _is_empty(text):
-                yield Term(kind, column, days[text])
+                yield SubscriptionDate(kind, column, days[text])
 
 
 def _is_empty(text: str) -> bool:
@@ -175,7 +177,7 @@ def _parts(text: str) -> list[str]:
     return ends if len(ends := _RANGE.split(text)) == 2 else _LIST.split(text)
 
 
-def remedy(term: Term, day: Day | None) -> str:
+def remedy(term: SubscriptionDate, day: WrittenDate | None) -> str:
     if day and len(day.dates) == len(term.day.dates) == 1:
         return "give both ends of the pause"
     if not term.day.dates or (day and len(day.dates) == 1):
@@ -183,7 +185,7 @@ def remedy(term: Term, day: Day | None) -> str:
     return "give the day of delivery in the setting 'date', as year-month-day"
 
 
-def _pauses(table: Table, terms: list[Term]) -> list[list[Term]]:
+def _pauses(table: Table, terms: list[SubscriptionDate]) -> list[list[SubscriptionDate]]:
     """A row with two pauses, such as "Hold" and "Vacation", tells them apart by their headings."""
     ends = [term for term in terms if term.kind in ("pause", "pause end")]
     is_one = len({term.kind for term in ends}) == len(ends)
@@ -195,7 +197,7 @@ def _pauses(table: Table, terms: list[Term]) -> list[list[Term]]:
     return [[*pause, *resuming] for pause in pauses.values()] or [resuming] * bool(resuming)
 
 
-def _paused(table: Table, own: list[Term], day: Day | None) -> Verdict:
+def _paused(table: Table, own: list[SubscriptionDate], day: WrittenDate | None) -> Verdict:
     """A pause includes its last day, but not the day of resuming. One end alone is open."""
     is_away: bool | None = True
     for term in own:
@@ -219,20 +221,20 @@ def _both(one: bool | None, other: bool | None) -> bool | None:
 
 
 @dataclass(frozen=True)
-class Standing:
+class StatusColumns:
     """Dates leave a row out. A status is only warned of, as the orders may know better."""
 
     table: Table
-    terms: Terms
+    terms: DateColumns
     states: list[int]
 
     @classmethod
-    def find(cls, table: Table, terms: Terms) -> "Standing":
+    def find(cls, table: Table, terms: DateColumns) -> "StatusColumns":
         states = [column for column in table.spare() if _is_state(table, column)]
         table.used.update(states)
         return cls(table, terms, states)
 
-    def is_away(self, row: Row, day: Day | None, settled: Collection[int]) -> bool:
+    def is_away(self, row: TextRow, day: WrittenDate | None, settled: Collection[int]) -> bool:
         """`settled` are the columns in which the user has chosen values."""
         cells = row.cells.__getitem__
         verdicts = [v for v in self.terms.verdicts(cells, day) if v.term.column not in settled]

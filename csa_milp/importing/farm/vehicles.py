@@ -11,7 +11,7 @@ from csa_milp.importing.tables.headings import ADDRESS, NOTES, is_blank, means, 
 from csa_milp.importing.tables.table import Names, Sign, Table
 from csa_milp.importing.tables.times import SHIFT, End, Span, SpanColumns, read_span
 from csa_milp.importing.tables.units import KILOMETRES, length_in, ratio, unit_in
-from csa_milp.io.delimited import Row, name_key
+from csa_milp.io.delimited import TextRow, name_key
 
 _NAME = ("vehicle|vehicle name|vehicle type", "name", "type")
 # The columns, by the setting that stands in for an empty cell.
@@ -42,7 +42,7 @@ class _Vehicle:
 
 
 @dataclass(frozen=True)
-class Fleet:
+class ListedFleet:
     settings: Settings
     vehicles: list[_Vehicle]
 
@@ -97,7 +97,7 @@ class Fleet:
         return capacity * float(factor or 1)
 
 
-def read_fleet(settings: Settings, table: Table | None) -> Fleet:
+def read_fleet(settings: Settings, table: Table | None) -> ListedFleet:
     ends = [
         End(settings.cell(name), (settings.table, settings.rows.get(name), settings.column))
         for name in ("vehicle start", "vehicle end")
@@ -105,11 +105,11 @@ def read_fleet(settings: Settings, table: Table | None) -> Fleet:
     shift = read_span(SHIFT, *ends)
     if table is not None:
         usual = [end._replace(settled=hours) for end, hours in zip(ends, shift or (), strict=False)]
-        return Fleet(settings, _listed(settings, table, usual))
+        return ListedFleet(settings, _listed(settings, table, usual))
     values = {name: _setting(settings, name) for name in ("vehicle capacity", *_COLUMNS)}
     row = settings.rows.get("vehicles")
     count = _count(settings.table, row, settings.column) if row else None
-    return Fleet(settings, [_Vehicle(None, values, count, shift)])
+    return ListedFleet(settings, [_Vehicle(None, values, count, shift)])
 
 
 def _listed(settings: Settings, table: Table, usual: list[End]) -> list[_Vehicle]:
@@ -143,7 +143,7 @@ def _listed(settings: Settings, table: Table, usual: list[End]) -> list[_Vehicle
 
 
 def _as_trips(
-    table: Table, column: int, rows: list[Row], vehicles: list[_Vehicle]
+    table: Table, column: int, rows: list[TextRow], vehicles: list[_Vehicle]
 ) -> list[_Vehicle]:
     """Rows of one name are one vehicle's trips, which an instance names apart."""
     trips: dict[str | None, list[tuple[Span, int]]] = {}
@@ -192,7 +192,7 @@ def _setting(settings: Settings, name: str) -> _Value:
     return _Value(settings.required(name, _sign(name)), settings.spelled(name))
 
 
-def _count(table: Table, row: Row, column: int) -> int | None:
+def _count(table: Table, row: TextRow, column: int) -> int | None:
     if means("unlimited|no ?limit|any", row.cells[column]):
         return None
     count = table.number(row, column)

@@ -5,11 +5,11 @@ from collections.abc import Collection
 from datetime import date
 
 from csa_milp.importing.options import flag
-from csa_milp.importing.orders.lines import Entry
+from csa_milp.importing.orders.lines import OrderRow
 from csa_milp.importing.tables.dates import (
     CLOCK,
     WEEKDAY,
-    Day,
+    WrittenDate,
     day_of,
     has_time,
     read_days,
@@ -50,7 +50,9 @@ _NUMERIC_DAY = re.compile(r"^#\d+$|\b(\d{4}-\d\d-\d\d|\d\d?/\d\d?/\d{2,4}|\d\d?\
 _WEEK = 7
 
 
-def delivery_day(table: Table, entries: list[Entry], chosen: Collection[int]) -> Day | None:
+def delivery_day(
+    table: Table, entries: list[OrderRow], chosen: Collection[int]
+) -> WrittenDate | None:
     """Return the one day that the orders are for. `chosen` is as for `check_one_delivery`."""
     found = []
     for column, heading in enumerate(table.header.cells):
@@ -67,7 +69,7 @@ def delivery_day(table: Table, entries: list[Entry], chosen: Collection[int]) ->
     return max(found, key=lambda day: bool(day.dates), default=None)
 
 
-def _is_date(day: Day, heading: str) -> bool:
+def _is_date(day: WrittenDate, heading: str) -> bool:
     """A date without a year will do for the sheets, but not a bare number or an error."""
     is_spelled = bool(re.search(r"\d", day.text)) and not (day.text.isdigit() or is_error(day.text))
     return bool(day.dates) or (is_spelled and says("date|\\w*datum|fecha", heading))
@@ -80,7 +82,7 @@ def last_stamp(table: Table) -> date | None:
     return max((min(day.dates) for day in days if day.dates), default=None)
 
 
-def check_one_delivery(table: Table, entries: list[Entry], chosen: Collection[int]) -> None:
+def check_one_delivery(table: Table, entries: list[OrderRow], chosen: Collection[int]) -> None:
     """`chosen` are the columns in which the user has picked values."""
     deliveries = [c for c in table.spare() if _is_delivery(table, c)]
     stamps = table.matching(_STAMPS)
@@ -111,7 +113,7 @@ def check_one_delivery(table: Table, entries: list[Entry], chosen: Collection[in
             return
 
 
-def warn_of_days_named(table: Table, entries: list[Entry], column: int) -> None:
+def warn_of_days_named(table: Table, entries: list[OrderRow], column: int) -> None:
     """A shop with no field for the day names it elsewhere, as in "Tuesday delivery"."""
     named = {}
     for entry in entries:
@@ -135,7 +137,7 @@ def _is_delivery(table: Table, column: int) -> bool:
     )
 
 
-def _days(entries: list[Entry], column: int) -> list[str]:
+def _days(entries: list[OrderRow], column: int) -> list[str]:
     days = (day_of(entry.text(column)) for entry in entries)
     return list({words(day): day for day in days if day}.values())
 

@@ -35,7 +35,7 @@ _STREET = "(shipping|ship|delivery|ship to) (street|address)( line)?( ?1)?"
 
 def read_handover(table: Table, lines: list[Line], lookup: Lookup) -> None:
     """Set `goes_to` where the export is clear, and warn where it disagrees with the tables."""
-    said = rules(table, lookup.answers.collected, "collected")
+    said = rules(table, lookup.options.collected, "collected")
     for line in lines:
         if any(matches(line.entry.text(column), values) for column, values in said.items()):
             line.goes_to = FARM

@@ -27,7 +27,7 @@ _RECIPIENT = "recipient|ship\\w*|delivery"
 _LOCAL_DIGITS = 7  # A phone number is the same with or without the codes of country and area.
 
 
-class _Mark(NamedTuple):
+class _Identifier(NamedTuple):
     plural: str
     heading: str
     key: Callable[[str], str]  # empty for a cell that tells nothing
@@ -47,12 +47,12 @@ def _phone(text: str) -> str:
 
 
 # The surest comes first: one person may well have two addresses, or two phones.
-_MARKS = (
-    _Mark(
+_IDENTIFIERS = (
+    _Identifier(
         "IDs", f"({_WHO}) ?({_CODE})( id)?$|({_CODE}) (de |d |di )?({_WHO})$|customer user$", _id
     ),
-    _Mark("email addresses", _EMAIL, _email),
-    _Mark("phone numbers", f"{PHONE}|telefonnummer|handy|portable|movil", _phone),
+    _Identifier("email addresses", _EMAIL, _email),
+    _Identifier("phone numbers", f"{PHONE}|telefonnummer|handy|portable|movil", _phone),
 )
 
 
@@ -61,13 +61,13 @@ def tell_apart(table: Table, lines: list[Line], customers: Places) -> None:
     people = [line for line in lines if line.customer in customers.places]
     payers = [c for c, heading in enumerate(table.header.cells) if means(_PAYER, heading)]
     gifts = {id(line) for line in people if _is_gift(line, payers)}
-    table.used.update(_columns(table, _MARKS[0]))
-    for mark in _MARKS:
-        for column in _columns(table, mark):
-            keys = {id(line): _key(mark, line.entry.text(column)) for line in people}
+    table.used.update(_columns(table, _IDENTIFIERS[0]))
+    for identifier in _IDENTIFIERS:
+        for column in _columns(table, identifier):
+            keys = {id(line): _key(identifier, line.entry.text(column)) for line in people}
             if not says(_RECIPIENT, table.heading(column)):
                 keys |= dict.fromkeys(gifts, "")
-            doubted = _hold_to_customers(column, people, keys, mark, customers)
+            doubted = _hold_to_customers(column, people, keys, identifier, customers)
             by_name: dict[str, list[Line]] = defaultdict(list)
             for line in people:
                 by_name[line.customer].append(line)
@@ -76,15 +76,15 @@ def tell_apart(table: Table, lines: list[Line], customers: Places) -> None:
                 texts = {key: x.entry.text(column) for x in own if (key := keys[id(x)])}
                 if len(texts) > 1:
                     listed = ", ".join(list(texts.values())[:3])
-                    _warn(own, column, f"{name!r} has {len(texts)} {mark.plural} ({listed})")
+                    _warn(own, column, f"{name!r} has {len(texts)} {identifier.plural} ({listed})")
                 elif name in doubted:
                     _warn(own, column, doubted[name])
                 elif not all(keys[id(line)] for line in own):
-                    people += own  # A lesser mark may yet tell them apart.
+                    people += own  # A weaker identifier may yet tell them apart.
 
 
 def is_customer_id(heading: str) -> bool:
-    return says(_MARKS[0].heading, heading)
+    return says(_IDENTIFIERS[0].heading, heading)
 
 
 def _is_gift(line: Line, payers: list[int]) -> bool:
@@ -94,29 +94,31 @@ def _is_gift(line: Line, payers: list[int]) -> bool:
     return any(word.isalpha() and word not in name for text in texts for word in text)
 
 
-def _columns(table: Table, mark: _Mark) -> list[int]:
+def _columns(table: Table, identifier: _Identifier) -> list[int]:
     """The recipient's column comes before the payer's. A contact number is a phone's."""
     found = [
         column
         for column, heading in enumerate(table.header.cells)
-        if says(mark.heading, heading)
+        if says(identifier.heading, heading)
         and not (says(_SOMEONE_ELSE, heading) or column in table.ignored)
-        and not (mark.key is _id and says(f"contact (no|number)|{PHONE}", heading))
+        and not (identifier.key is _id and says(f"contact (no|number)|{PHONE}", heading))
     ]
     return sorted(found, key=lambda c: not says(_RECIPIENT, table.heading(c)))
 
 
-def _key(mark: _Mark, text: str) -> str:
-    return "" if is_error(text) else mark.key(text)
+def _key(identifier: _Identifier, text: str) -> str:
+    return "" if is_error(text) else identifier.key(text)
 
 
 def _hold_to_customers(
-    column: int, lines: list[Line], keys: dict[int, str], mark: _Mark, customers: Places
+    column: int, lines: list[Line], keys: dict[int, str], identifier: _Identifier, customers: Places
 ) -> dict[str, str]:
     """Move lines to namesakes. Return the doubts of those whom the customers table contradicts."""
-    columns = _columns(customers.table, mark)
+    columns = _columns(customers.table, identifier)
     known = {
-        name: {_key(mark, part) for c in columns for part in re.split("[;,]", place.row.cells[c])}
+        name: {
+            _key(identifier, part) for c in columns for part in re.split("[;,]", place.row.cells[c])
+        }
         - {""}
         for name, place in customers.places.items()
     }
@@ -125,8 +127,8 @@ def _hold_to_customers(
         for key in own:
             owners[key].append(name)
     # A shop's IDs need not be the farm's, and a phone in the table may be the one for the door.
-    is_comparable = mark.key is _email or (
-        mark.key is _id and not owners.keys().isdisjoint(keys.values())
+    is_comparable = identifier.key is _email or (
+        identifier.key is _id and not owners.keys().isdisjoint(keys.values())
     )
     doubts = {}
     for line in lines:

@@ -10,7 +10,7 @@ from csa_milp.importing.orders.refunds import REFUNDED
 from csa_milp.importing.tables.headings import is_blank, is_harmless, is_no, means, says, words
 from csa_milp.importing.tables.table import Table
 from csa_milp.importing.tables.units import UNIT
-from csa_milp.io.delimited import Row
+from csa_milp.io.delimited import TextRow
 
 _NUMBER = r"\d+(?:[.,]\d+)?"
 _TIMES = "[x\u00d7]"
@@ -61,7 +61,7 @@ def spread_items(table: Table, lookup: Lookup, product: int | None) -> tuple[int
             table.leave_out(row, f"no items: {row.excerpt}")
         for name, quantity in filter(None, items):
             cells = [*row.cells[:column], name, *row.cells[column + 1 :], quantity]
-            rows.append(Row(row.number, cells))
+            rows.append(TextRow(row.number, cells))
     return column, table.extend(rows, column)
 
 
@@ -116,7 +116,7 @@ def _spread_columns(table: Table, found: int | None) -> tuple[int, int] | None:
             cells = list(row.cells)
             cells[products[0]], cells[quantities[0]] = row.cells[product], row.cells[quantity]
             if row.cells[product] or row.cells[quantity]:
-                rows.append(Row(row.number, cells))
+                rows.append(TextRow(row.number, cells))
     table.rows = rows
     table.used.update(products, quantities)
     return products[0], quantities[0]

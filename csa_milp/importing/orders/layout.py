@@ -7,7 +7,7 @@ has a row for each subscription, which names a share and no quantity.
 import re
 from typing import NamedTuple
 
-from csa_milp.importing.options import flag, halves
+from csa_milp.importing.options import flag, split_rule
 from csa_milp.importing.orders.handover import read_handover
 from csa_milp.importing.orders.identity import tell_apart
 from csa_milp.importing.orders.items import spread_items
@@ -26,7 +26,7 @@ from csa_milp.importing.orders.wide import (
 )
 from csa_milp.importing.tables.headings import is_no, means, says
 from csa_milp.importing.tables.table import Table, is_total
-from csa_milp.io.delimited import Row, heading_key
+from csa_milp.io.delimited import TextRow, heading_key
 
 _ROLES = ("customer", "product", "quantity")
 
@@ -87,7 +87,7 @@ def read_lines(table: Table, lookup: Lookup) -> Reading:
 
 def _finish(table: Table, lookup: Lookup, lines: list[Line], layout: str, by_row: bool) -> Reading:
     tell_apart(table, lines, lookup.customers)
-    lines = settle_repeats(table, lines, lookup.answers.repeats, by_row)
+    lines = settle_repeats(table, lines, lookup.options.repeats, by_row)
     read_handover(table, lines, lookup)
     checked = check_spare(table, lines, lookup, by_line=not by_row)
     table.finish("", checked, hint="--only and --skip choose rows by them; ")
@@ -125,8 +125,8 @@ def _is_words(text: str) -> bool:
 
 
 def _is_settled(heading: str, lookup: Lookup) -> bool:
-    rules = (*lookup.answers.only, *lookup.answers.skip)
-    return any(heading_key(halves(rule)[0]) == heading_key(heading) for rule in rules)
+    rules = (*lookup.options.only, *lookup.options.skip)
+    return any(heading_key(split_rule(rule)[0]) == heading_key(heading) for rule in rules)
 
 
 def _count_rows(table: Table, lookup: Lookup, product: int) -> int | None:
@@ -142,10 +142,10 @@ def _count_rows(table: Table, lookup: Lookup, product: int) -> int | None:
             text = row.cells[product]
             table.warn(row, product, f"{text!r} {doubt} pass {flag('ignore', text)}")
 
-    def quantity(row: Row) -> str:
+    def quantity(row: TextRow) -> str:
         return "1" if row.cells[product] and not any(map(is_total, row.filled)) else ""
 
-    return table.extend([Row(r.number, [*r.cells, quantity(r)]) for r in table.rows], product)
+    return table.extend([TextRow(r.number, [*r.cells, quantity(r)]) for r in table.rows], product)
 
 
 def _may_count(table: Table, column: int) -> bool:

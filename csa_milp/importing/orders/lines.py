@@ -7,17 +7,17 @@ from typing import NamedTuple
 
 from csa_milp.importing.tables.headings import means, says
 from csa_milp.importing.tables.table import Table
-from csa_milp.io.delimited import Row
+from csa_milp.io.delimited import TextRow
 from csa_milp.io.numbers import is_number
 
 
 @dataclass(frozen=True, eq=False)
-class Entry:
+class OrderRow:
     """A row, with the row of its order that names the customer."""
 
     table: Table
-    row: Row
-    first: Row
+    row: TextRow
+    first: TextRow
     order: str = ""  # its number
     continued: bool = False  # whether it leaves the customer to `first`
 
@@ -32,7 +32,7 @@ class Entry:
         return "" if of_a_line else self.first.cells[column]
 
 
-class Pack(NamedTuple):
+class PackText(NamedTuple):
     """Text that says what a quantity counts."""
 
     text: str
@@ -42,18 +42,18 @@ class Pack(NamedTuple):
 
 @dataclass
 class Line:
-    entry: Entry
+    entry: OrderRow
     customer: str
     product: str
     quantity: Decimal  # so that 0.1 and 0.2 give the same instance as 0.3; a refund is negative
-    packs: list[Pack] = field(default_factory=list)
+    packs: list[PackText] = field(default_factory=list)
     goes_to: str | None = None  # a drop site, or `FARM`, if the export says so
 
 
 FARM = ""  # No site has this name.
 
 
-def check_total(table: Table, row: Row, column: int, found: float, *parts: float) -> None:
+def check_total(table: Table, row: TextRow, column: int, found: float, *parts: float) -> None:
     """A stated total that differs may be stale, or may betray a lost row.
 
     `parts` are the smaller sums that it may stand for instead.

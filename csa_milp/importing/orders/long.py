@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from csa_milp.importing.options import flag
 from csa_milp.importing.orders.items import several_items_hint
-from csa_milp.importing.orders.lines import Entry, Line, Pack, check_total
+from csa_milp.importing.orders.lines import Line, OrderRow, PackText, check_total
 from csa_milp.importing.orders.lookup import Lookup
 from csa_milp.importing.orders.quantities import (
     has_own_quantity,
@@ -24,7 +24,7 @@ from csa_milp.importing.orders.unused_columns import check_counts
 from csa_milp.importing.tables.headings import NOTES, PRICE, is_harmless, is_money, means, says
 from csa_milp.importing.tables.table import Sign, Table, is_total
 from csa_milp.importing.tables.units import is_only_a_pack
-from csa_milp.io.delimited import Row, name_key
+from csa_milp.io.delimited import TextRow, name_key
 from csa_milp.io.numbers import is_number
 
 _CHARGES = (
@@ -75,8 +75,10 @@ def read_long(table: Table, lookup: Lookup, columns: Columns) -> list[Line]:
     return lines
 
 
-def _counted(table: Table, entries: list[Entry], lookup: Lookup, columns: Columns) -> list[Entry]:
-    def bought(entry: Entry) -> tuple[str, str]:
+def _counted(
+    table: Table, entries: list[OrderRow], lookup: Lookup, columns: Columns
+) -> list[OrderRow]:
+    def bought(entry: OrderRow) -> tuple[str, str]:
         customer = columns.recipients.text(entry.first)
         return name_key(customer), name_key(entry.row.cells[columns.product])
 
@@ -86,7 +88,7 @@ def _counted(table: Table, entries: list[Entry], lookup: Lookup, columns: Column
     return follow_sales(entries, kept, refunds, bought)
 
 
-def _is_total(row: Row, lookup: Lookup, columns: Columns) -> bool:
+def _is_total(row: TextRow, lookup: Lookup, columns: Columns) -> bool:
     labels = [columns.recipients.text(row), row.cells[columns.product]]
     openings = (cell.split()[0] for cell in row.filled if not lookup.customer(cell))
     if not labels[1] and any(map(is_total, [*openings, *row.filled])):
@@ -108,7 +110,7 @@ def _check_last_total(table: Table, lookup: Lookup, columns: Columns, lines: lis
     check_total(table, row, columns.quantity, *sums)
 
 
-def _is_bare_total(entry: Entry, columns: Columns, above: Decimal) -> bool:
+def _is_bare_total(entry: OrderRow, columns: Columns, above: Decimal) -> bool:
     row = entry.row
     if row.cells[columns.product] or columns.recipients.text(row):
         return False
@@ -117,7 +119,7 @@ def _is_bare_total(entry: Entry, columns: Columns, above: Decimal) -> bool:
     )
 
 
-def _entries(table: Table, rows: list[Row], columns: Columns) -> Iterator[Entry]:
+def _entries(table: Table, rows: list[TextRow], columns: Columns) -> Iterator[OrderRow]:
     """Pair each row with the row of its order that names the customer."""
     named = columns.recipients.text
     firsts = {table.text(row, columns.order): row for row in reversed(rows) if named(row)}
@@ -141,10 +143,10 @@ def _entries(table: Table, rows: list[Row], columns: Columns) -> Iterator[Entry]
             first, remark = above, "empty, so taken from the row above"
             table.remark(table.log.read, row, who, remark)
         above = first
-        yield Entry(table, row, first, table.text(first, columns.order), not named(row))
+        yield OrderRow(table, row, first, table.text(first, columns.order), not named(row))
 
 
-def _once_if_merged(entries: Iterable[Entry], columns: Columns) -> Iterator[Entry]:
+def _once_if_merged(entries: Iterable[OrderRow], columns: Columns) -> Iterator[OrderRow]:
     """One line may be merged over several rows, to make room for notes or for a household."""
     seen: dict[tuple[int, str, str], int] = {}
     for entry in entries:
@@ -168,7 +170,7 @@ def _tells_sales_apart(heading: str) -> bool:
     return says(_OF_A_SALE, heading) or not is_harmless(heading)
 
 
-def _is_wanted(entry: Entry, lookup: Lookup, columns: Columns) -> bool:
+def _is_wanted(entry: OrderRow, lookup: Lookup, columns: Columns) -> bool:
     row, named = entry.row, columns.recipients.text
     product, customer = row.cells[columns.product], named(row) or named(entry.first)
     crop, _ = _product(product, lookup)
@@ -189,7 +191,7 @@ def _product(text: str, lookup: Lookup) -> tuple[str | None, str]:
         return name, ""
     for cut in reversed(list(re.finditer(r" [-\u2013\u2014/] |, | ?\(| (?=\d)", text))):
         name, pack = lookup.products.get(text[: cut.start()]), text[cut.end() :].removesuffix(")")
-        given = any(name_key(pack) in name_key(rule) for rule in lookup.answers.pack)
+        given = any(name_key(pack) in name_key(rule) for rule in lookup.options.pack)
         if name and pack and (is_only_a_pack(pack) or given):
             return name, pack
     return None, ""
@@ -203,7 +205,7 @@ def _pack_hint(text: str, lookup: Lookup) -> str:
     return f"; if it is {name}, pass {flag('pack', f'{name}: {variant}', 'N')}"
 
 
-def _line(entry: Entry, lookup: Lookup, columns: Columns, packs: list[int]) -> Line | None:
+def _line(entry: OrderRow, lookup: Lookup, columns: Columns, packs: list[int]) -> Line | None:
     table, row = entry.table, entry.row
     customer = columns.recipients.name(entry.first if entry.continued else row)
     product, size = _product(row.cells[columns.product], lookup)
@@ -228,7 +230,7 @@ def _line(entry: Entry, lookup: Lookup, columns: Columns, packs: list[int]) -> L
     if not (customer and product and quantity):
         return None
     found += heading_unit(table, columns.quantity)
-    found += [Pack(size, columns.product, "product")] if size else []
+    found += [PackText(size, columns.product, "product")] if size else []
     found += packs_of(table, row, packs)
     return Line(entry, customer, product, quantity, found)
 

@@ -6,13 +6,13 @@ from functools import cached_property
 
 from csa_milp.importing.farm.crops import Crops
 from csa_milp.importing.farm.places import FIRST_NAME, LAST_NAME, Place, Places
-from csa_milp.importing.options import Answers
+from csa_milp.importing.options import ImportOptions
 from csa_milp.importing.orders.lines import Line
-from csa_milp.importing.tables.dates import Day
+from csa_milp.importing.tables.dates import WrittenDate
 from csa_milp.importing.tables.headings import means
 from csa_milp.importing.tables.table import Names, Table, is_total
 from csa_milp.importing.tables.units import UNIT
-from csa_milp.io.delimited import Row, name_key, without_unit
+from csa_milp.io.delimited import TextRow, name_key, without_unit
 
 _QUANTITY = (
     "quantity|qty|quantity ordered|ordered quantity|menge|anzahl|quantite|qte|cantidad|aantal"
@@ -50,9 +50,9 @@ class Lookup:
     sites: Places | None
     crops: Crops
     products: Names  # the crops and the shares
-    answers: Answers
+    options: ImportOptions
     ignored: Names
-    day: Day | None  # of the delivery, if the settings give it
+    day: WrittenDate | None  # of the delivery, if the settings give it
 
     @property
     def rosters(self) -> list[Places]:
@@ -75,7 +75,7 @@ class Lookup:
             return self.customers.places[recipient]
         return replace(self.sites.places[recipient], site=recipient)
 
-    def is_order(self, row: Row) -> bool:
+    def is_order(self, row: TextRow) -> bool:
         """A header may name customers or products, but never both."""
         return any(map(self.customer, row.filled)) and any(
             self.products.get(cell) and not self.customer(cell) for cell in row.filled
@@ -88,12 +88,12 @@ class Lookup:
     def ignores(self, table: Table, *texts: str) -> str | None:
         """Return the first of these names that the user has asked to leave out."""
         found = list(filter(None, map(self.ignored.get, texts)))
-        table.log.heeded.update(map(name_key, found))
+        table.log.matched_ignores.update(map(name_key, found))
         return found[0] if found else None
 
     def named(self, role: str) -> str | None:
         """The heading that the user gave for a role."""
-        heading: str | None = getattr(self.answers, f"{role}_column")
+        heading: str | None = getattr(self.options, f"{role}_column")
         return heading
 
     def is_heading(self) -> Callable[[str], bool]:

@@ -4,8 +4,8 @@ from collections import defaultdict
 from decimal import Decimal
 
 from csa_milp.importing.farm.crops import Crops
-from csa_milp.importing.options import Answers, flag, pack_size
-from csa_milp.importing.orders.lines import Line, Pack
+from csa_milp.importing.options import ImportOptions, flag, pack_size
+from csa_milp.importing.orders.lines import Line, PackText
 from csa_milp.importing.tables.headings import means
 from csa_milp.importing.tables.units import (
     EACH,
@@ -22,9 +22,9 @@ from csa_milp.io.delimited import name_key
 _PLAIN = ("", "regular", "default", "defaulttitle", "standard")
 
 
-def convert(lines: list[Line], crops: Crops, answers: Answers) -> None:
+def convert(lines: list[Line], crops: Crops, options: ImportOptions) -> None:
     """Restate each quantity in its crop's unit. What cannot be is a fault or a warning."""
-    given = {_key(name): Decimal(repr(size)) for name, size in map(pack_size, answers.pack)}
+    given = {_key(name): Decimal(repr(size)) for name, size in map(pack_size, options.pack)}
     by_product, unread = defaultdict(list), defaultdict(list)
     for line in lines:
         by_product[line.product].append(line)
@@ -80,7 +80,7 @@ def _factor(line: Line, crops: Crops) -> Decimal | None:
     return (amount or 1) * (count or Decimal(1))
 
 
-def _ruling(packs: list[Pack], own: str) -> tuple[Pack, Measure] | None:
+def _ruling(packs: list[PackText], own: str) -> tuple[PackText, Measure] | None:
     """A quantity that is a weight rules, then a stated size, then a unit that nothing disputes."""
     read = [(pack, found) for pack in packs if (found := measure(pack.text, own))]
     for pack, found in read:
@@ -95,14 +95,14 @@ def _ruling(packs: list[Pack], own: str) -> tuple[Pack, Measure] | None:
     return named[0]
 
 
-def _ask(line: Line, pack: Pack) -> str:
+def _ask(line: Line, pack: PackText) -> str:
     rule = flag("pack", f"{line.product}: {pack.text}", "N")
     return f"say how many units that is with {rule}"
 
 
 def _differ(doubtful: list[Line], lines: list[Line]) -> bool:
     """Object if packs of unknown size would be added to other packs of the same crop."""
-    seen: dict[str, dict[str, tuple[Pack, Line]]] = defaultdict(dict)
+    seen: dict[str, dict[str, tuple[PackText, Line]]] = defaultdict(dict)
     for line in lines:
         for pack in line.packs:
             seen[pack.place].setdefault(_kind(pack.text), (pack, line))

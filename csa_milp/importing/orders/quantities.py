@@ -7,7 +7,7 @@ from decimal import Decimal
 from itertools import permutations
 
 from csa_milp.importing.options import flag
-from csa_milp.importing.orders.lines import Pack
+from csa_milp.importing.orders.lines import PackText
 from csa_milp.importing.tables.headings import ADDRESS, NOTES, PRICE, is_money, means, says, words
 from csa_milp.importing.tables.table import Sign, Table
 from csa_milp.importing.tables.units import (
@@ -19,7 +19,7 @@ from csa_milp.importing.tables.units import (
     unit_name,
     without_prices,
 )
-from csa_milp.io.delimited import Row
+from csa_milp.io.delimited import TextRow
 from csa_milp.io.numbers import decimal_mark, is_number, parse_number
 
 _WITH_UNIT = re.compile(r"(-?[\d.,]*\d) ?([^\W\d]+)\.?")
@@ -96,7 +96,7 @@ def _digits(text: str) -> str:
     return parts[1] if parts else text
 
 
-def _sums_show(table: Table, row: Row, column: int, text: str, mark: str) -> bool:
+def _sums_show(table: Table, row: TextRow, column: int, text: str, mark: str) -> bool:
     """Whether the row holds a price, and that price times the quantity as read with `mark`."""
     quantity = parse_number(text, mark)
     others = [cell.strip("$€£ ") for c, cell in enumerate(row.cells) if c != column]
@@ -110,22 +110,22 @@ def _sums_show(table: Table, row: Row, column: int, text: str, mark: str) -> boo
 
 
 def read_quantity(
-    table: Table, row: Row, column: int, own: str | None, sign: Sign = "non-negative"
-) -> tuple[Decimal, list[Pack]]:
+    table: Table, row: TextRow, column: int, own: str | None, sign: Sign = "non-negative"
+) -> tuple[Decimal, list[PackText]]:
     """Return a number, 0 if it is faulty, and the unit in its cell. `own` is the crop's unit."""
     text, packs = row.cells[column], []
     if not is_number(text) and without_prices(text) != text:  # a form's choice: "2 bunches ($6)"
         text = re.sub(r"\( *\)|[ -]+$", "", without_prices(text)).strip()
     if _COMPOUND.fullmatch(text) and (found := measure(text, own)) and found.amount:
-        return found.amount, [Pack(found.unit, column, "cell")]
+        return found.amount, [PackText(found.unit, column, "cell")]
     parts = None if is_number(text) else _WITH_UNIT.fullmatch(text)
     if parts and (means(UNIT, parts[2]) or unit_name(parts[2]) == own):
-        text, packs = parts[1], [Pack(parts[2], column, "cell")]
+        text, packs = parts[1], [PackText(parts[2], column, "cell")]
     value = table.number(row, column, sign, part=text)
     return Decimal(0 if math.isnan(value) else repr(value)), packs
 
 
-def has_own_quantity(table: Table, row: Row, column: int) -> bool:
+def has_own_quantity(table: Table, row: TextRow, column: int) -> bool:
     """A quantity that is merged over several orders may be for each, or for all together."""
     if table.is_merged(row, column):
         cause = "is merged with another order's cell, so may be for each or for all together"
@@ -133,9 +133,9 @@ def has_own_quantity(table: Table, row: Row, column: int) -> bool:
     return not table.is_merged(row, column)
 
 
-def heading_unit(table: Table, column: int) -> list[Pack]:
+def heading_unit(table: Table, column: int) -> list[PackText]:
     unit = unit_in(table.heading(column))
-    return [Pack(unit, column, "heading")] if unit else []
+    return [PackText(unit, column, "heading")] if unit else []
 
 
 def pack_columns(table: Table) -> list[int]:
@@ -157,8 +157,8 @@ def pack_columns(table: Table) -> list[int]:
     return found
 
 
-def packs_of(table: Table, row: Row, columns: list[int]) -> list[Pack]:
-    packs = {c: Pack(row.cells[c], c, table.heading(c)) for c in columns if row.cells[c]}
+def packs_of(table: Table, row: TextRow, columns: list[int]) -> list[PackText]:
+    packs = {c: PackText(row.cells[c], c, table.heading(c)) for c in columns if row.cells[c]}
     for size, unit in permutations(list(packs.values()), 2):
         if size.column in packs and unit.column in packs and _is_unit_of(unit, size):
             packs[size.column] = size._replace(text=f"{size.text} {unit.text}")
@@ -166,7 +166,7 @@ def packs_of(table: Table, row: Row, columns: list[int]) -> list[Pack]:
     return list(packs.values())
 
 
-def _is_unit_of(unit: Pack, size: Pack) -> bool:
+def _is_unit_of(unit: PackText, size: PackText) -> bool:
     """Join 500 and g, but not 12 and case: that is one case of 12, and not 12 cases."""
     if not is_number(size.text) or unit_name(unit.text) not in KILOGRAMS:
         return False

@@ -13,13 +13,13 @@ from csa_milp.importing.orders.lookup import Lookup
 from csa_milp.importing.orders.packs import convert
 from csa_milp.importing.orders.rules import attending
 from csa_milp.importing.orders.selection import own_rules
-from csa_milp.importing.tables.dates import Day
+from csa_milp.importing.tables.dates import WrittenDate
 from csa_milp.importing.tables.files import titled
 from csa_milp.importing.tables.header import find_table
 from csa_milp.importing.tables.headings import says
 from csa_milp.importing.tables.log import Log
 from csa_milp.importing.tables.table import Names
-from csa_milp.io.workbooks.reading import Sheet
+from csa_milp.io.workbooks.reading import SourceSheet
 
 _TAKEN_BACK = "refund\\w*|return\\w*|cancel\\w*|skip\\w*|storn\\w*|annul\\w*|rembours\\w*"
 _EVERYTHING = "all|alle|tous|toutes|tutti|todos"
@@ -38,8 +38,8 @@ class Order:
 
 
 def read_orders(
-    sheets: dict[str, Sheet], lookup: Lookup, log: Log
-) -> tuple[dict[str, Order], Day | None]:
+    sheets: dict[str, SourceSheet], lookup: Lookup, log: Log
+) -> tuple[dict[str, Order], WrittenDate | None]:
     """Return the orders, and the day of their delivery if it is known."""
     chosen = _choose(sheets, lookup, log)
     readings = [_read(sheets[title], lookup, log) for title in chosen]
@@ -48,7 +48,7 @@ def read_orders(
             log.left_out.add(sheet.source, f"the orders come from {', '.join(map(repr, chosen))}")
     day, lines = _day(readings, lookup), [line for read in readings for line in read.lines]
     lines = attending(lines, [read.table for read in readings], lookup, day)
-    convert(lines, lookup.crops, lookup.answers)
+    convert(lines, lookup.crops, lookup.options)
     for table, _, layout in readings:
         own = [line for line in lines if line.entry.table is table]
         log.read.add(table.source, f"{_summary(own, lookup)}; {layout}")
@@ -59,12 +59,12 @@ def read_orders(
     return orders, day
 
 
-def _read(sheet: Sheet, lookup: Lookup, log: Log) -> Reading:
-    table = find_table(sheet, lookup.is_heading(), lookup.answers, log, is_data=lookup.is_order)
+def _read(sheet: SourceSheet, lookup: Lookup, log: Log) -> Reading:
+    table = find_table(sheet, lookup.is_heading(), lookup.options, log, is_data=lookup.is_order)
     return read_lines(table, lookup)
 
 
-def _day(readings: list[Reading], lookup: Lookup) -> Day | None:
+def _day(readings: list[Reading], lookup: Lookup) -> WrittenDate | None:
     """The setting comes first. It may be last week's, so orders that differ are warned of."""
     day = lookup.day
     for table, lines, _ in readings:
@@ -122,15 +122,15 @@ def _settle(customer: str, order: Order) -> bool:
     return bool(order.quantities)
 
 
-def _choose(sheets: dict[str, Sheet], lookup: Lookup, log: Log) -> list[str]:
+def _choose(sheets: dict[str, SourceSheet], lookup: Lookup, log: Log) -> list[str]:
     """Take the sheet that holds all the orders, if the others only repeat parts of it."""
     source, titles = next(iter(sheets.values())).source, Names.of("sheet", sheets)
     path = source.rpartition(", sheet ")[0] or source
-    for title in lookup.answers.sheet:
+    for title in lookup.options.sheet:
         if not titles.get(title):
             raise InputError(f"{path}: there is no sheet {title!r}{suggestion(title, titles)}")
-    if lookup.answers.sheet or len(sheets) == 1:
-        return list(dict.fromkeys(filter(None, map(titles.get, lookup.answers.sheet)))) or [*sheets]
+    if lookup.options.sheet or len(sheets) == 1:
+        return list(dict.fromkeys(filter(None, map(titles.get, lookup.options.sheet)))) or [*sheets]
     contents = {title: _contents(sheet, lookup) for title, sheet in sheets.items()}
     full = {title: content for title, content in contents.items() if content}
     chosen = titled("orders", sheets)[:1] or [t for t in full if _holds_the_rest(t, full)][:1]
@@ -152,7 +152,7 @@ def _choose(sheets: dict[str, Sheet], lookup: Lookup, log: Log) -> list[str]:
     return chosen
 
 
-def _contents(sheet: Sheet, lookup: Lookup) -> Counter[tuple[str, str, Decimal]]:
+def _contents(sheet: SourceSheet, lookup: Lookup) -> Counter[tuple[str, str, Decimal]]:
     try:
         lines = _read(sheet, lookup, Log()).lines
     except InputError:

@@ -7,7 +7,7 @@ from csa_milp.importing.options import flag
 from csa_milp.importing.orders.lookup import Lookup, column_of
 from csa_milp.importing.tables.headings import says
 from csa_milp.importing.tables.table import Table
-from csa_milp.io.delimited import Row
+from csa_milp.io.delimited import TextRow
 
 _SHIPPING = (
     "((shipping|delivery)( address)?|ship|ship ?to( person)?|recipient s|recipients?"
@@ -46,7 +46,7 @@ class _Candidate:
     kind: str
     columns: tuple[int, ...]  # a whole name, or a first and a last
 
-    def text(self, row: Row) -> str:
+    def text(self, row: TextRow) -> str:
         if len(self.columns) == 1:
             return row.cells[self.columns[0]]
         return " ".join(filter(None, (row.cells[column] for column in self.columns)))
@@ -63,13 +63,13 @@ class Recipients:
         filled = (c for c in self.candidates if any(map(c.text, self.table.rows)))
         return next(filled, self.candidates[0]).columns[0]
 
-    def text(self, row: Row) -> str:
+    def text(self, row: TextRow) -> str:
         for candidate in self.candidates:
             if text := candidate.text(row):
                 return text
         return ""
 
-    def name(self, row: Row) -> str | None:
+    def name(self, row: TextRow) -> str | None:
         """Return the customer, or log a fault."""
         table, known = self.table, self.lookup.customer
         first, *others = [c for c in self.candidates if c.text(row)] or self.candidates[:1]

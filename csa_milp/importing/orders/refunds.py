@@ -4,10 +4,10 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable
 
-from csa_milp.importing.orders.lines import Entry
+from csa_milp.importing.orders.lines import OrderRow
 from csa_milp.importing.tables.headings import NOTES, means, says
 from csa_milp.importing.tables.table import Table
-from csa_milp.io.delimited import Row
+from csa_milp.io.delimited import TextRow
 
 REFUNDED = "(quantity|qty) (refunded|returned)|(refunded|returned|refund) (quantity|qty|items)"
 
@@ -19,12 +19,12 @@ def itemises_refunds(table: Table) -> bool:
     return any(means(REFUNDED, heading) for heading in table.header.cells)
 
 
-def is_refund(table: Table, row: Row) -> bool:
+def is_refund(table: Table, row: TextRow) -> bool:
     pairs = zip(table.header.cells, row.cells, strict=False)
     return any(means(_KIND, cell) and not says(NOTES, heading) for heading, cell in pairs if cell)
 
 
-def pays_back(table: Table, row: Row, quantity: int) -> bool:
+def pays_back(table: Table, row: TextRow, quantity: int) -> bool:
     """Whether the row bears out a negative quantity, which could otherwise be a slip."""
     return any(
         column != quantity and (_NEGATIVE_MONEY.fullmatch(cell) or says("refund\\w*", cell))
@@ -33,11 +33,11 @@ def pays_back(table: Table, row: Row, quantity: int) -> bool:
 
 
 def follow_sales(
-    entries: list[Entry],
-    kept: list[Entry],
-    refunds: Collection[Entry],
-    bought: Callable[[Entry], Hashable],
-) -> list[Entry]:
+    entries: list[OrderRow],
+    kept: list[OrderRow],
+    refunds: Collection[OrderRow],
+    bought: Callable[[OrderRow], Hashable],
+) -> list[OrderRow]:
     """Leave a refund out with its sale, lest it be taken off another order.
 
     `bought` gives an entry's customer and product.
@@ -60,6 +60,6 @@ def follow_sales(
     return [entry for entry in kept if entry not in orphans]
 
 
-def _labels(table: Table, row: Row) -> list[tuple[int, str]]:
+def _labels(table: Table, row: TextRow) -> list[tuple[int, str]]:
     filled = [(column, cell) for column, cell in enumerate(row.cells) if cell]
     return [(column, cell) for column, cell in filled if not says(NOTES, table.heading(column))]

@@ -4,20 +4,20 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 
 from csa_milp.importing.farm.places import DROP_SITE, Place, Places
-from csa_milp.importing.options import flag, halves
+from csa_milp.importing.options import flag, split_rule
 from csa_milp.importing.orders.lines import Line
 from csa_milp.importing.orders.lookup import Lookup
-from csa_milp.importing.tables.dates import Day, day_of, readings
+from csa_milp.importing.tables.dates import WrittenDate, day_of, readings
 from csa_milp.importing.tables.headings import words
 from csa_milp.importing.tables.table import Table, keys
-from csa_milp.io.delimited import Row, heading_key
+from csa_milp.io.delimited import TextRow, heading_key
 
 Rules = dict[int, list[str]]  # the values, by column
 
 
 def rules(table: Table, given: Iterable[str], option: str) -> Rules:
     found = defaultdict(list)
-    for heading, value in map(halves, given):
+    for heading, value in map(split_rule, given):
         if len(columns := table.headed(heading)) != 1:
             raise table.missing([heading], f"; --{option} must name one column")
         found[columns[0]].append(value)
@@ -33,7 +33,7 @@ def matches(text: str, values: list[str]) -> bool:
 
 
 def rules_out(
-    table: Table, row: Row, cells: Callable[[int], str], only: Rules, skip: Rules
+    table: Table, row: TextRow, cells: Callable[[int], str], only: Rules, skip: Rules
 ) -> bool:
     """Return whether the rules leave a row out, and log it if so."""
     against = [c for c, values in only.items() if not matches(cells(c), values)]
@@ -55,7 +55,7 @@ def is_for_orders(rule: str, table: Table, lookup: Lookup) -> bool:
     others = [places.table for places in lookup.rosters]
     if site_in(rule, lookup) or any(holds(other, rule) for other in others):
         return holds(table, rule)
-    heading, _ = halves(rule)
+    heading, _ = split_rule(rule)
     return bool(table.headed(heading)) or not any(other.headed(heading) for other in others)
 
 
@@ -65,31 +65,31 @@ def is_for_places(rule: str, places: Places, lookup: Lookup) -> bool:
         return False  # It is held to where each order goes, which an export may have changed.
     if any(holds(other.table, rule) for other in lookup.rosters):
         return holds(places.table, rule)
-    return bool(places.table.headed(halves(rule)[0]))
+    return bool(places.table.headed(split_rule(rule)[0]))
 
 
 def site_in(rule: str, lookup: Lookup) -> str | None:
     """Return the drop site that a rule names as such, as in "site=Library"."""
     if not (sites := lookup.sites):
         return None
-    heading, value = halves(rule)
+    heading, value = split_rule(rule)
     is_of_sites = heading_key(heading) in keys(*DROP_SITE, sites.table.heading(sites.name_column))
     return sites.names.get(value) if is_of_sites else None
 
 
 def holds(table: Table, rule: str) -> bool:
-    heading, value = halves(rule)
+    heading, value = split_rule(rule)
     return any(matches(row.cells[c], [value]) for c in table.headed(heading) for row in table.rows)
 
 
 def attending(
-    lines: list[Line], tables: list[Table], lookup: Lookup, day: Day | None
+    lines: list[Line], tables: list[Table], lookup: Lookup, day: WrittenDate | None
 ) -> list[Line]:
     """`tables` are those of the orders."""
-    answers = lookup.answers
+    options = lookup.options
     only, skip = (
         [rule for rule in given if not all(is_for_orders(rule, t, lookup) for t in tables)]
-        for given in (answers.only, answers.skip)
+        for given in (options.only, options.skip)
     )
     wanted, unwanted = ({site_in(rule, lookup) for rule in own} - {None} for own in (only, skip))
     lines = [line for line in lines if not _is_unwanted(line, lookup, wanted, unwanted)]
@@ -102,7 +102,7 @@ def attending(
         for name, place in places.places.items():
             if name in served:
                 is_asked = _is_ruled_out(place, places, chosen, skipped, lookup)
-                if is_asked or places.standing.is_away(place.row, day, chosen):
+                if is_asked or places.statuses.is_away(place.row, day, chosen):
                     away[name] = is_asked
         for line, served_as in zip(lines, names, strict=True):
             if served_as in away:
@@ -126,12 +126,12 @@ def _is_unwanted(
 
 def _rules_of(places: Places, lookup: Lookup, option: str, unclaimed: list[str]) -> Rules:
     """A rule for the orders holds here too if it names a status that both tables have."""
-    table, states = places.table, set(places.standing.states)
+    table, states = places.table, set(places.statuses.states)
     own = [
         rule
-        for rule in getattr(lookup.answers, option)
+        for rule in getattr(lookup.options, option)
         if (rule in unclaimed and is_for_places(rule, places, lookup))
-        or (states.intersection(table.headed(halves(rule)[0])) and holds(table, rule))
+        or (states.intersection(table.headed(split_rule(rule)[0])) and holds(table, rule))
     ]
     return rules(table, own, option)
 

@@ -3,14 +3,14 @@
 from collections.abc import Collection
 from datetime import date, timedelta
 
-from csa_milp.importing.farm.subscriptions import Terms, Verdict, remedy
+from csa_milp.importing.farm.subscriptions import DateColumns, Verdict, remedy
 from csa_milp.importing.options import flag
 from csa_milp.importing.orders import delivery_dates, statuses
 from csa_milp.importing.orders.delivery_dates import last_stamp
-from csa_milp.importing.orders.lines import Entry
+from csa_milp.importing.orders.lines import OrderRow
 from csa_milp.importing.orders.lookup import Lookup
 from csa_milp.importing.orders.rules import Rules, is_for_orders, rules, rules_out, warn_of_unmet
-from csa_milp.importing.tables.dates import Day, has_time
+from csa_milp.importing.tables.dates import WrittenDate, has_time
 from csa_milp.importing.tables.headings import is_yes
 from csa_milp.importing.tables.table import Table
 from csa_milp.io.workbooks.cells import is_error
@@ -20,14 +20,14 @@ _SOON = timedelta(14)  # A shop's export is made within days of its last order.
 
 
 def for_this_run(
-    table: Table, entries: list[Entry], lookup: Lookup, negative: Collection[Entry] = ()
-) -> list[Entry]:
+    table: Table, entries: list[OrderRow], lookup: Lookup, negative: Collection[OrderRow] = ()
+) -> list[OrderRow]:
     """`negative` are the rows that take a quantity back."""
     only, skip = own_rules(table, lookup, "only"), own_rules(table, lookup, "skip")
     chosen = [e for e in entries if not rules_out(table, e.row, e.text, only, skip)]
     warn_of_unmet(table, only)
     table.used.update(only)  # The user has chosen among these values, so they raise no doubt.
-    terms = Terms.find(table)
+    terms = DateColumns.find(table)
     cancelled = [column for column, kind in terms.kinds.items() if kind == "cancel"]
     kept = statuses.still_open(table, chosen, negative, cancelled)
     if terms.kinds:
@@ -41,18 +41,20 @@ def for_this_run(
 
 def own_rules(table: Table, lookup: Lookup, option: str) -> Rules:
     """Those of --only or --skip that are not for the customers or the sites."""
-    given = getattr(lookup.answers, option)
+    given = getattr(lookup.options, option)
     return rules(table, (rule for rule in given if is_for_orders(rule, table, lookup)), option)
 
 
-def _still_due(terms: Terms, entries: list[Entry], day: Day | None) -> list[Entry]:
+def _still_due(
+    terms: DateColumns, entries: list[OrderRow], day: WrittenDate | None
+) -> list[OrderRow]:
     if not terms.kinds:
         return entries
     last = last_stamp(terms.table)
     return [entry for entry in entries if not _is_away(terms, entry, day, last)]
 
 
-def _warn_of_running(terms: Terms, dropped: list[Entry], day: Day | None) -> None:
+def _warn_of_running(terms: DateColumns, dropped: list[OrderRow], day: WrittenDate | None) -> None:
     """A status may say "cancelled" or "paused" from the day of the request."""
     for entry in dropped:
         verdicts = [v for v in terms.verdicts(entry.text, day) if v.term.kind not in _STARTS]
@@ -67,7 +69,9 @@ def _warn_of_running(terms: Terms, dropped: list[Entry], day: Day | None) -> Non
                 terms.table.warn(entry.row, term.column, f"{doubt}; {remedy(term, day)}")
 
 
-def _is_away(terms: Terms, entry: Entry, day: Day | None, last: date | None) -> bool:
+def _is_away(
+    terms: DateColumns, entry: OrderRow, day: WrittenDate | None, last: date | None
+) -> bool:
     return any(
         _is_cancelled(entry, verdict, day, last)
         if verdict.term.kind == "cancel" and not terms.is_notice(verdict.term, entry.text)
@@ -76,7 +80,9 @@ def _is_away(terms: Terms, entry: Entry, day: Day | None, last: date | None) -> 
     )
 
 
-def _is_cancelled(entry: Entry, verdict: Verdict, day: Day | None, last: date | None) -> bool:
+def _is_cancelled(
+    entry: OrderRow, verdict: Verdict, day: WrittenDate | None, last: date | None
+) -> bool:
     """A shop notes when an order was cancelled, and a roster when a share will be."""
     table, term, text = entry.table, verdict.term, entry.text(verdict.term.column)
     heading, has_happened = table.heading(term.column), _has_happened(entry, verdict, last)
@@ -95,7 +101,7 @@ def _is_cancelled(entry: Entry, verdict: Verdict, day: Day | None, last: date | 
     return True
 
 
-def _has_happened(entry: Entry, verdict: Verdict, last: date | None) -> bool:
+def _has_happened(entry: OrderRow, verdict: Verdict, last: date | None) -> bool:
     """Whether the export itself shows that the cancellation came before it was made."""
     dates, is_timed = verdict.term.day.dates, has_time(entry.text(verdict.term.column))
     if not (last and dates):

@@ -4,8 +4,8 @@ from collections.abc import Collection
 from decimal import Decimal
 
 from csa_milp.importing.farm.crops import Crops
-from csa_milp.importing.options import Answers
-from csa_milp.importing.orders.lines import Entry, Line
+from csa_milp.importing.options import ImportOptions
+from csa_milp.importing.orders.lines import Line, OrderRow
 from csa_milp.importing.orders.packs import convert
 from csa_milp.importing.orders.quantities import (
     heading_unit,
@@ -16,7 +16,7 @@ from csa_milp.importing.orders.quantities import (
 )
 from csa_milp.importing.tables.table import Names, Table, is_total
 from csa_milp.importing.tables.units import UNIT
-from csa_milp.io.delimited import Row
+from csa_milp.io.delimited import TextRow
 from csa_milp.text import nearest
 
 _SHARE = ("share|share name|share size|box", "name|size")
@@ -26,7 +26,7 @@ HEADINGS = (_SHARE, _CROP, ("quantity|qty|amount",))
 Shares = dict[str, dict[str, Decimal]]  # [share][crop]
 
 
-def read_shares(table: Table, crops: Crops, answers: Answers) -> Shares:
+def read_shares(table: Table, crops: Crops, options: ImportOptions) -> Shares:
     """Read rows of share, product and quantity, or a row for each crop and a column a share."""
     crop_column = table.required(_CROP)
     quantity = table.take(table.matching(rf"(quantity|qty|amount)( in)?( {UNIT})?"))
@@ -49,8 +49,8 @@ def read_shares(table: Table, crops: Crops, answers: Answers) -> Shares:
             amount, found = read_quantity(table, row, column, crops.unit(crop))
             found += heading_unit(table, column) if quantity is not None else []
             found += packs_of(table, row, packs)
-            lines.append(Line(Entry(table, row, row), names.add(str(name)), crop, amount, found))
-    convert(lines, crops, answers)
+            lines.append(Line(OrderRow(table, row, row), names.add(str(name)), crop, amount, found))
+    convert(lines, crops, options)
     table.finish(f"{len(list(names))} shares: {', '.join(names)}")
     return _contents(table, lines)
 
@@ -67,7 +67,7 @@ def warn_of_slips(table: Table, shares: Shares, ordered: Collection[str]) -> Non
             table.warn(None, None, f"nobody ordered {name!r}; did you mean {near!r}?")
 
 
-def _named(table: Table, column: int, rows: list[Row]) -> list[tuple[str, Row]]:
+def _named(table: Table, column: int, rows: list[TextRow]) -> list[tuple[str, TextRow]]:
     named, name, continues = [], "", table.names_first_rows_only(column)
     for row in rows:
         if not row.cells[column] and name and continues:

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from functools import lru_cache
 
 from csa_milp.importing.options import flag
-from csa_milp.importing.orders.lines import Entry
+from csa_milp.importing.orders.lines import OrderRow
 from csa_milp.importing.orders.refunds import itemises_refunds
 from csa_milp.importing.tables.headings import (
     ACTIVE,
@@ -20,7 +20,7 @@ from csa_milp.importing.tables.headings import (
     words,
 )
 from csa_milp.importing.tables.table import Table
-from csa_milp.io.delimited import REMEMBERED
+from csa_milp.io.delimited import CACHE_SIZE
 from csa_milp.io.workbooks.cells import is_error
 
 _OF_PAYMENT = "pay\\w*|financial|zahlung\\w*|paiement|event"
@@ -69,8 +69,8 @@ _HINTS = (
 
 
 def still_open(
-    table: Table, entries: list[Entry], negative: Collection[Entry], dated: Collection[int]
-) -> list[Entry]:
+    table: Table, entries: list[OrderRow], negative: Collection[OrderRow], dated: Collection[int]
+) -> list[OrderRow]:
     """A `negative` row that says "refunded" is the refund itself, and stays.
 
     `dated` are the columns of dates of cancelling, which count for more than a reason.
@@ -116,7 +116,7 @@ def _is_set(text: str) -> bool:
     return not (is_no(text) or is_error(text))
 
 
-def _warn_of_complete(table: Table, entries: list[Entry], column: int) -> None:
+def _warn_of_complete(table: Table, entries: list[OrderRow], column: int) -> None:
     """Some shops call an order complete once it is placed, and others once it is delivered."""
     if any(means("processing|in progress|open|new", _status(entry, column)) for entry in entries):
         for entry in (entry for entry in entries if _status(entry, column) == "complete"):
@@ -137,11 +137,11 @@ def _is_status(table: Table, column: int) -> bool:
     return any(means(f"{_VOID}|{_DONE}|{_OPEN}", cell) for cell in cells)
 
 
-def _status(entry: Entry, column: int) -> str:
+def _status(entry: OrderRow, column: int) -> str:
     return words(entry.text(column)).removeprefix("wc ")
 
 
-def _warn_of_unknown(table: Table, entry: Entry, statuses: list[int], others: list[int]) -> None:
+def _warn_of_unknown(table: Table, entry: OrderRow, statuses: list[int], others: list[int]) -> None:
     filled = [column for column in statuses if not is_blank(entry.text(column))]
     unknown = [c for c in filled if not means(f"{_OPEN}|{_DONE}", _status(entry, c))]
     unknown += [c for c in others if _hides_a_status(table.heading(c), entry.text(c))]
@@ -153,7 +153,7 @@ def _warn_of_unknown(table: Table, entry: Entry, statuses: list[int], others: li
         table.warn(entry.row, column, f"{text!r}, but counted in full; {remedy}")
 
 
-@lru_cache(maxsize=REMEMBERED)
+@lru_cache(maxsize=CACHE_SIZE)
 def _hides_a_status(heading: str, text: str) -> bool:
     """Look into a column that is passed over for its heading."""
     if not text or not is_harmless(heading):
@@ -170,10 +170,10 @@ def _hides_a_status(heading: str, text: str) -> bool:
 
 
 def _undelivered(
-    table: Table, entries: list[Entry], statuses: list[int], finishing: list[int]
-) -> list[Entry]:
+    table: Table, entries: list[OrderRow], statuses: list[int], finishing: list[int]
+) -> list[OrderRow]:
     """Some farms mark every order fulfilled as they print it, so those of a whole file count."""
-    done: dict[Entry, list[int]] = {}
+    done: dict[OrderRow, list[int]] = {}
     for entry in entries:
         columns = [c for c in statuses if means(_DONE, _status(entry, c))]
         # An order that was sent in part has a date too, and its lines say what is left.

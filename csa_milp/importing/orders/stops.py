@@ -14,7 +14,7 @@ from csa_milp.problem.arithmetic import CAPACITY_SLACK
 
 
 @dataclass(frozen=True)
-class Stop:
+class StopOrders:
     place: Place
     orders: list[tuple[Place, Order]]  # a site's members and its own boxes, or the one customer
     is_site: bool
@@ -41,9 +41,11 @@ class Stop:
         return total
 
 
-def gather(customers: Places, sites: Places | None, orders: dict[str, Order]) -> list[Stop]:
+def gather(customers: Places, sites: Places | None, orders: dict[str, Order]) -> list[StopOrders]:
     """List the sites, then the other customers, each as its table does."""
-    at_sites = {name: Stop(p, [], True) for name, p in (sites.places if sites else {}).items()}
+    at_sites = {
+        name: StopOrders(p, [], True) for name, p in (sites.places if sites else {}).items()
+    }
     alone = []
     for name, place in customers.places.items():
         if not (order := orders.get(name)):
@@ -54,7 +56,7 @@ def gather(customers: Places, sites: Places | None, orders: dict[str, Order]) ->
             at_sites[site].orders.append((place, order))
         elif not site:  # An unknown site is logged already.
             place = replace(place, collects=place.collects or site == FARM)
-            alone.append(Stop(place, [(place, order)], False))
+            alone.append(StopOrders(place, [(place, order)], False))
     for name, stop in at_sites.items():
         if name in orders and name not in customers.places:
             _warn_of_subtotal(stop, orders[name])
@@ -64,13 +66,13 @@ def gather(customers: Places, sites: Places | None, orders: dict[str, Order]) ->
     return [stop for stop in (*at_sites.values(), *alone) if stop.orders]
 
 
-def _warn_of_subtotal(stop: Stop, order: Order) -> None:
+def _warn_of_subtotal(stop: StopOrders, order: Order) -> None:
     doubt = f"is added to the orders of the members at {stop.place.name!r}; if it is their total,"
     for line in order.lines if stop.orders else ():
         line.entry.table.warn(line.entry.row, None, f"{doubt} leave it out")
 
 
-def check_load(stop: Stop, shares: Shares, loads: dict[str, float], capacity: float) -> None:
+def check_load(stop: StopOrders, shares: Shares, loads: dict[str, float], capacity: float) -> None:
     load = sum(float(amount) * loads[crop] for crop, amount in stop.crops(shares).items())
     if load > capacity * (1 + CAPACITY_SLACK) and not stop.place.collects:
         cause = f"{stop.place.name!r} orders {load:.12g} units, more than a vehicle holds"
@@ -79,7 +81,11 @@ def check_load(stop: Stop, shares: Shares, loads: dict[str, float], capacity: fl
 
 
 def customer(
-    stop: Stop, shares: Shares, crops: list[str], stop_minutes: float, degrees: dict[str, float]
+    stop: StopOrders,
+    shares: Shares,
+    crops: list[str],
+    stop_minutes: float,
+    degrees: dict[str, float],
 ) -> dict[str, Any]:
     """Orders are listed as the crops and shares are, so that an export's layout leaves no trace."""
     place, order = stop.place, stop.crops(shares)

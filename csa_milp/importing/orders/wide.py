@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from csa_milp.importing.options import flag
 from csa_milp.importing.orders.identity import is_customer_id
-from csa_milp.importing.orders.lines import Entry, Line, Pack, check_total
+from csa_milp.importing.orders.lines import Line, OrderRow, PackText, check_total
 from csa_milp.importing.orders.lookup import Lookup
 from csa_milp.importing.orders.quantities import (
     has_own_quantity,
@@ -32,7 +32,7 @@ from csa_milp.importing.tables.headings import (
 )
 from csa_milp.importing.tables.table import Names, Table, is_total
 from csa_milp.importing.tables.units import UNIT, is_size, measure, without_prices
-from csa_milp.io.delimited import Row, name_key, without_unit
+from csa_milp.io.delimited import TextRow, name_key, without_unit
 
 # What a form's question may hold besides the crop and its pack.
 _ASKING = (
@@ -41,7 +41,7 @@ _ASKING = (
 )
 _NOT_QUANTITIES = "no|order|order (no|number)|week|amount|score|points"
 
-Headed = dict[int, tuple[str, list[Pack]]]  # [column]: the name in its heading, and any pack
+Headed = dict[int, tuple[str, list[PackText]]]  # [column]: the name in its heading, and any pack
 
 
 def has_product_columns(table: Table, lookup: Lookup) -> bool:
@@ -61,7 +61,7 @@ def product_columns(table: Table, lookup: Lookup) -> Headed:
                 table.warn(None, column, f"{doubt} {flag('ignore', table.heading(column))}")
                 rest = ""
             has_pack = is_size(rest) or measure(rest, own)
-            found[column] = name, [Pack(rest, column, "heading")] if has_pack else []
+            found[column] = name, [PackText(rest, column, "heading")] if has_pack else []
         elif name:
             table.used.add(column)
             table.leave_out(None, "as asked", column)
@@ -121,8 +121,8 @@ def read_by_product(table: Table, lookup: Lookup, name_column: int) -> list[Line
 
 
 def _rows(
-    table: Table, lookup: Lookup, label: Callable[[Row], str], columns: Headed, across: Names
-) -> Iterator[tuple[Entry, list[tuple[str, tuple[Decimal, list[Pack]]]]]]:
+    table: Table, lookup: Lookup, label: Callable[[TextRow], str], columns: Headed, across: Names
+) -> Iterator[tuple[OrderRow, list[tuple[str, tuple[Decimal, list[PackText]]]]]]:
     """Yield each row of this run, with the name, quantity and packs of each filled cell."""
     table.used.update(columns)
     _check_doubles(table, columns)
@@ -138,11 +138,11 @@ def _rows(
         elif lookup.ignores(table, label(row)):
             table.leave_out(row, f"{label(row)!r}, as asked")
         else:
-            entries.append(Entry(table, row, row))
+            entries.append(OrderRow(table, row, row))
     down = dict.fromkeys(columns, Decimal(0))
     labels = {row.number: label(row) for row in table.rows}
 
-    def is_counted(row: Row, column: int) -> bool:
+    def is_counted(row: TextRow, column: int) -> bool:
         """A cell that is merged with one above it, under the same name, counts there."""
         top, left = table.merged.get((row.number, column), (row.number, column))
         is_repeat = top != row.number and left == column and labels.get(top) == label(row)

@@ -11,7 +11,7 @@ from csa_milp.importing.roads.matrix import (
     FAR_KM,
     NEAR_KM,
     Array,
-    Place,
+    RoadSite,
     listed,
     positions,
     straight_km,
@@ -35,7 +35,7 @@ class Match(NamedTuple):
     warnings: list[str]
 
 
-def match(reply: Reply, places: Sequence[Place], wanted: Sequence[int]) -> Match:
+def match(reply: Reply, places: Sequence[RoadSite], wanted: Sequence[int]) -> Match:
     """Go by position if both sides have positions, else by order. Raises `ReplyError`."""
     sites = [places[i] for i in wanted]
     sides = (reply.starts, reply.ends)
@@ -59,14 +59,14 @@ def match(reply: Reply, places: Sequence[Place], wanted: Sequence[int]) -> Match
     return Match(rows, columns, by, warnings)
 
 
-def _moved(points: Points, chosen: Indices, sites: Sequence[Place]) -> Array:
+def _moved(points: Points, chosen: Indices, sites: Sequence[RoadSite]) -> Array:
     """Return how far each site's routes end from it, or from where they were asked for."""
     gaps = straight_km(positions(sites), points.at[chosen])
     return np.where(gaps <= NEAR_KM, gaps, np.fmax(gaps, points.moved_km[chosen]))
 
 
 def _by_position(
-    points: Points, side: str, places: Sequence[Place], wanted: Sequence[int]
+    points: Points, side: str, places: Sequence[RoadSite], wanted: Sequence[int]
 ) -> Indices:
     """Give each site its nearest point.
 
@@ -110,7 +110,7 @@ def _why_lost(points: Points, lost: Array) -> str:
 
 
 def _by_order(
-    reply: Reply, places: Sequence[Place], wanted: Sequence[int]
+    reply: Reply, places: Sequence[RoadSite], wanted: Sequence[int]
 ) -> tuple[Indices, Indices, list[str]]:
     count, width = len(reply.starts.at), len(reply.ends.at)
     if count != width:
@@ -133,7 +133,7 @@ def _by_order(
     return rows, _columns_of(reply)[rows], [warning]
 
 
-def _check_order(points: Points, ordered: Sequence[Place]) -> None:
+def _check_order(points: Points, ordered: Sequence[RoadSite]) -> None:
     """Hold the order to those positions that both sides do have."""
     at = positions(ordered)
     gaps = straight_km(at, points.at)

@@ -21,7 +21,7 @@ _DIGITS = 6  # Rounding keeps the last bit of a conversion out of the instance's
 _MOST_NAMED = 8
 
 
-class Place(NamedTuple):
+class RoadSite(NamedTuple):
     """A site, with its position in degrees if that is known."""
 
     name: str
@@ -29,7 +29,7 @@ class Place(NamedTuple):
     longitude: float | None
 
 
-class Roads(NamedTuple):
+class RoadMatrices(NamedTuple):
     """Matrices with row = from, a few words on where they came from, and what to check."""
 
     km: list[list[float]] | None
@@ -38,7 +38,7 @@ class Roads(NamedTuple):
     warnings: list[str]
 
 
-def positions(places: Sequence[Place]) -> Array:
+def positions(places: Sequence[RoadSite]) -> Array:
     """Return rows of latitude and longitude, with NaN for what is not known."""
     return np.array([place[1:] for place in places], dtype=float).reshape(-1, 2)
 
@@ -60,7 +60,7 @@ def listed(items: Sequence[str]) -> str:
     return ", ".join(items[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
 
 
-def with_gaps(places: Sequence[Place], gaps: Array, chosen: NDArray[np.bool_]) -> str:
+def with_gaps(places: Sequence[RoadSite], gaps: Array, chosen: NDArray[np.bool_]) -> str:
     """Name the chosen places, each with its distance from a road if it has one."""
     return listed(
         [
@@ -70,7 +70,7 @@ def with_gaps(places: Sequence[Place], gaps: Array, chosen: NDArray[np.bool_]) -
     )
 
 
-def check_reachable(path: PathLike, places: Sequence[Place], no_way: NDArray[np.bool_]) -> None:
+def check_reachable(path: PathLike, places: Sequence[RoadSite], no_way: NDArray[np.bool_]) -> None:
     """Name the few sites that account for all the legs without a route.
 
     One site on an island leaves a hole in every row, so the site with most holes is blamed
@@ -92,7 +92,7 @@ def check_reachable(path: PathLike, places: Sequence[Place], no_way: NDArray[np.
 
 
 def _missing_way(
-    places: Sequence[Place], site: int, inward: NDArray[np.bool_], outward: NDArray[np.bool_]
+    places: Sequence[RoadSite], site: int, inward: NDArray[np.bool_], outward: NDArray[np.bool_]
 ) -> str:
     name = places[site].name
     others = np.flatnonzero(inward | outward)

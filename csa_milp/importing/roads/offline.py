@@ -13,8 +13,8 @@ from csa_milp.importing.roads.matrix import (
     FAR_KM,
     NEAR_KM,
     Array,
-    Place,
-    Roads,
+    RoadMatrices,
+    RoadSite,
     as_lists,
     check_reachable,
     listed,
@@ -30,7 +30,7 @@ _BLOCK = 50
 _NO_PATH = 442  # Valhalla's error when no leg of a request has a route
 
 
-def route(map_path: PathLike, places: Sequence[Place]) -> Roads:
+def route(map_path: PathLike, places: Sequence[RoadSite]) -> RoadMatrices:
     """Route a car between all `places`, on a map in the format .osm.pbf.
 
     The map's graph is built once, and cached. Raises `InputError` if the extra `roads` is not
@@ -51,7 +51,7 @@ def route(map_path: PathLike, places: Sequence[Place]) -> Roads:
         raise InputError(f"{map_path}: Valhalla could not route on it: {error}") from None
     check_reachable(map_path, places, np.isnan(km + hours))
     source = f"{Path(map_path).name}, routed by Valhalla (map data © OpenStreetMap contributors)"
-    return Roads(as_lists(km), as_lists(hours), source, warnings)
+    return RoadMatrices(as_lists(km), as_lists(hours), source, warnings)
 
 
 def _locations(spots: Array) -> list[dict[str, float]]:
@@ -73,7 +73,7 @@ def _on_roads(router: Any, spots: Array) -> Array:
     return moved
 
 
-def _check_on_map(map_path: PathLike, places: Sequence[Place], gaps: Array) -> list[str]:
+def _check_on_map(map_path: PathLike, places: Sequence[RoadSite], gaps: Array) -> list[str]:
     if (outside := np.isnan(gaps) | (gaps > FAR_KM)).any():
         names = with_gaps(places, gaps, outside)
         raise InputError(

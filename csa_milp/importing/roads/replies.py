@@ -13,8 +13,8 @@ from csa_milp.importing.roads.matrix import (
     FAR_KM,
     NEAR_KM,
     Array,
-    Place,
-    Roads,
+    RoadMatrices,
+    RoadSite,
     as_lists,
     check_reachable,
     listed,
@@ -33,7 +33,7 @@ _WILDEST_RATIO = 30
 _SLIP_KM, _SLIP_HOURS = NEAR_KM, 1 / 60
 
 
-def read_reply(path: PathLike, places: Sequence[Place], wanted: Sequence[int]) -> Roads:
+def read_reply(path: PathLike, places: Sequence[RoadSite], wanted: Sequence[int]) -> RoadMatrices:
     """Read a saved matrix reply of OSRM, Valhalla or openrouteservice.
 
     `places` is the farm and then every site of the tables, in their order. `wanted` holds the
@@ -62,7 +62,7 @@ def _decode(path: PathLike) -> Any:
         raise ReplyError(f"broken JSON: {error}") from None
 
 
-def _roads(path: PathLike, reply: Reply, found: Match, sites: Sequence[Place]) -> Roads:
+def _roads(path: PathLike, reply: Reply, found: Match, sites: Sequence[RoadSite]) -> RoadMatrices:
     km, hours = _select(reply.km, found), _select(reply.hours, found)
     given = [matrix for matrix in (km, hours) if matrix is not None]
     check_reachable(path, sites, np.isnan(sum(given)))
@@ -79,7 +79,9 @@ def _roads(path: PathLike, reply: Reply, found: Match, sites: Sequence[Place]) -
         warnings += _mend_negatives(hours, _SLIP_HOURS, "drive time", sites)
     warnings += _check_legs(km, hours, straight, [site.name for site in sites])
     source = f"a reply of {reply.service}, matched by {found.by}"
-    return Roads(as_lists(km), as_lists(hours), source, [f"{path}: {text}" for text in warnings])
+    return RoadMatrices(
+        as_lists(km), as_lists(hours), source, [f"{path}: {text}" for text in warnings]
+    )
 
 
 def _select(matrix: Array | None, found: Match) -> Array | None:
@@ -89,7 +91,7 @@ def _select(matrix: Array | None, found: Match) -> Array | None:
     return np.where(found.rows[:, None] == found.rows, 0, matrix[np.ix_(found.rows, found.columns)])
 
 
-def _estimates(reply: Reply, found: Match, sites: Sequence[Place]) -> list[str]:
+def _estimates(reply: Reply, found: Match, sites: Sequence[RoadSite]) -> list[str]:
     estimated = np.zeros((len(reply.starts.at), len(reply.ends.at)), bool)
     rows, columns = (set(range(size)) for size in estimated.shape)
     for row, column in reply.estimated:
@@ -103,7 +105,7 @@ def _estimates(reply: Reply, found: Match, sites: Sequence[Place]) -> list[str]:
     return [f"the service found no route for {count}, and took a straight line: {listed(legs)}"]
 
 
-def _mend_negatives(matrix: Array, slip: float, what: str, sites: Sequence[Place]) -> list[str]:
+def _mend_negatives(matrix: Array, slip: float, what: str, sites: Sequence[RoadSite]) -> list[str]:
     if legs := [_leg(sites, i, j) for i, j in np.argwhere(matrix < -slip)]:
         raise ReplyError(f"the {what} is negative {listed(legs)}")
     legs = [_leg(sites, i, j) for i, j in np.argwhere(matrix < 0)]
@@ -111,7 +113,7 @@ def _mend_negatives(matrix: Array, slip: float, what: str, sites: Sequence[Place
     return [f"the {what} is just below 0, and is read as 0, {listed(legs)}"] if legs else []
 
 
-def _straight_lines(reply: Reply, found: Match, sites: Sequence[Place]) -> Array:
+def _straight_lines(reply: Reply, found: Match, sites: Sequence[RoadSite]) -> Array:
     starts, ends = (
         np.where(np.isnan(at), positions(sites), at)
         for at in (reply.starts.at[found.rows], reply.ends.at[found.columns])
@@ -131,7 +133,9 @@ def _check_legs(
     return [doubt.text for doubt in doubts]
 
 
-def _check_lengths(km: Array, straight: Array, service: str, sites: Sequence[Place]) -> list[str]:
+def _check_lengths(
+    km: Array, straight: Array, service: str, sites: Sequence[RoadSite]
+) -> list[str]:
     """Hold the roads to straight lines, which shows up a wrong order or a wrong unit."""
     if (apart := (straight > 2 * NEAR_KM) & (km > 0)).any():
         ratio = float(np.median(km[apart] / straight[apart]))
@@ -154,5 +158,5 @@ def _check_lengths(km: Array, straight: Array, service: str, sites: Sequence[Pla
     return [doubt]
 
 
-def _leg(sites: Sequence[Place], start: int, end: int) -> str:
+def _leg(sites: Sequence[RoadSite], start: int, end: int) -> str:
     return f"from {sites[start].name!r} to {sites[end].name!r}"

@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from csa_milp.importing.tables.headings import words
-from csa_milp.io.delimited import REMEMBERED
+from csa_milp.io.delimited import CACHE_SIZE
 
 WEEKDAY = "(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?s?"
 CLOCK = re.compile(r"[ T,]+\d{1,2}:\d\d.*$")
@@ -38,14 +38,14 @@ _SHORT_DATE = re.compile(r"\d([-./ ]+)\d+\1\d|\d(st|nd|rd|th)?\W*[^\W\d]{3,}\W*\
 _ORDERS = ("day first", "month first")
 
 
-class Day(NamedTuple):
+class WrittenDate(NamedTuple):
     text: str
     dates: frozenset[date]  # that it may stand for; none if it is no date
 
     def __str__(self) -> str:
         return str(min(self.dates)) if len(self.dates) == 1 else self.text
 
-    def is_before(self, other: "Day | None") -> bool | None:
+    def is_before(self, other: "WrittenDate | None") -> bool | None:
         """None if that cannot be told."""
         answers = {ours < theirs for ours in self.dates for theirs in other.dates} if other else ()
         return all(answers) if len(answers) == 1 else None
@@ -61,17 +61,17 @@ def has_time(text: str) -> bool:
     return bool(clock and not re.match(r"[ T,]+(0?0:00|23:59|12:00(:00)? ?[aA])", clock[0]))
 
 
-def read_days(texts: Iterable[str]) -> dict[str, Day]:
+def read_days(texts: Iterable[str]) -> dict[str, WrittenDate]:
     """Read a column's cells. One 13/6/2026 among them settles all the others."""
     found = {text: readings(day_of(text)) for text in set(texts)}
     orders = [order for order in _ORDERS if all(order in r for r in found.values() if r)]
     return {
-        text: Day(day_of(text), frozenset(read[o] for o in orders or _ORDERS if o in read))
+        text: WrittenDate(day_of(text), frozenset(read[o] for o in orders or _ORDERS if o in read))
         for text, read in found.items()
     }
 
 
-@lru_cache(maxsize=REMEMBERED)
+@lru_cache(maxsize=CACHE_SIZE)
 def readings(text: str) -> dict[str, date]:
     """Map "day first" and "month first" to the date that each gives, if any."""
     spaced = re.sub(r"^(20\d\d)(\d\d)(\d\d)$", r"\1 \2 \3", text).replace("/", " ")

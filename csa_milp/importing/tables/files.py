@@ -7,7 +7,13 @@ from csa_milp.importing.tables.log import Log
 from csa_milp.importing.tables.text_files import read_text_table
 from csa_milp.io.delimited import heading_key
 from csa_milp.io.files import same_file
-from csa_milp.io.workbooks.reading import UNREADABLE, WORKBOOKS, Sheet, is_workbook, read_workbook
+from csa_milp.io.workbooks.reading import (
+    UNREADABLE,
+    WORKBOOKS,
+    SourceSheet,
+    is_workbook,
+    read_workbook,
+)
 from csa_milp.text import nearest
 
 _TITLES = {
@@ -30,7 +36,7 @@ class Sheets:
     def __init__(self, tables: Path, encoding: str | None, log: Log) -> None:
         self.encoding, self._tables = encoding, tables
         self.files = _table_files(tables) if tables.is_dir() else [tables]
-        self._found: dict[str | None, list[tuple[str, str, Path | Sheet]]] = {}
+        self._found: dict[str | None, list[tuple[str, str, Path | SourceSheet]]] = {}
         for title, source, item in self._contents(log):
             self._found.setdefault(_kind(title), []).append((title, source, item))
 
@@ -50,7 +56,7 @@ class Sheets:
         if orders:
             self._found["orders"] = [("orders", str(orders), orders)]
 
-    def one(self, kind: str, log: Log) -> Sheet:
+    def one(self, kind: str, log: Log) -> SourceSheet:
         sheets = self.all(kind, log)
         titles = titled(kind, sheets) or list(sheets)
         if len(titles) != 1:
@@ -61,7 +67,7 @@ class Sheets:
                 log.left_out.add(sheet.source, f"not the {kind}")
         return sheets[titles[0]]
 
-    def all(self, kind: str, log: Log) -> dict[str, Sheet]:
+    def all(self, kind: str, log: Log) -> dict[str, SourceSheet]:
         """Return every sheet of the file that holds a table, by title."""
         if kind not in self:
             wanted = f"{kind}.csv" if self._tables.is_dir() else f"sheet {kind!r}"
@@ -72,7 +78,7 @@ class Sheets:
         (title, source, item), *others = self._found[kind]
         if others:
             raise InputError(f"{source}: {others[0][1]} holds the {kind} too; keep only one")
-        if isinstance(item, Sheet):
+        if isinstance(item, SourceSheet):
             return {title: item}
         if not is_workbook(item):
             return {title: read_text_table(item, self.encoding, log)}
@@ -80,7 +86,7 @@ class Sheets:
             raise InputError(f"{source}: is empty")
         return sheets
 
-    def _contents(self, log: Log) -> list[tuple[str, str, Path | Sheet]]:
+    def _contents(self, log: Log) -> list[tuple[str, str, Path | SourceSheet]]:
         if self._tables.is_dir():
             return [(path.stem, str(path), path) for path in self.files]
         if not is_workbook(self._tables):
@@ -108,7 +114,7 @@ def _kind(title: str) -> str | None:
     return next((kind for kind, titles in _TITLES.items() if key in titles), None)
 
 
-def titled(kind: str, sheets: dict[str, Sheet]) -> list[str]:
+def titled(kind: str, sheets: dict[str, SourceSheet]) -> list[str]:
     return [title for title in sheets if _kind(title) == kind]
 
 

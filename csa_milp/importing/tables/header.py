@@ -6,37 +6,37 @@ from itertools import pairwise
 from operator import eq
 
 from csa_milp.errors import InputError
-from csa_milp.importing.options import Answers
+from csa_milp.importing.options import ImportOptions
 from csa_milp.importing.tables.headings import means
 from csa_milp.importing.tables.log import Log
 from csa_milp.importing.tables.merged_cells import filled_in, in_columns, whole_header
 from csa_milp.importing.tables.table import Table
 from csa_milp.importing.tables.units import is_only_a_pack, measure, unit_in, without_prices
-from csa_milp.io.delimited import Row, name_key
+from csa_milp.io.delimited import TextRow, name_key
 from csa_milp.io.numbers import decimal_mark, is_number
 from csa_milp.io.workbooks import limits
-from csa_milp.io.workbooks.reading import Sheet, narrowed
+from csa_milp.io.workbooks.reading import SourceSheet, narrowed
 
 _ROWS_SEARCHED = 100
 _MONEY = "$€£ "
 
 
 def find_table(
-    sheet: Sheet,
+    sheet: SourceSheet,
     is_heading: Callable[[str], bool],
-    answers: Answers,
+    options: ImportOptions,
     log: Log,
     implied: list[str] | None = None,
-    is_data: Callable[[Row], bool] = lambda row: False,
+    is_data: Callable[[TextRow], bool] = lambda row: False,
 ) -> Table:
     """The header is the row with the most known headings. `implied` stands in if there is none."""
 
-    def known(row: Row) -> int:
+    def known(row: TextRow) -> int:
         count = sum(map(is_heading, set(row.filled)))
         # One alone may be a title, or a crop in an order.
         return count if count > 1 and not is_data(row) else 0
 
-    def likeness(row: Row) -> tuple[int, bool, int]:
+    def likeness(row: TextRow) -> tuple[int, bool, int]:
         wordy = len(row.filled) > 1 and not any(map(is_number, row.filled))
         return known(row), wordy, len(row.filled)
 
@@ -60,9 +60,9 @@ def find_table(
         full = [row for row in wordy if len(row.filled) >= len(header.filled)]
         header = max(full, key=likeness, default=header)
     if implied and not known(header):
-        header = Row(0, implied + [""] * (min(len(row.cells) for row in rows) - len(implied)))
+        header = TextRow(0, implied + [""] * (min(len(row.cells) for row in rows) - len(implied)))
     if not delimiter:  # A workbook has every column in every row.
-        header = Row(header.number, header.cells + [""] * (len(places) - len(header.cells)))
+        header = TextRow(header.number, header.cells + [""] * (len(places) - len(header.cells)))
     above = [row for row in rows if row.number < header.number]
     if merges := in_columns(sheet.merges, places):
         header = whole_header(header, rows, merges, is_heading)
@@ -75,10 +75,10 @@ def find_table(
         usual = None
     typed = (cell.strip(_MONEY) for row in below for cell in row.cells if type(cell) is str)
     table = Table(sheet.source, header, [], decimal_mark(typed, usual), log, places)
-    if answers.mark:
-        table.marks = dict.fromkeys(range(len(header.cells)), answers.mark)
+    if options.mark:
+        table.marks = dict.fromkeys(range(len(header.cells)), options.mark)
     _set_titles_aside(table, above)
-    ignored = set(map(name_key, answers.ignore))
+    ignored = set(map(name_key, options.ignore))
     _take_rows(table, filled_in(table, below, merges), delimiter)
     _ignore_columns(table, ignored)
     if table.rows and _states_units(table, table.rows[0]):
@@ -89,7 +89,7 @@ def find_table(
     return table
 
 
-def _states_units(table: Table, row: Row) -> bool:
+def _states_units(table: Table, row: TextRow) -> bool:
     """Without a label, "2 kg" may be an order that lacks its name, so only bare units count."""
     labelled = means("units?|sold by|per|einheit|unite", row.cells[0])
     cells = {column: text for column, text in enumerate(row.cells) if column and text}
@@ -104,24 +104,24 @@ def _states_units(table: Table, row: Row) -> bool:
     )
 
 
-def _join_units(table: Table, row: Row) -> None:
+def _join_units(table: Table, row: TextRow) -> None:
     units = [without_prices(text).strip(" /()") for text in row.cells[1:]]
     pairs = zip(table.header.cells, ["", *units], strict=True)
     headings = [f"{heading} ({unit})" if unit else heading for heading, unit in pairs]
-    table.header = Row(table.header.number, headings)
+    table.header = TextRow(table.header.number, headings)
     table.remark(table.log.read, row, None, "the units of the headings above")
 
 
 def _ignore_columns(table: Table, ignored: set[str]) -> None:
     for column in table.unused():
         if (key := name_key(table.heading(column) or table.label(column))) in ignored:
-            table.log.heeded.add(key)
+            table.log.matched_ignores.add(key)
             table.used.add(column)
             table.ignored.add(column)
             table.leave_out(None, "as asked", column)
 
 
-def _set_titles_aside(table: Table, rows: list[Row]) -> None:
+def _set_titles_aside(table: Table, rows: list[TextRow]) -> None:
     table.title = " ".join(cell for row in rows for cell in row.filled)
     for row in rows:
         if len(row.filled) >= len(table.header.filled) > 1 and is_number(row.filled[-1]):
@@ -131,7 +131,7 @@ def _set_titles_aside(table: Table, rows: list[Row]) -> None:
             table.leave_out(row, f"above the header: {row.excerpt}")
 
 
-def _take_rows(table: Table, rows: list[Row], delimiter: str) -> None:
+def _take_rows(table: Table, rows: list[TextRow], delimiter: str) -> None:
     width = len(table.header.cells)
     usual = Counter(len(row.cells) for row in (table.header, *rows)).most_common(1)[0][0]
     last_full = max((row.number for row in rows if len(row.filled) > 1), default=None)
@@ -150,15 +150,15 @@ def _take_rows(table: Table, rows: list[Row], delimiter: str) -> None:
                 hint = f"; put quotes around a value that holds {delimiter!r}"
                 table.fault(row, width, cause + hint)
             if any(row.cells[:width]):
-                table.rows.append(Row(row.number, (row.cells + [""] * width)[:width]))
+                table.rows.append(TextRow(row.number, (row.cells + [""] * width)[:width]))
 
 
-def _is_note(row: Row, at_end: bool) -> bool:
+def _is_note(row: TextRow, at_end: bool) -> bool:
     text = row.filled[0]
     if text.startswith("# "):
         return not any(map(is_number, row.filled))
     return at_end and len(row.filled) == 1 and (":" in text or len(text.split()) > 3)
 
 
-def _splits_number(row: Row) -> bool:
+def _splits_number(row: TextRow) -> bool:
     return any(a.lstrip("-").isdigit() and b.isdigit() for a, b in pairwise(row.cells))

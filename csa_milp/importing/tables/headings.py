@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from csa_milp.io.delimited import REMEMBERED
+from csa_milp.io.delimited import CACHE_SIZE
 
 NOTES = (
     "notes?|comments?|remarks?|instructions?|messages?|description|requests?|memo"
@@ -40,7 +40,7 @@ _PADDING = (
 _CURRENCY = re.compile(r"[(\[] ?([$€£]|eur|usd|gbp|chf|cad|aud) ?[)\]]", re.IGNORECASE)
 
 
-@lru_cache(maxsize=REMEMBERED)
+@lru_cache(maxsize=CACHE_SIZE)
 def words(text: str) -> str:
     """Reduce "userName", "User_name:" and "Üser name" alike to "user name"."""
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID\b)", " ", text)
@@ -49,13 +49,13 @@ def words(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", text))
 
 
-@lru_cache(maxsize=REMEMBERED)
+@lru_cache(maxsize=CACHE_SIZE)
 def says(pattern: str, text: str) -> bool:
     """Whether some whole words of `text` match."""
     return bool(re.search(rf"\b(?:{pattern})\b", words(text)))
 
 
-@lru_cache(maxsize=REMEMBERED)
+@lru_cache(maxsize=CACHE_SIZE)
 def means(pattern: str, text: str) -> bool:
     """Whether all the words of `text` match."""
     return bool(re.fullmatch(pattern, words(text)))
@@ -77,7 +77,7 @@ def is_money(heading: str) -> bool:
     return bool(_CURRENCY.search(heading))
 
 
-@lru_cache(maxsize=REMEMBERED)
+@lru_cache(maxsize=CACHE_SIZE)
 def is_harmless(heading: str) -> bool:
     """Whether a column can be passed over: it tells of money, contacts or bookkeeping."""
     outside = re.sub(r"\(.*?\)|\[.*?\]", "", heading)  # "Fennel (price 3)" tells of fennel.

@@ -61,10 +61,12 @@ class Log:
     left_out: Remarks = field(default_factory=Remarks)
     warnings: Remarks = field(default_factory=Remarks)
     faults: Remarks = field(default_factory=Remarks)
-    heeded: set[str] = field(default_factory=set)  # the keys of the names that were ignored
+    matched_ignores: set[str] = field(
+        default_factory=set
+    )  # the keys of the names that were ignored
 
     @contextmanager
-    def carrying_on(self) -> Iterator[None]:
+    def collecting_faults(self) -> Iterator[None]:
         """Note the fault that makes one table unreadable, and go on to the next."""
         try:
             yield

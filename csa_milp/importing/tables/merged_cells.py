@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 from csa_milp.importing.tables.headings import is_yes
 from csa_milp.importing.tables.table import Table, is_total
-from csa_milp.io.delimited import Row
+from csa_milp.io.delimited import TextRow
 from csa_milp.io.numbers import is_number
 from csa_milp.io.workbooks import limits
 from csa_milp.io.workbooks.cells import Merge
@@ -25,8 +25,8 @@ def in_columns(merges: list[Merge], places: Sequence[int]) -> list[Merge]:
 
 
 def whole_header(
-    header: Row, rows: list[Row], merges: list[Merge], is_heading: Callable[[str], bool]
-) -> Row:
+    header: TextRow, rows: list[TextRow], merges: list[Merge], is_heading: Callable[[str], bool]
+) -> TextRow:
     """Join a header of two rows, as with "Window" over "from" and "to", under its last number.
 
     It shows itself by a heading that is merged over both rows.
@@ -39,18 +39,18 @@ def whole_header(
     own = [merge for merge in merges if merge.top == number and cells[merge.left]]
     lower = near.get(number + 1)
     if not (lower and any(m.bottom == lower.number for m in own)):
-        return Row(number, cells)
+        return TextRow(number, cells)
     if any(map(is_number, lower.filled)):
-        return Row(number, cells)
+        return TextRow(number, cells)
     over = {c: cells[merge.left] for merge in own for c in range(merge.left, merge.right + 1)}
     for column, text in enumerate(lower.cells):
         if text and text != cells[column]:
             both = f"{over.get(column, cells[column])} {text}".strip()
             cells[column] = text if is_heading(text) and not is_heading(both) else both
-    return Row(lower.number, cells)
+    return TextRow(lower.number, cells)
 
 
-def filled_in(table: Table, rows: list[Row], merges: list[Merge]) -> list[Row]:
+def filled_in(table: Table, rows: list[TextRow], merges: list[Merge]) -> list[TextRow]:
     """Give each row of a range its value, and note those cells in `table.merged`.
 
     A row with no value of its own only makes the row above taller. Across columns only an amount
@@ -72,7 +72,9 @@ def filled_in(table: Table, rows: list[Row], merges: list[Merge]) -> list[Row]:
             if (row := copies[index]) is rows[index]:
                 if is_total(row.filled[0]):
                     continue
-                row = copies[index] = Row(row.number, row.cells + [""] * (width - len(row.cells)))
+                row = copies[index] = TextRow(
+                    row.number, row.cells + [""] * (width - len(row.cells))
+                )
             for column in range(merge.left, merge.right + 1):
                 if (index, column) == (first, merge.left):
                     continue
@@ -82,5 +84,5 @@ def filled_in(table: Table, rows: list[Row], merges: list[Merge]) -> list[Row]:
     return [row for row in copies if any(row.cells)]
 
 
-def _cell(row: Row, column: int) -> str:
+def _cell(row: TextRow, column: int) -> str:
     return row.cells[column] if column < len(row.cells) else ""

@@ -18,7 +18,7 @@ from csa_milp.importing.tables.headings import (
     words,
 )
 from csa_milp.importing.tables.log import Log, Remarks, Text, Unknown
-from csa_milp.io.delimited import REMEMBERED, Row, heading_key, name_key
+from csa_milp.io.delimited import CACHE_SIZE, TextRow, heading_key, name_key
 from csa_milp.io.numbers import Numeral, decimal_mark, is_number, parse_number
 from csa_milp.io.workbooks.cells import is_error
 
@@ -63,7 +63,7 @@ def keys(*headings: str) -> set[str]:
     return {heading_key(heading) for equals in headings for heading in equals.split("|")}
 
 
-@lru_cache(maxsize=REMEMBERED)
+@lru_cache(maxsize=CACHE_SIZE)
 def is_total(text: str) -> bool:
     return bool(_TOTAL.fullmatch(heading_key(text)))
 
@@ -71,8 +71,8 @@ def is_total(text: str) -> bool:
 @dataclass
 class Table:
     source: str
-    header: Row
-    rows: list[Row]  # each as wide as the header
+    header: TextRow
+    rows: list[TextRow]  # each as wide as the header
     mark: str | None  # the decimal mark, if the file shows it
     log: Log
     places: Sequence[int]  # where the columns are in the file, as gaps may have been closed
@@ -86,17 +86,17 @@ class Table:
     def heading(self, column: int) -> str:
         return self.header.cells[column]
 
-    def text(self, row: Row, column: int | None) -> str:
+    def text(self, row: TextRow, column: int | None) -> str:
         return "" if column is None else row.cells[column]
 
-    def is_merged(self, row: Row, column: int) -> bool:
+    def is_merged(self, row: TextRow, column: int) -> bool:
         """Whether the cell only shows the value of one above it or to its left."""
         return (row.number, column) in self.merged
 
-    def extend(self, rows: list[Row], like: int) -> int:
+    def extend(self, rows: list[TextRow], like: int) -> int:
         """Take rows that have one more column, which is merged where `like` is, and return it."""
         added = len(self.header.cells)
-        self.header, self.rows = Row(self.header.number, [*self.header.cells, ""]), rows
+        self.header, self.rows = TextRow(self.header.number, [*self.header.cells, ""]), rows
         self.used.add(added)
         self.merged |= {(n, added): first for (n, c), first in self.merged.items() if c == like}
         return added
@@ -110,17 +110,17 @@ class Table:
         heading = self.header.cells[column] if column < len(self.header.cells) else ""
         return f"column {letters} ({heading!r})" if heading else f"column {letters}"
 
-    def remark(self, kind: Remarks, row: Row | None, column: int | None, text: Text) -> None:
+    def remark(self, kind: Remarks, row: TextRow | None, column: int | None, text: Text) -> None:
         label = "" if column is None else self.label(column)
         kind.add(self.source, text, row.number if row else None, label)
 
-    def fault(self, row: Row | None, column: int | None, cause: Text) -> None:
+    def fault(self, row: TextRow | None, column: int | None, cause: Text) -> None:
         self.remark(self.log.faults, row, column, cause)
 
-    def warn(self, row: Row | None, column: int | None, doubt: Text) -> None:
+    def warn(self, row: TextRow | None, column: int | None, doubt: Text) -> None:
         self.remark(self.log.warnings, row, column, doubt)
 
-    def leave_out(self, row: Row | None, reason: str, column: int | None = None) -> None:
+    def leave_out(self, row: TextRow | None, reason: str, column: int | None = None) -> None:
         self.remark(self.log.left_out, row, column, reason)
 
     def refusal(self, cause: str) -> InputError:
@@ -188,11 +188,16 @@ class Table:
             self.marks[column] = decimal_mark((row.cells[column] for row in self.rows), self.mark)
         return self.marks[column]
 
-    def optional(self, row: Row, column: int | None, sign: Sign = "positive") -> float | None:
+    def optional(self, row: TextRow, column: int | None, sign: Sign = "positive") -> float | None:
         return None if column is None or not row.cells[column] else self.number(row, column, sign)
 
     def number(
-        self, row: Row, column: int, sign: Sign = "positive", money: bool = False, part: str = ""
+        self,
+        row: TextRow,
+        column: int,
+        sign: Sign = "positive",
+        money: bool = False,
+        part: str = "",
     ) -> float:
         """Read a cell, or `part` of it. A faulty one is logged and gives NaN, to read on."""
         text = part or row.cells[column]
@@ -215,7 +220,7 @@ class Table:
             return math.nan
         return value
 
-    def name(self, row: Row, column: int, names: Names) -> str | None:
+    def name(self, row: TextRow, column: int, names: Names) -> str | None:
         """Read a cell that must hold a known name."""
         name = names.get(row.cells[column])
         if name is None:
@@ -224,7 +229,7 @@ class Table:
 
     def definitions(
         self, column: int, names: Names, may_repeat: bool = False
-    ) -> Iterator[tuple[str, Row]]:
+    ) -> Iterator[tuple[str, TextRow]]:
         """Yield the rows of a table that introduces one name a row, adding each to `names`."""
         first: dict[str, int] = {}
         for row in self.rows:

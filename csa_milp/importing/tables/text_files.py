@@ -9,13 +9,13 @@ from csa_milp.importing.tables.log import Log
 from csa_milp.io.delimited import split_rows
 from csa_milp.io.files import decode
 from csa_milp.io.workbooks import limits
-from csa_milp.io.workbooks.reading import WIDE, Sheet, Splits
+from csa_milp.io.workbooks.reading import WIDE, SourceSheet, Splits
 
 _DELIMITERS = "\t;|,"  # Commas come last, as they also occur in names and numbers.
 _BLANK = f"{_DELIMITERS} \r\n"
 
 
-def read_text_table(path: Path, encoding: str | None, log: Log) -> Sheet:
+def read_text_table(path: Path, encoding: str | None, log: Log) -> SourceSheet:
     try:
         text, took_code_page = decode(path, encoding, limits.MAX_BYTES, _measure)
     except InputError as error:
@@ -34,7 +34,7 @@ def read_text_table(path: Path, encoding: str | None, log: Log) -> Sheet:
             splits[delimiter] = [row for row in split_rows(text, delimiter) if any(row.cells)]
         except ValueError as error:
             broken[delimiter] = str(error)
-    return Sheet(str(path), lambda: splits, broken)
+    return SourceSheet(str(path), lambda: splits, broken)
 
 
 def _measure(source: str, pieces: Iterable[bytes]) -> None:

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from csa_milp.importing.tables.table import Headings, Table
-from csa_milp.io.delimited import Row
+from csa_milp.io.delimited import TextRow
 from csa_milp.io.numbers import Numeral
 
 Span = tuple[float, float]
-Cell = tuple[Table, Row | None, int | None]
+Cell = tuple[Table, TextRow | None, int | None]
 
 
 class End(NamedTuple):
@@ -104,7 +104,7 @@ class SpanColumns:
                 table.used -= {column}
         return cls(table, kind, *(column if column in table.used else None for column in found))
 
-    def read(self, row: Row, usual: Sequence[End] = ()) -> Span | None:
+    def read(self, row: TextRow, usual: Sequence[End] = ()) -> Span | None:
         """`usual` has the start and the end that stand in for empty cells."""
         table, both = self.table, self.both
         ends = [End(table.text(row, c), (table, row, c)) for c in (self.start, self.end)]
@@ -122,7 +122,7 @@ class SpanColumns:
                 ends[index] = end
         return read_span(self.kind, *ends)
 
-    def _is_one_cell(self, row: Row) -> bool:
+    def _is_one_cell(self, row: TextRow) -> bool:
         """Whether the start and the end are merged, which leaves room for "9-13"."""
         if self.start is None or self.end is None or row.cells[self.start] in _NONE:
             return False
@@ -200,7 +200,7 @@ def _warn_of_morning(end: End) -> None:
     table.warn(row, column, f"{end.text} is read as in the morning; write am or pm")
 
 
-def _time(text: str, table: Table, row: Row | None, column: int | None) -> float:
+def _time(text: str, table: Table, row: TextRow | None, column: int | None) -> float:
     try:
         hours = parse_time(text)
     except ValueError as error:

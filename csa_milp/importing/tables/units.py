@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from csa_milp.importing.tables.headings import means, says, words
-from csa_milp.io.delimited import REMEMBERED
+from csa_milp.io.delimited import CACHE_SIZE
 
 EACH = "each"
 KILOGRAMS = {
@@ -56,14 +56,14 @@ class Measure(NamedTuple):
     unit: str
 
 
-@lru_cache(maxsize=REMEMBERED)
+@lru_cache(maxsize=CACHE_SIZE)
 def unit_name(text: str) -> str:
     """Spell a unit in the singular, and in one way."""
     known = (name for name, pattern in _SPELLINGS.items() if means(pattern, text))
     return next(known, None) or re.sub(r"(?<=[^s])s$", "", text.casefold())
 
 
-@lru_cache(maxsize=REMEMBERED)
+@lru_cache(maxsize=CACHE_SIZE)
 def unit_in(heading: str, own: str | None = None) -> str | None:
     """Return the unit that a heading names, a weight before any other. "Units" names none."""
     named = [unit_name(word) for word in re.sub(r"\d", " ", words(heading)).split()]

@@ -7,8 +7,8 @@ from itertools import islice
 from csa_milp.importing.tables.headings import means, says, words
 from csa_milp.importing.tables.table import Names, Table, is_total
 from csa_milp.importing.tables.units import HOURS, KILOMETRES, length_in, time_in
-from csa_milp.importing.travel.legs import Legs, Matrix, Quantity, fill
-from csa_milp.io.delimited import Row
+from csa_milp.importing.travel.legs import LegMatrix, Legs, Quantity, fill
+from csa_milp.io.delimited import TextRow
 
 _ENDS = "( ?(f?id|name|site|place|location|point|stop|address))?"
 _FROM = f"(from|origin|source|start|input|in|von|de|depart){_ENDS}"
@@ -33,7 +33,7 @@ def is_heading(cell: str, sites: Names) -> bool:
 
 def read_matrices(
     table: Table, sites: Names, wanted: Sequence[str], of_durations: bool = False
-) -> tuple[Matrix, Matrix | None]:
+) -> tuple[LegMatrix, LegMatrix | None]:
     """Return the table's matrix over `wanted`, and any durations listed beside distances."""
     quantity, beside = _TIME if of_durations else _LENGTH, None
     to = table.take([c for c in table.matching(_TO) if not sites.get(table.heading(c))])
@@ -79,10 +79,10 @@ def _ends_by_content(table: Table, sites: Names, to: int | None) -> tuple[int | 
 
 def _listed(
     table: Table,
-    ends: list[tuple[str | None, str | None, Row]],
+    ends: list[tuple[str | None, str | None, TextRow]],
     wanted: Sequence[str],
     quantity: Quantity,
-) -> Matrix | None:
+) -> LegMatrix | None:
     found = [c for c in table.spare() if says(quantity.headings, table.heading(c))]
     column = table.take(
         _without_restatements(table, found, quantity), "; leave one out with --ignore"
@@ -95,7 +95,7 @@ def _listed(
     return fill(table, _in_column(ends, column), wanted, quantity, heading)
 
 
-def _in_column(ends: list[tuple[str | None, str | None, Row]], column: int) -> Legs:
+def _in_column(ends: list[tuple[str | None, str | None, TextRow]], column: int) -> Legs:
     rows = [row for _, _, row in ends]
     return Legs(rows, [column], [end[0] for end in ends], [end[1] for end in ends], False)
 
@@ -156,7 +156,7 @@ def _holds_numbers(table: Table, column: int) -> bool:
     return has_digits and not is_total(table.heading(column))
 
 
-def _without_totals(table: Table, sites: Names) -> Iterator[Row]:
+def _without_totals(table: Table, sites: Names) -> Iterator[TextRow]:
     for row in table.rows:
         if is_total(row.filled[0]) and not sites.get(row.filled[0]):
             table.leave_out(row, "a total")

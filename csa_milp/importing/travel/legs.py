@@ -19,7 +19,7 @@ from csa_milp.importing.tables.table import Table
 from csa_milp.importing.tables.units import HOURS, KILOMETRES
 from csa_milp.importing.travel.geometry import Square
 from csa_milp.importing.travel.locating import DOUBTFUL, FAR
-from csa_milp.io.delimited import Row
+from csa_milp.io.delimited import TextRow
 from csa_milp.io.numbers import plain_number
 
 _MOST_FAULTS = 1000  # of each kind; a table of the wrong sort has one in every cell
@@ -31,7 +31,7 @@ _METRE_DETOURS = (0.5, 3.0)
 _SPEEDS = (4, 150)
 
 
-class Matrix(NamedTuple):
+class LegMatrix(NamedTuple):
     values: Square
     unit: str | None  # if the table names it
     table: Table
@@ -49,22 +49,22 @@ class Quantity(NamedTuple):
 class Legs:
     """The cells of `rows` in `columns`, numbered row by row. An unknown site is None."""
 
-    rows: list[Row]
+    rows: list[TextRow]
     columns: list[int]
     starts: list[str | None]  # of each row
     ends: list[str | None]  # of each column of a square, or else of each row
     is_square: bool
 
-    def cell(self, leg: int) -> tuple[Row, int]:
+    def cell(self, leg: int) -> tuple[TextRow, int]:
         row, column = divmod(leg, len(self.columns))
         return self.rows[row], self.columns[column]
 
 
 def fill(
     table: Table, legs: Legs, wanted: Sequence[str], quantity: Quantity, heading: str
-) -> Matrix:
+) -> LegMatrix:
     """If no pair is given both ways, each holds both ways."""
-    ways = _Ways(legs, wanted)
+    ways = _LegEnds(legs, wanted)
     for leg in ways.repeats()[:_MOST_FAULTS].tolist():
         table.fault(*legs.cell(leg), f"the way {ways.spelled(leg)} is given twice")
     values, given, unit = _values(table, legs, ways.real, quantity, heading)
@@ -78,10 +78,10 @@ def fill(
     for pair in (pairs, pairs[::-1]) if one_way else (pairs,):
         matrix[pair], known[pair] = values[used], True
     _check_complete(table, legs, ways, known, quantity)
-    return Matrix(matrix, unit, table, None if legs.is_square else legs.columns[0])
+    return LegMatrix(matrix, unit, table, None if legs.is_square else legs.columns[0])
 
 
-class _Ways:
+class _LegEnds:
     """The sites at each leg's ends, by number. The wanted sites come first."""
 
     def __init__(self, legs: Legs, wanted: Sequence[str]) -> None:
@@ -149,7 +149,7 @@ def _values(
     return values, given, unit or quantity.unit_in(title)
 
 
-def _value(table: Table, row: Row, column: int, quantity: Quantity) -> tuple[float, str | None]:
+def _value(table: Table, row: TextRow, column: int, quantity: Quantity) -> tuple[float, str | None]:
     """Read 12, "12 km", "15 min" or 0:15:00, with the unit if the cell names one."""
     text, is_time = row.cells[column], quantity.units is HOURS
     if is_time and (clock := re.fullmatch(r"(\d+):(\d\d)(?::(\d\d))?", text)):
@@ -163,7 +163,7 @@ def _value(table: Table, row: Row, column: int, quantity: Quantity) -> tuple[flo
 
 
 def _check_complete(
-    table: Table, legs: Legs, ways: _Ways, known: NDArray[np.bool_], quantity: Quantity
+    table: Table, legs: Legs, ways: _LegEnds, known: NDArray[np.bool_], quantity: Quantity
 ) -> None:
     size, names = len(known), ways.names
     listed = np.zeros(len(names), bool)
@@ -185,7 +185,7 @@ def _check_complete(
 
 
 def length_unit(
-    matrix: Matrix, said: str | None, of_vehicles: str | None, direct: list[float] | None
+    matrix: LegMatrix, said: str | None, of_vehicles: str | None, direct: list[float] | None
 ) -> str | None:
     """Return the matrix's unit. `direct` has the km from the farm in a straight line, if known."""
     table, column = matrix.table, matrix.column
@@ -216,7 +216,7 @@ def length_unit(
     return None
 
 
-def in_hours(times: Matrix, lengths: Square) -> Square:
+def in_hours(times: LegMatrix, lengths: Square) -> Square:
     unit, total = times.unit, float(times.values.sum())
     pace = float(lengths.sum()) / total if total > 0 else math.nan
     fitting = [name for name, hours in HOURS.items() if _SPEEDS[0] < pace / hours < _SPEEDS[1]]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from statistics import median
 
 from csa_milp.importing.farm.places import Place
-from csa_milp.importing.farm.positions import Point, farm_position
+from csa_milp.importing.farm.positions import Coordinates, farm_position
 from csa_milp.importing.farm.settings import Settings
 from csa_milp.importing.travel import geometry
 from csa_milp.importing.travel.geometry import Position
@@ -60,7 +60,11 @@ def locate(
 
 
 def _unit(
-    farm: Point, stops: list[Place], points: list[Point], said: str | None, has_lengths: bool
+    farm: Coordinates,
+    stops: list[Place],
+    points: list[Coordinates],
+    said: str | None,
+    has_lengths: bool,
 ) -> str | None:
     if said or not stops:
         return said or ("degrees" if farm.in_degrees else None)
@@ -85,7 +89,7 @@ def _unit(
     return unit
 
 
-def _look_like_degrees(farm: Point, points: list[Point], away: float) -> bool:
+def _look_like_degrees(farm: Coordinates, points: list[Coordinates], away: float) -> bool:
     """They lie close together, well away from (0, 0), and are no whole numbers."""
     on_earth = all(abs(point.x) <= 180 and abs(point.y) <= 90 for point in (farm, *points))
     has_fractions = any(point.x % 1 or point.y % 1 for point in points)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from numbers import Integral, Real
 
-from csa_milp.io.delimited import Row, tidy
+from csa_milp.io.delimited import TextRow, tidy
 from csa_milp.io.numbers import Numeral
 
 # What sets some rows apart from the rest, such as (("algorithm", "A"), ("run", "2")).
@@ -16,7 +16,7 @@ Label = tuple[tuple[str, str], ...]
 class Grid:
     source: str  # for messages
     header: list[str] | None
-    rows: list[Row]
+    rows: list[TextRow]
     unit: str = "line"  # what the rows' numbers count
     label: Label = ()  # which sheet, array or entry of the source it is
     breaks: set[int] = field(default_factory=set)  # the numbers of the rows that begin a new run

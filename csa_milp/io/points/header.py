@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 from itertools import pairwise
 
-from csa_milp.io.delimited import Row, heading_key
+from csa_milp.io.delimited import TextRow, heading_key
 from csa_milp.io.numbers import is_number
 from csa_milp.io.points.grid import Grid
 from csa_milp.io.points.headings import names_objectives
@@ -13,7 +13,7 @@ _RULE = re.compile(r"[-=:+| ]{3,}")  # under the header of a printed table
 
 
 def laid_out(
-    source: str, rows: list[Row], unit: str, comments: Collection[int] = (), gaps: bool = False
+    source: str, rows: list[TextRow], unit: str, comments: Collection[int] = (), gaps: bool = False
 ) -> Grid:
     """`comments` are rows' numbers. With `gaps`, an empty line ends a run, as in moocore."""
     rows = [row for row in rows if row.filled or row.number in comments]
@@ -52,22 +52,22 @@ def laid_out(
     return grid
 
 
-def _is_rule(row: Row) -> bool:
+def _is_rule(row: TextRow) -> bool:
     return bool(_RULE.fullmatch(" ".join(row.cells)))
 
 
-def _is_total(row: Row) -> bool:
+def _is_total(row: TextRow) -> bool:
     return heading_key(row.filled[0]) == "total"
 
 
-def _numbers_columns(row: Row) -> bool:
+def _numbers_columns(row: TextRow) -> bool:
     """pandas heads a table with 0, 1, perhaps among names."""
     numbers = [cell for cell in row.cells if is_number(cell)]
     counts = ([str(start + i) for i in range(len(numbers))] for start in (0, 1))
     return len(numbers) > 1 and numbers in counts
 
 
-def _is_data(row: Row, last: Row) -> bool:
+def _is_data(row: TextRow, last: TextRow) -> bool:
     """Tell a point, even a damaged one, from a title such as "Run 3" or "Seed 1 of 20"."""
     if _is_total(row) or names_objectives(row.cells):
         return False
@@ -79,11 +79,11 @@ def _is_data(row: Row, last: Row) -> bool:
     return len(numeric) > len(row.filled) / 2 or bool(fractions) or _ends_in_a_pair(row)
 
 
-def _ends_in_a_pair(row: Row) -> bool:
+def _ends_in_a_pair(row: TextRow) -> bool:
     return len(row.cells) > 2 and all(map(is_number, row.cells[-2:]))
 
 
-def _header(above: list[Row], first: Row, comments: Collection[int]) -> Row | None:
+def _header(above: list[TextRow], first: TextRow, comments: Collection[int]) -> TextRow | None:
     """A comment counts only if it names the objectives, as numpy's headers do."""
     fitting = [
         row for row in above if row.number not in comments or len(row.cells) == len(first.cells)
@@ -94,7 +94,7 @@ def _header(above: list[Row], first: Row, comments: Collection[int]) -> Row | No
     return next((row for row in plain if _numbers_columns(row) or _may_head(row, first)), None)
 
 
-def _may_head(row: Row, first: Row) -> bool:
+def _may_head(row: TextRow, first: TextRow) -> bool:
     if len(row.cells) < 2 or any(map(is_number, row.cells)) or _is_rule(row):
         return False
     is_labelled = re.fullmatch(r"\d+|\[\d+,\]", first.cells[0])  # R gives those no heading.

@@ -19,7 +19,7 @@ _DEEPEST = 8  # No table of points is nested so deeply, and an object may hold i
 
 
 @dataclass
-class Tally:
+class SizeCounter:
     """What a source has been seen to hold."""
 
     source: str
@@ -55,15 +55,15 @@ def _may_head(item: Any) -> bool:
     return isinstance(item, list | tuple) and all(isinstance(name, str) for name in item)
 
 
-def plain(value: Any, tally: Tally, depth: int = 0) -> Any:
+def plain(value: Any, counter: SizeCounter, depth: int = 0) -> Any:
     """Objects are known by their attributes, so that none of these libraries is needed."""
     if value is None or isinstance(value, str | bytes | int | float) or depth > _DEEPEST:
         return value
     if type(value) is list and len(value) == 2 and type(value[0]) is type(value[1]) is float:
-        tally.add(1, 2)  # This is by far the commonest item, and needs none of the tests below.
+        counter.add(1, 2)  # This is by far the commonest item, and needs none of the tests below.
         return value
     if hasattr(value, "columns") and hasattr(value, "index") and hasattr(value, "to_dict"):
-        replace(tally).add_array((len(value.index), len(value.columns)))
+        replace(counter).add_array((len(value.index), len(value.columns)))
         names = [name or "" for name in value.index.names]
         rows = zip(value.index, value.itertuples(index=False), strict=True)
         data = [[*(label if len(names) > 1 else [label]), *row] for label, row in rows]
@@ -71,7 +71,7 @@ def plain(value: Any, tally: Tally, depth: int = 0) -> Any:
     elif isinstance(value, np.ndarray) and value.dtype.names:
         value = {name: value[name] for name in value.dtype.names}
     elif isinstance(value, np.ndarray | np.generic):
-        replace(tally).add_array(value.shape)  # Only a look ahead: the lists are counted below.
+        replace(counter).add_array(value.shape)  # Only a look ahead: the lists are counted below.
         value = value.tolist()
     elif hasattr(value, "cost") and hasattr(value, "freshness"):
         value = [value.cost, value.freshness]
@@ -80,14 +80,14 @@ def plain(value: Any, tally: Tally, depth: int = 0) -> Any:
     elif names := [name for name in ("F", "objectives", "points") if hasattr(value, name)]:
         value = getattr(value, names[0])  # pymoo; Platypus and jMetalPy; pyaugmecon
     if isinstance(value, Mapping):
-        check_rows(tally.source, len(value))
-        tally.add(1, len(value))
-        return {str(key): plain(item, tally, depth + 1) for key, item in value.items()}
+        check_rows(counter.source, len(value))
+        counter.add(1, len(value))
+        return {str(key): plain(item, counter, depth + 1) for key, item in value.items()}
     is_indexed = hasattr(value, "__getitem__") and hasattr(value, "__len__")
     if (isinstance(value, Iterable) or is_indexed) and not isinstance(value, str | bytes):
-        items = bounded(value, tally.source)
-        tally.add(1, len(items))
-        return [plain(item, tally, depth + 1) for item in items]
+        items = bounded(value, counter.source)
+        counter.add(1, len(items))
+        return [plain(item, counter, depth + 1) for item in items]
     return value
 
 
@@ -120,11 +120,11 @@ def read_arrays(raw: bytes, source: str) -> object:
 
 def _check_headers(raw: bytes, source: str) -> None:
     """NumPy makes room for whatever a header claims."""
-    tally, size = Tally(source), 0
+    counter, size = SizeCounter(source), 0
     for stream in _array_files(raw):
         read = read_array_header_1_0 if read_magic(stream) == (1, 0) else read_array_header_2_0
         shape, _, kind = read(stream)
-        tally.add_array(shape)
+        counter.add_array(shape)
         size += math.prod(shape) * kind.itemsize
         check_at_most(source, size, MAX_LIST_BYTES, "bytes", " once unpacked")
 

@@ -9,11 +9,11 @@ from itertools import count
 from typing import Any, TypeGuard
 
 from csa_milp.errors import InputError
-from csa_milp.io.delimited import Row
+from csa_milp.io.delimited import TextRow
 from csa_milp.io.numbers import is_number
 from csa_milp.io.points.grid import Grid, Label, cell, listing
 from csa_milp.io.points.headings import holder, names_objectives, role
-from csa_milp.io.points.libraries import Tally, plain
+from csa_milp.io.points.libraries import SizeCounter, plain
 from csa_milp.problem.arguments import wrong_argument
 from csa_milp.problem.sizes import MAX_COLUMNS, MAX_POINTS, MAX_VALUES, check_at_most
 
@@ -23,10 +23,10 @@ _EXPECTED = "(cost, freshness) pairs, a table, Points, a Front or a path"
 def object_grids(value: object, source: str) -> list[Grid]:
     if value is None:
         raise wrong_argument(source, _EXPECTED, value, "; a run that found nothing is []")
-    grids = _grids(plain(value, Tally(source)), source, ())
+    grids = _grids(plain(value, SizeCounter(source)), source, ())
     check_at_most(source, sum(len(grid.rows) for grid in grids), MAX_POINTS, "points")
     for grid in grids:
-        grid.rows = [Row(row.number, list(map(cell, row.cells))) for row in grid.rows]
+        grid.rows = [TextRow(row.number, list(map(cell, row.cells))) for row in grid.rows]
     return grids
 
 
@@ -204,5 +204,5 @@ def _of_rows(rows: list[Any], where: str, header: list[Any] | None = None) -> Gr
         and all(isinstance(v, str) and not is_number(v) for v in rows[0])
     ):
         header, *rows = rows
-    values = [Row(number, row) for number, row in enumerate(rows, 1)]
+    values = [TextRow(number, row) for number, row in enumerate(rows, 1)]
     return Grid(where, list(map(cell, header)) if header else None, values, "point")

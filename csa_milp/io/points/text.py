@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import groupby, islice
 
 from csa_milp.errors import InputError
-from csa_milp.io.delimited import Row, split_rows, tidy
+from csa_milp.io.delimited import TextRow, split_rows, tidy
 from csa_milp.io.numbers import is_number, whole_numbers
 from csa_milp.io.points.grid import Grid
 from csa_milp.io.points.header import laid_out
@@ -75,7 +75,7 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
         number += 1 + line.count("\0")
 
 
-def _rows(lines: Lines, delimiter: str) -> list[Row]:
+def _rows(lines: Lines, delimiter: str) -> list[TextRow]:
     """Split line by line, so that a stray quotation mark cannot swallow points."""
     rows = []
     for number, line in lines:
@@ -87,11 +87,11 @@ def _rows(lines: Lines, delimiter: str) -> list[Row]:
             cells = [text]
         while cells and not cells[-1]:
             cells.pop()
-        rows.append(Row(number, cells))
+        rows.append(TextRow(number, cells))
     return rows
 
 
-def _fit(rows: list[Row]) -> tuple[bool, bool, int, int]:
+def _fit(rows: list[TextRow]) -> tuple[bool, bool, int, int]:
     """The wrong delimiter may find numbers in a route, but leaves the others glued together."""
     points = [row for row in rows if sum(map(is_number, row.cells)) >= 2]
     headed = any(names_objectives(row.cells) for row in rows[:20])
@@ -114,14 +114,14 @@ def _has_unheaded_labels(grid: Grid, delimiter: str, lines: dict[int, str]) -> b
     return len(fractional) >= 2 or min(whole_numbers(labels) or [2]) < 2
 
 
-def _rejoined(row: Row, width: int | None, start: int = 0) -> Row:
+def _rejoined(row: TextRow, width: int | None, start: int = 0) -> TextRow:
     """Put a name such as NSGA II together again, where spaces also part the cells."""
     cells = row.cells[:start]
     for is_value, group in groupby(row.cells[start:], lambda c: c == "nan" or is_number(c)):
         words = list(group)
         cells += words if is_value else [" ".join(words)]
     fits = len(cells) == width or (width is None and len(cells) > 2)
-    return Row(row.number, cells) if fits else row
+    return TextRow(row.number, cells) if fits else row
 
 
 def result_grids(text: str, source: str) -> list[Grid] | None:
@@ -158,7 +158,7 @@ def result_grids(text: str, source: str) -> list[Grid] | None:
             )
         cost, freshness, *constraints = cells[-kept:]
         constrained += not all(re.fullmatch(r"-?0(\.0*)?", value) for value in constraints)
-        grids[-1].rows.append(Row(number, [cost, freshness]))
+        grids[-1].rows.append(TextRow(number, [cost, freshness]))
     if constrained:
         grids[0].notes.append(
             f"{constrained} of its lines have a constraint value other than 0, and count all the"

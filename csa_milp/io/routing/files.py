@@ -11,9 +11,9 @@ from csa_milp.errors import InputError
 from csa_milp.io import size_checks
 from csa_milp.io.files import PathLike, read_text
 from csa_milp.io.reading import within_memory
-from csa_milp.io.routing.layout import ROUND, Layout, Rounding, Times, doubt
+from csa_milp.io.routing.layout import ROUND, Rounding, SiteLayout, Times, doubt
 from csa_milp.io.routing.solomon import SOLOMON, checked_solomon, is_solomon
-from csa_milp.io.routing.vrplib_checks import Checked, checked
+from csa_milp.io.routing.vrplib_checks import CheckedFile, checked
 from csa_milp.problem.problem import Floats
 from csa_milp.problem.sizes import (
     MAX_CUSTOMERS,
@@ -34,7 +34,7 @@ def read_layout(
     customers: int | None = None,
     rounding: Rounding | None = None,
     windows: bool = False,
-) -> Layout:
+) -> SiteLayout:
     """Read the depot and the first so many customers, or all, in the order of their numbers."""
     with within_memory(path):
         text = read_text(path, MAX_LAYOUT_BYTES, size_checks.of_layout)
@@ -52,8 +52,12 @@ def _check_nodes(path: PathLike, text: str) -> None:
 
 
 def _layout(
-    path: PathLike, file: Checked, customers: int | None, rounding: Rounding | None, windows: bool
-) -> Layout:
+    path: PathLike,
+    file: CheckedFile,
+    customers: int | None,
+    rounding: Rounding | None,
+    windows: bool,
+) -> SiteLayout:
     data, name = file.data, file.name or Path(path).stem
     kind = data["edge_weight_type"]
     if rounding and kind not in _USUAL:
@@ -74,7 +78,7 @@ def _layout(
             warnings.append(warning)
     if rounding not in (None, usual):
         name += "-unrounded" if rounding == "none" else f"-{rounding}"
-    return Layout(
+    return SiteLayout(
         name=f"{name}-windows" if windows else name,
         capacity=float(data["capacity"]),
         loads=data["demand"][nodes[1:]].tolist(),
@@ -103,7 +107,7 @@ def _of_nodes(times: Times, nodes: list[int]) -> Times:
     return Times(windows, [times.service[node] for node in nodes], times.vehicles)
 
 
-def _left_out(file: Checked) -> Iterator[str]:
+def _left_out(file: CheckedFile) -> Iterator[str]:
     depot, idle = file.data["depot"][0], np.flatnonzero(file.data["demand"] == 0)
     lost = file.left_out + [f"node {n + file.first_node} (no demand)" for n in idle if n != depot]
     if file.times and file.times.service[depot]:

@@ -37,7 +37,7 @@ class Times:
 
 
 @dataclass(frozen=True)
-class Layout:
+class SiteLayout:
     """Sites and loads from elsewhere. The farm comes first in `sites` and `distances`."""
 
     name: str

@@ -9,11 +9,18 @@ from typing import Any
 
 import numpy as np
 
-from csa_milp.io.delimited import Row, tidy
+from csa_milp.io.delimited import TextRow, tidy
 from csa_milp.io.numbers import is_number
 from csa_milp.io.routing.layout import Times
-from csa_milp.io.routing.vrplib_checks import Checked, check_demand
-from csa_milp.io.routing.vrplib_scan import File, fleet_size, mark_of, positive, service, window
+from csa_milp.io.routing.vrplib_checks import CheckedFile, check_demand
+from csa_milp.io.routing.vrplib_scan import (
+    ScannedFile,
+    fleet_size,
+    mark_of,
+    positive,
+    service,
+    window,
+)
 from csa_milp.problem.schema import faults_error
 
 SOLOMON = "Solomon"  # in place of an EDGE_WEIGHT_TYPE
@@ -26,18 +33,18 @@ _IN_ORDER = re.compile(
 )
 _TABLE, _FLEET = "CUSTOMER", ("NUMBER", "CAPACITY")
 
-Nodes = dict[float, tuple[Row, list[float]]]
+Nodes = dict[float, tuple[TextRow, list[float]]]
 
 
 def is_solomon(text: str) -> bool:
     return any(_HEADING.fullmatch(" ".join(row.cells)) for row in _rows(text))
 
 
-def checked_solomon(text: str, source: str, windows: bool) -> Checked:
+def checked_solomon(text: str, source: str, windows: bool) -> CheckedFile:
     """Raise `InputError` listing the faults. Times are checked only with `windows`."""
     rows = _rows(text)
     at = next(i for i, row in enumerate(rows) if _HEADING.fullmatch(" ".join(row.cells)))
-    file = File(mark=mark_of(rows[at + 1 :]))
+    file = ScannedFile(mark=mark_of(rows[at + 1 :]))
     if not _IN_ORDER.fullmatch(" ".join(rows[at].cells)):
         file.fault(_TABLE, f"the columns must be {', '.join(_COLUMNS)}, in that order", rows[at])
     title = _preamble(file, rows[:at])
@@ -64,17 +71,17 @@ def checked_solomon(text: str, source: str, windows: bool) -> Checked:
     unused = [*_COLUMNS[4:], *(["VEHICLE NUMBER"] if "NUMBER" in file.entries else [])]
     name = " ".join(title[0].cells) if title else None
     unread = [f"line {row.number}" for row in title[1:]]
-    return Checked(name, data, times, [] if windows else unused, unread, int(min(nodes)))
+    return CheckedFile(name, data, times, [] if windows else unused, unread, int(min(nodes)))
 
 
-def _rows(text: str) -> list[Row]:
+def _rows(text: str) -> list[TextRow]:
     lines = enumerate(map(tidy, text.split("\n")), 1)
-    return [Row(n, line.split()) for n, line in lines if line and not line.startswith("#")]
+    return [TextRow(n, line.split()) for n, line in lines if line and not line.startswith("#")]
 
 
-def _preamble(file: File, rows: list[Row]) -> list[Row]:
+def _preamble(file: ScannedFile, rows: list[TextRow]) -> list[TextRow]:
     """Enter the fleet's numbers, which stand below or beside their labels. Return the title."""
-    title: list[Row] = []
+    title: list[TextRow] = []
     labels: list[str] = []
     begun = False
     for row in rows:
@@ -86,14 +93,14 @@ def _preamble(file: File, rows: list[Row]) -> list[Row]:
             if word in _FLEET and word not in (*labels, *file.entries):
                 labels.append(word)
             elif labels and is_number(word):
-                file.entries[labels.pop(0)] = Row(row.number, [word])
+                file.entries[labels.pop(0)] = TextRow(row.number, [word])
             elif word.removesuffix("S") not in ("VEHICLE", _TABLE):
                 file.fault("VEHICLE", f"expected NUMBER and CAPACITY, found {row.excerpt}", row)
                 break
     return title
 
 
-def _check_last_number(file: File, text: str, rows: list[Row]) -> None:
+def _check_last_number(file: ScannedFile, text: str, rows: list[TextRow]) -> None:
     """Without a line break after it, a 9 below a column of 90s is a file cut short."""
     for row in rows[-1:] if not text[-1].isspace() else ():
         last, others = row.cells[-1], {other.cells[-1] for other in rows[:-1]}
@@ -102,7 +109,7 @@ def _check_last_number(file: File, text: str, rows: list[Row]) -> None:
             file.fault("SERVICE TIME", cause, row)
 
 
-def _nodes(file: File, heading: Row, rows: list[Row]) -> Nodes:
+def _nodes(file: ScannedFile, heading: TextRow, rows: list[TextRow]) -> Nodes:
     """The format has no count, so a gap in the numbers is the only sign of a lost row."""
     nodes: Nodes = {}
     before = len(file.faults)

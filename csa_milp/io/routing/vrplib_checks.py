@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 from vrplib.parse import parse_vrplib
 
-from csa_milp.io.delimited import Row
+from csa_milp.io.delimited import TextRow
 from csa_milp.io.routing.layout import Times
 from csa_milp.io.routing.vrplib_scan import (
     KNOWN,
     TIME_KEYS,
-    File,
+    ScannedFile,
     by_node,
     choice,
     misspelling,
@@ -41,7 +41,7 @@ _TRIANGLES = {
 
 
 @dataclass(frozen=True)
-class Checked:
+class CheckedFile:
     """A file's nodes, by index from 0."""
 
     name: str | None
@@ -52,7 +52,7 @@ class Checked:
     first_node: int = 1  # the number that the file gives to index 0
 
 
-def checked(text: str, source: str, windows: bool) -> Checked:
+def checked(text: str, source: str, windows: bool) -> CheckedFile:
     """Raise `InputError` listing the faults. Times are read only with `windows`."""
     file = scan(text)
     if not file.entries.keys() & set(KNOWN):
@@ -73,7 +73,7 @@ def checked(text: str, source: str, windows: bool) -> Checked:
         raise faults_error(source, file.faults)
     timed = [key for key in file.entries if key in TIME_KEYS]
     taken = [*KNOWN, *timed, "VEHICLES"] if timed else KNOWN
-    return Checked(
+    return CheckedFile(
         name=file.value("NAME") or None,
         data=parse_vrplib("\n".join(lines), compute_edge_weights=False),
         times=times,
@@ -82,11 +82,11 @@ def checked(text: str, source: str, windows: bool) -> Checked:
     )
 
 
-def _section(key: str, nodes: list[tuple[Row, list[float]]]) -> list[str]:
+def _section(key: str, nodes: list[tuple[TextRow, list[float]]]) -> list[str]:
     return [key, *(" ".join(map(str, [n, *values])) for n, (_, values) in enumerate(nodes, 1))]
 
 
-def _sites(file: File, size: int, kind: str | None) -> list[str]:
+def _sites(file: ScannedFile, size: int, kind: str | None) -> list[str]:
     if kind != "EXPLICIT":
         if kind and "EDGE_WEIGHT_SECTION" in file.entries:
             file.fault("EDGE_WEIGHT_SECTION", f"needs EDGE_WEIGHT_TYPE : EXPLICIT, not {kind}")
@@ -98,7 +98,7 @@ def _sites(file: File, size: int, kind: str | None) -> list[str]:
     return lines
 
 
-def _matrix(file: File, size: int) -> list[str]:
+def _matrix(file: ScannedFile, size: int) -> list[str]:
     key = "EDGE_WEIGHT_SECTION"
     shape = choice(file, "EDGE_WEIGHT_FORMAT", ("FULL_MATRIX", *_TRIANGLES))
     if not file.has(key) or shape is None:
@@ -121,7 +121,7 @@ def _matrix(file: File, size: int) -> list[str]:
     return [key, *(" ".join(map(str, row)) for row in matrix.tolist())]
 
 
-def _loads(file: File, size: int, depot: int | None, capacity: float | None) -> list[str]:
+def _loads(file: ScannedFile, size: int, depot: int | None, capacity: float | None) -> list[str]:
     key = "DEMAND_SECTION"
     demands = by_node(file, key, size, 1)
     for node, (row, (demand,)) in enumerate(demands, 1):
@@ -132,14 +132,16 @@ def _loads(file: File, size: int, depot: int | None, capacity: float | None) -> 
     return [*_section(key, demands), "DEPOT_SECTION", str(depot)]
 
 
-def check_demand(file: File, key: str, row: Row, demand: float, capacity: float | None) -> None:
+def check_demand(
+    file: ScannedFile, key: str, row: TextRow, demand: float, capacity: float | None
+) -> None:
     if demand < 0:
         file.fault(key, f"the demand {demand:g} is negative", row)
     elif capacity and demand > capacity:
         file.fault(key, f"{demand:g} is more than a vehicle holds ({capacity:g})", row)
 
 
-def _depot(file: File, size: int) -> int | None:
+def _depot(file: ScannedFile, size: int) -> int | None:
     key = "DEPOT_SECTION"
     # With neither this section nor EOF, the file may have been cut off inside its last number.
     if key not in file.entries and "EOF" in file.entries and not misspelling(key, file.entries):

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from csa_milp.errors import suggestion
-from csa_milp.io.delimited import Row, tidy
+from csa_milp.io.delimited import TextRow, tidy
 from csa_milp.io.numbers import decimal_mark, parse_number
 from csa_milp.io.routing.layout import Times
 
@@ -24,16 +24,16 @@ _LATEST = 1e10  # An instance takes no time that starts much later.
 
 
 @dataclass
-class File:
-    entries: dict[str, Row] = field(default_factory=dict)  # each keyword's line and value
-    sections: dict[str, list[Row]] = field(default_factory=dict)
+class ScannedFile:
+    entries: dict[str, TextRow] = field(default_factory=dict)  # each keyword's line and value
+    sections: dict[str, list[TextRow]] = field(default_factory=dict)
     faults: list[str] = field(default_factory=list)
     mark: str | None = "."
 
     def value(self, key: str) -> str:
         return self.entries[key].cells[0] if key in self.entries else ""
 
-    def fault(self, key: str, cause: str, row: Row | None = None) -> None:
+    def fault(self, key: str, cause: str, row: TextRow | None = None) -> None:
         row = row or self.entries.get(key)
         self.faults.append(f"line {row.number}: {key}: {cause}" if row else f"{key}: {cause}")
 
@@ -42,7 +42,7 @@ class File:
             self.fault(key, f"missing{misspelling(key, self.entries)}")
         return key in self.entries
 
-    def numbers(self, key: str, row: Row) -> list[float]:
+    def numbers(self, key: str, row: TextRow) -> list[float]:
         """Return the row's numbers, or none if one of them is faulty."""
         try:
             return [float(parse_number(cell, self.mark)) for cell in row.cells]
@@ -51,7 +51,7 @@ class File:
             return []
 
 
-def misspelling(key: str, entries: dict[str, Row]) -> str:
+def misspelling(key: str, entries: dict[str, TextRow]) -> str:
     for found, row in entries.items():
         hint = "" if found in KNOWN else suggestion(found, [key])
         if hint and suggestion(found, KNOWN) == hint:
@@ -59,9 +59,9 @@ def misspelling(key: str, entries: dict[str, Row]) -> str:
     return ""
 
 
-def scan(text: str) -> File:
-    file = File()
-    section: list[Row] | None = None
+def scan(text: str) -> ScannedFile:
+    file = ScannedFile()
+    section: list[TextRow] | None = None
     for number, line in enumerate(map(tidy, text.split("\n")), 1):
         if not line or line.startswith("#"):
             continue
@@ -70,7 +70,7 @@ def scan(text: str) -> File:
             file.faults.append(f"line {number}: there is more after EOF")
             break
         if keyword:
-            key, row = keyword[1].upper(), Row(number, [(keyword[2] or "").strip(' "')])
+            key, row = keyword[1].upper(), TextRow(number, [(keyword[2] or "").strip(' "')])
             if key in file.entries and key != "COMMENT":
                 file.fault(key, f"already given on line {file.entries[key].number}", row)
             file.entries[key] = row
@@ -78,20 +78,20 @@ def scan(text: str) -> File:
             if not key.endswith("_SECTION"):
                 section = None
         elif section is not None:
-            section.append(Row(number, line.split()))
+            section.append(TextRow(number, line.split()))
         else:
             file.faults.append(f"line {number}: expected KEY : VALUE, found {line[:40]!r}")
     file.mark = mark_of(row for section in file.sections.values() for row in section)
     return file
 
 
-def mark_of(rows: Iterable[Row]) -> str | None:
+def mark_of(rows: Iterable[TextRow]) -> str | None:
     """The format's own decimal mark is the point, so only a comma leaves room for doubt."""
     cells = [cell for row in rows for cell in row.cells]
     return decimal_mark(cells, None) if any("," in cell for cell in cells) else "."
 
 
-def positive(file: File, key: str) -> float | None:
+def positive(file: ScannedFile, key: str) -> float | None:
     for value in file.numbers(key, file.entries[key]) if file.has(key) else []:
         if value > 0:
             return value
@@ -99,18 +99,20 @@ def positive(file: File, key: str) -> float | None:
     return None
 
 
-def choice(file: File, key: str, choices: tuple[str, ...]) -> str | None:
+def choice(file: ScannedFile, key: str, choices: tuple[str, ...]) -> str | None:
     value = file.value(key).upper()
     if file.has(key) and value not in choices:
         file.fault(key, f"{value!r} is not one of {', '.join(choices)}")
     return value if value in choices else None
 
 
-def by_node(file: File, key: str, size: int, width: int) -> list[tuple[Row, list[float]]]:
+def by_node(
+    file: ScannedFile, key: str, size: int, width: int
+) -> list[tuple[TextRow, list[float]]]:
     """Return a section's rows in the order of their node numbers, or none if it is faulty."""
     if not file.has(key):
         return []
-    nodes: dict[float, tuple[Row, list[float]]] = {}
+    nodes: dict[float, tuple[TextRow, list[float]]] = {}
     before = len(file.faults)
     for row in file.sections[key]:
         if len(row.cells) != width + 1:
@@ -128,7 +130,7 @@ def by_node(file: File, key: str, size: int, width: int) -> list[tuple[Row, list
     return [] if len(file.faults) > before else [nodes[node] for node in sorted(nodes)]
 
 
-def read_times(file: File, size: int, depot: int | None) -> Times:
+def read_times(file: ScannedFile, size: int, depot: int | None) -> Times:
     """By node. They mean nothing if this adds to the file's faults."""
     if not file.entries.keys() & set(TIME_KEYS):
         file.fault("--windows", f"the file has none of {', '.join(TIME_KEYS)}")
@@ -141,7 +143,9 @@ def read_times(file: File, size: int, depot: int | None) -> Times:
     return Times(windows, _services(file, size, depot), fleet_size(file, "VEHICLES"))
 
 
-def window(file: File, key: str, row: Row, opens: float, closes: float) -> tuple[float, float]:
+def window(
+    file: ScannedFile, key: str, row: TextRow, opens: float, closes: float
+) -> tuple[float, float]:
     if closes < opens:
         file.fault(key, f"the window closes at {closes:g}, before it opens at {opens:g}", row)
     elif abs(opens) > _LATEST:
@@ -149,20 +153,20 @@ def window(file: File, key: str, row: Row, opens: float, closes: float) -> tuple
     return opens, closes
 
 
-def service(file: File, key: str, row: Row, time: float) -> float:
+def service(file: ScannedFile, key: str, row: TextRow, time: float) -> float:
     if time < 0:
         file.fault(key, f"the service time {time:g} is negative", row)
     return time
 
 
-def fleet_size(file: File, key: str) -> int | None:
+def fleet_size(file: ScannedFile, key: str) -> int | None:
     count = positive(file, key) if key in file.entries else None
     if count and count % 1:
         file.fault(key, f"must be a whole number, found {count:g}")
     return int(count) if count else None
 
 
-def _services(file: File, size: int, depot: int | None) -> list[float]:
+def _services(file: ScannedFile, size: int, depot: int | None) -> list[float]:
     if _SERVICES in file.entries:
         if _ONE_SERVICE in file.entries:
             file.fault(_ONE_SERVICE, f"the file has a {_SERVICES} too; keep one")

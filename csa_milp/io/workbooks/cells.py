@@ -7,7 +7,7 @@ from datetime import datetime, time, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
-from csa_milp.io.delimited import Row, tidy
+from csa_milp.io.delimited import TextRow, tidy
 from csa_milp.io.numbers import Numeral
 from csa_milp.io.workbooks import limits
 
@@ -63,8 +63,8 @@ class Cells:
         self.merges.append(merge)
         limits.check(self.source, len(self.merges), limits.MAX_MERGED, "merged ranges")
 
-    def rows(self) -> list[Row]:
-        return [Row(*item) for item in sorted(self._rows.items())]
+    def rows(self) -> list[TextRow]:
+        return [TextRow(*item) for item in sorted(self._rows.items())]
 
     def _check(self, number: int, width: int, height: int) -> None:
         limits.check(f"{self.source}, row {number}", width, limits.MAX_COLUMNS, "columns")
@@ -74,7 +74,7 @@ class Cells:
 
 
 @dataclass
-class Letters:
+class CellText:
     """The text of one cell, which XML delivers in pieces."""
 
     source: str

@@ -12,7 +12,7 @@ from csa_milp.io.delimited import tidy
 from csa_milp.io.workbooks.archive import Attributes, finish, stream
 from csa_milp.io.workbooks.cells import (
     Cells,
-    Letters,
+    CellText,
     Merge,
     is_error,
     iso_text,
@@ -31,14 +31,14 @@ def read_sheets(archive: ZipFile, new_sheet: Callable[[str], Cells], source: str
     """Fill a sheet from `new_sheet` for each title. Return whether an error goes unnamed."""
     if b"encryption-data" in archive.open("META-INF/manifest.xml").read(2**16):
         raise ValueError("it is protected by a password")
-    reader = _Reader(new_sheet, source)
-    finish(stream(archive, "content.xml", reader.start, reader.end, reader.letters.add))
+    reader = _ContentReader(new_sheet, source)
+    finish(stream(archive, "content.xml", reader.start, reader.end, reader.cell_text.add))
     return reader.has_errors
 
 
-class _Reader:
+class _ContentReader:
     def __init__(self, new_sheet: Callable[[str], Cells], source: str) -> None:
-        self.new_sheet, self.cells, self.letters = new_sheet, Cells(source), Letters(source)
+        self.new_sheet, self.cells, self.cell_text = new_sheet, Cells(source), CellText(source)
         self.row, self.rows, self.column = 1, 1, 0
         self.cell: Attributes | None = None
         self.hidden = 0  # how deep within an aside or a cell's own table, which are no data
@@ -57,13 +57,13 @@ class _Reader:
             or (tag == "table:table" and self.cell is not None)
         ):
             self.hidden += 1
-            self.letters.is_open = False
+            self.cell_text.is_open = False
         elif tag in _CELLS:
             self.cell = attributes
         elif self.cell is not None:
-            self.letters.is_open = True
+            self.cell_text.is_open = True
             if tag in _SPACES:
-                self.letters.add(" ")
+                self.cell_text.add(" ")
         elif tag == "table:table-row":
             self.rows, self.column = _count(attributes, "table:number-rows-repeated"), 0
         elif tag == "table:table":
@@ -73,17 +73,17 @@ class _Reader:
         tag = _renamed(tag, self.prefixes) if self.prefixes else tag
         if self.hidden:
             self.hidden -= 1
-            self.letters.is_open = not self.hidden and self.cell is not None
+            self.cell_text.is_open = not self.hidden and self.cell is not None
         elif tag in _CELLS and self.cell is not None:
             times = _count(self.cell, "table:number-columns-repeated")
-            shown = tidy(self.letters.take())
+            shown = tidy(self.cell_text.take())
             # Beside an error, Excel saves the value 0. Only LibreOffice marks the cell.
             is_marked = self.cell.get("calcext:value-type") == "error"
             if text := shown if is_marked or is_error(shown) else _text(self.cell, shown):
                 self.cells.put(self.row, self.column, text, times)
                 self._merge(self.cell, times)
             self.has_errors |= is_marked and not is_error(shown)
-            self.cell, self.letters.is_open, self.column = None, False, self.column + times
+            self.cell, self.cell_text.is_open, self.column = None, False, self.column + times
         elif tag == "table:table-row":
             self.cells.repeat(self.row, self.rows - 1)
             self.row += self.rows

@@ -7,7 +7,7 @@ from itertools import compress, count
 from pathlib import Path
 
 from csa_milp.errors import InputError
-from csa_milp.io.delimited import Row
+from csa_milp.io.delimited import TextRow
 from csa_milp.io.workbooks import limits, ods
 from csa_milp.io.workbooks.archive import finish, opened
 from csa_milp.io.workbooks.cells import Cells, Merge
@@ -16,13 +16,13 @@ WORKBOOKS = (".xlsx", ".xlsm", ".ods")
 UNREADABLE = (".xls", ".numbers")
 
 Warn = Callable[[str, str], None]  # takes the file's name and the warning
-Splits = dict[str, list[Row]]  # the filled rows under each delimiter; a workbook's is ""
+Splits = dict[str, list[TextRow]]  # the filled rows under each delimiter; a workbook's is ""
 
 WIDE = 200  # Empty cells cost little in a narrower table; spreadsheets pad to 256 at the least.
 
 
 @dataclass(frozen=True)
-class Sheet:
+class SourceSheet:
     source: str
     read: Callable[[], Splits]
     broken: dict[str, str] = field(default_factory=dict)  # why the other delimiters fail
@@ -40,7 +40,7 @@ def is_workbook(path: Path) -> bool:
     return _head(path).startswith(b"PK\3\4") or path.suffix.lower() in WORKBOOKS
 
 
-def read_workbook(path: Path, warn: Warn) -> dict[str, Sheet]:
+def read_workbook(path: Path, warn: Warn) -> dict[str, SourceSheet]:
     """Return the sheets that hold anything, by title. Each row ends at its last value."""
     if b"opendocument.spreadsheet" in _head(path) or path.suffix.lower() == ".ods":
         return _open_document(path, warn)
@@ -63,7 +63,7 @@ def _splits(cells: Cells) -> Splits:
     return {"": cells.rows()}
 
 
-def _open_document(path: Path, warn: Warn) -> dict[str, Sheet]:
+def _open_document(path: Path, warn: Warn) -> dict[str, SourceSheet]:
     sheets: dict[str, Cells] = {}
 
     def new_sheet(title: str) -> Cells:
@@ -78,13 +78,13 @@ def _open_document(path: Path, warn: Warn) -> dict[str, Sheet]:
             doubt = "a formula shows an error, so its cell has no value; mend the formula"
             warn(str(path), doubt)
     return {
-        title: Sheet(c.source, partial(_splits, c), merges=c.merges)
+        title: SourceSheet(c.source, partial(_splits, c), merges=c.merges)
         for title, c in sheets.items()
         if c
     }
 
 
-def _excel(path: Path) -> dict[str, Sheet]:
+def _excel(path: Path) -> dict[str, SourceSheet]:
     from csa_milp.io.workbooks.xlsx import Book  # openpyxl takes a while to load.
 
     count = 0
@@ -105,11 +105,13 @@ def _excel(path: Path) -> dict[str, Sheet]:
             first = Cells(_source(path, title))
             if any(first for _ in book.read(archive, title, first)) or first:
                 merges: list[Merge] = []
-                sheets[title] = Sheet(first.source, partial(read, title, merges), merges=merges)
+                sheets[title] = SourceSheet(
+                    first.source, partial(read, title, merges), merges=merges
+                )
     return sheets
 
 
-def narrowed(rows: list[Row]) -> tuple[list[Row], Sequence[int]]:
+def narrowed(rows: list[TextRow]) -> tuple[list[TextRow], Sequence[int]]:
     """Keep one of each run of empty columns, lest a value far to the right widen every row.
 
     Return the rows, and where their columns were.
@@ -124,4 +126,4 @@ def narrowed(rows: list[Row]) -> tuple[list[Row], Sequence[int]]:
     kept = [c for c in range(width) if c == 0 or c > last or c in filled or c - 1 in filled]
     if len(kept) == width:
         return rows, kept
-    return [Row(r.number, [r.cells[c] for c in kept if c < len(r.cells)]) for r in rows], kept
+    return [TextRow(r.number, [r.cells[c] for c in kept if c < len(r.cells)]) for r in rows], kept

@@ -18,7 +18,7 @@ from csa_milp.io.delimited import tidy
 from csa_milp.io.workbooks.archive import Attributes, finish, stream
 from csa_milp.io.workbooks.cells import (
     Cells,
-    Letters,
+    CellText,
     Merge,
     iso_text,
     moment_text,
@@ -62,7 +62,7 @@ class Book:
     def read(self, archive: ZipFile, title: str, cells: Cells) -> Iterator[None]:
         """Put a sheet's values in `cells`, a part at each step."""
         reader = _SheetReader(self, cells)
-        return stream(archive, self.members[title], reader.start, reader.end, reader.letters.add)
+        return stream(archive, self.members[title], reader.start, reader.end, reader.cell_text.add)
 
     def text(self, value: str, kind: str, style: str) -> str:
         if kind == "n":
@@ -81,7 +81,7 @@ class Book:
 
 class _SheetReader:
     def __init__(self, book: Book, cells: Cells) -> None:
-        self.book, self.cells, self.letters = book, cells, Letters(cells.source)
+        self.book, self.cells, self.cell_text = book, cells, CellText(cells.source)
         self.row = self.column = 0
         self.cell: Attributes = {}
         self.formula: str | None = None
@@ -94,7 +94,7 @@ class _SheetReader:
             place = attributes.get("r", "").rstrip("0123456789")
             self.column = column_index_from_string(place) if place else self.column + 1
         elif tag in ("v", "t", "f"):
-            self.letters.is_open = not self.is_phonetic
+            self.cell_text.is_open = not self.is_phonetic
         elif tag == "row":
             self.row, self.column = int(float(attributes.get("r", self.row + 1))), 0
         elif tag == "rPh":
@@ -105,7 +105,7 @@ class _SheetReader:
                 self.cells.merge(Merge(top, left - 1, bottom, right - 1))
 
     def end(self, name: str) -> None:
-        tag, letters = _local(name) if ":" in name else name, self.letters
+        tag, cell_text = _local(name) if ":" in name else name, self.cell_text
         if tag == "c":
             kind = self.cell.get("t", "n")
             is_stand_in = self.formula is not None and self.value == "0" and kind == "n"
@@ -115,12 +115,12 @@ class _SheetReader:
             elif self.formula is not None and kind in ("n", "e"):
                 self.cells.put(self.row, self.column - 1, uncalculated(self.formula))
         elif tag == "v":
-            self.value, letters.is_open = letters.take() or self.value, False
+            self.value, cell_text.is_open = cell_text.take() or self.value, False
         elif tag == "f":
-            self.formula, letters.is_open = letters.take(), False
+            self.formula, cell_text.is_open = cell_text.take(), False
         elif tag == "t":
-            letters.is_open = False
-        elif tag == "is" and (text := letters.take()):
+            cell_text.is_open = False
+        elif tag == "is" and (text := cell_text.take()):
             self.value, self.cell["t"] = text, "inlineStr"
         elif tag == "rPh":
             self.is_phonetic = False
@@ -128,20 +128,20 @@ class _SheetReader:
 
 def _shared_texts(archive: ZipFile, member: str, source: str) -> list[str]:
     """A text is the join of its runs, without the guide to its pronunciation."""
-    texts, letters, is_phonetic = [], Letters(source), False
+    texts, cell_text, is_phonetic = [], CellText(source), False
 
     def start(name: str, _: Attributes) -> None:
         nonlocal is_phonetic
         is_phonetic = is_phonetic or _local(name) == "rPh"
-        letters.is_open = _local(name) == "t" and not is_phonetic
+        cell_text.is_open = _local(name) == "t" and not is_phonetic
 
     def end(name: str) -> None:
         nonlocal is_phonetic
-        letters.is_open, is_phonetic = False, is_phonetic and _local(name) != "rPh"
+        cell_text.is_open, is_phonetic = False, is_phonetic and _local(name) != "rPh"
         if _local(name) == "si":
-            texts.append(tidy(_unescaped(letters.take())))
+            texts.append(tidy(_unescaped(cell_text.take())))
 
-    finish(stream(archive, member, start, end, letters.add))
+    finish(stream(archive, member, start, end, cell_text.add))
     return texts
 
 

@@ -13,16 +13,21 @@ import pytest
 
 from csa_milp.errors import InputError
 from csa_milp.importing.roads import engine, offline
-from csa_milp.importing.roads.matrix import Place
+from csa_milp.importing.roads.matrix import RoadSite
 from csa_milp.importing.roads.offline import route
 from csa_milp.importing.roads.replies import read_reply
 from tests.importing.roads.maps import great_circle, names_in, write_map
 from tests.support import ROOT, csa
 
 # The traffic on Pohjoisesplanadi runs west only.
-EAST = Place("Esplanadi east", 60.167785, 24.947966)
-WEST = Place("Esplanadi west", 60.167735, 24.946300)
-TOWN = [EAST, WEST, Place("Unioninkatu", 60.173914, 24.950257), Place("Kluuvi", 60.1712, 24.9470)]
+EAST = RoadSite("Esplanadi east", 60.167785, 24.947966)
+WEST = RoadSite("Esplanadi west", 60.167735, 24.946300)
+TOWN = [
+    EAST,
+    WEST,
+    RoadSite("Unioninkatu", 60.173914, 24.950257),
+    RoadSite("Kluuvi", 60.1712, 24.9470),
+]
 ROAD = {"highway": "primary", "maxspeed": "60"}
 
 
@@ -85,7 +90,7 @@ def test_a_one_way_street_is_driven_one_way(helsinki):
 
 def test_more_sites_than_one_request_takes_each_get_their_own_roads(helsinki):
     draw = random.Random(1).uniform
-    places = [Place(f"{i}", draw(60.1645, 60.179), draw(24.9355, 24.953)) for i in range(120)]
+    places = [RoadSite(f"{i}", draw(60.1645, 60.179), draw(24.9355, 24.953)) for i in range(120)]
     km = np.array(route(helsinki, places).km)
     apart = straight(places) > 0.8  # Sites in parks and on the map's edge move up to 350 m.
     detours = km[apart] / straight(places)[apart]
@@ -101,23 +106,23 @@ def test_sites_at_one_position_are_no_way_apart(helsinki):
 
 
 def test_sites_off_the_map_are_named(helsinki):
-    places = [*TOWN, Place("Tampere", 61.5, 23.76), Place("Käpylä", 60.215, 24.95)]
+    places = [*TOWN, RoadSite("Tampere", 61.5, 23.76), RoadSite("Käpylä", 60.215, 24.95)]
     with pytest.raises(InputError, match=r"within 2 km of 'Tampere', 'Käpylä' \(4\.\d km\);"):
         route(helsinki, places)
 
 
 def test_a_site_far_from_a_road_is_warned_of(helsinki):
-    [warning] = route(helsinki, [*TOWN, Place("At sea", 60.166, 24.968)]).warnings
+    [warning] = route(helsinki, [*TOWN, RoadSite("At sea", 60.166, 24.968)]).warnings
     assert "some way from 'At sea' (0." in warning
 
 
 def test_a_site_without_a_position_is_named(helsinki):
     with pytest.raises(InputError, match="needs a latitude and a longitude for 'Ada'"):
-        route(helsinki, [EAST, Place("Ada", None, None)])
+        route(helsinki, [EAST, RoadSite("Ada", None, None)])
 
 
 def test_a_long_road_has_its_known_length_and_time(valhalla, tmp_path):
-    places = [Place("South", 10.01, 20), Place("North", 15.99, 20)]
+    places = [RoadSite("South", 10.01, 20), RoadSite("North", 15.99, 20)]
     roads = route(write_map(tmp_path / "long.osm.pbf", highway(300, 0.02)), places)
     np.testing.assert_allclose(roads.km, straight(places), rtol=0.005)
     np.testing.assert_allclose(roads.hours, straight(places) / 60, rtol=0.05)
@@ -127,14 +132,18 @@ def test_a_long_road_has_its_known_length_and_time(valhalla, tmp_path):
 def test_a_site_on_an_island_is_named(valhalla, tmp_path, monkeypatch, block):
     monkeypatch.setattr(offline, "_BLOCK", block)
     ways = [*highway(3, 0.01), (ROAD, [(10, 21), (10.01, 21)])]
-    places = [Place("Farm", 10.005, 20), Place("Isle", 10.005, 21), Place("Ada", 10.025, 20)]
+    places = [
+        RoadSite("Farm", 10.005, 20),
+        RoadSite("Isle", 10.005, 21),
+        RoadSite("Ada", 10.025, 20),
+    ]
     with pytest.raises(InputError, match="there is no route to or from 'Isle';"):
         route(write_map(tmp_path / "isle.osm.pbf", ways), places)
 
 
 def test_a_site_on_a_small_island_is_not_quietly_put_on_the_mainland(valhalla, tmp_path):
     ways = [*highway(300, 0.001), (ROAD, [(10, 20.05), (10.01, 20.05)])]
-    places = [Place("Farm", 10.2, 20), Place("Isle", 10.005, 20.05)]
+    places = [RoadSite("Farm", 10.2, 20), RoadSite("Isle", 10.005, 20.05)]
     with pytest.raises(InputError, match=r"no through road within 2 km of 'Isle' \(5\.4 km\)"):
         route(write_map(tmp_path / "isle.osm.pbf", ways), places)
 

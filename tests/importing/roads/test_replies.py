@@ -6,16 +6,16 @@ import numpy as np
 import pytest
 
 from csa_milp.errors import InputError
-from csa_milp.importing.roads.matrix import Place
+from csa_milp.importing.roads.matrix import RoadSite
 from csa_milp.importing.roads.replies import read_reply
 
 PLACES = [
-    Place("Farm", 44.5, -72.6),
-    Place("Ada", 44.6, -72.6),
-    Place("Ben", 44.4, -72.6),
-    Place("Cleo", 44.5, -72.5),
+    RoadSite("Farm", 44.5, -72.6),
+    RoadSite("Ada", 44.6, -72.6),
+    RoadSite("Ben", 44.4, -72.6),
+    RoadSite("Cleo", 44.5, -72.5),
 ]
-UNPLACED = [Place(place.name, None, None) for place in PLACES]
+UNPLACED = [RoadSite(place.name, None, None) for place in PLACES]
 ALL = (0, 1, 2, 3)
 KM = np.array([[0, 12, 13, 9], [12.5, 0, 24, 15], [13.5, 25, 0, 16], [9.5, 17, 18, 0]])
 HOURS = (KM + np.triu(KM)) / 50
@@ -180,7 +180,7 @@ def test_a_long_farm_track_is_warned_of(read):
 
 def test_swapped_coordinates_are_named(read):
     with pytest.raises(InputError, match="seem to be swapped"):
-        read(osrm(), [Place(name, lon, lat) for name, lat, lon in PLACES])
+        read(osrm(), [RoadSite(name, lon, lat) for name, lat, lon in PLACES])
 
 
 @pytest.mark.parametrize(
