@@ -10,9 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from csa_milp.kernels.compiled import inner, kernel
+from csa_milp.kernels.records import Records, new_records
 from csa_milp.problem.problem import Floats, Ints
 
-SITE, WEIGHT, MEMORY, NEXT = range(4)  # columns of `Labels.state`
+
+class _Label:
+    site: int
+    weight: int  # of the orders aboard on arrival there
+    memory: int  # the set of the site's neighbours that the route has ahead
+    next: int  # the label that it extends
 
 
 class Network(NamedTuple):
@@ -28,7 +34,7 @@ class Network(NamedTuple):
 
 class Labels(NamedTuple):
     value: Floats
-    state: Ints  # [label, SITE | WEIGHT | MEMORY | NEXT]
+    state: Records[_Label]  # [label]
     first: Ints  # [load], the first label that has it; the capacity is two less than its length
     to_beat: Floats  # [site, weight, memory], the least value with no more of the last two
     best: Ints  # out: [site], the label of the best route that starts there, or -1
@@ -51,20 +57,20 @@ def _propose(net: Network, labels: Labels, site: int, load: int, count: int, rou
     `count` on. Return where the list ends, or -1 if there is no room."""
     state, heaviest = labels.state, labels.to_beat.shape[1] - 1
     for label in range(labels.first[load], labels.first[load + 1]):
-        ahead, aboard = state[label, SITE], state[label, WEIGHT]
+        ahead, aboard = state[label].site, state[label].weight
         value = labels.value[label] + (net.leg[site, ahead] + net.delay[site, ahead] * aboard)
         weight = min(aboard + net.weight[site], heaviest)
         if value >= labels.to_beat[site, 0 if rough else weight, 0]:
             continue
-        if ahead == site or net.bit[ahead, site] & state[label, MEMORY]:
+        if ahead == site or net.bit[ahead, site] & state[label].memory:
             continue
-        memory = _remembered(net, site, ahead, state[label, MEMORY])
+        memory = _remembered(net, site, ahead, state[label].memory)
         if rough or value < labels.to_beat[site, weight, memory]:
             if count == len(labels.value):
                 return -1
             labels.value[count] = value
-            state[count, SITE], state[count, WEIGHT] = site, weight
-            state[count, MEMORY], state[count, NEXT] = memory, label
+            state[count].site, state[count].weight = site, weight
+            state[count].memory, state[count].next = memory, label
             count += 1
     return count
 
@@ -82,13 +88,11 @@ def _dominate(to_beat: Floats, weight: int, memory: int, value: float) -> None:
 
 
 @inner
-def _move(labels: Labels, source: int, target: int) -> None:
-    """Swap two labels."""
+def _swap(labels: Labels, source: int, target: int) -> None:
     labels.value[source], labels.value[target] = labels.value[target], labels.value[source]
-    for column in range(labels.state.shape[1]):
-        held = labels.state[target, column]
-        labels.state[target, column] = labels.state[source, column]
-        labels.state[source, column] = held
+    a, b = labels.state[source], labels.state[target]
+    a.site, a.weight, b.site, b.weight = b.site, b.weight, a.site, a.weight
+    a.memory, a.next, b.memory, b.next = b.memory, b.next, a.memory, a.next
 
 
 @inner
@@ -97,16 +101,16 @@ def _admit(labels: Labels, site: int, start: int, end: int, rough: bool) -> int:
     state, to_beat = labels.state, labels.to_beat[site]
     while start < end:
         best = start + int(labels.value[start:end].argmin())
-        _move(labels, best, start)
+        _swap(labels, best, start)
         if rough:
             to_beat[0, 0] = labels.value[start]
             return start + 1
-        _dominate(to_beat, state[start, WEIGHT], state[start, MEMORY], labels.value[start])
+        _dominate(to_beat, state[start].weight, state[start].memory, labels.value[start])
         start += 1
         left = start
         for label in range(start, end):
-            if labels.value[label] < to_beat[state[label, WEIGHT], state[label, MEMORY]]:
-                _move(labels, label, left)
+            if labels.value[label] < to_beat[state[label].weight, state[label].memory]:
+                _swap(labels, label, left)
                 left += 1
         end = left
     return start
@@ -116,8 +120,8 @@ def _admit(labels: Labels, site: int, start: int, end: int, rough: bool) -> int:
 def price_routes(net: Network, labels: Labels, rough: bool) -> float:
     """Return the least reduced cost for a unit of load, at most 0, or nan if the search had no
     room or was stopped. A rough search compares values alone, so it may miss the best."""
-    labels.value[0], labels.state[0, SITE], labels.state[0, WEIGHT] = 0.0, 0, 0
-    labels.state[0, MEMORY], labels.first[0], labels.first[1] = 0, 0, 1
+    labels.value[0], labels.state[0].site, labels.state[0].weight = 0.0, 0, 0
+    labels.state[0].memory, labels.first[0], labels.first[1] = 0, 0, 1
     count, per_load = 1, 0.0
     for load in range(1, len(labels.first) - 1):
         for site in range(1, len(net.size)):
@@ -129,7 +133,7 @@ def price_routes(net: Network, labels: Labels, rough: bool) -> float:
                 return math.nan
             end = _admit(labels, site, count, end, rough)
             for label in range(count, end):
-                start = net.leg[0, site] + net.delay[0, site] * labels.state[label, WEIGHT]
+                start = net.leg[0, site] + net.delay[0, site] * labels.state[label].weight
                 reduced = labels.value[label] + start
                 per_load = min(per_load, reduced / load)
                 if reduced < labels.reduced[site]:
@@ -140,17 +144,17 @@ def price_routes(net: Network, labels: Labels, rough: bool) -> float:
 
 
 def route_of(labels: Labels, label: int) -> tuple[int, ...]:
-    sites = []
+    sites, site, ahead = [], labels.state["site"], labels.state["next"]
     while label:
-        sites.append(labels.state.item(label, SITE))
-        label = labels.state.item(label, NEXT)
+        sites.append(site.item(label))
+        label = ahead.item(label)
     return tuple(sites)
 
 
 def new_labels(room: int, stop: Ints) -> Labels:
     """`reset` fits the rest to a network."""
     ints, floats = np.zeros(0, np.int64), np.zeros(0)
-    state = np.empty((room, NEXT + 1), np.int64)
+    state = new_records(_Label, room)
     return Labels(np.empty(room), state, ints, np.zeros((0, 0, 0)), ints, floats, stop)
 
 

@@ -44,7 +44,7 @@ def modules_named(function, seen):
 
 def test_no_kernel_reaches_our_code_through_a_module():
     """A kernel's cache follows only plain names, so it would miss a change to `module.name`."""
-    names = (f"{bnb.__name__}.{module.name}" for module in pkgutil.iter_modules(bnb.__path__))
+    names = (module.name for module in pkgutil.walk_packages(bnb.__path__, f"{bnb.__name__}."))
     things = (thing for name in names for thing in vars(importlib.import_module(name)).values())
     kernels, seen = {thing.py_func for thing in things if hasattr(thing, "py_func")}, set()
     assert [found for kernel in kernels for found in modules_named(kernel, seen)] == []

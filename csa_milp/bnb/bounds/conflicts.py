@@ -13,13 +13,6 @@ import numpy as np
 
 from csa_milp.bnb.bits import take
 from csa_milp.bnb.bounds.route import (
-    CRITICAL,
-    PLACED,
-    RATE,
-    TAIL,
-    TOP,
-    WANTED,
-    WEIGHT,
     PartialPicking,
     Trips,
     cargo_of,
@@ -31,7 +24,7 @@ from csa_milp.problem.problem import Floats, Ints
 class Conflicts(NamedTuple):
     """Scratch. Routes are numbered as in the partition."""
 
-    last: Floats  # [route, group], the TAIL of the group's last pick for the cargo, or inf
+    last: Floats  # [route, group], the `tail` of the group's last pick for the cargo, or inf
     slack: Floats  # [customer, other route]
     slope: Floats  # [customer], the loss for each hour past its slack, as far as it is unused
     least: Floats  # [route, other route], the least slack of an order with slope left
@@ -53,14 +46,14 @@ def new_conflicts(customers: int, groups: int) -> Conflicts:
 def _find_lasts(
     work: Conflicts, picking: PartialPicking, trips: Trips, trip: int, r: int, placed: int
 ) -> None:
-    cargo = cargo_of(picking.sets, trips, trip)
+    cargo = cargo_of(picking.orders, trips, trip)
     for g in range(len(picking.groups)):
         work.last[r, g] = math.inf
     left = cargo & placed
     while left:
         j, left = take(left)
         g = picking.group[j]
-        work.last[r, g] = min(work.last[r, g], picking.products[j, TAIL])
+        work.last[r, g] = min(work.last[r, g], picking.products[j].tail)
 
 
 @inner
@@ -69,11 +62,8 @@ def _find_slacks(
 ) -> None:
     """An order's bound comes from a placed product, or from an unplaced one on a group not yet
     known. The slack must hold in each case, so it is the largest."""
-    top, wanted, critical = (
-        picking.orders[m, TOP],
-        picking.sets[m, WANTED],
-        picking.sets[m, CRITICAL],
-    )
+    order = picking.orders[m]
+    top, wanted, critical = order.top_rate, order.wanted, order.critical
     decay = top * offset
     for s in range(count):
         work.slack[m, s] = math.inf
@@ -81,9 +71,9 @@ def _find_slacks(
         j, wanted = take(wanted)
         g = picking.group[j]
         if g >= 0:
-            tail = picking.products[j, TAIL] if placed >> j & 1 else picking.groups[g, PLACED]
+            tail = picking.products[j].tail if placed >> j & 1 else picking.groups[g].placed
             decay = max(
-                decay, picking.products[j, RATE] * (offset + max(0.0, tail - work.last[r, g]))
+                decay, picking.products[j].rate * (offset + max(0.0, tail - work.last[r, g]))
             )
             for s in range(count if critical >> j & 1 else 0):
                 if tail >= work.last[s, g]:
@@ -95,9 +85,9 @@ def _find_slacks(
         j, unplaced = take(unplaced)
         g = picking.group[j]
         for s in range(count if g >= 0 else 0):
-            own = min(work.last[r, g], picking.groups[g, PLACED])
+            own = min(work.last[r, g], picking.groups[g].placed)
             work.slack[m, s] = max(work.slack[m, s], work.last[s, g] - own)
-    work.slope[m] = top * (1.0 + decay) * picking.orders[m, WEIGHT]
+    work.slope[m] = top * (1.0 + decay) * picking.orders[m].weight
 
 
 @inner

@@ -10,11 +10,6 @@ import numpy as np
 
 from csa_milp.bnb.bits import take
 from csa_milp.bnb.bounds.route import (
-    HOURS,
-    LEAD,
-    RATE,
-    WANTED,
-    WEIGHT,
     PartialPicking,
     Trips,
     align_groups,
@@ -23,32 +18,33 @@ from csa_milp.bnb.bounds.route import (
     loss_of,
 )
 from csa_milp.kernels.compiled import inner
+from csa_milp.kernels.records import Records, new_records
 from csa_milp.problem.problem import Floats, Ints
 
 _MOST_SEQUENCED = 10  # products; leaving others out only weakens the bound
 
-# Columns of `Stragglers.orders`. AGE is that of the group's next product on arrival.
-AGE, DECAY, SHARE = range(3)
+
+class _Waiting:
+    """An order that waits for some of the group's unplaced products."""
+
+    wanted: int  # the set of those products
+    local: int  # the same, as a set of ranks in `Stragglers.product`
+    age: float  # on arrival, of the next product that the group places
+    decay: float  # by its route's own bound
+    weight: float
 
 
 class Stragglers(NamedTuple):
-    """Scratch. A row is an order that waits for the group's unplaced products."""
+    """Scratch space."""
 
-    wanted: Ints  # [row], those products
-    local: Ints  # [row], likewise, by their place in `product`
-    orders: Floats  # [row]; its DECAY so far, and its weight, or SHARE of the loss
-    product: Ints
+    orders: Records[_Waiting]
+    product: Ints  # [rank]
     least: Floats  # by subset
 
 
 def new_stragglers(customers: int) -> Stragglers:
-    return Stragglers(
-        wanted=np.zeros(customers, np.int64),
-        local=np.zeros(customers, np.int64),
-        orders=np.zeros((customers, 3)),
-        product=np.zeros(_MOST_SEQUENCED, np.int64),
-        least=np.zeros(1 << _MOST_SEQUENCED),
-    )
+    product, least = np.zeros(_MOST_SEQUENCED, np.int64), np.zeros(1 << _MOST_SEQUENCED)
+    return Stragglers(new_records(_Waiting, customers), product, least)
 
 
 @inner
@@ -60,15 +56,15 @@ def _list_orders(
     for trip in routes:
         if trip < 0:
             break
-        cargo = cargo_of(picking.sets, trips, trip)
+        cargo = cargo_of(picking.orders, trips, trip)
         align_groups(picking, cargo, placed, False)
         for place in range(trips.size[trip] if cargo & placed & picking.held[g] else 0):
             m, offset = trips.stops[trip, place], trips.offset[trip, place]
-            work.wanted[rows] = picking.sets[m, WANTED] & picking.held[g] & ~placed
-            work.orders[rows, AGE] = offset + picking.groups[g, LEAD]
-            work.orders[rows, DECAY] = least_decay(picking, m, offset, placed)
-            work.orders[rows, SHARE] = picking.orders[m, WEIGHT]
-            rows += work.wanted[rows] != 0
+            work.orders[rows].wanted = picking.orders[m].wanted & picking.held[g] & ~placed
+            work.orders[rows].age = offset + picking.groups[g].lead
+            work.orders[rows].decay = least_decay(picking, m, offset, placed)
+            work.orders[rows].weight = picking.orders[m].weight
+            rows += work.orders[rows].wanted != 0
     return rows
 
 
@@ -77,7 +73,7 @@ def _hours(picking: PartialPicking, products: int) -> float:
     hours = 0.0
     while products:
         j, products = take(products)
-        hours += picking.products[j, HOURS]
+        hours += picking.products[j].hours
     return hours
 
 
@@ -87,11 +83,11 @@ def _pressing(work: Stragglers, picking: PartialPicking, rows: int, products: in
     while True:
         kept, hours = 0, _hours(picking, products)
         for row in range(rows):
-            left = work.wanted[row] & products
+            left = work.orders[row].wanted & products
             while left:
                 j, left = take(left)
-                age = work.orders[row, AGE] + hours - picking.products[j, HOURS]
-                kept |= (picking.products[j, RATE] * age > work.orders[row, DECAY]) << j
+                age = work.orders[row].age + hours - picking.products[j].hours
+                kept |= (picking.products[j].rate * age > work.orders[row].decay) << j
         if kept == products:
             return products
         products = kept
@@ -107,16 +103,16 @@ def _best_sequence(work: Stragglers, picking: PartialPicking, rows: int, count: 
         clock, left = 0.0, done
         while left:
             i, left = take(left)
-            clock += picking.products[work.product[i], HOURS]
+            clock += picking.products[work.product[i]].hours
         left = everything ^ done
         while left:
             i, left = take(left)
-            loss, rate = least[done], picking.products[work.product[i], RATE]
+            loss, rate = least[done], picking.products[work.product[i]].rate
             for row in range(rows):
-                decay = rate * (orders[row, AGE] + clock)
-                if work.local[row] & ~done == 1 << i and decay > orders[row, DECAY]:
-                    more = loss_of(picking, decay) - loss_of(picking, orders[row, DECAY])
-                    loss += orders[row, SHARE] * more
+                decay = rate * (orders[row].age + clock)
+                if work.orders[row].local & ~done == 1 << i and decay > orders[row].decay:
+                    more = loss_of(picking, decay) - loss_of(picking, orders[row].decay)
+                    loss += orders[row].weight * more
             least[done | 1 << i] = min(least[done | 1 << i], loss)
     return float(least[everything])
 
@@ -129,10 +125,10 @@ def straggler_loss(
     rows, count = _list_orders(work, picking, trips, routes, g, placed), 0
     left = _pressing(work, picking, rows, picking.held[g] & ~placed)
     for row in range(rows):
-        work.local[row] = 0
+        work.orders[row].local = 0
     while left and count < _MOST_SEQUENCED:
         j, left = take(left)
         for row in range(rows):
-            work.local[row] |= (work.wanted[row] >> j & 1) << count
+            work.orders[row].local |= (work.orders[row].wanted >> j & 1) << count
         work.product[count], count = j, count + 1
     return _best_sequence(work, picking, rows, count)

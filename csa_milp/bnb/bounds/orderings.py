@@ -7,15 +7,25 @@ import numpy as np
 
 from csa_milp.bnb.bounds.route import Trips
 from csa_milp.kernels.compiled import inner, kernel
+from csa_milp.kernels.records import Records, new_records
 from csa_milp.problem.limits import horizon
 from csa_milp.problem.problem import Floats, Ints, Problem
 
 MOST_STOPS = 14
 _MOST_LABELS = 600_000
 
-# Columns of `Labels.links`, and of `Labels.visits`.
-NEXT, PARENT, LAST, FIRST = range(4)
-OFFSET, DEARER, CHEAPER = range(3)
+
+class _Link:
+    next: int  # the next label of its list, or -1
+    parent: int  # the label that it extends
+    last: int  # its last stop, as an index among the members
+    first: int  # its first stop
+
+
+class _Visit:
+    offset: float  # hours from departure
+    steepest: float  # the most loss that an hour of that adds, however long the products waited
+    flattest: float  # and the least
 
 
 class Labels(NamedTuple):
@@ -30,10 +40,9 @@ class Labels(NamedTuple):
     max_decay: float
     same_first: bool  # the paper space tells routes apart by their first stop
     head: Ints  # [subset * size + last]; entry 0 lists the finished routes
-    links: Ints
-    cost: Floats
-    visits: Floats  # [label, member]: hours from departure, and the most and least that loss
-    # changes by for each hour of that, however long the products have waited
+    links: Records[_Link]  # [label]
+    cost: Floats  # [label]
+    visits: Records[_Visit]  # [label, member]; label 0 has visited nobody, and stays at zero
     stop: Ints  # set to 1 from outside to give up
 
 
@@ -51,9 +60,9 @@ def new_labels(problem: Problem, most_stops: int, same_first: bool, stop: Ints) 
         max_decay=problem.max_decay,
         same_first=same_first,
         head=np.empty(size << size, np.int64),
-        links=np.empty((count, 4), np.int64),
+        links=new_records(_Link, count),
         cost=np.empty(count),
-        visits=np.empty((count, size, 3)),
+        visits=new_records(_Visit, count, size),
         stop=stop,
     )
 
@@ -63,15 +72,16 @@ def _dominates(labels: Labels, a: int, b: int, size: int, ended: bool) -> bool:
     if labels.cost[a] > labels.cost[b]:
         return False
     if not (ended or labels.cheaper_is_sooner):
-        here = labels.links[a, LAST]
-        if labels.visits[a, here, OFFSET] > labels.visits[b, here, OFFSET]:
+        here = labels.links[a].last
+        if labels.visits[a, here].offset > labels.visits[b, here].offset:
             return False
-    if labels.same_first and labels.links[a, FIRST] != labels.links[b, FIRST]:
+    if labels.same_first and labels.links[a].first != labels.links[b].first:
         return False
     balance = 0.0
     for i in range(size):
-        later = labels.visits[a, i, OFFSET] - labels.visits[b, i, OFFSET]
-        balance += later * labels.visits[a, i, DEARER if later > 0.0 else CHEAPER]
+        visit = labels.visits[a, i]
+        later = visit.offset - labels.visits[b, i].offset
+        balance += later * (visit.steepest if later > 0.0 else visit.flattest)
     return balance <= 0.0
 
 
@@ -82,14 +92,14 @@ def _insert(labels: Labels, state: int, label: int, size: int) -> bool:
     while other >= 0:
         if _dominates(labels, other, label, size, state == 0):
             return False
-        other = labels.links[other, NEXT]
+        other = labels.links[other].next
     other, last = labels.head[state], label
     labels.head[state] = label
     while other >= 0:
         if not _dominates(labels, label, other, size, state == 0):
-            labels.links[last, NEXT], last = other, other
-        other = labels.links[other, NEXT]
-    labels.links[last, NEXT] = -1
+            labels.links[last].next, last = other, other
+        other = labels.links[other].next
+    labels.links[last].next = -1
     return True
 
 
@@ -97,23 +107,23 @@ def _insert(labels: Labels, state: int, label: int, size: int) -> bool:
 def _extend(labels: Labels, members: Ints, parent: int, i: int, label: int) -> bool:
     """Write the label that drives on to member i. False if that breaks the freshness floor."""
     m, links, visits = members[i], labels.links, labels.visits
-    here = members[links[parent, LAST]] + 1 if parent else 0
+    here = members[links[parent].last] + 1 if parent else 0
     labels.cost[label] = labels.cost[parent] + labels.leg_cost[here, m + 1]
-    links[label, PARENT], links[label, LAST] = parent, i
-    links[label, FIRST] = links[parent, FIRST] if parent else i
+    links[label].parent, links[label].last = parent, i
+    links[label].first = links[parent].first if parent else i
     for other in range(len(members)):
-        for column in range(3):
-            visits[label, other, column] = visits[parent, other, column] if parent else 0.0
-    clock = visits[parent, links[parent, LAST], OFFSET] if parent else 0.0
+        new, old = visits[label, other], visits[parent, other]
+        new.offset, new.steepest, new.flattest = old.offset, old.steepest, old.flattest
+    clock = visits[parent, links[parent].last].offset if parent else 0.0
     offset, top = clock + labels.leg_hours[here, m + 1], labels.rates[m, 0]
     slowest, oldest = top, offset + labels.longest_wait
     for rank in range(labels.rates.shape[1]):
         if labels.rates[m, rank] * oldest >= top * offset:  # It could be the stalest product.
             slowest = labels.rates[m, rank]
     safe, weight = top * oldest <= labels.max_decay, labels.weight[m]
-    visits[label, i, OFFSET] = offset
-    visits[label, i, DEARER] = weight * top * math.exp(top * oldest) if safe else math.inf
-    visits[label, i, CHEAPER] = weight * slowest * math.exp(min(top * offset, 600.0))
+    visits[label, i].offset = offset
+    visits[label, i].steepest = weight * top * math.exp(top * oldest) if safe else math.inf
+    visits[label, i].flattest = weight * slowest * math.exp(min(top * offset, 600.0))
     return bool(top * offset <= labels.max_decay)
 
 
@@ -124,7 +134,7 @@ def _label(labels: Labels, members: Ints) -> bool:
     everyone = (1 << size) - 1
     for state in range(size << size):
         labels.head[state] = -1
-    labels.cost[0], labels.links[0, NEXT] = 0.0, -1
+    labels.cost[0], labels.links[0].next = 0.0, -1
     for state in range(size - 1, everyone * size):
         subset = state // size
         parent = labels.head[state] if subset else 0
@@ -139,7 +149,7 @@ def _label(labels: Labels, members: Ints) -> bool:
                     labels.cost[used] += labels.leg_cost[members[i] + 1, 0]
                     target = 0
                 used += _insert(labels, target, used, size)
-            parent = labels.links[parent, NEXT]
+            parent = labels.links[parent].next
     return True
 
 
@@ -155,10 +165,8 @@ def list_orderings(labels: Labels, members: Ints, trips: Trips, driving: Floats,
     while label >= 0 and row < len(driving):
         trips.size[row], driving[row], step = len(members), labels.cost[label], label
         for place in range(len(members) - 1, -1, -1):
-            i, step = labels.links[step, LAST], labels.links[step, PARENT]
-            trips.stops[row, place], trips.offset[row, place] = (
-                members[i],
-                labels.visits[label, i, OFFSET],
-            )
-        label, row = labels.links[label, NEXT], row + 1
+            i, step = labels.links[step].last, labels.links[step].parent
+            trips.stops[row, place] = members[i]
+            trips.offset[row, place] = labels.visits[label, i].offset
+        label, row = labels.links[label].next, row + 1
     return int(row + (label >= 0))

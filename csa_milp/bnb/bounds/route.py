@@ -7,6 +7,7 @@ import numpy as np
 
 from csa_milp.bnb.bits import several, take
 from csa_milp.kernels.compiled import inner
+from csa_milp.kernels.records import Records, new_records
 from csa_milp.kernels.rounding import rounding_error
 from csa_milp.problem.arithmetic import LARGEST_DECAY
 from csa_milp.problem.limits import top_rates
@@ -14,12 +15,32 @@ from csa_milp.problem.problem import Floats, Ints, Problem
 
 _MOST_SEQUENCED = 9  # products in the dynamic programme; leaving others out only weakens it
 
-# Columns of `PartialPicking.products`, `PartialPicking.groups` and `PartialPicking.orders`.
-RATE, HOURS, TAIL = range(3)
-PLACED, TOTAL, SHIFT, LEAD, CLOCK = range(5)
-TOP, WEIGHT, LEAST = range(3)
-# Columns of `PartialPicking.sets`, each a bit set.
-WANTED, CRITICAL, LOCAL, PRODUCT = range(4)
+
+class _Product:
+    rate: float
+    hours: float  # on its group
+    tail: float  # once it is placed, the hours of its group's picks after it
+
+
+class _Group:
+    placed: float  # hours
+    total: float  # hours
+    shift: float  # scratch, set by `align_groups`
+    lead: float  # likewise
+    clock: float  # scratch: the least wait of its next product in the dynamic programme
+
+
+class OrderRow:
+    top_rate: float
+    weight: float
+    wanted: int  # the set of its products
+    critical: int  # the set of those with the top rate
+
+
+class _Scratch:
+    decay: float  # [stop], the least that its order can have
+    local: int  # [stop], its critical products, as a set of ranks in the dynamic programme
+    product: int  # [rank]
 
 
 class PartialPicking(NamedTuple):
@@ -28,10 +49,10 @@ class PartialPicking(NamedTuple):
     hours: Floats  # [group, product]
     group: Ints  # [product], or -1 while it has none
     held: Ints  # [group], its products as a set
-    products: Floats  # [product]; TAIL is the hours of the picks after a placed product
-    groups: Floats  # [group]; hours PLACED and in TOTAL; the rest is scratch
-    orders: Floats  # [customer]; its TOP decay rate and its WEIGHT; LEAST is scratch, by stop
-    sets: Ints  # [customer]; the products WANTED, and those with the top rate; the rest is scratch
+    products: Records[_Product]
+    groups: Records[_Group]
+    orders: Records[OrderRow]  # [customer]
+    scratch: Records[_Scratch]
     least: Floats  # scratch, by subset
     rounding_error: Floats  # one entry: how far the rounding of these hours can move a decay
     max_decay: float
@@ -52,21 +73,23 @@ def new_picking(problem: Problem, critical_only: bool) -> PartialPicking:
         hours=problem.hours,
         group=np.full(products, -1, np.int64),
         held=np.zeros(len(problem.groups), np.int64),
-        products=np.zeros((products, 3)),
-        groups=np.zeros((len(problem.groups), 5)),
-        orders=np.zeros((customers, 3)),
-        sets=np.zeros((max(customers, _MOST_SEQUENCED), 4), np.int64),
+        products=new_records(_Product, products),
+        groups=new_records(_Group, len(problem.groups)),
+        orders=new_records(OrderRow, customers),
+        scratch=new_records(_Scratch, max(customers, _MOST_SEQUENCED)),
         least=np.zeros(1 << _MOST_SEQUENCED),
         rounding_error=np.zeros(1),
         max_decay=problem.max_decay,
         roundoff=problem.roundoff,
     )
-    picking.products[:, RATE], picking.orders[:, TOP] = problem.rate, top
-    picking.orders[:, WEIGHT] = problem.day.weight
-    for m, order in enumerate(problem.orders):
-        critical = sum(1 << j for j in order if problem.rate[j] == top[m])
-        picking.sets[m, CRITICAL] = critical
-        picking.sets[m, WANTED] = critical if critical_only else sum(1 << j for j in order)
+    orders, picking.products["rate"] = picking.orders, problem.rate
+    orders["top_rate"], orders["weight"] = top, problem.day.weight
+    critical = [
+        sum(1 << j for j in order if problem.rate[j] == rate)
+        for order, rate in zip(problem.orders, top, strict=True)
+    ]
+    every = [sum(1 << j for j in order) for order in problem.orders]
+    orders["critical"], orders["wanted"] = critical, critical if critical_only else every
     return picking
 
 
@@ -75,44 +98,44 @@ def add_up_hours(picking: PartialPicking) -> None:
     """Fill in what follows from the products' groups, with none of them placed."""
     products, groups, total, rate = picking.products, picking.groups, 0.0, 0.0
     for g in range(len(groups)):
-        groups[g, TOTAL], groups[g, PLACED], picking.held[g] = 0.0, 0.0, 0
+        groups[g].total, groups[g].placed, picking.held[g] = 0.0, 0.0, 0
     for j in range(len(products)):
-        rate = max(rate, products[j, RATE])
+        rate = max(rate, products[j].rate)
         if picking.group[j] >= 0:
-            products[j, HOURS] = picking.hours[picking.group[j], j]
-            groups[picking.group[j], TOTAL] += products[j, HOURS]
+            products[j].hours = picking.hours[picking.group[j], j]
+            groups[picking.group[j]].total += products[j].hours
             picking.held[picking.group[j]] |= 1 << j
-            total += products[j, HOURS]
+            total += products[j].hours
     picking.rounding_error[0] = rounding_error(picking.roundoff, 0.0, rate, total)
 
 
 @inner
-def cargo_of(sets: Ints, trips: Trips, trip: int) -> int:
-    """The products that the trip's customers have in the column WANTED."""
+def cargo_of(orders: Records[OrderRow], trips: Trips, trip: int) -> int:
+    """The set of the products that the trip's customers want."""
     cargo = 0
     for place in range(trips.size[trip]):
-        cargo |= sets[trips.stops[trip, place], WANTED]
+        cargo |= orders[trips.stops[trip, place]].wanted
     return cargo
 
 
 @inner
 def align_groups(picking: PartialPicking, cargo: int, placed: int, from_zero: bool) -> None:
-    """A placed product waits at least TAIL + SHIFT, and any other at least its group's LEAD."""
+    """A placed product waits at least `tail + shift`, and any other at least its group's `lead`."""
     products, groups, departure = picking.products, picking.groups, 0.0
     for g in range(len(groups)):
-        shift, unplaced, left = -groups[g, PLACED], 0.0, cargo & picking.held[g]
+        shift, unplaced, left = -groups[g].placed, 0.0, cargo & picking.held[g]
         while left:
             j, left = take(left)
             if placed >> j & 1:
-                shift = max(shift, -products[j, TAIL])
-                departure = max(departure, groups[g, TOTAL] - products[j, TAIL])
+                shift = max(shift, -products[j].tail)
+                departure = max(departure, groups[g].total - products[j].tail)
             else:
-                unplaced += products[j, HOURS]
-        groups[g, SHIFT], departure = shift, max(departure, unplaced)
+                unplaced += products[j].hours
+        groups[g].shift, departure = shift, max(departure, unplaced)
     for g in range(len(groups)):
         if from_zero:
-            groups[g, SHIFT] = departure - groups[g, TOTAL]
-        groups[g, LEAD] = max(0.0, groups[g, PLACED] + groups[g, SHIFT])
+            groups[g].shift = departure - groups[g].total
+        groups[g].lead = max(0.0, groups[g].placed + groups[g].shift)
 
 
 @inner
@@ -127,17 +150,17 @@ def _next_group(picking: PartialPicking, count: int, done: int) -> int:
     """Of the groups with products left, the one whose next product waits least."""
     groups, chosen = picking.groups, -1
     for g in range(len(groups)):
-        groups[g, CLOCK] = groups[g, LEAD]
+        groups[g].clock = groups[g].lead
     left = done
     while left:
         i, left = take(left)
-        j = picking.sets[i, PRODUCT]
-        groups[picking.group[j], CLOCK] += picking.products[j, HOURS]
+        j = picking.scratch[i].product
+        groups[picking.group[j]].clock += picking.products[j].hours
     left = (1 << count) - 1 ^ done
     while left:
         i, left = take(left)
-        g = picking.group[picking.sets[i, PRODUCT]]
-        if chosen < 0 or groups[g, CLOCK] < groups[chosen, CLOCK]:
+        g = picking.group[picking.scratch[i].product]
+        if chosen < 0 or groups[g].clock < groups[chosen].clock:
             chosen = g
     return chosen
 
@@ -145,7 +168,7 @@ def _next_group(picking: PartialPicking, count: int, done: int) -> int:
 @inner
 def _best_sequence(picking: PartialPicking, trips: Trips, trip: int, count: int) -> float:
     """Place `count` products backwards, charging each order as its last one is placed."""
-    least, sets, products = picking.least, picking.sets, picking.products
+    least, scratch, products = picking.least, picking.scratch, picking.products
     for done in range(1 << count):
         least[done] = math.inf if done else 0.0
     for done in range((1 << count) - 1):
@@ -153,45 +176,42 @@ def _best_sequence(picking: PartialPicking, trips: Trips, trip: int, count: int)
             continue
         g = _next_group(picking, count, done)
         for i in range(count):
-            if done >> i & 1 or picking.group[sets[i, PRODUCT]] != g:
+            if done >> i & 1 or picking.group[scratch[i].product] != g:
                 continue
             loss = least[done]
             for place in range(trips.size[trip]):
-                if sets[place, LOCAL] & ~done == 1 << i:
-                    age = trips.offset[trip, place] + picking.groups[g, CLOCK]
-                    decay = products[sets[i, PRODUCT], RATE] * age
-                    weight = picking.orders[trips.stops[trip, place], WEIGHT]
-                    loss += weight * loss_of(picking, max(decay, picking.orders[place, LEAST]))
+                if scratch[place].local & ~done == 1 << i:
+                    age = trips.offset[trip, place] + picking.groups[g].clock
+                    decay = products[scratch[i].product].rate * age
+                    weight = picking.orders[trips.stops[trip, place]].weight
+                    loss += weight * loss_of(picking, max(decay, scratch[place].decay))
             least[done | 1 << i] = min(least[done | 1 << i], loss)
     return float(least[(1 << count) - 1])
 
 
 @inner
 def _choose_sequenced(picking: PartialPicking, unplaced: int) -> int:
-    """List those that share their group with another. One alone waits just its group's LEAD."""
+    """List the products that share their group with another. One alone waits just `lead`."""
     count = 0
     for held in picking.held:
         left = unplaced & held if several(unplaced & held) else 0
         while left and count < _MOST_SEQUENCED:
-            picking.sets[count, PRODUCT], left = take(left)
+            picking.scratch[count].product, left = take(left)
             count += 1
     return count
 
 
 @inner
 def least_decay(picking: PartialPicking, m: int, offset: float, placed: int) -> float:
-    products, decay, left = (
-        picking.products,
-        picking.orders[m, TOP] * offset,
-        picking.sets[m, WANTED],
-    )
+    products, order = picking.products, picking.orders[m]
+    decay, left = order.top_rate * offset, order.wanted
     while left:
         j, left = take(left)
         g = picking.group[j]
         if g >= 0:
-            wait = products[j, TAIL] + picking.groups[g, SHIFT]
-            wait = wait if placed >> j & 1 else picking.groups[g, LEAD]
-            decay = max(decay, products[j, RATE] * (offset + wait))
+            wait = products[j].tail + picking.groups[g].shift
+            wait = wait if placed >> j & 1 else picking.groups[g].lead
+            decay = max(decay, products[j].rate * (offset + wait))
     return float(decay)
 
 
@@ -203,18 +223,18 @@ def trip_loss(
 
     `from_zero` says that no group waits, and needs every product to have its group.
     """
-    sets, cargo, critical, loss = picking.sets, 0, 0, 0.0
+    orders, scratch, cargo, critical, loss = picking.orders, picking.scratch, 0, 0, 0.0
     for place in range(trips.size[trip]):
-        cargo |= sets[trips.stops[trip, place], WANTED]
-        critical |= sets[trips.stops[trip, place], CRITICAL]
+        cargo |= orders[trips.stops[trip, place]].wanted
+        critical |= orders[trips.stops[trip, place]].critical
     align_groups(picking, cargo, placed, from_zero)
     count = _choose_sequenced(picking, critical & ~placed)
     for place in range(trips.size[trip]):
         m, local = trips.stops[trip, place], 0
         decay = least_decay(picking, m, trips.offset[trip, place], placed)
         for i in range(count):
-            local |= (sets[m, CRITICAL] >> sets[i, PRODUCT] & 1) << i
-        picking.orders[place, LEAST], sets[place, LOCAL] = decay, local
+            local |= (orders[m].critical >> scratch[i].product & 1) << i
+        scratch[place].decay, scratch[place].local = decay, local
         if not local:
-            loss += picking.orders[m, WEIGHT] * loss_of(picking, decay)
+            loss += picking.orders[m].weight * loss_of(picking, decay)
     return loss + _best_sequence(picking, trips, trip, count) if count else loss

@@ -17,17 +17,36 @@ from csa_milp.bnb.bits import lowest, take
 from csa_milp.bnb.bounds.columns import ON_COST
 from csa_milp.bnb.simd import DIRECTIONS, exceeds, load, lower, plus, spread, store
 from csa_milp.kernels.compiled import inner, kernel
+from csa_milp.kernels.records import Records, new_record, new_records
 from csa_milp.problem.problem import Floats, Ints
 
 ZONES = 63  # at most, so that a set of them fits an integer
 
-# Columns of `Screen.trips` and `Screen.states`. MASK is the customers aboard, or left. OPEN zones
-# are not ruled out yet, and REACHED ones are those that this pass has found a path for.
-MASK, OPEN, REACHED, NEXT = range(4)
-TRIP = NEXT
-# Entries of `Screen.counts`.
-TRIPS, STATES = range(2)
 START = 1  # the state with every customer left; 0 is none
+
+
+class _Column:
+    trip: int
+    mask: int  # the customers aboard
+    open: int  # the set of zones that are not ruled out yet
+    reached: int  # the set of zones that this pass has found a path to
+
+
+class _State:
+    mask: int  # the customers left
+    open: int  # as for a column
+    reached: int
+    next: int  # the next state with the same lowest customer, or 0
+
+
+class _Span:
+    first: int
+    last: int
+
+
+class _Counts:
+    trips: int
+    states: int
 
 
 class Guide(NamedTuple):
@@ -43,24 +62,24 @@ class Screen(NamedTuple):
     stop: Ints  # set to 1 from outside to give up
     guide: Guide
     limits: Floats  # [zone, direction]
-    counts: Ints
-    trips: Ints  # [row], by falling lowest customer
+    counts: _Counts
+    trips: Records[_Column]  # [row], by falling lowest customer
     value: Floats  # [row, direction]
     through: Floats  # [row, direction], the least value of a partition with this trip
     aboard: Ints  # [64 rows, customer], those that have it, as bits
-    span: Ints  # [customer]: the first and last entry of `aboard` with trips that it is lowest in
+    span: Records[_Span]  # [customer], the entries of `aboard` with the trips that it is lowest in
     state_of: NDArray[np.int32]  # [set]
-    first: Ints  # [customer], the first of the states that it is lowest in; they link by NEXT
-    states: Ints
+    first: Ints  # [customer], the first of the states that it is lowest in
+    states: Records[_State]
     before: Floats  # [state, direction], the least value of a path to it
     after: Floats  # and a bound on that of a path on from it
 
 
 def root_guide(screen: Screen) -> Guide:
     """After the root is screened: no other node has states that it lacks, or lower values."""
-    states = START + np.flatnonzero(screen.states[START : screen.counts[STATES], REACHED])
+    states = START + np.flatnonzero(screen.states["reached"][START : screen.counts.states])
     index = np.zeros_like(screen.state_of)
-    index[screen.states[states, MASK]] = np.arange(1, len(states) + 1)
+    index[screen.states["mask"][states]] = np.arange(1, len(states) + 1)
     return screen.guide._replace(row=index, after=screen.after[np.append(START, states)])
 
 
@@ -71,15 +90,15 @@ def new_screen(customers: int, rows: int, guide: Guide, stop: Ints) -> Screen:
         stop=stop,
         guide=guide,
         limits=np.empty((ZONES, DIRECTIONS)),
-        counts=np.zeros(2, np.int64),
-        trips=np.empty((rows, 4), np.int64),
+        counts=new_record(_Counts),
+        trips=new_records(_Column, rows),
         value=np.empty((rows, DIRECTIONS)),
         through=np.empty((rows, DIRECTIONS)),
         aboard=np.empty((rows // 64 + 1, customers), np.int64),
-        span=np.empty((customers + 1, 2), np.int64),
+        span=new_records(_Span, customers + 1),
         state_of=np.zeros(1 << customers, np.int32),
         first=np.empty(customers + 1, np.int64),
-        states=np.empty((states, 4), np.int64),
+        states=new_records(_State, states),
         before=np.empty((states, DIRECTIONS)),
         after=np.empty((states, DIRECTIONS)),
     )
@@ -113,12 +132,12 @@ def _priced(guide: Guide, left: int) -> Floats:
 
 @inner
 def _new_state(screen: Screen, left: int, after: Floats) -> int:
-    state, m = screen.counts[STATES], lowest(left | len(screen.state_of))
-    screen.states[state, MASK], screen.states[state, NEXT] = left, screen.first[m]
-    screen.states[state, OPEN], screen.states[state, REACHED] = -1, 0
+    state, m = screen.counts.states, lowest(left | len(screen.state_of))
+    screen.states[state].mask, screen.states[state].next = left, screen.first[m]
+    screen.states[state].open, screen.states[state].reached = -1, 0
     store(screen.before, state, spread(math.inf))
     store(screen.after, state, after)
-    screen.first[m], screen.state_of[left], screen.counts[STATES] = state, state, state + 1
+    screen.first[m], screen.state_of[left], screen.counts.states = state, state, state + 1
     return int(state)
 
 
@@ -127,22 +146,22 @@ def _admit(screen: Screen, offered: int, zones: int) -> None:
     """Keep the trips that the other customers' prices leave room for, and index them."""
     trips, count, everyone = screen.trips, 0, len(screen.state_of) - 1
     for m in range(len(screen.span)):
-        screen.span[m, 0], screen.span[m, 1], screen.first[m] = len(screen.aboard), -1, 0
+        screen.span[m].first, screen.span[m].last, screen.first[m] = len(screen.aboard), -1, 0
     for row in range(offered):
-        mask, value = trips[row, MASK], load(screen.value, row)
+        mask, value = trips[row].mask, load(screen.value, row)
         total = plus(value, _priced(screen.guide, everyone ^ mask))
         reached = within(screen, total, zones) if screen.value[row, ON_COST] < math.inf else 0
         if not reached:
             continue
-        trips[count, MASK], trips[count, OPEN], trips[count, TRIP] = mask, reached, trips[row, TRIP]
+        trips[count].mask, trips[count].open, trips[count].trip = mask, reached, trips[row].trip
         store(screen.value, count, value)
         word, m = count >> 6, lowest(mask)
-        screen.span[m, 0], screen.span[m, 1] = min(screen.span[m, 0], word), word
+        screen.span[m].first, screen.span[m].last = min(screen.span[m].first, word), word
         for m in range(screen.aboard.shape[1]):
             earlier = screen.aboard[word, m] if count & 63 else 0
             screen.aboard[word, m] = earlier | (mask >> m & 1) << (count & 63)
         count += 1
-    screen.counts[TRIPS] = count
+    screen.counts.trips = count
 
 
 @inner
@@ -159,33 +178,31 @@ def _grow(screen: Screen, left: int, spent: Floats, zones: int) -> int:
 def _step_forward(screen: Screen, state: int, row: int, growing: bool) -> None:
     """A zone is tested only if the answer could add to what is known."""
     states, trips = screen.states, screen.trips
-    zones, left = states[state, REACHED] & trips[row, OPEN], states[state, MASK] ^ trips[row, MASK]
+    zones, left = states[state].reached & trips[row].open, states[state].mask ^ trips[row].mask
     if not zones:
         return
     spent, target = plus(load(screen.before, state), load(screen.value, row)), screen.state_of[left]
     if growing and not target:
         target = _grow(screen, left, spent, zones)
-    if not (target and zones & states[target, OPEN]):
+    if not (target and zones & states[target].open):
         return
     total = plus(spent, load(screen.after, target))
-    settled = states[target, REACHED] & (-1 if growing else trips[row, REACHED])
-    reached = within(screen, total, zones & states[target, OPEN] & ~settled) | zones & settled
+    settled = states[target].reached & (-1 if growing else trips[row].reached)
+    reached = within(screen, total, zones & states[target].open & ~settled) | zones & settled
     if reached:
-        states[target, REACHED] |= reached
-        trips[row, REACHED] |= reached
+        states[target].reached |= reached
+        trips[row].reached |= reached
         store(screen.before, target, lower(spent, load(screen.before, target)))
         store(screen.through, row, lower(total, load(screen.through, row)))
 
 
 @inner
 def _step_back(screen: Screen, state: int, row: int) -> None:
-    states, target = (
-        screen.states,
-        screen.state_of[screen.states[state, MASK] ^ screen.trips[row, MASK]],
-    )
-    zones = states[state, REACHED] & screen.trips[row, OPEN] & states[target, OPEN] if target else 0
+    states = screen.states
+    target = screen.state_of[states[state].mask ^ screen.trips[row].mask]
+    zones = states[state].reached & screen.trips[row].open & states[target].open if target else 0
     if zones:
-        states[state, OPEN] |= zones
+        states[state].open |= zones
         onward = plus(load(screen.value, row), load(screen.after, target))
         store(screen.after, state, lower(onward, load(screen.after, state)))
 
@@ -199,11 +216,11 @@ def _sweep(screen: Screen, backward: bool, growing: bool) -> None:
         state = screen.first[m]
         while state and not screen.stop[0]:
             if backward:
-                screen.states[state, OPEN] = 0
+                screen.states[state].open = 0
                 store(screen.after, state, spread(math.inf))
-            last = screen.span[m, 1] if screen.states[state, REACHED] else -1
-            for word in range(screen.span[m, 0], last + 1):
-                rows = fitting(screen, screen.states[state, MASK], word)
+            last = screen.span[m].last if screen.states[state].reached else -1
+            for word in range(screen.span[m].first, last + 1):
+                rows = fitting(screen, screen.states[state].mask, word)
                 while rows:
                     bit = lowest(rows)
                     rows ^= 1 << bit
@@ -211,17 +228,17 @@ def _sweep(screen: Screen, backward: bool, growing: bool) -> None:
                         _step_back(screen, state, 64 * word + bit)
                     else:
                         _step_forward(screen, state, 64 * word + bit, growing)
-            state = screen.states[state, NEXT]
+            state = screen.states[state].next
 
 
 @inner
 def _forget_paths(screen: Screen, zones: int) -> None:
-    for state in range(START, screen.counts[STATES]):
-        screen.states[state, REACHED] = zones if state == START else 0
+    for state in range(START, screen.counts.states):
+        screen.states[state].reached = zones if state == START else 0
         store(screen.before, state, spread(0.0 if state == START else math.inf))
-    for row in range(screen.counts[TRIPS]):
-        screen.trips[row, OPEN] &= screen.trips[row, REACHED]
-        screen.trips[row, REACHED] = 0
+    for row in range(screen.counts.trips):
+        screen.trips[row].open &= screen.trips[row].reached
+        screen.trips[row].reached = 0
         store(screen.through, row, spread(math.inf))
 
 
@@ -232,14 +249,14 @@ def screen_trips(screen: Screen, offered: int, zones: int) -> None:
     The first pass finds the states, the second what follows each, and the third tests each step
     against that. The outcome is of no use once `stop` is set.
     """
-    for state in range(START, screen.counts[STATES]):
-        screen.state_of[screen.states[state, MASK]] = 0
-    screen.counts[STATES], every_zone = START, ~(-1 << zones)
+    for state in range(START, screen.counts.states):
+        screen.state_of[screen.states[state].mask] = 0
+    screen.counts.states, every_zone = START, ~(-1 << zones)
     _admit(screen, offered, every_zone)
     _new_state(screen, len(screen.state_of) - 1, spread(0.0))
-    for row in range(screen.counts[TRIPS]):
-        screen.trips[row, REACHED] = -1
+    for row in range(screen.counts.trips):
+        screen.trips[row].reached = -1
     for turn in range(3):
         if turn != 1:
-            _forget_paths(screen, every_zone & screen.states[START, OPEN])
+            _forget_paths(screen, every_zone & screen.states[START].open)
         _sweep(screen, turn == 1, turn == 0)

@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from csa_milp.bnb.bits import several, take
-from csa_milp.bnb.bounds.route import CRITICAL, PartialPicking, Trips, cargo_of
+from csa_milp.bnb.bounds.route import OrderRow, PartialPicking, Trips, cargo_of
 from csa_milp.kernels.compiled import inner
+from csa_milp.kernels.records import Records, new_records
 from csa_milp.kernels.rounding import rounding_error
 from csa_milp.problem.arithmetic import LARGEST_DECAY
 from csa_milp.problem.limits import horizon, top_rates
@@ -23,8 +24,12 @@ _BLOCK = 256  # sets that are priced at a time, and then stay in the cache
 _LARGEST = 1e100  # slope or hours. Lower ones still give a bound, and these cannot overflow.
 _ROUNDING = 1e-13  # relative
 
-CARGO = 2  # A column of `Pauses.sets`, after WANTED and CRITICAL.
-RATE, WEIGHT, SLOPE = range(3)  # Columns of `Pauses.orders`.
+
+class _TabledOrder(OrderRow):
+    """Its sets of products are by place."""
+
+    slope: float  # its loss for each hour of waiting
+    cargo: int  # the products of its route
 
 
 class Pauses(NamedTuple):
@@ -34,8 +39,7 @@ class Pauses(NamedTuple):
     core: int  # so many places hold every critical product, or fill the tables
     hours: Floats  # [group, product]
     rounding_error: float
-    sets: Ints  # [customer]
-    orders: Floats  # [customer]
+    orders: Records[_TabledOrder]  # [customer]
     levels: Ints  # one entry: the set of those in `price` that are worked out
     price: Floats  # from 2^k, level k: by set of the first k, the least over all other products
     scratch: Floats
@@ -50,14 +54,16 @@ def new_pauses(problem: Problem, picking: PartialPicking, order: list[int], core
     tabled, groups, top = order[:MOST_TABLED], len(problem.groups), top_rates(problem)
     place = np.zeros(len(order), np.int64)
     place[tabled] = 1 << np.arange(len(tabled))
-    sets = (picking.sets[: len(top), :3, None] >> np.arange(len(order)) & 1) @ place
+    orders = new_records(_TabledOrder, len(top))
+    orders["top_rate"], orders["weight"] = top, problem.day.weight
+    for field in ("wanted", "critical"):
+        orders[field] = (picking.orders[field][:, None] >> np.arange(len(order)) & 1) @ place
     return Pauses(
         place=place,
         core=min(core, len(tabled)),
         hours=np.minimum(problem.hours, _LARGEST),
         rounding_error=float(rounding_error(problem.roundoff, 0.0, top.max(), horizon(problem))),
-        sets=sets,
-        orders=np.stack((top, problem.day.weight, top), axis=1),
+        orders=orders,
         levels=np.zeros(1, np.int64),
         price=np.empty(2 << len(tabled)),
         scratch=np.empty(2 << len(tabled)),
@@ -78,16 +84,16 @@ def set_routes(pauses: Pauses, trips: Trips, routes: Ints) -> float:
     for trip in routes:
         if trip < 0:
             break
-        cargo = cargo_of(pauses.sets, trips, trip)
+        cargo = cargo_of(pauses.orders, trips, trip)
         for place in range(trips.size[trip]):
             m = trips.stops[trip, place]
-            decay = pauses.orders[m, RATE] * trips.offset[trip, place] * (1.0 - _ROUNDING)
-            own = pauses.orders[m, WEIGHT] * math.exp(
+            decay = pauses.orders[m].top_rate * trips.offset[trip, place] * (1.0 - _ROUNDING)
+            own = pauses.orders[m].weight * math.exp(
                 min(decay - pauses.rounding_error, LARGEST_DECAY)
             )
             own = min(own, _LARGEST) * (1.0 - _ROUNDING)
-            pauses.orders[m, SLOPE] = min(own * pauses.orders[m, RATE], _LARGEST)
-            pauses.sets[m, CARGO], loss = cargo, loss + own
+            pauses.orders[m].slope = min(own * pauses.orders[m].top_rate, _LARGEST)
+            pauses.orders[m].cargo, loss = cargo, loss + own
     return loss
 
 
@@ -99,10 +105,10 @@ def _price_sets(pauses: Pauses, level: int) -> None:
         block = pauses.price[size + start : size + min(size, start + _BLOCK)]
         for i in range(len(block)):
             block[i] = 0.0
-        for m in range(len(pauses.sets)):
-            cargo, critical = pauses.sets[m, CARGO], pauses.sets[m, CRITICAL] & size - 1
+        for m in range(len(pauses.orders)):
+            cargo, critical = pauses.orders[m].cargo, pauses.orders[m].critical & size - 1
             if cargo & start + _BLOCK - 1 and critical & ~start:
-                slope = pauses.orders[m, SLOPE]
+                slope = pauses.orders[m].slope
                 for i in range(len(block)):
                     later = start + i
                     waits = (later & cargo != 0) & (critical & ~later != 0)

@@ -10,28 +10,37 @@ from csa_milp.bnb.bounds.route import Trips
 from csa_milp.bnb.bounds.single_machine import group_loss, set_routes
 from csa_milp.bnb.search.new_incumbents import Finds, is_full, to_beat
 from csa_milp.bnb.search.nodes import Choices
-from csa_milp.bnb.search.partitions import COST, LOSS, Partitions
+from csa_milp.bnb.search.partitions import Partitions
 from csa_milp.bnb.search.sequences import (
     EXHAUSTED,
-    PLACING,
-    WORK,
     Sequences,
     begin,
     load_routes,
     walk_on,
 )
 from csa_milp.kernels.compiled import inner, kernel
-from csa_milp.problem.problem import Floats, Ints
+from csa_milp.kernels.records import Records, new_record, new_records
+from csa_milp.problem.problem import Ints
 
 _WORK = 10_000  # for one call, in nodes of the search for sequences: some milliseconds
 _TABLE_SHIFT = 10  # A table of 2 to this power takes about as long as one such node.
 _CLOSE = 0.5  # See `Tree.close`. From here to 0.7, the time hardly changes.
 _PATIENCE = 100  # work below a node before it is asked early: about what asking costs
 
-# Entries of `Tree.state`. The first so many products are FIXED by the node. SPENT is the work of
-# earlier calls.
-PARTITION, DEPTH, FIXED, SPENT = range(4)
-ROAD = 2  # A column of `Tree.figures`, after COST and LOSS.
+
+class _TreePosition:
+    partition: int
+    depth: int
+    fixed: int  # how many products the node of the main search has assigned
+    spent: int  # the work of earlier calls
+
+
+class _AssignmentLevel:
+    cost: float  # a lower bound
+    loss: float  # likewise
+    road: float  # the loss if nothing waited
+    begun: int  # the work done before this node, or -1 once its sequences were searched
+    tried: int  # how many of its product's groups
 
 
 class Tree(NamedTuple):
@@ -41,10 +50,8 @@ class Tree(NamedTuple):
     twin: Ints  # [group]
     sequenced_from: int  # the depth from which every node's sequences are searched
     close: float  # and above it, the share of the loss left for waits from which a node's are
-    state: Ints
-    begun: Ints  # [depth], the work done before the node, or -1 once its sequences were searched
-    tried: Ints  # [depth], how many of its groups
-    figures: Floats  # [depth]: bounds on COST and LOSS, and the loss on the ROAD alone
+    state: _TreePosition
+    path: Records[_AssignmentLevel]  # [depth]
 
 
 def new_tree(choices: Choices, from_zero: bool, exact: bool) -> Tree:
@@ -58,74 +65,73 @@ def new_tree(choices: Choices, from_zero: bool, exact: bool) -> Tree:
         twin=np.array(choices.twins),
         sequenced_from=products if from_zero else choices.core,
         close=_CLOSE if exact and not from_zero else math.inf,
-        state=np.zeros(4, np.int64),
-        begun=np.zeros(products + 1, np.int64),
-        tried=np.zeros(products + 1, np.int64),
-        figures=np.zeros((products + 1, 3)),
+        state=new_record(_TreePosition),
+        path=new_records(_AssignmentLevel, products + 1),
     )
 
 
 def plant(tree: Tree, walk: Sequences, fixed: int) -> None:
     """`walk.picking` must be up to date with the groups of the node."""
-    tree.state[:], walk.state[PLACING] = (-1, fixed - 1, fixed, 0), EXHAUSTED
+    state, walk.state.placing = tree.state, EXHAUSTED
+    state.partition, state.depth, state.fixed, state.spent = -1, fixed - 1, fixed, 0
 
 
 @inner
 def _back(tree: Tree, walk: Sequences) -> None:
-    tree.state[DEPTH] -= 1
-    if tree.state[DEPTH] >= tree.state[FIXED]:
-        j = tree.candidates.order[tree.state[DEPTH]]
+    tree.state.depth -= 1
+    if tree.state.depth >= tree.state.fixed:
+        j = tree.candidates.order[tree.state.depth]
         walk.picking.held[walk.picking.group[j]] ^= 1 << j
         walk.picking.group[j] = -1
 
 
 @inner
 def _next_partition(tree: Tree, walk: Sequences, trips: Trips, found: Partitions) -> None:
-    row, depth = tree.state[PARTITION], tree.state[FIXED]
+    row, depth = tree.state.partition, tree.state.fixed
     load_routes(walk, trips, found.routes[row])
-    tree.figures[depth, ROAD] = set_routes(walk.pauses, trips, found.routes[row])
-    tree.figures[depth, COST] = found.figures[row, COST]
-    tree.figures[depth, LOSS] = found.figures[row, LOSS]
-    tree.state[DEPTH] = depth
-    walk.state[WORK] += 1 << walk.pauses.core >> _TABLE_SHIFT - 2
+    tree.path[depth].road = set_routes(walk.pauses, trips, found.routes[row])
+    tree.path[depth].cost = found.figures[row].cost
+    tree.path[depth].loss = found.figures[row].loss
+    tree.state.depth = depth
+    walk.state.work += 1 << walk.pauses.core >> _TABLE_SHIFT - 2
 
 
 @inner
 def _next_group(tree: Tree, walk: Sequences) -> bool:
     """Go one product deeper, if it has a group left. Of twins, the earlier gets work first."""
-    picking, depth = walk.picking, tree.state[DEPTH]
+    picking, depth = walk.picking, tree.state.depth
     if depth == len(tree.candidates.order):
         return False
-    j, g = tree.candidates.order[depth], tree.candidates.groups[depth, tree.tried[depth]]
+    j, g = tree.candidates.order[depth], tree.candidates.groups[depth, tree.path[depth].tried]
     while g >= 0 and tree.twin[g] >= 0 and not picking.held[tree.twin[g]]:
-        tree.tried[depth] += 1
-        g = tree.candidates.groups[depth, tree.tried[depth]]
+        tree.path[depth].tried += 1
+        g = tree.candidates.groups[depth, tree.path[depth].tried]
     if g < 0:
         return False
-    tree.tried[depth] += 1
-    picking.group[j], tree.state[DEPTH] = g, depth + 1
+    tree.path[depth].tried += 1
+    picking.group[j], tree.state.depth = g, depth + 1
     picking.held[g] |= 1 << j
-    for column in range(3):
-        tree.figures[depth + 1, column] = tree.figures[depth, column]
-    tree.figures[depth + 1, COST] += tree.candidates.extra[g, j]
+    child, parent = tree.path[depth + 1], tree.path[depth]
+    child.loss, child.road = parent.loss, parent.road
+    child.cost = parent.cost + tree.candidates.extra[g, j]
     return True
 
 
 @inner
 def _enter(tree: Tree, walk: Sequences, finds: Finds) -> None:
     """Bound the node just reached, and leave it again if it is cut."""
-    depth, held = tree.state[DEPTH], walk.picking.held
-    figures, tree.tried[depth] = tree.figures[depth], 0
-    enough = to_beat(finds, figures[COST])
+    depth, held = tree.state.depth, walk.picking.held
+    node, tree.path[depth].tried = tree.path[depth], 0
+    enough = to_beat(finds, node.cost)
     for g in range(len(held)):
         changed = (
-            depth == tree.state[FIXED] or g == walk.picking.group[tree.candidates.order[depth - 1]]
+            depth == tree.state.fixed or g == walk.picking.group[tree.candidates.order[depth - 1]]
         )
-        if changed and figures[LOSS] < enough:
-            figures[LOSS] = max(figures[LOSS], figures[ROAD] + group_loss(walk.pauses, g, held[g]))
-            walk.state[WORK] += min(1 << depth, len(walk.pauses.price)) >> _TABLE_SHIFT
-    tree.begun[depth] = tree.state[SPENT] + walk.state[WORK]
-    if figures[LOSS] >= enough:
+        if changed and node.loss < enough:
+            node.loss = max(node.loss, node.road + group_loss(walk.pauses, g, held[g]))
+            walk.state.work += min(1 << depth, len(walk.pauses.price)) >> _TABLE_SHIFT
+    tree.path[depth].begun = tree.state.spent + walk.state.work
+    if node.loss >= enough:
         _back(tree, walk)
 
 
@@ -133,15 +139,15 @@ def _enter(tree: Tree, walk: Sequences, finds: Finds) -> None:
 def _worth_asking(tree: Tree, walk: Sequences, finds: Finds) -> bool:
     """Whether to search the node's sequences now. Until the critical products have groups, that
     pays only if the rough bound is close, and the children so far have taken long."""
-    depth = tree.state[DEPTH]
-    if tree.begun[depth] < 0 or depth >= tree.sequenced_from:
-        return bool(tree.begun[depth] >= 0)
-    work = tree.state[SPENT] + walk.state[WORK] - tree.begun[depth]
-    if depth < 2 or work < _PATIENCE or tree.candidates.groups[depth, tree.tried[depth]] < 0:
+    depth = tree.state.depth
+    if tree.path[depth].begun < 0 or depth >= tree.sequenced_from:
+        return bool(tree.path[depth].begun >= 0)
+    work = tree.state.spent + walk.state.work - tree.path[depth].begun
+    if depth < 2 or work < _PATIENCE or tree.candidates.groups[depth, tree.path[depth].tried] < 0:
         return False
-    figures = tree.figures[depth]
-    room = to_beat(finds, figures[COST]) - figures[ROAD]
-    return bool(figures[LOSS] - figures[ROAD] >= tree.close * room)
+    node = tree.path[depth]
+    room = to_beat(finds, node.cost) - node.road
+    return bool(node.loss - node.road >= tree.close * room)
 
 
 @kernel
@@ -149,25 +155,25 @@ def search_pickings(
     tree: Tree, walk: Sequences, trips: Trips, found: Partitions, finds: Finds
 ) -> bool:
     """Walk on for some milliseconds, or until `finds` is full. Return whether all is done."""
-    tree.state[SPENT], walk.state[WORK] = tree.state[SPENT] + walk.state[WORK], 0
-    while walk.state[WORK] < _WORK and not is_full(finds):
-        walk.state[WORK] += 1
-        row, depth = tree.state[PARTITION], tree.state[DEPTH]
-        if walk.state[PLACING] >= 0:
-            cost, road = tree.figures[depth, COST], tree.figures[depth, ROAD]
+    tree.state.spent, walk.state.work = tree.state.spent + walk.state.work, 0
+    while walk.state.work < _WORK and not is_full(finds):
+        walk.state.work += 1
+        row, depth = tree.state.partition, tree.state.depth
+        if walk.state.placing >= 0:
+            cost, road = tree.path[depth].cost, tree.path[depth].road
             walk_on(walk, trips, finds, row, cost, road, _WORK)
-            if walk.state[PLACING] == EXHAUSTED:
+            if walk.state.placing == EXHAUSTED:
                 _back(tree, walk)
             continue
-        if depth < tree.state[FIXED]:
-            tree.state[PARTITION] += 1
+        if depth < tree.state.fixed:
+            tree.state.partition += 1
             if row + 1 == len(found.routes):
                 return True
             _next_partition(tree, walk, trips, found)
         elif _worth_asking(tree, walk, finds):
-            tree.begun[depth] = -1
-            begin(walk, trips, to_beat(finds, tree.figures[depth, COST]))
-            if walk.state[PLACING] == EXHAUSTED:
+            tree.path[depth].begun = -1
+            begin(walk, trips, to_beat(finds, tree.path[depth].cost))
+            if walk.state.placing == EXHAUSTED:
                 _back(tree, walk)
             continue
         elif not _next_group(tree, walk):

@@ -6,13 +6,18 @@ from typing import NamedTuple
 import numpy as np
 
 from csa_milp.kernels.compiled import inner
+from csa_milp.kernels.records import Records, new_records
 from csa_milp.problem.problem import Floats, Ints
 
 _ROOM = 48  # Each is looked at whenever a bound is tested.
 
-# Columns of `Finds.figures`. From a find on, the search looks for no loss of ASSUMED or more at
-# that COST or more. It lies below the LOSS by the precision, or further if that was not settled.
-COST, LOSS, ASSUMED = range(3)
+
+class _Values:
+    """From this plan on, the search looks for no loss of `assumed` or more at this cost or more."""
+
+    cost: float
+    loss: float
+    assumed: float  # below `loss` by the precision, or further if the timing was not settled
 
 
 class Finds(NamedTuple):
@@ -20,7 +25,7 @@ class Finds(NamedTuple):
     to_beat: Floats
     precision: float  # by how much a plan must beat another to count
     used: Ints  # one entry, the number of rows
-    figures: Floats  # [find]
+    figures: Records[_Values]  # [find]
     partition: Ints  # [find]
     group: Ints  # [find, product]
     order: Ints  # [find]: the products, last picks first
@@ -32,7 +37,7 @@ def new_finds(products: int, precision: float) -> Finds:
         to_beat=np.zeros(0),
         precision=precision,
         used=np.zeros(1, np.int64),
-        figures=np.empty((_ROOM, 3)),
+        figures=new_records(_Values, _ROOM),
         partition=np.empty(_ROOM, np.int64),
         group=np.empty((_ROOM, products), np.int64),
         order=np.empty((_ROOM, products), np.int64),
@@ -49,7 +54,7 @@ def to_beat(finds: Finds, cost: float) -> float:
     loss = finds.to_beat[low]
     for row in range(finds.used[0]):
         loss = min(
-            loss, finds.figures[row, ASSUMED] if finds.figures[row, COST] <= cost else math.inf
+            loss, finds.figures[row].assumed if finds.figures[row].cost <= cost else math.inf
         )
     return float(loss)
 
@@ -70,11 +75,9 @@ def new_row(finds: Finds, cost: float, loss: float, bound: float) -> int:
     if not loss - bound <= finds.precision / 4:
         assumed = min(assumed, bound)
     while row < finds.used[0] and not (
-        cost <= figures[row, COST]
-        and loss <= figures[row, LOSS]
-        and assumed <= figures[row, ASSUMED]
+        cost <= figures[row].cost and loss <= figures[row].loss and assumed <= figures[row].assumed
     ):
         row += 1
-    figures[row, COST], figures[row, LOSS], figures[row, ASSUMED] = cost, loss, assumed
+    figures[row].cost, figures[row].loss, figures[row].assumed = cost, loss, assumed
     finds.used[0] = max(finds.used[0], row + 1)
     return row

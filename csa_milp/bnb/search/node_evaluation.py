@@ -7,10 +7,6 @@ import numpy as np
 from csa_milp.bnb.bounds.columns import ON_COST, Offer, value_trips
 from csa_milp.bnb.bounds.route import PartialPicking, new_picking
 from csa_milp.bnb.bounds.set_partitioning import (
-    MASK,
-    REACHED,
-    TRIP,
-    TRIPS,
     Guide,
     new_screen,
     screen_trips,
@@ -18,7 +14,6 @@ from csa_milp.bnb.bounds.set_partitioning import (
 from csa_milp.bnb.search.incumbents import Incumbents
 from csa_milp.bnb.search.nodes import Node
 from csa_milp.bnb.search.partitions import (
-    COST,
     Partitions,
     Split,
     new_walk,
@@ -54,7 +49,9 @@ class Surveyor:
         problem, space, store = incumbents.proof.problem, incumbents.proof.space, catalogue.store
         self.from_zero, customers = space != "full", len(problem.customers)
         self.picking = new_picking(problem, critical_only=False)
-        self._for_sets = self.picking._replace(sets=new_picking(problem, critical_only=True).sets)
+        self._for_sets = self.picking._replace(
+            orders=new_picking(problem, critical_only=True).orders
+        )
         rows = max(len(catalogue.sets.mask), len(store.offer.mask))
         low, high = catalogue.prices
         guide = Guide(low, high, np.zeros(0, np.int32), np.zeros((0, DIRECTIONS)))
@@ -70,7 +67,7 @@ class Surveyor:
         if len(live) > most_sets:
             return Survey(live, bounds, None, None)
         if not len(live):
-            return Survey(live, bounds, live, Partitions(live, bounds))
+            return Survey(live, bounds, live, Partitions(live, self._walk.found.figures[:0]))
         routes, bounds = self._screen(node, store.offer, store.of(live), self.picking)
         early = self.from_zero and len(node.name.groups) < len(self.choices.order)
         self.restart()
@@ -93,7 +90,7 @@ class Surveyor:
         while self._walk.depth[0] >= 0 and count < most:
             self.check_stop()
             count = next_partitions(self.screen, self._split, self._walk, count, most)
-        figures[:count, COST] += self.choices.cost(node.name)
+        figures["cost"][:count] += self.choices.cost(node.name)
         return Partitions(routes[:count], figures[:count])
 
     def check_stop(self) -> None:
@@ -110,10 +107,10 @@ class Surveyor:
             paid += node.waits
         limits, rows = self.incumbents.corners.limits, slice(len(which))
         screen.limits[: len(limits)] = limits - paid
-        screen.trips[rows, TRIP], screen.trips[rows, MASK] = which, offer.mask[which]
+        screen.trips["trip"][rows], screen.trips["mask"][rows] = which, offer.mask[which]
         value_trips(offer, which, picking, from_zero, screen.value, screen.stop)
         self.check_stop()
         screen_trips(screen, len(which), len(limits))
         self.check_stop()
-        kept = np.flatnonzero(screen.trips[: screen.counts[TRIPS], REACHED])
-        return screen.trips[kept, TRIP], screen.through[kept] + paid
+        kept = np.flatnonzero(screen.trips["reached"][: screen.counts.trips])
+        return screen.trips["trip"][kept], screen.through[kept] + paid

@@ -8,37 +8,42 @@ import numpy as np
 from csa_milp.bnb.bits import lowest
 from csa_milp.bnb.bounds.columns import ON_COST, ON_LOSS
 from csa_milp.bnb.bounds.set_partitioning import (
-    MASK,
-    OPEN,
-    REACHED,
     START,
-    TRIP,
     Screen,
     fitting,
     within,
 )
 from csa_milp.bnb.simd import DIRECTIONS, load, plus, store
 from csa_milp.kernels.compiled import inner, kernel
+from csa_milp.kernels.records import Records, new_records
 from csa_milp.problem.problem import Floats, Ints
 
 _WORK = 500_000  # steps for one call: some milliseconds
 
-# Columns of `Walk.stack`, and of `Partitions.figures`.
-LEFT, ZONES, WORD, UNTRIED, ROW = range(5)
-COST, LOSS = range(2)
+
+class _Bounds:
+    cost: float
+    loss: float
+
+
+class _PartitionLevel:
+    left: int  # the set of customers
+    zones: int  # the set of those within reach
+    word: int  # the entry of `Screen.aboard` that is being tried
+    untried: int  # the set of its rows
+    row: int  # the one taken
 
 
 class Partitions(NamedTuple):
     routes: Ints  # [partition]: its trips, then -1
-    figures: Floats  # [partition]: bounds on its COST and LOSS
+    figures: Records[_Bounds]  # [partition]
 
 
 class Walk(NamedTuple):
-    """A depth-first walk through the partitions, which can be left and taken up again."""
+    """A depth-first walk through the partitions, which can be paused and resumed."""
 
     depth: Ints  # one entry; -1 at the end
-    stack: Ints  # [depth]: the customers LEFT, the ZONES within reach, the rows of a WORD that are
-    # UNTRIED, and the ROW taken
+    stack: Records[_PartitionLevel]  # [depth]
     spent: Floats  # [depth, direction]
     found: Partitions
 
@@ -82,36 +87,36 @@ def _arrange(split: Split, found: Ints, row: int, count: int) -> bool:
 @inner
 def _descend(screen: Screen, walk: Walk, depth: int, left: int, zones: int) -> None:
     stack = walk.stack
-    stack[depth, LEFT], stack[depth, ZONES], stack[depth, UNTRIED] = left, zones, 0
-    stack[depth, WORD] = screen.span[lowest(left), 0] - 1
+    stack[depth].left, stack[depth].zones, stack[depth].untried = left, zones, 0
+    stack[depth].word = screen.span[lowest(left)].first - 1
 
 
 @inner
-def _next_row(screen: Screen, stack: Ints, depth: int) -> int:
-    while not stack[depth, UNTRIED]:
-        stack[depth, WORD] += 1
-        if stack[depth, WORD] > screen.span[lowest(stack[depth, LEFT]), 1]:
+def _next_row(screen: Screen, stack: Records[_PartitionLevel], depth: int) -> int:
+    while not stack[depth].untried:
+        stack[depth].word += 1
+        if stack[depth].word > screen.span[lowest(stack[depth].left)].last:
             return -1
-        stack[depth, UNTRIED] = fitting(screen, stack[depth, LEFT], stack[depth, WORD])
-    bit = lowest(stack[depth, UNTRIED])
-    stack[depth, UNTRIED] ^= 1 << bit
-    return int(64 * stack[depth, WORD] + bit)
+        stack[depth].untried = fitting(screen, stack[depth].left, stack[depth].word)
+    bit = lowest(stack[depth].untried)
+    stack[depth].untried ^= 1 << bit
+    return int(64 * stack[depth].word + bit)
 
 
 @kernel
 def next_partitions(screen: Screen, split: Split, walk: Walk, count: int, most: int) -> int:
     """Walk on until `found` holds `most`, or for some milliseconds. Return how many it holds."""
     stack, found, depth, work = walk.stack, walk.found, walk.depth[0], 0
-    if not stack[0, LEFT]:
-        _descend(screen, walk, 0, len(screen.state_of) - 1, screen.states[START, OPEN])
+    if not stack[0].left:
+        _descend(screen, walk, 0, len(screen.state_of) - 1, screen.states[START].open)
     while depth >= 0 and count < most and work < _WORK:
         row, work = _next_row(screen, stack, depth), work + 1
         if row < 0:
             depth -= 1
             continue
-        left, zones = stack[depth, LEFT] ^ screen.trips[row, MASK], stack[depth, ZONES]
-        state, stack[depth, ROW] = screen.state_of[left], row
-        zones &= screen.trips[row, REACHED] & screen.states[state, REACHED] if state else 0
+        left, zones = stack[depth].left ^ screen.trips[row].mask, stack[depth].zones
+        state, stack[depth].row = screen.state_of[left], row
+        zones &= screen.trips[row].reached & screen.states[state].reached if state else 0
         if not zones:
             continue
         spent = plus(load(walk.spent, depth), load(screen.value, row))
@@ -122,10 +127,10 @@ def next_partitions(screen: Screen, split: Split, walk: Walk, count: int, most: 
             _descend(screen, walk, depth, left, zones)
         elif zones:
             for level in range(found.routes.shape[1]):
-                trip = screen.trips[stack[level, ROW], TRIP] if level <= depth else -1
+                trip = screen.trips[stack[level].row].trip if level <= depth else -1
                 found.routes[count, level] = trip
-            found.figures[count, COST] = walk.spent[depth + 1, ON_COST]
-            found.figures[count, LOSS] = walk.spent[depth + 1, ON_LOSS]
+            found.figures[count].cost = walk.spent[depth + 1, ON_COST]
+            found.figures[count].loss = walk.spent[depth + 1, ON_LOSS]
             count += len(split.room) == 0 or _arrange(split, found.routes, count, depth + 1)
             work += (2 << depth) * (len(split.room) > 0)
     walk.depth[0] = depth
@@ -135,11 +140,11 @@ def next_partitions(screen: Screen, split: Split, walk: Walk, count: int, most: 
 def new_walk(customers: int, most: int) -> Walk:
     return Walk(
         depth=np.zeros(1, np.int64),
-        stack=np.zeros((customers + 1, 5), np.int64),
+        stack=new_records(_PartitionLevel, customers + 1),
         spent=np.zeros((customers + 1, DIRECTIONS)),
-        found=Partitions(np.empty((most + 1, customers + 1), np.int64), np.empty((most, 2))),
+        found=Partitions(np.empty((most + 1, customers + 1), np.int64), new_records(_Bounds, most)),
     )
 
 
 def restart(walk: Walk) -> None:
-    walk.depth[0] = walk.stack[0, LEFT] = 0
+    walk.depth[0] = walk.stack[0].left = 0

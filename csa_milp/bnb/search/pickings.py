@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from csa_milp.bnb.bounds.route import PartialPicking
 from csa_milp.bnb.bounds.single_machine import new_pauses
-from csa_milp.bnb.search.assignments import PARTITION, new_tree, plant, search_pickings
+from csa_milp.bnb.search.assignments import new_tree, plant, search_pickings
 from csa_milp.bnb.search.incumbents import FINEST, Incumbents
 from csa_milp.bnb.search.new_incumbents import new_finds
 from csa_milp.bnb.search.partitions import Partitions
@@ -43,7 +43,7 @@ class Pickings:
             if self.finds.used[0]:
                 self._hand_in(found)
             if ended or enough():
-                return int(self.tree.state[PARTITION])
+                return int(self.tree.state.partition)
 
     def _hand_in(self, found: Partitions) -> None:
         """Re-score the plans found. Where they fall short of what the pruning assumed, the

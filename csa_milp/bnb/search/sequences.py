@@ -12,12 +12,6 @@ from csa_milp.bnb.bits import take
 from csa_milp.bnb.bounds.conflicts import Conflicts, conflict_loss, new_conflicts
 from csa_milp.bnb.bounds.noncritical import Stragglers, new_stragglers, straggler_loss
 from csa_milp.bnb.bounds.route import (
-    CRITICAL,
-    HOURS,
-    PLACED,
-    TAIL,
-    TOTAL,
-    WANTED,
     PartialPicking,
     Trips,
     add_up_hours,
@@ -26,17 +20,29 @@ from csa_milp.bnb.bounds.route import (
 from csa_milp.bnb.bounds.single_machine import Pauses, group_loss
 from csa_milp.bnb.search.new_incumbents import Finds, is_full, new_row, to_beat
 from csa_milp.kernels.compiled import inner
+from csa_milp.kernels.records import Records, new_record, new_records
 from csa_milp.problem.problem import Floats, Ints, Problem
 from csa_milp.problem.timing.solver import Timing, best_timing, new_timing
 
 _TIMING_WORK = 50  # A timing solve takes about as long as so many nodes.
 _NEAR = 0.98  # of the loss that is left for waits; the curve of `exp` seldom adds more
 
-# Columns of `Sequences.stack`.
-GROUP, PRODUCT, DONE, TRIED = range(4)
-# Entries of `Sequences.state`. PLACING is the depth, or after a search one of the two outcomes.
-PLACING, ROUTES, ASSIGNED, NEEDED, WORK = range(5)
-EXHAUSTED, POSSIBLE = -1, -2
+EXHAUSTED, POSSIBLE = -1, -2  # the outcomes of a search
+
+
+class _SequencePosition:
+    placing: int  # the depth, or after a search its outcome
+    routes: int  # how many
+    assigned: int  # the set of the products that have a group
+    critical: int  # the set of the products that are critical in some order
+    work: int
+
+
+class _SequenceLevel:
+    group: int  # the one branched on, or -1 until it is chosen
+    product: int  # the one placed now
+    tried: int  # the set of the products tried here
+    done: int  # the set of the products placed above
 
 
 class Sequences(NamedTuple):
@@ -49,10 +55,10 @@ class Sequences(NamedTuple):
     timing: Timing
     from_zero: bool  # whether no group may wait
     longest: Floats  # [product], its hours on the slowest group
-    state: Ints  # the number of ROUTES; the products ASSIGNED, and those NEEDED, the critical ones
+    state: _SequencePosition
     routes: Ints  # then -1
     cargo: Ints  # [route]
-    stack: Ints  # [depth]: the GROUP, its PRODUCT now and those TRIED, and all that are DONE
+    stack: Records[_SequenceLevel]  # [depth]
     later: Ints  # [depth, group], its placed products in the index of its rows of `pauses`
     paid: Floats  # [depth, group], what those make orders wait
     route_loss: Floats  # [depth, route]
@@ -62,8 +68,8 @@ def new_sequences(
     problem: Problem, picking: PartialPicking, pauses: Pauses, from_zero: bool
 ) -> Sequences:
     (groups, products), customers = problem.hours.shape, len(problem.customers)
-    state = np.zeros(5, np.int64)
-    state[NEEDED] = np.bitwise_or.reduce(picking.sets[:customers, CRITICAL])
+    state = new_record(_SequencePosition)
+    state.critical = np.bitwise_or.reduce(picking.orders["critical"])
     return Sequences(
         picking=picking,
         pauses=pauses,
@@ -75,7 +81,7 @@ def new_sequences(
         state=state,
         routes=np.empty(customers + 1, np.int64),
         cargo=np.empty(customers, np.int64),
-        stack=np.zeros((products + 1, 4), np.int64),
+        stack=new_records(_SequenceLevel, products + 1),
         later=np.zeros((products + 1, groups), np.int64),
         paid=np.zeros((products + 1, groups)),
         route_loss=np.zeros((products + 1, customers)),
@@ -90,9 +96,9 @@ def load_routes(walk: Sequences, trips: Trips, routes: Ints) -> None:
         for place in range(trips.size[routes[count]]):
             m = trips.stops[routes[count], place]
             schedule.vehicle[m], schedule.offset[m] = count, trips.offset[routes[count], place]
-            walk.cargo[count] |= walk.picking.sets[m, WANTED]
+            walk.cargo[count] |= walk.picking.orders[m].wanted
         count += 1
-    walk.routes[count], walk.state[ROUTES] = -1, count
+    walk.routes[count], walk.state.routes = -1, count
 
 
 @inner
@@ -100,15 +106,15 @@ def begin(walk: Sequences, trips: Trips, enough: float) -> None:
     """Start on the groups that `picking` holds, unless the routes' own bounds reach `enough`."""
     picking, loss = walk.picking, 0.0
     add_up_hours(picking)
-    walk.state[PLACING], walk.state[ASSIGNED] = EXHAUSTED, 0
-    for r in range(walk.state[ROUTES]):
+    walk.state.placing, walk.state.assigned = EXHAUSTED, 0
+    for r in range(walk.state.routes):
         walk.route_loss[0, r] = trip_loss(picking, trips, walk.routes[r], 0, walk.from_zero)
         loss += walk.route_loss[0, r]
     if loss < enough:
         for g in range(len(picking.held)):
             group_loss(walk.pauses, g, picking.held[g])
-            walk.state[ASSIGNED] |= picking.held[g]
-        walk.state[PLACING], walk.stack[0, GROUP] = 0, -1
+            walk.state.assigned |= picking.held[g]
+        walk.state.placing, walk.stack[0].group = 0, -1
 
 
 @inner
@@ -117,9 +123,9 @@ def _branching_group(walk: Sequences, done: int) -> int:
     fewest products, whose sequence soon shows the conflicts; but critical products come first."""
     picking, chosen, best = walk.picking, -1, -math.inf
     for g in range(len(picking.held)):
-        left, merit = picking.held[g], picking.groups[g, TOTAL] - picking.groups[g, PLACED]
+        left, merit = picking.held[g], picking.groups[g].total - picking.groups[g].placed
         if not walk.from_zero:
-            merit = 64.0 * (left & ~done & walk.state[NEEDED] != 0)
+            merit = 64.0 * (left & ~done & walk.state.critical != 0)
             while left:
                 merit, left = merit - 1.0, take(left)[1]
         if picking.held[g] & ~done and (chosen < 0 or merit > best):
@@ -131,12 +137,12 @@ def _branching_group(walk: Sequences, done: int) -> int:
 def _next_product(walk: Sequences, depth: int, g: int) -> tuple[int, float]:
     """The untried one with the least bound on what the group makes orders wait, and that bound."""
     pauses, chosen, least = walk.pauses, -1, math.inf
-    left = walk.picking.held[g] & ~walk.stack[depth, DONE] & ~walk.stack[depth, TRIED]
+    left = walk.picking.held[g] & ~walk.stack[depth].done & ~walk.stack[depth].tried
     while left:
         j, left = take(left)
         later = walk.later[depth, g] | pauses.bit[g, j]
         loss = pauses.hours[g, j] * pauses.own_price[g, later] + pauses.ahead[g, later]
-        if chosen < 0 or loss < least or (loss == least and walk.state[NEEDED] >> j & 1):
+        if chosen < 0 or loss < least or (loss == least and walk.state.critical >> j & 1):
             chosen, least = j, loss
     return chosen, walk.paid[depth, g] + least
 
@@ -144,10 +150,10 @@ def _next_product(walk: Sequences, depth: int, g: int) -> tuple[int, float]:
 @inner
 def _place(walk: Sequences, depth: int, g: int, j: int) -> None:
     picking, pauses = walk.picking, walk.pauses
-    walk.stack[depth, PRODUCT] = j
-    walk.stack[depth, TRIED] |= 1 << j
-    picking.products[j, TAIL] = picking.groups[g, PLACED]
-    picking.groups[g, PLACED] += picking.products[j, HOURS]
+    walk.stack[depth].product = j
+    walk.stack[depth].tried |= 1 << j
+    picking.products[j].tail = picking.groups[g].placed
+    picking.groups[g].placed += picking.products[j].hours
     for other in range(len(picking.held)):
         walk.later[depth + 1, other] = walk.later[depth, other]
         walk.paid[depth + 1, other] = walk.paid[depth, other]
@@ -159,9 +165,9 @@ def _place(walk: Sequences, depth: int, g: int, j: int) -> None:
 def _routes_loss(walk: Sequences, trips: Trips, depth: int, enough: float) -> float:
     """Add up the routes' own bounds. One is worked out anew only if the last product moves it."""
     stack, loss = walk.stack, 0.0
-    held, done = walk.picking.held[stack[depth, GROUP]], stack[depth, DONE]
-    placed = done | 1 << stack[depth, PRODUCT]
-    for r in range(walk.state[ROUTES]):
+    held, done = walk.picking.held[stack[depth].group], stack[depth].done
+    placed = done | 1 << stack[depth].product
+    for r in range(walk.state.routes):
         own, aboard = walk.route_loss[depth, r], walk.cargo[r] & held
         if aboard & ~done and (walk.from_zero or aboard & placed):
             own = trip_loss(walk.picking, trips, walk.routes[r], placed, walk.from_zero)
@@ -177,27 +183,27 @@ def _time(walk: Sequences, depth: int, enough: float) -> tuple[float, float]:
     schedule, stack = walk.timing.schedule, walk.stack
     for j in range(len(schedule.hours)):
         known = walk.picking.group[j] >= 0
-        schedule.hours[j] = walk.picking.products[j, HOURS] if known else walk.longest[j]
+        schedule.hours[j] = walk.picking.products[j].hours if known else walk.longest[j]
         schedule.previous[j] = -1
     for level in range(depth):
         for earlier in range(depth, level, -1):
-            if stack[earlier, GROUP] == stack[level, GROUP]:
-                schedule.previous[stack[level, PRODUCT]] = stack[earlier, PRODUCT]
-    walk.state[WORK] += _TIMING_WORK
-    return best_timing(walk.timing, walk.state[ROUTES], enough)
+            if stack[earlier].group == stack[level].group:
+                schedule.previous[stack[level].product] = stack[earlier].product
+    walk.state.work += _TIMING_WORK
+    return best_timing(walk.timing, walk.state.routes, enough)
 
 
 @inner
 def _bound(walk: Sequences, trips: Trips, depth: int, enough: float) -> float:
     """After `_place`, bound the loss of any plan below the node without timing one."""
-    picking, g = walk.picking, walk.stack[depth, GROUP]
-    placed = walk.stack[depth, DONE] | 1 << walk.stack[depth, PRODUCT]
+    picking, g = walk.picking, walk.stack[depth].group
+    placed = walk.stack[depth].done | 1 << walk.stack[depth].product
     loss = _routes_loss(walk, trips, depth, enough)
     if walk.from_zero or not loss < enough < math.inf:
         return loss
     missing = enough - loss
     more = conflict_loss(walk.conflicts, picking, trips, walk.routes, placed, missing)
-    if more < missing and not walk.state[NEEDED] & walk.state[ASSIGNED] & ~placed:
+    if more < missing and not walk.state.critical & walk.state.assigned & ~placed:
         more = max(more, straggler_loss(walk.stragglers, picking, trips, walk.routes, g, placed))
     return loss + more
 
@@ -206,8 +212,8 @@ def _bound(walk: Sequences, trips: Trips, depth: int, enough: float) -> float:
 def _worth_timing(walk: Sequences, placed: int, near: bool) -> bool:
     """Not before the critical products are placed. While some have no group, a wrong "possible"
     costs little, so only to settle what is nearly a tie."""
-    needed, assigned = walk.state[NEEDED], walk.state[ASSIGNED]
-    return not needed & assigned & ~placed and (near or not needed & ~assigned)
+    critical, assigned = walk.state.critical, walk.state.assigned
+    return not critical & assigned & ~placed and (near or not critical & ~assigned)
 
 
 @inner
@@ -221,36 +227,36 @@ def walk_on(
     until: int,
 ) -> None:
     """Go on until the work reaches `until`. `road` is the loss that `set_routes` returned."""
-    picking, stack, depth = walk.picking, walk.stack, walk.state[PLACING]
+    picking, stack, depth = walk.picking, walk.stack, walk.state.placing
     enough = to_beat(finds, cost)
-    while depth >= 0 and walk.state[WORK] < until and not is_full(finds):
-        walk.state[WORK] += 1
-        g = stack[depth, GROUP]
+    while depth >= 0 and walk.state.work < until and not is_full(finds):
+        walk.state.work += 1
+        g = stack[depth].group
         if g < 0:
-            g = stack[depth, GROUP] = _branching_group(walk, stack[depth, DONE])
-            stack[depth, TRIED] = 0
+            g = stack[depth].group = _branching_group(walk, stack[depth].done)
+            stack[depth].tried = 0
         else:
-            picking.groups[g, PLACED] = picking.products[stack[depth, PRODUCT], TAIL]
+            picking.groups[g].placed = picking.products[stack[depth].product].tail
         j, waiting = _next_product(walk, depth, g)
         if j < 0 or road + waiting >= enough:
             depth -= 1
             continue
         _place(walk, depth, g, j)
         loss = bound = _bound(walk, trips, depth, enough)
-        placed, whole = stack[depth, DONE] | 1 << j, depth + 1 == len(picking.group)
+        placed, whole = stack[depth].done | 1 << j, depth + 1 == len(picking.group)
         near = max(waiting, bound - road) >= _NEAR * (enough - road)
         if bound < enough and (whole or _worth_timing(walk, placed, near)) and not walk.from_zero:
             loss, bound = _time(walk, depth, enough)
         if bound >= enough:
             continue
-        if placed != walk.state[ASSIGNED]:
+        if placed != walk.state.assigned:
             depth += 1
-            stack[depth, GROUP], stack[depth, DONE] = -1, placed
+            stack[depth].group, stack[depth].done = -1, placed
         elif not whole:
             depth = POSSIBLE
         else:
             row = new_row(finds, cost, loss, bound)
             finds.partition[row], enough = partition, to_beat(finds, cost)
             for j in range(len(picking.group)):
-                finds.group[row, j], finds.order[row, j] = picking.group[j], stack[j, PRODUCT]
-    walk.state[PLACING] = depth
+                finds.group[row, j], finds.order[row, j] = picking.group[j], stack[j].product
+    walk.state.placing = depth

@@ -47,8 +47,8 @@ class Case(NamedTuple):
         cargo.add_up_hours(picking)
         for g, (sequence, cut) in enumerate(zip(self.sequences, self.cuts, strict=True)):
             for j in reversed([j for j in sequence[cut:] if j not in hidden]):
-                picking.products[j, cargo.TAIL] = picking.groups[g, cargo.PLACED]
-                picking.groups[g, cargo.PLACED] += self.problem.hours[g, j]
+                picking.products[j].tail = picking.groups[g].placed
+                picking.groups[g].placed += self.problem.hours[g, j]
                 placed |= 1 << j
         return picking, placed
 

@@ -7,7 +7,7 @@ import pytest
 
 from csa_milp.bnb.bounds import set_partitioning
 from csa_milp.bnb.bounds.prices import _by_halves
-from csa_milp.bnb.bounds.set_partitioning import MASK, REACHED, TRIP, TRIPS, Guide
+from csa_milp.bnb.bounds.set_partitioning import Guide
 from csa_milp.bnb.search.incumbents import Incumbents
 from csa_milp.bnb.search.partitions import Split, new_walk, next_partitions
 from csa_milp.bnb.simd import DIRECTIONS
@@ -61,11 +61,11 @@ class Market:
         """Return the bound of each trip that is kept."""
         screen, limits, rows = self.screen, self.incumbents.corners.limits, slice(len(masks))
         screen.limits[: len(limits)] = limits
-        screen.trips[rows, TRIP] = screen.trips[rows, MASK] = masks
+        screen.trips["trip"][rows] = screen.trips["mask"][rows] = masks
         screen.value[rows] = self.parts[masks] @ self.incumbents.directions
         kernel(screen, len(masks), len(limits))
-        kept = np.flatnonzero(screen.trips[: screen.counts[TRIPS], REACHED])
-        return dict(zip(screen.trips[kept, TRIP].tolist(), screen.through[kept], strict=True))
+        kept = np.flatnonzero(screen.trips["reached"][: screen.counts.trips])
+        return dict(zip(screen.trips["trip"][kept].tolist(), screen.through[kept], strict=True))
 
     def walked(self):
         """The walk is left and taken up again after every three."""
@@ -74,7 +74,7 @@ class Market:
             for row in range(next_partitions(self.screen, split, walk, 0, 3)):
                 routes = walk.found.routes[row]
                 listed.append(
-                    (tuple(routes[routes >= 0].tolist()), walk.found.figures[row].tolist())
+                    (tuple(routes[routes >= 0].tolist()), list(walk.found.figures[row].tolist()))
                 )
         return listed
 

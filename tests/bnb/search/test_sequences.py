@@ -42,10 +42,10 @@ def searched(problem, picks, routes, enough):
     walk, trips, road = begun(problem, picks, routes, enough)
     found = finds.new_finds(len(problem.products), 2e-8)
     found = found._replace(cap=np.ones(1), to_beat=np.array([enough]))
-    while walk.state[sequences.PLACING] >= 0:
-        sequences.walk_on(walk, trips, found, 0, 1.0, road, walk.state[sequences.WORK] + 1)
-    losses = found.figures[: found.used[0], finds.LOSS]
-    return walk.state[sequences.PLACING], losses.min(initial=math.inf)
+    while walk.state.placing >= 0:
+        sequences.walk_on(walk, trips, found, 0, 1.0, road, walk.state.work + 1)
+    losses = found.figures["loss"][: found.used[0]]
+    return walk.state.placing, losses.min(initial=math.inf)
 
 
 def freed(problem, picks):
@@ -82,7 +82,7 @@ def test_a_product_that_is_not_placed_is_timed_as_if_on_its_own_group():
         if not steps:
             continue
         walk, _, road = begun(problem, assigned, routes, math.inf)
-        walk.stack[: len(steps), [sequences.GROUP, sequences.PRODUCT]] = [s[1:] for s in steps]
+        walk.stack[["group", "product"]][: len(steps)] = [s[1:] for s in steps]
         bound = sequences._time(walk, len(steps) - 1, math.inf)[1]
         best = least_loss(*freed(problem, placed), routes)
         assert bound <= best * (1 + 1e-12) and bound == pytest.approx(best, abs=1e-7)
@@ -116,7 +116,7 @@ def test_a_find_lowers_what_is_left_to_beat_only_at_its_cost_or_more():
             cost, loss, doubt = rng.randint(1, 9), rng.randint(1, 9), rng.choice([0, 0, 2])
             finds.new_row(found, cost, loss, loss - doubt)
             entered.append((cost, loss, loss - max(0.25, doubt)))
-        kept = found.figures[: found.used[0]]
+        kept = np.array(found.figures[: found.used[0]].tolist())
         assert all((kept <= own).all(axis=1).any() for own in entered)
         for cost in range(1, 10):
             least = min([left[cap >= cost][0], *(own[2] for own in entered if own[0] <= cost)])
