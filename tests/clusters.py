@@ -50,7 +50,7 @@ def loopback():
 
 def searches_held():
     """To be run on a worker."""
-    return len(calls._stations)
+    return len(calls._workers)
 
 
 def set_status(status, dask_worker):

@@ -1,4 +1,4 @@
-"""Sets of products, customers or zones, as the bits of an integer."""
+"""Sets of products, customers or regions, as the bits of an integer."""
 
 from typing import Any
 

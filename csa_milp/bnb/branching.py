@@ -21,14 +21,15 @@ def branch_and_bound(
     cluster: "Cluster | None" = None,
     gradual: bool = False,
 ) -> Setback | None:
-    """With a cluster, which must be connected, `workers` is not used.
+    """Add plans and dual bounds to the proof. With a connected cluster, `workers` is not used.
 
-    `gradual` is for a front that is unlikely to be finished: its ends come first, then its gap.
+    `gradual` is for a front that is unlikely to be finished: its two ends are proven first, and
+    then its gap is narrowed in stages.
     """
     left_open: Setback | None = None  # why the latest search gave up a node
 
     def search(own: Proof, start: Start, control: Control) -> str:
-        """Return only a fault that must end the run."""
+        """Search once, and return the fault that must end the run, if there is one."""
         nonlocal left_open
         incumbents, lost = Incumbents(own, start.margins), False
         incumbents.count(start.against)

@@ -1,4 +1,4 @@
-"""A value in all directions at once, which kernels keep in vector registers.
+"""SIMD operations on a value in all directions at once, which kernels keep in vector registers.
 
 Numba unrolls a loop over the directions into single steps, so each operation here is spelt out
 for LLVM. In Python it works on an array. The cache of kernels watches only those Python forms.
@@ -19,17 +19,17 @@ DIRECTIONS = 16
 _VECTOR = ir.VectorType(ir.DoubleType(), DIRECTIONS)
 
 
-class _Lanes(types.Type):  # type: ignore[misc]
+class _Vector(types.Type):  # type: ignore[misc]
     pass
 
 
-@register_model(_Lanes)
+@register_model(_Vector)
 class _Model(models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: object, own: object) -> None:
         super().__init__(manager, own, _VECTOR)
 
 
-_LANES = _Lanes("lanes")
+_VECTOR_TYPE = _Vector("simd_vector")
 
 
 def load(table: Floats, row: int) -> Floats:
@@ -37,8 +37,8 @@ def load(table: Floats, row: int) -> Floats:
     return np.array(table[row])
 
 
-def store(table: Floats, row: int, lanes: Floats) -> None:
-    table[row] = lanes
+def store(table: Floats, row: int, vector: Floats) -> None:
+    table[row] = vector
 
 
 def spread(value: float) -> Floats:
@@ -99,10 +99,10 @@ def _compile(function: Any, result: Any, emit: Callable[..., object]) -> None:
     lower_builtin(function, types.VarArg(types.Any))(emit)
 
 
-_compile(load, _LANES, _load)
+_compile(load, _VECTOR_TYPE, _load)
 _compile(store, types.none, _store)
-_compile(spread, _LANES, _spread)
-_compile(plus, _LANES, lambda _, builder, __, given: builder.fadd(*given))
-_compile(times, _LANES, lambda _, builder, __, given: builder.fmul(*given))
-_compile(lower, _LANES, _lower)
+_compile(spread, _VECTOR_TYPE, _spread)
+_compile(plus, _VECTOR_TYPE, lambda _, builder, __, given: builder.fadd(*given))
+_compile(times, _VECTOR_TYPE, lambda _, builder, __, given: builder.fmul(*given))
+_compile(lower, _VECTOR_TYPE, _lower)
 _compile(exceeds, boolean, _exceeds)

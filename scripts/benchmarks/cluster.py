@@ -17,7 +17,7 @@ from csa_milp.bnb.cluster.pacing import task_seconds
 from csa_milp.bnb.search.explorer import Explorer
 from csa_milp.bnb.search.incumbents import Incumbents
 from csa_milp.bnb.search.nodes import Name, Node, branching_order
-from csa_milp.bnb.search.shared_tables import new_catalogue
+from csa_milp.bnb.search.shared_tables import new_shared_tables
 from csa_milp.bnb.search.threads import compile_kernels
 from csa_milp.bnb.simd import DIRECTIONS
 from csa_milp.problem.points import to_plan
@@ -67,17 +67,17 @@ def recorded():
 
 def summary(seen):
     sent, back, out, answers = zip(*seen.tasks, strict=True)
-    outcomes = list(map(loaded, answers))
-    seconds = [outcome.seconds for outcome in outcomes]
+    results = list(map(loaded, answers))
+    seconds = [result.seconds for result in results]
     return SimpleNamespace(
         serial=min(sent) - seen.began,
         work=sum(seconds),
         seconds=seconds,
-        nodes=sum(outcome.explored for outcome in outcomes),
-        longest=max(outcome.longest for outcome in outcomes),
+        nodes=sum(result.explored for result in results),
+        longest=max(result.longest for result in results),
         delay=median(np.subtract(back, sent) - seconds),
-        cpu=max(seen.driver, seen.scheduler) / len(outcomes),
-        spread=max(2, mean(len(outcome.left.live) for outcome in outcomes)),
+        cpu=max(seen.driver, seen.scheduler) / len(results),
+        spread=max(2, mean(len(result.left.live) for result in results)),
         out=out,
         back=list(map(len, answers)),
     )
@@ -166,9 +166,9 @@ def probed(farm, front, count, limit):
     proof = Proof(problem, "full", front.tolerance)
     proof.add(score(problem, to_plan(problem, point), "full") for point in front.points)
     incumbents, stop = Incumbents(proof), np.zeros(1, np.int64)
-    catalogue = new_catalogue(incumbents, branching_order(problem), stop, lambda: False)
-    explorer, rng = Explorer(incumbents, catalogue), random.Random(0)
-    root = Node(Name(), np.zeros(DIRECTIONS), np.arange(len(catalogue.sets.mask)))
+    shared = new_shared_tables(incumbents, branching_order(problem), stop, lambda: False)
+    explorer, rng = Explorer(incumbents, shared), random.Random(0)
+    root = Node(Name(), np.zeros(DIRECTIONS), np.arange(len(shared.sets.mask)))
     seconds, children = explored(explorer, root)
     found, end = [], time.perf_counter() + limit
     while len(found) < count and time.perf_counter() < end:

@@ -7,11 +7,10 @@ import numpy as np
 
 from csa_milp.bnb.bounds import prices, single_machine
 from csa_milp.bnb.bounds.route import Trips
-from csa_milp.bnb.search import explorer, node_evaluation
-from csa_milp.bnb.search import new_incumbents as finds
+from csa_milp.bnb.search import explorer, new_incumbents, node_evaluation
 from csa_milp.bnb.search.incumbents import Incumbents
 from csa_milp.bnb.search.nodes import Name, Node, branching_order
-from csa_milp.bnb.search.shared_tables import new_catalogue
+from csa_milp.bnb.search.shared_tables import new_shared_tables
 from csa_milp.bnb.simd import DIRECTIONS
 from csa_milp.errors import PlanError
 from csa_milp.problem.front import Tolerance
@@ -48,12 +47,12 @@ def best_ending(problem, sequences, cuts, routes, space="full"):
 
 def explorer_of(problem, space):
     incumbents, stop = Incumbents(Proof(problem, space, Tolerance())), np.zeros(1, np.int64)
-    catalogue = new_catalogue(incumbents, branching_order(problem), stop, lambda: False)
-    return explorer.Explorer(incumbents, catalogue)
+    shared = new_shared_tables(incumbents, branching_order(problem), stop, lambda: False)
+    return explorer.Explorer(incumbents, shared)
 
 
 def node_of(searcher, groups=(), sets=()):
-    every = np.arange(len(searcher.catalogue.sets.mask))
+    every = np.arange(len(searcher.shared.sets.mask))
     return Node(Name(groups, sets), np.zeros(DIRECTIONS), every)
 
 
@@ -62,18 +61,20 @@ def lower_limits(monkeypatch, sets=None, partitions=None, tabled=None, priced=Fa
     if sets is not None:
         for module in (node_evaluation, explorer):
             monkeypatch.setattr(module, "MOST_SETS", sets)
-        monkeypatch.setattr(node_evaluation.Surveyor.survey, "__defaults__", (sets,))
+        monkeypatch.setattr(node_evaluation.NodeEvaluator.evaluate, "__defaults__", (sets,))
     if partitions is not None:  # A higher default would write past the walk's rows.
         for name in ("MOST_PARTITIONS", "_FEW_PARTITIONS"):
             monkeypatch.setattr(node_evaluation, name, partitions)
-        monkeypatch.setattr(node_evaluation.Surveyor.next_partitions, "__defaults__", (partitions,))
+        monkeypatch.setattr(
+            node_evaluation.NodeEvaluator.next_partitions, "__defaults__", (partitions,)
+        )
     if tabled is not None:
         monkeypatch.setattr(single_machine, "MOST_TABLED", tabled)
     if priced:
         monkeypatch.setattr(prices, "WORTH_PRICING", 0)
     if split:  # With room for one plan, the kernel returns at each, and is then told to stop.
         explore = explorer.Explorer.explore
-        monkeypatch.setattr(finds, "_ROOM", 1)
+        monkeypatch.setattr(new_incumbents, "_ROOM", 1)
         monkeypatch.setattr(
             explorer.Explorer, "explore", lambda self, node, _: explore(self, node, lambda: True)
         )

@@ -8,26 +8,27 @@ from types import FunctionType, ModuleType
 import numpy as np
 
 from csa_milp import bnb
-from csa_milp.bnb.bounds import columns as offers
-from csa_milp.bnb.bounds import customer_sets
+from csa_milp.bnb.bounds import columns, customer_sets
 from csa_milp.bnb.bounds.route import new_picking
 from csa_milp.problem.problem import Problem
 from tests.bnb.parts import explorer_of
 from tests.support import awkward_instance
 
 
-def test_compiled_lanes_give_what_python_does(monkeypatch):
+def test_compiled_vectors_give_what_python_does(monkeypatch):
     problem = Problem.of(awkward_instance(3, products=3, customers=5)).with_vehicles(capacity=1e9)
     directions, results = explorer_of(problem, "full").incumbents.directions, []
-    for value_trips in (offers.value_trips, offers.value_trips.py_func):
+    for value_columns in (columns.value_columns, columns.value_columns.py_func):
         sets = customer_sets.customer_sets(problem, directions, lambda: False)
         value, picking = np.empty(sets.fixed.shape), new_picking(problem, critical_only=False)
         picking.group[:] = 0
-        value_trips(sets, np.arange(len(value)), picking, False, value, np.zeros(1, np.int64))
+        value_columns(sets, np.arange(len(value)), picking, False, value, np.zeros(1, np.int64))
         results.append((sets.fixed, value))
         monkeypatch.setattr(customer_sets, "_fill", getattr(customer_sets._fill, "py_func", None))
     np.testing.assert_array_equal(results[0][0], results[1][0])
-    np.testing.assert_allclose(results[0][1], results[1][1], rtol=1e-14)  # `exp` is not a lane's.
+    np.testing.assert_allclose(
+        results[0][1], results[1][1], rtol=1e-14
+    )  # `exp` is not a vector operation.
 
 
 def modules_named(function, seen):
@@ -51,6 +52,6 @@ def test_no_kernel_reaches_our_code_through_a_module():
     assert {"group_loss", "_descend", "lowest"} <= {function.__name__ for function in seen}
 
     def careless():
-        return offers.ON_COST
+        return columns.ON_COST
 
     assert list(modules_named(careless, set())) == [("careless", "csa_milp.bnb.bounds.columns")]

@@ -24,7 +24,7 @@ from csa_milp import (
 )
 from csa_milp.bnb.search import node_evaluation, threads
 from csa_milp.bnb.search.nodes import Name
-from csa_milp.bnb.search.route_pool import OutOfRoom, RouteStore
+from csa_milp.bnb.search.route_pool import OutOfRoom, RoutePool
 from csa_milp.cli.solve import exit_code
 from csa_milp.milp.processes import Processes
 from csa_milp.problem.pareto import spread
@@ -217,7 +217,7 @@ def test_a_node_that_bnb_gives_up_stays_unproven(truth, monkeypatch):
     def full(*_):
         raise OutOfRoom("no room")
 
-    monkeypatch.setattr(RouteStore, "of", full)
+    monkeypatch.setattr(RoutePool, "of", full)
     front = solve(INSTANCE, method="bnb", evaluations=500)
     assert (front.status, front.stopped_by) == ("partial", "size-limit")
     assert "no room, which is past a limit of bnb" in front.notes[0] and exit_code(front) == 0

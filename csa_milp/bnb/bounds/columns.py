@@ -1,4 +1,4 @@
-"""The trips that a partition may use, and their value in each direction."""
+"""The columns of the set partitioning problem: trips, each with its value in every direction."""
 
 import math
 from typing import NamedTuple
@@ -10,11 +10,11 @@ from csa_milp.problem.problem import Floats, Ints
 
 LARGEST_LOSS = 1e200  # A lower loss is still a bound, and this one can be priced without overflow.
 
-# The rows of `Offer.directions`. The first three columns weigh each of these alone.
+# The rows of `Columns.directions`. The first three columns weigh each of these alone.
 ON_COST, ON_LOSS, ON_VEHICLES = range(3)
 
 
-class Offer(NamedTuple):
+class Columns(NamedTuple):
     directions: Floats
     trips: Trips
     mask: Ints  # [trip], its customers as bits
@@ -22,15 +22,15 @@ class Offer(NamedTuple):
 
 
 @kernel
-def value_trips(
-    offer: Offer, which: Ints, picking: PartialPicking, from_zero: bool, value: Floats, stop: Ints
+def value_columns(
+    columns: Columns, which: Ints, picking: PartialPicking, no_wait: bool, value: Floats, stop: Ints
 ) -> None:
     """Fill a row of `value` for each; with inf if it must break the freshness floor."""
     add_up_hours(picking)
     for row in range(len(which)):
-        loss = trip_loss(picking, offer.trips, which[row], 0, from_zero)
+        loss = trip_loss(picking, columns.trips, which[row], 0, no_wait)
         if stop[0]:
             return
-        priced = times(spread(min(loss, LARGEST_LOSS)), load(offer.directions, ON_LOSS))
-        own = plus(load(offer.fixed, which[row]), priced)
+        priced = times(spread(min(loss, LARGEST_LOSS)), load(columns.directions, ON_LOSS))
+        own = plus(load(columns.fixed, which[row]), priced)
         store(value, row, own if loss < math.inf else spread(math.inf))

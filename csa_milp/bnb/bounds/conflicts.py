@@ -1,4 +1,4 @@
-"""What routes lose because they cannot all have the groups finish just as they depart.
+"""A bound on what routes lose because they cannot all have the groups finish just as they depart.
 
 Each route's own bound lets every group finish its last product for that cargo at departure.
 But a product picked for two routes cannot be late for both. So an order on route r ages beyond
@@ -22,7 +22,7 @@ from csa_milp.problem.problem import Floats, Ints
 
 
 class Conflicts(NamedTuple):
-    """Scratch. Routes are numbered as in the partition."""
+    """Scratch space. Routes are numbered as in the partition."""
 
     last: Floats  # [route, group], the `tail` of the group's last pick for the cargo, or inf
     slack: Floats  # [customer, other route]
@@ -103,7 +103,7 @@ def _tighten(work: Conflicts, trips: Trips, trip: int, r: int, count: int) -> No
 
 @inner
 def _worst_cycle(least: Floats, count: int) -> tuple[float, int, int, int]:
-    """Of two routes (the third is then the first again), or failing that of three."""
+    """Return the most negative cycle of two routes, as a, b, a, or failing that of three."""
     worst, a, b, c = -1e-12, -1, -1, -1
     for r in range(count):
         for s in range(r + 1, count):
@@ -119,9 +119,9 @@ def _worst_cycle(least: Floats, count: int) -> tuple[float, int, int, int]:
 
 @inner
 def conflict_loss(
-    work: Conflicts, picking: PartialPicking, trips: Trips, routes: Ints, placed: int, enough: float
+    work: Conflicts, picking: PartialPicking, trips: Trips, routes: Ints, placed: int, cutoff: float
 ) -> float:
-    """Bound the loss beyond the sum of the routes' own bounds. Stops on reaching `enough`."""
+    """Bound the loss beyond the sum of the routes' own bounds. Stops on reaching `cutoff`."""
     count = 0
     while routes[count] >= 0:
         _find_lasts(work, picking, trips, routes[count], count, placed)
@@ -131,7 +131,7 @@ def conflict_loss(
             m, offset = trips.stops[routes[r], place], trips.offset[routes[r], place]
             _find_slacks(work, picking, m, offset, r, count, placed)
     loss, stale = 0.0, (1 << count) - 1
-    while loss < enough:
+    while loss < cutoff:
         for r in range(count):
             if stale >> r & 1:
                 _tighten(work, trips, routes[r], r, count)

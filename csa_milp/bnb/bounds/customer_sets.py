@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from csa_milp.bnb.bits import take
-from csa_milp.bnb.bounds.columns import ON_COST, ON_LOSS, ON_VEHICLES, Offer
+from csa_milp.bnb.bounds.columns import ON_COST, ON_LOSS, ON_VEHICLES, Columns
 from csa_milp.bnb.bounds.route import Trips
 from csa_milp.bnb.simd import DIRECTIONS, load, lower, plus, spread, store, times
 from csa_milp.kernels.compiled import inner, kernel
@@ -17,7 +17,7 @@ from csa_milp.problem.problem import Floats, Ints, Problem
 _SETS_AT_ONCE = 50_000
 
 
-class _Roads(NamedTuple):
+class _Legs(NamedTuple):
     cost: Floats  # [from, to]
     hours: Floats
     slope: Floats  # [customer], its loss for each hour
@@ -26,7 +26,7 @@ class _Roads(NamedTuple):
 
 def customer_sets(
     problem: Problem, directions: Floats, stopped: Callable[[], bool]
-) -> Offer | None:
+) -> Columns | None:
     """Return the sets by falling lowest customer, or None if stopped.
 
     As a trip, a set has each member at its quickest arrival. The rest of the loss on the road
@@ -45,58 +45,60 @@ def customer_sets(
         stops[holds, filled[holds]] = m
         filled[holds] += 1
     trips = Trips(size, stops, quickest_arrivals(problem)[stops])
-    offer = Offer(directions, trips, mask, np.empty((len(mask), DIRECTIONS)))
-    return offer if _held_karp(problem, offer, stopped) else None
+    columns = Columns(directions, trips, mask, np.empty((len(mask), DIRECTIONS)))
+    return columns if _held_karp(problem, columns, stopped) else None
 
 
 @inner
-def _best_onward(roads: _Roads, directions: Floats, site: int, left: int, onward: Floats) -> Floats:
+def _best_onward(legs: _Legs, directions: Floats, site: int, left: int, onward: Floats) -> Floats:
     """The best way from a site through the customers left, and home."""
     on_cost, on_loss = load(directions, ON_COST), load(directions, ON_LOSS)
     if not left:
-        return times(spread(roads.cost[site, 0]), on_cost)
-    least, ways, aboard, others = spread(math.inf), onward[roads.row[left]], 0.0, left
+        return times(spread(legs.cost[site, 0]), on_cost)
+    least, ways, aboard, others = spread(math.inf), onward[legs.row[left]], 0.0, left
     while others:
         m, others = take(others)
-        aboard += roads.slope[m]
+        aboard += legs.slope[m]
     for place in range(len(ways)):
         m, left = take(left)
-        cost, loss = spread(roads.cost[site, m + 1]), spread(roads.hours[site, m + 1] * aboard)
+        cost, loss = spread(legs.cost[site, m + 1]), spread(legs.hours[site, m + 1] * aboard)
         leg = plus(times(cost, on_cost), times(loss, on_loss))
         least = lower(plus(leg, load(ways, place)), least)
     return least
 
 
 @kernel
-def _fill(roads: _Roads, offer: Offer, layer: Ints, smaller: Floats, onward: Floats) -> None:
+def _fill(legs: _Legs, columns: Columns, layer: Ints, smaller: Floats, onward: Floats) -> None:
     for trip in layer:
-        mask = offer.mask[trip]
-        for place in range(offer.trips.size[trip]):
-            m = offer.trips.stops[trip, place]
-            best = _best_onward(roads, offer.directions, m + 1, mask ^ 1 << m, smaller)
-            store(onward[roads.row[mask]], place, best)
-        store(offer.fixed, trip, _best_onward(roads, offer.directions, 0, mask, onward))
+        mask = columns.mask[trip]
+        for place in range(columns.trips.size[trip]):
+            m = columns.trips.stops[trip, place]
+            best = _best_onward(legs, columns.directions, m + 1, mask ^ 1 << m, smaller)
+            store(onward[legs.row[mask]], place, best)
+        store(columns.fixed, trip, _best_onward(legs, columns.directions, 0, mask, onward))
 
 
-def _held_karp(problem: Problem, offer: Offer, stopped: Callable[[], bool]) -> bool:
+def _held_karp(problem: Problem, columns: Columns, stopped: Callable[[], bool]) -> bool:
     """Loss is replaced by its tangent at the quickest arrival. A leg's hours are then priced by
     who is still aboard, and by nothing else."""
-    top, quickest, trips = top_rates(problem), quickest_arrivals(problem), offer.trips
+    top, quickest, trips = top_rates(problem), quickest_arrivals(problem), columns.trips
     slope = top * np.exp(np.minimum(top * quickest, 50.0))  # A lower slope is still below.
     slope *= problem.day.weight
     row = np.zeros(1 << len(problem.customers), np.int64)
-    roads = _Roads(problem.leg_costs(), problem.leg_hours(), slope, row)
+    legs = _Legs(problem.leg_costs(), problem.leg_hours(), slope, row)
     onward = np.zeros((0, 0, 0))  # [set, first stop, direction]
-    each = offer.directions[ON_COST] * problem.vehicle.fixed_cost + offer.directions[ON_VEHICLES]
+    each = (
+        columns.directions[ON_COST] * problem.vehicle.fixed_cost + columns.directions[ON_VEHICLES]
+    )
     for size in range(1, trips.stops.shape[1] + 1):
         layer = np.flatnonzero(trips.size == size)
-        row[offer.mask[layer]] = np.arange(len(layer))
+        row[columns.mask[layer]] = np.arange(len(layer))
         smaller, onward = onward, np.empty((len(layer), size, DIRECTIONS))
         for start in range(0, len(layer), _SETS_AT_ONCE):
             if stopped():
                 return False
-            _fill(roads, offer, layer[start : start + _SETS_AT_ONCE], smaller, onward)
+            _fill(legs, columns, layer[start : start + _SETS_AT_ONCE], smaller, onward)
         head_start = (slope * quickest)[trips.stops[layer, :size]].sum(1)
-        offer.fixed[layer] -= np.outer(head_start, offer.directions[ON_LOSS])
-    offer.fixed[:] += each
+        columns.fixed[layer] -= np.outer(head_start, columns.directions[ON_LOSS])
+    columns.fixed[:] += each
     return True

@@ -1,4 +1,4 @@
-"""What picking and waiting cost any plan that has some given routes, in each direction.
+"""A bound in each direction on the picking and waiting of any plan that has some given routes.
 
 Every other customer is given a vehicle of their own, which only shortens waits.
 """
@@ -10,7 +10,7 @@ import numpy as np
 
 from csa_milp.bnb.bounds.columns import LARGEST_LOSS, ON_COST, ON_LOSS
 from csa_milp.bnb.bounds.route import Trips
-from csa_milp.bnb.bounds.single_machine import Pauses, group_loss, set_routes
+from csa_milp.bnb.bounds.single_machine import WaitTables, group_loss, set_routes
 from csa_milp.bnb.simd import DIRECTIONS, exceeds, load, lower, plus, spread, store, times
 from csa_milp.kernels.compiled import inner, kernel
 from csa_milp.problem.problem import Floats, Ints
@@ -46,13 +46,13 @@ def _value(walk: _Walk, directions: Floats, depth: int) -> Floats:
 def _assign(
     walk: _Walk,
     candidates: Candidates,
-    pauses: Pauses,
+    tables: WaitTables,
     trips: Trips,
     routes: Ints,
     directions: Floats,
 ) -> int:
     """Try every group for as many products as `tried` has entries. Return the work done."""
-    set_routes(pauses, trips, routes)
+    set_routes(tables, trips, routes)
     depth, work = 0, 0
     while depth >= 0 and work < _WORK:
         j = candidates.order[depth]
@@ -69,7 +69,7 @@ def _assign(
         least = load(walk.least, 0)
         if not exceeds(least, _value(walk, directions, depth + 1)):
             continue
-        own = min(group_loss(pauses, g, walk.held[g]), LARGEST_LOSS)
+        own = min(group_loss(tables, g, walk.held[g]), LARGEST_LOSS)
         walk.loss[depth + 1], work = max(walk.loss[depth], own), work + (4 << depth)
         value = _value(walk, directions, depth + 1)
         if depth + 1 == len(walk.tried):
@@ -80,16 +80,16 @@ def _assign(
 
 
 def least_waits(
-    candidates: Candidates, pauses: Pauses, trips: Trips, routes: Ints, directions: Floats
+    candidates: Candidates, tables: WaitTables, trips: Trips, routes: Ints, directions: Floats
 ) -> Floats:
     """Bound the value of the picking's extra cost and of the waits, with as many products as
     there is time for. `routes` end at a -1."""
     best = np.zeros(DIRECTIONS)
-    for products in reversed(range(pauses.core, 0, -_STRIDE)):
+    for products in reversed(range(tables.core, 0, -_STRIDE)):
         held, tried = np.zeros(len(candidates.extra), np.int64), np.zeros(products, np.int64)
         cost, loss = np.zeros((2, products + 1))
         walk = _Walk(held, tried, cost, loss, np.full((1, DIRECTIONS), math.inf))
-        if _assign(walk, candidates, pauses, trips, routes, directions) >= _WORK:
+        if _assign(walk, candidates, tables, trips, routes, directions) >= _WORK:
             break
         best = walk.least[0]
     return best

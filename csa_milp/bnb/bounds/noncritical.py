@@ -1,6 +1,7 @@
-"""What the products that age more slowly add to the loss, once all critical ones are placed.
+"""A bound on what the noncritical products add to the loss, once all critical ones are placed.
 
-Each route's own bound lets any of them be the next that its group places. Only one can be.
+A noncritical product ages more slowly than another of its order. Each route's own bound lets every
+one of them be the next that its group places, although only one can be.
 """
 
 import math
@@ -28,13 +29,13 @@ class _Waiting:
     """An order that waits for some of the group's unplaced products."""
 
     wanted: int  # the set of those products
-    local: int  # the same, as a set of ranks in `Stragglers.product`
+    local: int  # the same, as a set of ranks in `Noncritical.product`
     age: float  # on arrival, of the next product that the group places
     decay: float  # by its route's own bound
     weight: float
 
 
-class Stragglers(NamedTuple):
+class Noncritical(NamedTuple):
     """Scratch space."""
 
     orders: Records[_Waiting]
@@ -42,16 +43,16 @@ class Stragglers(NamedTuple):
     least: Floats  # by subset
 
 
-def new_stragglers(customers: int) -> Stragglers:
+def new_noncritical(customers: int) -> Noncritical:
     product, least = np.zeros(_MOST_SEQUENCED, np.int64), np.zeros(1 << _MOST_SEQUENCED)
-    return Stragglers(new_records(_Waiting, customers), product, least)
+    return Noncritical(new_records(_Waiting, customers), product, least)
 
 
 @inner
 def _list_orders(
-    work: Stragglers, picking: PartialPicking, trips: Trips, routes: Ints, g: int, placed: int
+    work: Noncritical, picking: PartialPicking, trips: Trips, routes: Ints, g: int, placed: int
 ) -> int:
-    """Those on routes that the group has finished a product for."""
+    """List the orders on the routes that the group has placed a product for, and count them."""
     rows = 0
     for trip in routes:
         if trip < 0:
@@ -78,8 +79,8 @@ def _hours(picking: PartialPicking, products: int) -> float:
 
 
 @inner
-def _pressing(work: Stragglers, picking: PartialPicking, rows: int, products: int) -> int:
-    """Drop each product that harms no order if it is picked before the others, while any does."""
+def _harmful(work: Noncritical, picking: PartialPicking, rows: int, products: int) -> int:
+    """Repeatedly drop the products that harm no order even when picked before all the others."""
     while True:
         kept, hours = 0, _hours(picking, products)
         for row in range(rows):
@@ -94,7 +95,7 @@ def _pressing(work: Stragglers, picking: PartialPicking, rows: int, products: in
 
 
 @inner
-def _best_sequence(work: Stragglers, picking: PartialPicking, rows: int, count: int) -> float:
+def _best_sequence(work: Noncritical, picking: PartialPicking, rows: int, count: int) -> float:
     """Place the products backwards, charging each order as its last one is placed."""
     least, orders, everything = work.least, work.orders, (1 << count) - 1
     for done in range(everything + 1):
@@ -118,12 +119,12 @@ def _best_sequence(work: Stragglers, picking: PartialPicking, rows: int, count: 
 
 
 @inner
-def straggler_loss(
-    work: Stragglers, picking: PartialPicking, trips: Trips, routes: Ints, g: int, placed: int
+def noncritical_loss(
+    work: Noncritical, picking: PartialPicking, trips: Trips, routes: Ints, g: int, placed: int
 ) -> float:
     """Bound the loss beyond the sum of the routes' own bounds, which must be finite."""
     rows, count = _list_orders(work, picking, trips, routes, g, placed), 0
-    left = _pressing(work, picking, rows, picking.held[g] & ~placed)
+    left = _harmful(work, picking, rows, picking.held[g] & ~placed)
     for row in range(rows):
         work.orders[row].local = 0
     while left and count < _MOST_SEQUENCED:

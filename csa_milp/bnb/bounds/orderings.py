@@ -1,4 +1,4 @@
-"""The orderings of one set of customers that no other ordering dominates, by labelling."""
+"""The orderings of one set of customers that no other ordering dominates, by label setting."""
 
 import math
 from typing import NamedTuple
@@ -28,8 +28,8 @@ class _Visit:
     flattest: float  # and the least
 
 
-class Labels(NamedTuple):
-    """A label is a route begun. Those with the same customers and last stop form a list."""
+class OrderingLabels(NamedTuple):
+    """A label is a partial route. Those with the same customers and last stop form a list."""
 
     leg_cost: Floats
     leg_hours: Floats
@@ -46,11 +46,11 @@ class Labels(NamedTuple):
     stop: Ints  # set to 1 from outside to give up
 
 
-def new_labels(problem: Problem, most_stops: int, same_first: bool, stop: Ints) -> Labels:
+def new_labels(problem: Problem, most_stops: int, same_first: bool, stop: Ints) -> OrderingLabels:
     size, width = min(most_stops, MOST_STOPS), max(map(len, problem.orders))
     falling = [sorted(problem.rate[list(order)], reverse=True) for order in problem.orders]
     count = min(_MOST_LABELS, 4 * math.factorial(size) + 2 * size)
-    return Labels(
+    return OrderingLabels(
         leg_cost=problem.leg_costs(),
         leg_hours=problem.leg_hours(),
         cheaper_is_sooner=not problem.has_day_rules and problem.vehicle.cost_per_distance > 0,
@@ -68,7 +68,7 @@ def new_labels(problem: Problem, most_stops: int, same_first: bool, stop: Ints) 
 
 
 @inner
-def _dominates(labels: Labels, a: int, b: int, size: int, ended: bool) -> bool:
+def _dominates(labels: OrderingLabels, a: int, b: int, size: int, ended: bool) -> bool:
     if labels.cost[a] > labels.cost[b]:
         return False
     if not (ended or labels.cheaper_is_sooner):
@@ -86,7 +86,7 @@ def _dominates(labels: Labels, a: int, b: int, size: int, ended: bool) -> bool:
 
 
 @inner
-def _insert(labels: Labels, state: int, label: int, size: int) -> bool:
+def _insert(labels: OrderingLabels, state: int, label: int, size: int) -> bool:
     """Only a label that stays may remove another, so of tied labels one always survives."""
     other = labels.head[state]
     while other >= 0:
@@ -104,7 +104,7 @@ def _insert(labels: Labels, state: int, label: int, size: int) -> bool:
 
 
 @inner
-def _extend(labels: Labels, members: Ints, parent: int, i: int, label: int) -> bool:
+def _extend(labels: OrderingLabels, members: Ints, parent: int, i: int, label: int) -> bool:
     """Write the label that drives on to member i. False if that breaks the freshness floor."""
     m, links, visits = members[i], labels.links, labels.visits
     here = members[links[parent].last] + 1 if parent else 0
@@ -128,7 +128,7 @@ def _extend(labels: Labels, members: Ints, parent: int, i: int, label: int) -> b
 
 
 @inner
-def _label(labels: Labels, members: Ints) -> bool:
+def _label(labels: OrderingLabels, members: Ints) -> bool:
     """Leave the finished routes listed from `head[0]`. False if stopped or out of room."""
     size, used = len(members), 1
     everyone = (1 << size) - 1
@@ -154,7 +154,9 @@ def _label(labels: Labels, members: Ints) -> bool:
 
 
 @kernel
-def list_orderings(labels: Labels, members: Ints, trips: Trips, driving: Floats, row: int) -> int:
+def list_orderings(
+    labels: OrderingLabels, members: Ints, trips: Trips, driving: Floats, row: int
+) -> int:
     """Write the routes from this row on, with the cost of their legs. Return the next free row.
 
     That is -1 if it was stopped or ran out of labels, and past the rows if they are too few.

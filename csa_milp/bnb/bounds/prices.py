@@ -1,4 +1,4 @@
-"""A price for each customer in each direction, such that no set is worth less than its members.
+"""A dual price for each customer and direction, such that no set is worth less than its members.
 
 The prices of the customers who are left then bound any way to serve them. HiGHS suggests the
 prices, and they are lowered until they hold, so nothing rests on it.
@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from csa_milp.bnb.bounds.columns import Offer, value_trips
+from csa_milp.bnb.bounds.columns import Columns, value_columns
 from csa_milp.bnb.bounds.route import new_picking
 from csa_milp.bnb.simd import DIRECTIONS
 from csa_milp.problem.problem import Floats, Ints, Problem
 
-WORTH_PRICING = 4000  # sets; with fewer, the first screening is quicker than this
+WORTH_PRICING = 4000  # sets; with fewer, solving the root without prices is quicker
 _NEW_COLUMNS = 40  # for each round of column generation
 _ROUNDS = 30
 _CLOSE = 1e-4  # of the mean value of a customer; a set is not added for less
@@ -23,14 +23,14 @@ _DEAREST = 1e6  # likewise; HiGHS sees no higher value
 _ROUNDING = 1e-13  # relative
 
 
-def customer_prices(problem: Problem, sets: Offer, stopped: Callable[[], bool]) -> Floats:
+def customer_prices(problem: Problem, sets: Columns, stopped: Callable[[], bool]) -> Floats:
     """[low | high half of the customers, set of them, direction]: the sum of their prices."""
     customers = len(problem.customers)
     prices = np.zeros((customers, DIRECTIONS))
     if len(sets.mask) >= WORTH_PRICING:
         value, every = np.empty(sets.fixed.shape), np.arange(len(sets.mask))
         picking = new_picking(problem, critical_only=True)
-        value_trips(sets, every, picking, False, value, np.zeros(1, np.int64))
+        value_columns(sets, every, picking, False, value, np.zeros(1, np.int64))
         # HiGHS has a pool for each thread that calls it, so this leaves the caller's alone.
         with ThreadPoolExecutor(1) as pool:
             prices = pool.submit(_prices, sets, value.T.copy(), customers, stopped).result()
@@ -43,7 +43,7 @@ def _by_halves(prices: Floats) -> Floats:
     return np.stack((members @ prices[:half], members[:, : len(prices) - half] @ prices[half:]))
 
 
-def _prices(sets: Offer, values: Floats, customers: int, stopped: Callable[[], bool]) -> Floats:
+def _prices(sets: Columns, values: Floats, customers: int, stopped: Callable[[], bool]) -> Floats:
     import highspy
 
     highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
@@ -66,9 +66,9 @@ def _lowered(prices: Floats, value: Floats, master: "_Master") -> Floats:
 
 
 class _Master:
-    """The linear programme that serves each customer once, over the sets met so far."""
+    """The restricted master problem: serve each customer once, with the sets generated so far."""
 
-    def __init__(self, highs: Any, sets: Offer, customers: int) -> None:
+    def __init__(self, highs: Any, sets: Columns, customers: int) -> None:
         self.highs, self.sets, self.customers = highs, sets, customers
         self.high, self.low = np.divmod(sets.mask, 1 << (customers + 1) // 2)
         self.columns = np.zeros(0, np.int64)
@@ -85,7 +85,7 @@ class _Master:
             self.highs.addCol(0.0, 0.0, np.inf, len(members), members, np.ones(len(members)))
 
     def solve(self, value: Floats) -> Floats:
-        """The dual values of its rows, once no set is worth much less than they pay."""
+        """Generate columns until no reduced cost is far below 0, and return the dual values."""
         prices, alone = np.zeros(self.customers), value[self.columns[: self.customers]]
         unit = float(np.median(alone))
         if not 0 < unit < np.inf:

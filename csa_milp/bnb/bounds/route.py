@@ -119,7 +119,7 @@ def cargo_of(orders: Records[OrderRow], trips: Trips, trip: int) -> int:
 
 
 @inner
-def align_groups(picking: PartialPicking, cargo: int, placed: int, from_zero: bool) -> None:
+def align_groups(picking: PartialPicking, cargo: int, placed: int, no_wait: bool) -> None:
     """A placed product waits at least `tail + shift`, and any other at least its group's `lead`."""
     products, groups, departure = picking.products, picking.groups, 0.0
     for g in range(len(groups)):
@@ -133,21 +133,21 @@ def align_groups(picking: PartialPicking, cargo: int, placed: int, from_zero: bo
                 unplaced += products[j].hours
         groups[g].shift, departure = shift, max(departure, unplaced)
     for g in range(len(groups)):
-        if from_zero:
+        if no_wait:
             groups[g].shift = departure - groups[g].total
         groups[g].lead = max(0.0, groups[g].placed + groups[g].shift)
 
 
 @inner
 def loss_of(picking: PartialPicking, decay: float) -> float:
-    """Rounded down, and finite unless the order certainly breaks the floor."""
+    """Return the loss, rounded down. It is finite unless the order certainly breaks the floor."""
     decay = decay * (1.0 - picking.roundoff) - picking.rounding_error[0]
     return math.exp(min(decay, LARGEST_DECAY)) if decay <= picking.max_decay else math.inf
 
 
 @inner
 def _next_group(picking: PartialPicking, count: int, done: int) -> int:
-    """Of the groups with products left, the one whose next product waits least."""
+    """Of the groups with products left, return the one whose next product waits least."""
     groups, chosen = picking.groups, -1
     for g in range(len(groups)):
         groups[g].clock = groups[g].lead
@@ -217,17 +217,17 @@ def least_decay(picking: PartialPicking, m: int, offset: float, placed: int) -> 
 
 @inner
 def trip_loss(
-    picking: PartialPicking, trips: Trips, trip: int, placed: int, from_zero: bool
+    picking: PartialPicking, trips: Trips, trip: int, placed: int, no_wait: bool
 ) -> float:
     """Bound the loss of a trip; inf if it must break the freshness floor.
 
-    `from_zero` says that no group waits, and needs every product to have its group.
+    `no_wait` says that no group waits, and needs every product to have its group.
     """
     orders, scratch, cargo, critical, loss = picking.orders, picking.scratch, 0, 0, 0.0
     for place in range(trips.size[trip]):
         cargo |= orders[trips.stops[trip, place]].wanted
         critical |= orders[trips.stops[trip, place]].critical
-    align_groups(picking, cargo, placed, from_zero)
+    align_groups(picking, cargo, placed, no_wait)
     count = _choose_sequenced(picking, critical & ~placed)
     for place in range(trips.size[trip]):
         m, local = trips.stops[trip, place], 0

@@ -1,10 +1,11 @@
-"""Bounds the best partition of the customers into trips, and drops trips that cannot matter.
+"""Solves the set partitioning problem by dynamic programming, and drops columns that cannot help.
 
-A trip's value has one entry for each direction, a weighting of cost, loss and vehicles. A plan
-can reach a zone of the front only if it is within that zone's limits in every direction.
+A column is a trip. Its value has one entry for each direction, which is a weighting of cost, loss
+and vehicles. A region is one search zone, or several neighbours joined. A plan can reach a region
+only if it is within that region's limits in every direction.
 
-A partition is a path: each step takes a trip with the lowest customer who is left. A state is the
-set of those left.
+A partition is a path through states, which are the sets of customers who are left. Each step takes
+a trip that has the lowest of those customers.
 """
 
 import math
@@ -20,7 +21,7 @@ from csa_milp.kernels.compiled import inner, kernel
 from csa_milp.kernels.records import Records, new_record, new_records
 from csa_milp.problem.problem import Floats, Ints
 
-ZONES = 63  # at most, so that a set of them fits an integer
+MOST_REGIONS = 63  # so that a set of them fits an integer
 
 START = 1  # the state with every customer left; 0 is none
 
@@ -28,8 +29,8 @@ START = 1  # the state with every customer left; 0 is none
 class _Column:
     trip: int
     mask: int  # the customers aboard
-    open: int  # the set of zones that are not ruled out yet
-    reached: int  # the set of zones that this pass has found a path to
+    open: int  # the set of regions that are not ruled out yet
+    reached: int  # the set of regions that this pass has found a path to
 
 
 class _State:
@@ -49,19 +50,19 @@ class _Counts:
     states: int
 
 
-class Guide(NamedTuple):
-    """Bounds on what follows a state, which hold at every node."""
+class CompletionBounds(NamedTuple):
+    """Lower bounds on the rest of a path from each state. They hold at every node."""
 
     low: Floats  # [set of the first half of the customers, direction], their prices
     high: Floats  # the same for the second half
     row: NDArray[np.int32]  # [set], its row below, or 0 if no plan that matters has that state
-    after: Floats  # [row, direction], as the root has it; with no rows until that is screened
+    after: Floats  # [row, direction], as the root has it; with no rows until that is solved
 
 
-class Screen(NamedTuple):
+class StateGraph(NamedTuple):
     stop: Ints  # set to 1 from outside to give up
-    guide: Guide
-    limits: Floats  # [zone, direction]
+    completion: CompletionBounds
+    limits: Floats  # [region, direction]
     counts: _Counts
     trips: Records[_Column]  # [row], by falling lowest customer
     value: Floats  # [row, direction]
@@ -75,21 +76,21 @@ class Screen(NamedTuple):
     after: Floats  # and a bound on that of a path on from it
 
 
-def root_guide(screen: Screen) -> Guide:
-    """After the root is screened: no other node has states that it lacks, or lower values."""
-    states = START + np.flatnonzero(screen.states["reached"][START : screen.counts.states])
-    index = np.zeros_like(screen.state_of)
-    index[screen.states["mask"][states]] = np.arange(1, len(states) + 1)
-    return screen.guide._replace(row=index, after=screen.after[np.append(START, states)])
+def root_completion(graph: StateGraph) -> CompletionBounds:
+    """Take the bounds from the root's graph. No other node has more states, or lower values."""
+    states = START + np.flatnonzero(graph.states["reached"][START : graph.counts.states])
+    index = np.zeros_like(graph.state_of)
+    index[graph.states["mask"][states]] = np.arange(1, len(states) + 1)
+    return graph.completion._replace(row=index, after=graph.after[np.append(START, states)])
 
 
-def new_screen(customers: int, rows: int, guide: Guide, stop: Ints) -> Screen:
+def new_graph(customers: int, rows: int, completion: CompletionBounds, stop: Ints) -> StateGraph:
     """Pages that are never written take no memory."""
     states = (1 << customers - 1) + 3
-    return Screen(
+    return StateGraph(
         stop=stop,
-        guide=guide,
-        limits=np.empty((ZONES, DIRECTIONS)),
+        completion=completion,
+        limits=np.empty((MOST_REGIONS, DIRECTIONS)),
         counts=new_record(_Counts),
         trips=new_records(_Column, rows),
         value=np.empty((rows, DIRECTIONS)),
@@ -105,158 +106,159 @@ def new_screen(customers: int, rows: int, guide: Guide, stop: Ints) -> Screen:
 
 
 @inner
-def within(screen: Screen, value: Floats, zones: int) -> int:
-    """Those of the zones whose limits a value keeps."""
+def within(graph: StateGraph, value: Floats, regions: int) -> int:
+    """Return those of the regions whose limits the value keeps."""
     reached = 0
-    while zones:
-        zone, zones = take(zones)
-        reached |= (not exceeds(value, load(screen.limits, zone))) << zone
+    while regions:
+        region, regions = take(regions)
+        reached |= (not exceeds(value, load(graph.limits, region))) << region
     return reached
 
 
 @inner
-def fitting(screen: Screen, left: int, word: int) -> int:
-    """Of 64 rows, those with the lowest of the customers left, and no others than those."""
-    rows, gone = screen.aboard[word, lowest(left)], len(screen.state_of) - 1 ^ left
+def fitting(graph: StateGraph, left: int, word: int) -> int:
+    """Of 64 rows, return those that serve the lowest customer left, and only customers left."""
+    rows, gone = graph.aboard[word, lowest(left)], len(graph.state_of) - 1 ^ left
     while gone:
         m, gone = take(gone)
-        rows &= ~screen.aboard[word, np.uint64(m)]
+        rows &= ~graph.aboard[word, np.uint64(m)]
     return int(rows)
 
 
 @inner
-def _priced(guide: Guide, left: int) -> Floats:
-    half = len(guide.low)
-    return plus(load(guide.low, left & half - 1), load(guide.high, left >> lowest(half)))
+def _priced(completion: CompletionBounds, left: int) -> Floats:
+    half = len(completion.low)
+    return plus(load(completion.low, left & half - 1), load(completion.high, left >> lowest(half)))
 
 
 @inner
-def _new_state(screen: Screen, left: int, after: Floats) -> int:
-    state, m = screen.counts.states, lowest(left | len(screen.state_of))
-    screen.states[state].mask, screen.states[state].next = left, screen.first[m]
-    screen.states[state].open, screen.states[state].reached = -1, 0
-    store(screen.before, state, spread(math.inf))
-    store(screen.after, state, after)
-    screen.first[m], screen.state_of[left], screen.counts.states = state, state, state + 1
+def _new_state(graph: StateGraph, left: int, after: Floats) -> int:
+    state, m = graph.counts.states, lowest(left | len(graph.state_of))
+    graph.states[state].mask, graph.states[state].next = left, graph.first[m]
+    graph.states[state].open, graph.states[state].reached = -1, 0
+    store(graph.before, state, spread(math.inf))
+    store(graph.after, state, after)
+    graph.first[m], graph.state_of[left], graph.counts.states = state, state, state + 1
     return int(state)
 
 
 @inner
-def _admit(screen: Screen, offered: int, zones: int) -> None:
+def _admit(graph: StateGraph, offered: int, regions: int) -> None:
     """Keep the trips that the other customers' prices leave room for, and index them."""
-    trips, count, everyone = screen.trips, 0, len(screen.state_of) - 1
-    for m in range(len(screen.span)):
-        screen.span[m].first, screen.span[m].last, screen.first[m] = len(screen.aboard), -1, 0
+    trips, count, everyone = graph.trips, 0, len(graph.state_of) - 1
+    for m in range(len(graph.span)):
+        graph.span[m].first, graph.span[m].last, graph.first[m] = len(graph.aboard), -1, 0
     for row in range(offered):
-        mask, value = trips[row].mask, load(screen.value, row)
-        total = plus(value, _priced(screen.guide, everyone ^ mask))
-        reached = within(screen, total, zones) if screen.value[row, ON_COST] < math.inf else 0
+        mask, value = trips[row].mask, load(graph.value, row)
+        total = plus(value, _priced(graph.completion, everyone ^ mask))
+        reached = within(graph, total, regions) if graph.value[row, ON_COST] < math.inf else 0
         if not reached:
             continue
         trips[count].mask, trips[count].open, trips[count].trip = mask, reached, trips[row].trip
-        store(screen.value, count, value)
+        store(graph.value, count, value)
         word, m = count >> 6, lowest(mask)
-        screen.span[m].first, screen.span[m].last = min(screen.span[m].first, word), word
-        for m in range(screen.aboard.shape[1]):
-            earlier = screen.aboard[word, m] if count & 63 else 0
-            screen.aboard[word, m] = earlier | (mask >> m & 1) << (count & 63)
+        graph.span[m].first, graph.span[m].last = min(graph.span[m].first, word), word
+        for m in range(graph.aboard.shape[1]):
+            earlier = graph.aboard[word, m] if count & 63 else 0
+            graph.aboard[word, m] = earlier | (mask >> m & 1) << (count & 63)
         count += 1
-    screen.counts.trips = count
+    graph.counts.trips = count
 
 
 @inner
-def _grow(screen: Screen, left: int, spent: Floats, zones: int) -> int:
-    """Add the state if its guide leaves room for it, and return it."""
-    guide, guided = screen.guide, len(screen.guide.after) > 0
-    if guided and not guide.row[left]:
+def _grow(graph: StateGraph, left: int, spent: Floats, regions: int) -> int:
+    """Add the state and return it, or return 0 if its completion bound rules it out."""
+    completion, from_root = graph.completion, len(graph.completion.after) > 0
+    if from_root and not completion.row[left]:
         return 0
-    after = load(guide.after, guide.row[left]) if guided else _priced(guide, left)
-    return _new_state(screen, left, after) if within(screen, plus(spent, after), zones) else 0
+    after = load(completion.after, completion.row[left]) if from_root else _priced(completion, left)
+    return _new_state(graph, left, after) if within(graph, plus(spent, after), regions) else 0
 
 
 @inner
-def _step_forward(screen: Screen, state: int, row: int, growing: bool) -> None:
-    """A zone is tested only if the answer could add to what is known."""
-    states, trips = screen.states, screen.trips
-    zones, left = states[state].reached & trips[row].open, states[state].mask ^ trips[row].mask
-    if not zones:
+def _step_forward(graph: StateGraph, state: int, row: int, growing: bool) -> None:
+    """A region is tested only if the answer could add to what is known."""
+    states, trips = graph.states, graph.trips
+    regions, left = states[state].reached & trips[row].open, states[state].mask ^ trips[row].mask
+    if not regions:
         return
-    spent, target = plus(load(screen.before, state), load(screen.value, row)), screen.state_of[left]
+    spent, target = plus(load(graph.before, state), load(graph.value, row)), graph.state_of[left]
     if growing and not target:
-        target = _grow(screen, left, spent, zones)
-    if not (target and zones & states[target].open):
+        target = _grow(graph, left, spent, regions)
+    if not (target and regions & states[target].open):
         return
-    total = plus(spent, load(screen.after, target))
+    total = plus(spent, load(graph.after, target))
     settled = states[target].reached & (-1 if growing else trips[row].reached)
-    reached = within(screen, total, zones & states[target].open & ~settled) | zones & settled
+    reached = within(graph, total, regions & states[target].open & ~settled) | regions & settled
     if reached:
         states[target].reached |= reached
         trips[row].reached |= reached
-        store(screen.before, target, lower(spent, load(screen.before, target)))
-        store(screen.through, row, lower(total, load(screen.through, row)))
+        store(graph.before, target, lower(spent, load(graph.before, target)))
+        store(graph.through, row, lower(total, load(graph.through, row)))
 
 
 @inner
-def _step_back(screen: Screen, state: int, row: int) -> None:
-    states = screen.states
-    target = screen.state_of[states[state].mask ^ screen.trips[row].mask]
-    zones = states[state].reached & screen.trips[row].open & states[target].open if target else 0
-    if zones:
-        states[state].open |= zones
-        onward = plus(load(screen.value, row), load(screen.after, target))
-        store(screen.after, state, lower(onward, load(screen.after, state)))
+def _step_back(graph: StateGraph, state: int, row: int) -> None:
+    states = graph.states
+    target = graph.state_of[states[state].mask ^ graph.trips[row].mask]
+    regions = states[state].reached & graph.trips[row].open & states[target].open if target else 0
+    if regions:
+        states[state].open |= regions
+        onward = plus(load(graph.value, row), load(graph.after, target))
+        store(graph.after, state, lower(onward, load(graph.after, state)))
 
 
 @inner
-def _sweep(screen: Screen, backward: bool, growing: bool) -> None:
-    """Take every step once, in an order that has each state's own figures ready."""
-    customers = len(screen.first) - 1
+def _sweep(graph: StateGraph, backward: bool, growing: bool) -> None:
+    """Take every step once, in an order that has each state's own values ready."""
+    customers = len(graph.first) - 1
     for turn in range(customers):
         m = customers - 1 - turn if backward else turn
-        state = screen.first[m]
-        while state and not screen.stop[0]:
+        state = graph.first[m]
+        while state and not graph.stop[0]:
             if backward:
-                screen.states[state].open = 0
-                store(screen.after, state, spread(math.inf))
-            last = screen.span[m].last if screen.states[state].reached else -1
-            for word in range(screen.span[m].first, last + 1):
-                rows = fitting(screen, screen.states[state].mask, word)
+                graph.states[state].open = 0
+                store(graph.after, state, spread(math.inf))
+            last = graph.span[m].last if graph.states[state].reached else -1
+            for word in range(graph.span[m].first, last + 1):
+                rows = fitting(graph, graph.states[state].mask, word)
                 while rows:
                     bit = lowest(rows)
                     rows ^= 1 << bit
                     if backward:
-                        _step_back(screen, state, 64 * word + bit)
+                        _step_back(graph, state, 64 * word + bit)
                     else:
-                        _step_forward(screen, state, 64 * word + bit, growing)
-            state = screen.states[state].next
+                        _step_forward(graph, state, 64 * word + bit, growing)
+            state = graph.states[state].next
 
 
 @inner
-def _forget_paths(screen: Screen, zones: int) -> None:
-    for state in range(START, screen.counts.states):
-        screen.states[state].reached = zones if state == START else 0
-        store(screen.before, state, spread(0.0 if state == START else math.inf))
-    for row in range(screen.counts.trips):
-        screen.trips[row].open &= screen.trips[row].reached
-        screen.trips[row].reached = 0
-        store(screen.through, row, spread(math.inf))
+def _forget_paths(graph: StateGraph, regions: int) -> None:
+    for state in range(START, graph.counts.states):
+        graph.states[state].reached = regions if state == START else 0
+        store(graph.before, state, spread(0.0 if state == START else math.inf))
+    for row in range(graph.counts.trips):
+        graph.trips[row].open &= graph.trips[row].reached
+        graph.trips[row].reached = 0
+        store(graph.through, row, spread(math.inf))
 
 
 @kernel
-def screen_trips(screen: Screen, offered: int, zones: int) -> None:
-    """Of the first rows, as `value_trips` left them, mark those that reach one of so many zones.
+def filter_columns(graph: StateGraph, offered: int, regions: int) -> None:
+    """Mark those of the first `offered` rows that lie on a path within the limits of some region.
 
-    The first pass finds the states, the second what follows each, and the third tests each step
-    against that. The outcome is of no use once `stop` is set.
+    `value_columns` must have filled the rows. A forward pass finds the states, a backward pass
+    their completion bounds, and a second forward pass tests each step against those. The result
+    is of no use once `stop` is set.
     """
-    for state in range(START, screen.counts.states):
-        screen.state_of[screen.states[state].mask] = 0
-    screen.counts.states, every_zone = START, ~(-1 << zones)
-    _admit(screen, offered, every_zone)
-    _new_state(screen, len(screen.state_of) - 1, spread(0.0))
-    for row in range(screen.counts.trips):
-        screen.trips[row].reached = -1
+    for state in range(START, graph.counts.states):
+        graph.state_of[graph.states[state].mask] = 0
+    graph.counts.states, every_region = START, ~(-1 << regions)
+    _admit(graph, offered, every_region)
+    _new_state(graph, len(graph.state_of) - 1, spread(0.0))
+    for row in range(graph.counts.trips):
+        graph.trips[row].reached = -1
     for turn in range(3):
         if turn != 1:
-            _forget_paths(screen, every_zone & screen.states[START].open)
-        _sweep(screen, turn == 1, turn == 0)
+            _forget_paths(graph, every_region & graph.states[START].open)
+        _sweep(graph, turn == 1, turn == 0)

@@ -1,4 +1,4 @@
-"""What one group's picks make all orders wait, once the routes are known.
+"""A single-machine bound on the loss from waiting, for one group's picks and known routes.
 
 An order waits from the first finish of its critical products to the last of its route's cargo.
 So an hour has a price that depends only on the set of products that finish after it. A group
@@ -32,11 +32,11 @@ class _TabledOrder(OrderRow):
     cargo: int  # the products of its route
 
 
-class Pauses(NamedTuple):
+class WaitTables(NamedTuple):
     """A set of products is indexed by their places in the branching order."""
 
     place: Ints  # [product], as a set; empty past the tables
-    core: int  # so many places hold every critical product, or fill the tables
+    core: int  # how many places it takes to hold every critical product, or to fill the tables
     hours: Floats  # [group, product]
     rounding_error: float
     orders: Records[_TabledOrder]  # [customer]
@@ -50,7 +50,9 @@ class Pauses(NamedTuple):
     own_hours: Floats  # scratch, by bit
 
 
-def new_pauses(problem: Problem, picking: PartialPicking, order: list[int], core: int) -> Pauses:
+def new_wait_tables(
+    problem: Problem, picking: PartialPicking, order: list[int], core: int
+) -> WaitTables:
     tabled, groups, top = order[:MOST_TABLED], len(problem.groups), top_rates(problem)
     place = np.zeros(len(order), np.int64)
     place[tabled] = 1 << np.arange(len(tabled))
@@ -58,7 +60,7 @@ def new_pauses(problem: Problem, picking: PartialPicking, order: list[int], core
     orders["top_rate"], orders["weight"] = top, problem.day.weight
     for field in ("wanted", "critical"):
         orders[field] = (picking.orders[field][:, None] >> np.arange(len(order)) & 1) @ place
-    return Pauses(
+    return WaitTables(
         place=place,
         core=min(core, len(tabled)),
         hours=np.minimum(problem.hours, _LARGEST),
@@ -76,39 +78,39 @@ def new_pauses(problem: Problem, picking: PartialPicking, order: list[int], core
 
 
 @inner
-def set_routes(pauses: Pauses, trips: Trips, routes: Ints) -> float:
+def set_routes(tables: WaitTables, trips: Trips, routes: Ints) -> float:
     """Begin with these routes, which end at a -1. Return their loss if nothing waits."""
-    loss, pauses.levels[0] = 0.0, 0
-    for g in range(len(pauses.known)):
-        pauses.known[g] = -1
+    loss, tables.levels[0] = 0.0, 0
+    for g in range(len(tables.known)):
+        tables.known[g] = -1
     for trip in routes:
         if trip < 0:
             break
-        cargo = cargo_of(pauses.orders, trips, trip)
+        cargo = cargo_of(tables.orders, trips, trip)
         for place in range(trips.size[trip]):
             m = trips.stops[trip, place]
-            decay = pauses.orders[m].top_rate * trips.offset[trip, place] * (1.0 - _ROUNDING)
-            own = pauses.orders[m].weight * math.exp(
-                min(decay - pauses.rounding_error, LARGEST_DECAY)
+            decay = tables.orders[m].top_rate * trips.offset[trip, place] * (1.0 - _ROUNDING)
+            own = tables.orders[m].weight * math.exp(
+                min(decay - tables.rounding_error, LARGEST_DECAY)
             )
             own = min(own, _LARGEST) * (1.0 - _ROUNDING)
-            pauses.orders[m].slope = min(own * pauses.orders[m].top_rate, _LARGEST)
-            pauses.orders[m].cargo, loss = cargo, loss + own
+            tables.orders[m].slope = min(own * tables.orders[m].top_rate, _LARGEST)
+            tables.orders[m].cargo, loss = cargo, loss + own
     return loss
 
 
 @inner
-def _price_sets(pauses: Pauses, level: int) -> None:
+def _price_sets(tables: WaitTables, level: int) -> None:
     """An order waits while part of its cargo is yet to finish, and a critical product is done."""
     size = 1 << level
     for start in range(0, size, _BLOCK):
-        block = pauses.price[size + start : size + min(size, start + _BLOCK)]
+        block = tables.price[size + start : size + min(size, start + _BLOCK)]
         for i in range(len(block)):
             block[i] = 0.0
-        for m in range(len(pauses.orders)):
-            cargo, critical = pauses.orders[m].cargo, pauses.orders[m].critical & size - 1
+        for m in range(len(tables.orders)):
+            cargo, critical = tables.orders[m].cargo, tables.orders[m].critical & size - 1
             if cargo & start + _BLOCK - 1 and critical & ~start:
-                slope = pauses.orders[m].slope
+                slope = tables.orders[m].slope
                 for i in range(len(block)):
                     later = start + i
                     waits = (later & cargo != 0) & (critical & ~later != 0)
@@ -131,64 +133,64 @@ def _drop(source: Floats, target: Floats, bit: int) -> None:
 
 
 @inner
-def _work_out(pauses: Pauses, level: int) -> None:
-    price, top = pauses.price, max(level, pauses.core)
-    if not pauses.levels[0] >> top & 1:
-        _price_sets(pauses, top)
-        pauses.levels[0] |= 1 << top
+def _fill_level(tables: WaitTables, level: int) -> None:
+    price, top = tables.price, max(level, tables.core)
+    if not tables.levels[0] >> top & 1:
+        _price_sets(tables, top)
+        tables.levels[0] |= 1 << top
     for lower in range(top - 1, level - 1, -1):
-        if not pauses.levels[0] >> lower & 1:
+        if not tables.levels[0] >> lower & 1:
             _drop(price[2 << lower :], price[1 << lower : 2 << lower], 1 << lower)
-            pauses.levels[0] |= 1 << lower
+            tables.levels[0] |= 1 << lower
 
 
 @inner
-def _price_own(pauses: Pauses, g: int, places: int) -> None:
+def _price_own(tables: WaitTables, g: int, places: int) -> None:
     level = 0
     while places >> level:
         level += 1
-    _work_out(pauses, level)
-    table = pauses.price[1 << level : 2 << level]
+    _fill_level(tables, level)
+    table = tables.price[1 << level : 2 << level]
     for place in range(level - 1, -1, -1):
         if not places >> place & 1:
             half = len(table) >> 1
-            _drop(table, pauses.scratch[half : 2 * half], 1 << place)
-            table = pauses.scratch[half : 2 * half]
+            _drop(table, tables.scratch[half : 2 * half], 1 << place)
+            table = tables.scratch[half : 2 * half]
     for i in range(len(table)):
-        pauses.own_price[g, i] = table[i]
+        tables.own_price[g, i] = table[i]
 
 
 @inner
-def _best_order(pauses: Pauses, g: int, count: int) -> None:
-    price, ahead, everything = pauses.own_price[g], pauses.ahead[g], (1 << count) - 1
+def _best_sequence(tables: WaitTables, g: int, count: int) -> None:
+    price, ahead, everything = tables.own_price[g], tables.ahead[g], (1 << count) - 1
     ahead[everything] = 0.0
     for later in range(everything - 1, -1, -1):
         least, left = math.inf, everything ^ later
         while left:
             i, left = take(left)
             more = np.uint64(later | 1 << i)
-            least = np.minimum(least, pauses.own_hours[np.uint64(i)] * price[more] + ahead[more])
+            least = np.minimum(least, tables.own_hours[np.uint64(i)] * price[more] + ahead[more])
         ahead[later] = least
 
 
 @inner
-def group_loss(pauses: Pauses, g: int, held: int) -> float:
+def group_loss(tables: WaitTables, g: int, held: int) -> float:
     """Bound the loss from waiting when a group picks these products, and fill in its rows."""
-    if pauses.known[g] != held:
-        pauses.known[g], places, count, left = held, 0, 0, held
+    if tables.known[g] != held:
+        tables.known[g], places, count, left = held, 0, 0, held
         while left:
             j, left = take(left)
-            places |= pauses.place[j]
+            places |= tables.place[j]
         while held:
             j, held = take(held)
-            pauses.bit[g, j], rank, left = 0, 0, places & pauses.place[j] - 1
-            if pauses.place[j] and several(places):
+            tables.bit[g, j], rank, left = 0, 0, places & tables.place[j] - 1
+            if tables.place[j] and several(places):
                 while left:
                     rank, left = rank + 1, take(left)[1]
-                pauses.bit[g, j], pauses.own_hours[rank] = 1 << rank, pauses.hours[g, j]
+                tables.bit[g, j], tables.own_hours[rank] = 1 << rank, tables.hours[g, j]
                 count += 1
-        pauses.own_price[g, 0] = 0.0
+        tables.own_price[g, 0] = 0.0
         if count:
-            _price_own(pauses, g, places)
-        _best_order(pauses, g, count)
-    return float(pauses.ahead[g, 0])
+            _price_own(tables, g, places)
+        _best_sequence(tables, g, count)
+    return float(tables.ahead[g, 0])

@@ -9,12 +9,12 @@ import csa_milp
 from csa_milp.errors import CsaError
 
 if TYPE_CHECKING:
-    from csa_milp.bnb.cluster.worker import Station
+    from csa_milp.bnb.cluster.worker import Worker
 
 _IDLE_SECONDS = 600.0  # A search that sends no task for so long may have lost its driver.
 
 
-def _edition() -> str:
+def _code_version() -> str:
     """A node's name and its live sets mean the same only to the same code."""
     root, digest = Path(csa_milp.__file__).parent, hashlib.sha256()
     files = [
@@ -27,38 +27,38 @@ def _edition() -> str:
     return f"{csa_milp.__version__} (source {digest.hexdigest()[:12]})"
 
 
-EDITION = _edition()  # Taken now, since the files may be updated under a running worker.
+CODE_VERSION = _code_version()  # Taken now, since the files may be updated under a running worker.
 
-_stations: "dict[str, Station]" = {}  # by search
+_workers: "dict[str, Worker]" = {}  # by search
 _lock = threading.Lock()
 
 
-def prepare(search: str, edition: str, setup: bytes) -> None:
+def prepare(search: str, version: str, setup: bytes) -> None:
     """Compile the kernels and build the search's tables, unless that has been done."""
-    if edition != EDITION:
-        raise CsaError(f"it has csa-milp {EDITION}, not {edition}")
-    from csa_milp.bnb.cluster.worker import Station
+    if version != CODE_VERSION:
+        raise CsaError(f"it has csa-milp {CODE_VERSION}, not {version}")
+    from csa_milp.bnb.cluster.worker import Worker
 
     with _lock:
-        if (station := _stations.get(search)) is None:
-            station = _stations[search] = Station(setup)
-            threading.Thread(target=_expire, args=(search, station), daemon=True).start()
-    station.build()
+        if (worker := _workers.get(search)) is None:
+            worker = _workers[search] = Worker(setup)
+            threading.Thread(target=_expire, args=(search, worker), daemon=True).start()
+    worker.build()
 
 
 def work(search: str, task: bytes) -> bytes | None:
-    """Return the outcome, or None if this worker is not prepared, or no longer."""
-    station = _stations.get(search)
-    return station.work(task) if station else None
+    """Return the result, or None if this worker is not prepared, or no longer."""
+    worker = _workers.get(search)
+    return worker.work(task) if worker else None
 
 
 def release(search: str) -> None:
     """Stop the search's tasks, and free its tables."""
-    if station := _stations.pop(search, None):
-        station.close()
+    if worker := _workers.pop(search, None):
+        worker.close()
 
 
-def _expire(search: str, station: "Station") -> None:
-    while not station.closed.wait(_IDLE_SECONDS / 10):
-        if station.idle_seconds() > _IDLE_SECONDS:
+def _expire(search: str, worker: "Worker") -> None:
+    while not worker.closed.wait(_IDLE_SECONDS / 10):
+        if worker.idle_seconds() > _IDLE_SECONDS:
             release(search)

@@ -16,7 +16,7 @@ from csa_milp.proof.goal import Goal
 
 Steps = list[tuple[float, float]]
 
-ALL_SETS: Ints = np.zeros(0, np.int64)  # as `squeezed` live sets
+ALL_SETS: Ints = np.zeros(0, np.int64)  # as `compressed` live sets
 
 
 class Setup(NamedTuple):
@@ -31,8 +31,8 @@ class Setup(NamedTuple):
     order: list[int]
 
 
-class Parcel(NamedTuple):
-    """Nodes whose live sets are squeezed. Pickle writes those that siblings share only once."""
+class NodeBatch(NamedTuple):
+    """Nodes whose live sets are compressed. Pickle writes those that siblings share only once."""
 
     groups: list[tuple[int, ...]]
     sets: list[tuple[int, ...]]
@@ -42,7 +42,7 @@ class Parcel(NamedTuple):
     room: list[float]
 
     @classmethod
-    def of(cls, nodes: list[Node]) -> "Parcel":
+    def of(cls, nodes: list[Node]) -> "NodeBatch":
         return cls(
             [node.name.groups for node in nodes],
             [node.name.sets for node in nodes],
@@ -59,25 +59,25 @@ class Parcel(NamedTuple):
         return list(map(Node, names, bounds, self.live, self.waits, self.room))
 
 
-class Task(NamedTuple):
+class SearchTask(NamedTuple):
     steps: Steps
-    batch: Parcel
+    batch: NodeBatch
     seconds: float
 
 
-class Outcome(NamedTuple):
+class TaskResult(NamedTuple):
     begun: int  # So many of the batch's first nodes are replaced by what follows.
     plans: list[Plan]
     steps: Steps  # those that the task did not bring
-    left: Parcel
-    given_up: Parcel
+    left: NodeBatch
+    given_up: NodeBatch
     limit: str  # why any were given up
     explored: int  # nodes
     seconds: float
     longest: float  # seconds, of one node
 
 
-def dumped(message: Setup | Task | Outcome) -> bytes:
+def dumped(message: Setup | SearchTask | TaskResult) -> bytes:
     """As bytes, so that Dask does not walk through it, nor its scheduler load our libraries."""
     return pickle.dumps(message, protocol=5)
 
@@ -86,13 +86,13 @@ def loaded(message: bytes) -> Any:
     return pickle.loads(message)
 
 
-def squeezed(live: Ints) -> Ints:
+def compressed(live: Ints) -> Ints:
     """The driver keeps and passes on live sets in this form, and never looks into them."""
     data = zlib.compress(np.diff(live, prepend=0).astype("<i4").tobytes(), 1)
     return np.frombuffer(data + bytes(-len(data) % 8), np.int64)
 
 
-def unsqueezed(live: Ints, sets: int) -> Ints:
+def decompressed(live: Ints, sets: int) -> Ints:
     if not len(live):
         return np.arange(sets)
     gaps = np.frombuffer(zlib.decompressobj().decompress(live.tobytes()), "<i4")

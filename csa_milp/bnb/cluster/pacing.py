@@ -13,7 +13,7 @@ _MEMORY = 0.8  # the weight that earlier tasks keep in the pace
 
 
 def task_seconds(age: float, threads: int) -> float:
-    """For a search that has run so long."""
+    """Return the usual length of a task, in a search that has run for `age` seconds."""
     longest = max(_LONGEST, _LONGEST_EACH * threads)
     return max(min(_AGE_SHARE * age, longest), _SHORTEST, _SHORTEST_EACH * threads)
 
@@ -24,7 +24,7 @@ class Pacing:
         self._begun, self._seconds = 0.0, 0.0
 
     def next_task(self, nodes: int, busy: int, threads: int, remaining: float) -> tuple[int, float]:
-        """Its nodes and its seconds, while so many nodes wait. Too few for all make it short."""
+        """Return its nodes and its seconds. It is short if fewer nodes wait than threads."""
         self._began = self._began or time.monotonic()
         seconds = task_seconds(0.0, min(busy + nodes, threads))
         if nodes > threads:  # What is still out when time is up is lost.

@@ -9,22 +9,22 @@ from functools import partial
 import numpy as np
 
 from csa_milp.bnb.cluster.messages import (
-    Outcome,
-    Parcel,
+    NodeBatch,
+    SearchTask,
     Setup,
     Steps,
-    Task,
+    TaskResult,
+    compressed,
+    decompressed,
     dumped,
     loaded,
-    squeezed,
-    unsqueezed,
 )
 from csa_milp.bnb.search.explorer import Explorer
 from csa_milp.bnb.search.incumbents import Incumbents
 from csa_milp.bnb.search.node_evaluation import Stopped
 from csa_milp.bnb.search.nodes import Node
 from csa_milp.bnb.search.route_pool import OutOfRoom
-from csa_milp.bnb.search.shared_tables import Catalogue, new_catalogue
+from csa_milp.bnb.search.shared_tables import SharedTables, new_shared_tables
 from csa_milp.bnb.search.threads import compile_kernels
 from csa_milp.problem.plan import Plan
 from csa_milp.problem.problem import Ints
@@ -33,7 +33,7 @@ from csa_milp.proof.proof import Proof
 _GRACE = 0.02  # seconds that a node gets before it is split, even if it was begun late
 
 
-class Station:
+class Worker:
     def __init__(self, message: bytes) -> None:
         setup: Setup = loaded(message)
         proof = Proof(setup.problem, setup.space, setup.tolerance)
@@ -41,7 +41,7 @@ class Station:
         self.incumbents = Incumbents(proof, setup.margins, setup.directions)
         self.closed = threading.Event()
         self._order, self._stop = setup.order, np.zeros(1, np.int64)
-        self._catalogue: Catalogue | None = None
+        self._shared_tables: SharedTables | None = None
         self._spare: list[Explorer] = []  # at most one for each thread
         self._users: set[int] = set()  # threads
         self._building, self._last_used = threading.Lock(), time.monotonic()
@@ -49,7 +49,7 @@ class Station:
     def build(self) -> None:
         with self._in_use(), self._building:
             compile_kernels()
-            self._catalogue = self._catalogue or new_catalogue(
+            self._shared_tables = self._shared_tables or new_shared_tables(
                 self.incumbents, self._order, self._stop, self.closed.is_set
             )
 
@@ -62,26 +62,26 @@ class Station:
 
     def work(self, message: bytes) -> bytes | None:
         """Nothing that was done after it was closed is handed in."""
-        if self._catalogue is None:
+        if self._shared_tables is None:
             return None
         with self._in_use():
             try:
                 explorer = self._spare.pop()
             except IndexError:
-                explorer = Explorer(self.incumbents, self._catalogue)
+                explorer = Explorer(self.incumbents, self._shared_tables)
             try:
-                outcome = self._explore(explorer, loaded(message))
+                result = self._explore(explorer, loaded(message))
             except Stopped:
                 return None
             self._spare.append(explorer)
-        return None if self._stop[0] else dumped(outcome)
+        return None if self._stop[0] else dumped(result)
 
-    def _explore(self, explorer: Explorer, task: Task) -> Outcome:
+    def _explore(self, explorer: Explorer, task: SearchTask) -> TaskResult:
         """Depth first, which leaves the fewest nodes to send back. One at least is explored."""
         began = now = time.monotonic()
         self.incumbents.assume(task.steps)
         batch, end = task.batch.nodes(), began + task.seconds
-        opened = _shared(partial(unsqueezed, sets=len(explorer.catalogue.sets.mask)))
+        opened = _shared(partial(decompressed, sets=len(explorer.shared.sets.mask)))
         stack: list[Node] = []
         given_up, limit, begun, explored, longest = [], "", 0, 0, 0.0
         while (stack or begun < len(batch)) and (now < end or not explored):
@@ -95,16 +95,16 @@ class Station:
                 limit = str(reason)
             now = time.monotonic()
             explored, longest = explored + 1, max(longest, now - start)
-        packed = _shared(squeezed)
-        left, stuck = (Parcel.of(list(map(packed, nodes))) for nodes in (stack, given_up))
-        news = self._news(task.steps)
-        return Outcome(
+        packed = _shared(compressed)
+        left, stuck = (NodeBatch.of(list(map(packed, nodes))) for nodes in (stack, given_up))
+        news = self._unreported(task.steps)
+        return TaskResult(
             begun, *news, left, stuck, limit, explored, time.monotonic() - began, longest
         )
 
-    def _news(self, known: Steps) -> tuple[list[Plan], Steps]:
-        """All that the driver may lack, whichever thread found it: that one's task may get lost,
-        and a step without its plan would keep a corner open for good."""
+    def _unreported(self, known: Steps) -> tuple[list[Plan], Steps]:
+        """Return all the plans and steps that the driver may lack, whichever thread found them.
+        That thread's task may get lost, and a step without its plan would keep a zone open."""
         incumbents = self.incumbents
         with incumbents.lock:
             front, steps = incumbents.proof.front, incumbents.steps

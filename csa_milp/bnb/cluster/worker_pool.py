@@ -10,7 +10,7 @@ from concurrent.futures import Future
 from typing import Any, NamedTuple
 
 from csa_milp.bnb.cluster import calls
-from csa_milp.bnb.cluster.messages import Outcome, Setup, Task, dumped, loaded
+from csa_milp.bnb.cluster.messages import SearchTask, Setup, TaskResult, dumped, loaded
 from csa_milp.bnb.search.nodes import Node
 from csa_milp.errors import CsaError
 from csa_milp.runtime.cluster import Cluster, Lost
@@ -18,13 +18,13 @@ from csa_milp.runtime.cluster import Cluster, Lost
 _QUIET = 5.0  # seconds that workers may take to get ready, before the user is told why
 
 
-class Return(NamedTuple):
+class Reply(NamedTuple):
     nodes: list[Node]
-    outcome: Outcome | None  # None if nothing was done
-    mishap: str = ""  # what ended the task, if the nodes may be to blame
+    result: TaskResult | None  # None if nothing was done
+    failure: str = ""  # what ended the task, if the nodes may be to blame
 
 
-class Crew:
+class WorkerPool:
     """A worker gets tasks, one for each thread, only once it has been checked and has compiled.
 
     Each task is tied to its worker, so that Dask moves none to a worker that is not ready.
@@ -41,14 +41,14 @@ class Crew:
         self.busy = 0  # threads
         self._explain_at = time.monotonic() + _QUIET
 
-    def send(self, nodes: list[Node], task: Task) -> None:
+    def send(self, nodes: list[Node], task: SearchTask) -> None:
         self._submit(self.idle.popleft(), nodes, calls.work, dumped(task))
         self.busy += 1
 
-    def returns(self, seconds: float) -> Iterator[Return]:
+    def replies(self, seconds: float) -> Iterator[Reply]:
         """Wait so long for a task to end. Raises `Lost`."""
         if (present := self._cluster.workers(self._say)) is not self._present:
-            yield from self._muster(present)
+            yield from self._update_workers(present)
         if present and len(self._refused) == len(present):
             cause = next(iter(self._refused.values()))
             raise Lost(f"no worker of {self._cluster.name} can be used: {cause}")
@@ -62,24 +62,24 @@ class Crew:
         if future in self._out:
             yield from self._receive(future)
 
-    def dismiss(self) -> None:
+    def release(self) -> None:
         for future in self._out:
             future.cancel()
         self._cluster.tell_all(calls.release, self._search)
 
-    def _muster(self, present: dict[str, int]) -> Iterator[Return]:
+    def _update_workers(self, present: dict[str, int]) -> Iterator[Reply]:
         before, self._present = self._present, present
         for worker in before.keys() - present.keys():
-            news, mishap = f"lost the worker {worker}", "its worker was lost"
+            news, failure = f"lost the worker {worker}", "its worker was lost"
             if worker in self._cluster.paused:
-                news, mishap = f"the worker {worker} is paused", "its worker ran short of memory"
+                news, failure = f"the worker {worker} is paused", "its worker ran short of memory"
             if self._refused.pop(worker, None) is None:
                 self._say(f"warning: {news}; its nodes go to the others")
-            yield from self._recall(worker, mishap)
+            yield from self._recall(worker, failure)
         for worker in present.keys() - before.keys():
             self._prepare(worker)
 
-    def _receive(self, future: "Future[Any]") -> Iterator[Return]:
+    def _receive(self, future: "Future[Any]") -> Iterator[Reply]:
         worker, nodes = self._out[future]
         try:
             answer = future.result()
@@ -99,19 +99,19 @@ class Crew:
         self.idle += [worker] * (1 if nodes else self._present[worker])
         if nodes:
             self.busy -= 1
-            yield Return(nodes, loaded(answer))
+            yield Reply(nodes, loaded(answer))
 
-    def _recall(self, worker: str, mishap: str) -> Iterator[Return]:
+    def _recall(self, worker: str, failure: str) -> Iterator[Reply]:
         """Whatever its tasks still send is ignored."""
         self.idle = deque(other for other in self.idle if other != worker)
         for future in [future for future, (owner, _) in self._out.items() if owner == worker]:
             future.cancel()
             if nodes := self._out.pop(future)[1]:
                 self.busy -= 1
-                yield Return(nodes, None, mishap)
+                yield Reply(nodes, None, failure)
 
     def _prepare(self, worker: str) -> None:
-        self._submit(worker, [], calls.prepare, calls.EDITION, self._setup)
+        self._submit(worker, [], calls.prepare, calls.CODE_VERSION, self._setup)
 
     def _submit(
         self, worker: str, nodes: list[Node], call: Callable[..., Any], *given: Any

@@ -1,4 +1,4 @@
-"""Takes partitions in turn, and for each searches the products' groups."""
+"""For each partition in turn, searches the assignments of products to groups."""
 
 import math
 from typing import NamedTuple
@@ -8,15 +8,15 @@ import numpy as np
 from csa_milp.bnb.bounds.least_waits import Candidates
 from csa_milp.bnb.bounds.route import Trips
 from csa_milp.bnb.bounds.single_machine import group_loss, set_routes
-from csa_milp.bnb.search.new_incumbents import Finds, is_full, to_beat
+from csa_milp.bnb.search.new_incumbents import NewIncumbents, cutoff_at, is_full
 from csa_milp.bnb.search.nodes import Choices
 from csa_milp.bnb.search.partitions import Partitions
 from csa_milp.bnb.search.sequences import (
     EXHAUSTED,
     Sequences,
-    begin,
     load_routes,
-    walk_on,
+    search_sequences,
+    start_sequences,
 )
 from csa_milp.kernels.compiled import inner, kernel
 from csa_milp.kernels.records import Records, new_record, new_records
@@ -25,7 +25,7 @@ from csa_milp.problem.problem import Ints
 _WORK = 10_000  # for one call, in nodes of the search for sequences: some milliseconds
 _TABLE_SHIFT = 10  # A table of 2 to this power takes about as long as one such node.
 _CLOSE = 0.5  # See `Tree.close`. From here to 0.7, the time hardly changes.
-_PATIENCE = 100  # work below a node before it is asked early: about what asking costs
+_EARLY_WORK = 100  # work below a node before it is sequenced early: about what that costs
 
 
 class _TreePosition:
@@ -44,17 +44,17 @@ class _AssignmentLevel:
 
 
 class Tree(NamedTuple):
-    """A depth-first walk, which can be left and taken up again. Depth counts assigned products."""
+    """A depth-first walk, which can be paused and resumed. Depth counts assigned products."""
 
     candidates: Candidates
     twin: Ints  # [group]
     sequenced_from: int  # the depth from which every node's sequences are searched
-    close: float  # and above it, the share of the loss left for waits from which a node's are
+    close: float  # above that, its bound must first take this share of the loss left for waits
     state: _TreePosition
     path: Records[_AssignmentLevel]  # [depth]
 
 
-def new_tree(choices: Choices, from_zero: bool, exact: bool) -> Tree:
+def new_tree(choices: Choices, no_wait: bool, exact: bool) -> Tree:
     """`exact` says that the margins are fine. With wide ones, the rough bound is soon enough."""
     products = len(choices.order)
     groups = np.full((products, len(choices.twins) + 1), -1)
@@ -63,14 +63,14 @@ def new_tree(choices: Choices, from_zero: bool, exact: bool) -> Tree:
     return Tree(
         candidates=Candidates(np.array(choices.order), groups, choices.extra),
         twin=np.array(choices.twins),
-        sequenced_from=products if from_zero else choices.core,
-        close=_CLOSE if exact and not from_zero else math.inf,
+        sequenced_from=products if no_wait else choices.core,
+        close=_CLOSE if exact and not no_wait else math.inf,
         state=new_record(_TreePosition),
         path=new_records(_AssignmentLevel, products + 1),
     )
 
 
-def plant(tree: Tree, walk: Sequences, fixed: int) -> None:
+def start_tree(tree: Tree, walk: Sequences, fixed: int) -> None:
     """`walk.picking` must be up to date with the groups of the node."""
     state, walk.state.placing = tree.state, EXHAUSTED
     state.partition, state.depth, state.fixed, state.spent = -1, fixed - 1, fixed, 0
@@ -89,11 +89,11 @@ def _back(tree: Tree, walk: Sequences) -> None:
 def _next_partition(tree: Tree, walk: Sequences, trips: Trips, found: Partitions) -> None:
     row, depth = tree.state.partition, tree.state.fixed
     load_routes(walk, trips, found.routes[row])
-    tree.path[depth].road = set_routes(walk.pauses, trips, found.routes[row])
-    tree.path[depth].cost = found.figures[row].cost
-    tree.path[depth].loss = found.figures[row].loss
+    tree.path[depth].road = set_routes(walk.tables, trips, found.routes[row])
+    tree.path[depth].cost = found.bounds[row].cost
+    tree.path[depth].loss = found.bounds[row].loss
     tree.state.depth = depth
-    walk.state.work += 1 << walk.pauses.core >> _TABLE_SHIFT - 2
+    walk.state.work += 1 << walk.tables.core >> _TABLE_SHIFT - 2
 
 
 @inner
@@ -118,50 +118,50 @@ def _next_group(tree: Tree, walk: Sequences) -> bool:
 
 
 @inner
-def _enter(tree: Tree, walk: Sequences, finds: Finds) -> None:
+def _enter(tree: Tree, walk: Sequences, pending: NewIncumbents) -> None:
     """Bound the node just reached, and leave it again if it is cut."""
     depth, held = tree.state.depth, walk.picking.held
     node, tree.path[depth].tried = tree.path[depth], 0
-    enough = to_beat(finds, node.cost)
+    cutoff = cutoff_at(pending, node.cost)
     for g in range(len(held)):
         changed = (
             depth == tree.state.fixed or g == walk.picking.group[tree.candidates.order[depth - 1]]
         )
-        if changed and node.loss < enough:
-            node.loss = max(node.loss, node.road + group_loss(walk.pauses, g, held[g]))
-            walk.state.work += min(1 << depth, len(walk.pauses.price)) >> _TABLE_SHIFT
+        if changed and node.loss < cutoff:
+            node.loss = max(node.loss, node.road + group_loss(walk.tables, g, held[g]))
+            walk.state.work += min(1 << depth, len(walk.tables.price)) >> _TABLE_SHIFT
     tree.path[depth].begun = tree.state.spent + walk.state.work
-    if node.loss >= enough:
+    if node.loss >= cutoff:
         _back(tree, walk)
 
 
 @inner
-def _worth_asking(tree: Tree, walk: Sequences, finds: Finds) -> bool:
+def _worth_sequencing(tree: Tree, walk: Sequences, pending: NewIncumbents) -> bool:
     """Whether to search the node's sequences now. Until the critical products have groups, that
     pays only if the rough bound is close, and the children so far have taken long."""
     depth = tree.state.depth
     if tree.path[depth].begun < 0 or depth >= tree.sequenced_from:
         return bool(tree.path[depth].begun >= 0)
     work = tree.state.spent + walk.state.work - tree.path[depth].begun
-    if depth < 2 or work < _PATIENCE or tree.candidates.groups[depth, tree.path[depth].tried] < 0:
+    if depth < 2 or work < _EARLY_WORK or tree.candidates.groups[depth, tree.path[depth].tried] < 0:
         return False
     node = tree.path[depth]
-    room = to_beat(finds, node.cost) - node.road
+    room = cutoff_at(pending, node.cost) - node.road
     return bool(node.loss - node.road >= tree.close * room)
 
 
 @kernel
 def search_pickings(
-    tree: Tree, walk: Sequences, trips: Trips, found: Partitions, finds: Finds
+    tree: Tree, walk: Sequences, trips: Trips, found: Partitions, pending: NewIncumbents
 ) -> bool:
-    """Walk on for some milliseconds, or until `finds` is full. Return whether all is done."""
+    """Walk on for some milliseconds, or until `pending` is full. Return whether all is done."""
     tree.state.spent, walk.state.work = tree.state.spent + walk.state.work, 0
-    while walk.state.work < _WORK and not is_full(finds):
+    while walk.state.work < _WORK and not is_full(pending):
         walk.state.work += 1
         row, depth = tree.state.partition, tree.state.depth
         if walk.state.placing >= 0:
             cost, road = tree.path[depth].cost, tree.path[depth].road
-            walk_on(walk, trips, finds, row, cost, road, _WORK)
+            search_sequences(walk, trips, pending, row, cost, road, _WORK)
             if walk.state.placing == EXHAUSTED:
                 _back(tree, walk)
             continue
@@ -170,14 +170,14 @@ def search_pickings(
             if row + 1 == len(found.routes):
                 return True
             _next_partition(tree, walk, trips, found)
-        elif _worth_asking(tree, walk, finds):
+        elif _worth_sequencing(tree, walk, pending):
             tree.path[depth].begun = -1
-            begin(walk, trips, to_beat(finds, tree.path[depth].cost))
+            start_sequences(walk, trips, cutoff_at(pending, tree.path[depth].cost))
             if walk.state.placing == EXHAUSTED:
                 _back(tree, walk)
             continue
         elif not _next_group(tree, walk):
             _back(tree, walk)
             continue
-        _enter(tree, walk, finds)
+        _enter(tree, walk, pending)
     return False

@@ -27,11 +27,11 @@ def prove_ends(proof: Proof, control: Control, search: Search) -> str:
     """Return what went wrong, if anything did."""
     fault = ""
     if proof.cost_floor < proof.below(0) or not proof.none_fresher(0):
-        cheapest = _Aside(proof, control, Standard(-math.inf), _CHEAP_SHARE, late=False)
+        cheapest = _EndSearch(proof, control, Standard(-math.inf), _CHEAP_SHARE, late=False)
         fault = cheapest.run(search, fresh_start(proof))
-    if not fault and any(corner.index >= len(proof.front) - 1 for corner in proof.wanted()):
+    if not fault and any(zone.index >= len(proof.front) - 1 for zone in proof.wanted()):
         names = punctual_partitions(proof.problem) if proof.space != "paper" else []
-        freshest = _Aside(proof, control, Budget(proof.dearest), _FRESH_SHARE, late=bool(names))
+        freshest = _EndSearch(proof, control, Budget(proof.dearest), _FRESH_SHARE, late=bool(names))
         fault = freshest.run(search, fresh_start(proof)._replace(names=names or [Name()]))
     return fault
 
@@ -69,8 +69,8 @@ def _partitions(left: int, sets: list[int]) -> Iterator[tuple[int, ...]]:
             yield from ((mask, *rest) for rest in _partitions(left ^ mask, sets))
 
 
-class _Aside:
-    """The control of a search for one question, with a proof of its own that feeds the whole's.
+class _EndSearch:
+    """The control of the search for one end. It has its own proof, which feeds that of the run.
 
     `late` says that it leaves out the plans with a late stop.
     """

@@ -1,4 +1,4 @@
-"""The front so far, as the limits that the search prunes against. Shared by all threads."""
+"""The incumbents, as the search zones that bounds are tested against. All threads share them."""
 
 import math
 import threading
@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from csa_milp.bnb.bounds.columns import ON_COST, ON_LOSS
-from csa_milp.bnb.bounds.set_partitioning import ZONES
+from csa_milp.bnb.bounds.set_partitioning import MOST_REGIONS
 from csa_milp.bnb.simd import DIRECTIONS
 from csa_milp.problem.arithmetic import COST_NOISE, FRESHNESS_NOISE
 from csa_milp.problem.limits import quickest_arrivals, top_rates
@@ -33,17 +33,19 @@ class Margins(NamedTuple):
 FINEST = Margins(COST_NOISE, 2 * FRESHNESS_NOISE)
 
 
-class Corners(NamedTuple):
+class SearchZones(NamedTuple):
+    """`(cap, to_beat)` is a zone's local upper bound, in cost and loss."""
+
     cap: Floats
     to_beat: Floats  # a plan under the cap matters only if its loss is below this
-    limits: Floats  # [zone, direction]; a zone is a run of corners, and has their widest limits
+    limits: Floats  # [region, direction]; a region joins neighbouring zones, at their widest
 
 
 class Incumbents:
     """`steps` are pairs (cost, loss): the search has given up on all plans that are no better.
 
     Most stand a margin from a plan of the front. The rest stand for plans whose timing could not
-    be settled, and keep their corners open.
+    be settled, and keep their zones open.
     """
 
     def __init__(
@@ -58,7 +60,7 @@ class Incumbents:
             self.vehicles = min(self.vehicles, 2 * pairs + 1)
         self.directions = self._directions() if directions is None else directions
         self.steps: list[tuple[float, float]] = []
-        self.corners = self._corners()
+        self.zones = self._zones()
         self.count(proof.front)
 
     def add(self, plans: list[Scored]) -> None:
@@ -68,10 +70,10 @@ class Incumbents:
 
     def count(self, points: Iterable[Valued]) -> None:
         steps = [(p.cost, self.no_loss - p.freshness - self.margins.loss) for p in points]
-        self.assume(steps + self._beside_the_question())
+        self.assume(steps + self._outside_the_goal())
 
-    def _beside_the_question(self) -> list[tuple[float, float]]:
-        """Steps that give up the plans which are too stale or too dear to bear on a goal."""
+    def _outside_the_goal(self) -> list[tuple[float, float]]:
+        """Return steps that give up the plans which are too stale or too dear to bear on a goal."""
         if self.proof.goal is None:
             return []
         cost, freshness = self.proof.goal.concerns(self.proof.front)
@@ -87,7 +89,7 @@ class Incumbents:
                     kept.append((float(cost), float(loss)))
             if kept != self.steps:
                 self.steps = kept
-                self.corners = self._corners()
+                self.zones = self._zones()
 
     def points(self) -> list[Values]:
         """The points that `count` would turn into the steps."""
@@ -95,7 +97,7 @@ class Incumbents:
 
     def room(self, bounds: Floats) -> Floats:
         """For each row of bounds, by about how much loss a plan within them can beat the front."""
-        limits, priced = self.corners.limits, self.directions[ON_LOSS] > 0
+        limits, priced = self.zones.limits, self.directions[ON_LOSS] > 0
         spare = limits - bounds.reshape(-1, 1, DIRECTIONS)
         with np.errstate(over="ignore"):
             each = (spare[:, :, priced] / self.directions[ON_LOSS, priced]).min(axis=2)
@@ -103,8 +105,8 @@ class Incumbents:
         return room
 
     def claims(self, open_bounds: Floats) -> list[Values]:
-        """What is proven, given a bound in each direction for each part not yet searched."""
-        cap, to_beat, _ = self.corners
+        """Return the dual bounds, given a bound in each direction for each open node."""
+        cap, to_beat, _ = self.zones
         sure = np.append(cap[:-1] * (1 - _COST_ROUNDING), cap[-1])
         costs = sure
         if len(open_bounds):
@@ -122,7 +124,7 @@ class Incumbents:
         best = map(self.proof.problem.freshness_within, loss.tolist())
         return list(map(Values, costs.tolist(), best))
 
-    def _corners(self) -> Corners:
+    def _zones(self) -> SearchZones:
         caps = [just_below(cost / (1 + self.margins.cost)) for cost, _ in self.steps]
         cap = np.array([*caps, self.proof.dearest])
         to_beat = np.array([math.inf, *(loss for _, loss in self.steps)])
@@ -131,7 +133,7 @@ class Incumbents:
             limits = np.outer(cap, on_cost) + np.outer(np.append(0.0, to_beat[1:]), on_loss)
             limits = (limits + on_vehicles * self.vehicles) * (1 + 1e-13)
         limits[0, on_loss > 0] = math.inf
-        return Corners(cap, to_beat, np.maximum.reduceat(limits, _zone_starts(cap, to_beat)))
+        return SearchZones(cap, to_beat, np.maximum.reduceat(limits, _region_starts(cap, to_beat)))
 
     def _directions(self) -> Floats:
         """Any weights give valid bounds. These spread around the slope that the front has."""
@@ -151,10 +153,10 @@ class Incumbents:
         return np.array(weights, dtype=np.float64).T.copy()
 
 
-def _zone_starts(cap: Floats, to_beat: Floats) -> Ints:
-    """Corners are joined where they lie closest. The first, with no limit on loss, stays alone."""
-    if len(cap) <= ZONES:
+def _region_starts(cap: Floats, to_beat: Floats) -> Ints:
+    """Zones are joined where they lie closest. The first, with no limit on loss, stays alone."""
+    if len(cap) <= MOST_REGIONS:
         return np.arange(len(cap))
     with np.errstate(over="ignore", invalid="ignore"):
         apart = np.sqrt(np.diff(cap[1:])) * np.sqrt(-np.diff(to_beat[1:]))
-    return np.append([0, 1], np.sort(np.argsort(apart)[2 - ZONES :]) + 2)
+    return np.append([0, 1], np.sort(np.argsort(apart)[2 - MOST_REGIONS :]) + 2)

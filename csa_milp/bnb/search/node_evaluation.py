@@ -1,15 +1,15 @@
-"""What is left of a node once its trips are screened, and the partitions that they make."""
+"""Evaluates a node: filters its columns by set partitioning, and lists the partitions left."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from csa_milp.bnb.bounds.columns import ON_COST, Offer, value_trips
+from csa_milp.bnb.bounds.columns import ON_COST, Columns, value_columns
 from csa_milp.bnb.bounds.route import PartialPicking, new_picking
 from csa_milp.bnb.bounds.set_partitioning import (
-    Guide,
-    new_screen,
-    screen_trips,
+    CompletionBounds,
+    filter_columns,
+    new_graph,
 )
 from csa_milp.bnb.search.incumbents import Incumbents
 from csa_milp.bnb.search.nodes import Node
@@ -20,7 +20,7 @@ from csa_milp.bnb.search.partitions import (
     next_partitions,
     restart,
 )
-from csa_milp.bnb.search.shared_tables import Catalogue
+from csa_milp.bnb.search.shared_tables import SharedTables
 from csa_milp.bnb.simd import DIRECTIONS
 from csa_milp.problem.problem import Floats, Ints
 
@@ -34,8 +34,8 @@ class Stopped(Exception):
     """The run has ended, so the node stays open."""
 
 
-class Survey(NamedTuple):
-    """By trip that is left. Those are routes, or bare sets if there are too many."""
+class Evaluation(NamedTuple):
+    """The arrays are by column left. Columns are routes, or bare sets if there are too many."""
 
     sets: Ints
     bounds: Floats  # [trip, direction], for the plans that have it
@@ -43,74 +43,73 @@ class Survey(NamedTuple):
     found: Partitions | None  # all of them, unless they are too many
 
 
-class Surveyor:
-    def __init__(self, incumbents: Incumbents, catalogue: Catalogue) -> None:
-        self.incumbents, self.catalogue, self.choices = incumbents, catalogue, catalogue.choices
-        problem, space, store = incumbents.proof.problem, incumbents.proof.space, catalogue.store
-        self.from_zero, customers = space != "full", len(problem.customers)
+class NodeEvaluator:
+    def __init__(self, incumbents: Incumbents, shared: SharedTables) -> None:
+        self.incumbents, self.shared, self.choices = incumbents, shared, shared.choices
+        problem, space, pool = incumbents.proof.problem, incumbents.proof.space, shared.pool
+        self.no_wait, customers = space != "full", len(problem.customers)
         self.picking = new_picking(problem, critical_only=False)
-        self._for_sets = self.picking._replace(
-            orders=new_picking(problem, critical_only=True).orders
-        )
-        rows = max(len(catalogue.sets.mask), len(store.offer.mask))
-        low, high = catalogue.prices
-        guide = Guide(low, high, np.zeros(0, np.int32), np.zeros((0, DIRECTIONS)))
-        self.screen = new_screen(customers, rows, guide, catalogue.stop)
+        critical = new_picking(problem, critical_only=True).orders
+        self._for_sets = self.picking._replace(orders=critical)
+        rows = max(len(shared.sets.mask), len(pool.columns.mask))
+        low, high = shared.prices
+        completion = CompletionBounds(low, high, np.zeros(0, np.int32), np.zeros((0, DIRECTIONS)))
+        self.graph = new_graph(customers, rows, completion, shared.stop)
         self._walk = new_walk(customers, MOST_PARTITIONS)
         self._split = Split(np.empty(0), np.empty(0), np.empty(0))
         if space == "paper":
-            self._split = Split(store.room, store.first_load, np.empty(1 << incumbents.vehicles))
+            self._split = Split(pool.room, pool.first_load, np.empty(1 << incumbents.vehicles))
 
-    def survey(self, node: Node, most_sets: float = MOST_SETS) -> Survey:
-        """It leaves `picking` with the node's groups."""
-        store, (live, bounds) = self.catalogue.store, self.screen_sets(node)
+    def evaluate(self, node: Node, most_sets: float = MOST_SETS) -> Evaluation:
+        """Afterwards `picking` holds the node's groups."""
+        pool, (live, bounds) = self.shared.pool, self.filter_sets(node)
         if len(live) > most_sets:
-            return Survey(live, bounds, None, None)
+            return Evaluation(live, bounds, None, None)
         if not len(live):
-            return Survey(live, bounds, live, Partitions(live, self._walk.found.figures[:0]))
-        routes, bounds = self._screen(node, store.offer, store.of(live), self.picking)
-        early = self.from_zero and len(node.name.groups) < len(self.choices.order)
+            return Evaluation(live, bounds, live, Partitions(live, self._walk.found.bounds[:0]))
+        routes, bounds = self._filter(node, pool.columns, pool.of(live), self.picking)
+        early = self.no_wait and len(node.name.groups) < len(self.choices.order)
         self.restart()
         found = self.next_partitions(node, _FEW_PARTITIONS if early else MOST_PARTITIONS)
-        return Survey(
-            store.set[routes], bounds, routes, None if self._walk.depth[0] >= 0 else found
+        return Evaluation(
+            pool.set[routes], bounds, routes, None if self._walk.depth[0] >= 0 else found
         )
 
-    def screen_sets(self, node: Node) -> tuple[Ints, Floats]:
+    def filter_sets(self, node: Node) -> tuple[Ints, Floats]:
         """Return the live sets that still matter, each with a bound on the plans that have it."""
-        return self._screen(node, self.catalogue.sets, node.live, self._for_sets)
+        return self._filter(node, self.shared.sets, node.live, self._for_sets)
 
     def restart(self) -> None:
         restart(self._walk)
 
     def next_partitions(self, node: Node, most: int = MOST_PARTITIONS) -> Partitions:
-        """Those of the routes last screened. They are overwritten by the next call."""
-        (routes, figures), count = self._walk.found, 0
-        most = min(most, len(figures))
+        """List more partitions into the routes last filtered. The next call overwrites them."""
+        (routes, bounds), count = self._walk.found, 0
+        most = min(most, len(bounds))
         while self._walk.depth[0] >= 0 and count < most:
             self.check_stop()
-            count = next_partitions(self.screen, self._split, self._walk, count, most)
-        figures["cost"][:count] += self.choices.cost(node.name)
-        return Partitions(routes[:count], figures[:count])
+            count = next_partitions(self.graph, self._split, self._walk, count, most)
+        bounds["cost"][:count] += self.choices.cost(node.name)
+        return Partitions(routes[:count], bounds[:count])
 
     def check_stop(self) -> None:
-        if self.catalogue.stop[0]:
+        if self.shared.stop[0]:
             raise Stopped
 
-    def _screen(
-        self, node: Node, offer: Offer, which: Ints, picking: PartialPicking
+    def _filter(
+        self, node: Node, columns: Columns, which: Ints, picking: PartialPicking
     ) -> tuple[Ints, Floats]:
-        screen, picking.group[:] = self.screen, self.choices.by_product(node.name)
-        from_zero = self.from_zero and len(node.name.groups) == len(picking.group)
-        paid = self.choices.cost(node.name) * offer.directions[ON_COST]
+        graph, picking.group[:] = self.graph, self.choices.by_product(node.name)
+        no_wait = self.no_wait and len(node.name.groups) == len(picking.group)
+        paid = self.choices.cost(node.name) * columns.directions[ON_COST]
         if not node.name.groups:  # Otherwise the trips' own bounds count the waits.
             paid += node.waits
-        limits, rows = self.incumbents.corners.limits, slice(len(which))
-        screen.limits[: len(limits)] = limits - paid
-        screen.trips["trip"][rows], screen.trips["mask"][rows] = which, offer.mask[which]
-        value_trips(offer, which, picking, from_zero, screen.value, screen.stop)
+        limits, rows = self.incumbents.zones.limits, slice(len(which))
+        graph.limits[: len(limits)] = limits - paid
+        graph.trips["trip"][rows], graph.trips["mask"][rows] = which, columns.mask[which]
+        value_columns(columns, which, picking, no_wait, graph.value, graph.stop)
         self.check_stop()
-        screen_trips(screen, len(which), len(limits))
+        filter_columns(graph, len(which), len(limits))
         self.check_stop()
-        kept = np.flatnonzero(screen.trips["reached"][: screen.counts.trips])
-        return screen.trips["trip"][kept], screen.through[kept] + paid
+        kept = np.flatnonzero(graph.trips["reached"][: graph.counts.trips])
+        return graph.trips["trip"][kept], graph.through[kept] + paid

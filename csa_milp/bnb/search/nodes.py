@@ -17,7 +17,7 @@ _MOST_SORTED = 20_000  # nodes
 
 
 class Name(NamedTuple):
-    """Stands for the plans that agree with it. It means the same in any run."""
+    """A node's branching decisions. They stand for the same plans in any run."""
 
     groups: tuple[int, ...] = ()  # of the first products, in branching order
     sets: tuple[int, ...] = ()  # of customers, each of which is all that some vehicle serves
@@ -25,7 +25,7 @@ class Name(NamedTuple):
 
 class Node(NamedTuple):
     name: Name
-    bound: Floats  # [direction], for those of its plans that reach a corner
+    bound: Floats  # [direction], for those of its plans that reach a search zone
     live: Ints  # the customer sets that may still matter, in their own order; often its parent's
     waits: Floats = np.zeros(DIRECTIONS)  # see `least_waits`; used while no product has a group
     room: float = math.inf  # how much fresher than the front its plans may be
@@ -38,7 +38,7 @@ def _waiting_rates(problem: Problem) -> Floats:
     return np.bincount(product, top * (problem.rate[product] == top)).astype(np.float64)
 
 
-def _patience(problem: Problem) -> Floats:
+def _wait_to_be_stalest(problem: Problem) -> Floats:
     """[product]: the least wait at which it can be the stalest of some order."""
     start, product = problem.flat_orders
     top, quickest = (
@@ -53,7 +53,7 @@ def _patience(problem: Problem) -> Floats:
 def branching_order(problem: Problem) -> list[int]:
     """The products whose group matters most to freshness come first, so all critical ones do."""
     weight = problem.hours.min(axis=0) * _waiting_rates(problem)
-    order: list[int] = np.lexsort((_patience(problem), -weight)).tolist()
+    order: list[int] = np.lexsort((_wait_to_be_stalest(problem), -weight)).tolist()
     return order
 
 
@@ -70,7 +70,7 @@ class Choices:
         self.core = int(np.flatnonzero(_waiting_rates(problem)[order]).max()) + 1
 
     def cost(self, name: Name) -> float:
-        """That of picking, with each other product on its cheapest group."""
+        """The cost of picking, with each other product on its cheapest group."""
         return self._least + math.fsum(map(self.extra.item, name.groups, self.order))
 
     def by_product(self, name: Name) -> list[int]:
@@ -80,14 +80,14 @@ class Choices:
             group[j] = g
         return group
 
-    def branch(self, node: Node, screened: Floats, directions: Floats) -> list[Node]:
-        """Of twins, the earlier gets work first.
+    def branch(self, node: Node, filtered: Floats, directions: Floats) -> list[Node]:
+        """Make a child for each group of the next product. Of twins, the earlier gets work first.
 
-        A product's extra cost is added only to the bound just `screened`, less any `waits`: those,
-        and so what the node inherits, may count that cost already.
+        A product's extra cost is added only to the node's newly `filtered` bound, less any `waits`.
+        The waits, and so the bound that the node inherits, may count that cost already.
         """
         (groups, sets), children = node.name, []
-        plain = screened if groups else screened - node.waits
+        plain = filtered if groups else filtered - node.waits
         for g in reversed(self.groups[len(groups)]):
             if self.twins[g] < 0 or self.twins[g] in groups:
                 raised = plain + self.extra[g, self.order[len(groups)]] * directions[ON_COST]
@@ -98,7 +98,7 @@ class Choices:
 
 
 def agreeing(node: Node, masks: Ints) -> Ints:
-    """Those of its live sets that are among its own, or share no customer with them."""
+    """Return the node's live sets that are among its own, or share no customer with its own."""
     own = masks[node.live]
     kept = own & sum(node.name.sets) == 0
     for mask in node.name.sets:
@@ -126,7 +126,7 @@ def branch_on_customer(node: Node, masks: Ints, bounds: Floats) -> list[Node]:
 
 
 class OpenNodes:
-    """Most room first, which closes the gap evenly; depth first when that would outgrow memory."""
+    """Best first, by `room`, which closes the gap evenly; depth first if memory runs short."""
 
     def __init__(self) -> None:
         self._heap: list[tuple[float, int, Node]] = []

@@ -1,4 +1,4 @@
-"""Lists the partitions into routes that may reach a corner of the front."""
+"""Lists the partitions into routes that may reach a search zone of the front."""
 
 import math
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from csa_milp.bnb.bits import lowest
 from csa_milp.bnb.bounds.columns import ON_COST, ON_LOSS
 from csa_milp.bnb.bounds.set_partitioning import (
     START,
-    Screen,
+    StateGraph,
     fitting,
     within,
 )
@@ -28,15 +28,15 @@ class _Bounds:
 
 class _PartitionLevel:
     left: int  # the set of customers
-    zones: int  # the set of those within reach
-    word: int  # the entry of `Screen.aboard` that is being tried
+    regions: int  # the set of those within reach
+    word: int  # the entry of `StateGraph.aboard` that is being tried
     untried: int  # the set of its rows
     row: int  # the one taken
 
 
 class Partitions(NamedTuple):
     routes: Ints  # [partition]: its trips, then -1
-    figures: Records[_Bounds]  # [partition]
+    bounds: Records[_Bounds]  # [partition]
 
 
 class Walk(NamedTuple):
@@ -85,52 +85,52 @@ def _arrange(split: Split, found: Ints, row: int, count: int) -> bool:
 
 
 @inner
-def _descend(screen: Screen, walk: Walk, depth: int, left: int, zones: int) -> None:
+def _descend(graph: StateGraph, walk: Walk, depth: int, left: int, regions: int) -> None:
     stack = walk.stack
-    stack[depth].left, stack[depth].zones, stack[depth].untried = left, zones, 0
-    stack[depth].word = screen.span[lowest(left)].first - 1
+    stack[depth].left, stack[depth].regions, stack[depth].untried = left, regions, 0
+    stack[depth].word = graph.span[lowest(left)].first - 1
 
 
 @inner
-def _next_row(screen: Screen, stack: Records[_PartitionLevel], depth: int) -> int:
+def _next_row(graph: StateGraph, stack: Records[_PartitionLevel], depth: int) -> int:
     while not stack[depth].untried:
         stack[depth].word += 1
-        if stack[depth].word > screen.span[lowest(stack[depth].left)].last:
+        if stack[depth].word > graph.span[lowest(stack[depth].left)].last:
             return -1
-        stack[depth].untried = fitting(screen, stack[depth].left, stack[depth].word)
+        stack[depth].untried = fitting(graph, stack[depth].left, stack[depth].word)
     bit = lowest(stack[depth].untried)
     stack[depth].untried ^= 1 << bit
     return int(64 * stack[depth].word + bit)
 
 
 @kernel
-def next_partitions(screen: Screen, split: Split, walk: Walk, count: int, most: int) -> int:
+def next_partitions(graph: StateGraph, split: Split, walk: Walk, count: int, most: int) -> int:
     """Walk on until `found` holds `most`, or for some milliseconds. Return how many it holds."""
     stack, found, depth, work = walk.stack, walk.found, walk.depth[0], 0
     if not stack[0].left:
-        _descend(screen, walk, 0, len(screen.state_of) - 1, screen.states[START].open)
+        _descend(graph, walk, 0, len(graph.state_of) - 1, graph.states[START].open)
     while depth >= 0 and count < most and work < _WORK:
-        row, work = _next_row(screen, stack, depth), work + 1
+        row, work = _next_row(graph, stack, depth), work + 1
         if row < 0:
             depth -= 1
             continue
-        left, zones = stack[depth].left ^ screen.trips[row].mask, stack[depth].zones
-        state, stack[depth].row = screen.state_of[left], row
-        zones &= screen.trips[row].reached & screen.states[state].reached if state else 0
-        if not zones:
+        left, regions = stack[depth].left ^ graph.trips[row].mask, stack[depth].regions
+        state, stack[depth].row = graph.state_of[left], row
+        regions &= graph.trips[row].reached & graph.states[state].reached if state else 0
+        if not regions:
             continue
-        spent = plus(load(walk.spent, depth), load(screen.value, row))
+        spent = plus(load(walk.spent, depth), load(graph.value, row))
         store(walk.spent, depth + 1, spent)
-        zones = within(screen, plus(spent, load(screen.after, state)), zones)
-        if zones and left:
+        regions = within(graph, plus(spent, load(graph.after, state)), regions)
+        if regions and left:
             depth += 1
-            _descend(screen, walk, depth, left, zones)
-        elif zones:
+            _descend(graph, walk, depth, left, regions)
+        elif regions:
             for level in range(found.routes.shape[1]):
-                trip = screen.trips[stack[level].row].trip if level <= depth else -1
+                trip = graph.trips[stack[level].row].trip if level <= depth else -1
                 found.routes[count, level] = trip
-            found.figures[count].cost = walk.spent[depth + 1, ON_COST]
-            found.figures[count].loss = walk.spent[depth + 1, ON_LOSS]
+            found.bounds[count].cost = walk.spent[depth + 1, ON_COST]
+            found.bounds[count].loss = walk.spent[depth + 1, ON_LOSS]
             count += len(split.room) == 0 or _arrange(split, found.routes, count, depth + 1)
             work += (2 << depth) * (len(split.room) > 0)
     walk.depth[0] = depth

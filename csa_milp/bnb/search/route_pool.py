@@ -1,11 +1,11 @@
-"""The routes of those customer sets that have been asked for, kept for all threads."""
+"""The pool of routes that all threads share. A set's routes are listed when first asked for."""
 
 import math
 import threading
 
 import numpy as np
 
-from csa_milp.bnb.bounds.columns import Offer
+from csa_milp.bnb.bounds.columns import Columns
 from csa_milp.bnb.bounds.orderings import MOST_STOPS, list_orderings, new_labels
 from csa_milp.bnb.bounds.route import Trips
 from csa_milp.bnb.simd import DIRECTIONS
@@ -19,8 +19,8 @@ class OutOfRoom(Exception):
     """A part of the search outgrows its memory, so it stays unproven."""
 
 
-class RouteStore:
-    def __init__(self, problem: Problem, space: Space, sets: Offer, stop: Ints) -> None:
+class RoutePool:
+    def __init__(self, problem: Problem, space: Space, sets: Columns, stop: Ints) -> None:
         self._problem, self._sets, self._lock = problem, sets, threading.Lock()
         width = sets.trips.stops.shape[1]
         self._labels = new_labels(problem, width, space == "paper", stop)
@@ -33,7 +33,7 @@ class RouteStore:
         trips = Trips(
             np.empty(room, np.int64), np.empty((room, width), np.int64), np.empty((room, width))
         )
-        self.offer = Offer(
+        self.columns = Columns(
             sets.directions, trips, np.empty(room, np.int64), np.empty((room, DIRECTIONS))
         )
         self.set = np.empty(room, np.int64)  # [route], its row among the sets
@@ -50,7 +50,7 @@ class RouteStore:
         return found
 
     def _add(self, index: int) -> None:
-        problem, sets, routes = self._problem, self._sets, self.offer
+        problem, sets, routes = self._problem, self._sets, self.columns
         size = sets.trips.size.item(index)
         members = sets.trips.stops[index, :size]
         used = -1

@@ -10,15 +10,15 @@ import numpy as np
 
 from csa_milp.bnb.bits import take
 from csa_milp.bnb.bounds.conflicts import Conflicts, conflict_loss, new_conflicts
-from csa_milp.bnb.bounds.noncritical import Stragglers, new_stragglers, straggler_loss
+from csa_milp.bnb.bounds.noncritical import Noncritical, new_noncritical, noncritical_loss
 from csa_milp.bnb.bounds.route import (
     PartialPicking,
     Trips,
     add_up_hours,
     trip_loss,
 )
-from csa_milp.bnb.bounds.single_machine import Pauses, group_loss
-from csa_milp.bnb.search.new_incumbents import Finds, is_full, new_row, to_beat
+from csa_milp.bnb.bounds.single_machine import WaitTables, group_loss
+from csa_milp.bnb.search.new_incumbents import NewIncumbents, cutoff_at, is_full, new_row
 from csa_milp.kernels.compiled import inner
 from csa_milp.kernels.records import Records, new_record, new_records
 from csa_milp.problem.problem import Floats, Ints, Problem
@@ -46,37 +46,37 @@ class _SequenceLevel:
 
 
 class Sequences(NamedTuple):
-    """A depth-first walk, which can be left and taken up again."""
+    """A depth-first walk, which can be paused and resumed."""
 
     picking: PartialPicking
-    pauses: Pauses
+    tables: WaitTables
     conflicts: Conflicts
-    stragglers: Stragglers
+    noncritical: Noncritical
     timing: Timing
-    from_zero: bool  # whether no group may wait
+    no_wait: bool  # whether no group may wait
     longest: Floats  # [product], its hours on the slowest group
     state: _SequencePosition
     routes: Ints  # then -1
     cargo: Ints  # [route]
     stack: Records[_SequenceLevel]  # [depth]
-    later: Ints  # [depth, group], its placed products in the index of its rows of `pauses`
-    paid: Floats  # [depth, group], what those make orders wait
+    later: Ints  # [depth, group], its placed products in the index of its rows of `tables`
+    paid: Floats  # [depth, group], the loss from waiting during those picks
     route_loss: Floats  # [depth, route]
 
 
 def new_sequences(
-    problem: Problem, picking: PartialPicking, pauses: Pauses, from_zero: bool
+    problem: Problem, picking: PartialPicking, tables: WaitTables, no_wait: bool
 ) -> Sequences:
     (groups, products), customers = problem.hours.shape, len(problem.customers)
     state = new_record(_SequencePosition)
     state.critical = np.bitwise_or.reduce(picking.orders["critical"])
     return Sequences(
         picking=picking,
-        pauses=pauses,
+        tables=tables,
         conflicts=new_conflicts(customers, groups),
-        stragglers=new_stragglers(customers),
+        noncritical=new_noncritical(customers),
         timing=new_timing(problem, customers),
-        from_zero=from_zero,
+        no_wait=no_wait,
         longest=problem.hours.max(axis=0),
         state=state,
         routes=np.empty(customers + 1, np.int64),
@@ -102,29 +102,30 @@ def load_routes(walk: Sequences, trips: Trips, routes: Ints) -> None:
 
 
 @inner
-def begin(walk: Sequences, trips: Trips, enough: float) -> None:
-    """Start on the groups that `picking` holds, unless the routes' own bounds reach `enough`."""
+def start_sequences(walk: Sequences, trips: Trips, cutoff: float) -> None:
+    """Start on the groups that `picking` holds, unless the routes' own bounds reach `cutoff`."""
     picking, loss = walk.picking, 0.0
     add_up_hours(picking)
     walk.state.placing, walk.state.assigned = EXHAUSTED, 0
     for r in range(walk.state.routes):
-        walk.route_loss[0, r] = trip_loss(picking, trips, walk.routes[r], 0, walk.from_zero)
+        walk.route_loss[0, r] = trip_loss(picking, trips, walk.routes[r], 0, walk.no_wait)
         loss += walk.route_loss[0, r]
-    if loss < enough:
+    if loss < cutoff:
         for g in range(len(picking.held)):
-            group_loss(walk.pauses, g, picking.held[g])
+            group_loss(walk.tables, g, picking.held[g])
             walk.state.assigned |= picking.held[g]
         walk.state.placing, walk.stack[0].group = 0, -1
 
 
 @inner
 def _branching_group(walk: Sequences, done: int) -> int:
-    """If no group waits, the one whose next product is picked latest. Otherwise the one with the
-    fewest products, whose sequence soon shows the conflicts; but critical products come first."""
+    """Choose the group to branch on. If no group may wait, it is the one whose next product is
+    picked latest. Otherwise groups with critical products left come first, and among them the one
+    with the fewest products, since its sequence soon shows the conflicts."""
     picking, chosen, best = walk.picking, -1, -math.inf
     for g in range(len(picking.held)):
         left, merit = picking.held[g], picking.groups[g].total - picking.groups[g].placed
-        if not walk.from_zero:
+        if not walk.no_wait:
             merit = 64.0 * (left & ~done & walk.state.critical != 0)
             while left:
                 merit, left = merit - 1.0, take(left)[1]
@@ -135,13 +136,13 @@ def _branching_group(walk: Sequences, done: int) -> int:
 
 @inner
 def _next_product(walk: Sequences, depth: int, g: int) -> tuple[int, float]:
-    """The untried one with the least bound on what the group makes orders wait, and that bound."""
-    pauses, chosen, least = walk.pauses, -1, math.inf
+    """Return the untried product with the least single-machine bound, and that bound."""
+    tables, chosen, least = walk.tables, -1, math.inf
     left = walk.picking.held[g] & ~walk.stack[depth].done & ~walk.stack[depth].tried
     while left:
         j, left = take(left)
-        later = walk.later[depth, g] | pauses.bit[g, j]
-        loss = pauses.hours[g, j] * pauses.own_price[g, later] + pauses.ahead[g, later]
+        later = walk.later[depth, g] | tables.bit[g, j]
+        loss = tables.hours[g, j] * tables.own_price[g, later] + tables.ahead[g, later]
         if chosen < 0 or loss < least or (loss == least and walk.state.critical >> j & 1):
             chosen, least = j, loss
     return chosen, walk.paid[depth, g] + least
@@ -149,7 +150,7 @@ def _next_product(walk: Sequences, depth: int, g: int) -> tuple[int, float]:
 
 @inner
 def _place(walk: Sequences, depth: int, g: int, j: int) -> None:
-    picking, pauses = walk.picking, walk.pauses
+    picking, tables = walk.picking, walk.tables
     walk.stack[depth].product = j
     walk.stack[depth].tried |= 1 << j
     picking.products[j].tail = picking.groups[g].placed
@@ -157,28 +158,28 @@ def _place(walk: Sequences, depth: int, g: int, j: int) -> None:
     for other in range(len(picking.held)):
         walk.later[depth + 1, other] = walk.later[depth, other]
         walk.paid[depth + 1, other] = walk.paid[depth, other]
-    walk.later[depth + 1, g] |= pauses.bit[g, j]
-    walk.paid[depth + 1, g] += pauses.hours[g, j] * pauses.own_price[g, walk.later[depth + 1, g]]
+    walk.later[depth + 1, g] |= tables.bit[g, j]
+    walk.paid[depth + 1, g] += tables.hours[g, j] * tables.own_price[g, walk.later[depth + 1, g]]
 
 
 @inner
-def _routes_loss(walk: Sequences, trips: Trips, depth: int, enough: float) -> float:
+def _routes_loss(walk: Sequences, trips: Trips, depth: int, cutoff: float) -> float:
     """Add up the routes' own bounds. One is worked out anew only if the last product moves it."""
     stack, loss = walk.stack, 0.0
     held, done = walk.picking.held[stack[depth].group], stack[depth].done
     placed = done | 1 << stack[depth].product
     for r in range(walk.state.routes):
         own, aboard = walk.route_loss[depth, r], walk.cargo[r] & held
-        if aboard & ~done and (walk.from_zero or aboard & placed):
-            own = trip_loss(walk.picking, trips, walk.routes[r], placed, walk.from_zero)
+        if aboard & ~done and (walk.no_wait or aboard & placed):
+            own = trip_loss(walk.picking, trips, walk.routes[r], placed, walk.no_wait)
         walk.route_loss[depth + 1, r], loss = own, loss + own
-        if loss >= enough:
+        if loss >= cutoff:
             break
     return loss
 
 
 @inner
-def _time(walk: Sequences, depth: int, enough: float) -> tuple[float, float]:
+def _time(walk: Sequences, depth: int, cutoff: float) -> tuple[float, float]:
     """Time the products placed. Any other may finish whenever it suits, as if on its own group."""
     schedule, stack = walk.timing.schedule, walk.stack
     for j in range(len(schedule.hours)):
@@ -190,37 +191,37 @@ def _time(walk: Sequences, depth: int, enough: float) -> tuple[float, float]:
             if stack[earlier].group == stack[level].group:
                 schedule.previous[stack[level].product] = stack[earlier].product
     walk.state.work += _TIMING_WORK
-    return best_timing(walk.timing, walk.state.routes, enough)
+    return best_timing(walk.timing, walk.state.routes, cutoff)
 
 
 @inner
-def _bound(walk: Sequences, trips: Trips, depth: int, enough: float) -> float:
+def _bound(walk: Sequences, trips: Trips, depth: int, cutoff: float) -> float:
     """After `_place`, bound the loss of any plan below the node without timing one."""
     picking, g = walk.picking, walk.stack[depth].group
     placed = walk.stack[depth].done | 1 << walk.stack[depth].product
-    loss = _routes_loss(walk, trips, depth, enough)
-    if walk.from_zero or not loss < enough < math.inf:
+    loss = _routes_loss(walk, trips, depth, cutoff)
+    if walk.no_wait or not loss < cutoff < math.inf:
         return loss
-    missing = enough - loss
+    missing = cutoff - loss
     more = conflict_loss(walk.conflicts, picking, trips, walk.routes, placed, missing)
     if more < missing and not walk.state.critical & walk.state.assigned & ~placed:
-        more = max(more, straggler_loss(walk.stragglers, picking, trips, walk.routes, g, placed))
+        more = max(more, noncritical_loss(walk.noncritical, picking, trips, walk.routes, g, placed))
     return loss + more
 
 
 @inner
 def _worth_timing(walk: Sequences, placed: int, near: bool) -> bool:
-    """Not before the critical products are placed. While some have no group, a wrong "possible"
-    costs little, so only to settle what is nearly a tie."""
+    """Timing pays only once the assigned critical products are placed. While others have no group,
+    a wrong "possible" costs little, so then it is used only to settle what is nearly a tie."""
     critical, assigned = walk.state.critical, walk.state.assigned
     return not critical & assigned & ~placed and (near or not critical & ~assigned)
 
 
 @inner
-def walk_on(
+def search_sequences(
     walk: Sequences,
     trips: Trips,
-    finds: Finds,
+    pending: NewIncumbents,
     partition: int,
     cost: float,
     road: float,
@@ -228,8 +229,8 @@ def walk_on(
 ) -> None:
     """Go on until the work reaches `until`. `road` is the loss that `set_routes` returned."""
     picking, stack, depth = walk.picking, walk.stack, walk.state.placing
-    enough = to_beat(finds, cost)
-    while depth >= 0 and walk.state.work < until and not is_full(finds):
+    cutoff = cutoff_at(pending, cost)
+    while depth >= 0 and walk.state.work < until and not is_full(pending):
         walk.state.work += 1
         g = stack[depth].group
         if g < 0:
@@ -238,16 +239,16 @@ def walk_on(
         else:
             picking.groups[g].placed = picking.products[stack[depth].product].tail
         j, waiting = _next_product(walk, depth, g)
-        if j < 0 or road + waiting >= enough:
+        if j < 0 or road + waiting >= cutoff:
             depth -= 1
             continue
         _place(walk, depth, g, j)
-        loss = bound = _bound(walk, trips, depth, enough)
+        loss = bound = _bound(walk, trips, depth, cutoff)
         placed, whole = stack[depth].done | 1 << j, depth + 1 == len(picking.group)
-        near = max(waiting, bound - road) >= _NEAR * (enough - road)
-        if bound < enough and (whole or _worth_timing(walk, placed, near)) and not walk.from_zero:
-            loss, bound = _time(walk, depth, enough)
-        if bound >= enough:
+        near = max(waiting, bound - road) >= _NEAR * (cutoff - road)
+        if bound < cutoff and (whole or _worth_timing(walk, placed, near)) and not walk.no_wait:
+            loss, bound = _time(walk, depth, cutoff)
+        if bound >= cutoff:
             continue
         if placed != walk.state.assigned:
             depth += 1
@@ -255,8 +256,8 @@ def walk_on(
         elif not whole:
             depth = POSSIBLE
         else:
-            row = new_row(finds, cost, loss, bound)
-            finds.partition[row], enough = partition, to_beat(finds, cost)
+            row = new_row(pending, cost, loss, bound)
+            pending.partition[row], cutoff = partition, cutoff_at(pending, cost)
             for j in range(len(picking.group)):
-                finds.group[row, j], finds.order[row, j] = picking.group[j], stack[j].product
+                pending.group[row, j], pending.order[row, j] = picking.group[j], stack[j].product
     walk.state.placing = depth

@@ -38,7 +38,7 @@ def starts(proof: Proof, gradual: bool) -> Iterator[Start]:
 
 
 def _settled(proof: Proof, margin: float) -> list[Values]:
-    """A point that gives up the dear end, from where on the claims are within the margin already.
+    """Return a point that gives up the dear end, where the dual bound is within the margin.
 
     That end has the most partitions that nearly tie.
     """

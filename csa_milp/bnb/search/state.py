@@ -1,4 +1,4 @@
-"""What a search has left to do, and the claims and the checkpoint that follow from it."""
+"""The open nodes of a search, and the dual bounds and the checkpoint that follow from them."""
 
 import time
 
@@ -16,7 +16,7 @@ _REPORT_SHARE = 1 / 40  # which take at most this share of the time
 _PAST_LIMIT = "{}, which is past a limit of bnb; the method milp has no such limit"
 
 
-class Ledger:
+class SearchState:
     """Each plan is in an open node, or no better than a step of the incumbents."""
 
     def __init__(self, incumbents: Incumbents, start: Start, everything: Ints) -> None:
@@ -29,26 +29,26 @@ class Ledger:
         self._due = 0.0
 
     def report(self, control: Control) -> bool:
-        """Take stock and publish, if that is due. Return whether the search should end."""
+        """Update the proof and publish it, if that is due. Return whether the search should end."""
         if (began := time.monotonic()) < self._due:
             return False
         with self.incumbents.lock:
-            self._take_stock()
+            self._update_proof()
             control.publish()
             answered = bool(self.proof.points or self.proof.goal) and not self.proof.wanted()
         self._due = began + max(_REPORT_EVERY, (time.monotonic() - began) / _REPORT_SHARE)
         return answered or bool(self.proof.refutations)
 
     def finish(self) -> Setback | None:
-        """Take stock for the last time. Return why it gave up any nodes."""
-        self._take_stock()
+        """Update the proof for the last time. Return why any nodes were given up."""
+        self._update_proof()
         if self.proof.refutations:
             self.fault = "a plan refuted a bound of the search; please report this instance"
         if self.fault:
             return Setback("solver-failure", self.fault)
         return Setback("size-limit", _PAST_LIMIT.format(self.limit)) if self.limit else None
 
-    def _take_stock(self) -> None:
+    def _update_proof(self) -> None:
         nodes, proof = [*self.nodes.open(), *self.given_up], self.proof
         if not proof.refutations:
             proof.claim(self.incumbents.claims(np.array([node.bound for node in nodes])))

@@ -13,8 +13,8 @@ from csa_milp.bnb.search.incumbents import Incumbents
 from csa_milp.bnb.search.node_evaluation import Stopped
 from csa_milp.bnb.search.nodes import Node
 from csa_milp.bnb.search.route_pool import OutOfRoom
-from csa_milp.bnb.search.shared_tables import Catalogue, new_catalogue
-from csa_milp.bnb.search.state import Ledger
+from csa_milp.bnb.search.shared_tables import SharedTables, new_shared_tables
+from csa_milp.bnb.search.state import SearchState
 from csa_milp.bnb.simd import DIRECTIONS
 from csa_milp.problem.front import Tolerance
 from csa_milp.problem.sample import sample_problem
@@ -31,31 +31,31 @@ def search_on_threads(
     incumbents: Incumbents, start: Start, control: Control, workers: int
 ) -> Setback | None:
     stop = np.zeros(1, np.int64)
-    catalogue = new_catalogue(incumbents, start.order, stop, lambda: control.remaining() <= 0)
-    return _Search(incumbents, catalogue, start).run(control, workers) if catalogue else None
+    shared = new_shared_tables(incumbents, start.order, stop, lambda: control.remaining() <= 0)
+    return _Search(incumbents, shared, start).run(control, workers) if shared else None
 
 
 @cache
 def compile_kernels() -> None:
-    """Meet every kernel on the caller's thread, where compiling is announced and can be stopped."""
+    """Call every kernel on the caller's thread, where compiling is announced and can be stopped."""
     proof = Proof(sample_problem(), "full", Tolerance())
     incumbents, start = Incumbents(proof), fresh_start(proof)
-    catalogue = new_catalogue(incumbents, start.order, np.zeros(1, np.int64), lambda: False)
-    assert catalogue is not None
-    search = _Search(incumbents, catalogue, start)
-    Explorer(incumbents, catalogue).with_waits(search.nodes.open()[0])
+    shared = new_shared_tables(incumbents, start.order, np.zeros(1, np.int64), lambda: False)
+    assert shared is not None
+    search = _Search(incumbents, shared, start)
+    Explorer(incumbents, shared).with_waits(search.nodes.open()[0])
     search.work()
 
 
-class _Search(Ledger):
-    def __init__(self, incumbents: Incumbents, catalogue: Catalogue, start: Start) -> None:
-        super().__init__(incumbents, start, np.arange(len(catalogue.sets.mask)))
-        self.catalogue, self.stop = catalogue, catalogue.stop
+class _Search(SearchState):
+    def __init__(self, incumbents: Incumbents, shared: SharedTables, start: Start) -> None:
+        super().__init__(incumbents, start, np.arange(len(shared.sets.mask)))
+        self.shared, self.stop = shared, shared.stop
         self.changed = threading.Condition(incumbents.lock)
         self.working, self.idle = 0, 0
 
     def run(self, control: Control, workers: int) -> Setback | None:
-        rows = (1 << len(self.proof.problem.customers)) + 2 * len(self.catalogue.sets.mask)
+        rows = (1 << len(self.proof.problem.customers)) + 2 * len(self.shared.sets.mask)
         threads = max(1, min(workers, _MEMORY // (8 * DIRECTIONS * rows)))
         with ThreadPoolExecutor(threads) as pool:
             futures: list[Future[None]] = [pool.submit(self.work)]
@@ -79,7 +79,7 @@ class _Search(Ledger):
                 return
 
     def work(self) -> None:
-        explorer = Explorer(self.incumbents, self.catalogue)
+        explorer = Explorer(self.incumbents, self.shared)
         while node := self._take():
             try:
                 self._explore(explorer, node)
@@ -106,14 +106,14 @@ class _Search(Ledger):
         return None
 
     def _explore(self, explorer: Explorer, node: Node) -> None:
-        """The node is let go only when its work is done, so stopping never loses any."""
+        """The node is closed only when its work is done, so stopping never loses any."""
         began = time.monotonic()
 
-        def enough() -> bool:
+        def should_split() -> bool:
             wanted = self.idle and not len(self.nodes)
             return time.monotonic() - began > (_SHORTEST if wanted else _LONGEST)
 
-        children = explorer.explore(node, enough)
+        children = explorer.explore(node, should_split)
         with self.changed:
             self.nodes.add(children, depth_first=not self.proof.front)
             self.nodes.close(node)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from csa_milp.bnb.bounds.columns import value_trips
+from csa_milp.bnb.bounds.columns import value_columns
 from csa_milp.bnb.bounds.route import new_picking
 from csa_milp.problem.problem import Problem
 from tests.bnb.parts import explorer_of, lower_limits
@@ -18,10 +18,10 @@ def priced(monkeypatch, seed):
     """Return the sets, their values, and what the customers of any set pay."""
     lower_limits(monkeypatch, priced=True)
     problem = Problem.of(random_day(seed, SIMPLE, products=3, customers=7))
-    catalogue = explorer_of(problem, "full").catalogue
-    sets, (low, high) = catalogue.sets, catalogue.prices
+    shared = explorer_of(problem, "full").shared
+    sets, (low, high) = shared.sets, shared.prices
     value, picking = np.empty(sets.fixed.shape), new_picking(problem, critical_only=True)
-    value_trips(sets, np.arange(len(value)), picking, False, value, np.zeros(1, np.int64))
+    value_columns(sets, np.arange(len(value)), picking, False, value, np.zeros(1, np.int64))
     every = np.arange(1 << 7)
     return sets.mask, value, low[every % len(low)] + high[every // len(low)]
 

@@ -10,9 +10,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from csa_milp.bnb.bounds import route as cargo
+from csa_milp.bnb.bounds import route as route_bound
 from csa_milp.bnb.bounds.conflicts import conflict_loss, new_conflicts
-from csa_milp.bnb.bounds.noncritical import new_stragglers, straggler_loss
+from csa_milp.bnb.bounds.noncritical import new_noncritical, noncritical_loss
 from csa_milp.bnb.bounds.orderings import list_orderings, new_labels
 from csa_milp.bnb.search.partitions import Split, _arrange
 from csa_milp.milp.route_list import list_routes
@@ -41,10 +41,10 @@ class Case(NamedTuple):
 
     def picking(self, hidden=()):
         """Return it, and the products placed. Those that are hidden have no group."""
-        picking, placed = cargo.new_picking(self.problem, critical_only=False), 0
+        picking, placed = route_bound.new_picking(self.problem, critical_only=False), 0
         for g, sequence in enumerate(self.sequences):
             picking.group[[j for j in sequence if j not in hidden]] = g
-        cargo.add_up_hours(picking)
+        route_bound.add_up_hours(picking)
         for g, (sequence, cut) in enumerate(zip(self.sequences, self.cuts, strict=True)):
             for j in reversed([j for j in sequence[cut:] if j not in hidden]):
                 picking.products[j].tail = picking.groups[g].placed
@@ -57,7 +57,9 @@ class Case(NamedTuple):
             self.picking(hidden),
             as_trips(self.problem, self.routes),
         )
-        return sum(cargo.trip_loss(picking, trips, r, placed, space != "full") for r in routes[:-1])
+        return sum(
+            route_bound.trip_loss(picking, trips, r, placed, space != "full") for r in routes[:-1]
+        )
 
     def conflicts(self, hidden=()):
         (picking, placed), (trips, routes) = (
@@ -67,13 +69,13 @@ class Case(NamedTuple):
         work = new_conflicts(len(self.problem.customers), len(self.problem.groups))
         return conflict_loss(work, picking, trips, routes, placed, math.inf)
 
-    def stragglers(self, g, hidden=()):
+    def noncritical(self, g, hidden=()):
         (picking, placed), (trips, routes) = (
             self.picking(hidden),
             as_trips(self.problem, self.routes),
         )
-        work = new_stragglers(len(self.problem.customers))
-        return straggler_loss(work, picking, trips, routes, g, placed)
+        work = new_noncritical(len(self.problem.customers))
+        return noncritical_loss(work, picking, trips, routes, g, placed)
 
 
 def partly_sequenced(seed):
@@ -110,7 +112,7 @@ def test_the_conflict_bound_holds_for_every_ending_even_if_a_product_has_no_grou
     assert sum(hidden for _, hidden in gains) > 10
 
 
-def straggling(seed, groups, each):
+def with_noncritical(seed, groups, each):
     """Every order has product 0, which ages fastest and is placed, and up to `each` others."""
     rng = random.Random(seed)
     rates = [0.1, *(rng.uniform(0.02, 0.099) for _ in range(4))]
@@ -125,22 +127,22 @@ def straggling(seed, groups, each):
     return Case(problem, sequences, cuts, routes)
 
 
-def test_the_straggler_bound_holds_for_every_ending():
+def test_the_noncritical_bound_holds_for_every_ending():
     gains = 0
     for seed in range(40):
-        case = straggling(seed, groups=1 + seed % 2, each=3)
+        case = with_noncritical(seed, groups=1 + seed % 2, each=3)
         best = best_ending(*case)
         for hidden in [(), (1 + seed % 4,)]:
-            extra = max(case.stragglers(g, hidden) for g in range(len(case.cuts)))
+            extra = max(case.noncritical(g, hidden) for g in range(len(case.cuts)))
             assert case.own(hidden=hidden) + extra <= best * (1 + 1e-12), seed
             gains += extra > 0
     assert gains > 20
 
 
-def test_it_is_exact_for_one_group_and_one_route_if_no_order_has_two_stragglers():
+def test_it_is_exact_for_one_group_and_one_route_if_no_order_has_two_noncritical_products():
     for seed in range(15):
-        case = straggling(seed, groups=1, each=1)._replace(routes=((3, 1, 0, 4, 2),))
-        assert case.own() + case.stragglers(0) == pytest.approx(best_ending(*case), rel=1e-9)
+        case = with_noncritical(seed, groups=1, each=1)._replace(routes=((3, 1, 0, 4, 2),))
+        assert case.own() + case.noncritical(0) == pytest.approx(best_ending(*case), rel=1e-9)
 
 
 @seeded
@@ -154,7 +156,9 @@ def test_some_kept_ordering_is_as_good_as_each_dropped_one_at_any_waits(seed, sp
     )
     if method == "bnb":
         labels = new_labels(problem, 4, space == "paper", np.zeros(1, np.int64))
-        trips = cargo.Trips(np.zeros(24, np.int64), np.zeros((24, 4), np.int64), np.zeros((24, 4)))
+        trips = route_bound.Trips(
+            np.zeros(24, np.int64), np.zeros((24, 4), np.int64), np.zeros((24, 4))
+        )
         used = list_orderings(labels, members, trips, np.zeros(24), 0)
         assert 0 <= used <= 24
         kept = trips.stops[:used].tolist()

@@ -9,7 +9,7 @@ import pytest
 
 from csa_milp.bnb.bounds.least_waits import _assign, least_waits
 from csa_milp.bnb.bounds.route import new_picking
-from csa_milp.bnb.bounds.single_machine import group_loss, new_pauses, set_routes
+from csa_milp.bnb.bounds.single_machine import group_loss, new_wait_tables, set_routes
 from csa_milp.bnb.search.assignments import new_tree
 from csa_milp.bnb.search.nodes import Choices, branching_order
 from csa_milp.generating.paper import generate_instance
@@ -23,9 +23,9 @@ def as_set(members):
     return sum(1 << j for j in members)
 
 
-def pauses_of(problem, order):
+def tables_of(problem, order):
     picking = new_picking(problem, critical_only=False)
-    return new_pauses(problem, picking, order, Choices(problem, order).core)
+    return new_wait_tables(problem, picking, order, Choices(problem, order).core)
 
 
 class Formula:
@@ -69,15 +69,15 @@ def test_the_tables_give_the_formula(monkeypatch, products, tabled, seeds):
         problem, rng = Problem.of(day), random.Random(seed)
         count = len(problem.products)
         order = branching_order(problem) if seed % 2 else rng.sample(range(count), count)
-        pauses, held = pauses_of(problem, order), rng.sample(range(count), min(count, 3))
-        widest = max(widest, pauses.core)
+        tables, held = tables_of(problem, order), rng.sample(range(count), min(count, 3))
+        widest = max(widest, tables.core)
         for _ in range(2):
             routes = random_plan(problem, rng)[2]
             formula = Formula(problem, routes, order[:tabled])
-            assert set_routes(pauses, *as_trips(problem, routes)) == pytest.approx(formula.road)
+            assert set_routes(tables, *as_trips(problem, routes)) == pytest.approx(formula.road)
             others = [order[:2], rng.sample(range(count), min(count, 5)), order[:1]]
             for g, own in [(0, held), *((rng.randrange(2), own) for own in others), (0, held)]:
-                found = group_loss(pauses, g, as_set(own))
+                found = group_loss(tables, g, as_set(own))
                 assert found == pytest.approx(formula.waits(g, own), rel=1e-10, abs=0)
                 positive += found > 0
     assert positive > 2 * seeds and (widest > 8 or products < 9)
@@ -91,11 +91,11 @@ def test_it_holds_for_every_sequence_and_timing(monkeypatch, tabled):
         day = random_day(seed, SIMPLE, products=4, customers=4)
         problem, sequences, routes = random_plan(Problem.of(day), random.Random(seed))
         best = best_ending(problem, sequences, [*map(len, sequences)], routes)
-        pauses = pauses_of(problem, branching_order(problem))
-        road = set_routes(pauses, *as_trips(problem, routes))
+        tables = tables_of(problem, branching_order(problem))
+        road = set_routes(tables, *as_trips(problem, routes))
         for g, sequence in enumerate(sequences):
             for held in (sequence[1:], sequence):
-                waits = group_loss(pauses, g, as_set(held))
+                waits = group_loss(tables, g, as_set(held))
                 assert road + waits <= best * (1 + 1e-12), seed
                 shares.append(waits / (best - road) if waits else 0.0)
     assert sum(share > 0.9 for share in shares) > 5
@@ -110,15 +110,15 @@ def test_the_least_waits_are_the_least_of_all_assignments(monkeypatch, tabled):
         problem, _, routes = random_plan(Problem.of(day), random.Random(seed))
         directions = explorer_of(problem, "full").incumbents.directions
         order = branching_order(problem)
-        choices, pauses = Choices(problem, order), pauses_of(problem, order)
-        formula, core = Formula(problem, routes, order[:tabled]), order[: pauses.core]
+        choices, tables = Choices(problem, order), tables_of(problem, order)
+        formula, core = Formula(problem, routes, order[:tabled]), order[: tables.core]
         values, extra = [], problem.pick_cost - problem.pick_cost.min(axis=0)
         for groups in product(*(np.flatnonzero(problem.day.able[:, j]) for j in core)):
             own = {g: [j for j, h in zip(core, groups, strict=True) if h == g] for g in groups}
             waits = max(formula.waits(g, held) for g, held in own.items())
             values.append([extra[groups, core].sum(), waits, 0] @ directions)
-        tree = new_tree(choices, from_zero=False, exact=True)
-        found = least_waits(tree.candidates, pauses, *as_trips(problem, routes), directions)
+        tree = new_tree(choices, no_wait=False, exact=True)
+        found = least_waits(tree.candidates, tables, *as_trips(problem, routes), directions)
         assert found == pytest.approx(np.min(values, axis=0), rel=1e-10, abs=0)
         positive += found.any()
     assert positive > 4

@@ -12,9 +12,9 @@ import pytest
 
 from csa_milp import InputError, Interrupted, generate, read_front, solve
 from csa_milp.bnb.cluster import calls, pacing
-from csa_milp.bnb.cluster.messages import ALL_SETS, dumped, loaded, squeezed, unsqueezed
+from csa_milp.bnb.cluster.messages import ALL_SETS, compressed, decompressed, dumped, loaded
 from csa_milp.bnb.search.explorer import Explorer
-from csa_milp.bnb.search.route_pool import OutOfRoom, RouteStore
+from csa_milp.bnb.search.route_pool import OutOfRoom, RoutePool
 from csa_milp.problem.spaces import SPACES
 from csa_milp.runtime.cluster import Cluster, Lost
 from csa_milp.solving.run import Run
@@ -68,7 +68,7 @@ def bench(monkeypatch):
     monkeypatch.setattr(Cluster, "submit", lambda _, *given: bench.submit(*given))
     monkeypatch.setattr(Cluster, "tell_all", lambda _, *given: bench.tell_all(*given))
     yield bench
-    assert not calls._stations
+    assert not calls._workers
 
 
 @pytest.fixture(scope="module")
@@ -174,7 +174,7 @@ def test_a_node_that_ends_every_worker_stays_open(bench, truth, tmp_path):
 def test_a_worker_with_other_code_gets_no_nodes(bench, monkeypatch):
     def meddle(worker, function, call):
         with monkeypatch.context() as patch:
-            patch.setattr(calls, "EDITION", "0.4.0")
+            patch.setattr(calls, "CODE_VERSION", "0.4.0")
             return call()
 
     bench.meddle = meddle
@@ -188,9 +188,9 @@ def test_limits_without_their_plans_prove_nothing(bench, truth, damage):
     def meddle(worker, function, call):
         if (answer := call()) is None:
             return None
-        outcome = loaded(answer)
-        broken = [replace(plan, routes=plan.routes[1:]) for plan in outcome.plans]
-        return dumped(outcome._replace(plans=[] if damage == "dropped" else broken))
+        result = loaded(answer)
+        broken = [replace(plan, routes=plan.routes[1:]) for plan in result.plans]
+        return dumped(result._replace(plans=[] if damage == "dropped" else broken))
 
     bench.meddle = meddle
     front = bench.solve()
@@ -200,7 +200,7 @@ def test_limits_without_their_plans_prove_nothing(bench, truth, damage):
 
 
 def test_a_node_out_of_room_stays_open(bench, truth, monkeypatch, tmp_path):
-    routes_of = RouteStore.of
+    routes_of = RoutePool.of
 
     def cramped(store, sets):
         if bench.tasks == 2:
@@ -208,7 +208,7 @@ def test_a_node_out_of_room_stays_open(bench, truth, monkeypatch, tmp_path):
         return routes_of(store, sets)
 
     with monkeypatch.context() as patch:
-        patch.setattr(RouteStore, "of", cramped)
+        patch.setattr(RoutePool, "of", cramped)
         front = bench.solve(output=tmp_path / "f.json")
     assert front.stopped_by == "size-limit"
     assert "no room" in front.notes[0] and len(front.checkpoint["open"]) == 1
@@ -244,7 +244,7 @@ def test_the_end_of_a_search_stops_its_running_task(bench, monkeypatch):
     explore, answers = Explorer.explore, []
 
     def released(explorer, node, enough):
-        calls.release(next(iter(calls._stations)))
+        calls.release(next(iter(calls._workers)))
         return explore(explorer, node, enough)
 
     def meddle(worker, function, call):
@@ -262,15 +262,15 @@ def test_a_worker_frees_a_search_whose_driver_has_gone(bench, monkeypatch):
     monkeypatch.setattr(bench, "tell_all", lambda *_: None)
     monkeypatch.setattr(calls, "_IDLE_SECONDS", 0.2)
     bench.solve(awkward_instance(1))
-    assert calls._stations
-    wait_for(lambda: not calls._stations)
+    assert calls._workers
+    wait_for(lambda: not calls._workers)
 
 
 @pytest.mark.parametrize("count", [1, 2, 7, 5000])
 def test_live_sets_come_back_as_they_were(count):
     live = np.random.default_rng(count).choice(1 << 20, count, replace=False)
-    assert unsqueezed(squeezed(live), 1 << 20).tolist() == live.tolist()
-    assert unsqueezed(ALL_SETS, count).tolist() == list(range(count))
+    assert decompressed(compressed(live), 1 << 20).tolist() == live.tolist()
+    assert decompressed(ALL_SETS, count).tolist() == list(range(count))
 
 
 def test_tasks_are_short_while_nodes_are_few_and_leave_nodes_for_the_others():

@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 
 from csa_milp import CsaError, __version__, generate, read_front, run_study, solve, write_instance
 from csa_milp.bnb.cluster import pacing
-from csa_milp.bnb.cluster.worker_pool import Crew
+from csa_milp.bnb.cluster.worker_pool import WorkerPool
 from csa_milp.cli.main import app
 from csa_milp.runtime import cluster as cluster_module
 from csa_milp.runtime.cluster import Cluster
@@ -24,17 +24,17 @@ INSTANCE = generate(groups=3, products=6, customers=7, seed=1)
 
 def killing(monkeypatch, victim, at):
     """Kill a process with a task on its way, once so many have been sent."""
-    send, sent = Crew.send, []
+    send, sent = WorkerPool.send, []
 
-    def sending(crew, *given):
-        sent.append(crew.idle[0])
+    def sending(pool, *given):
+        sent.append(pool.idle[0])
         if len(sent) != at:
-            return send(crew, *given)
-        os.kill(pid := victim(crew.idle[0]), signal.SIGSTOP)
-        send(crew, *given)
+            return send(pool, *given)
+        os.kill(pid := victim(pool.idle[0]), signal.SIGSTOP)
+        send(pool, *given)
         os.kill(pid, signal.SIGKILL)
 
-    monkeypatch.setattr(Crew, "send", sending)
+    monkeypatch.setattr(WorkerPool, "send", sending)
 
 
 def test_a_proof_outlives_a_worker_and_resumes_after_its_scheduler(monkeypatch, tmp_path):
@@ -72,15 +72,15 @@ def test_a_proof_outlives_a_worker_and_resumes_after_its_scheduler(monkeypatch, 
 def test_a_proof_goes_on_without_a_paused_worker_and_ends_if_all_stay_paused(monkeypatch):
     pytest.importorskip("distributed")
     monkeypatch.setattr(pacing, "task_seconds", lambda *_: 0.0)
-    send, sent, said = Crew.send, [], []
+    send, sent, said = WorkerPool.send, [], []
 
-    def pausing(crew, *given):
-        sent.append(crew.idle[0])
+    def pausing(pool, *given):
+        sent.append(pool.idle[0])
         if len(sent) == 6:
             line.client.run(set_status, "paused", workers=sent[-1:])
-        send(crew, *given)
+        send(pool, *given)
 
-    monkeypatch.setattr(Crew, "send", pausing)
+    monkeypatch.setattr(WorkerPool, "send", pausing)
     with loopback() as cluster:
         cluster.add_worker(), cluster.add_worker()
         with Cluster(cluster.address).connected() as line:

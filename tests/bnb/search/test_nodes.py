@@ -31,12 +31,12 @@ def agrees(whole, name):
 
 
 def branched(searcher):
-    """Yield every node but the root. What is found is forgotten, so every plan reaches a corner."""
+    """Yield every node but the root. What is found is forgotten, so every plan reaches a zone."""
     incumbents, nodes = searcher.incumbents, [node_of(searcher)]
-    corners = incumbents.corners
+    zones = incumbents.zones
     while nodes:
         children = searcher.explore(nodes.pop(), lambda: False)
-        incumbents.steps, incumbents.corners = [], corners
+        incumbents.steps, incumbents.zones = [], zones
         nodes += children
         yield from children
 
@@ -58,18 +58,18 @@ def compare_inherited_bounds(instance, space, plans):
 def test_a_node_bounds_every_plan_below_it_in_every_direction(space):
     for seed in range(100, 130):
         searcher, rng = explorer_of(Problem.of(awkward_instance(seed)), space), random.Random(seed)
-        masks, plans, screened = searcher.catalogue.sets.mask, every_plan(seed, space)[::7], {}
+        masks, plans, filtered = searcher.shared.sets.mask, every_plan(seed, space)[::7], {}
         for plan, value in zip(plans, weighted(plans, searcher.incumbents), strict=True):
             whole = name_of(plan, searcher.choices.order)
             name = Name(whole.groups[: rng.randint(0, 5)], whole.sets[: rng.randint(0, 2)])
-            if name not in screened:
+            if name not in filtered:
                 node = searcher.with_waits(node_of(searcher, *name))
-                live, bounds = searcher.surveyor.screen_sets(
+                live, bounds = searcher.evaluator.filter_sets(
                     node._replace(live=agreeing(node, masks))
                 )
-                screened[name] = dict(zip(masks[live].tolist(), bounds, strict=True))
+                filtered[name] = dict(zip(masks[live].tolist(), bounds, strict=True))
             for mask in whole.sets:
-                assert (screened[name][mask] <= value * (1 + 1e-12)).all()
+                assert (filtered[name][mask] <= value * (1 + 1e-12)).all()
 
 
 @pytest.mark.parametrize("space", ["full", "no-wait"])

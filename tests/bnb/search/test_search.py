@@ -48,9 +48,9 @@ def names(monkeypatch):
     """Those of the nodes explored."""
     explore, seen = Explorer.explore, []
 
-    def noted(self, node, enough):
+    def noted(self, node, should_split):
         seen.append(node.name)
-        return explore(self, node, enough)
+        return explore(self, node, should_split)
 
     monkeypatch.setattr(Explorer, "explore", noted)
     return seen
@@ -67,7 +67,7 @@ def test_the_front_is_that_of_brute_force(monkeypatch, names, limits, space):
 
 
 def missed(instance, space, plans):
-    """Search only corners that the plans barely reach. A bound too strong by a hair loses one."""
+    """Search only zones that the plans barely reach. A bound too strong by a hair loses one."""
     searcher = explorer_of(Problem.of(instance), space)
     searcher.incumbents.count(Values(p.cost, p.freshness - 1e-6) for p in plans)
     searcher.incumbents.count(Values(p.cost * (1 + 1e-8), p.freshness) for p in plans)
@@ -79,7 +79,7 @@ def missed(instance, space, plans):
 
 @pytest.mark.parametrize("space", SPACES)
 @pytest.mark.parametrize("limits", [{}, LIMITS["few sets"]], ids=["usual", "low"])
-def test_each_best_plan_is_found_in_a_corner_that_it_barely_reaches(monkeypatch, limits, space):
+def test_each_best_plan_is_found_in_a_zone_that_it_barely_reaches(monkeypatch, limits, space):
     lower_limits(monkeypatch, **limits)
     for seed in range(100, 130):
         assert missed(awkward_instance(seed), space, best_plans(seed, space)) == [], seed

@@ -8,9 +8,8 @@ import numpy as np
 import pytest
 
 from csa_milp.bnb.bounds.route import new_picking
-from csa_milp.bnb.bounds.single_machine import new_pauses, set_routes
-from csa_milp.bnb.search import new_incumbents as finds
-from csa_milp.bnb.search import sequences
+from csa_milp.bnb.bounds.single_machine import new_wait_tables, set_routes
+from csa_milp.bnb.search import new_incumbents, sequences
 from csa_milp.bnb.search.nodes import Choices, branching_order
 from csa_milp.problem.day import Day
 from csa_milp.problem.problem import Problem
@@ -23,28 +22,28 @@ def drawn(seed):
     return random_plan(Problem.of(instance), random.Random(seed))
 
 
-def begun(problem, picks, routes, enough):
+def begun(problem, picks, routes, cutoff):
     """Return a walk with just these picks assigned, its trips, and their loss on the road."""
     picking, order = new_picking(problem, critical_only=False), branching_order(problem)
-    pauses = new_pauses(problem, picking, order, Choices(problem, order).core)
-    walk = sequences.new_sequences(problem, picking, pauses, from_zero=False)
+    tables = new_wait_tables(problem, picking, order, Choices(problem, order).core)
+    walk = sequences.new_sequences(problem, picking, tables, no_wait=False)
     for g, own in enumerate(picks):
         picking.group[list(own)] = g
     trips, partition = as_trips(problem, routes)
     sequences.load_routes(walk, trips, partition)
-    road = set_routes(pauses, trips, partition)
-    sequences.begin(walk, trips, enough)
+    road = set_routes(tables, trips, partition)
+    sequences.start_sequences(walk, trips, cutoff)
     return walk, trips, road
 
 
-def searched(problem, picks, routes, enough):
+def searched(problem, picks, routes, cutoff):
     """Return how it ended, and the least loss found. It is left and taken up at every step."""
-    walk, trips, road = begun(problem, picks, routes, enough)
-    found = finds.new_finds(len(problem.products), 2e-8)
-    found = found._replace(cap=np.ones(1), to_beat=np.array([enough]))
+    walk, trips, road = begun(problem, picks, routes, cutoff)
+    found = new_incumbents.no_incumbents(len(problem.products), 2e-8)
+    found = found._replace(cap=np.ones(1), to_beat=np.array([cutoff]))
     while walk.state.placing >= 0:
-        sequences.walk_on(walk, trips, found, 0, 1.0, road, walk.state.work + 1)
-    losses = found.figures["loss"][: found.used[0]]
+        sequences.search_sequences(walk, trips, found, 0, 1.0, road, walk.state.work + 1)
+    losses = found.values["loss"][: found.used[0]]
     return walk.state.placing, losses.min(initial=math.inf)
 
 
@@ -68,8 +67,8 @@ def test_the_best_sequences_are_found_however_little_they_win_by(monkeypatch, ta
     for seed in range(tabled, tabled + 16):
         problem, picks, routes = drawn(seed)
         best = best_ending(problem, picks, [*map(len, picks)], routes)
-        for enough in (best + 1e-7, math.inf):
-            assert searched(problem, picks, routes, enough)[1] == pytest.approx(best, abs=3e-8)
+        for cutoff in (best + 1e-7, math.inf):
+            assert searched(problem, picks, routes, cutoff)[1] == pytest.approx(best, abs=3e-8)
 
 
 def test_a_product_that_is_not_placed_is_timed_as_if_on_its_own_group():
@@ -108,16 +107,16 @@ def test_with_products_unassigned_it_ends_just_where_the_others_allow_no_better_
     assert compared > 20 and exact > 3
 
 
-def test_a_find_lowers_what_is_left_to_beat_only_at_its_cost_or_more():
+def test_a_new_incumbent_lowers_what_is_left_to_beat_only_at_its_cost_or_more():
     rng, cap, left = random.Random(0), np.array([2.0, 5.0, 9.0]), np.array([math.inf, 8.0, 6.0])
     for _ in range(30):
-        found, entered = finds.new_finds(1, 0.5)._replace(cap=cap, to_beat=left), []
+        found, entered = new_incumbents.no_incumbents(1, 0.5)._replace(cap=cap, to_beat=left), []
         for _ in range(8):
             cost, loss, doubt = rng.randint(1, 9), rng.randint(1, 9), rng.choice([0, 0, 2])
-            finds.new_row(found, cost, loss, loss - doubt)
+            new_incumbents.new_row(found, cost, loss, loss - doubt)
             entered.append((cost, loss, loss - max(0.25, doubt)))
-        kept = np.array(found.figures[: found.used[0]].tolist())
+        kept = np.array(found.values[: found.used[0]].tolist())
         assert all((kept <= own).all(axis=1).any() for own in entered)
         for cost in range(1, 10):
             least = min([left[cap >= cost][0], *(own[2] for own in entered if own[0] <= cost)])
-            assert finds.to_beat(found, cost) == least
+            assert new_incumbents.cutoff_at(found, cost) == least

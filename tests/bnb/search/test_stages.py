@@ -11,7 +11,7 @@ from csa_milp.bnb import branching
 from csa_milp.bnb.search import ends, node_evaluation, stages, threads
 from csa_milp.bnb.search.checkpoint import fresh_start, from_checkpoint
 from csa_milp.bnb.search.incumbents import FINEST, Incumbents
-from csa_milp.bnb.search.route_pool import OutOfRoom, RouteStore
+from csa_milp.bnb.search.route_pool import OutOfRoom, RoutePool
 from csa_milp.problem.front import Tolerance
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.pareto import Values
@@ -175,7 +175,7 @@ def test_a_run_beyond_reach_goes_through_the_stages_to_the_same_front(whole, mon
 
 
 def test_a_node_that_one_stage_gives_up_does_not_end_the_run(whole, monkeypatch):
-    routes, calls = RouteStore.of, count()
+    routes, calls = RoutePool.of, count()
 
     def full_at_first(*given):
         if next(calls) < 3:
@@ -183,7 +183,7 @@ def test_a_node_that_one_stage_gives_up_does_not_end_the_run(whole, monkeypatch)
         return routes(*given)
 
     threads.compile_kernels()
-    monkeypatch.setattr(RouteStore, "of", full_at_first)
+    monkeypatch.setattr(RoutePool, "of", full_at_first)
     proof = knowing(whole)
     assert branching.branch_and_bound(proof, PATIENT, 1, gradual=True) is None
     assert proof.status() == "complete"
