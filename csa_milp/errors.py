@@ -1,10 +1,11 @@
 """The errors that the library raises."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 
 from csa_milp.text import nearest, plain
 
 _LIKELIEST = 50  # A suggestion weighs only so many names, lest thousands of look-alikes stall it.
+_MOST_LISTED = 8
 
 
 class CsaError(Exception):
@@ -40,3 +41,9 @@ def check_choice(field: str, value: str, choices: Collection[str]) -> None:
 
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def listed(items: Sequence[str]) -> str:
+    """Join the first few items, and count the rest."""
+    more = len(items) - _MOST_LISTED
+    return ", ".join(items[:_MOST_LISTED]) + (f" and {more} more" if more > 0 else "")

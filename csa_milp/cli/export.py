@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from csa_milp.cli.report import Start
 from csa_milp.cli.terminal import tell
 from csa_milp.errors import InputError, counted
 
@@ -44,13 +45,7 @@ def command(
         float | None,
         typer.Option(metavar="COST", help="The freshest plan at this cost or less."),
     ] = None,
-    start: Annotated[
-        str | None,
-        typer.Option(
-            metavar="HH:MM",
-            help="When picking starts, unless shifts or windows set the clock.  [default: 06:00]",
-        ),
-    ] = None,
+    start: Start = None,
     vehicle: Annotated[
         str | None,
         typer.Option(metavar="NAME", help=".html, .gpx, .geojson: one vehicle, by name or number."),

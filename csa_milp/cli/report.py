@@ -7,6 +7,14 @@ import typer
 
 from csa_milp.cli.terminal import tell
 
+Start = Annotated[
+    str | None,
+    typer.Option(
+        metavar="HH:MM",
+        help="When picking starts, unless shifts or windows set the clock.  [default: 06:00]",
+    ),
+]
+
 
 def command(
     instance: Annotated[Path, typer.Argument(metavar="INSTANCE", help="The instance file.")],
@@ -19,13 +27,7 @@ def command(
             "--output", "-o", metavar="FILE", help="A page (.html) or a figure (.png, .svg, .pdf)."
         ),
     ] = Path("report.html"),
-    start: Annotated[
-        str | None,
-        typer.Option(
-            metavar="HH:MM",
-            help="When picking starts, unless shifts or windows set the clock.  [default: 06:00]",
-        ),
-    ] = None,
+    start: Start = None,
 ) -> None:
     """Show fronts and their plans as an offline page, or as a figure."""
     from csa_milp.io.files import check_writable

@@ -15,7 +15,7 @@ _FEW = 20_000  # different values; among more, looking one up is far slower than
 _SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
 
 
-def unique_keys(path: PathLike, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _unique_keys(path: PathLike, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     """For `object_pairs_hook`. By itself, `json` keeps a key's last value without a word."""
     if len(merged := dict(pairs)) < len(pairs):
         key = Counter(key for key, _ in pairs).most_common(1)[0][0]
@@ -24,7 +24,7 @@ def unique_keys(path: PathLike, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def parse_json(text: str, path: PathLike) -> Any:
-    unique = partial(unique_keys, path)
+    unique = partial(_unique_keys, path)
     try:
         document = json.loads(text, object_pairs_hook=unique, parse_float=_float_parser(text))
         # An escape such as \ud800 is valid JSON, but no text: it could never be written out.

@@ -65,18 +65,24 @@ def read_bytes(
 ) -> bytes:
     """Refuse more than `most` bytes. With `unpack`, compression is undone before they count."""
     check_path("path", path)
+    with readable(path), within_memory(path), _rewindable(path, most) as file:
+        with _unpacking(file, str(path), unpack) as stream:
+            pieces = _pieces(stream, path, most, " once unpacked" * (stream is not file))
+            if size_check:
+                size_check(str(path), pieces)
+            for _ in pieces:
+                pass
+            size = stream.tell()
+        file.seek(0)
+        with _unpacking(file, str(path), unpack) as stream:
+            return stream.read(size)
+
+
+@contextmanager
+def readable(path: PathLike) -> Iterator[None]:
+    """Turn a failure to read the file or the folder into an `InputError`."""
     try:
-        with within_memory(path), _rewindable(path, most) as file:
-            with _unpacking(file, str(path), unpack) as stream:
-                pieces = _pieces(stream, path, most, " once unpacked" * (stream is not file))
-                if size_check:
-                    size_check(str(path), pieces)
-                for _ in pieces:
-                    pass
-                size = stream.tell()
-            file.seek(0)
-            with _unpacking(file, str(path), unpack) as stream:
-                return stream.read(size)
+        yield
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
 

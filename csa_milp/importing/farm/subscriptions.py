@@ -143,9 +143,7 @@ class DateColumns:
             return True
         else:
             doubt = f"is counted, though the date may rule it out; {remedy(term, day)}"
-        table.warn(
-            row, term.column, f"{doubt}, or pass {flag('ignore', table.heading(term.column))}"
-        )
+        table.warn(row, term.column, f"{doubt}, or pass {table.ignore_flag(term.column)}")
         return False
 
     def is_notice(self, term: SubscriptionDate, cells: Cells) -> bool:

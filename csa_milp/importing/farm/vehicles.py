@@ -6,7 +6,6 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from csa_milp.importing.farm.settings import CAPACITY, COST_PER_DISTANCE, SPEED, Settings
-from csa_milp.importing.options import flag
 from csa_milp.importing.tables.headings import ADDRESS, NOTES, is_blank, means, says
 from csa_milp.importing.tables.table import Names, Sign, Table
 from csa_milp.importing.tables.times import SHIFT, End, Span, SpanColumns, read_span
@@ -170,7 +169,7 @@ def _warn_of_ends(settings: Settings, table: Table) -> None:
             text = row.cells[column]
             if not (is_blank(text) or name_key(text) in farm or means("(the )?farm", text)):
                 doubt = f"{text!r} is not used, as every route starts and ends at the farm"
-                remedy = f"if that is right, pass {flag('ignore', table.heading(column))}"
+                remedy = f"if that is right, pass {table.ignore_flag(column)}"
                 table.warn(row, column, f"{doubt}; {remedy}")
 
 
@@ -178,7 +177,7 @@ def _warn_of_notes(table: Table) -> None:
     for column in table.matching(f"(driver |vehicle )?({NOTES})"):
         for row in table.rows:
             if says(_RULE, text := row.cells[column]):
-                remedy = f"once read, pass {flag('ignore', table.heading(column))}"
+                remedy = f"once read, pass {table.ignore_flag(column)}"
                 table.warn(row, column, f"{text!r} may be a rule, which is not followed; {remedy}")
 
 

@@ -78,7 +78,7 @@ def _read_sites(
         if named and line.goes_to is None:
             site = line.goes_to = max(named, key=len)
             if lookup.place(line.customer).site != site:
-                keep = flag("ignore", table.heading(column))
+                keep = table.ignore_flag(column)
                 doubt = (
                     f"goes to {site!r}, unlike in the customers table; to undo that, pass {keep}"
                 )
@@ -157,5 +157,5 @@ def _warn_of_addresses(table: Table, column: int, lines: list[Line], lookup: Loo
             doubt = (
                 f"{line.customer!r} is at {text!r} here, but also at {usual!r}, and has one stop"
             )
-            keep = flag("ignore", table.heading(column))
+            keep = table.ignore_flag(column)
             table.warn(line.entry.row, column, f"{doubt}; add a customer, or pass {keep}")

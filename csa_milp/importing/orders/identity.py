@@ -6,7 +6,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from csa_milp.importing.farm.places import Places
-from csa_milp.importing.options import flag
 from csa_milp.importing.orders.lines import Line
 from csa_milp.importing.tables.headings import PHONE, is_no, means, says, words
 from csa_milp.importing.tables.table import Table
@@ -150,7 +149,7 @@ def _hold_to_customers(
 
 def _warn(lines: list[Line], column: int, sign: str) -> None:
     table = lines[0].entry.table
-    keep = flag("ignore", table.heading(column))
+    keep = table.ignore_flag(column)
     doubt = f"{sign}, so may be two people, but is served as one; name them apart, or pass {keep}"
     for line in lines:
         table.warn(line.entry.row, column, doubt)

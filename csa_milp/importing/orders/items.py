@@ -52,7 +52,7 @@ def spread_items(table: Table, lookup: Lookup, product: int | None) -> tuple[int
         items = list(map(_item, _parts(row.cells[column])))
         for other in of_one_item if len(items) > 1 else ():
             if not is_no(row.cells[other]):
-                remedy = f"give each a row, or pass {flag('ignore', table.heading(other))}"
+                remedy = f"give each a row, or pass {table.ignore_flag(other)}"
                 table.fault(row, other, f"may be for any of the row's several items; {remedy}")
         if None in items:
             cause = f"{row.cells[column]!r} lists items, but not a plain quantity for each"

@@ -137,7 +137,7 @@ def _entries(table: Table, rows: list[TextRow], columns: Columns) -> Iterator[Or
             first = row
         elif differing := [c for c in of_a_sale if row.cells[c] not in ("", above.cells[c])]:
             first, cause = row, "differs from the row above, so this nameless row is another sale"
-            remedy = f"name its customer, or pass {flag('ignore', table.heading(differing[0]))}"
+            remedy = f"name its customer, or pass {table.ignore_flag(differing[0])}"
             table.warn(row, differing[0], f"{cause}; {remedy}")
         else:
             first, remark = above, "empty, so taken from the row above"

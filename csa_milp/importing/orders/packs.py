@@ -121,7 +121,7 @@ def _differ(doubtful: list[Line], lines: list[Line]) -> bool:
                 )
                 table.fault(line.entry.row, pack.column, cause)
             else:
-                alike = flag("ignore", table.heading(pack.column))
+                alike = table.ignore_flag(pack.column)
                 doubt = f"{both}, and they are added up; pass {alike}, or {_ask(line, pack)}"
                 table.warn(line.entry.row, pack.column, doubt)
     return differ

@@ -131,7 +131,7 @@ def find_recipients(table: Table, lookup: Lookup, named: int | None) -> Recipien
 def _warn_of_strangers(table: Table, passed_over: list[_Candidate]) -> None:
     """A form's own question may name someone who is no customer yet. A login has no space."""
     for candidate in passed_over:
-        keep = " ".join(flag("ignore", table.heading(column)) for column in candidate.columns)
+        keep = " ".join(table.ignore_flag(column) for column in candidate.columns)
         for row in table.rows:
             if " " in (text := candidate.text(row)):
                 doubt = f"{text!r} is no customer, so this goes to the name beside it"

@@ -97,7 +97,7 @@ def still_open(
             reason = f"a cancelled order ({table.heading(column[0])}: {entry.text(column[0])})"
             table.leave_out(entry.row, reason)
             if not found:
-                keep = flag("ignore", table.heading(column[0]))
+                keep = table.ignore_flag(column[0])
                 table.warn(entry.row, column[0], f"left out as {reason}; to keep it, pass {keep}")
         else:
             kept.append(entry)
@@ -183,7 +183,7 @@ def _undelivered(
             done[entry] = columns
     every = len(done) == len(entries)
     for entry, columns in done.items():
-        flags = " ".join(flag("ignore", table.heading(column)) for column in columns)
+        flags = " ".join(table.ignore_flag(column) for column in columns)
         if every:
             doubt = f"all are marked as fulfilled, but are counted; if so meant, pass {flags}"
         else:

@@ -177,7 +177,7 @@ def _check_described(table: Table, column: int, lines: list[Line], lookup: Looku
             and (own in KILOGRAMS or found.unit not in KILOGRAMS)
             and (found.amount != 1 or found.unit != own)
         ):
-            keep = flag("ignore", table.heading(column))
+            keep = table.ignore_flag(column)
             remedy = f"give the sizes a column 'pack', or pass {keep}"
             table.warn(line.entry.row, column, f"{text!r} counts as 1 {own}; {remedy}")
 

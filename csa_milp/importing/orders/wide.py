@@ -58,7 +58,7 @@ def product_columns(table: Table, lookup: Lookup) -> Headed:
             own = lookup.crops.unit(name)
             if says(rf"week \d+|{WEEKDAY}", rest):
                 doubt = f"is for {rest}, but is counted; if it is not for this run, pass"
-                table.warn(None, column, f"{doubt} {flag('ignore', table.heading(column))}")
+                table.warn(None, column, f"{doubt} {table.ignore_flag(column)}")
                 rest = ""
             has_pack = is_size(rest) or measure(rest, own)
             found[column] = name, [PackText(rest, column, "heading")] if has_pack else []
@@ -177,7 +177,7 @@ def _check_doubles(table: Table, columns: Headed) -> None:
     seen = set()
     for column, (name, packs) in columns.items():
         if (key := (name, *(pack.text for pack in packs))) in seen:
-            hint = f"pass {flag('ignore', table.heading(column))} if it is not for this run"
+            hint = f"pass {table.ignore_flag(column)} if it is not for this run"
             table.fault(table.header, column, f"{name!r} has an earlier column too; {hint}")
         seen.add(key)
 

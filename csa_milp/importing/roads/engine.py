@@ -18,6 +18,7 @@ from typing import Any
 from csa_milp.errors import InputError
 from csa_milp.importing.roads.cache import cached, digest
 from csa_milp.io.files import PathLike
+from csa_milp.io.reading import readable
 
 _RECIPE = 1  # Part of the cache's key: raise it when a setting changes what gets built.
 _LONGEST_METRES = 20_000_000.0  # half way round the earth, for a public server's 400 km
@@ -52,12 +53,9 @@ def router(valhalla: ModuleType, map_path: PathLike, warnings: list[str]) -> Ite
 
 
 def _content(map_path: PathLike) -> str:
-    try:
-        with Path(map_path).open("rb") as file:
-            if b"OSMHeader" in file.read(32):
-                return digest(Path(map_path))
-    except OSError as error:
-        raise InputError(f"{map_path}: cannot be read: {error.strerror}") from None
+    with readable(map_path), Path(map_path).open("rb") as file:
+        if b"OSMHeader" in file.read(32):
+            return digest(Path(map_path))
     raise InputError(f"{map_path}: is no OpenStreetMap extract in the format .osm.pbf")
 
 

@@ -6,18 +6,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from csa_milp.errors import counted
+from csa_milp.errors import counted, listed
 from csa_milp.importing.roads.matrix import (
     FAR_KM,
     NEAR_KM,
-    Array,
     RoadSite,
-    listed,
     positions,
     straight_km,
     with_gaps,
 )
 from csa_milp.importing.roads.services import Points, Reply, ReplyError
+from csa_milp.problem.problem import Floats
 
 Indices = NDArray[np.intp]
 
@@ -59,7 +58,7 @@ def match(reply: Reply, places: Sequence[RoadSite], wanted: Sequence[int]) -> Ma
     return Match(rows, columns, by, warnings)
 
 
-def _moved(points: Points, chosen: Indices, sites: Sequence[RoadSite]) -> Array:
+def _moved(points: Points, chosen: Indices, sites: Sequence[RoadSite]) -> Floats:
     """Return how far each site's routes end from it, or from where they were asked for."""
     gaps = straight_km(positions(sites), points.at[chosen])
     return np.where(gaps <= NEAR_KM, gaps, np.fmax(gaps, points.moved_km[chosen]))
@@ -88,7 +87,7 @@ def _by_position(
     return np.asarray(nearest[own])
 
 
-def _is_own(site: int, nearest: Indices, gaps: Array, points: Points) -> bool:
+def _is_own(site: int, nearest: Indices, gaps: Floats, points: Points) -> bool:
     """Whether a site's nearest point was asked for that site, and not for a neighbour."""
     point = nearest[site]
     gap = gaps[site, point]
@@ -101,7 +100,7 @@ def _is_own(site: int, nearest: Indices, gaps: Array, points: Points) -> bool:
     return bool(gap <= FAR_KM and closer_sites.sum() < copies.sum())
 
 
-def _why_lost(points: Points, lost: Array) -> str:
+def _why_lost(points: Points, lost: Floats) -> str:
     if (_gaps(lost[:, ::-1], points.at).min(axis=1) <= FAR_KM).any():
         return "; latitude and longitude seem to be swapped, in the request or in the tables"
     if unplaced := int(np.isnan(points.at).any(axis=1).sum()):
@@ -158,7 +157,7 @@ def _columns_of(reply: Reply) -> Indices:
     return np.where(gaps[same, same] <= gaps[same, columns], same, columns)
 
 
-def _gaps(starts: Array, ends: Array) -> Array:
+def _gaps(starts: Floats, ends: Floats) -> Floats:
     """Return km from each start to each end, or infinity where one has no position."""
     gaps = straight_km(starts[:, None], ends)
     return np.where(np.isnan(gaps), np.inf, gaps)

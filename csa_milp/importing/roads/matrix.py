@@ -6,19 +6,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from csa_milp.errors import InputError
+from csa_milp.errors import InputError, listed
 from csa_milp.io.files import PathLike
-
-Array = NDArray[np.float64]
+from csa_milp.problem.problem import Floats
 
 # A router moves each site to the nearest road. A farm track explains a few hundred metres;
 # beyond a walk of 2 km, the road that it found no longer stands for the site.
 NEAR_KM = 0.25
 FAR_KM = 2.0
 
-_EARTH_RADIUS_KM = 6371.0088
-_DIGITS = 6  # Rounding keeps the last bit of a conversion out of the instance's hash.
-_MOST_NAMED = 8
+EARTH_RADIUS_KM = 6371.0088  # the mean radius
+DIGITS = 6  # Rounding keeps the last bit of a sine or a conversion out of the instance's hash.
 
 
 class RoadSite(NamedTuple):
@@ -38,29 +36,26 @@ class RoadMatrices(NamedTuple):
     warnings: list[str]
 
 
-def positions(places: Sequence[RoadSite]) -> Array:
+def positions(places: Sequence[RoadSite]) -> Floats:
     """Return rows of latitude and longitude, with NaN for what is not known."""
-    return np.array([place[1:] for place in places], dtype=float).reshape(-1, 2)
+    return np.array([(place.latitude, place.longitude) for place in places], dtype=float).reshape(
+        -1, 2
+    )
 
 
-def straight_km(starts: Array, ends: Array) -> Array:
+def straight_km(starts: Floats, ends: Floats) -> Floats:
     """Return great-circle distances between positions, which broadcast against each other."""
     a, b = np.radians(starts), np.radians(ends)
     half = np.sin((a - b) / 2) ** 2
     share = half[..., 0] + np.cos(a[..., 0]) * np.cos(b[..., 0]) * half[..., 1]
-    return np.asarray(2 * _EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.clip(share, 0, 1))))
+    return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.clip(share, 0, 1))))
 
 
-def as_lists(matrix: Array | None) -> list[list[float]] | None:
-    return None if matrix is None else list(np.round(matrix, _DIGITS).tolist())
+def as_lists(matrix: Floats | None) -> list[list[float]] | None:
+    return None if matrix is None else list(np.round(matrix, DIGITS).tolist())
 
 
-def listed(items: Sequence[str]) -> str:
-    more = len(items) - _MOST_NAMED
-    return ", ".join(items[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
-
-
-def with_gaps(places: Sequence[RoadSite], gaps: Array, chosen: NDArray[np.bool_]) -> str:
+def with_gaps(places: Sequence[RoadSite], gaps: Floats, chosen: NDArray[np.bool_]) -> str:
     """Name the chosen places, each with its distance from a road if it has one."""
     return listed(
         [

@@ -7,23 +7,22 @@ from typing import Any
 
 import numpy as np
 
-from csa_milp.errors import InputError
+from csa_milp.errors import InputError, listed
 from csa_milp.importing.roads import engine
 from csa_milp.importing.roads.matrix import (
     FAR_KM,
     NEAR_KM,
-    Array,
     RoadMatrices,
     RoadSite,
     as_lists,
     check_reachable,
-    listed,
     positions,
     straight_km,
     with_gaps,
 )
 from csa_milp.importing.roads.services import parse
 from csa_milp.io.files import PathLike
+from csa_milp.problem.problem import Floats
 
 # Valhalla allows 2500 legs a request, and keeps a search tree for each site in it.
 _BLOCK = 50
@@ -54,11 +53,11 @@ def route(map_path: PathLike, places: Sequence[RoadSite]) -> RoadMatrices:
     return RoadMatrices(as_lists(km), as_lists(hours), source, warnings)
 
 
-def _locations(spots: Array) -> list[dict[str, float]]:
+def _locations(spots: Floats) -> list[dict[str, float]]:
     return [{"lat": latitude, "lon": longitude} for latitude, longitude in spots.tolist()]
 
 
-def _on_roads(router: Any, spots: Array) -> Array:
+def _on_roads(router: Any, spots: Floats) -> Floats:
     """Move each spot to the nearest through road: to NaN if there is none.
 
     Where the nearest road leads nowhere, Valhalla offers the nearest through road as well, and
@@ -73,7 +72,7 @@ def _on_roads(router: Any, spots: Array) -> Array:
     return moved
 
 
-def _check_on_map(map_path: PathLike, places: Sequence[RoadSite], gaps: Array) -> list[str]:
+def _check_on_map(map_path: PathLike, places: Sequence[RoadSite], gaps: Floats) -> list[str]:
     if (outside := np.isnan(gaps) | (gaps > FAR_KM)).any():
         names = with_gaps(places, gaps, outside)
         raise InputError(
@@ -88,7 +87,7 @@ def _check_on_map(map_path: PathLike, places: Sequence[RoadSite], gaps: Array) -
     return []
 
 
-def _matrices(valhalla: Any, router: Any, spots: Array) -> tuple[Array, Array]:
+def _matrices(valhalla: Any, router: Any, spots: Floats) -> tuple[Floats, Floats]:
     """Return km and hours, with NaN where there is no route."""
     km, hours = np.full((2, len(spots), len(spots)), np.nan)
     blocks = [slice(first, first + _BLOCK) for first in range(0, len(spots), _BLOCK)]

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from csa_milp.errors import counted
-from csa_milp.importing.roads.matrix import NEAR_KM, Array
+from csa_milp.importing.roads.matrix import NEAR_KM
+from csa_milp.problem.problem import Floats
 
 _TOP_SPEED = 150  # km/h
 _ROUNDING_KM, _ROUNDING_HOURS = 2 * NEAR_KM, 0.5 / 60  # of whole km and whole minutes
@@ -20,7 +21,7 @@ class Doubt(NamedTuple):
     is_fault: bool  # No rounding and no wrong position can explain it.
 
 
-def short_roads(km: Array, straight: Iterable[Array], names: Sequence[str]) -> Iterator[Doubt]:
+def short_roads(km: Floats, straight: Iterable[Floats], names: Sequence[str]) -> Iterator[Doubt]:
     """Hold roads to the rows of straight lines. The roads may be right and a position wrong."""
     if found := _worst(km, straight, 0.9, _ROUNDING_KM):
         i, j, line, others = found
@@ -30,7 +31,7 @@ def short_roads(km: Array, straight: Iterable[Array], names: Sequence[str]) -> I
 
 
 def quick_drives(
-    hours: Array, km: Iterable[Array], names: Sequence[str], is_sure: bool
+    hours: Floats, km: Iterable[Floats], names: Sequence[str], is_sure: bool
 ) -> Iterator[Doubt]:
     """Hold drive times to the rows of distances, which are NaN where they are not known.
 
@@ -44,7 +45,7 @@ def quick_drives(
         yield Doubt(text, (is_sure and is_impossible) or _is_void(hours))
 
 
-def stray_zeros(km: Array | None, hours: Array | None, names: Sequence[str]) -> Iterator[Doubt]:
+def stray_zeros(km: Floats | None, hours: Floats | None, names: Sequence[str]) -> Iterator[Doubt]:
     """Without positions: two sites with no way between them are equally far from any other."""
     matrix, what = (hours, "drive time") if km is None else (km, "distance")
     if matrix is None or len(names) < 2:
@@ -66,13 +67,13 @@ def stray_zeros(km: Array | None, hours: Array | None, names: Sequence[str]) -> 
             return
 
 
-def _is_void(matrix: Array) -> bool:
+def _is_void(matrix: Floats) -> bool:
     """Whether every leg is 0. The farm and one site alone may well be in one place."""
     return len(matrix) > 2 and not matrix.any()
 
 
 def _worst(
-    values: Array, lengths: Iterable[Array], least: float, slack: float
+    values: Floats, lengths: Iterable[Floats], least: float, slack: float
 ) -> tuple[int, int, float, str] | None:
     """Find the leg that is furthest below `least` times its length, and count the others.
 

@@ -1,30 +1,27 @@
 """Roads from a matrix reply that was saved from a routing service."""
 
-import json
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from csa_milp.errors import InputError, counted
+from csa_milp.errors import InputError, counted, listed
 from csa_milp.importing.roads.matching import Match, match
 from csa_milp.importing.roads.matrix import (
     FAR_KM,
     NEAR_KM,
-    Array,
     RoadMatrices,
     RoadSite,
     as_lists,
     check_reachable,
-    listed,
     positions,
     straight_km,
 )
 from csa_milp.importing.roads.plausibility import quick_drives, stray_zeros
 from csa_milp.importing.roads.services import Reply, ReplyError, parse
 from csa_milp.io.files import PathLike, read_text
-from csa_milp.io.json_text import unique_keys
+from csa_milp.io.json_text import parse_json
+from csa_milp.problem.problem import Floats
 
 # Roads wind, but most of them are not this many times longer or shorter than a straight line.
 # A wrong unit makes it 1000.
@@ -53,13 +50,7 @@ def _decode(path: PathLike) -> Any:
         raise ReplyError("is empty; expected the matrix reply of a routing service")
     if text.lstrip().startswith(("<", "HTTP/")):
         raise ReplyError("starts as a web page or with HTTP headers; save only the reply's JSON")
-    try:
-        return json.loads(text, object_pairs_hook=partial(unique_keys, path))
-    except json.JSONDecodeError as error:
-        where = f"line {error.lineno}, column {error.colno}"
-        raise ReplyError(f"{where}: broken JSON: {error.msg}") from None
-    except (RecursionError, ValueError) as error:
-        raise ReplyError(f"broken JSON: {error}") from None
+    return parse_json(text, path)
 
 
 def _roads(path: PathLike, reply: Reply, found: Match, sites: Sequence[RoadSite]) -> RoadMatrices:
@@ -84,7 +75,7 @@ def _roads(path: PathLike, reply: Reply, found: Match, sites: Sequence[RoadSite]
     )
 
 
-def _select(matrix: Array | None, found: Match) -> Array | None:
+def _select(matrix: Floats | None, found: Match) -> Floats | None:
     if matrix is None:
         return None
     # A service may drive round the block to get from a point to itself.
@@ -105,7 +96,7 @@ def _estimates(reply: Reply, found: Match, sites: Sequence[RoadSite]) -> list[st
     return [f"the service found no route for {count}, and took a straight line: {listed(legs)}"]
 
 
-def _mend_negatives(matrix: Array, slip: float, what: str, sites: Sequence[RoadSite]) -> list[str]:
+def _mend_negatives(matrix: Floats, slip: float, what: str, sites: Sequence[RoadSite]) -> list[str]:
     if legs := [_leg(sites, i, j) for i, j in np.argwhere(matrix < -slip)]:
         raise ReplyError(f"the {what} is negative {listed(legs)}")
     legs = [_leg(sites, i, j) for i, j in np.argwhere(matrix < 0)]
@@ -113,7 +104,7 @@ def _mend_negatives(matrix: Array, slip: float, what: str, sites: Sequence[RoadS
     return [f"the {what} is just below 0, and is read as 0, {listed(legs)}"] if legs else []
 
 
-def _straight_lines(reply: Reply, found: Match, sites: Sequence[RoadSite]) -> Array:
+def _straight_lines(reply: Reply, found: Match, sites: Sequence[RoadSite]) -> Floats:
     starts, ends = (
         np.where(np.isnan(at), positions(sites), at)
         for at in (reply.starts.at[found.rows], reply.ends.at[found.columns])
@@ -122,7 +113,7 @@ def _straight_lines(reply: Reply, found: Match, sites: Sequence[RoadSite]) -> Ar
 
 
 def _check_legs(
-    km: Array | None, hours: Array | None, straight: Array, names: list[str]
+    km: Floats | None, hours: Floats | None, straight: Floats, names: list[str]
 ) -> list[str]:
     doubts = [*stray_zeros(km, hours, names)] if np.isnan(straight).any() else []
     if hours is not None:
@@ -134,7 +125,7 @@ def _check_legs(
 
 
 def _check_lengths(
-    km: Array, straight: Array, service: str, sites: Sequence[RoadSite]
+    km: Floats, straight: Floats, service: str, sites: Sequence[RoadSite]
 ) -> list[str]:
     """Hold the roads to straight lines, which shows up a wrong order or a wrong unit."""
     if (apart := (straight > 2 * NEAR_KM) & (km > 0)).any():

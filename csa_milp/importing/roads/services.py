@@ -13,9 +13,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from csa_milp.importing.roads.matrix import Array
+from csa_milp.importing.tables.units import KILOMETRES
+from csa_milp.problem.problem import Floats
 
-_MILE_KM = 1.609344
+_MILE_KM = KILOMETRES["miles"]
 _VALHALLA_UNITS = {"kilometers": 1.0, "km": 1.0, "miles": _MILE_KM, "mi": _MILE_KM}
 _ORS_UNITS = {"m": 0.001, "km": 1.0, "mi": _MILE_KM}
 _HOURS_A_SECOND = 1 / 3600
@@ -29,14 +30,14 @@ class ReplyError(Exception):
 class Points(NamedTuple):
     """Where the rows start or the columns end, with NaN for what the reply does not say."""
 
-    at: Array  # rows of latitude and longitude
-    moved_km: Array  # how far the service moved each point to reach a road
+    at: Floats  # rows of latitude and longitude
+    moved_km: Floats  # how far the service moved each point to reach a road
 
 
 class Reply(NamedTuple):
     service: str
-    km: Array | None  # NaN where there is no route
-    hours: Array | None
+    km: Floats | None  # NaN where there is no route
+    hours: Floats | None
     starts: Points
     ends: Points
     estimated: frozenset[tuple[int, int]] = frozenset()
@@ -141,7 +142,7 @@ def _unit(name: Any, known: dict[str, float], field: str) -> float:
 
 def _matrices(
     holder: dict[str, Any], unit_km: float
-) -> tuple[Array | None, Array | None, tuple[int, ...]]:
+) -> tuple[Floats | None, Floats | None, tuple[int, ...]]:
     km = _matrix(holder, "distances", unit_km)
     hours = _matrix(holder, "durations", _HOURS_A_SECOND)
     shapes = {matrix.shape for matrix in (km, hours) if matrix is not None}
@@ -152,7 +153,7 @@ def _matrices(
     return km, hours, shapes.pop()
 
 
-def _matrix(holder: dict[str, Any], key: str, scale: float) -> Array | None:
+def _matrix(holder: dict[str, Any], key: str, scale: float) -> Floats | None:
     if holder.get(key) is None:
         return None
     rows = _rows(holder[key], key)

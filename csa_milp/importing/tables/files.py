@@ -7,6 +7,7 @@ from csa_milp.importing.tables.log import Log
 from csa_milp.importing.tables.text_files import read_text_table
 from csa_milp.io.delimited import heading_key
 from csa_milp.io.files import same_file
+from csa_milp.io.reading import readable
 from csa_milp.io.workbooks.reading import (
     UNREADABLE,
     WORKBOOKS,
@@ -101,10 +102,8 @@ class Sheets:
 def _table_files(folder: Path) -> list[Path]:
     """List a folder's spreadsheets, without the lock files that office programs leave."""
     suffixes = (".csv", ".tsv", ".txt", *WORKBOOKS, *UNREADABLE)
-    try:
+    with readable(folder):
         paths = sorted(folder.iterdir())
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be read: {error.strerror}") from None
     return [p for p in paths if p.suffix.lower() in suffixes and p.name[0] not in ".~"]
 
 

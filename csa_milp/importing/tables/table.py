@@ -110,6 +110,10 @@ class Table:
         heading = self.header.cells[column] if column < len(self.header.cells) else ""
         return f"column {letters} ({heading!r})" if heading else f"column {letters}"
 
+    def ignore_flag(self, column: int) -> str:
+        """The flag with which a user leaves this column out."""
+        return flag("ignore", self.heading(column))
+
     def remark(self, kind: Remarks, row: TextRow | None, column: int | None, text: Text) -> None:
         label = "" if column is None else self.label(column)
         kind.add(self.source, text, row.number if row else None, label)

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from numbers import Integral, Real
 
+from csa_milp.errors import listed
 from csa_milp.io.delimited import TextRow, tidy
 from csa_milp.io.numbers import Numeral
 
@@ -38,6 +39,5 @@ def cell(value: object) -> str:
     return Numeral(repr(float(value))) if math.isfinite(value) else repr(float(value))
 
 
-def listing(names: Iterable[str], most: int = 8) -> str:
-    quoted = list(map(repr, names))
-    return ", ".join(quoted[:most]) + f" and {len(quoted) - most} more" * (len(quoted) > most)
+def listing(names: Iterable[str]) -> str:
+    return listed(list(map(repr, names)))

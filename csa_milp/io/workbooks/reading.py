@@ -8,6 +8,7 @@ from pathlib import Path
 
 from csa_milp.errors import InputError
 from csa_milp.io.delimited import TextRow
+from csa_milp.io.reading import readable
 from csa_milp.io.workbooks import limits, ods
 from csa_milp.io.workbooks.archive import finish, opened
 from csa_milp.io.workbooks.cells import Cells, Merge
@@ -48,11 +49,8 @@ def read_workbook(path: Path, warn: Warn) -> dict[str, SourceSheet]:
 
 
 def _head(path: Path) -> bytes:
-    try:
-        with path.open("rb") as file:
-            return file.read(200)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    with readable(path), path.open("rb") as file:
+        return file.read(200)
 
 
 def _source(path: Path, title: str) -> str:
