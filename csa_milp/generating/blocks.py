@@ -73,12 +73,13 @@ def _tagged(tag: str, by_product: Mapping[str, object]) -> dict[str, object]:
 def _distances(parts: list[Instance]) -> list[list[float]]:
     """Straight lines, but a leg between blocks costs just what a new vehicle would."""
     fleet, farm = parts[0].vehicle_types[0], parts[0].farm
-    sites = [(-1, farm.x or 0.0, farm.y or 0.0)]
-    sites += [(b, c.x or 0.0, c.y or 0.0) for b, part in enumerate(parts) for c in part.customers]
-    straight = [[round(math.dist(a[1:], b[1:]), _DIGITS) for b in sites] for a in sites]
+    blocks = [None, *(block for block, part in enumerate(parts) for _ in part.customers)]
+    sites = [(farm.x or 0.0, farm.y or 0.0)]
+    sites += [(c.x or 0.0, c.y or 0.0) for part in parts for c in part.customers]
+    straight = [[round(math.dist(a, b), _DIGITS) for b in sites] for a in sites]
     home, toll = straight[0], fleet.fixed_cost / fleet.cost_per_distance
     for a in range(1, len(sites)):
         for b in range(1, len(sites)):
-            if sites[a][0] != sites[b][0]:
+            if blocks[a] != blocks[b]:
                 straight[a][b] = round(home[a] + home[b] + toll, _DIGITS)
     return straight

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from csa_milp.errors import suggestion
 from csa_milp.importing.farm import crops, groups, places, vehicles
@@ -21,6 +21,11 @@ from csa_milp.io.delimited import name_key
 from csa_milp.problem.sizes import MAX_CUSTOMERS, is_past
 
 
+class _Paces(NamedTuple):
+    table: Table
+    column: int
+
+
 @dataclass
 class _Week:
     """What has been read so far. A table that is faulty throughout stays None."""
@@ -28,7 +33,7 @@ class _Week:
     settings: Settings | None = None
     fleet: vehicles.ListedFleet | None = None
     grown: crops.Crops | None = None
-    paces: tuple[Table, int] | None = None
+    paces: _Paces | None = None
     boxes: shares.Shares = field(default_factory=dict)
     sites: places.Places | None = None
     customers: places.Places | None = None
@@ -103,9 +108,9 @@ def _read_tables(source: Source) -> _Week:
             week.customers = places.read_customers(table, week.sites, source.options)
     with log.collecting_faults():
         table = source.table("groups", groups.HEADINGS)
-        week.paces = table, groups.pace_column(table)
+        week.paces = _Paces(table, groups.pace_column(table))
     if week.grown:
-        of_paces = unit_in(week.paces[0].heading(week.paces[1])) if week.paces else None
+        of_paces = unit_in(week.paces.table.heading(week.paces.column)) if week.paces else None
         week.grown.assumed_unit = of_paces or (week.fleet.load_unit if week.fleet else None)
     with log.collecting_faults():
         _read_orders(source, week)

@@ -61,7 +61,8 @@ def of_instance(source: str, pieces: Iterator[bytes]) -> None:
 
 def check_listed(source: str, field: str, count: int) -> None:
     if field in _LISTS:
-        hint = f" in a file, of which {_LISTS[field][1]:,} can be worked on"
+        _, workable = _LISTS[field]
+        hint = f" in a file, of which {workable:,} can be worked on"
         check_at_most(f"{source}: {field}", count, sizes.MAX_LISTED, "items", hint)
 
 

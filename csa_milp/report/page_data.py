@@ -6,7 +6,6 @@ import math
 from collections import defaultdict
 from collections.abc import Hashable
 from itertools import count
-from operator import itemgetter
 from typing import Any, get_args
 
 from csa_milp.errors import counted
@@ -47,7 +46,6 @@ Json = dict[str, Any]
 
 _DECIMALS = {"freshness": 3, "distance": 2}  # The page shows no more, and they cost room.
 _ID_DIGITS = 12  # hexadecimal; a link then matches another of 1,000 plans once in 10^11
-_KIND = itemgetter(1)  # of a column's heading
 
 
 def _numbering() -> dict[Any, int]:
@@ -200,7 +198,7 @@ class _Plans:
 
         Neighbouring plans differ in a few times, which changes many rows but few columns.
         """
-        columns = zip(map(_KIND, table.columns), table.cells, strict=True)
+        columns = zip([kind for _, kind in table.columns], table.cells, strict=True)
         return self.headings[table.title, table.columns], *map(self.columns.__getitem__, columns)
 
 
@@ -227,7 +225,7 @@ def _run(run: VehicleRun) -> Json:
         "picked": _minute(run.picked),
         "leaves": _minute(run.leaves),
         "back": _minute(run.back),
-        "waits": [[m, minutes(wait)] for m, wait, _, _ in run.stops if wait and minutes(wait)],
+        "waits": [[s.customer, minutes(s.wait)] for s in run.stops if s.wait and minutes(s.wait)],
     }
 
 

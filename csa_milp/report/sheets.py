@@ -198,8 +198,8 @@ class SheetMaker:
         ]
         total = math.fsum(problem.demand.item(j) for j in picks)
         known = facts(
-            ("Starts", "time", rows[0][3]),
-            ("Ends", "time", rows[-1][4]),
+            ("Starts", "time", minutes(pick_start(problem, work.scored, group, picks[0]))),
+            ("Ends", "time", minutes(plan.finish[picks[-1]])),
             ("Shift", "span", span_text(self.instance.groups[group].shift)),
             ("Quantity", "amount", total if self._in_one_unit else ""),
         )

@@ -65,5 +65,5 @@ def numbers(count: int) -> Column:
 
 
 def facts(*items: Fact) -> SheetTable:
-    known = [item for item in items if item[2] != ""]
-    return SheetTable("", tuple([item[:2] for item in known]), tuple([item[2:] for item in known]))
+    headings = tuple([(name, kind) for name, kind, value in items if value != ""])
+    return SheetTable("", headings, tuple([(value,) for _, _, value in items if value != ""]))

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from csa_milp.importing.farm.settings import CAPACITY, COST_PER_DISTANCE, SPEED, Settings
 from csa_milp.importing.tables.headings import ADDRESS, NOTES, is_blank, means, says
 from csa_milp.importing.tables.table import Names, Sign, Table
-from csa_milp.importing.tables.times import SHIFT, End, Span, SpanColumns, read_span
+from csa_milp.importing.tables.times import SHIFT, CellAt, End, Span, SpanColumns, read_span
 from csa_milp.importing.tables.units import KILOMETRES, length_in, ratio, unit_in
 from csa_milp.io.delimited import TextRow, name_key
 
@@ -98,7 +98,7 @@ class ListedFleet:
 
 def read_fleet(settings: Settings, table: Table | None) -> ListedFleet:
     ends = [
-        End(settings.cell(name), (settings.table, settings.rows.get(name), settings.column))
+        End(settings.cell(name), CellAt(settings.table, settings.rows.get(name), settings.column))
         for name in ("vehicle start", "vehicle end")
     ]
     shift = read_span(SHIFT, *ends)

@@ -81,14 +81,18 @@ def settle_mark(table: Table, columns: Collection[int]) -> None:
         return  # The user has named the mark.
     cells = [(row, column, _digits(row.cells[column])) for row in table.rows for column in columns]
     mark = decimal_mark((text for _, _, text in cells), "")
-    unclear = [cell for cell in cells if is_number(cell[2]) and not decimal_mark([cell[2]], None)]
-    unclear = [cell for cell in unclear if type(cell[2]) is str and re.search("[.,]", cell[2])]
+    unclear = [(row, column, text) for row, column, text in cells if _has_unclear_mark(text)]
     if mark == "" and table.mark and all(table.mark in text for _, _, text in unclear):
         mark = table.mark
     elif mark == "":
         proven = [m for m in ".," if any(_sums_show(table, *cell, m) for cell in unclear)]
         mark = proven[0] if len(proven) == 1 else None
     table.marks |= dict.fromkeys(columns, mark)
+
+
+def _has_unclear_mark(text: str) -> bool:
+    is_typed = type(text) is str and bool(re.search("[.,]", text))
+    return is_typed and is_number(text) and not decimal_mark([text], None)
 
 
 def _digits(text: str) -> str:

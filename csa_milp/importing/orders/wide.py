@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from decimal import Decimal
+from typing import NamedTuple
 
 from csa_milp.importing.options import flag
 from csa_milp.importing.orders.identity import is_customer_id
@@ -41,7 +42,13 @@ _ASKING = (
 )
 _NOT_QUANTITIES = "no|order|order (no|number)|week|amount|score|points"
 
-Headed = dict[int, tuple[str, list[PackText]]]  # [column]: the name in its heading, and any pack
+
+class _Heading(NamedTuple):
+    name: str  # of a crop, a share or a customer
+    packs: list[PackText]
+
+
+Headed = dict[int, _Heading]  # by column
 
 
 def has_product_columns(table: Table, lookup: Lookup) -> bool:
@@ -61,7 +68,7 @@ def product_columns(table: Table, lookup: Lookup) -> Headed:
                 table.warn(None, column, f"{doubt} {table.ignore_flag(column)}")
                 rest = ""
             has_pack = is_size(rest) or measure(rest, own)
-            found[column] = name, [PackText(rest, column, "heading")] if has_pack else []
+            found[column] = _Heading(name, [PackText(rest, column, "heading")] if has_pack else [])
         elif name:
             table.used.add(column)
             table.leave_out(None, "as asked", column)
@@ -108,7 +115,7 @@ def read_by_customer(
 
 def read_by_product(table: Table, lookup: Lookup, name_column: int) -> list[Line]:
     known = {c: lookup.recipient(without_unit(table.heading(c))) for c in table.unused()}
-    columns: Headed = {c: (name, []) for c, name in known.items() if name}
+    columns: Headed = {c: _Heading(name, []) for c, name in known.items() if name}
     table.used.update(columns)
     packs, lines = pack_columns(table), []
     names = lookup.customers.names
@@ -162,7 +169,7 @@ def _rows(
             check_total(table, entry.row, column, float(sum(n for n, _ in read.values())))
         yield (
             entry,
-            [(columns[c][0], (n, own + columns[c][1])) for c, (n, own) in read.items() if n],
+            [(columns[c].name, (n, own + columns[c].packs)) for c, (n, own) in read.items() if n],
         )
     for column in columns if len(totals) == 1 else ():
         check_total(table, totals[0], column, float(down[column]))

@@ -1,6 +1,7 @@
 """Finds the tables in a folder or a workbook."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 from csa_milp.errors import InputError, suggestion
 from csa_milp.importing.tables.log import Log
@@ -31,15 +32,21 @@ _TITLES = {
 }
 
 
+class _Found(NamedTuple):
+    title: str
+    source: str  # for messages
+    item: Path | SourceSheet
+
+
 class Sheets:
     """The tables of one import, by kind."""
 
     def __init__(self, tables: Path, encoding: str | None, log: Log) -> None:
         self.encoding, self._tables = encoding, tables
         self.files = _table_files(tables) if tables.is_dir() else [tables]
-        self._found: dict[str | None, list[tuple[str, str, Path | SourceSheet]]] = {}
-        for title, source, item in self._contents(log):
-            self._found.setdefault(_kind(title), []).append((title, source, item))
+        self._found: dict[str | None, list[_Found]] = {}
+        for found in self._contents(log):
+            self._found.setdefault(_kind(found.title), []).append(found)
 
     def __contains__(self, kind: str) -> bool:
         return kind in self._found
@@ -55,13 +62,13 @@ class Sheets:
                 if not kind and any(_resembles(title, k) for k in _TITLES if k not in self):
                     log.warnings.add(source, reason)
         if orders:
-            self._found["orders"] = [("orders", str(orders), orders)]
+            self._found["orders"] = [_Found("orders", str(orders), orders)]
 
     def one(self, kind: str, log: Log) -> SourceSheet:
         sheets = self.all(kind, log)
         titles = titled(kind, sheets) or list(sheets)
         if len(titles) != 1:
-            source = self._found[kind][0][1]
+            source = self._found[kind][0].source
             raise InputError(f"{source}: expected one sheet, or one named {kind!r}; found {titles}")
         for title, sheet in sheets.items():
             if title != titles[0]:
@@ -72,13 +79,13 @@ class Sheets:
         """Return every sheet of the file that holds a table, by title."""
         if kind not in self:
             wanted = f"{kind}.csv" if self._tables.is_dir() else f"sheet {kind!r}"
-            strays = [title for title, _, _ in self._found.get(None, ())]
+            strays = [found.title for found in self._found.get(None, ())]
             near = [s for s in strays if suggestion(s, _TITLES) == suggestion(kind, [kind])]
             hint = f"; rename {near[0]!r} if that is it" if near else ""
             raise InputError(f"{self._tables}: there is no {wanted}{hint}")
         (title, source, item), *others = self._found[kind]
         if others:
-            raise InputError(f"{source}: {others[0][1]} holds the {kind} too; keep only one")
+            raise InputError(f"{source}: {others[0].source} holds the {kind} too; keep only one")
         if isinstance(item, SourceSheet):
             return {title: item}
         if not is_workbook(item):
@@ -87,16 +94,16 @@ class Sheets:
             raise InputError(f"{source}: is empty")
         return sheets
 
-    def _contents(self, log: Log) -> list[tuple[str, str, Path | SourceSheet]]:
+    def _contents(self, log: Log) -> list[_Found]:
         if self._tables.is_dir():
-            return [(path.stem, str(path), path) for path in self.files]
+            return [_Found(path.stem, str(path), path) for path in self.files]
         if not is_workbook(self._tables):
             raise InputError(
                 f"{self._tables}: expected a folder of CSV files, or an .xlsx or .ods workbook;"
                 " a file of orders alone goes after --orders"
             )
         sheets = read_workbook(self._tables, log.warnings.add)
-        return [(title, sheet.source, sheet) for title, sheet in sheets.items()]
+        return [_Found(title, sheet.source, sheet) for title, sheet in sheets.items()]
 
 
 def _table_files(folder: Path) -> list[Path]:

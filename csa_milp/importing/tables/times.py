@@ -11,14 +11,19 @@ from csa_milp.io.delimited import TextRow
 from csa_milp.io.numbers import Numeral
 
 Span = tuple[float, float]
-Cell = tuple[Table, TextRow | None, int | None]
+
+
+class CellAt(NamedTuple):
+    table: Table
+    row: TextRow | None
+    column: int | None
 
 
 class End(NamedTuple):
     """The start or the end of a span as it is written, and where."""
 
     text: str
-    cell: Cell
+    cell: CellAt
     settled: float | None = None  # the hours of an end that is taken from the settings
 
 
@@ -107,7 +112,7 @@ class SpanColumns:
     def read(self, row: TextRow, usual: Sequence[End] = ()) -> Span | None:
         """`usual` has the start and the end that stand in for empty cells."""
         table, both = self.table, self.both
-        ends = [End(table.text(row, c), (table, row, c)) for c in (self.start, self.end)]
+        ends = [End(table.text(row, c), CellAt(table, row, c)) for c in (self.start, self.end)]
         is_twice = any(end.text for end in ends)
         if self._is_one_cell(row):
             both, is_twice = self.start, bool(table.text(row, self.both))
@@ -116,7 +121,7 @@ class SpanColumns:
                 cause = f"expected two times such as 14:00-18:00, given once; found {whole!r}"
                 table.fault(row, both, cause)
                 return None
-            ends = [End(half, (table, row, both)) for half in halves]
+            ends = [End(half, CellAt(table, row, both)) for half in halves]
         for index, end in enumerate(usual):
             if ends[index].text in _NONE and end.text not in _NONE:
                 ends[index] = end
@@ -160,7 +165,7 @@ def _either_start(kind: SpanKind, start: float, first: End, last: End) -> float:
     is_early, is_bare = 1 <= start < max(kind.morning, _DAWN), _BARE.fullmatch(first.text)
     if _half(last.text) != "p" or not _lacks_half(first.text):
         is_doubted = (is_bare and start < _DAWN) or (is_early and _TIME_CELL.fullmatch(first.text))
-    elif first.cell[1:] == last.cell[1:]:
+    elif (first.cell.row, first.cell.column) == (last.cell.row, last.cell.column):
         return start + 12  # In "6-8pm" both are pm, but "8:00" and "9pm" may be a long day.
     elif is_bare or last.text.startswith("0"):  # as in "03:00" to "05:30 PM"
         if start < kind.morning:

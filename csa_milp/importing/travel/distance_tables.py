@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
+from typing import NamedTuple
 
 from csa_milp.importing.tables.headings import means, says, words
 from csa_milp.importing.tables.table import Names, Table, is_total
@@ -21,6 +22,12 @@ _COST = "(total )?cost|value"  # what a network analysis calls whatever it minim
 
 _LENGTH = Quantity("distance", _DISTANCE, KILOMETRES, length_in)
 _TIME = Quantity("duration", _DURATION, HOURS, time_in)
+
+
+class _ListedLeg(NamedTuple):
+    start: str | None
+    end: str | None
+    row: TextRow
 
 
 def is_heading(cell: str, sites: Names) -> bool:
@@ -51,7 +58,7 @@ def read_matrices(
         if start is None:
             raise table.missing(["from"])
         ends = [
-            (table.name(row, start, sites), table.name(row, to, sites), row)
+            _ListedLeg(table.name(row, start, sites), table.name(row, to, sites), row)
             for row in _without_totals(table, sites)
         ]
         listed = _listed(table, ends, wanted, quantity)
@@ -79,7 +86,7 @@ def _ends_by_content(table: Table, sites: Names, to: int | None) -> tuple[int | 
 
 def _listed(
     table: Table,
-    ends: list[tuple[str | None, str | None, TextRow]],
+    ends: list[_ListedLeg],
     wanted: Sequence[str],
     quantity: Quantity,
 ) -> LegMatrix | None:
@@ -95,9 +102,9 @@ def _listed(
     return fill(table, _in_column(ends, column), wanted, quantity, heading)
 
 
-def _in_column(ends: list[tuple[str | None, str | None, TextRow]], column: int) -> Legs:
-    rows = [row for _, _, row in ends]
-    return Legs(rows, [column], [end[0] for end in ends], [end[1] for end in ends], False)
+def _in_column(ends: list[_ListedLeg], column: int) -> Legs:
+    rows = [leg.row for leg in ends]
+    return Legs(rows, [column], [leg.start for leg in ends], [leg.end for leg in ends], False)
 
 
 def _without_restatements(table: Table, found: list[int], quantity: Quantity) -> list[int]:

@@ -102,7 +102,8 @@ def _check_degrees(
 ) -> None:
     """`sure` says that the farm's position is in degrees for certain."""
     cause = "these are no degrees; give every position in the same way, or pass --coordinates"
-    if abs(found[0][0]) > 90 or abs(found[0][1]) > 180:
+    latitude, longitude = found[0]
+    if abs(latitude) > 90 or abs(longitude) > 180:
         settings.fault("farm x", cause)
         return
     away = geometry.km_from_first(found)[1:]

@@ -5,7 +5,7 @@ lines, so this does not use it.
 """
 
 import re
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,7 +33,15 @@ _IN_ORDER = re.compile(
 )
 _TABLE, _FLEET = "CUSTOMER", ("NUMBER", "CAPACITY")
 
-Nodes = dict[float, tuple[TextRow, list[float]]]
+
+class _Node(NamedTuple):
+    row: TextRow
+    x: float
+    y: float
+    demand: float
+    opens: float
+    closes: float
+    service: float
 
 
 def is_solomon(text: str) -> bool:
@@ -50,24 +58,24 @@ def checked_solomon(text: str, source: str, windows: bool) -> CheckedFile:
     title = _preamble(file, rows[:at])
     capacity, nodes = positive(file, "CAPACITY"), _nodes(file, rows[at], rows[at + 1 :])
     listed = [nodes[number] for number in sorted(nodes)]
-    for index, (row, values) in enumerate(listed):
-        if index == 0 and values[2]:
-            file.fault("DEMAND", f"the first node is the depot, but has {values[2]:g}", row)
+    for index, node in enumerate(listed):
+        if index == 0 and node.demand:
+            file.fault("DEMAND", f"the first node is the depot, but has {node.demand:g}", node.row)
         else:
-            check_demand(file, "DEMAND", row, values[2], capacity)
+            check_demand(file, "DEMAND", node.row, node.demand, capacity)
     times = None
     if windows:
         _check_last_number(file, text, rows[at + 1 :])
         times = Times(
-            windows=[window(file, "DUE DATE", row, *values[3:5]) for row, values in listed],
-            service=[service(file, "SERVICE TIME", row, values[5]) for row, values in listed],
+            windows=[window(file, "DUE DATE", n.row, n.opens, n.closes) for n in listed],
+            service=[service(file, "SERVICE TIME", n.row, n.service) for n in listed],
             vehicles=fleet_size(file, "NUMBER"),
         )
     if file.faults:
         raise faults_error(source, file.faults)
-    table = np.array([values for _, values in listed])
     data: dict[str, Any] = {"edge_weight_type": SOLOMON, "capacity": capacity, "depot": [0]}
-    data |= {"node_coord": table[:, :2], "demand": table[:, 2]}
+    data["node_coord"] = np.array([(node.x, node.y) for node in listed])
+    data["demand"] = np.array([node.demand for node in listed])
     unused = [*_COLUMNS[4:], *(["VEHICLE NUMBER"] if "NUMBER" in file.entries else [])]
     name = " ".join(title[0].cells) if title else None
     unread = [f"line {row.number}" for row in title[1:]]
@@ -109,9 +117,9 @@ def _check_last_number(file: ScannedFile, text: str, rows: list[TextRow]) -> Non
             file.fault("SERVICE TIME", cause, row)
 
 
-def _nodes(file: ScannedFile, heading: TextRow, rows: list[TextRow]) -> Nodes:
+def _nodes(file: ScannedFile, heading: TextRow, rows: list[TextRow]) -> dict[float, _Node]:
     """The format has no count, so a gap in the numbers is the only sign of a lost row."""
-    nodes: Nodes = {}
+    nodes: dict[float, _Node] = {}
     before = len(file.faults)
     for row in rows:
         if len(row.cells) != len(_COLUMNS):
@@ -121,8 +129,8 @@ def _nodes(file: ScannedFile, heading: TextRow, rows: list[TextRow]) -> Nodes:
             if node % 1 or node < 0:
                 file.fault("CUST NO.", f"must be a whole number, 0 or more, found {node:g}", row)
             elif node in nodes:
-                file.fault("CUST NO.", f"{node:g} is also on line {nodes[node][0].number}", row)
-            nodes[node] = row, values[1:]
+                file.fault("CUST NO.", f"{node:g} is also on line {nodes[node].row.number}", row)
+            nodes[node] = _Node(row, *values[1:])
     first = int(0 not in nodes)
     absent = next((n for n in range(first, first + max(len(nodes), 2)) if n not in nodes), None)
     if len(file.faults) == before and absent is not None:
