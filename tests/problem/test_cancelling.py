@@ -9,7 +9,7 @@ import pytest
 from csa_milp import Interrupted, generate, score_plan, solve
 from csa_milp.problem.points import to_plan
 from csa_milp.problem.problem import Problem
-from csa_milp.problem.timing import best, cancelling, clock_timing
+from csa_milp.problem.timing import best, cancelling
 from csa_milp.problem.timing.best import timed
 from csa_milp.solving.run import Run
 from tests.processes import wait_for
@@ -39,8 +39,7 @@ def endless(monkeypatch):
         return run_kernel(stalled, newton, cancelled)
 
     def switch_on():
-        for module in (best, clock_timing):
-            monkeypatch.setattr(module, "until_cancelled", slowly)
+        monkeypatch.setattr(best, "until_cancelled", slowly)
         return begun
 
     return switch_on

@@ -22,7 +22,8 @@ from csa_milp.bnb.search.new_incumbents import NewIncumbents, cutoff_at, is_full
 from csa_milp.kernels.compiled import inner
 from csa_milp.kernels.records import Records, new_record, new_records
 from csa_milp.problem.problem import Floats, Ints, Problem
-from csa_milp.problem.timing.solver import Timing, best_timing, new_timing
+from csa_milp.problem.timing.network import Timing, new_timing
+from csa_milp.problem.timing.solver import best_timing
 
 _TIMING_WORK = 50  # A timing solve takes about as long as so many nodes.
 _NEAR = 0.98  # of the loss that is left for waits; the curve of `exp` seldom adds more
@@ -95,7 +96,7 @@ def load_routes(walk: Sequences, trips: Trips, routes: Ints) -> None:
         walk.routes[count], walk.cargo[count] = routes[count], 0
         for place in range(trips.size[routes[count]]):
             m = trips.stops[routes[count], place]
-            schedule.vehicle[m], schedule.offset[m] = count, trips.offset[routes[count], place]
+            schedule.stretch[m], schedule.offset[m] = count, trips.offset[routes[count], place]
             walk.cargo[count] |= walk.picking.orders[m].wanted
         count += 1
     walk.routes[count], walk.state.routes = -1, count

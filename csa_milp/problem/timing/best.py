@@ -3,7 +3,6 @@
 import math
 from dataclasses import replace
 from functools import partial
-from itertools import pairwise
 from typing import NamedTuple
 
 from csa_milp.errors import PlanError
@@ -15,8 +14,10 @@ from csa_milp.problem.sample import sample_problem
 from csa_milp.problem.scoring import Scored, costs, score_trips
 from csa_milp.problem.spaces import Space
 from csa_milp.problem.timing.cancelling import CancelCheck, never, until_cancelled
-from csa_milp.problem.timing.clock_timing import best_clock_timing
-from csa_milp.problem.timing.solver import Timing, best_timing, new_timing
+from csa_milp.problem.timing.loading import LoadedPlan, load_plan
+from csa_milp.problem.timing.network import lenient_limits, scale_of
+from csa_milp.problem.timing.solver import best_timing
+from csa_milp.problem.timing.tidying import tidy_finish
 from csa_milp.problem.trips import Trip, deliver, earliest_finish, trips
 from csa_milp.problem.violations import check_whole, route_violations, violations
 
@@ -79,16 +80,20 @@ def _best_plan(
     sequences = untimed.sequences
     if space != "full":
         return replace(untimed, finish=earliest_finish(problem, sequences)), None
-    if problem.clocked:
-        finish, loss = best_clock_timing(problem, sequences, own, cancelled)
-    else:
-        timing = _load_timing(problem, sequences, own)
-        kernel = partial(best_timing, timing, len(own), math.inf)
-        loss = until_cancelled(kernel, timing.newton, cancelled)[1]
-        finish = _tidied(timing, problem, sequences, own) if loss < math.inf else ()
-    if loss == math.inf:
-        raise PlanError(_why_untimed(problem, untimed, own))
-    return replace(untimed, finish=finish), loss
+    loaded = load_plan(problem, sequences, own)
+    if not _is_overdue(loaded):
+        kernel = partial(best_timing, loaded.timing, loaded.stretches, math.inf)
+        if (loss := until_cancelled(kernel, loaded.timing.newton, cancelled)[1]) < math.inf:
+            return replace(untimed, finish=tidy_finish(problem, loaded, sequences, own)), loss
+    raise PlanError(_why_untimed(problem, untimed, own))
+
+
+def _is_overdue(loaded: LoadedPlan) -> bool:
+    """Whether a stop is too late for the scorer, whatever the finish times."""
+    if loaded.overdue <= 0:
+        return False
+    limits = lenient_limits(loaded.timing, scale_of(loaded.timing, loaded.stretches))
+    return loaded.overdue > limits.late + limits.ease
 
 
 def _why_untimed(problem: Problem, plan: Plan, own: list[Trip]) -> str:
@@ -109,46 +114,5 @@ def _least_loss(problem: Problem, plan: Plan, own: list[Trip]) -> float:
     return math.fsum(math.exp(min(decay, highest) - error) for decay in decays)
 
 
-def _tidied(
-    timing: Timing, problem: Problem, sequences: Lists, own: list[Trip]
-) -> tuple[float, ...]:
-    """The optimum is rarely unique. Settle on the one that reads best: each pick as late as its
-    vehicles allow, and no moment when every group idles. Neither step ages a product."""
-    finish, hours = timing.finish.tolist(), timing.schedule.hours.tolist()
-    due, orders = [math.inf] * len(finish), problem.orders
-    for trip in own:
-        cargo = [j for m in trip.stops for j in orders[m]]
-        departure = max(map(finish.__getitem__, cargo))
-        for j in cargo:
-            if departure < due[j]:
-                due[j] = departure
-    for sequence in sequences:
-        latest = math.inf
-        for j in reversed(sequence):
-            finish[j] = min(due[j], latest)
-            latest = finish[j] - hours[j]
-    idle, busy_until = 0.0, None
-    for start, j in sorted((finish[j] - hours[j], j) for j in range(len(finish))):
-        idle += start if busy_until is None else max(0.0, start - busy_until)
-        busy_until = finish[j] if busy_until is None else max(busy_until, finish[j])
-        finish[j] = start - idle + hours[j]
-    for sequence in sequences:  # Rounding may have left two picks overlapping by a hair.
-        for before, j in pairwise(sequence):
-            finish[j] = max(finish[j], finish[before] + hours[j])
-    return tuple(finish)
-
-
 def compile_kernels() -> None:
     timed(sample_problem(), ((0,),), ((0,),), "full")
-
-
-def _load_timing(problem: Problem, sequences: Lists, own: list[Trip]) -> Timing:
-    timing = new_timing(problem, len(own))
-    schedule = timing.schedule
-    for group, sequence in enumerate(sequences):
-        for before, j in pairwise((-1, *sequence)):
-            schedule.hours[j], schedule.previous[j] = problem.hours.item(group, j), before
-    stops = [m for trip in own for m in trip.stops]
-    schedule.vehicle[stops] = [number for number, trip in enumerate(own) for _ in trip.stops]
-    schedule.offset[stops] = [offset for trip in own for offset in trip.offset[:-1]]
-    return timing

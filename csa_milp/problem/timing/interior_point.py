@@ -1,9 +1,9 @@
-"""A primal-dual interior-point method, for the problems that the two timings pose.
+"""A primal-dual interior-point method, for the problem that the timing poses.
 
     minimise    sum_m exp(decay_m)
     subject to  decay + scale * (plus - minus) >= least        for each inequality
 
-The unknowns are laid out as finish times, departures, an origin fixed at 0, then decays. An
+The unknowns are laid out as finish times, stretches, an origin fixed at 0, then decays. An
 inequality between times has the origin for its decay. Those of one decay share their `minus`.
 """
 
@@ -54,7 +54,7 @@ class Newton(NamedTuple):
     stop: Ints  # one entry; set to 1 from outside to give up the step, and take no more
 
 
-class Layout(NamedTuple):
+class Dimensions(NamedTuple):
     products: int
     origin: int
     unknowns: int
@@ -75,9 +75,9 @@ def new_inequalities(count: int) -> Inequalities:
     return Inequalities(*np.zeros((3, count), np.int64), *np.zeros((8, count)))
 
 
-def new_newton(products: int, vehicles: int, customers: int) -> Newton:
-    x, step, diagonal, anchor = np.zeros((4, products + vehicles + 1 + customers))
-    link = np.zeros((products + vehicles, products))
+def new_newton(products: int, stretches: int, customers: int) -> Newton:
+    x, step, diagonal, anchor = np.zeros((4, products + stretches + 1 + customers))
+    link = np.zeros((products + stretches, products))
     return Newton(x, step, diagonal, link, anchor, np.zeros(1, np.int64))
 
 
@@ -137,29 +137,29 @@ def _aim(rows: Inequalities, k: int, target: float) -> float:
 
 
 @inner
-def _assemble(rows: Inequalities, newton: Newton, layout: Layout, target: float) -> None:
-    for i in range(layout.unknowns):
+def _assemble(rows: Inequalities, newton: Newton, size: Dimensions, target: float) -> None:
+    for i in range(size.unknowns):
         newton.step[i], newton.anchor[i] = 0.0, 0.0
-    for i in range(layout.origin):
-        for j in range(layout.products):
+    for i in range(size.origin):
+        for j in range(size.products):
             newton.link[i, j] = 0.0
-    for k in range(layout.rows):
+    for k in range(size.rows):
         push = _aim(rows, k, target) - rows.price[k] * rows.excess[k]
         _spread(rows, k, push / rows.slack[k], newton.step)
-    for k in range(layout.first_decay_row):
-        _tie(newton, layout.origin, rows.plus[k], rows.minus[k], rows.price[k] / rows.slack[k])
-    first = layout.first_decay_row
-    for stop in range(first + 1, layout.rows + 1):
-        if stop == layout.rows or rows.decay[stop] != rows.decay[first]:
+    for k in range(size.first_decay_row):
+        _tie(newton, size.origin, rows.plus[k], rows.minus[k], rows.price[k] / rows.slack[k])
+    first = size.first_decay_row
+    for stop in range(first + 1, size.rows + 1):
+        if stop == size.rows or rows.decay[stop] != rows.decay[first]:
             if newton.stop[0]:
                 return
-            _eliminate_decay(rows, newton, layout.origin, first, stop)
+            _eliminate_decay(rows, newton, size.origin, first, stop)
             first = stop
 
 
 @inner
 def _solve_times(newton: Newton, products: int, origin: int) -> None:
-    """Eliminate from the last unknown down. Departures are not tied, so nothing fills in.
+    """Eliminate from the last unknown down. Stretches are not tied, so nothing fills in.
 
     Each pivot is the sum of the ties that remain. A stored diagonal would have to be reduced by
     subtraction, and the ties differ by more digits than there are.
@@ -189,35 +189,35 @@ def _solve_times(newton: Newton, products: int, origin: int) -> None:
 
 @inner
 def _newton_step(
-    rows: Inequalities, newton: Newton, layout: Layout, target: float, damping: float
+    rows: Inequalities, newton: Newton, size: Dimensions, target: float, damping: float
 ) -> float:
     """Step towards `slack * price = target`, as far as stays inside. Return that share.
 
     `damping` ties every time to where it is, so that those which are free do not wander. A step
     that is stopped changes no time and no price, and returns -1.
     """
-    _assemble(rows, newton, layout, target)
-    for i in range(layout.origin):
+    _assemble(rows, newton, size, target)
+    for i in range(size.origin):
         newton.anchor[i] += damping
-    _solve_times(newton, layout.products, layout.origin)
+    _solve_times(newton, size.products, size.origin)
     if newton.stop[0]:
         return -1.0
     step = newton.step
-    for k in range(layout.first_decay_row, layout.rows):
+    for k in range(size.first_decay_row, size.rows):
         moved = rows.scale[k] * (step[rows.plus[k]] - step[rows.minus[k]])
         step[rows.decay[k]] -= rows.price[k] / rows.slack[k] * moved
-    for i in range(layout.origin + 1, layout.unknowns):
+    for i in range(size.origin + 1, size.unknowns):
         step[i] /= newton.diagonal[i]
     reach = _TO_BOUNDARY
-    for k in range(layout.rows):
+    for k in range(size.rows):
         slack, price = rows.slack[k], rows.price[k]
         rows.slack_step[k] = activity(rows, k, step) + rows.excess[k]
         rows.price_step[k] = (_aim(rows, k, target) - price * rows.slack_step[k]) / slack - price
         reach = max(reach, max(-rows.slack_step[k] / slack, -rows.price_step[k] / price))
     stride = _TO_BOUNDARY / reach
-    for i in range(layout.unknowns):
+    for i in range(size.unknowns):
         newton.x[i] += stride * step[i]
-    for k in range(layout.rows):
+    for k in range(size.rows):
         rows.slack[k] += stride * rows.slack_step[k]
         rows.price[k] += stride * rows.price_step[k]
         rows.excess[k] *= 1.0 - stride
@@ -226,16 +226,16 @@ def _newton_step(
 
 @inner
 def start_inside(
-    rows: Inequalities, newton: Newton, layout: Layout, span: float, rate: float
+    rows: Inequalities, newton: Newton, size: Dimensions, span: float, rate: float
 ) -> None:
     """Give the times in `newton.x` decays, slacks and prices."""
     x, room = newton.x, min(_FIRST_SLACK * span, 1.0 / rate)
-    for i in range(layout.origin + 1, layout.unknowns):
+    for i in range(size.origin + 1, size.unknowns):
         x[i] = -math.inf
-    for k in range(layout.first_decay_row, layout.rows):
+    for k in range(size.first_decay_row, size.rows):
         decay = rows.least[k] - rows.scale[k] * (x[rows.plus[k]] - x[rows.minus[k]])
         x[rows.decay[k]] = max(x[rows.decay[k]], decay + rate * room)
-    for k in range(layout.rows):
+    for k in range(size.rows):
         spare = activity(rows, k, x) - rows.least[k]
         rows.slack[k] = max(spare, rows.scale[k] * room)
         rows.excess[k] = spare - rows.slack[k]
@@ -244,7 +244,7 @@ def start_inside(
 
 @inner
 def dual_bound(
-    rows: Inequalities, newton: Newton, layout: Layout, span: float
+    rows: Inequalities, newton: Newton, size: Dimensions, span: float
 ) -> tuple[float, float]:
     """Minimise the Lagrangian in closed form, over times from 0 to `span`. Any prices give a valid
     bound on the loss.
@@ -252,18 +252,18 @@ def dual_bound(
     Return it, and what must come off it for rounding and for the scorer's higher ceiling.
     """
     pull, bound, allowance = newton.step, 0.0, 0.0
-    for i in range(layout.unknowns):
+    for i in range(size.unknowns):
         pull[i] = 0.0
-    for k in range(layout.rows):
+    for k in range(size.rows):
         _spread(rows, k, rows.price[k], pull)
         term = rows.price[k] * rows.least[k]
         bound += term
         pulls = abs(pull[rows.plus[k]]) + abs(pull[rows.minus[k]]) + rows.price[k] * rows.scale[k]
         rounding = ROUNDOFF * (abs(term) + abs(bound) + span * pulls)
         allowance += rows.price[k] * rows.given[k] + rounding
-    for i in range(layout.origin):
+    for i in range(size.origin):
         bound -= span * max(pull[i], 0.0)
-    for i in range(layout.origin + 1, layout.unknowns):
+    for i in range(size.origin + 1, size.unknowns):
         bound += pull[i] * (1.0 - math.log(pull[i]))
     return bound, allowance
 
@@ -276,17 +276,22 @@ def near_enough(unit: float, bound: float, allowance: float) -> float:
 
 @inner
 def advance(
-    rows: Inequalities, newton: Newton, layout: Layout, last: Step, enough: float, stiffness: float
+    rows: Inequalities,
+    newton: Newton,
+    size: Dimensions,
+    last: Step,
+    enough: float,
+    stiffness: float,
 ) -> Step:
     """Choose a target and step towards it. `stiffness` is the highest rate over the span."""
     gap = 0.0
-    for k in range(layout.rows):
+    for k in range(size.rows):
         gap += rows.slack[k] * rows.price[k]
     if last.rebalanced == _MOST_REBALANCED or not gap > 0.0:
         return Step(-1.0, last.target, last.rebalanced)
-    target = max(max(_FASTEST_FALL, 0.8 * (1.0 - last.stride) ** 2) * gap, enough / 8) / layout.rows
+    target = max(max(_FASTEST_FALL, 0.8 * (1.0 - last.stride) ** 2) * gap, enough / 8) / size.rows
     damping, rebalanced = _LIGHT_DAMPING, last.rebalanced
     if gap < enough / 4 and last.target != _REBALANCE:
         target, damping, rebalanced = _REBALANCE, _HEAVY_DAMPING, rebalanced + 1
-    stride = _newton_step(rows, newton, layout, target, damping * stiffness)
+    stride = _newton_step(rows, newton, size, target, damping * stiffness)
     return Step(stride, target, rebalanced)
