@@ -1,4 +1,4 @@
-"""Runs the two bounds side by side, and turns their sum into claims."""
+"""Runs the two bounds side by side, and turns their sum into dual bounds."""
 
 import math
 import time
@@ -11,7 +11,7 @@ import numpy as np
 
 from csa_milp.bound.curve import Curve
 from csa_milp.bound.losses import Losses, split_losses
-from csa_milp.bound.network import Grain, Roads
+from csa_milp.bound.network import Resolution, RoundedNetwork
 from csa_milp.bound.pricing import new_labels, price_routes, reset
 from csa_milp.bound.routing import Routing
 from csa_milp.bound.waits import Waits
@@ -22,11 +22,11 @@ from csa_milp.problem.sample import sample_problem
 from csa_milp.proof.control import Control, Setback
 from csa_milp.proof.proof import Proof, just_below
 
-_CLAIMS = 800  # The steps between them add about 0.1% to the gap.
+_BOUND_POINTS = 800  # The steps between them add about 0.1% to the gap.
 _ROUNDING = 1e-10  # relative
 _STARTING_PLANS = 30
 _SLICE = 0.1  # seconds that a bound works before the clock is read
-_CLAIM_EVERY = 0.5  # seconds
+_UPDATE_EVERY = 0.5  # seconds
 
 
 def bound_front(
@@ -60,12 +60,14 @@ def bound_front(
                     else:
                         spent[steps] += seconds
                 if time.monotonic() >= due:
-                    proof.claim(claims(proof, losses, [routing.curve, waits.curve], costs))
+                    proof.add_dual_bounds(
+                        dual_bounds(proof, losses, [routing.curve, waits.curve], costs)
+                    )
                     control.publish()
-                    due = time.monotonic() + _CLAIM_EVERY
+                    due = time.monotonic() + _UPDATE_EVERY
         finally:
             stop[0] = 1
-    proof.claim(claims(proof, losses, [routing.curve, waits.curve], costs))
+    proof.add_dual_bounds(dual_bounds(proof, losses, [routing.curve, waits.curve], costs))
     if proof.refutations > refutations:
         return Setback("solver-failure", "a plan refuted the bound; please report this instance")
     if routing.failed:
@@ -75,7 +77,7 @@ def bound_front(
     )
 
 
-def claims(proof: Proof, losses: Losses, curves: list[Curve], costs: Floats) -> list[Values]:
+def dual_bounds(proof: Proof, losses: Losses, curves: list[Curve], costs: Floats) -> list[Values]:
     """A plan has cost + price * loss of at least the curves' sum, which at a cost limits loss."""
     prices = np.array(sorted({price for curve in curves for price in curve.known}))
     least = np.sum([curve.at(prices) for curve in curves], axis=0) * (1 - _ROUNDING)
@@ -88,7 +90,7 @@ def claims(proof: Proof, losses: Losses, curves: list[Curve], costs: Floats) -> 
 
 
 def _costs(proof: Proof) -> Floats:
-    """Where to claim: closely up to the cost of a vehicle for each order, and at the very end."""
+    """The costs to bound: closely spaced up to that of a vehicle for each order, then the last."""
     problem = proof.problem
     trips = problem.distance[0, 1:].sum() + problem.distance[1:, 0].sum()
     alone = (
@@ -96,8 +98,8 @@ def _costs(proof: Proof) -> Floats:
     )
     known = proof.front[-1].cost if proof.front else 0.0
     top = min(max(alone + problem.pick_cost.mean(axis=0).sum(), known), proof.dearest)
-    bottom = max(cost_range(problem)[0], top / _CLAIMS)
-    close = np.geomspace(bottom, top, _CLAIMS) if 0 < bottom < top else np.zeros(0)
+    bottom = max(cost_range(problem)[0], top / _BOUND_POINTS)
+    close = np.geomspace(bottom, top, _BOUND_POINTS) if 0 < bottom < top else np.zeros(0)
     return np.append(np.minimum(close, proof.dearest), proof.dearest)
 
 
@@ -112,10 +114,10 @@ def _work(steps: Iterator[None]) -> float | None:
 
 @cache
 def compile_kernels() -> None:
-    """Meet every kernel on the caller's thread, where compiling is announced and can be stopped."""
+    """Call every kernel on the caller's thread, where compiling is announced and can be stopped."""
     problem = sample_problem(products=2)
     losses = split_losses(problem)._replace(key=[(0, 1)])
     stop = np.zeros(1, np.int64)
     list(islice(Waits(problem, losses, stop).steps(), 2))
-    net, capacity = Roads(problem, losses).network(Grain(loads=1, memory=0))
+    net, capacity = RoundedNetwork(problem, losses).network(Resolution(loads=1, memory=0))
     price_routes(net, reset(new_labels(2, stop), net, capacity, True, 0), True)

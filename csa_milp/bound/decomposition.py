@@ -1,4 +1,4 @@
-"""Shares the orders out among packs, each with few enough products to go through their subsets."""
+"""Splits the orders into components, each with so few products that its subsets can be listed."""
 
 from collections import Counter
 from typing import NamedTuple
@@ -13,14 +13,14 @@ Orders = dict[frozenset[int], float]  # key products, with the slopes of the ord
 _DROP_PARTS = 10  # One such part of the products that must go is dropped at a time.
 
 
-class Pack(NamedTuple):
+class Component(NamedTuple):
     products: list[int]
     orders: Orders  # cut down to those products
     extra_cost: Floats  # [group, own product], its share of the cost above the cheapest group's
 
 
-def make_packs(problem: Problem, losses: Losses, most: int, stop: Ints) -> list[Pack]:
-    """No order is in two packs, and the shares of a product's extra cost add up to no more.
+def make_components(problem: Problem, losses: Losses, most: int, stop: Ints) -> list[Component]:
+    """No order is in two components, and the shares of a product's extra cost add up to no more.
 
     If another thread sets `stop`, the orders that are left go into none.
     """
@@ -36,12 +36,12 @@ def make_packs(problem: Problem, losses: Losses, most: int, stop: Ints) -> list[
             inside[key & kept] = inside.get(key & kept, 0.0) + slope
         parts += _linked(inside)
         waiting += _linked({key: slope for key, slope in orders.items() if len(key & kept) < 2})
-    claims = [Counter(j for key in orders for j in key) for orders in parts]
-    claimed = sum(claims, Counter[int]())
+    uses = [Counter(j for key in orders for j in key) for orders in parts]
+    total = sum(uses, Counter[int]())
     extra = problem.pick_cost - problem.pick_cost.min(axis=0)
     return [
-        Pack(list(own), orders, extra[:, list(own)] * [own[j] / claimed[j] for j in own])
-        for orders, own in zip(parts, claims, strict=True)
+        Component(list(own), orders, extra[:, list(own)] * [own[j] / total[j] for j in own])
+        for orders, own in zip(parts, uses, strict=True)
     ]
 
 

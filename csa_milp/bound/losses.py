@@ -9,9 +9,7 @@ from csa_milp.problem.arithmetic import LARGEST_DECAY
 from csa_milp.problem.limits import quickest_arrivals, top_rates
 from csa_milp.problem.problem import Floats, Problem
 
-_NEAR_TOP = (
-    0.9  # of an order's highest rate; a slower product would cost the road more than it adds
-)
+_NEAR_TOP = 0.9  # of an order's top rate; a slower product would cost the road more than it adds
 _STEEPEST = 50.0  # the decay past which slopes stop growing, so that priced losses stay finite
 
 

@@ -1,4 +1,4 @@
-"""The linear programme over the routes known so far.
+"""The restricted master problem of column generation, and its rounded capacity cuts.
 
 It only suggests prices. A bound is worked out from those prices by pricing, and holds whatever
 they are, so nothing rests on HiGHS.
@@ -13,7 +13,7 @@ import numpy as np
 from scipy.sparse import csc_array, csr_array
 
 from csa_milp.bound.cuts import Sets, vehicles_needed
-from csa_milp.bound.network import Roads
+from csa_milp.bound.network import RoundedNetwork
 from csa_milp.problem.limits import fewest_vehicles
 from csa_milp.problem.problem import Floats
 
@@ -33,8 +33,8 @@ class Master:
     """Rows: one for each customer, the fleet, and the cuts. Column 0 is an extra vehicle, and
     the next ones serve each customer alone, so that there always is a solution."""
 
-    def __init__(self, roads: Roads) -> None:
-        self.roads, problem = roads, roads.problem
+    def __init__(self, rounded: RoundedNetwork) -> None:
+        self.rounded, problem = rounded, rounded.problem
         self.customers = count = len(problem.load)
         self.fleet = float(min(fewest_vehicles(problem), problem.vehicles)), problem.vehicles
         self.routes: dict[tuple[int, ...], None] = {}
@@ -56,7 +56,7 @@ class Master:
         alone = self.values[: self.customers] @ (1.0, price)
         # Lateness counts in the unit, as a small fleet may not be able to avoid it.
         tight = self.fleet[1] < self.customers
-        late = price * float(np.median(self.roads.loss[1:, 1:])) * self.roads.heaviest * tight
+        late = price * float(np.median(self.rounded.loss[1:, 1:])) * self.rounded.heaviest * tight
         self.price, self.unit = price, float(np.median(alone) + late) or float(alone.max()) or 1.0
         columns = np.arange(1, len(self.routes) + 1, dtype=np.int32)
         self._highs.changeColsCost(len(columns), columns, self._costs(self.values))
@@ -74,7 +74,7 @@ class Master:
         visits = csr_array((entries[0], heads, entries[2]), shape=(len(new), sites)).toarray()
         entered = _entered(self.sets, legs)
         matrix = csr_array(np.hstack([visits[:, 1:], visits[:, :1], entered]))
-        values = np.array([self.roads.value(route) for route in new])
+        values = np.array([self.rounded.value(route) for route in new])
         bounds = np.zeros(len(new)), np.full(len(new), np.inf)
         self._highs.addCols(len(new), self._costs(values), *bounds, *_entries(matrix))
         self._highs.setOptionValue("simplex_strategy", _PRIMAL)
@@ -141,7 +141,7 @@ class Master:
         self.sets = self.sets[kept]
 
     def _needs(self, sets: Sets) -> Floats:
-        return vehicles_needed(self.roads.problem, sets[:, 1:] @ self.roads.problem.load)
+        return vehicles_needed(self.rounded.problem, sets[:, 1:] @ self.rounded.problem.load)
 
     def _costs(self, values: Floats) -> Floats:
         return np.minimum(values @ (1.0, self.price) / self.unit, _DEAREST)

@@ -15,14 +15,14 @@ _TINY = 1e-300  # Nothing smaller is divided by.
 _HEAVIEST = 48  # units of weight aboard that pricing tells apart
 
 
-class Grain(NamedTuple):
+class Resolution(NamedTuple):
     """How closely pricing follows the real routes."""
 
     loads: int  # about so many are told apart
     memory: int  # customers that a site remembers
 
 
-class Roads:
+class RoundedNetwork:
     """All by site, the farm being 0. A route is a tuple of sites, and may hold one twice."""
 
     def __init__(self, problem: Problem, losses: Losses) -> None:
@@ -48,11 +48,11 @@ class Roads:
             aboard = min(aboard + self.weight.item(site), self.heaviest)
         return cost, loss
 
-    def network(self, grain: Grain) -> tuple[Network, int]:
+    def network(self, resolution: Resolution) -> tuple[Network, int]:
         """With no prices yet. Also return the capacity, in the units of its sizes."""
         problem = self.problem
         capacity = min(problem.capacity, math.fsum(problem.load))
-        scale = grain.loads / max(capacity, _TINY)
+        scale = resolution.loads / max(capacity, _TINY)
         scale = math.floor(scale) if scale >= 1 else scale  # Whole loads stay whole.
         size = np.floor(problem.load * scale).astype(np.int64)
         room = math.floor(capacity * scale * (1 + 1e-12))
@@ -62,7 +62,7 @@ class Roads:
         apart = problem.distance + problem.distance.T
         apart[:, 0] = math.inf
         np.fill_diagonal(apart, math.inf)
-        near = apart.argsort(kind="stable")[:, : min(grain.memory, len(size) - 1)].copy()
+        near = apart.argsort(kind="stable")[:, : min(resolution.memory, len(size) - 1)].copy()
         bit = np.zeros(apart.shape, np.int64)
         np.put_along_axis(bit, near, 1 << np.arange(near.shape[1]), axis=1)
         sizes = np.append(0, size // common)

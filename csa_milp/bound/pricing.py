@@ -1,4 +1,4 @@
-"""The route of least reduced cost, among ng-routes (Baldacci, Mingozzi and Roberti, 2011).
+"""Label setting for the ng-route of least reduced cost (Baldacci, Mingozzi and Roberti, 2011).
 
 A label is the end of a route, from some customer back to the farm. Labels grow at their front,
 and are made in the order of their load, so one can only be dominated by those made before.
@@ -32,7 +32,7 @@ class Network(NamedTuple):
     bit: Ints  # [site, other], the other's bit in that memory, or 0
 
 
-class Labels(NamedTuple):
+class NgLabels(NamedTuple):
     value: Floats
     state: Records[_Label]  # [label]
     first: Ints  # [load], the first label that has it; the capacity is two less than its length
@@ -52,7 +52,7 @@ def _remembered(net: Network, site: int, ahead: int, memory: int) -> int:
 
 
 @inner
-def _propose(net: Network, labels: Labels, site: int, load: int, count: int, rough: bool) -> int:
+def _propose(net: Network, labels: NgLabels, site: int, load: int, count: int, rough: bool) -> int:
     """Put `site` before each label of this load, and list those that nothing beats yet from
     `count` on. Return where the list ends, or -1 if there is no room."""
     state, heaviest = labels.state, labels.to_beat.shape[1] - 1
@@ -88,7 +88,7 @@ def _dominate(to_beat: Floats, weight: int, memory: int, value: float) -> None:
 
 
 @inner
-def _swap(labels: Labels, source: int, target: int) -> None:
+def _swap(labels: NgLabels, source: int, target: int) -> None:
     labels.value[source], labels.value[target] = labels.value[target], labels.value[source]
     a, b = labels.state[source], labels.state[target]
     a.site, a.weight, b.site, b.weight = b.site, b.weight, a.site, a.weight
@@ -96,7 +96,7 @@ def _swap(labels: Labels, source: int, target: int) -> None:
 
 
 @inner
-def _admit(labels: Labels, site: int, start: int, end: int, rough: bool) -> int:
+def _admit(labels: NgLabels, site: int, start: int, end: int, rough: bool) -> int:
     """Keep the best of the proposals, then the best that it leaves, and so on."""
     state, to_beat = labels.state, labels.to_beat[site]
     while start < end:
@@ -117,7 +117,7 @@ def _admit(labels: Labels, site: int, start: int, end: int, rough: bool) -> int:
 
 
 @kernel
-def price_routes(net: Network, labels: Labels, rough: bool) -> float:
+def price_routes(net: Network, labels: NgLabels, rough: bool) -> float:
     """Return the least reduced cost for a unit of load, at most 0, or nan if the search had no
     room or was stopped. A rough search compares values alone, so it may miss the best."""
     labels.value[0], labels.state[0].site, labels.state[0].weight = 0.0, 0, 0
@@ -143,7 +143,7 @@ def price_routes(net: Network, labels: Labels, rough: bool) -> float:
     return per_load
 
 
-def route_of(labels: Labels, label: int) -> tuple[int, ...]:
+def route_of(labels: NgLabels, label: int) -> tuple[int, ...]:
     sites, site, ahead = [], labels.state["site"], labels.state["next"]
     while label:
         sites.append(site.item(label))
@@ -151,14 +151,14 @@ def route_of(labels: Labels, label: int) -> tuple[int, ...]:
     return tuple(sites)
 
 
-def new_labels(room: int, stop: Ints) -> Labels:
+def new_labels(room: int, stop: Ints) -> NgLabels:
     """`reset` fits the rest to a network."""
     ints, floats = np.zeros(0, np.int64), np.zeros(0)
     state = new_records(_Label, room)
-    return Labels(np.empty(room), state, ints, np.zeros((0, 0, 0)), ints, floats, stop)
+    return NgLabels(np.empty(room), state, ints, np.zeros((0, 0, 0)), ints, floats, stop)
 
 
-def reset(labels: Labels, net: Network, capacity: int, rough: bool, heaviest: int) -> Labels:
+def reset(labels: NgLabels, net: Network, capacity: int, rough: bool, heaviest: int) -> NgLabels:
     sites, memories = len(net.size), 1 if rough else 1 << net.near.shape[1]
     return labels._replace(
         first=np.zeros(capacity + 2, np.int64),

@@ -10,12 +10,12 @@ from csa_milp.bound.curve import Curve
 from csa_milp.bound.cuts import violated_sets
 from csa_milp.bound.losses import Losses
 from csa_milp.bound.master import Master, Prices
-from csa_milp.bound.network import Grain, Roads
+from csa_milp.bound.network import Resolution, RoundedNetwork
 from csa_milp.bound.pricing import new_labels, price_routes, reset, route_of
 from csa_milp.problem.problem import Ints, Problem
 
-_GRAIN = Grain(loads=2000, memory=7)
-_LABELS = 1_000_000  # 40 MB; a search that needs more is repeated with a coarser grain
+_RESOLUTION = Resolution(loads=2000, memory=7)
+_LABELS = 1_000_000  # 40 MB; a search that needs more is repeated with a coarser resolution
 _ROUNDING = 1e-11  # relative to the sums involved, which have a few hundred terms at most
 _CLOSE = 2e-4  # The bound is this near the programme's value when a price is done.
 _LEAST_GAIN = 2e-4  # A round of cuts that gains a smaller share is the last.
@@ -30,15 +30,15 @@ class Routing:
     def __init__(
         self, problem: Problem, losses: Losses, stop: Ints, remaining: Callable[[], float]
     ) -> None:
-        self.roads, self.remaining = Roads(problem, losses), remaining
+        self.rounded, self.remaining = RoundedNetwork(problem, losses), remaining
         self.curve, self.failed = Curve(0.0), False
-        self._labels, self._grain = new_labels(_LABELS, stop), _GRAIN
-        self._network = self.roads.network(_GRAIN)
+        self._labels, self._resolution = new_labels(_LABELS, stop), _RESOLUTION
+        self._network = self.rounded.network(_RESOLUTION)
         self._optima: dict[float, tuple[float, float]] = {}  # the programme's cost and loss
 
     def steps(self, routes: Iterable[tuple[int, ...]]) -> Iterator[None]:
         """Raise `curve`, a little with each step. `routes`, by site, are some to start from."""
-        master = Master(self.roads)
+        master = Master(self.rounded)
         alone = master.values.sum(axis=0)
         self._optima[math.inf] = float(alone[0]), 0.0
         master.add_routes(routes)
@@ -77,7 +77,7 @@ class Routing:
             self._optima[price] = float(cost), float(loss)
             if not rounds or prices.total - before < _LEAST_GAIN * abs(prices.total):
                 return
-            if not len(sets := violated_sets(self.roads.problem, flow, _CUTS_AT_ONCE)):
+            if not len(sets := violated_sets(self.rounded.problem, flow, _CUTS_AT_ONCE)):
                 return
             master.drop_cuts()
             master.add_cuts(sets)
@@ -86,11 +86,11 @@ class Routing:
 
     def _search(self, master: Master, prices: Prices, rough: bool) -> list[tuple[int, ...]]:
         """Return routes that would improve the programme. An exact search also gives a bound."""
-        roads, price = self.roads, master.price
+        rounded, price = self.rounded, master.price
         while True:
             net, capacity = self._network
-            net = net._replace(leg=roads.cost - prices.leg, delay=price * roads.loss)
-            labels = reset(self._labels, net, capacity, rough, roads.heaviest if price else 0)
+            net = net._replace(leg=rounded.cost - prices.leg, delay=price * rounded.loss)
+            labels = reset(self._labels, net, capacity, rough, rounded.heaviest if price else 0)
             per_load = price_routes(net, labels, rough)
             if not math.isnan(per_load):
                 break
@@ -98,16 +98,16 @@ class Routing:
                 return []
         if not rough:
             # The routes of a plan carry every load once, and number no more than the fleet.
-            unpaid = max(per_load * net.size.sum(), labels.reduced.min() * roads.problem.vehicles)
+            unpaid = max(per_load * net.size.sum(), labels.reduced.min() * rounded.problem.vehicles)
             rounding = _ROUNDING * (prices.size - unpaid)
             self.curve.learn(price, float(prices.total + unpaid - rounding))
         improving = np.flatnonzero(labels.reduced < -1e-6 * master.unit)
         return [route_of(labels, int(labels.best[site])) for site in improving]
 
     def _coarsen(self) -> bool:
-        loads, memory = self._grain
+        loads, memory = self._resolution
         if loads == 1:
             return False
-        self._grain = Grain(max(1, loads // 4), max(0, memory - 2))
-        self._network = self.roads.network(self._grain)
+        self._resolution = Resolution(max(1, loads // 4), max(0, memory - 2))
+        self._network = self.rounded.network(self._resolution)
         return True

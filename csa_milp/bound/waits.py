@@ -1,4 +1,4 @@
-"""Bounds picking cost + price * loss from waiting, with ever larger packs and finer steps."""
+"""Bounds picking cost + price * loss from waiting, with ever larger components and finer steps."""
 
 import math
 from collections.abc import Iterator
@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from csa_milp.bound.curve import Curve
-from csa_milp.bound.decomposition import Orders, Pack, make_packs
+from csa_milp.bound.decomposition import Component, Orders, make_components
 from csa_milp.bound.losses import Losses
 from csa_milp.bound.sequencing import MOST, POOL, QUICKEST, Picks, least_value
 from csa_milp.problem.problem import Floats, Ints, Problem
 
-# Each level has packs of at most so many products, and so much work for each: sets times states.
+# For each level: the most products in a component, and the work for it, in sets times states.
 _LEVELS = ((10, 2**19), (14, 2**23), (17, 2**26), (20, 2**28), (22, 2**29))
 _MOST_STATES = 20_000  # for one set; finer steps would gain under 1%
 _LONGEST = 2.5, 8.0  # A pick counts for so many of the quickest group's usual ones, at most.
@@ -23,13 +23,11 @@ _FEW_POWERS, _MORE_POWERS = (-2, 0, -4), (-3, -1, -5, 1, -6, 2, -7)
 _SMALL_WORK = 2**26  # Up to here a level has time for them all.
 _PRICES = 1e-100, 1e100
 _ROUNDING = 1e-12  # relative
-_INSTANT = (
-    1e-100  # hours; a pack with a quicker pick cannot be put in steps, and counts for nothing
-)
+_INSTANT = 1e-100  # hours; a component with a quicker pick cannot be put in steps, and is left out
 
 
 class _Grid(NamedTuple):
-    """A pack in whole steps. Its costs are filled in for each price."""
+    """A component in whole steps. Its costs are filled in for each price."""
 
     picks: Picks
     cost: Floats  # [QUICKEST | POOL, product]
@@ -45,24 +43,29 @@ class Waits:
     def steps(self) -> Iterator[None]:
         """Raise `curve`, now and then."""
         guess = 0.0
-        packs_before: list[Orders] = []
+        earlier: list[Orders] = []
         for most, work in _LEVELS:
-            packs = make_packs(self.problem, self.losses, most, self.stop)
-            packs = [p for p in packs if self.problem.hours[:, p.products].min() > _INSTANT]
-            if not packs:
+            components = make_components(self.problem, self.losses, most, self.stop)
+            components = [
+                p for p in components if self.problem.hours[:, p.products].min() > _INSTANT
+            ]
+            if not components:
                 return
             grids = []
-            for pack in packs:
-                grids.append(_grid(self.problem, pack, work))
+            for component in components:
+                grids.append(_grid(self.problem, component, work))
                 yield
             guess = guess or _price_guess(grids)
             powers = _FEW_POWERS + _MORE_POWERS * (work <= _SMALL_WORK)
             for price in (math.inf, *(guess * 2.0**power for power in powers)):
                 yield from self._solve(grids, price)
-            whole = packs_before == [pack.orders for pack in packs]
-            if whole and work >> max(len(pack.products) for pack in packs) >= _MOST_STATES:
+            whole = earlier == [component.orders for component in components]
+            if (
+                whole
+                and work >> max(len(component.products) for component in components) >= _MOST_STATES
+            ):
                 return
-            packs_before = [pack.orders for pack in packs]
+            earlier = [component.orders for component in components]
 
     def _solve(self, grids: list[_Grid], price: float) -> Iterator[None]:
         """At an infinite price, only the loss counts."""
@@ -89,29 +92,29 @@ class Waits:
             self.curve.learn(price, self.cheapest + total)
 
 
-def _grid(problem: Problem, pack: Pack, work: int) -> _Grid:
-    hours = problem.hours[:, pack.products]
+def _grid(problem: Problem, component: Component, work: int) -> _Grid:
+    hours = problem.hours[:, component.products]
     speed = 1 / np.median(hours, axis=1)
     first, others = int(speed.argmax()), len(speed) - 1
     pool = np.arange(len(speed)) != first
-    need, cost = np.zeros((2, len(pack.products))), np.zeros((2, len(pack.products)))
-    need[QUICKEST], cost[QUICKEST] = hours[first], pack.extra_cost[first]
+    need, cost = np.zeros((2, len(component.products))), np.zeros((2, len(component.products)))
+    need[QUICKEST], cost[QUICKEST] = hours[first], component.extra_cost[first]
     if others:
         # Each group of the pool earns its share of the credit, by its speed.
         need[POOL] = (hours[pool] * (speed[pool] / speed[pool].sum())[:, None]).min(axis=0)
-        cost[POOL] = pack.extra_cost[pool].min(axis=0)
+        cost[POOL] = component.extra_cost[pool].min(axis=0)
     need = np.minimum(need, np.array(_LONGEST)[:, None] * need[QUICKEST].mean())
     if others > 1:
         need[POOL] = np.minimum(need[POOL], np.quantile(need[POOL], _POOL_QUANTILE))
-    step = _step(need, others, min(work >> len(pack.products), _MOST_STATES))
+    step = _step(need, others, min(work >> len(component.products), _MOST_STATES))
     steps = np.floor(need / step * (1 - _ROUNDING)).astype(np.int64)
     idle, longest = steps.max(axis=1).tolist()
     if not others:
         steps[POOL] = 1  # more credit than there ever is
-    sets = [sum(1 << pack.products.index(j) for j in key) for key in pack.orders]
+    sets = [sum(1 << component.products.index(j) for j in key) for key in component.orders]
     unpriced = np.zeros((2, 0), np.int32), np.array(sets, np.int64), np.zeros(0, np.int64)
     picks = Picks(steps, *unpriced, idle, others * longest, max(others - 1, 0) * longest)
-    return _Grid(picks, cost, step * np.array(list(pack.orders.values())))
+    return _Grid(picks, cost, step * np.array(list(component.orders.values())))
 
 
 def _step(need: Floats, others: int, states: int) -> float:

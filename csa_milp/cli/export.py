@@ -116,7 +116,7 @@ def _export_fronts(
     from csa_milp.io.json_files import read_front, write_front
     from csa_milp.proof.merge import merge_fronts
     from csa_milp.report.point_files import write_points
-    from csa_milp.solving.backups import Keeper
+    from csa_milp.solving.backups import Backup
 
     front = merge_fronts(instance, {str(path): read_front(path) for path in paths})
     for note in front.notes:
@@ -125,7 +125,7 @@ def _export_fronts(
     if suffix in _PLANS:
         return _export_plan(instance, front, output, options)
     if suffix == ".json":
-        Keeper(output, tell).before_writing(front)
+        Backup(output, tell).before_writing(front)
     (write_front if suffix == ".json" else write_points)(front, output)
     under = f" under the constraints {front.constraints.name}" if front.constraints else ""
     return f"{counted(count, 'point')} ({front.status}{under}, {front.space} space)"

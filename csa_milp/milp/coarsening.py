@@ -12,7 +12,7 @@ GRAIN = 2.0**-16  # some 150 tolerances
 _EQUAL = 1e-13  # relative; what the rounding of equal numbers leaves between them
 
 
-def is_delicate(program: Program) -> bool:
+def is_ill_conditioned(program: Program) -> bool:
     """Whether some row tells two numbers apart, or one from 0, by less than a grain.
 
     Presolve takes such numbers for equal in one step and unequal in the next. Two groups whose

@@ -117,7 +117,7 @@ class FlowRoutes(TightFormulation):
             "drives_on", ((m, self._out_of(clock, m) == model.offset[m]) for m in self.driven)
         )
         self.constrain(
-            "not_later", ((leg, clock[leg] <= self.extent.drive * z[leg]) for leg in clock)
+            "not_later", ((leg, clock[leg] <= self.time_bounds.drive * z[leg]) for leg in clock)
         )
         self.constrain(
             "not_sooner", ((leg, clock[leg] >= soonest[leg[0]] * z[leg]) for leg in clock)
@@ -127,7 +127,7 @@ class FlowRoutes(TightFormulation):
 
     def _add_clock(self) -> None:
         """A wait delays all later stops, so `idle` never falls along a route."""
-        model, day, latest = self.model, self.problem.day, self.extent.latest
+        model, day, latest = self.model, self.problem.day, self.time_bounds.latest
         opens, closes = day.window.clip(self.dawn - self.span - 1, latest).T.tolist()
         starts = [max(v.shift[0] - day.stay.item(0) - self.dawn, 0.0) for v in self.problem.fleet]
 

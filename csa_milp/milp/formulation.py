@@ -10,7 +10,7 @@ import pyomo.core as pyo
 
 from csa_milp.errors import PlanError
 from csa_milp.milp.constraints.terms import Mentions
-from csa_milp.milp.time_bounds import Extent
+from csa_milp.milp.time_bounds import TimeBounds
 from csa_milp.problem.limits import least_decays, pick_ends
 from csa_milp.problem.plan import Plan
 from csa_milp.problem.problem import Problem
@@ -19,7 +19,7 @@ from csa_milp.problem.spaces import Space
 from csa_milp.problem.trips import deliveries
 
 Model = Any  # Pyomo adds components at run time, so it has no useful static type.
-Heed = Callable[[], None]  # called often during a build, which it may end by raising
+RaiseIfCancelled = Callable[[], None]  # called often during a build, which it may end by raising
 Setting = tuple[Any, float]  # a variable and its value
 
 STEEPEST_TANGENT = 12.0  # A tangent at a higher decay would wreck a solver's arithmetic.
@@ -35,10 +35,20 @@ class Formulation(ABC):
     """
 
     def __init__(
-        self, problem: Problem, space: Space, heed: Heed, timed: Problem, mentions: Mentions
+        self,
+        problem: Problem,
+        space: Space,
+        check_cancelled: RaiseIfCancelled,
+        timed: Problem,
+        mentions: Mentions,
     ) -> None:
         self.mentions = mentions
-        self.problem, self.timed, self.space, self.heed = problem, timed, space, heed
+        self.problem, self.timed, self.space, self.check_cancelled = (
+            problem,
+            timed,
+            space,
+            check_cancelled,
+        )
         self.groups = range(len(problem.groups))
         self.products = range(len(problem.products))
         self.customers = range(len(problem.customers))
@@ -51,8 +61,12 @@ class Formulation(ABC):
         self.load: list[float] = problem.load.tolist()
         self.weight: list[float] = problem.day.weight.tolist()
         self.barred = [(j, g) for j in problem.picked for g in self.groups if not fits[g, j]]
-        self.extent = Extent.of(timed)
-        self.dawn, self.horizon, self.span = self.extent.dawn, self.extent.horizon, self.extent.span
+        self.time_bounds = TimeBounds.of(timed)
+        self.dawn, self.horizon, self.span = (
+            self.time_bounds.dawn,
+            self.time_bounds.horizon,
+            self.time_bounds.span,
+        )
         self.start, self.end = problem.day.shift.clip(self.dawn, self.horizon).T.tolist()
         self.least_decay: list[float] = least_decays(timed).tolist()
         self.most_decay = self._most_decays()
@@ -110,8 +124,8 @@ class Formulation(ABC):
         return (day.picked_at.item(j),) * 2 if day.in_store[j] else (self.dawn, self.horizon)
 
     def _most_decays(self) -> list[float]:
-        problem, born = self.problem, self.extent.first_births(self.problem)
-        handed = np.minimum(problem.day.window[:, 1], self.extent.latest)
+        problem, born = self.problem, self.time_bounds.first_births(self.problem)
+        handed = np.minimum(problem.day.window[:, 1], self.time_bounds.latest)
         most = (
             max(self.rate[j] * (handed[m] - born[j]) for j in problem.orders[m])
             for m in self.customers
@@ -144,7 +158,7 @@ class Formulation(ABC):
         """Add one named constraint from (index, relation) pairs."""
         relations = {}
         for index, row in rows:
-            self.heed()
+            self.check_cancelled()
             if row is not True:
                 relations[index] = row
         self.model.add_component(name, pyo.Constraint(list(relations), rule=relations))

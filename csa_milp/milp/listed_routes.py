@@ -8,7 +8,7 @@ from typing import Any
 import pyomo.core as pyo
 
 from csa_milp.milp.constraints.terms import Mentions
-from csa_milp.milp.formulation import Heed, Setting, chosen
+from csa_milp.milp.formulation import RaiseIfCancelled, Setting, chosen
 from csa_milp.milp.route_list import Route, RouteList
 from csa_milp.milp.tight import TightFormulation
 from csa_milp.problem.arithmetic import LARGEST_DECAY
@@ -27,13 +27,13 @@ class ListedRoutes(TightFormulation):
         self,
         problem: Problem,
         space: Space,
-        heed: Heed,
+        check_cancelled: RaiseIfCancelled,
         timed: Problem,
         mentions: Mentions,
         listed: RouteList,
     ) -> None:
         self.routes, self.stand_in = listed
-        super().__init__(problem, space, heed, timed, mentions)
+        super().__init__(problem, space, check_cancelled, timed, mentions)
 
     def build_routing(self) -> Any:
         model, problem = self.model, self.problem

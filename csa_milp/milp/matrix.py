@@ -15,7 +15,7 @@ from csa_milp.milp.choice import formulate
 from csa_milp.milp.constraints.links import Links
 from csa_milp.milp.constraints.system import Constraints
 from csa_milp.milp.constraints.terms import NOTHING
-from csa_milp.milp.formulation import Heed
+from csa_milp.milp.formulation import RaiseIfCancelled
 from csa_milp.milp.protocol import Program, Rows
 from csa_milp.milp.trusted_range import day_objection, refuse, shorten, time_unit
 from csa_milp.problem.limits import cost_range, dawn
@@ -38,7 +38,7 @@ class Matrix:
         problem: Problem,
         space: Space,
         formulation: str,
-        heed: Heed = lambda: None,
+        check_cancelled: RaiseIfCancelled = lambda: None,
         constraints: Constraints | None = None,
     ) -> None:
         refuse(day_objection(problem))
@@ -64,7 +64,7 @@ class Matrix:
         )
         mentions = constraints.mentions if constraints else NOTHING
         self.formulation = formulate(
-            self._scaled, space, formulation, heed, shorten(self._scaled), mentions
+            self._scaled, space, formulation, check_cancelled, shorten(self._scaled), mentions
         )
         self.constraints, model = constraints, self.formulation.model
         self._links: Links | None = None
@@ -80,10 +80,10 @@ class Matrix:
         self._scale = np.ones(self.width)
         self._scale[self.decay + self.freshness] = MAGNIFY
         self.cost = self._terms(model.cost.expr)[0]
-        bounds = np.array([variable.bounds for variable in self._variables], dtype=float)
+        lower, upper = np.array([variable.bounds for variable in self._variables], dtype=float).T
         self.program = Program(
-            lower=np.nan_to_num(bounds[:, 0], nan=-np.inf) * self._scale,
-            upper=np.nan_to_num(bounds[:, 1], nan=np.inf) * self._scale,
+            lower=np.nan_to_num(lower, nan=-np.inf) * self._scale,
+            upper=np.nan_to_num(upper, nan=np.inf) * self._scale,
             integers=np.array(
                 self._columns(v for v in self._variables if v.is_integer()), np.int32
             ),
@@ -117,7 +117,7 @@ class Matrix:
         return dict(zip(columns, linear.linear_coefs, strict=True)), linear.constant
 
     def _row(self, constraint: Any) -> Row:
-        self.formulation.heed()
+        self.formulation.check_cancelled()
         lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
         terms, constant = self._terms(body)
         factor = max((self._scale[column] for column in terms), default=1.0)
@@ -137,10 +137,11 @@ def _least_positive_cost(problem: Problem) -> float:
 
 def to_rows(rows: Iterable[Row]) -> Rows:
     listed = list(rows)
+    terms = [own for _, own, _ in listed]
     return Rows(
-        lower=np.array([row[0] for row in listed], float),
-        upper=np.array([row[2] for row in listed], float),
-        start=np.cumsum([0, *(len(row[1]) for row in listed)]).astype(np.int32),
-        column=np.array([column for row in listed for column in row[1]], np.int32),
-        value=np.array([value for row in listed for value in row[1].values()], float),
+        lower=np.array([lower for lower, _, _ in listed], float),
+        upper=np.array([upper for _, _, upper in listed], float),
+        start=np.cumsum([0, *map(len, terms)]).astype(np.int32),
+        column=np.array([column for own in terms for column in own], np.int32),
+        value=np.array([value for own in terms for value in own.values()], float),
     )

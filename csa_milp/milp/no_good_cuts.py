@@ -1,6 +1,6 @@
-"""Solutions that are cut out of the model, and what is known of each instead.
+"""No-good cuts, which remove solutions from the model, and what is known of each instead.
 
-The solver's bound says nothing of a plan that was cut off, so every claim must allow for it here.
+The solver's bound says nothing of a plan that was cut off, so each dual bound allows for it here.
 """
 
 import math
@@ -16,10 +16,10 @@ _MOST = 1000  # Past this, the sweep would be enumerating plans one solve at a t
 
 class _Cut(NamedTuple):
     ones: list[int]  # binaries that may not all be 1
-    below: float  # It applies to questions about lower costs than this.
+    below: float  # It applies to subproblems about lower costs than this.
 
 
-class Exclusions:
+class NoGoodCuts:
     def __init__(self) -> None:
         self._cuts: list[_Cut] = []
         self._plans: list[Appraisal] = []

@@ -61,7 +61,7 @@ class PaperFormulation(Formulation):
 
     def _add_variables(self) -> None:
         """(16) and (17) are the domains of these, and of `finish`."""
-        model, times = self.model, (self.dawn, self.extent.latest)
+        model, times = self.model, (self.dawn, self.time_bounds.latest)
         model.picked_next = pyo.Var(self.steps, self.groups, domain=pyo.Binary, doc="X_ijl (16)")
         model.serves = pyo.Var(self.driven, self.vehicles, domain=pyo.Binary, doc="W_mk (16)")
         model.drives = pyo.Var(self.legs, self.vehicles, domain=pyo.Binary, doc="Z_mnk (16)")
@@ -159,7 +159,7 @@ class PaperFormulation(Formulation):
         def after(m: int, n: int, k: int) -> Any:
             drive = self.travel[self.kind[k]].item(m + 1, n + 1)
             leaves = max(self.horizon + self.packing, self.problem.fleet[self.kind[k]].shift[0])
-            big_m = drive + (leaves if m == FARM else self.extent.latest) - self.dawn
+            big_m = drive + (leaves if m == FARM else self.time_bounds.latest) - self.dawn
             return arrival[n, k] >= arrival[m, k] + drive - big_m * (1 - z[m, n, k])
 
         arcs = [(m, n, k) for m, n, k in z if n != FARM]
@@ -185,7 +185,7 @@ class PaperFormulation(Formulation):
         )
 
     def _add_clock(self) -> None:
-        model, arrival, latest = self.model, self.model.arrival, self.extent.latest
+        model, arrival, latest = self.model, self.model.arrival, self.time_bounds.latest
         opens, closes = self.problem.day.window.T.tolist()
         start, end = zip(
             *[self.problem.fleet[kind].shift for kind in self.kind] or [(0, 0)], strict=True
@@ -212,7 +212,7 @@ class PaperFormulation(Formulation):
         model, collectors = self.model, self.problem.collectors
         opens, closes = self.problem.day.window.T.tolist()
         items = [(m, j) for m in collectors for j in self.problem.orders[m]]
-        times = {m: (max(opens[m], self.dawn), self.extent.latest) for m in collectors}
+        times = {m: (max(opens[m], self.dawn), self.time_bounds.latest) for m in collectors}
         at = model.collected = pyo.Var(collectors, bounds=times)
         self.constrain(
             "packed", (((m, j), at[m] >= model.finish[j] + self.packing) for m, j in items)

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from csa_milp.milp.constraints.terms import NOTHING, Mentions
-from csa_milp.milp.formulation import Heed
-from csa_milp.milp.time_bounds import Extent
+from csa_milp.milp.formulation import RaiseIfCancelled
+from csa_milp.milp.time_bounds import TimeBounds
 from csa_milp.problem.arithmetic import FILE_SLACK
 from csa_milp.problem.limits import earliest_ready, top_rates
 from csa_milp.problem.problem import Floats, Ints, Problem
@@ -46,7 +46,10 @@ class _Orderings(NamedTuple):
 
 
 def list_routes(
-    problem: Problem, space: Space, heed: Heed = lambda: None, mentions: Mentions = NOTHING
+    problem: Problem,
+    space: Space,
+    check_cancelled: RaiseIfCancelled = lambda: None,
+    mentions: Mentions = NOTHING,
 ) -> RouteList | None:
     """Return None if there are too many."""
     cargos, orderings = [], 0
@@ -58,9 +61,9 @@ def list_routes(
                 return None
     collected = [Route((m,), COLLECTED) for m in problem.collectors]
     listed = RouteList(collected, {route: r for r, route in enumerate(collected)})
-    judge = _Judge(problem, space, mentions)
+    dominance = _Dominance(problem, space, mentions)
     for cargo, kind in cargos:
-        judge.add_undominated(np.array(cargo), kind, listed, heed)
+        dominance.add_undominated(np.array(cargo), kind, listed, check_cancelled)
         if len(listed.routes) > MOST_ROUTES:
             return None
     return listed
@@ -76,23 +79,27 @@ def _cargos(
             yield from _cargos(problem, capacity, cargo, left[place + 1 :])
 
 
-class _Judge:
+class _Dominance:
     """Applies the dominance rule of docs/methods/milp.md to the orderings of one cargo."""
 
     def __init__(self, problem: Problem, space: Space, mentions: Mentions) -> None:
         self.mentions = mentions
-        self.problem, self.space, self.extent = problem, space, Extent.of(problem)
+        self.problem, self.space, self.time_bounds = problem, space, TimeBounds.of(problem)
         self.top, self.ready = top_rates(problem), earliest_ready(problem)
         self.hours = [problem.leg_hours(kind) for kind in range(len(problem.fleet))]
         self.costs = [problem.leg_costs(kind) for kind in range(len(problem.fleet))]
         width = max(map(len, problem.orders))
         items = np.array([[*order, *order[:1] * (width - len(order))] for order in problem.orders])
         self.rate = problem.rate[items]  # [customer, item]
-        self.wait = (self.extent.horizon - self.extent.first_births(problem))[items]  # the longest
+        self.wait = (self.time_bounds.horizon - self.time_bounds.first_births(problem))[
+            items
+        ]  # the longest
 
-    def add_undominated(self, cargo: Ints, kind: int, listed: RouteList, heed: Heed) -> None:
+    def add_undominated(
+        self, cargo: Ints, kind: int, listed: RouteList, check_cancelled: RaiseIfCancelled
+    ) -> None:
         own = self._orderings(cargo, kind)
-        decay, slack = self.top[cargo] * own.offset, FILE_SLACK * (1 + abs(self.extent.latest))
+        decay, slack = self.top[cargo] * own.offset, FILE_SLACK * (1 + abs(self.time_bounds.latest))
         possible = decay.max(axis=1) <= self.problem.max_decay
         possible &= (own.overdue <= slack) & (own.due >= self.ready[cargo].max() - slack)
         rest = np.lexsort((decay.sum(axis=1), own.cost))
@@ -100,14 +107,20 @@ class _Judge:
         classes = self.mentions.ordering_classes(own.stops)[rest]
         by_class = classes.argsort(kind="stable")
         for alike in np.split(rest[by_class], np.flatnonzero(np.diff(classes[by_class])) + 1):
-            self._sift(cargo, kind, own, alike, listed, heed)
+            self._keep_undominated(cargo, kind, own, alike, listed, check_cancelled)
 
-    def _sift(
-        self, cargo: Ints, kind: int, own: _Orderings, rest: Ints, listed: RouteList, heed: Heed
+    def _keep_undominated(
+        self,
+        cargo: Ints,
+        kind: int,
+        own: _Orderings,
+        rest: Ints,
+        listed: RouteList,
+        check_cancelled: RaiseIfCancelled,
     ) -> None:
         """`rest` are orderings that no user's constraint tells apart, by rising cost."""
         while len(rest) and len(listed.routes) <= MOST_ROUTES:
-            heed()
+            check_cancelled()
             # Only a route that stays may remove others, so tied routes cannot remove each other.
             best = rest[0]
             beaten = self._as_fresh(cargo, own, best, rest)
@@ -139,7 +152,7 @@ class _Judge:
             cost=self.costs[kind][legs].cumsum(axis=1)[:, -1],
             offset=offset[by_cargo],
             earliest=(held + offset)[by_cargo],
-            due=due.min(axis=1, initial=self.extent.horizon),
+            due=due.min(axis=1, initial=self.time_bounds.horizon),
             overdue=(held - due).max(axis=1, initial=0.0),
         )
 
@@ -158,7 +171,7 @@ class _Judge:
     def _as_fresh(self, cargo: Ints, own: _Orderings, best: int, rest: Ints) -> NDArray[np.bool_]:
         """Whether `best` is at least as fresh as each of `rest`, however long products wait."""
         top, rate, later = self.top[cargo], self.rate[cargo], self._later(cargo, own, best, rest)
-        drive = np.maximum(own.offset[rest], own.earliest[rest] - self.extent.horizon)
+        drive = np.maximum(own.offset[rest], own.earliest[rest] - self.time_bounds.horizon)
         oldest = rate * (drive[:, :, None] + self.wait[cargo])  # `best` is the first of `rest`.
         least = top * own.offset[best]
         # A slow product can be the stalest only if a long wait makes up for its lower rate.

@@ -1,7 +1,7 @@
-"""The epsilon-constraint sweep: asks about open corners until none is left.
+"""The epsilon-constraint sweep: solves subproblems until no search zone is open.
 
 No answer is taken on trust. Every solution is re-timed and re-scored, every bound is held
-against the plans known, and an answer that is no proof leaves its corner open.
+against the plans known, and an answer that is no proof leaves its zone open.
 """
 
 import math
@@ -12,12 +12,12 @@ from csa_milp.milp.constraints.system import Constraints
 from csa_milp.milp.matrix import Matrix
 from csa_milp.milp.processes import Processes
 from csa_milp.milp.protocol import Answer
-from csa_milp.milp.subproblems import Question, Questions
-from csa_milp.milp.zone_queue import MOST_FAULTS, Agenda
+from csa_milp.milp.subproblems import Subproblem, Subproblems
+from csa_milp.milp.zone_queue import MOST_FAULTS, ZoneQueue
 from csa_milp.problem.plan import Plan, as_lists
 from csa_milp.problem.rules import PAPER_RULES, SIMPLE_RULES
 from csa_milp.proof.control import Control, Setback
-from csa_milp.proof.proof import Corner, Proof
+from csa_milp.proof.proof import Proof, SearchZone
 
 _MOST_FAULTS_IN_A_ROW = 12
 _TOO_STALE = (
@@ -40,7 +40,7 @@ def sweep(
 ) -> Setback | None:
     """`warm_up` adds the warm start to the proof. The solver processes load meanwhile."""
 
-    def heed_clock() -> None:
+    def check_cancelled() -> None:
         if control.remaining() <= 0:
             raise _OutOfTime
 
@@ -48,62 +48,64 @@ def sweep(
         for slot in range(min(workers, 4)):
             processes.start(slot)
         warm_up()
-        heed_clock()
-        matrix = Matrix(proof.problem, proof.space, formulation, heed_clock, constraints)
-        return _Sweep(Questions(proof, matrix), Agenda(proof, control, workers), processes).run()
+        check_cancelled()
+        matrix = Matrix(proof.problem, proof.space, formulation, check_cancelled, constraints)
+        return _Sweep(
+            Subproblems(proof, matrix), ZoneQueue(proof, control, workers), processes
+        ).run()
     return None
 
 
 class _Sweep:
-    def __init__(self, questions: Questions, agenda: Agenda, processes: Processes) -> None:
-        self.questions, self.agenda, self.processes = questions, agenda, processes
-        self.proof, self.control = agenda.proof, agenda.control
-        self.asked: dict[int, Question] = {}
+    def __init__(self, subproblems: Subproblems, queue: ZoneQueue, processes: Processes) -> None:
+        self.subproblems, self.queue, self.processes = subproblems, queue, processes
+        self.proof, self.control = queue.proof, queue.control
+        self.running: dict[int, Subproblem] = {}
         self.refutations = 0
         self.faults_in_a_row = 0
-        self.called_empty: set[float] = set()
+        self.called_infeasible: set[float] = set()
         self.last_fault = ""
 
     def run(self) -> Setback | None:
-        while self.control.remaining() > 0 and (askable := self.questions.askable()):
-            self._heed_refutation()
-            self._fill_slots(askable)
-            worn_out = self.faults_in_a_row >= _MOST_FAULTS_IN_A_ROW
-            if not self.asked or worn_out or self.refutations >= MOST_FAULTS:
+        while self.control.remaining() > 0 and (open_zones := self.subproblems.open_zones()):
+            self._restart_if_refuted()
+            self._fill_slots(open_zones)
+            failing = self.faults_in_a_row >= _MOST_FAULTS_IN_A_ROW
+            if not self.running or failing or self.refutations >= MOST_FAULTS:
                 return Setback("solver-failure", self.last_fault)
             self.control.publish()
             while not self._receive() and self.control.remaining() > 0:
                 self.control.publish()
-        too_stale = any(c.freshness < self.questions.stalest for c in self.proof.wanted())
+        too_stale = any(c.freshness < self.subproblems.stalest for c in self.proof.wanted())
         if too_stale and self.control.remaining() > 0:
             advice = "the method bnb reaches further"
-            if self.questions.matrix.constraints or (
+            if self.subproblems.matrix.constraints or (
                 self.proof.problem.rules - PAPER_RULES - SIMPLE_RULES
             ):
                 advice = "smaller weights or a min_freshness may rule them out"
-            return Setback("precision", f"{_TOO_STALE.format(self.questions.stalest)}; {advice}")
+            return Setback("precision", f"{_TOO_STALE.format(self.subproblems.stalest)}; {advice}")
         return None
 
-    def _fill_slots(self, askable: list[Corner]) -> None:
-        for slot in range(self.agenda.workers):
-            if slot in self.asked:
+    def _fill_slots(self, open_zones: list[SearchZone]) -> None:
+        for slot in range(self.queue.workers):
+            if slot in self.running:
                 continue
-            busy = (question.corners for question in self.asked.values())
-            if not (corners := self.agenda.next(askable, busy)):
+            busy = (subproblem.zones for subproblem in self.running.values())
+            if not (zones := self.queue.next(open_zones, busy)):
                 return
-            caution = self.refutations + max(self.agenda.faults[c.cap] for c in corners)
-            question = self.questions.ask(corners, self.agenda.seconds(corners), caution)
-            self.asked[slot] = question
-            self.processes.submit(slot, self.questions.matrix.program, question.request)
+            caution = self.refutations + max(self.queue.faults[c.cap] for c in zones)
+            subproblem = self.subproblems.build(zones, self.queue.seconds(zones), caution)
+            self.running[slot] = subproblem
+            self.processes.submit(slot, self.subproblems.matrix.program, subproblem.request)
 
-    def _heed_refutation(self) -> None:
+    def _restart_if_refuted(self) -> None:
         if self.proof.refutations > self.refutations:
             self.refutations = self.proof.refutations
             self.last_fault = "a plan refuted a bound"
             self.control.say(f"{self.last_fault}; proving everything again with safer settings")
-            for slot in self.asked:
+            for slot in self.running:
                 self.processes.cancel(slot)
-            self.asked.clear()
+            self.running.clear()
 
     def _receive(self) -> bool:
         """Deal with one message, and return whether there was one."""
@@ -111,57 +113,57 @@ class _Sweep:
         if received is None:
             return False
         slot, message = received
-        if message.values is not None and (plan := self.questions.plan(message.values).scored):
+        if message.values is not None and (plan := self.subproblems.plan(message.values).scored):
             self.proof.add([plan])
-        if isinstance(message, Answer) and slot in self.asked:  # An idle process can die too.
-            question = self.asked.pop(slot)
-            fault = self._judge(question, message)
+        if isinstance(message, Answer) and slot in self.running:  # An idle process can die too.
+            subproblem = self.running.pop(slot)
+            fault = self._check_answer(subproblem, message)
             self.faults_in_a_row = self.faults_in_a_row + 1 if fault else 0
             if fault:
                 self.last_fault = fault
-                self.agenda.faults.update(corner.cap for corner in question.corners)
+                self.queue.faults.update(zone.cap for zone in subproblem.zones)
                 self.control.say(f"{fault}; trying again with safer settings")
         return True
 
-    def _judge(self, question: Question, answer: Answer) -> str | None:
+    def _check_answer(self, subproblem: Subproblem, answer: Answer) -> str | None:
         """Record what an answer proves, or say what is wrong with it."""
         if answer.status == "error":
             return answer.detail
         if answer.status == "infeasible":
-            return self._judge_infeasible(question)
-        if not answer.bound <= question.known + question.request.gap + 1e-6:
+            return self._check_infeasible(subproblem)
+        if not answer.bound <= subproblem.known + subproblem.request.gap + 1e-6:
             return "the solver's bound contradicts a known plan"
         if answer.status == "limit":
-            self.agenda.timeouts.update(corner.cap for corner in question.corners)
+            self.queue.timeouts.update(zone.cap for zone in subproblem.zones)
             if math.isfinite(answer.bound):
-                self.proof.claim(self.questions.claims(question, answer.bound))
+                self.proof.add_dual_bounds(self.subproblems.dual_bounds(subproblem, answer.bound))
             return (
                 "the solver timed out with no limit set"
-                if math.isinf(question.request.seconds)
+                if math.isinf(subproblem.request.seconds)
                 else None
             )
         if answer.values is None or not math.isfinite(answer.bound):
             return 'the solver said "optimal" without a solution'
-        reached = float(question.request.objective @ answer.values)
-        if abs(reached - answer.bound) > 1.0 + question.request.gap + 1e-3 * abs(reached):
+        reached = float(subproblem.request.objective @ answer.values)
+        if abs(reached - answer.bound) > 1.0 + subproblem.request.gap + 1e-3 * abs(reached):
             return 'the solver said "optimal", but its bound is far from its solution'
-        self.proof.claim(self.questions.claims(question, answer.bound))
-        if self.proof.refutations > self.refutations or not self.questions.is_stuck(question):
+        self.proof.add_dual_bounds(self.subproblems.dual_bounds(subproblem, answer.bound))
+        if self.proof.refutations > self.refutations or not self.subproblems.is_stuck(subproblem):
             return None
-        if self.questions.refine(question, answer.values):
+        if self.subproblems.refine(subproblem, answer.values):
             return None
         return "the solver's bound stays above every real plan"
 
-    def _judge_infeasible(self, question: Question) -> str | None:
-        caps = [corner.cap for corner in question.corners]
-        if question.known < math.inf or (not self.proof.front and self._find_any_plan()):
+    def _check_infeasible(self, subproblem: Subproblem) -> str | None:
+        caps = [zone.cap for zone in subproblem.zones]
+        if subproblem.known < math.inf or (not self.proof.front and self._find_any_plan()):
             return 'the solver said "infeasible" although a plan is known'
-        if question.request.caution and self.called_empty.issuperset(caps):
-            self.proof.claim(self.questions.claims(question, math.inf))
+        if subproblem.request.caution and self.called_infeasible.issuperset(caps):
+            self.proof.add_dual_bounds(self.subproblems.dual_bounds(subproblem, math.inf))
         else:  # No plan can check this answer, so a solve without presolve must repeat it.
-            self.called_empty.update(caps)
+            self.called_infeasible.update(caps)
             for cap in caps:
-                self.agenda.faults[cap] = max(self.agenda.faults[cap], 1)
+                self.queue.faults[cap] = max(self.queue.faults[cap], 1)
         return None
 
     def _find_any_plan(self) -> bool:
@@ -178,7 +180,7 @@ class _Sweep:
         sequences = [problem.picked, *([] for _ in problem.groups[1:])]
         largest = [vehicle.capacity for vehicle in problem.fleet].index(problem.capacity)
         types = (largest,) * len(routes)
-        plan = self.questions.appraise(Plan(as_lists(sequences), (), as_lists(routes), types))
+        plan = self.subproblems.appraise(Plan(as_lists(sequences), (), as_lists(routes), types))
         if plan.scored:
             return self.proof.add([plan.scored])
-        return plan.best > -math.inf and self.questions.is_intact(plan.cost)
+        return plan.best > -math.inf and self.subproblems.is_intact(plan.cost)

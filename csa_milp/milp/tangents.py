@@ -1,4 +1,4 @@
-"""The tangents that stand in for `exp` in one question: those of the plans near it."""
+"""The tangents that stand in for `exp` in one subproblem: those of the plans near it."""
 
 import math
 from bisect import bisect_left, insort

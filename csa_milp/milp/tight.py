@@ -43,9 +43,9 @@ class TightFormulation(Formulation):
         model.before = pyo.Var(self.pairs, self.groups, domain=pyo.Binary)
         # An order is handed over `offset` after its cargo's last pick, and `idle` more for waits.
         model.departure = pyo.Var(self.customers, bounds=(self.dawn, self.horizon))
-        model.offset = pyo.Var(self.customers, bounds=(0, self.extent.drive))
+        model.offset = pyo.Var(self.customers, bounds=(0, self.time_bounds.drive))
         if self.problem.clocked:
-            model.idle = pyo.Var(self.customers, bounds=(0, self.extent.latest - self.dawn))
+            model.idle = pyo.Var(self.customers, bounds=(0, self.time_bounds.latest - self.dawn))
         self._add_sequences()
         self._add_times()
         self.add_group_rules()

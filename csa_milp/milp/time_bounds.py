@@ -1,4 +1,4 @@
-"""How far the times of a model need reach. Its bounds and big-M values come from here."""
+"""Bounds on the times of a plan, from which a model takes its variable bounds and big-Ms."""
 
 from typing import NamedTuple, Self
 
@@ -8,7 +8,7 @@ from csa_milp.problem.limits import dawn, horizon
 from csa_milp.problem.problem import Floats, Problem
 
 
-class Extent(NamedTuple):
+class TimeBounds(NamedTuple):
     dawn: float  # No pick starts sooner, and no cargo need be ready sooner.
     horizon: float  # Every cargo is ready by then.
     drive: float  # No customer is reached later than this after that, but for waits.

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from csa_milp.errors import InputError
-from csa_milp.milp.time_bounds import Extent, longest_legs
+from csa_milp.milp.time_bounds import TimeBounds, longest_legs
 from csa_milp.problem.limits import quickest_arrivals
 from csa_milp.problem.problem import Floats, Problem
 from csa_milp.problem.rules import PAPER_RULES, SIMPLE_RULES
@@ -19,7 +19,7 @@ WIDEST_RANGE = 1e5
 MOST_LOSS = 1e4
 
 # A decay is a rate times a difference of times, so the solver's errors in it grow with the rate
-# times the longest time. False claims were seen from 1,457, and failed solves from 118.
+# times the longest time. False dual bounds were seen from 1,457, and failed solves from 118.
 MOST_DECAY = 100.0
 
 _CLOCK_SHARE = 0.1  # With a clock, the unit of time goes by at least this share of the day.
@@ -40,8 +40,8 @@ def time_unit(problem: Problem) -> float:
 
 
 def _whole_day(problem: Problem) -> float:
-    extent = Extent.of(problem)
-    return extent.latest - extent.dawn
+    time_bounds = TimeBounds.of(problem)
+    return time_bounds.latest - time_bounds.dawn
 
 
 def _other_method(problem: Problem) -> str:

@@ -18,11 +18,11 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from csa_milp.milp.coarsening import coarse_bounds, coarse_rows, is_delicate
+from csa_milp.milp.coarsening import coarse_bounds, coarse_rows, is_ill_conditioned
 from csa_milp.milp.protocol import Answer, Incumbent, Program, Request, Task
 from csa_milp.runtime.signals import STOPS
 
-_HANDICAP = 10.0  # in gaps, so that a search cannot stop short of shedding it
+_START_PENALTY = 10.0  # in gaps, so that a search cannot stop short of shedding it
 
 
 class Solver:
@@ -32,12 +32,12 @@ class Solver:
         self, program: Program, on_incumbent: Callable[[Incumbent], None], name: str = "highs"
     ) -> None:
         self.program, self.on_incumbent = program, on_incumbent
-        self.least_caution = int(is_delicate(program))
+        self.least_caution = int(is_ill_conditioned(program))
         self.library = _library(name)
 
     def solve(self, request: Request) -> Answer:
         """A solver that holds a start reports a false "infeasible" as "optimal". So a start carries
-        a handicap that any real search gets rid of. If that is still there, the start goes."""
+        a penalty that any real search gets rid of. If that is still there, the start goes."""
         began = time.monotonic()
         request = request._replace(caution=request.caution + self.least_caution)
         answer = self._solve(request)
@@ -47,7 +47,10 @@ class Solver:
         return answer if answer.values is None else answer._replace(values=answer.values[:-1])
 
     def _solve(self, request: Request) -> Answer:
-        program, objective = self.program, np.append(request.objective, _HANDICAP * request.gap)
+        program, objective = (
+            self.program,
+            np.append(request.objective, _START_PENALTY * request.gap),
+        )
         added = np.arange(len(program.lower), len(objective), dtype=np.int32)
         lower = np.append(program.lower, np.zeros(len(added)))
         upper = np.append(coarse_bounds(program.lower, program.upper), np.ones(len(added)))

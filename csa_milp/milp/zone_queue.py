@@ -1,81 +1,89 @@
-"""Which corners to ask about next, and for how long."""
+"""Chooses the search zones of the next subproblem, and its time limit."""
 
 import math
 from collections import Counter
 from collections.abc import Iterable
 
 from csa_milp.proof.control import Control
-from csa_milp.proof.proof import Corner, Proof
+from csa_milp.proof.proof import Proof, SearchZone
 
-MOST_FAULTS = 3  # A corner is given up after this many bad answers.
-_STRETCH = 8  # Corners of a warm start that one solve proves; more gained nothing when measured.
-_FIRST_SLICE = 1 / 10  # Of a time limit, so that one hard corner cannot use it all.
+MOST_FAULTS = 3  # A zone is given up after this many bad answers.
+_ZONES_PER_SOLVE = (
+    8  # Zones of a warm start that one solve proves; more gained nothing when measured.
+)
+_FIRST_SLICE = 1 / 10  # Of a time limit, so that one hard zone cannot use it all.
 
 
-class Agenda:
-    """Corners are known by their caps, which last as long as the point to their right."""
+class ZoneQueue:
+    """Zones are known by their caps, which last as long as the point to their right."""
 
     def __init__(self, proof: Proof, control: Control, workers: int) -> None:
         self.proof, self.control, self.workers = proof, control, workers
         self.warm = len(proof.front) > 2
         self.faults: Counter[float] = Counter()
         self.timeouts: Counter[float] = Counter()
-        self.asks: Counter[float] = Counter()
+        self.attempts: Counter[float] = Counter()
 
-    def next(self, askable: list[Corner], busy: Iterable[list[Corner]]) -> list[Corner]:
+    def next(
+        self, open_zones: list[SearchZone], busy: Iterable[list[SearchZone]]
+    ) -> list[SearchZone]:
         """The two ends first, then the middle of the widest unproven part. [] if none is free."""
-        taken = [(corners[0].left, corners[-1].cap) for corners in busy]
+        taken = [(zones[0].left, zones[-1].cap) for zones in busy]
         free = [
-            corner
-            for corner in askable
-            if self.faults[corner.cap] < MOST_FAULTS
-            and not any(low <= corner.left < high or corner.cap == high for low, high in taken)
+            zone
+            for zone in open_zones
+            if self.faults[zone.cap] < MOST_FAULTS
+            and not any(low <= zone.left < high or zone.cap == high for low, high in taken)
         ]
         if not free:
             return []
-        fewest = min(self.timeouts[corner.cap] for corner in free)
-        free = [corner for corner in free if self.timeouts[corner.cap] == fewest]
-        ends = [corner for corner in free if corner.index in (0, len(self.proof.front))]
-        corners = ends[:1] or self._middle(max(_runs(free), key=_width), len(free))
-        self.asks.update(corner.cap for corner in corners)
-        return corners
+        fewest = min(self.timeouts[zone.cap] for zone in free)
+        free = [zone for zone in free if self.timeouts[zone.cap] == fewest]
+        ends = [zone for zone in free if zone.index in (0, len(self.proof.front))]
+        zones = ends[:1] or self._middle(max(_runs(free), key=_width), len(free))
+        self.attempts.update(zone.cap for zone in zones)
+        return zones
 
-    def seconds(self, corners: list[Corner]) -> float:
-        run, timeouts = self.control, self.timeouts[corners[0].cap]
+    def seconds(self, zones: list[SearchZone]) -> float:
+        run, timeouts = self.control, self.timeouts[zones[0].cap]
         # The solver should give its bound just before the run ends, not just after.
         left = run.remaining() - min(0.5, run.time_limit / 20)
         share = max(1.0, run.time_limit * _FIRST_SLICE)
         return min(max(left, run.remaining() / 2, 0.01), share * 3.0 ** min(timeouts, 9))
 
-    def _middle(self, run: list[Corner], free: int) -> list[Corner]:
+    def _middle(self, run: list[SearchZone], free: int) -> list[SearchZone]:
         centre = (run[0].left + run[-1].cap) / 2
-        at = max(i for i, corner in enumerate(run) if corner.left <= centre or i == 0)
+        at = max(i for i, zone in enumerate(run) if zone.left <= centre or i == 0)
         if not self.warm:
             return [self._halved(run[at])]
-        size = max(1, min(_STRETCH, math.ceil(free / self.workers)) >> self.asks[run[at].cap])
+        size = max(
+            1, min(_ZONES_PER_SOLVE, math.ceil(free / self.workers)) >> self.attempts[run[at].cap]
+        )
         pieces = math.ceil(len(run) / size)
         piece = at * pieces // len(run)
-        return [corner for i, corner in enumerate(run) if i * pieces // len(run) == piece]
+        return [zone for i, zone in enumerate(run) if i * pieces // len(run) == piece]
 
-    def _halved(self, corner: Corner) -> Corner:
-        """Without a warm start a wide corner hides many points: look at its middle first."""
-        front, width = self.proof.front, corner.cap - corner.left
-        half = corner._replace(cap=corner.left + width / 2)
-        looked = any(abs(claim.cost - half.cap) < width / 4 for claim in self.proof.claims)
-        if looked or self.asks[half.cap] or width < (front[-1].cost - front[0].cost) / 6:
-            return corner
+    def _halved(self, zone: SearchZone) -> SearchZone:
+        """Without a warm start a wide zone hides many points: look at its middle first."""
+        front, width = self.proof.front, zone.cap - zone.left
+        half = zone._replace(cap=zone.left + width / 2)
+        looked = any(
+            abs(dual_bound.cost - half.cap) < width / 4 for dual_bound in self.proof.dual_bounds
+        )
+        if looked or self.attempts[half.cap] or width < (front[-1].cost - front[0].cost) / 6:
+            return zone
         return half
 
 
-def _runs(corners: list[Corner]) -> list[list[Corner]]:
-    runs: list[list[Corner]] = []
-    for corner in corners:
-        # One solve measures all its corners by one yardstick, so their costs must be alike.
-        if not runs or runs[-1][-1].index + 1 != corner.index or corner.cap > 10 * runs[-1][0].cap:
+def _runs(zones: list[SearchZone]) -> list[list[SearchZone]]:
+    runs: list[list[SearchZone]] = []
+    for zone in zones:
+        # One solve measures all its zones by one scale, so their costs must be alike.
+        if not runs or runs[-1][-1].index + 1 != zone.index or zone.cap > 10 * runs[-1][0].cap:
             runs.append([])
-        runs[-1].append(corner)
+        runs[-1].append(zone)
     return runs
 
 
-def _width(run: list[Corner]) -> float:
+def _width(run: list[SearchZone]) -> float:
     return run[-1].cap - run[0].left

@@ -1,1 +1,1 @@
-"""What plans and claims prove, in a run or in a file. No other package says "complete"."""
+"""What plans and dual bounds prove, in a run or a file. No other package says "complete"."""

@@ -1,4 +1,4 @@
-"""Adds the plans and claims of blocks up to those of their instance."""
+"""Adds the plans and dual bounds of blocks up to those of their instance."""
 
 import math
 from collections.abc import Sequence
@@ -29,7 +29,7 @@ FULL = Detail(1_000_000, 5_000_000)  # takes up to 2 GB, and makes a file of up 
 
 _FEWEST_PLANS = 20
 _CUT_TO = 4  # A front that must be thinned anyway keeps one such part of the plans that fit.
-_CELL_SHARE = 0.75  # of the cost tolerance, which leaves the rest to the blocks' own claims
+_CELL_SHARE = 0.75  # of the cost tolerance, which leaves the rest to the blocks' own dual bounds
 _WIDER_COSTS = [float(f"{digit}e{power}") for power in range(-5, -1) for digit in (1, 2, 5)]
 _STRIDE = 32  # points that `_add` can rule out with one test
 
@@ -52,7 +52,7 @@ def add_up(whole: Proof, blocks: Sequence[Block], proofs: Sequence[Proof], detai
             plans.append(score(whole.problem, joined(blocks, parts), whole.space))
     whole.add(plans)
     utopias = [_eased(proof, whole.problem, len(proofs)) for proof in proofs]
-    whole.claim(_claims(whole, utopias, detail, most))
+    whole.add_dual_bounds(_dual_bounds(whole, utopias, detail, most))
 
 
 def widen(whole: Proof, proofs: Sequence[Proof]) -> bool:
@@ -134,7 +134,7 @@ def _eased(proof: Proof, whole: Problem, blocks: int) -> _Curve:
     return _Curve(cost, np.maximum.accumulate(freshness))
 
 
-def _claims(whole: Proof, utopias: list[_Curve], detail: Detail, most: int) -> list[Values]:
+def _dual_bounds(whole: Proof, utopias: list[_Curve], detail: Detail, most: int) -> list[Values]:
     """A plan splits into plans of the blocks, each no better than some point of their utopia."""
     if not all(len(utopia.cost) for utopia in utopias):
         return [Values(whole.dearest, -math.inf)]
@@ -145,12 +145,14 @@ def _claims(whole: Proof, utopias: list[_Curve], detail: Detail, most: int) -> l
         total = _Curve(total.cost[first], total.freshness[last])
     caps = np.append(np.nextafter(total.cost[1:], -math.inf), whole.dearest)
     kept = _cells(caps, most)[1]
-    if len(kept) < len(caps):  # Fewer claims are still true. Keep those that the plans need.
+    if len(kept) < len(caps):  # Fewer dual bounds are still true. Keep those that the plans need.
         costs = _curve(whole.front).cost
         asked = np.append(costs * (1 + COST_NOISE), costs / (1 + whole.tolerance.cost))
         kept = np.union1d(kept, np.searchsorted(caps[:-1], asked))
-    claims = map(Values, np.minimum(caps[kept], whole.dearest).tolist(), total[1][kept].tolist())
-    return [Values(just_below(float(total.cost[0])), -math.inf), *claims]
+    dual_bounds = map(
+        Values, np.minimum(caps[kept], whole.dearest).tolist(), total.freshness[kept].tolist()
+    )
+    return [Values(just_below(float(total.cost[0])), -math.inf), *dual_bounds]
 
 
 def _curve(points: Sequence[Valued]) -> _Curve:
@@ -166,7 +168,8 @@ def _add(long: _Curve, short: _Curve) -> tuple[_Curve, Ints, Ints]:
     starts = np.arange(0, len(long.cost), _STRIDE)
     ends = np.minimum(starts + _STRIDE, len(long.cost)) - 1
     cost = np.add.outer(short.cost, long.cost[starts])
-    sample = _undominated(cost.ravel(), np.add.outer(short[1], long[1][starts]).ravel())[0]
+    freshness = np.add.outer(short.freshness, long.freshness[starts])
+    sample = _undominated(cost.ravel(), freshness.ravel())[0]
     to_beat = sample.freshness[np.searchsorted(sample.cost, cost, "right") - 1]
     own, stretch = np.nonzero(np.add.outer(short.freshness, long.freshness[ends]) >= to_beat)
     before = np.minimum(starts[stretch, None] + np.arange(_STRIDE), ends[stretch, None]).ravel()

@@ -23,12 +23,12 @@ from csa_milp.problem.schema import faults_error
 from csa_milp.problem.scoring import Scored, score
 from csa_milp.problem.spaces import Space, contains
 from csa_milp.proof.dual_bounds import (
-    Claim,
-    Claims,
-    bound_claims,
+    DualBound,
+    DualBoundSet,
     eased,
-    mark_claims,
-    status_claims,
+    mark_bounds,
+    status_bounds,
+    stored_bounds,
     widened,
 )
 from csa_milp.proof.known_faults import is_doubtful
@@ -58,37 +58,39 @@ class CheckedFront:
     faults: list[Fault] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
-    def bound(self) -> list[Claim]:
+    def bound(self) -> list[DualBound]:
         """What the file proves by its bound, or if it has none by its status, by rising cost."""
         if self.status == "heuristic":
             return []
-        claims = bound_claims(self.stated)
+        dual_bounds = stored_bounds(self.stated)
         if not _has_bound(self.stated):
-            claims += status_claims(self.status, self.plans, self.stated.tolerance)
-        return sorted(claims)
+            dual_bounds += status_bounds(self.status, self.plans, self.stated.tolerance)
+        return sorted(dual_bounds)
 
     def utopia(self) -> list[Values]:
         """The best front that the bound leaves room for."""
         return _proof(self, self.stated.tolerance, self.bound()).utopia()
 
-    def claims(self, *, as_stated: bool = False, for_bare_points: bool = False) -> Claims:
-        """All that no plan may beat. `as_stated` takes the file's status at its word.
+    def dual_bounds(
+        self, *, as_stated: bool = False, for_bare_points: bool = False
+    ) -> DualBoundSet:
+        """Every bound that the file implies. `as_stated` takes the file's status at its word.
 
         Bare points carry another solver's errors, so they are held to a bound only beyond the
         front's tolerances.
         """
         status, tolerance = self.stated.status if as_stated else self.status, self.stated.tolerance
         if status == "heuristic" or (self.stated.constraints and self.status == "heuristic"):
-            return Claims(self.problem, [])
-        claims = status_claims(status, self.plans, tolerance)
+            return DualBoundSet(self.problem, [])
+        dual_bounds = status_bounds(status, self.plans, tolerance)
         if status == "partial" or not for_bare_points:
-            claims += [
-                widened(claim, tolerance) if for_bare_points else claim
-                for claim in bound_claims(self.stated)
+            dual_bounds += [
+                widened(dual_bound, tolerance) if for_bare_points else dual_bound
+                for dual_bound in stored_bounds(self.stated)
             ]
         for plan, proven in zip(self.plans, self.proven, strict=True):
-            claims += mark_claims(plan, tolerance) if proven and status == "partial" else []
-        return Claims(self.problem, claims)
+            dual_bounds += mark_bounds(plan, tolerance) if proven and status == "partial" else []
+        return DualBoundSet(self.problem, dual_bounds)
 
     def within(self, space: Space) -> Iterator[tuple[int, Scored]]:
         """A plan may lie in a narrower space than the one in which it was found."""
@@ -100,10 +102,10 @@ class CheckedFront:
                 continue
             yield index, scored
 
-    def refutation(self, claims: Claims, space: Space) -> tuple[ListedPoint, str] | None:
-        """The first of this front's plans that beats a claim for that space, and the claim."""
+    def refutation(self, dual_bounds: DualBoundSet, space: Space) -> tuple[ListedPoint, str] | None:
+        """Return the first plan that beats a dual bound for that space, and the bound in words."""
         for index, scored in self.within(space):
-            if beaten := claims.beaten_by(point := listed(index, scored)):
+            if beaten := dual_bounds.beaten_by(point := listed(index, scored)):
                 return point, beaten
         return None
 
@@ -180,9 +182,9 @@ def check_fronts(
 def check_agreement(checked: Sequence[CheckedFront]) -> None:
     """Raise `InputError` if a plan of one front contradicts a proof of any."""
     for prover in (front for front in checked if front.status != "heuristic"):
-        claims, space = prover.claims(), prover.stated.space
+        dual_bounds, space = prover.dual_bounds(), prover.stated.space
         for other in checked:
-            if found := other.refutation(claims, space):
+            if found := other.refutation(dual_bounds, space):
                 point, beaten = found
                 raise InputError(
                     f"{other.name}: points: the plan with cost {point.cost:.9g} and freshness"
@@ -238,7 +240,7 @@ def _weigh_proofs(checked: CheckedFront) -> None:
     marked = {id(plan) for i, plan in checked.scored.items() if stated.points[i].proven}
     confirmed = _proof(checked, stated.tolerance, checked.bound()).proven()
     for i, plan in enumerate(checked.plans):
-        # A partial front's mark is a claim of its own, unless its neighbour might be as fresh.
+        # A partial front's mark is a dual bound of its own, unless its neighbour might be as fresh.
         step = plan.freshness - checked.plans[i - 1].freshness if i else math.inf
         trusted = stated.status == "partial" and step > stated.tolerance.freshness
         checked.proven[i] = id(plan) in marked and (trusted or confirmed[i])
@@ -250,24 +252,24 @@ def _weigh_proofs(checked: CheckedFront) -> None:
 
 def _has_bound(front: Front) -> bool:
     """That of an infeasible front is empty, with a floor above every plan's cost."""
-    return front.bound is not None and bool(bound_claims(front))
+    return front.bound is not None and bool(stored_bounds(front))
 
 
 def _bound_keeps_promises(checked: CheckedFront) -> bool:
     own = checked.stated.tolerance
     lenient = Tolerance(cost=own.cost + FILE_COST_SLACK, freshness=own.freshness + FILE_SLACK)
-    return _proof(checked, lenient, bound_claims(checked.stated)).status() != "partial"
+    return _proof(checked, lenient, stored_bounds(checked.stated)).status() != "partial"
 
 
-def _proof(checked: CheckedFront, tolerance: Tolerance, claims: list[Claim]) -> Proof:
+def _proof(checked: CheckedFront, tolerance: Tolerance, dual_bounds: list[DualBound]) -> Proof:
     proof = Proof(checked.problem, checked.stated.space, tolerance)
     proof.add(checked.plans)
-    adopt(proof, claims)
+    adopt(proof, dual_bounds)
     return proof
 
 
-def adopt(proof: Proof, claims: list[Claim]) -> None:
-    """Give a proof the claims of a file, which its plans have been checked against."""
-    proof.claim(
-        [eased(Values(min(c.cost, proof.dearest), c.freshness), proof.front) for c in claims]
+def adopt(proof: Proof, dual_bounds: list[DualBound]) -> None:
+    """Give a proof the dual bounds of a file, which its plans have been checked against."""
+    proof.add_dual_bounds(
+        [eased(Values(min(c.cost, proof.dearest), c.freshness), proof.front) for c in dual_bounds]
     )

@@ -1,4 +1,4 @@
-"""What a front file says is proven, as claims, and whether a point refutes one."""
+"""What a front file says is proven, as dual bounds, and whether a point refutes one."""
 
 import math
 from bisect import bisect_left
@@ -14,7 +14,7 @@ from csa_milp.problem.problem import Problem
 from csa_milp.proof.proof import just_below, staircase
 
 
-class Claim(NamedTuple):
+class DualBound(NamedTuple):
     """No plan at this cost or less is fresher. With freshness -inf there is no such plan."""
 
     cost: float
@@ -22,15 +22,15 @@ class Claim(NamedTuple):
     words: str  # to follow "beats"
 
 
-class Claims:
-    def __init__(self, problem: Problem, claims: Iterable[Claim]) -> None:
-        self._problem, self._steps = problem, staircase(claims)
+class DualBoundSet:
+    def __init__(self, problem: Problem, dual_bounds: Iterable[DualBound]) -> None:
+        self._problem, self._steps = problem, staircase(dual_bounds)
 
     def beaten_by(self, point: ListedPoint) -> str | None:
-        """Name a claim that the point refutes even at the worst that a file's rounding allows."""
+        """Name a bound that the point refutes, even at the worst that a file's rounding allows."""
         cost = point.cost + point.cost_error + FILE_COST_SLACK * abs(point.cost)
         freshness = point.freshness - point.freshness_error - rounding(self._problem, point)
-        at = bisect_left(self._steps, cost, key=lambda claim: claim.cost)
+        at = bisect_left(self._steps, cost, key=lambda dual_bound: dual_bound.cost)
         if at < len(self._steps) and freshness > self._steps[at].freshness:
             return self._steps[at].words
         return None
@@ -42,63 +42,69 @@ def rounding(problem: Problem, point: Valued) -> float:
     return FILE_SLACK * (1 + float(problem.rate.max()) * loss)
 
 
-def plain_claims(problem: Problem) -> list[Claim]:
-    """What holds of any front, and needs no solver."""
+def trivial_bounds(problem: Problem) -> list[DualBound]:
+    """The bounds that hold for any front, and need no solver."""
     cost, best = cost_range(problem)[0], best_freshness(problem)
     cheapest = f"the cost of the cheapest picks and the shortest legs, {cost:.9g}"
     cause = "least possible age" if problem.has_day_rules else "drive"
     return [
-        Claim(cost - FILE_SLACK * (1 + cost), -math.inf, cheapest),
-        Claim(math.inf, best, f"the freshness that the {cause} alone leaves, {best:.9g}"),
+        DualBound(cost - FILE_SLACK * (1 + cost), -math.inf, cheapest),
+        DualBound(math.inf, best, f"the freshness that the {cause} alone leaves, {best:.9g}"),
     ]
 
 
-def bound_claims(front: Front) -> list[Claim]:
+def stored_bounds(front: Front) -> list[DualBound]:
     """The front's `cost_floor` and `bound`."""
-    claims = [
-        Claim(c, f, f"the bound that no plan at cost {c:.9g} or less is fresher than {f:.9g}")
+    dual_bounds = [
+        DualBound(c, f, f"the bound that no plan at cost {c:.9g} or less is fresher than {f:.9g}")
         for c, f in front.bound or ()
     ]
     if (floor := front.cost_floor) is not None:
         words = f"the bound that no plan costs less than {floor:.9g}"
-        claims.insert(0, Claim(just_below(floor), -math.inf, words))
-    return claims
+        dual_bounds.insert(0, DualBound(just_below(floor), -math.inf, words))
+    return dual_bounds
 
 
-def status_claims(status: Status, points: Sequence[Valued], tolerance: Tolerance) -> list[Claim]:
+def status_bounds(
+    status: Status, points: Sequence[Valued], tolerance: Tolerance
+) -> list[DualBound]:
     """What "complete" or "infeasible" promises of these points."""
     if status == "infeasible":
-        return [Claim(math.inf, -math.inf, "the proof that there is no feasible plan")]
+        return [DualBound(math.inf, -math.inf, "the proof that there is no feasible plan")]
     if status != "complete" or not points:
         return []
     caps = [*(_cheaper(point, tolerance) for point in points), math.inf]
-    claims = [Claim(caps[0], -math.inf, f"the proven least cost, {points[0].cost:.9g}")]
+    dual_bounds = [DualBound(caps[0], -math.inf, f"the proven least cost, {points[0].cost:.9g}")]
     for cap, point in zip(caps[1:], points, strict=True):
         words = f"the proven front, whose best freshness at that cost is {point.freshness:.9g}"
-        claims.append(Claim(cap, point.freshness + tolerance.freshness, words))
-    return claims
+        dual_bounds.append(DualBound(cap, point.freshness + tolerance.freshness, words))
+    return dual_bounds
 
 
-def mark_claims(point: Valued, tolerance: Tolerance) -> list[Claim]:
+def mark_bounds(point: Valued, tolerance: Tolerance) -> list[DualBound]:
     """What `proven` promises: no plan as cheap is fresher, and no plan as fresh is cheaper."""
     words = f"the proven point ({point.cost:.9g}, {point.freshness:.9g})"
     return [
-        Claim(point.cost, point.freshness + tolerance.freshness, words),
-        Claim(_cheaper(point, tolerance), just_below(point.freshness), words),
+        DualBound(point.cost, point.freshness + tolerance.freshness, words),
+        DualBound(_cheaper(point, tolerance), just_below(point.freshness), words),
     ]
 
 
-def widened(claim: Claim, tolerance: Tolerance) -> Claim:
-    return Claim(_cheaper(claim, tolerance), claim.freshness + tolerance.freshness, claim.words)
+def widened(dual_bound: DualBound, tolerance: Tolerance) -> DualBound:
+    return DualBound(
+        _cheaper(dual_bound, tolerance),
+        dual_bound.freshness + tolerance.freshness,
+        dual_bound.words,
+    )
 
 
-def eased(claim: Valued, front: Sequence[Valued]) -> Values:
-    """Weaken a claim just enough to admit the plans that pass it by a file's rounding."""
-    cost, freshness = claim.cost, claim.freshness
+def eased(dual_bound: Valued, front: Sequence[Valued]) -> Values:
+    """Weaken a dual bound just enough to admit the plans that pass it by a file's rounding."""
+    cost, freshness = dual_bound.cost, dual_bound.freshness
     at = bisect_left(front, math.nextafter(cost, math.inf), key=lambda plan: plan.cost)
     while at and front[at - 1].freshness > freshness:
         at -= 1
-        if front[at].cost * (1 + FILE_COST_SLACK) <= claim.cost:
+        if front[at].cost * (1 + FILE_COST_SLACK) <= dual_bound.cost:
             return Values(cost, front[at].freshness)
         cost = just_below(front[at].cost)
     return Values(cost, freshness)

@@ -10,7 +10,7 @@ from csa_milp.problem.arithmetic import COST_NOISE, FRESHNESS_NOISE
 from csa_milp.problem.pareto import Valued, Values
 
 if TYPE_CHECKING:
-    from csa_milp.proof.proof import Corner, Proof
+    from csa_milp.proof.proof import Proof, SearchZone
 
 # A plan this much too stale still answers: a limit copied from another run must admit its plan.
 # It is above what `bnb` tells apart, so that a plan which misses by more can be proven to miss.
@@ -18,7 +18,7 @@ _FRESHNESS_SLACK = 4 * FRESHNESS_NOISE
 
 
 @dataclass(frozen=True)
-class Budget:
+class MaxCost:
     """The freshest plan that costs `limit` or less."""
 
     limit: float
@@ -28,16 +28,16 @@ class Budget:
         within = bisect_right(front, self._cap, key=lambda point: point.cost)
         return within - 1 if within else None
 
-    def wanted(self, proof: "Proof") -> "list[Corner]":
-        at, corners = self.answer(proof.front), proof.corners()
+    def wanted(self, proof: "Proof") -> "list[SearchZone]":
+        at, zones = self.answer(proof.front), proof.zones()
         if at is None:
-            below = corners[0]._replace(cap=max(min(self._cap, proof.dearest), corners[0].cap))
+            below = zones[0]._replace(cap=max(min(self._cap, proof.dearest), zones[0].cap))
             return [below] if proof.bound_at(self._cap) > -math.inf else []
         point = proof.front[at]
         cap = max(min(self._cap, proof.dearest), point.cost * (1 + COST_NOISE))
-        above = corners[at + 1]._replace(cap=cap, room=proof.tolerance.freshness)
+        above = zones[at + 1]._replace(cap=cap, room=proof.tolerance.freshness)
         fresher = proof.bound_at(cap) > point.freshness + above.room
-        return [corners[at]] * (not proof.none_cheaper(at)) + [above] * fresher
+        return [zones[at]] * (not proof.none_cheaper(at)) + [above] * fresher
 
     def concerns(self, front: Sequence[Valued]) -> Values:
         """No plan that is dearer or staler than this bears on the answer."""
@@ -54,7 +54,7 @@ class Budget:
 
 
 @dataclass(frozen=True)
-class Standard:
+class MinFreshness:
     """The cheapest plan whose total freshness is `limit` or more."""
 
     limit: float
@@ -64,15 +64,15 @@ class Standard:
         at = bisect_left(front, self._floor, key=lambda point: point.freshness)
         return at if at < len(front) else None
 
-    def wanted(self, proof: "Proof") -> "list[Corner]":
-        at, corners = self.answer(proof.front), proof.corners()
-        below = corners[-1 if at is None else at]
+    def wanted(self, proof: "Proof") -> "list[SearchZone]":
+        at, zones = self.answer(proof.front), proof.zones()
+        below = zones[-1 if at is None else at]
         level = self.limit if at is None else min(self.limit, proof.front[at].freshness)
         cheaper = proof.bound_at(proof.below(below.index)) >= level
         wanted = [below._replace(room=min(below.room, level - below.freshness))] * cheaper
         if at is not None and not proof.none_fresher(at):
             cap = proof.front[at].cost * (1 + COST_NOISE)
-            wanted.append(corners[at + 1]._replace(cap=cap, room=proof.tolerance.freshness))
+            wanted.append(zones[at + 1]._replace(cap=cap, room=proof.tolerance.freshness))
         return wanted
 
     def concerns(self, front: Sequence[Valued]) -> Values:
@@ -88,4 +88,4 @@ class Standard:
         return self.limit - _FRESHNESS_SLACK
 
 
-Goal = Budget | Standard
+Goal = MaxCost | MinFreshness

@@ -1,7 +1,7 @@
-"""The best plans known, the bounds proven, and what follows from the two.
+"""The best plans known, the dual bounds proven, and what follows from the two.
 
-A method adds plans and claims. It never says "complete" itself: that is worked out here, from
-the plans and claims alone.
+A method adds plans and dual bounds. It never says "complete" itself: that is worked out here, from
+those two alone.
 """
 
 import copy
@@ -26,11 +26,16 @@ from csa_milp.proof.goal import Goal
 V = TypeVar("V", bound=Valued)
 
 
-class Corner(NamedTuple):
+class SearchZone(NamedTuple):
     """The place where a plan missing between two neighbouring points would lie.
 
-    Corner i is left of point i; the last is right of the dearest point. A claim at `cap` that
-    is less than `room` above `freshness` settles it.
+    Zone i is left of point i, and the last is right of the dearest point. `(cap, freshness)` is
+    its local upper bound: a plan in it costs at most the one, and is fresher than the other. A
+    dual bound at `cap` that is less than `room` above `freshness` settles the zone.
+
+    The zones together are the search region of Dächert, Klamroth, Lacour and Vanderpooten,
+    "Efficient computation of the search region in multi-objective optimization", European
+    Journal of Operational Research 260 (2017), 841-855.
     """
 
     index: int  # type: ignore[assignment]
@@ -41,7 +46,7 @@ class Corner(NamedTuple):
 
 
 class Proof:
-    """A claim (cost, freshness) says that no plan at that cost or less is fresher.
+    """A dual bound (cost, freshness) says that no plan at that cost or less is fresher.
 
     With freshness -inf it says that there is no such plan at all.
     """
@@ -55,13 +60,13 @@ class Proof:
         self.allows: Callable[[Plan], bool] | None = None  # if set, no other plan counts
         self.front: list[Scored] = []
         self.checkpoint: dict[str, Any] | None = None  # a method's own state, kept up by it
-        self.refutations = 0  # how often a real plan has shown a claim to be false
+        self.refutations = 0  # how often a real plan has shown a dual bound to be false
         least, self.dearest = cost_range(problem)
         self._given = [
             Values(just_below(least), -math.inf),
             Values(self.dearest, best_freshness(problem) + FRESHNESS_NOISE),
         ]
-        self.claims = staircase(self._given)
+        self.dual_bounds = staircase(self._given)
 
     def add(self, plans: Iterable[Scored]) -> bool:
         """Take in feasible plans, and return whether the front changed."""
@@ -71,40 +76,45 @@ class Proof:
         self._check()
         return list(map(id, before)) != list(map(id, self.front))
 
-    def claim(self, claims: Iterable[Values]) -> None:
-        """One past the dearest plan counts as at it. Or else a weak one would stay on top of the
-        bound, and by stretching the gap's scale make the gap look small."""
-        within = (Values(min(claim.cost, self.dearest), claim.freshness) for claim in claims)
-        self.claims = staircase([*self.claims, *within])
+    def add_dual_bounds(self, dual_bounds: Iterable[Values]) -> None:
+        """A bound past the cost of the dearest plan counts as one at that cost. Otherwise a weak
+        one would stay at the top of the staircase, stretch the gap's scale, and shrink the gap."""
+        within = (
+            Values(min(dual_bound.cost, self.dearest), dual_bound.freshness)
+            for dual_bound in dual_bounds
+        )
+        self.dual_bounds = staircase([*self.dual_bounds, *within])
         self._check()
 
     def _check(self) -> None:
-        """One false claim discredits its source, so all that was ever claimed goes with it."""
+        """One false dual bound discredits its source, so all the others are dropped with it."""
         if any(p.freshness > self.bound_at(p.cost) + FRESHNESS_NOISE for p in self.front):
             self.refutations += 1
             self.retract()
 
     def retract(self) -> None:
-        """Drop all that was claimed."""
-        self.claims = staircase(self._given)
+        """Drop every dual bound that a method has added."""
+        self.dual_bounds = staircase(self._given)
 
     def utopia(self) -> list[Values]:
-        """The claims' outer corners: each plan is at least as dear and as stale as one of them."""
-        return [Values(below.cost, step.freshness) for below, step in pairwise(self.claims)]
+        """The bound's local ideal points: each plan is at least as dear and as stale as one."""
+        return [Values(below.cost, step.freshness) for below, step in pairwise(self.dual_bounds)]
 
     def bound_at(self, cost: float) -> float:
-        at = bisect_left(self.claims, min(cost, self.dearest), key=lambda claim: claim.cost)
-        return self.claims[at].freshness
+        at = bisect_left(
+            self.dual_bounds, min(cost, self.dearest), key=lambda dual_bound: dual_bound.cost
+        )
+        return self.dual_bounds[at].freshness
 
     @property
     def cost_floor(self) -> float:
         """No plan costs less."""
-        return max(0.0, self.claims[0].cost)
+        return max(0.0, self.dual_bounds[0].cost)
 
-    def corners(self) -> list[Corner]:
+    def zones(self) -> list[SearchZone]:
         """Each cap lies half the cost tolerance below its point, which leaves a method the other
         half for its rounding. It is never below the point to its left, which needs its proof."""
-        corners = []
+        zones = []
         lefts: list[Valued] = [Values(self.cost_floor, -math.inf), *self.front]
         for i, left in enumerate(lefts):
             cap, room = self.below(i, 0.5), self.tolerance.freshness
@@ -112,8 +122,8 @@ class Proof:
                 cap = max(cap, left.cost * (1 + COST_NOISE))
             if not self.none_cheaper(i):
                 room = min(room, self.front[i].freshness - left.freshness)
-            corners.append(Corner(i, left.cost, cap, left.freshness, room))
-        return corners
+            zones.append(SearchZone(i, left.cost, cap, left.freshness, room))
+        return zones
 
     def below(self, index: int, share: float = 1.0) -> float:
         """The highest cost that point `index` does not cover, with a share of the tolerance."""
@@ -121,10 +131,10 @@ class Proof:
             return self.dearest
         return just_below(self.front[index].cost / (1 + share * self.tolerance.cost))
 
-    def _is_closed(self, corner: int) -> bool:
-        """Whether the points on either side cover every plan in this corner."""
-        left = self.front[corner - 1].freshness if corner else -math.inf
-        return self.bound_at(self.below(corner)) <= left + self.tolerance.freshness
+    def _is_closed(self, zone: int) -> bool:
+        """Whether the points on either side cover every plan in this zone."""
+        left = self.front[zone - 1].freshness if zone else -math.inf
+        return self.bound_at(self.below(zone)) <= left + self.tolerance.freshness
 
     def none_cheaper(self, point: int) -> bool:
         """Whether no plan as fresh as this point is cheaper. True if there is no such point."""
@@ -140,7 +150,7 @@ class Proof:
         return best <= self.front[point].freshness + self.tolerance.freshness
 
     def proven(self) -> list[bool]:
-        """Closed corners are not enough: one point may lie within the tolerances of another."""
+        """Closed zones are not enough: one point may lie within the tolerances of another."""
         return [self.none_cheaper(i) and self.none_fresher(i) for i in range(len(self.front))]
 
     def status(self) -> Status:
@@ -148,8 +158,8 @@ class Proof:
             return "partial"
         return "complete" if self.front else "infeasible"
 
-    def wanted(self) -> list[Corner]:
-        """The corners that are open, or that keep a point from its proof.
+    def wanted(self) -> list[SearchZone]:
+        """The zones that are open, or that keep a point from its proof.
 
         With `points`, only those that keep so many evenly spread points from theirs. With a
         goal, only those that keep its answer from being proven.
@@ -158,7 +168,7 @@ class Proof:
             return self.goal.wanted(self)
         unsettled = {
             c.index: c
-            for c in self.corners()
+            for c in self.zones()
             if not (
                 self._is_closed(c.index)
                 and self.none_cheaper(c.index)
@@ -170,18 +180,18 @@ class Proof:
         proven = self.proven()
         unproven = [i for i in spread(self.front, self.points) if not proven[i]]
         needed = {0, len(self.front), *unproven, *(i + 1 for i in unproven)}
-        chosen = {corner.index: corner for corner in self._open_budgets(self.points, unsettled)}
+        chosen = {zone.index: zone for zone in self._open_budgets(self.points, unsettled)}
         return sorted((chosen | {i: unsettled[i] for i in needed & unsettled.keys()}).values())
 
-    def _open_budgets(self, points: int, unsettled: dict[int, Corner]) -> Iterator[Corner]:
+    def _open_budgets(self, points: int, unsettled: dict[int, SearchZone]) -> Iterator[SearchZone]:
         """The spread is even only if the best plan is known for each evenly spaced budget."""
         for budget in np.linspace(self.front[0].cost, self.front[-1].cost, points)[1:-1].tolist():
-            corner = unsettled.get(bisect_right(self.front, budget, key=lambda point: point.cost))
-            if corner and self.bound_at(budget) > corner.freshness + self.tolerance.freshness:
-                yield corner._replace(cap=min(budget, corner.cap))
+            zone = unsettled.get(bisect_right(self.front, budget, key=lambda point: point.cost))
+            if zone and self.bound_at(budget) > zone.freshness + self.tolerance.freshness:
+                yield zone._replace(cap=min(budget, zone.cap))
 
     def listed(self) -> Self:
-        """What goes into the front: with a goal, all the claims, but no plan besides its answer."""
+        """What goes into the front. With a goal, that is every bound, but only the answer."""
         if not self.goal:
             return self
         narrowed, at = copy.copy(self), self.goal.answer(self.front)
@@ -193,8 +203,10 @@ class Proof:
         return {
             "status": self.status(),
             "gap": self.gap(),
-            "cost_floor": math.nextafter(self.claims[0].cost, math.inf),
-            "bound": [(claim.cost, claim.freshness) for claim in self.claims[1:]],
+            "cost_floor": math.nextafter(self.dual_bounds[0].cost, math.inf),
+            "bound": [
+                (dual_bound.cost, dual_bound.freshness) for dual_bound in self.dual_bounds[1:]
+            ],
         }
 
     def gap(self) -> float:
@@ -225,10 +237,12 @@ def just_below(cost: float) -> float:
     return math.nextafter(cost, -math.inf)
 
 
-def staircase(claims: Iterable[V]) -> list[V]:
-    """Drop each claim that another implies. Both cost and freshness then rise."""
+def staircase(dual_bounds: Iterable[V]) -> list[V]:
+    """Drop each dual bound that another implies. Both cost and freshness then rise."""
     kept: list[V] = []
-    for claim in sorted(claims, key=lambda claim: (-claim.cost, claim.freshness)):
-        if not kept or claim.freshness < kept[-1].freshness:
-            kept.append(claim)
+    for dual_bound in sorted(
+        dual_bounds, key=lambda dual_bound: (-dual_bound.cost, dual_bound.freshness)
+    ):
+        if not kept or dual_bound.freshness < kept[-1].freshness:
+            kept.append(dual_bound)
     return kept[::-1]

@@ -12,7 +12,7 @@ from csa_milp.problem.pareto import Valued, knee
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import Scored
 from csa_milp.proof.checking import CheckedFront, check_fronts, constraints_of
-from csa_milp.proof.goal import Budget
+from csa_milp.proof.goal import MaxCost
 from csa_milp.report.summary import cost_digits
 from csa_milp.report.wording import instance_labels, is_for_a_planner, proof_status
 
@@ -95,7 +95,7 @@ def _within_budget(front: Sequence[Valued], budget: float, for_a_planner: bool) 
         # The terminal's table may have more decimals than the page.
         if budget in (round(plan.cost, cost_digits(plan.cost, for_a_planner)), round(plan.cost, 6))
     ]
-    if (index := Budget(max([budget, *shown_so])).answer(front)) is None:
+    if (index := MaxCost(max([budget, *shown_so])).answer(front)) is None:
         raise InputError(
             f"budget: no plan of the front costs {budget:.12g} or less;"
             f" the cheapest costs {front[0].cost:.12g}"

@@ -13,7 +13,7 @@ from csa_milp.io.json_files import read_front
 from csa_milp.problem.front import Front, Tolerance
 from csa_milp.problem.pareto import Values
 from csa_milp.proof.checking import constraints_of
-from csa_milp.proof.dual_bounds import bound_claims
+from csa_milp.proof.dual_bounds import stored_bounds
 from csa_milp.proof.proof import staircase
 
 _RANKS = {"heuristic": 0, "partial": 1, "complete": 2, "infeasible": 2}
@@ -37,7 +37,9 @@ class _Proven(NamedTuple):
             _RANKS[front.status],
             sum(point.proven for point in front.points),
             front.tolerance,
-            staircase(Values(claim.cost, claim.freshness) for claim in bound_claims(front)),
+            staircase(
+                Values(dual_bound.cost, dual_bound.freshness) for dual_bound in stored_bounds(front)
+            ),
         )
 
     def exceeds(self, other: Self) -> bool:
@@ -55,7 +57,7 @@ class _Proven(NamedTuple):
         return staircase([*other.bound, *self.bound]) != other.bound
 
 
-class Keeper:
+class Backup:
     """Guards the file at `path`, as it is now, through any number of writes to that path.
 
     With `any_instance` false, a front of another instance is not guarded.

@@ -20,8 +20,8 @@ def to_checkpoint(blocks: Sequence[Block], proofs: Sequence[Proof]) -> dict[str,
     states = [
         {
             "plans": [[p.plan.sequences, p.plan.finish, p.plan.routes] for p in proof.front],
-            "none_up_to": proof.claims[0].cost,
-            "bound": proof.claims[1:],
+            "none_up_to": proof.dual_bounds[0].cost,
+            "bound": proof.dual_bounds[1:],
             "checkpoint": proof.checkpoint if proof.wanted() else None,
         }
         for proof in proofs
@@ -46,7 +46,9 @@ def restore_blocks(saved: dict[str, Any], blocks: Sequence[Block], proofs: Seque
         return False
     for proof, front, state in zip(proofs, fronts, saved["blocks"], strict=True):
         proof.add(front)
-        proof.claim([Values(state["none_up_to"], -math.inf), *map(Values._make, state["bound"])])
+        proof.add_dual_bounds(
+            [Values(state["none_up_to"], -math.inf), *map(Values._make, state["bound"])]
+        )
         proof.checkpoint = state["checkpoint"]
     return True
 

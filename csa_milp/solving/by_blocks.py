@@ -17,8 +17,8 @@ from csa_milp.solving.options import FINEST_TOLERANCE, Options
 from csa_milp.solving.run import Run
 
 _SHORTEST_TURN = 0.25  # seconds; a shorter one would go on setting up
-_STOCK_EVERY = 1.0  # seconds at least between rough sums,
-_STOCK_SHARE = 1 / 30  # which take at most this share of the time
+_SUM_EVERY = 1.0  # seconds at least between rough sums,
+_SUM_SHARE = 1 / 30  # which take at most this share of the time
 
 
 def solve_blocks(run: Run, blocks: list[Block], method: Callable[[Run], None]) -> None:
@@ -70,13 +70,13 @@ class _Turn(Run):
 
 class _Blocks:
     def __init__(self, run: Run, blocks: list[Block]) -> None:
-        self.run, self.blocks, self._due = run, blocks, time.monotonic() + _STOCK_EVERY
+        self.run, self.blocks, self._due = run, blocks, time.monotonic() + _SUM_EVERY
         tolerance = _block_tolerance(run.options.tolerance, len(blocks))
         options = replace(run.options, points=None, goal=None, tolerance=tolerance)
         self.turns = [_Turn(run, block, n, options) for n, block in enumerate(blocks, 1)]
         self.proofs = [turn.proof for turn in self.turns]
         for turn in self.turns:
-            turn.save = self._take_stock_if_due
+            turn.save = self._update_sum_if_due
 
     def solve(self, method: Callable[[Run], None]) -> None:
         run = self.run
@@ -93,7 +93,7 @@ class _Blocks:
                 run.setback = turn.setback._replace(cause=cause)
         complete = all(proof.status() == "complete" for proof in self.proofs)
         ended = complete or not self._waiting()
-        self._take_stock(FULL if ended and not run.interrupted else ROUGH)
+        self._update_sum(FULL if ended and not run.interrupted else ROUGH)
         if run.proof.refutations:
             cause = "a plan refuted the sum of the blocks; please report this instance"
             run.setback = Setback("solver-failure", cause)
@@ -127,19 +127,19 @@ class _Blocks:
                     return
                 share = run.remaining() / (len(waiting) - index)
                 turn.take(max(share, _SHORTEST_TURN), method)
-                self._take_stock_if_due()
+                self._update_sum_if_due()
 
     def _waiting(self) -> list[_Turn]:
         return [turn for turn in self.turns if not turn.finished and turn.proof.wanted()]
 
-    def _take_stock_if_due(self) -> None:
+    def _update_sum_if_due(self) -> None:
         if (began := time.monotonic()) >= self._due:
             self._due = math.inf
-            self._take_stock(ROUGH)
+            self._update_sum(ROUGH)
             self.run.publish()
-            self._due = began + max(_STOCK_EVERY, (time.monotonic() - began) / _STOCK_SHARE)
+            self._due = began + max(_SUM_EVERY, (time.monotonic() - began) / _SUM_SHARE)
 
-    def _take_stock(self, detail: Detail) -> None:
+    def _update_sum(self, detail: Detail) -> None:
         whole = self.run.proof
         if any(proof.refutations for proof in self.proofs):
             whole.retract()

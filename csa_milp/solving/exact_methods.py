@@ -1,4 +1,4 @@
-"""Runs the methods that hand in claims, each from a warm start."""
+"""Runs the methods that hand in dual bounds, each from a warm start."""
 
 from csa_milp.problem.timing import best
 from csa_milp.solving.auto import AUTO_TIME_LIMIT, exact_in_reach, milp_in_reach

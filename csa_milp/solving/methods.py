@@ -30,10 +30,10 @@ class Size(NamedTuple):
 @dataclass(frozen=True)
 class Method:
     name: str
-    run: Callable[["Run"], None]  # adds plans, and perhaps claims, to the run's proof
+    run: Callable[["Run"], None]  # adds plans, and perhaps dual bounds, to the run's proof
     rules: frozenset[str]  # those of `Problem.rules` that it honours; it refuses any other
     spaces: tuple[Space, ...] = SPACES  # the first is its default
-    proves: bool = False  # whether it hands in claims
+    proves: bool = False  # whether it hands in dual bounds
     exact: bool = False  # whether, given time, they close the front; if so it works block by block
     # Memory sets these limits, not time. A method with formulations has one for each.
     limits: Size | Mapping[str, Size] | None = field(default=None, hash=False)

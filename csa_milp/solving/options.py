@@ -12,7 +12,7 @@ from csa_milp.io.files import PathLike
 from csa_milp.problem.arguments import check_number, wrong_argument
 from csa_milp.problem.front import Front, Tolerance
 from csa_milp.problem.spaces import Space, check_space
-from csa_milp.proof.goal import Budget, Goal, Standard
+from csa_milp.proof.goal import Goal, MaxCost, MinFreshness
 from csa_milp.solving.methods import FORMULATIONS, METHODS, SOLVERS, provers
 
 if TYPE_CHECKING:
@@ -70,7 +70,7 @@ class Options:
 def goal_of(max_cost: float | None, min_total_freshness: float | None) -> Goal | None:
     if max_cost is not None and min_total_freshness is not None:
         raise InputError("max_cost and min_total_freshness are two questions; ask one at a time")
-    kind, limit = (Standard, min_total_freshness) if max_cost is None else (Budget, max_cost)
+    kind, limit = (MinFreshness, min_total_freshness) if max_cost is None else (MaxCost, max_cost)
     if limit is None:
         return None
     if not (isinstance(limit, Real) and math.isfinite(limit)):

@@ -38,7 +38,7 @@ def to_front(run: Run, stamp: InstanceStamp, so_far: Proof | None = None) -> Fro
     status = verdict["status"]
     if so_far is None:
         stopped_by = _stopped_by(run, status)
-        notes = [*run.notes, *_last_words(run, status, stopped_by, proven)]
+        notes = [*run.notes, *_closing_notes(run, status, stopped_by, proven)]
     elif status == "heuristic":  # Nothing else would tell it from the front of a finished run.
         stopped_by, notes = "interrupt", [*run.notes, _DRAFT]
     else:
@@ -82,7 +82,7 @@ def _stopped_by(run: Run, status: str) -> str | None:
     return "time-limit" if run.remaining() <= 0 else "precision"
 
 
-def _last_words(run: Run, status: str, stopped_by: str | None, proven: list[bool]) -> list[str]:
+def _closing_notes(run: Run, status: str, stopped_by: str | None, proven: list[bool]) -> list[str]:
     notes, goal = [], run.options.goal
     if stopped_by in ("precision", "size-limit", "solver-failure"):
         cause = _TOO_NEAR if goal and run.proof.status() == "complete" else _BEYOND_ARITHMETIC

@@ -13,7 +13,7 @@ from csa_milp.io.files import PathLike, same_file
 from csa_milp.io.json_files import write_front
 from csa_milp.problem.front import Front, InstanceStamp
 from csa_milp.problem.scoring import Scored
-from csa_milp.solving.backups import Keeper
+from csa_milp.solving.backups import Backup
 from csa_milp.solving.methods import METHODS
 from csa_milp.solving.record import to_front
 from csa_milp.solving.run import Run
@@ -31,7 +31,7 @@ class Unsaved(InputError):
 
 
 class Saver:
-    """`write` puts a front at `path`, or raises `InputError`. A keeper guards what is there."""
+    """`write` puts a front at `path`, or raises `InputError`. A backup guards what is there."""
 
     def __init__(
         self,
@@ -39,10 +39,10 @@ class Saver:
         stamp: InstanceStamp,
         path: PathLike,
         write: Callable[[Front], None],
-        keeper: Keeper | None = None,
+        backup: Backup | None = None,
     ) -> None:
         self._run, self._stamp, self._path = run, stamp, Path(path)
-        self._put, self._keeper = write, keeper
+        self._put, self._backup = write, backup
         self._saved: object = None
         self._drafted: list[Scored] = []
         self._due, self._draft_due, self._failing = 0.0, time.monotonic() + _FIRST_DRAFT, False
@@ -64,7 +64,7 @@ class Saver:
         """Write the front so far, if it has changed. A failure is no reason to end the run."""
         run, began = self._run, time.monotonic()
         drafted = self._drafted if run.draft else []
-        state = run.proof.front, run.proof.claims, run.proof.checkpoint, drafted
+        state = run.proof.front, run.proof.dual_bounds, run.proof.checkpoint, drafted
         worth_saving = METHODS[run.options.method].proves or run.proof.front or drafted
         if state == self._saved or not worth_saving:
             return
@@ -83,8 +83,8 @@ class Saver:
             self._saved, self._failing = state, False
 
     def _write(self, front: Front) -> None:
-        if self._keeper:
-            self._keeper.before_writing(front)
+        if self._backup:
+            self._backup.before_writing(front)
         self._put(front)
 
     def would_lose_warm_start(self) -> bool:
@@ -103,8 +103,8 @@ class Saver:
             unsaved = Unsaved(f"{error}; {where}")
             unsaved.front = front
             raise unsaved from None
-        if self._keeper:
-            self._keeper.after_last_write(front)
+        if self._backup:
+            self._backup.after_last_write(front)
 
     def _rescue(self, front: Front) -> Path | None:
         """Another name helps if the file is held, and another disk if this one is full."""

@@ -20,7 +20,7 @@ from csa_milp.problem.limits import check_representable
 from csa_milp.problem.pareto import Values
 from csa_milp.problem.plan_arguments import problem_of
 from csa_milp.problem.spaces import Space
-from csa_milp.solving.backups import Keeper
+from csa_milp.solving.backups import Backup
 from csa_milp.solving.by_blocks import solve_blocks
 from csa_milp.solving.methods import METHODS
 from csa_milp.solving.options import Options, goal_of, usable_cores
@@ -32,8 +32,8 @@ from csa_milp.solving.resolving import (
 )
 from csa_milp.solving.run import Progress, Run
 from csa_milp.solving.saving import Saver
-from csa_milp.solving.starts import disown_if_refuted, restore, start_from
-from csa_milp.solving.stopping import see_through
+from csa_milp.solving.starts import drop_refuted_bound, restore, start_from
+from csa_milp.solving.stopping import run_to_end
 
 
 def solve(
@@ -191,11 +191,11 @@ def _settled_and_run(
     if output is not None:
         began = time.monotonic()
         # A caller that writes in its own way replaces the earlier instance too.
-        keeper = None if earlier else Keeper(output, run.say, any_instance=write is None)
+        backup = None if earlier else Backup(output, run.say, any_instance=write is None)
         run.discount(time.monotonic() - began)  # A large file takes many seconds to read.
-        saver = Saver(run, stamp, output, write or partial(write_front, path=output), keeper)
+        saver = Saver(run, stamp, output, write or partial(write_front, path=output), backup)
     with run.options.cluster.connected() if run.options.cluster else nullcontext():
-        return see_through(run, carry_out, stamp, saver)
+        return run_to_end(run, carry_out, stamp, saver)
 
 
 def carry_out(run: Run) -> None:
@@ -205,17 +205,17 @@ def carry_out(run: Run) -> None:
     with run.compilation.announced():
         if not isinstance(options.warm_start, bool):
             start_from(run, options.warm_start)
-            disown_if_refuted(run)
+            drop_refuted_bound(run)
         if cause := plain_infeasibility(run.problem):
             run.notes.append(cause)
-            proof.claim([Values(proof.dearest, -math.inf)])
+            proof.add_dual_bounds([Values(proof.dearest, -math.inf)])
             return
         if method.proves:
             run.publish()
             if run.remaining() <= 0 or not proof.wanted():
                 return
         _search(run)
-        if disown_if_refuted(run) and run.remaining() > 0 and proof.wanted():
+        if drop_refuted_bound(run) and run.remaining() > 0 and proof.wanted():
             _search(run)
 
 

@@ -10,8 +10,8 @@ from csa_milp.problem.front import Front
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.points import check_same_instance, to_plan
 from csa_milp.proof.checking import adopt, check_fronts, constraints_of
-from csa_milp.proof.dual_bounds import bound_claims
-from csa_milp.proof.goal import Budget, Standard
+from csa_milp.proof.dual_bounds import stored_bounds
+from csa_milp.proof.goal import MaxCost, MinFreshness
 from csa_milp.solving.by_blocks import explains_tolerance
 from csa_milp.solving.heuristic_plans import rescored
 from csa_milp.solving.methods import provers
@@ -66,7 +66,10 @@ def check_resumable(instance: Instance, front: Front, options: Options, source: 
             " try it as a warm start"
         )
     asked = {options.goal.option: options.goal.limit} if options.goal else {}
-    for option in (Budget.option, Standard.option):  # A whole front must not shrink to one plan.
+    for option in (
+        MaxCost.option,
+        MinFreshness.option,
+    ):  # A whole front must not shrink to one plan.
         if front.options.get(option) != asked.get(option):
             raise refuse(option, front.options.get(option, "unset"), asked.get(option, "unset"))
     if front.options.get("tolerance") == options.tolerance.model_dump():
@@ -87,9 +90,9 @@ def restore(run: Run, instance: Instance, front: Front, source: str) -> None:
             run.proof.checkpoint = front.checkpoint
         else:
             run.say(f"warning: {source}: checkpoint: is of another instance, so it is not used")
-        obvious = run.proof.claims
-        adopt(run.proof, bound_claims(front))
-        run.half_warmed = run.proof.claims == obvious
+        obvious = run.proof.dual_bounds
+        adopt(run.proof, stored_bounds(front))
+        run.half_warmed = run.proof.dual_bounds == obvious
         run.resumed = source, copy.copy(run.proof)
     if checked.status == "complete" and front.tolerance != run.proof.tolerance:
         if explains_tolerance(run, front):
@@ -107,7 +110,7 @@ def restore(run: Run, instance: Instance, front: Front, source: str) -> None:
     run.say(f"resuming {source}, which has {held}")
 
 
-def disown_if_refuted(run: Run) -> bool:
+def drop_refuted_bound(run: Run) -> bool:
     """If a plan has refuted the bound of a resumed file, the fault is that file's and not the
     method's. Return whether it has; the method may then start afresh."""
     if not (run.resumed and run.proof.refutations):

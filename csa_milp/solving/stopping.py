@@ -24,7 +24,7 @@ class Interrupted(KeyboardInterrupt):
         return f"interrupted with {len(self.front.points)} points"
 
 
-def see_through(
+def run_to_end(
     run: Run, work: Callable[[Run], None], stamp: InstanceStamp, saver: Saver | None
 ) -> Front:
     if saver:

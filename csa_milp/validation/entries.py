@@ -20,7 +20,7 @@ Source = object
 
 
 @dataclass
-class Entry:
+class LoadedSource:
     name: str
     space: Space
     runs: dict[str, list[ListedPoint]]  # of a front: one run, its feasible plans' true values
@@ -46,7 +46,7 @@ def load(
     name: str,
     space: Space,
     group_by: Sequence[str] | None = None,
-) -> Entry:
+) -> LoadedSource:
     """`name` serves a source that is no file, and `space` one that is no front."""
     source = gathered(source, name)
     if isinstance(source, list) and source and all(isinstance(item, Point) for item in source):
@@ -63,7 +63,7 @@ def load(
     if isinstance(read, Front):
         is_file = isinstance(source, str | os.PathLike)
         return _front_entry(instance, problem, read, str(source) if is_file else name)
-    return Entry(
+    return LoadedSource(
         read.name, space, read.runs, negated=read.negated, notes=read.notes, groups=read.groups
     )
 
@@ -75,14 +75,14 @@ def gathered(source: Any, name: str) -> Any:
     return bounded(source, name) if isinstance(source, Iterator | tuple | ValuesView) else source
 
 
-def _front_entry(instance: Instance, problem: Problem, front: Front, name: str) -> Entry:
+def _front_entry(instance: Instance, problem: Problem, front: Front, name: str) -> LoadedSource:
     try:
         checked = check_front(instance, problem, name, front)
     except InputError as error:
-        return Entry(name, front.space, {}, faults=[str(error).removeprefix(f"{name}: ")])
+        return LoadedSource(name, front.space, {}, faults=[str(error).removeprefix(f"{name}: ")])
     faults = [_worded(front, fault) for fault in checked.faults]
     runs = {"1": [listed(index, scored) for index, scored in checked.scored.items()]}
-    return Entry(name, front.space, runs, checked, faults=faults, notes=list(checked.notes))
+    return LoadedSource(name, front.space, runs, checked, faults=faults, notes=list(checked.notes))
 
 
 def _worded(front: Front, fault: Fault) -> str:

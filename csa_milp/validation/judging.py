@@ -6,8 +6,8 @@ from dataclasses import replace
 from csa_milp.io.points.listed import ListedPoint
 from csa_milp.problem.pareto import nondominated
 from csa_milp.problem.spaces import contains
-from csa_milp.proof.dual_bounds import Claims
-from csa_milp.validation.entries import Entry, describe
+from csa_milp.proof.dual_bounds import DualBoundSet
+from csa_milp.validation.entries import LoadedSource, describe
 from csa_milp.validation.measures import (
     Indicators,
     count_found,
@@ -15,7 +15,7 @@ from csa_milp.validation.measures import (
     indicators,
     volume_share,
 )
-from csa_milp.validation.references import Yardstick
+from csa_milp.validation.references import ReferenceSet
 from csa_milp.validation.results import CandidateResult, RunResult, Shortfall
 
 _COARSE = 1e-4  # Allowing for more rounding than this is worth a note.
@@ -23,17 +23,22 @@ _BLAME = "; its plan is sound, so that proof is wrong"
 
 
 def judge(
-    limits: Claims, entry: Entry, yardsticks: Sequence[Yardstick], witnesses: Sequence[Entry]
+    limits: DualBoundSet,
+    entry: LoadedSource,
+    reference_sets: Sequence[ReferenceSet],
+    witnesses: Sequence[LoadedSource],
 ) -> CandidateResult:
-    """The first yardstick is the measure. The plans of `witnesses` may refute claims of proof."""
-    main = yardsticks[0]
-    own = next((y for y in yardsticks if y.entry.space == entry.space != main.entry.space), None)
+    """Measure by the first reference set. The plans of `witnesses` may refute a stated proof."""
+    main = reference_sets[0]
+    own = next(
+        (ref for ref in reference_sets if ref.entry.space == entry.space != main.entry.space), None
+    )
     if own and not contains(main.entry.space, entry.space):
         own = None
     faults = [
         *entry.faults,
-        *_too_good(limits, entry, yardsticks),
-        *_false_claims(entry, witnesses),
+        *_too_good(limits, entry, reference_sets),
+        *_false_proofs(entry, witnesses),
     ]
     certifies = not faults and contains(main.entry.space, entry.space)
     ceiling = main.best_possible(witnesses) if certifies else None
@@ -50,42 +55,50 @@ def judge(
     )
 
 
-def _too_good(limits: Claims, entry: Entry, yardsticks: Sequence[Yardstick]) -> Iterator[str]:
+def _too_good(
+    limits: DualBoundSet, entry: LoadedSource, reference_sets: Sequence[ReferenceSet]
+) -> Iterator[str]:
     proofs = [
-        (y.entry.name, y.entry.front.claims(for_bare_points=not entry.front))
-        for y in yardsticks
-        if y.entry.front and contains(y.entry.space, entry.space)
+        (ref.entry.name, ref.entry.front.dual_bounds(for_bare_points=not entry.front))
+        for ref in reference_sets
+        if ref.entry.front and contains(ref.entry.space, entry.space)
     ]
     for point in entry.points:
-        for name, claims in proofs:
-            if beaten := claims.beaten_by(point):
+        for name, dual_bounds in proofs:
+            if beaten := dual_bounds.beaten_by(point):
                 yield f"{describe(point)} beats {beaten} ({name}){_BLAME if entry.front else ''}"
                 break
         else:
             if beaten := limits.beaten_by(point):
                 yield f"{describe(point)} beats {beaten}"
-    for other in (y.entry for y in yardsticks if not contains(y.entry.space, entry.space)):
+    for other in (
+        ref.entry for ref in reference_sets if not contains(ref.entry.space, entry.space)
+    ):
         # A plan may happen to lie in the narrower space that this proof is for.
         if not (entry.front and other.front):
             continue
-        if found := entry.front.refutation(other.front.claims(), other.space):
+        if found := entry.front.refutation(other.front.dual_bounds(), other.space):
             yield f"{describe(found[0])} beats {found[1]} ({other.name}){_BLAME}"
 
 
-def _false_claims(entry: Entry, witnesses: Sequence[Entry]) -> Iterator[str]:
-    """One sound plan is enough to refute a claim, so name only the first."""
+def _false_proofs(entry: LoadedSource, witnesses: Sequence[LoadedSource]) -> Iterator[str]:
+    """One sound plan is enough to refute a proof, so name only the first."""
     if entry.front is None or entry.faults:  # A faulty front has failed, and would refute itself.
         return
-    claims, status = entry.front.claims(as_stated=True), entry.front.stated.status
+    dual_bounds, status = entry.front.dual_bounds(as_stated=True), entry.front.stated.status
     for witness in witnesses if status != "heuristic" else ():
-        if witness.front and (found := witness.front.refutation(claims, entry.space)):
+        if witness.front and (found := witness.front.refutation(dual_bounds, entry.space)):
             plan = f"{describe(found[0])} of {witness.name}"
             yield f"claims a false proof (status {status}): {plan} beats {found[1]}"
             return
 
 
 def _measure(
-    name: str, run: list[ListedPoint], ceiling: float | None, main: Yardstick, own: Yardstick | None
+    name: str,
+    run: list[ListedPoint],
+    ceiling: float | None,
+    main: ReferenceSet,
+    own: ReferenceSet | None,
 ) -> RunResult:
     count = len(nondominated(run))
     if not main.points:
@@ -100,12 +113,12 @@ def _measure(
     return RunResult(name, count, found, shortfall, share)
 
 
-def _indicators(run: list[ListedPoint], main: Yardstick) -> Indicators:
+def _indicators(run: list[ListedPoint], main: ReferenceSet) -> Indicators:
     found = indicators(run, main.points, main.tolerance)
     return replace(found, points_found=count_found(run, main.points, main.tolerance))
 
 
-def _notes(entry: Entry, main: Yardstick, own: Yardstick | None) -> Iterator[str]:
+def _notes(entry: LoadedSource, main: ReferenceSet, own: ReferenceSet | None) -> Iterator[str]:
     if not entry.runs:
         return
     if not contains(main.entry.space, entry.space):

@@ -10,8 +10,8 @@ from csa_milp.problem.pareto import nondominated
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.schema import faults_error
 from csa_milp.problem.spaces import SPACES, contains
-from csa_milp.proof.dual_bounds import Claims, plain_claims
-from csa_milp.validation.entries import Entry, describe
+from csa_milp.proof.dual_bounds import DualBoundSet, trivial_bounds
+from csa_milp.validation.entries import LoadedSource, describe
 from csa_milp.validation.indicators import hypervolume_ratio
 from csa_milp.validation.results import Reference, Standing
 from csa_milp.validation.signs import settle_sign
@@ -25,8 +25,8 @@ _STANDINGS: dict[str, Standing] = {
 
 
 @dataclass
-class Yardstick:
-    entry: Entry
+class ReferenceSet:
+    entry: LoadedSource
     standing: Standing
     points: list[ListedPoint]
 
@@ -39,16 +39,16 @@ class Yardstick:
         """Lower is a wider space, and then a stronger proof."""
         return SPACES.index(self.entry.space), self.standing != "proven", self.standing != "partial"
 
-    def best_possible(self, witnesses: Iterable[Entry]) -> float | None:
+    def best_possible(self, witnesses: Iterable[LoadedSource]) -> float | None:
         """The highest hypervolume ratio that a partial front allows, unless a plan refutes it."""
         if self.standing != "partial" or not self.entry.front or not self.points:
             return None
-        claims, fronts = self.entry.front.claims(), (entry.front for entry in witnesses)
-        if any(front and front.refutation(claims, self.entry.space) for front in fronts):
+        dual_bounds, fronts = self.entry.front.dual_bounds(), (entry.front for entry in witnesses)
+        if any(front and front.refutation(dual_bounds, self.entry.space) for front in fronts):
             return None
         return hypervolume_ratio([*self.entry.front.utopia(), *self.points], self.points)
 
-    def take_in(self, entries: Iterable[Entry]) -> None:
+    def take_in(self, entries: Iterable[LoadedSource]) -> None:
         """Make an unproven front the best known. Only plans count: bare points may be false."""
         if self.standing == "proven":
             return
@@ -63,7 +63,7 @@ class Yardstick:
         return Reference(entry.name, entry.space, self.standing, len(self.points), entry.notes)
 
 
-def yardstick(problem: Problem, entry: Entry) -> Yardstick:
+def reference_set(problem: Problem, entry: LoadedSource) -> ReferenceSet:
     """Raise `InputError` if the entry is faulty: nothing measured by it could be trusted."""
     front = entry.front
     if front is None and not entry.faults:
@@ -71,14 +71,14 @@ def yardstick(problem: Problem, entry: Entry) -> Yardstick:
         # A reference is a front, so its shape gives its sign, unless it is a lone point.
         settle_sign(entry, None, [best_freshness(problem)] * (len(entry.points) == 1), remedy)
         entry.notes.append("a list of points proves nothing, and is taken to be of the full space")
-    claims = front.claims() if front else Claims(problem, plain_claims(problem))
+    dual_bounds = front.dual_bounds() if front else DualBoundSet(problem, trivial_bounds(problem))
     for point in entry.points:
-        if beaten := claims.beaten_by(point):
+        if beaten := dual_bounds.beaten_by(point):
             entry.faults.append(f"its own {describe(point)} beats {beaten}")
     if entry.faults:
         raise faults_error(f"{entry.name}: is unfit as a reference", entry.faults)
     standing = _STANDINGS[front.status] if front else "best known"
-    measure = Yardstick(entry, standing, nondominated(entry.points))
+    measure = ReferenceSet(entry, standing, nondominated(entry.points))
     if measure.tolerance != Tolerance():
         cost, freshness = measure.tolerance.cost, measure.tolerance.freshness
         entry.notes.append(f"its tolerance is {cost:g} of cost and {freshness:g} in freshness")

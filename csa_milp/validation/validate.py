@@ -13,10 +13,10 @@ from csa_milp.problem.points import check_rules_fit
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.spaces import SPACES, Space, contains
 from csa_milp.proof.checking import check_agreement
-from csa_milp.proof.dual_bounds import Claims, plain_claims
-from csa_milp.validation.entries import Entry, Source, gathered, load
+from csa_milp.proof.dual_bounds import DualBoundSet, trivial_bounds
+from csa_milp.validation.entries import LoadedSource, Source, gathered, load
 from csa_milp.validation.judging import judge
-from csa_milp.validation.references import Yardstick, yardstick
+from csa_milp.validation.references import ReferenceSet, reference_set
 from csa_milp.validation.results import Validation
 from csa_milp.validation.signs import settle_sign
 
@@ -81,31 +81,31 @@ def validate(
         raise InputError("candidates: give at least one")
     problem = Problem.of(instance)
     check_rules_fit(problem, space)
-    limits = Claims(problem, plain_claims(problem))
+    limits = DualBoundSet(problem, trivial_bounds(problem))
     entries = _load_all(instance, problem, candidates, "candidate", space, _names(group_by))
     given = _load_all(instance, problem, _several(references), "reference", "full", None)
-    yardsticks = [yardstick(problem, entry) for entry in given]
+    reference_sets = [reference_set(problem, entry) for entry in given]
     check_agreement([entry.front for entry in given if entry.front])
     computed = []
-    for wanted in _spaces_to_solve(problem, entries, yardsticks):
+    for wanted in _spaces_to_solve(problem, entries, reference_sets):
         front = _reference(instance, problem, wanted, time_limit, progress)
         entry = load(instance, problem, front, f"computed by {front.method}", wanted)
-        computed.append(yardstick(problem, entry))
-    witnesses = [*(y.entry for y in (*yardsticks, *computed)), *entries]
+        computed.append(reference_set(problem, entry))
+    witnesses = [*(ref.entry for ref in (*reference_sets, *computed)), *entries]
     for measure in computed:
         measure.take_in(witnesses)
-    yardsticks = sorted([*yardsticks, *computed], key=lambda y: y.rank)
-    typical = [point.freshness for point in yardsticks[0].points]
+    reference_sets = sorted([*reference_sets, *computed], key=lambda ref: ref.rank)
+    typical = [point.freshness for point in reference_sets[0].points]
     for entry in entries:
         if entry.front is None:
             # Where there is no plan at all, any point is a fault, whatever its sign.
-            moot = not typical and yardsticks[0].standing == "proven"
+            moot = not typical and reference_sets[0].standing == "proven"
             settle_sign(entry, bool(negated) if moot else negated, typical, _REMEDY)
-    results = [judge(limits, entry, yardsticks, witnesses) for entry in entries]
+    results = [judge(limits, entry, reference_sets, witnesses) for entry in entries]
     return Validation(
         instance=instance.name,
         valid=not any(result.faults for result in results),
-        references=[measure.summary() for measure in yardsticks],
+        references=[measure.summary() for measure in reference_sets],
         candidates=results,
     )
 
@@ -155,7 +155,7 @@ def _load_all(
     role: str,
     space: Space,
     group_by: Sequence[str] | None,
-) -> list[Entry]:
+) -> list[LoadedSource]:
     entries = []
     errors: list[str] = []
     for number, source in enumerate(sources, 1):
@@ -168,13 +168,15 @@ def _load_all(
     return entries
 
 
-def _spaces_to_solve(problem: Problem, entries: list[Entry], given: list[Yardstick]) -> list[Space]:
+def _spaces_to_solve(
+    problem: Problem, entries: list[LoadedSource], given: list[ReferenceSet]
+) -> list[Space]:
     """With no reference, solve whatever it takes. Beside given ones, add only exact fronts."""
     needed = {entry.space for entry in entries if entry.runs}
     if not given:
         return [space for space in SPACES if space == "full" or space in needed]
-    widest = min(given, key=lambda y: y.rank).entry.space
-    needed -= {y.entry.space for y in given}
+    widest = min(given, key=lambda ref: ref.rank).entry.space
+    needed -= {ref.entry.space for ref in given}
     narrower = [space for space in SPACES if space in needed and contains(widest, space)]
     if not narrower:
         return []

@@ -31,7 +31,7 @@ UNPROVEN = generate(groups=2, products=16, customers=22, seed=1)
 
 
 def cold(instance, **options):
-    """With no plan to refute a false claim and have it dropped."""
+    """With no plan to refute a false dual bound and have it dropped."""
     front = solve(instance, method="bound", warm_start=False, workers=1, **options)
     assert front.stopped_by != "solver-failure"
     return front

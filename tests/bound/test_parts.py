@@ -10,10 +10,10 @@ from scipy.optimize import linprog
 from csa_milp.bound import waits
 from csa_milp.bound.curve import Curve
 from csa_milp.bound.cuts import violated_sets
-from csa_milp.bound.decomposition import make_packs
+from csa_milp.bound.decomposition import make_components
 from csa_milp.bound.losses import split_losses
 from csa_milp.bound.master import Master
-from csa_milp.bound.network import Grain, Roads
+from csa_milp.bound.network import Resolution, RoundedNetwork
 from csa_milp.bound.pricing import new_labels, price_routes, reset, route_of
 from csa_milp.bound.waits import Waits
 from csa_milp.generating.paper import generate_instance
@@ -36,9 +36,9 @@ def test_a_route_is_charged_its_cost_and_no_more_than_its_loss(seed):
     instance = awkward_instance(seed, customers=5)
     problem, scorer = Problem.of(instance), Scorer(instance)
     losses = split_losses(problem)
-    roads = Roads(problem, losses)
+    rounded = RoundedNetwork(problem, losses)
     for route in fitting_routes(scorer):
-        cost, loss = roads.value(tuple(m + 1 for m in route))
+        cost, loss = rounded.value(tuple(m + 1 for m in route))
         late = [losses.slope[m] * (t - losses.quickest[m]) for m, t in scorer.drives(route)]
         assert cost == pytest.approx(scorer.cost([], [route]))
         assert loss <= sum(late) + 1e-12
@@ -47,7 +47,7 @@ def test_a_route_is_charged_its_cost_and_no_more_than_its_loss(seed):
 @pytest.mark.parametrize("seed", range(10))
 def test_at_any_duals_a_plan_is_paid_at_least_the_total(seed):
     problem, rng = Problem.of(generate_instance(1, 2, 5, seed)), np.random.default_rng(seed)
-    master = Master(Roads(problem, split_losses(problem)))
+    master = Master(RoundedNetwork(problem, split_losses(problem)))
     master.add_cuts(np.array([[0, 1, 1, 1, 1, 0], [0, 0, 1, 0, 1, 1]], bool))
     for _ in range(20):
         prices = master.prices(rng.normal(0, 100, 8))
@@ -55,27 +55,29 @@ def test_at_any_duals_a_plan_is_paid_at_least_the_total(seed):
         assert alone >= prices.total - 1e-9
 
 
-@pytest.mark.parametrize("grain", [Grain(2000, 7), Grain(2000, 1), Grain(3, 2), Grain(1, 0)])
+@pytest.mark.parametrize(
+    "resolution", [Resolution(2000, 7), Resolution(2000, 1), Resolution(3, 2), Resolution(1, 0)]
+)
 @pytest.mark.parametrize("seed", range(15))
-def test_pricing_misses_no_route_and_with_full_memory_finds_the_best(seed, grain):
+def test_pricing_misses_no_route_and_with_full_memory_finds_the_best(seed, resolution):
     instance, rng = awkward_instance(seed, customers=6), np.random.default_rng(seed)
     problem = Problem.of(instance)
-    roads = Roads(problem, split_losses(problem))
-    paid, price = rng.uniform(0, 200, roads.cost.shape), rng.choice([0, 300, 3000])
+    rounded = RoundedNetwork(problem, split_losses(problem))
+    paid, price = rng.uniform(0, 200, rounded.cost.shape), rng.choice([0, 300, 3000])
 
     def reduced(route):
-        cost, loss = roads.value(route)
+        cost, loss = rounded.value(route)
         return cost + price * loss - sum(paid[leg] for leg in pairwise((0, *route, 0)))
 
-    net, capacity = roads.network(grain)
-    net = net._replace(leg=roads.cost - paid, delay=price * roads.loss)
-    labels = reset(new_labels(100_000, GO), net, capacity, False, roads.heaviest)
+    net, capacity = rounded.network(resolution)
+    net = net._replace(leg=rounded.cost - paid, delay=price * rounded.loss)
+    labels = reset(new_labels(100_000, GO), net, capacity, False, rounded.heaviest)
     per_load = price_routes(net, labels, False)
     routes = [tuple(m + 1 for m in route) for route in fitting_routes(Scorer(instance))]
     least = min(0, *map(reduced, routes))
     assert labels.reduced.min() <= least + 1e-9
     assert all(per_load * net.size[list(route)].sum() <= reduced(route) + 1e-9 for route in routes)
-    if grain == Grain(2000, 7):
+    if resolution == Resolution(2000, 7):
         assert labels.reduced.min() == pytest.approx(least)
     for label, value in zip(labels.best, labels.reduced, strict=True):
         assert label < 0 or reduced(route_of(labels, label)) == pytest.approx(value)
@@ -140,15 +142,17 @@ def test_a_pool_of_two_groups_by_hand():
 
 
 @pytest.mark.parametrize("most", [2, 5, 12])
-def test_packs_spend_no_slope_and_no_cost_twice(most):
+def test_components_spend_no_slope_and_no_cost_twice(most):
     problem = Problem.of(generate_instance(3, 30, 50, seed=most))
     losses = split_losses(problem)
-    packs, spent = make_packs(problem, losses, most, GO), np.zeros_like(problem.pick_cost)
-    for pack in packs:
-        spent[:, pack.products] += pack.extra_cost
-        assert len(pack.products) <= most
+    components, spent = make_components(problem, losses, most, GO), np.zeros_like(problem.pick_cost)
+    for component in components:
+        spent[:, component.products] += component.extra_cost
+        assert len(component.products) <= most
     several = [len(key) > 1 for key in losses.key]
-    assert sum(sum(p.orders.values()) for p in packs) == pytest.approx(losses.slope[several].sum())
+    assert sum(sum(p.orders.values()) for p in components) == pytest.approx(
+        losses.slope[several].sum()
+    )
     assert (spent <= (problem.pick_cost - problem.pick_cost.min(axis=0)) * (1 + 1e-12)).all()
 
 

@@ -178,7 +178,7 @@ def test_a_model_too_badly_scaled_to_trust_is_refused(solve):
     assert_exact(instance, solve(instance, method="bnb"), all_plans(instance, "full"))
 
 
-def test_the_clock_is_heeded_while_the_model_is_built(solve, monkeypatch):
+def test_the_clock_is_checked_while_the_model_is_built(solve, monkeypatch):
     double, looks = Double(monkeypatch), itertools.count()
     monkeypatch.setattr("csa_milp.solving.run.Run.elapsed", lambda _: float(next(looks)))
     front = solve(INSTANCE, method="milp", warm_start=False, time_limit=30)

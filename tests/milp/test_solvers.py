@@ -14,11 +14,11 @@ from scipy.sparse import csr_array
 
 from csa_milp import InputError, generate, solve
 from csa_milp.milp import route_list, worker
-from csa_milp.milp.coarsening import coarse_rows, is_delicate
+from csa_milp.milp.coarsening import coarse_rows, is_ill_conditioned
 from csa_milp.milp.matrix import Matrix, to_rows
 from csa_milp.milp.protocol import Program, Request
 from csa_milp.milp.solvers import highs
-from csa_milp.milp.subproblems import Questions
+from csa_milp.milp.subproblems import Subproblems
 from csa_milp.milp.tight import TightFormulation
 from csa_milp.problem.front import Tolerance
 from csa_milp.problem.points import rescore
@@ -34,13 +34,13 @@ from tests.support import awkward_instance
 INSTANCE = generate(groups=2, products=4, customers=5, seed=1)
 
 
-def questions_about(instance, space="full", formulation="tight"):
+def subproblems_of(instance, space="full", formulation="tight"):
     problem = Problem.of(instance)
     proof = Proof(problem, space, Tolerance())
     points = solve(instance, method="mopga-ls").points if space == "paper" else []
     points = points or solve(instance, method="mopga-plus", space=space, evaluations=999).points
     proof.add(rescore(problem, point, space) for point in points)
-    return Questions(proof, Matrix(problem, space, formulation))
+    return Subproblems(proof, Matrix(problem, space, formulation))
 
 
 @pytest.fixture
@@ -85,11 +85,11 @@ def test_a_solver_that_is_missing_or_unused_is_named(monkeypatch):
 
 
 def test_a_solve_with_no_time_is_no_proof(solver):
-    questions = questions_about(INSTANCE)
-    request = questions.ask(questions.proof.corners()[1:2], 60.0, 0).request
-    ask = worker.Solver(questions.matrix.program, lambda _: None, solver).solve
-    answer = ask(request._replace(seconds=1e-9, start=None))
-    assert answer.status == "limit" and answer.bound < ask(request).bound
+    subproblems = subproblems_of(INSTANCE)
+    request = subproblems.build(subproblems.proof.zones()[1:2], 60.0, 0).request
+    build = worker.Solver(subproblems.matrix.program, lambda _: None, solver).solve
+    answer = build(request._replace(seconds=1e-9, start=None))
+    assert answer.status == "limit" and answer.bound < build(request).bound
 
 
 @pytest.mark.parametrize("space", SPACES)
@@ -100,11 +100,11 @@ def test_highs_accepts_every_start_on_a_reused_solver(formulation, space, monkey
         monkeypatch.setattr(route_list, "MOST_ORDERINGS", 0)
     twins = INSTANCE.model_copy(update={"groups": [INSTANCE.groups[0], *INSTANCE.groups]})
     twins.groups[0] = twins.groups[0].model_copy(update={"name": "twin"})
-    questions = questions_about(twins, space, formulation.replace("flows", "tight"))
-    solver = worker.Solver(questions.matrix.program, lambda _: None)
-    solver.solve(questions.ask(questions.proof.corners()[:1], 0.05, 0).request)
-    for corner in questions.proof.corners():
-        request = questions.ask([corner], 1e-9, 0).request
+    subproblems = subproblems_of(twins, space, formulation.replace("flows", "tight"))
+    solver = worker.Solver(subproblems.matrix.program, lambda _: None)
+    solver.solve(subproblems.build(subproblems.proof.zones()[:1], 0.05, 0).request)
+    for zone in subproblems.proof.zones():
+        request = subproblems.build([zone], 1e-9, 0).request
         assert solver.solve(request._replace(start=None)).values is None
         answer = solver.solve(request)
         assert answer.status == "limit"
@@ -112,9 +112,9 @@ def test_highs_accepts_every_start_on_a_reused_solver(formulation, space, monkey
 
 
 def test_every_option_is_set_on_every_solve_and_the_gap_is_ours(made):
-    questions = questions_about(INSTANCE)
-    solver = worker.Solver(questions.matrix.program, lambda _: None)
-    request = questions.ask(questions.proof.corners()[1:2], 60.0, 0).request
+    subproblems = subproblems_of(INSTANCE)
+    solver = worker.Solver(subproblems.matrix.program, lambda _: None)
+    request = subproblems.build(subproblems.proof.zones()[1:2], 60.0, 0).request
     for each in (request._replace(caution=2, start=None), request):
         assert solver.solve(each).status == "optimal"
         assert highs.options(each).keys() == highs.options(request).keys()
@@ -124,18 +124,18 @@ def test_every_option_is_set_on_every_solve_and_the_gap_is_ours(made):
 
 
 def test_a_misspelt_option_is_an_error(solver, monkeypatch):
-    questions = questions_about(INSTANCE)
+    subproblems = subproblems_of(INSTANCE)
     options = f"csa_milp.milp.solvers.{solver}.options"
     monkeypatch.setattr(options, lambda task: {"mip_rel_gapp": 0.0})
-    request = questions.ask(questions.proof.corners()[:1], 1.0, 0).request
+    request = subproblems.build(subproblems.proof.zones()[:1], 1.0, 0).request
     with pytest.raises((RuntimeError, KeyError), match=r"mip_rel_gapp|parameter name"):
-        worker.Solver(questions.matrix.program, lambda _: None, solver).solve(request)
+        worker.Solver(subproblems.matrix.program, lambda _: None, solver).solve(request)
 
 
 def test_callbacks_do_not_pile_up_over_solves(solver):
-    questions, seen = questions_about(INSTANCE), []
-    solver = worker.Solver(questions.matrix.program, seen.append, solver)
-    request = questions.ask(questions.proof.corners()[:1], 60.0, 0).request._replace(start=None)
+    subproblems, seen = subproblems_of(INSTANCE), []
+    solver = worker.Solver(subproblems.matrix.program, seen.append, solver)
+    request = subproblems.build(subproblems.proof.zones()[:1], 60.0, 0).request._replace(start=None)
     solver.solve(request)
     once = len(seen)
     solver.solve(request)
@@ -186,18 +186,18 @@ def test_a_false_infeasible_is_not_hidden_by_the_start(monkeypatch):
 
 
 def test_a_real_search_sheds_the_handicap_in_one_solve(solver, monkeypatch):
-    questions, solves, solve_once = questions_about(INSTANCE), [], worker.Solver._solve
+    subproblems, solves, solve_once = subproblems_of(INSTANCE), [], worker.Solver._solve
     monkeypatch.setattr(worker.Solver, "_solve", lambda *a: (solves.append(1), solve_once(*a))[1])
-    solver = worker.Solver(questions.matrix.program, lambda _: None, solver)
-    for corner in questions.askable()[1:4]:
-        assert solver.solve(questions.ask([corner], 60.0, 0).request).status == "optimal"
+    solver = worker.Solver(subproblems.matrix.program, lambda _: None, solver)
+    for zone in subproblems.open_zones()[1:4]:
+        assert solver.solve(subproblems.build([zone], 60.0, 0).request).status == "optimal"
     assert len(solves) == 3
 
 
 def test_no_solve_inherits_the_clock_of_an_earlier_one(made):
-    questions = questions_about(INSTANCE)
-    solver = worker.Solver(questions.matrix.program, lambda _: None)
-    request = questions.ask(questions.proof.corners()[1:2], 60.0, 0).request
+    subproblems = subproblems_of(INSTANCE)
+    solver = worker.Solver(subproblems.matrix.program, lambda _: None)
+    request = subproblems.build(subproblems.proof.zones()[1:2], 60.0, 0).request
     solver.solve(request)
     spent = made[-1].getRunTime()
     solver.solve(request._replace(seconds=1e-9))
@@ -233,11 +233,11 @@ def test_a_warning_from_highs_is_an_error(monkeypatch):
 
 def test_presolve_is_off_only_where_a_row_splits_hairs():
     def delicate(*row):
-        return is_delicate(Program(np.zeros(2), np.ones(2), np.arange(2), to_rows([row])))
+        return is_ill_conditioned(Program(np.zeros(2), np.ones(2), np.arange(2), to_rows([row])))
 
     assert delicate(0, {0: 3, 1: -3 - 1e-8}, 1) and delicate(0, {0: 3, 1: 1e-8}, 1)
     assert not delicate(0, {0: 0.3, 1: 0.1 + 0.2}, math.inf)
-    assert not is_delicate(questions_about(INSTANCE).matrix.program)
+    assert not is_ill_conditioned(subproblems_of(INSTANCE).matrix.program)
 
 
 def test_a_nonlinear_term_is_refused_and_not_dropped(monkeypatch):
@@ -250,4 +250,4 @@ def test_a_nonlinear_term_is_refused_and_not_dropped(monkeypatch):
 
     monkeypatch.setattr(TightFormulation, "build", with_a_product)
     with pytest.raises(InputError, match=r"finish\[0\]\*finish\[1\] is not linear"):
-        questions_about(INSTANCE)
+        subproblems_of(INSTANCE)

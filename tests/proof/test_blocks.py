@@ -70,7 +70,7 @@ def test_the_sum_is_the_front_that_enumeration_of_the_whole_finds(method, seed):
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_at_extreme_scales_the_sum_claims_nothing_false(seed):
+def test_at_extreme_scales_the_sum_proves_nothing_false(seed):
     checked_sum(seed)
 
 
@@ -164,15 +164,17 @@ def test_a_front_too_long_to_list_is_thinned_and_stores_the_tolerance_that_it_me
 
 
 @pytest.mark.parametrize("kept", [3, 10, 40])
-def test_claims_that_are_thinned_while_they_are_summed_stay_true(monkeypatch, exact, kept):
+def test_dual_bounds_that_are_thinned_while_they_are_summed_stay_true(monkeypatch, exact, kept):
     monkeypatch.setattr(by_blocks, "FULL", block_sums.Detail(kept, 10**6))
     monkeypatch.setattr(by_blocks, "ROUGH", block_sums.Detail(kept, 10**6))
-    claimed, claims = [], block_sums._claims
-    monkeypatch.setattr(block_sums, "_claims", lambda *a: (claimed.extend(c := claims(*a)), c)[1])
+    recorded, dual_bounds = [], block_sums._dual_bounds
+    monkeypatch.setattr(
+        block_sums, "_dual_bounds", lambda *a: (recorded.extend(c := dual_bounds(*a)), c)[1]
+    )
     solve(FOUR, method="bnb")
-    assert len(claimed) > 2
+    assert len(recorded) > 2
     assert not [
-        (p, c) for p in exact.points for c in claimed if p.cost <= c[0] and p.freshness > c[1]
+        (p, c) for p in exact.points for c in recorded if p.cost <= c[0] and p.freshness > c[1]
     ]
 
 
@@ -184,7 +186,7 @@ def test_the_blocks_freshness_tolerances_add_up():
         run = by_blocks.Run(proof.problem, by_blocks.Options("bnb", "full"))
         exact_methods.run_bnb(run)
         proof.add(run.proof.front)
-        proof.claim(Values(c, f + 9e-6) for c, f in run.proof.claims)
+        proof.add_dual_bounds(Values(c, f + 9e-6) for c, f in run.proof.dual_bounds)
         assert proof.status() == "complete"
     whole = Proof(problem, "full", Tolerance())
     block_sums.add_up(whole, blocks, proofs, block_sums.FULL)

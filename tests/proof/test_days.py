@@ -119,7 +119,7 @@ def test_a_listed_route_is_as_good_as_each_that_it_stands_for_at_any_times(batch
         listed, picking = route_list.list_routes(problem, "full"), {g: [] for g in scorer.groups}
         for crop in scorer.to_pick:
             picking[rng.choice([g for g in picking if scorer.hours(g, crop)])].append(crop)
-        last = route_list.Extent.of(problem).horizon
+        last = route_list.TimeBounds.of(problem).horizon
         for _ in range(12):
             wished = {crop: last - rng.choice([0, 0.5, 2, 5, 99]) for crop in scorer.to_pick}
             finish, kind = scorer.put_off(picking, wished), rng.randrange(len(scorer.fleet))
@@ -138,7 +138,7 @@ def test_a_listed_route_is_as_good_as_each_that_it_stands_for_at_any_times(batch
 
 @pytest.mark.parametrize("batch", range(2))
 @pytest.mark.usefixtures("in_process")
-def test_every_claim_about_an_extreme_day_survives_enumeration(batch):
+def test_every_dual_bound_about_an_extreme_day_survives_enumeration(batch):
     fronts = [checked_day_fronts(seed) for seed in range(11 * batch, 11 * batch + 11)]
     assert sum(front.status == "complete" for own in fronts for front in own.values()) > 9
 

@@ -34,7 +34,7 @@ def solved(instance, way, space="full", **options):
 @pytest.mark.parametrize("first", range(len(STRAINS)), ids=[s.__name__ for s in STRAINS])
 @pytest.mark.parametrize(("method", "count"), [("bnb", 18), ("milp", 3)])
 @pytest.mark.usefixtures("in_process")
-def test_every_claim_survives_enumeration(method, count, first):
+def test_every_dual_bound_survives_enumeration(method, count, first):
     ways = {way: options for way, options in WAYS.items() if options["method"] == method}
     seeds = range(first, count * len(STRAINS), len(STRAINS))
     fronts = [front for seed in seeds for front in checked_fronts(seed, ways).values()]
@@ -78,7 +78,7 @@ def test_a_plan_whose_freshness_overflows_is_not_called_infeasible(way):
 
 
 @each_way
-def test_a_plan_that_cannot_be_timed_keeps_its_corner_open(way, monkeypatch):
+def test_a_plan_that_cannot_be_timed_keeps_its_zone_open(way, monkeypatch):
     instance = generate(groups=2, products=3, customers=3, seed=2)
     lost = solve(instance, method="bnb").points[1]
     appraise, timed = subproblems.appraise, pickings.timed
@@ -100,7 +100,7 @@ def test_a_plan_that_cannot_be_timed_keeps_its_corner_open(way, monkeypatch):
 
 
 @pytest.mark.parametrize("way", ["milp, cold", "milp, warm"])
-def test_milp_claims_nothing_of_plans_past_its_range(way):
+def test_milp_proves_nothing_of_plans_past_its_range(way):
     """The free group alone leaves a loss of exp(13); with the other's help it is exp(1)."""
     instance = farm([1, 1], [[12, 12], [1, 1]], [[0, 1]])
     front = solved(instance, way)

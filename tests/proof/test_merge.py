@@ -1,4 +1,4 @@
-"""A merged front holds the best plans, and claims no more than its inputs proved."""
+"""A merged front holds the best plans, and dual bounds no more than its inputs proved."""
 
 import math
 import random
@@ -76,7 +76,7 @@ def test_the_points_are_those_that_moocore_keeps(seed):
     assert (merged.status, merged.bound) == ("heuristic", None)
 
 
-def test_every_merged_claim_is_true_of_the_enumerated_front():
+def test_every_merged_dual_bound_is_true_of_the_enumerated_front():
     truth, outcomes = true_front(), set()
     assert len(truth) >= 4
     for seed in range(60):
@@ -148,7 +148,7 @@ def test_the_result_states_the_loosest_tolerance_behind_its_marks():
 
 
 @pytest.mark.parametrize(
-    ("points", "claims"),
+    ("points", "stated"),
     [
         (proven(CHEAP), {"status": "complete"}),
         (proven(FRESH), {"status": "complete"}),
@@ -158,8 +158,8 @@ def test_the_result_states_the_loosest_tolerance_behind_its_marks():
         ([], {"status": "partial", "cost_floor": 431.0}),
     ],
 )
-def test_a_plan_that_contradicts_a_proof_is_refused(points, claims):
-    fronts = {"proof": front_of(DEMO, points, **claims), "found": front_of(DEMO, [CHEAP, FRESH])}
+def test_a_plan_that_contradicts_a_proof_is_refused(points, stated):
+    fronts = {"proof": front_of(DEMO, points, **stated), "found": front_of(DEMO, [CHEAP, FRESH])}
     with pytest.raises(InputError, match=r"^found: points: .* contradicts proof"):
         merge_fronts(DEMO, fronts)
 

@@ -21,10 +21,10 @@ def proof():
 
 
 def close(proof, *indices):
-    proof.claim(Values(c.cap, c.freshness) for c in proof.corners() if c.index in indices)
+    proof.add_dual_bounds(Values(c.cap, c.freshness) for c in proof.zones() if c.index in indices)
 
 
-def test_a_front_is_complete_only_when_every_corner_is_closed(proof):
+def test_a_front_is_complete_only_when_every_zone_is_closed(proof):
     assert (proof.status(), proof.proven()) == ("partial", [False, False])
     close(proof, 0, 1)
     assert (proof.status(), proof.proven()) == ("partial", [True, False])
@@ -32,47 +32,51 @@ def test_a_front_is_complete_only_when_every_corner_is_closed(proof):
     assert (proof.status(), proof.proven(), proof.gap()) == ("complete", [True, True], 0)
 
 
-@pytest.mark.parametrize("claim", [Values(599.99, 0.5), Values(599.9999, 0.50002)])
-def test_a_claim_just_outside_a_tolerance_closes_nothing(proof, claim):
+@pytest.mark.parametrize("dual_bound", [Values(599.99, 0.5), Values(599.9999, 0.50002)])
+def test_a_dual_bound_just_outside_a_tolerance_closes_nothing(proof, dual_bound):
     close(proof, 0, 2)
-    proof.claim([claim])
+    proof.add_dual_bounds([dual_bound])
     assert proof.status() == "partial"
 
 
-def test_a_plan_that_refutes_one_claim_voids_them_all(proof):
+def test_a_plan_that_refutes_one_dual_bound_voids_them_all(proof):
     close(proof, 0, 1, 2)
     proof.add([SimpleNamespace(cost=550, freshness=0.7)])
     assert (proof.refutations, proof.proven()) == (1, [False] * 3)
 
 
 def test_the_gap_by_hand(proof):
-    proof.claim([Values(500 - 1e-9, -math.inf), Values(550, 0.5), Values(proof.dearest, 1.0)])
+    proof.add_dual_bounds(
+        [Values(500 - 1e-9, -math.inf), Values(550, 0.5), Values(proof.dearest, 1.0)]
+    )
     # Scaled, the points are (0, 1) and (1, 0), and the bound admits (0.5, 0).
     assert proof.gap() == pytest.approx(1 - (0.11 + 0.1) / (0.11 + 0.6))
 
 
-def test_a_point_within_the_tolerance_of_a_cheaper_one_needs_a_finer_claim(proof):
+def test_a_point_within_the_tolerance_of_a_cheaper_one_needs_a_finer_dual_bound(proof):
     proof.add([Values(700, 1.000004)])
-    proof.claim(Values(c.cap, c.freshness + 6e-6) for c in proof.corners())
+    proof.add_dual_bounds(Values(c.cap, c.freshness + 6e-6) for c in proof.zones())
     assert (proof.status(), proof.proven()) == ("complete", [True, True, False])
-    (corner,) = proof.wanted()
-    assert (corner.index, corner.room) == (2, pytest.approx(4e-6))
-    proof.claim([Values(corner.cap, 1.000003)])
+    (zone,) = proof.wanted()
+    assert (zone.index, zone.room) == (2, pytest.approx(4e-6))
+    proof.add_dual_bounds([Values(zone.cap, 1.000003)])
     assert (proof.wanted(), proof.proven()) == ([], [True] * 3)
 
 
-def test_a_point_within_the_tolerance_of_a_dearer_one_needs_a_claim_at_its_own_cost(proof):
+def test_a_point_within_the_tolerance_of_a_dearer_one_needs_a_dual_bound_at_its_own_cost(proof):
     proof.add([Values(600.001, 1.2)])
-    proof.claim([Values(499.9999, -math.inf), Values(599.9999, 0.5), Values(proof.dearest, 1.2)])
+    proof.add_dual_bounds(
+        [Values(499.9999, -math.inf), Values(599.9999, 0.5), Values(proof.dearest, 1.2)]
+    )
     assert (proof.status(), proof.proven()) == ("complete", [True, False, True])
-    (corner,) = proof.wanted()
-    assert 600 < corner.cap < 600.001
-    proof.claim([Values(corner.cap, 1.0)])
+    (zone,) = proof.wanted()
+    assert 600 < zone.cap < 600.001
+    proof.add_dual_bounds([Values(zone.cap, 1.0)])
     assert proof.proven() == [True] * 3
 
 
-def test_the_verdict_is_what_the_definitions_say_of_every_plan_that_the_claims_admit(proof):
-    """On a grid, the best plan that the claims admit at each cost is tried against each promise."""
+def test_the_verdict_is_what_the_definitions_say_of_every_plan_that_the_dual_bounds_admit(proof):
+    """On a grid, the best plan that the bounds admit at each cost is held to each promise."""
     rng, seen, tolerance = random.Random(0), set(), Tolerance(cost=0.05, freshness=0.055)
     costs = [*range(300, 621), proof.dearest]
     for _ in range(600):
@@ -82,7 +86,7 @@ def test_the_verdict_is_what_the_definitions_say_of_every_plan_that_the_claims_a
         for cap in [*range(449, 620, 10), trial.dearest]:
             known = max((p.freshness for p in front if p.cost <= cap), default=-math.inf)
             if rng.random() < 0.8 or cap > 620:
-                trial.claim([Values(cap, known + rng.choice([0, 0, 0, 0.03, 0.07]))])
+                trial.add_dual_bounds([Values(cap, known + rng.choice([0, 0, 0, 0.03, 0.07]))])
         admitted = [Values(c, trial.bound_at(c)) for c in costs if trial.bound_at(c) > -math.inf]
         proven = [
             not any(
@@ -103,9 +107,9 @@ def test_the_verdict_is_what_the_definitions_say_of_every_plan_that_the_claims_a
 def test_a_better_plan_can_raise_the_gap_as_it_shrinks_the_scale(proof):
     trial = Proof(proof.problem, "full", Tolerance())
     trial.add([Values(500, 0.0), Values(600, 0.9)])
-    trial.claim([Values(500 - 1e-9, -math.inf), Values(trial.dearest, 1.0)])
-    claims = trial.claims
+    trial.add_dual_bounds([Values(500 - 1e-9, -math.inf), Values(trial.dearest, 1.0)])
+    dual_bounds = trial.dual_bounds
     assert trial.gap() == pytest.approx(1 - (1 * 0.1 + 0.1 * 1.0) / 1.21)
     trial.add([Values(500, 0.8)])
     assert trial.gap() == pytest.approx(1 - (1 * 0.1 + 0.1 * 0.6) / 1.21)
-    assert trial.claims == claims
+    assert trial.dual_bounds == dual_bounds

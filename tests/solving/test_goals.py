@@ -10,7 +10,7 @@ from csa_milp.bnb.search import node_evaluation, threads
 from csa_milp.problem.pareto import Values
 from csa_milp.problem.points import rescore
 from csa_milp.problem.problem import Problem
-from csa_milp.proof.goal import Budget, Standard
+from csa_milp.proof.goal import MaxCost, MinFreshness
 from csa_milp.solving.methods import METHODS
 from csa_milp.solving.options import Options
 from csa_milp.solving.record import to_front
@@ -69,12 +69,12 @@ def test_an_answer_is_no_whole_front_and_no_infeasibility(whole):
 
 @pytest.mark.parametrize("known", [3, 5])
 def test_a_point_of_the_front_is_not_marked_while_a_better_answer_may_exist(whole, known):
-    """Point 4 answers both questions. The run knows only a neighbour, but has every claim."""
+    """Point 4 answers both questions. The run knows only a neighbour, but has every dual bound."""
     problem, best = Problem.of(INSTANCE), whole.points[4]
-    goal = Budget(best.cost) if known == 3 else Standard(best.freshness)
+    goal = MaxCost(best.cost) if known == 3 else MinFreshness(best.freshness)
     run = Run(problem, Options("bnb", "full", goal=goal))
     run.proof.add([rescore(problem, whole.points[known], "full")])
-    run.proof.claim(map(Values._make, whole.bound))
+    run.proof.add_dual_bounds(map(Values._make, whole.bound))
     assert run.proof.proven() == [True]
     front = to_front(run, whole.instance)
     assert front.stopped_by != "answered" and [point.proven for point in front.points] == [False]

@@ -156,7 +156,7 @@ def test_what_proves_nothing_may_be_beaten_but_not_the_plain_limits(reference):
     assert "the drive alone" in faults([(900, 4)], reference())
 
 
-def test_false_claims_of_proof_are_faults():
+def test_false_dual_bounds_of_proof_are_faults():
     gappy = front(points=front().points[::2])
     assert "claims a false proof (status complete)" in faults(gappy)
     assert "false proof" in faults(front(status="infeasible", points=[]))

@@ -26,9 +26,9 @@ class Driver(SearchState):
 
     def run(self, control: Control, cluster: Cluster) -> Setback | None:
         proof, own = self.proof, self.incumbents
-        question = proof.problem, proof.space, proof.tolerance, proof.goal
+        asked = proof.problem, proof.space, proof.tolerance, proof.goal
         pool = WorkerPool(
-            cluster, Setup(*question, own.margins, own.directions, self.order), control.say
+            cluster, Setup(*asked, own.margins, own.directions, self.order), control.say
         )
         try:
             self._drive(pool, control)

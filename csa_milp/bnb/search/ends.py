@@ -12,7 +12,7 @@ from csa_milp.problem.limits import quickest_arrivals
 from csa_milp.problem.pareto import Values
 from csa_milp.problem.problem import Problem
 from csa_milp.proof.control import Control
-from csa_milp.proof.goal import Budget, Goal, Standard
+from csa_milp.proof.goal import Goal, MaxCost, MinFreshness
 from csa_milp.proof.proof import Proof
 
 Search = Callable[[Proof, Start, Control], str]  # It returns what went wrong, if anything did.
@@ -27,11 +27,13 @@ def prove_ends(proof: Proof, control: Control, search: Search) -> str:
     """Return what went wrong, if anything did."""
     fault = ""
     if proof.cost_floor < proof.below(0) or not proof.none_fresher(0):
-        cheapest = _EndSearch(proof, control, Standard(-math.inf), _CHEAP_SHARE, late=False)
+        cheapest = _EndSearch(proof, control, MinFreshness(-math.inf), _CHEAP_SHARE, late=False)
         fault = cheapest.run(search, fresh_start(proof))
     if not fault and any(zone.index >= len(proof.front) - 1 for zone in proof.wanted()):
         names = punctual_partitions(proof.problem) if proof.space != "paper" else []
-        freshest = _EndSearch(proof, control, Budget(proof.dearest), _FRESH_SHARE, late=bool(names))
+        freshest = _EndSearch(
+            proof, control, MaxCost(proof.dearest), _FRESH_SHARE, late=bool(names)
+        )
         fault = freshest.run(search, fresh_start(proof)._replace(names=names or [Name()]))
     return fault
 
@@ -101,7 +103,9 @@ class _EndSearch:
             whole.retract()
         elif not whole.refutations:
             left_out = self._freshest_left_out()
-            whole.claim(Values(cost, max(freshness, left_out)) for cost, freshness in own.claims)
+            whole.add_dual_bounds(
+                Values(cost, max(freshness, left_out)) for cost, freshness in own.dual_bounds
+            )
         self._control.publish()
 
     def _freshest_left_out(self) -> float:

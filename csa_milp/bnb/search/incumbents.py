@@ -104,7 +104,7 @@ class Incumbents:
         room: Floats = np.where((spare >= 0).all(axis=2), each, 0.0).max(axis=1)
         return room
 
-    def claims(self, open_bounds: Floats) -> list[Values]:
+    def dual_bounds(self, open_bounds: Floats) -> list[Values]:
         """Return the dual bounds, given a bound in each direction for each open node."""
         cap, to_beat, _ = self.zones
         sure = np.append(cap[:-1] * (1 - _COST_ROUNDING), cap[-1])

@@ -51,7 +51,9 @@ class SearchState:
     def _update_proof(self) -> None:
         nodes, proof = [*self.nodes.open(), *self.given_up], self.proof
         if not proof.refutations:
-            proof.claim(self.incumbents.claims(np.array([node.bound for node in nodes])))
+            proof.add_dual_bounds(
+                self.incumbents.dual_bounds(np.array([node.bound for node in nodes]))
+            )
         names = [node.name for node in nodes]
         proof.checkpoint = (
             None if proof.refutations else to_checkpoint(self.incumbents, self.order, names)

@@ -46,7 +46,7 @@ class Links:
             variable.bounds = lower, upper
         terms = {term: self._expression(term) for term in constraints.terms}
         for row, padding in zip(constraints.rows, constraints.paddings(), strict=True):
-            self.built.heed()
+            self.built.check_cancelled()
             body = 0 * self.model.finish[0]  # This keeps a row of constants a constraint.
             body += sum(value * terms[term] for term, value in row.terms.items())
             body += sum(value * own[i] for i, value in row.own.items())
@@ -63,7 +63,7 @@ class Links:
             yield from zip(self.block.own.values(), values.tolist(), strict=True)
 
     def _expression(self, term: Term) -> Any:
-        self.built.heed()
+        self.built.check_cancelled()
         (word, index), picked = term, self.problem.picked
         if word in _BOTH_WAYS:
             return sum(self._expression(Term(_BOTH_WAYS[word], i)) for i in (index, index[::-1]))

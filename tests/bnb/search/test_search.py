@@ -99,7 +99,7 @@ def test_with_weights_and_barred_groups_the_front_is_exact(monkeypatch):
         assert_exact_day(day, solve(day, **COLD), every_day_plan(seed, SIMPLE))
 
 
-def test_what_is_claimed_at_extreme_scales_holds(monkeypatch):
+def test_what_is_proven_at_extreme_scales_holds(monkeypatch):
     lower_limits(monkeypatch, **LIMITS["all"])
     for seed in range(13):
         instance, space = extreme_instance(seed), SPACES[seed % 3]
@@ -128,7 +128,7 @@ def test_the_open_nodes_bound_every_plan_wherever_the_search_stops(monkeypatch, 
         while nodes and stops < 10 * (seed - 99):
             nodes += searcher.explore(nodes.pop(0), lambda: True)
             cost, freshness = np.transpose(
-                searcher.incumbents.claims(np.array([node.bound for node in nodes]))
+                searcher.incumbents.dual_bounds(np.array([node.bound for node in nodes]))
             )
             assert all((p.freshness <= freshness[p.cost <= cost]).all() for p in plans), seed
             stops += 1

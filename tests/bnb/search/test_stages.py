@@ -42,7 +42,7 @@ def poorly_begun(instance, space, plans):
     return proof
 
 
-def assert_claims_hold(proof, plans):
+def assert_bounds_hold(proof, plans):
     assert not proof.refutations
     assert [plan for plan in plans if plan.freshness > proof.bound_at(plan.cost)] == []
 
@@ -55,7 +55,7 @@ def test_the_ends_are_those_of_all_plans_and_are_proven(space):
             continue
         proof = poorly_begun(awkward_instance(seed), space, plans)
         assert not ends.prove_ends(proof, PATIENT, search)
-        assert_claims_hold(proof, plans)
+        assert_bounds_hold(proof, plans)
         least, best = min(p.cost for p in plans), max(p.freshness for p in plans)
         assert proof.front[0].cost == pytest.approx(least, rel=1e-10)
         assert proof.cost_floor == pytest.approx(least, rel=1e-9)
@@ -97,7 +97,7 @@ def test_a_stop_on_the_way_to_another_shares_its_vehicle_at_the_fresh_end():
 
 
 @pytest.mark.parametrize("space", SPACES)
-def test_each_stage_claims_only_what_holds_and_the_last_completes_the_front(space):
+def test_each_stage_proves_only_what_holds_and_the_last_completes_the_front(space):
     wide = 0
     for seed in range(100, 130):
         if not (plans := every_plan(seed, space)):
@@ -106,7 +106,7 @@ def test_each_stage_claims_only_what_holds_and_the_last_completes_the_front(spac
         ends.prove_ends(proof, PATIENT, search)
         for start in stages.starts(proof, gradual=True):
             assert search(proof, start) is None
-            assert_claims_hold(proof, plans)
+            assert_bounds_hold(proof, plans)
             wide += start.margins != FINEST
         assert proof.status() == "complete" and all(proof.proven())
     assert wide > 10
@@ -124,7 +124,7 @@ def knowing(front):
     return proof
 
 
-def test_a_stage_brings_every_claim_within_its_margin(whole):
+def test_a_stage_brings_every_dual_bound_within_its_margin(whole):
     proof, gaps = knowing(whole), []
     for start in islice(stages.starts(proof, gradual=True), 4):
         search(proof, start)
@@ -189,22 +189,22 @@ def test_a_node_that_one_stage_gives_up_does_not_end_the_run(whole, monkeypatch)
     assert proof.status() == "complete"
 
 
-def test_a_weak_claim_past_the_dearest_plan_leaves_the_gap_as_it_is(whole):
+def test_a_weak_dual_bound_past_the_dearest_plan_leaves_the_gap_as_it_is(whole):
     proof = knowing(whole)
     gap = proof.gap()
-    proof.claim([Values(proof.dearest * (1 + 1e-10), proof.problem.no_loss)])
+    proof.add_dual_bounds([Values(proof.dearest * (1 + 1e-10), proof.problem.no_loss)])
     assert proof.gap() == gap > 0.05
 
 
-def test_a_stopped_search_for_the_freshest_claims_nothing_false_of_late_plans(whole):
+def test_a_stopped_search_for_the_freshest_proves_nothing_false_of_late_plans(whole):
     proof = knowing(whole.model_copy(update={"points": whole.points[:1]}))
     late = max((p for p in whole.points if len(p.routes) < 7), key=lambda p: p.cost)
 
     def stopped(own, start, _):
         if start.names != fresh_start(own).names:  # All that it covers have 7 or 8 vehicles.
-            own.claim([Values(late.cost, whole.points[0].freshness)])
+            own.add_dual_bounds([Values(late.cost, whole.points[0].freshness)])
         return ""
 
     ends.prove_ends(proof, PATIENT, stopped)
     assert ends.punctual_partitions(proof.problem)
-    assert_claims_hold(proof, whole.points)
+    assert_bounds_hold(proof, whole.points)
