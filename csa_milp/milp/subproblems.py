@@ -172,7 +172,7 @@ class Subproblems:
         return found._replace(scored=None) if values is None else found
 
     def refine(self, subproblem: Subproblem, values: Floats) -> bool:
-        """Add tangents or a cut against a solution that overstates its plan. False if none helps."""
+        """Add tangents or a cut against a solution that overstates its plan, if either helps."""
         matrix, plan, zones = self.matrix, self.plan(values), subproblem.zones
         ones = matrix.binaries[values[matrix.binaries] > 0.5].tolist()
         if not subproblem.minimises_cost and plan.best > -math.inf:

@@ -1,16 +1,12 @@
-"""One question in place of the whole front: which plan answers it, and what proves that."""
+"""One question in place of the whole front: which plan answers it, and which ones bear on it."""
 
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from csa_milp.problem.arithmetic import COST_NOISE, FRESHNESS_NOISE
 from csa_milp.problem.pareto import Valued, Values
-
-if TYPE_CHECKING:
-    from csa_milp.proof.proof import Proof, SearchZone
 
 # A plan this much too stale still answers: a limit copied from another run must admit its plan.
 # It is above what `bnb` tells apart, so that a plan which misses by more can be proven to miss.
@@ -25,31 +21,20 @@ class MaxCost:
     option = "max_cost"
 
     def answer(self, front: Sequence[Valued]) -> int | None:
-        within = bisect_right(front, self._cap, key=lambda point: point.cost)
+        within = bisect_right(front, self.cap, key=lambda point: point.cost)
         return within - 1 if within else None
-
-    def wanted(self, proof: "Proof") -> "list[SearchZone]":
-        at, zones = self.answer(proof.front), proof.zones()
-        if at is None:
-            below = zones[0]._replace(cap=max(min(self._cap, proof.dearest), zones[0].cap))
-            return [below] if proof.bound_at(self._cap) > -math.inf else []
-        point = proof.front[at]
-        cap = max(min(self._cap, proof.dearest), point.cost * (1 + COST_NOISE))
-        above = zones[at + 1]._replace(cap=cap, room=proof.tolerance.freshness)
-        fresher = proof.bound_at(cap) > point.freshness + above.room
-        return [zones[at]] * (not proof.none_cheaper(at)) + [above] * fresher
 
     def concerns(self, front: Sequence[Valued]) -> Values:
         """No plan that is dearer or staler than this bears on the answer."""
         at = self.answer(front)
-        return Values(self._cap, -math.inf if at is None else front[at].freshness)
+        return Values(self.cap, -math.inf if at is None else front[at].freshness)
 
     def miss(self, front: Sequence[Valued]) -> str:
         nearest = f"; the cheapest plan found costs {front[0].cost:.9g}" if front else ""
         return f"costs {self.limit:.12g} or less{nearest}"
 
     @property
-    def _cap(self) -> float:
+    def cap(self) -> float:
         return self.limit * (1 + COST_NOISE)
 
 
@@ -61,30 +46,19 @@ class MinFreshness:
     option = "min_total_freshness"
 
     def answer(self, front: Sequence[Valued]) -> int | None:
-        at = bisect_left(front, self._floor, key=lambda point: point.freshness)
+        at = bisect_left(front, self.floor, key=lambda point: point.freshness)
         return at if at < len(front) else None
-
-    def wanted(self, proof: "Proof") -> "list[SearchZone]":
-        at, zones = self.answer(proof.front), proof.zones()
-        below = zones[-1 if at is None else at]
-        level = self.limit if at is None else min(self.limit, proof.front[at].freshness)
-        cheaper = proof.bound_at(proof.below(below.index)) >= level
-        wanted = [below._replace(room=min(below.room, level - below.freshness))] * cheaper
-        if at is not None and not proof.none_fresher(at):
-            cap = proof.front[at].cost * (1 + COST_NOISE)
-            wanted.append(zones[at + 1]._replace(cap=cap, room=proof.tolerance.freshness))
-        return wanted
 
     def concerns(self, front: Sequence[Valued]) -> Values:
         at = self.answer(front)
-        return Values(math.inf if at is None else front[at].cost, self._floor)
+        return Values(math.inf if at is None else front[at].cost, self.floor)
 
     def miss(self, front: Sequence[Valued]) -> str:
         nearest = f"; the freshest plan found has {front[-1].freshness:.9g}" if front else ""
         return f"has a total freshness of {self.limit:.12g} or more{nearest}"
 
     @property
-    def _floor(self) -> float:
+    def floor(self) -> float:
         return self.limit - _FRESHNESS_SLACK
 
 

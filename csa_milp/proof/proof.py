@@ -21,7 +21,7 @@ from csa_milp.problem.plan import Plan
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import Scored
 from csa_milp.problem.spaces import Space
-from csa_milp.proof.goal import Goal
+from csa_milp.proof.goal import Goal, MaxCost, MinFreshness
 
 V = TypeVar("V", bound=Valued)
 
@@ -164,8 +164,10 @@ class Proof:
         With `points`, only those that keep so many evenly spread points from theirs. With a
         goal, only those that keep its answer from being proven.
         """
+        if isinstance(self.goal, MaxCost):
+            return self._wanted_for_cost(self.goal)
         if self.goal:
-            return self.goal.wanted(self)
+            return self._wanted_for_freshness(self.goal)
         unsettled = {
             c.index: c
             for c in self.zones()
@@ -182,6 +184,28 @@ class Proof:
         needed = {0, len(self.front), *unproven, *(i + 1 for i in unproven)}
         chosen = {zone.index: zone for zone in self._open_budgets(self.points, unsettled)}
         return sorted((chosen | {i: unsettled[i] for i in needed & unsettled.keys()}).values())
+
+    def _wanted_for_cost(self, goal: MaxCost) -> list[SearchZone]:
+        at, zones = goal.answer(self.front), self.zones()
+        if at is None:
+            below = zones[0]._replace(cap=max(min(goal.cap, self.dearest), zones[0].cap))
+            return [below] if self.bound_at(goal.cap) > -math.inf else []
+        point = self.front[at]
+        cap = max(min(goal.cap, self.dearest), point.cost * (1 + COST_NOISE))
+        above = zones[at + 1]._replace(cap=cap, room=self.tolerance.freshness)
+        fresher = self.bound_at(cap) > point.freshness + above.room
+        return [zones[at]] * (not self.none_cheaper(at)) + [above] * fresher
+
+    def _wanted_for_freshness(self, goal: MinFreshness) -> list[SearchZone]:
+        at, zones = goal.answer(self.front), self.zones()
+        below = zones[-1 if at is None else at]
+        level = goal.limit if at is None else min(goal.limit, self.front[at].freshness)
+        cheaper = self.bound_at(self.below(below.index)) >= level
+        wanted = [below._replace(room=min(below.room, level - below.freshness))] * cheaper
+        if at is not None and not self.none_fresher(at):
+            cap = self.front[at].cost * (1 + COST_NOISE)
+            wanted.append(zones[at + 1]._replace(cap=cap, room=self.tolerance.freshness))
+        return wanted
 
     def _open_budgets(self, points: int, unsettled: dict[int, SearchZone]) -> Iterator[SearchZone]:
         """The spread is even only if the best plan is known for each evenly spaced budget."""

@@ -6,20 +6,26 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from numba.core import event
 
 from csa_milp.kernels.cache import UNCACHED
 
-if TYPE_CHECKING:
-    from csa_milp.solving.run import Run
+
+class _Host(Protocol):
+    """The run that is kept waiting."""
+
+    interrupted: bool
+
+    def say(self, message: str) -> None: ...
+    def discount(self, seconds: float) -> None: ...
 
 
 class Compilation(event.Listener):  # type: ignore[misc]
     """Numba raises these events only when its cache has no copy."""
 
-    def __init__(self, run: "Run") -> None:
+    def __init__(self, run: _Host) -> None:
         self._run, self._thread = run, threading.get_ident()
         self._depth, self._since, self._announced = 0, 0.0, False
         self._next: str | None = None

@@ -15,7 +15,7 @@ from csa_milp.problem.spaces import SPACES, Space
 if TYPE_CHECKING:
     from csa_milp.problem.problem import Problem
     from csa_milp.proof.blocks import Block
-    from csa_milp.solving.run import Run
+
 
 FORMULATIONS = ("tight", "paper")
 SOLVERS = {"highs": "highspy", "scip": "pyscipopt", "gurobi": "gurobipy"}  # with their packages
@@ -30,7 +30,7 @@ class Size(NamedTuple):
 @dataclass(frozen=True)
 class Method:
     name: str
-    run: Callable[["Run"], None]  # adds plans, and perhaps dual bounds, to the run's proof
+    run: Callable[..., None]  # takes a `Run`, and adds plans and any dual bounds to its proof
     rules: frozenset[str]  # those of `Problem.rules` that it honours; it refuses any other
     spaces: tuple[Space, ...] = SPACES  # the first is its default
     proves: bool = False  # whether it hands in dual bounds
