@@ -24,7 +24,7 @@ from csa_milp.problem.problem import Problem
 from csa_milp.problem.spaces import SPACES
 from csa_milp.study.exact_fronts import SHIPPED, exact_front, to_text
 from csa_milp.study.formats import markdown_table
-from csa_milp.study.presets import PRESETS
+from csa_milp.study.spec import PRESETS
 
 FOLDER = Path(__file__).parent.parent / "small_instances"
 

@@ -10,17 +10,20 @@ from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csc_array, csr_array
 
-from csa_milp.bound.cuts import Sets, vehicles_needed
 from csa_milp.bound.network import RoundedNetwork
 from csa_milp.problem.limits import fewest_vehicles
-from csa_milp.problem.problem import Floats
+from csa_milp.problem.problem import Floats, Problem
 
 _DEAREST = 1e6  # of a typical route; HiGHS sees no higher cost
 _EXTRA_VEHICLE = 1e3  # typical routes; what it costs to pass the fleet's limit
 _ROUTES_PER_ROW = 8  # are kept when the programme is trimmed, which happens at twice as many
 _PRIMAL, _DUAL = 4, 1  # values of simplex_strategy
+Sets = NDArray[np.bool]  # [set, site]
+
+_LEAST_SHORTFALL = 0.02  # in vehicles; a cut that is violated by less does not repay its row
 
 
 class Prices(NamedTuple):
@@ -141,7 +144,7 @@ class Master:
         self.sets = self.sets[kept]
 
     def _needs(self, sets: Sets) -> Floats:
-        return vehicles_needed(self.rounded.problem, sets[:, 1:] @ self.rounded.problem.load)
+        return _vehicles_needed(self.rounded.problem, sets[:, 1:] @ self.rounded.problem.load)
 
     def _costs(self, values: Floats) -> Floats:
         return np.minimum(values @ (1.0, self.price) / self.unit, _DEAREST)
@@ -165,3 +168,30 @@ def _stacked(upper: Any, lower: Any) -> Any:
     data, indices = np.append(upper.data, lower.data), np.append(upper.indices, lower.indices)
     starts = np.append(upper.indptr, upper.nnz + lower.indptr[1:])
     return csr_array((data, indices, starts), shape=(len(starts) - 1, upper.shape[1]))
+
+
+def _vehicles_needed(problem: Problem, loads: Floats) -> Floats:
+    """A rounded capacity cut says that so many vehicles enter a set of customers."""
+    needed: Floats = np.ceil(loads / problem.capacity * (1 - 1e-12))
+    return needed
+
+
+def violated_sets(problem: Problem, flow: Floats, most: int) -> Sets:
+    """Grow a set from each customer by the neighbour that it is tied to most, and keep it as it
+    was when entered most short of its need. `flow[from, to]` is how much each leg is driven."""
+    ties, count = (flow + flow.T)[1:, 1:], len(problem.load)
+    rows, inside = np.arange(count), np.eye(count, dtype=bool)
+    pull, entered, load = ties.copy(), np.ones(count), problem.load.copy()
+    worst, found = np.zeros(count), inside.copy()
+    for _ in range(count - 2):
+        joins = np.where(inside, -1.0, pull).argmax(axis=1)
+        entered += 1 - pull[rows, joins]
+        load += problem.load[joins]
+        inside[rows, joins] = True
+        pull += ties[joins]
+        shortfall = _vehicles_needed(problem, load) - entered
+        worse = shortfall > worst + 1e-6
+        worst[worse], found[worse] = shortfall[worse], inside[worse]
+    found, first = np.unique(found, axis=0, return_index=True)
+    order = np.argsort(-worst[first], kind="stable")[:most]
+    return np.pad(found[order[worst[first][order] >= _LEAST_SHORTFALL]], ((0, 0), (1, 0)))

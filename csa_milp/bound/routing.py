@@ -7,9 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from csa_milp.bound.curve import Curve
-from csa_milp.bound.cuts import violated_sets
 from csa_milp.bound.losses import Losses
-from csa_milp.bound.master import Master, Prices
+from csa_milp.bound.master import Master, Prices, violated_sets
 from csa_milp.bound.network import Resolution, RoundedNetwork
 from csa_milp.bound.pricing import new_labels, price_routes, reset, route_of
 from csa_milp.problem.problem import Ints, Problem

@@ -1,16 +1,16 @@
 """Turns search zones into subproblems for the solver, and answers into plans and dual bounds."""
 
 import math
+from bisect import bisect_left, insort
 from dataclasses import dataclass
 
 import numpy as np
 
 from csa_milp.errors import PlanError
-from csa_milp.milp.formulation import decays
+from csa_milp.milp.formulation import decays, tangent
 from csa_milp.milp.matrix import MAGNIFY, Matrix, Row, to_rows
 from csa_milp.milp.no_good_cuts import NoGoodCuts
 from csa_milp.milp.protocol import Request
-from csa_milp.milp.tangents import Tangents
 from csa_milp.milp.trusted_range import MOST_LOSS, TRUSTED_SHARE
 from csa_milp.problem.arithmetic import COST_NOISE
 from csa_milp.problem.pareto import Values
@@ -23,6 +23,39 @@ from csa_milp.proof.proof import Proof, SearchZone, just_below
 _WHOLE = 1000.0  # What the solver sees for a cost equal to the subproblem's cost scale.
 _UNSEEN = 10.0  # Before any plan is known, that cost is so many times the least conceivable.
 _CAP_PADDING = 1e-9  # relative, so that rounding drops no plan that costs just the cap
+
+
+class Tangents:
+    """The outer approximation of `exp` in one subproblem: tangents at the plans near it."""
+
+    def __init__(self, matrix: Matrix, error: float, steepest: float) -> None:
+        """Together they may overstate freshness by `error` near where they touch."""
+        self._matrix, self._weight = matrix, matrix.formulation.weight
+        self._steepest = [max(steepest - math.log(weight), 0.0) for weight in self._weight]
+        # A tangent falls short by about step**2 / 2 at that distance from where it touches.
+        self._step = math.sqrt(error / len(matrix.decay) / 2)
+        self._touching: list[list[float]] = [[] for _ in matrix.decay]
+
+    def touch(self, decays: list[float]) -> int:
+        """Add one for each customer's decay that has none near it, and return how many."""
+        added = 0
+        for m, points in enumerate(self._touching):
+            decay = min(decays[m], self._steepest[m])
+            step = self._step * math.exp(-decay / 2) / math.sqrt(self._weight[m])
+            at = bisect_left(points, decay)
+            if all(abs(point - decay) > step for point in points[max(at - 1, 0) : at + 1]):
+                insort(points, decay)
+                added += 1
+        return added
+
+    def rows(self) -> list[Row]:
+        matrix, rows = self._matrix, []
+        for m, points in enumerate(self._touching):
+            for decay in points:
+                slope, top = tangent(0.0, self._weight[m], decay)
+                terms = {matrix.freshness[m]: 1.0, matrix.decay[m]: slope}
+                rows.append((-math.inf, terms, MAGNIFY * top))
+        return rows
 
 
 @dataclass(frozen=True)

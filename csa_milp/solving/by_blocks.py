@@ -1,24 +1,31 @@
 """Runs an exact method on each block of an instance, and adds up what it proves."""
 
+import hashlib
+import json
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 from csa_milp.errors import PlanError
 from csa_milp.problem.front import Front, Tolerance
+from csa_milp.problem.pareto import Values
+from csa_milp.problem.plan import Plan, as_lists
+from csa_milp.problem.scoring import score
 from csa_milp.problem.timing.best import timed
 from csa_milp.proof.block_sums import FULL, ROUGH, Detail, add_up, widen, widest
 from csa_milp.proof.blocks import Block, find_blocks
 from csa_milp.proof.control import Setback
-from csa_milp.solving.block_checkpoint import restore_blocks, to_checkpoint
+from csa_milp.proof.proof import Proof
 from csa_milp.solving.options import FINEST_TOLERANCE, Options
 from csa_milp.solving.run import Run
 
 _SHORTEST_TURN = 0.25  # seconds; a shorter one would go on setting up
 _SUM_EVERY = 1.0  # seconds at least between rough sums,
 _SUM_SHARE = 1 / 30  # which take at most this share of the time
+_KIND = "blocks/1"  # the format in which a front file stores the blocks' proofs
 
 
 def solve_blocks(run: Run, blocks: list[Block], method: Callable[[Run], None]) -> None:
@@ -145,3 +152,46 @@ class _Blocks:
             whole.retract()
         add_up(whole, self.blocks, self.proofs, detail)
         whole.checkpoint = to_checkpoint(self.blocks, self.proofs)
+
+
+def to_checkpoint(blocks: Sequence[Block], proofs: Sequence[Proof]) -> dict[str, Any]:
+    states = [
+        {
+            "plans": [[p.plan.sequences, p.plan.finish, p.plan.routes] for p in proof.front],
+            "none_up_to": proof.dual_bounds[0].cost,
+            "bound": proof.dual_bounds[1:],
+            "checkpoint": proof.checkpoint if proof.wanted() else None,
+        }
+        for proof in proofs
+    ]
+    states = json.loads(json.dumps(states))
+    return {"kind": _KIND, "blocks": states, "digest": _digest(blocks, states)}
+
+
+def restore_blocks(saved: dict[str, Any], blocks: Sequence[Block], proofs: Sequence[Proof]) -> bool:
+    """Return False, and restore nothing, unless it is the unchanged state of these blocks."""
+    if saved.get("kind") != _KIND or saved.get("digest") != _digest(blocks, saved.get("blocks")):
+        return False
+    try:
+        fronts = [
+            [
+                score(proof.problem, Plan(as_lists(picks), tuple(finish), as_lists(routes)), "full")
+                for picks, finish, routes in state["plans"]
+            ]
+            for proof, state in zip(proofs, saved["blocks"], strict=True)
+        ]
+    except PlanError:
+        return False
+    for proof, front, state in zip(proofs, fronts, saved["blocks"], strict=True):
+        proof.add(front)
+        proof.add_dual_bounds(
+            [Values(state["none_up_to"], -math.inf), *map(Values._make, state["bound"])]
+        )
+        proof.checkpoint = state["checkpoint"]
+    return True
+
+
+def _digest(blocks: Sequence[Block], states: object) -> str:
+    """A changed state would pass for proven. The front's own hash covers the instance."""
+    text = json.dumps([[block.customers for block in blocks], states], sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()[:16]

@@ -1,16 +1,20 @@
-"""The methods of a study, checked before any run."""
+"""The methods of a study, built in or a user's own, checked before any run."""
 
-from collections.abc import Mapping, Sequence
+import hashlib
+import inspect
+import pickle
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from csa_milp.errors import check_choice
-from csa_milp.runtime.user_code import anchored
+from csa_milp.errors import InputError, check_choice
+from csa_milp.runtime.user_code import anchored, load_function
 from csa_milp.solving.methods import METHODS
-from csa_milp.study import callables
-from csa_milp.study.callables import StudyMethod
 from csa_milp.study.spec import MethodSpec
+
+StudyMethod = Callable[..., object]
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,37 @@ def from_spec(spec: MethodSpec, folders: Sequence[Path], levels: Mapping[str, An
 def contender(name: str, method: str | StudyMethod, parameters: Mapping[str, Any]) -> Contender:
     if isinstance(method, str) and method in METHODS and (tune := METHODS[method].tune):
         return Contender(name, method, tune(method, parameters), method)
-    function = callables.load(method) if isinstance(method, str) else method
-    callables.check_signature(function, parameters)
-    return Contender(name, method, parameters, callables.fingerprint(function))
+    function = load(method) if isinstance(method, str) else method
+    check_signature(function, parameters)
+    return Contender(name, method, parameters, fingerprint(function))
+
+
+def load(reference: str) -> StudyMethod:
+    return load_function(reference, "callable")
+
+
+def check_signature(function: StudyMethod, parameters: Mapping[str, Any]) -> None:
+    try:
+        inspect.signature(function).bind(None, seed=0, evaluations=1, time_limit=1, **parameters)
+    except TypeError as error:
+        expected = ", ".join(["instance", "seed", "evaluations", "time_limit", *parameters])
+        raise InputError(f"callable: must take ({expected}): {error}") from None
+    except ValueError:
+        pass  # Compiled functions may not state their signature.
+
+
+def fingerprint(function: StudyMethod) -> str:
+    """A hash of the function's file and bound values, so that an edit outdates stored runs."""
+    digest = hashlib.sha256()
+    core = inspect.unwrap(getattr(function, "func", function))
+    core = core if inspect.isroutine(core) else type(core)
+    try:
+        digest.update(Path(inspect.getfile(core)).read_bytes())
+    except (OSError, TypeError):
+        with suppress(OSError, TypeError):  # A notebook has no file, but keeps its cells.
+            digest.update(inspect.getsource(core).encode())
+    try:
+        digest.update(pickle.dumps(function, protocol=4))
+    except Exception:
+        digest.update(repr(function).encode())  # With its address, so no later process matches.
+    return digest.hexdigest()

@@ -20,8 +20,7 @@ from csa_milp.problem.schema import validated
 from csa_milp.problem.sizes import MAX_STUDY_RUNS, check_at_most
 from csa_milp.solving.methods import METHODS
 from csa_milp.solving.paper_methods import paper_budget
-from csa_milp.study.callables import StudyMethod
-from csa_milp.study.contenders import Contender, contender, from_spec
+from csa_milp.study.contenders import Contender, StudyMethod, contender, from_spec
 from csa_milp.study.exact_fronts import check_provable
 from csa_milp.study.orthogonal import combinations
 from csa_milp.study.spec import MethodSpec, StudySpec, read_spec

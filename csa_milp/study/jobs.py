@@ -19,8 +19,7 @@ from csa_milp.solving.methods import METHODS, Method
 from csa_milp.solving.options import Options
 from csa_milp.solving.run import Run
 from csa_milp.solving.solve import carry_out
-from csa_milp.study import callables
-from csa_milp.study.contenders import Contender
+from csa_milp.study.contenders import Contender, load
 from csa_milp.study.design import Case
 from csa_milp.study.returns import returned_points
 
@@ -114,7 +113,7 @@ def _search(job: Job, run: Run) -> tuple[Sequence[Valued], int | None, list[str]
         return run.proof.front, run.evaluations, []
     budget = {"evaluations": job.case.evaluations, "time_limit": job.time_limit}
     with run.compilation.announced():
-        function = callables.load(method) if isinstance(method, str) else method
+        function = load(method) if isinstance(method, str) else method
         returned = function(instance, seed=job.seed, **budget, **job.contender.parameters)
     points, notes = returned_points(instance, returned, job.contender.negated)
     evaluations = getattr(returned, "evaluations", None)  # A DataFrame's would be a column.

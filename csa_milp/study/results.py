@@ -15,7 +15,7 @@ from csa_milp.study.formats import Table, latex_table, markdown_table, markdown_
 from csa_milp.study.jobs import StudyRun
 from csa_milp.study.measures import DEFINITION, EXACT_DEFINITION, EXACT_MEASURES, MEASURES
 from csa_milp.study.orthogonal import effects
-from csa_milp.study.significance import LEVEL
+from csa_milp.study.tables import LEVEL
 
 _FAILURES_SHOWN = 10
 _NOTES_SHOWN = 20

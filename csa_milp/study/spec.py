@@ -1,4 +1,4 @@
-"""A study as its TOML file states it."""
+"""A study as its TOML file states it, and the presets: the paper's two experiments and ours."""
 
 import tomllib
 from pathlib import Path
@@ -7,14 +7,57 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from csa_milp.errors import InputError, suggestion
+from csa_milp.generating.blocks import fewest_quick_blocks
 from csa_milp.io.files import PathLike, read_text
 from csa_milp.problem.schema import validated
 from csa_milp.problem.sizes import MAX_STUDY_BYTES
-from csa_milp.study.presets import PRESETS
 
 Text = Annotated[str, Field(min_length=1)]
 Seed = Annotated[int, Field(ge=0)]
 Levels = Annotated[list[Any], Field(min_length=4, max_length=4)]
+_TABLE_3 = [
+    (2, 20, 20),
+    (2, 30, 40),
+    (3, 30, 40),
+    (3, 40, 60),
+    (4, 40, 60),
+    (4, 50, 80),
+    (5, 50, 80),
+    (5, 60, 100),
+]
+
+PRESETS: dict[str, dict[str, Any]] = {
+    "paper": {
+        "generate": [
+            {"groups": groups, "products": products, "customers": customers, "seeds": [1, 2, 3, 4]}
+            for groups, products, customers in _TABLE_3
+        ],
+        "methods": ["mopga-ls", "nsga2", "moead", "moead-ba"],
+    },
+    "blocks": {
+        "generate": [
+            {
+                "groups": groups,
+                "products": products,
+                "customers": customers,
+                "blocks": fewest_quick_blocks(groups, products, customers),
+            }
+            for groups, products, customers in _TABLE_3
+        ],
+        "methods": ["mopga-plus", "mopga-ls", "nsga2", "moead", "moead-ba"],
+        "exact": True,
+    },
+    "tuning": {
+        "generate": [{"groups": 3, "products": 30, "customers": 40}],
+        "methods": ["mopga-ls"],
+        "factors": {
+            "population": [50, 75, 100, 125],
+            "refined": [3, 6, 9, 12],
+            "cooling": [0.2, 0.4, 0.6, 0.8],
+            "returned": [5, 10, 15, 20],
+        },
+    },
+}
 
 
 class _Strict(BaseModel):

@@ -4,14 +4,18 @@ from collections.abc import Mapping, Sequence
 from statistics import fmean
 from typing import Any
 
+import numpy as np
+from scipy import stats
+
 from csa_milp.io.spreadsheets import Cell
 from csa_milp.study.formats import Table
 from csa_milp.study.jobs import StudyRun
 from csa_milp.study.measures import samples
 from csa_milp.study.orthogonal import Effect, combinations
-from csa_milp.study.significance import UNTESTED, marks
 
 Factors = Mapping[str, Sequence[Any]]
+LEVEL = 0.05
+UNTESTED = "n/a"
 
 
 def comparison(runs: Sequence[StudyRun], measure: str) -> Table:
@@ -76,3 +80,29 @@ def run_table(runs: Sequence[StudyRun], exact: bool = False) -> Table:
 
 def _mean(values: Sequence[float]) -> float | None:
     return fmean(values) if values else None
+
+
+def marks(ours: Sequence[float], theirs: Sequence[float]) -> tuple[str, str]:
+    """Return the paper's marks for Welch's t-test and the U-test, both two-sided.
+
+    They are + if ours is significantly higher, - if it is lower, and ~ if it is neither.
+    """
+    if min(len(ours), len(theirs)) < 2:
+        return UNTESTED, UNTESTED
+    a, b = np.round(ours, 10), np.round(theirs, 10)  # Rounding errors must tie.
+    lead = a.mean() - b.mean()
+    if np.ptp(a) == np.ptp(b) == 0:
+        if a[0] == b[0]:
+            return "~", "~"
+        t_p = 0.0
+    else:
+        summaries = a.mean(), a.std(ddof=1), len(a), b.mean(), b.std(ddof=1), len(b)
+        t_p = stats.ttest_ind_from_stats(*summaries, equal_var=False).pvalue
+    u, u_p = stats.mannwhitneyu(a, b)
+    return _mark(t_p, lead), _mark(u_p, u - len(a) * len(b) / 2)
+
+
+def _mark(p: float, lead: float) -> str:
+    if not p < LEVEL:
+        return "~"
+    return "+" if lead > 0 else "-"

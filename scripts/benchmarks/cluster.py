@@ -11,9 +11,8 @@ from unittest.mock import patch
 import numpy as np
 
 from csa_milp.bnb.cluster import calls
-from csa_milp.bnb.cluster.driver import Driver
+from csa_milp.bnb.cluster.driver import Driver, task_seconds
 from csa_milp.bnb.cluster.messages import loaded
-from csa_milp.bnb.cluster.pacing import task_seconds
 from csa_milp.bnb.search.explorer import Explorer
 from csa_milp.bnb.search.incumbents import Incumbents
 from csa_milp.bnb.search.nodes import Name, Node, branching_order

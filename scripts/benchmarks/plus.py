@@ -14,7 +14,7 @@ from csa_milp.searches.plus.rounds import PlusSearch
 from csa_milp import Instance, generate, hypervolume_ratio, solve
 from csa_milp.problem.problem import Problem
 from csa_milp.solving.heuristic_plans import to_farm
-from csa_milp.study.presets import PRESETS
+from csa_milp.study.spec import PRESETS
 from scripts.benchmarks.common import clocked, generated, load_methods, run_tables
 from scripts.reference_set import block_instances, shipped_front
 

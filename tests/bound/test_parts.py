@@ -9,10 +9,9 @@ from scipy.optimize import linprog
 
 from csa_milp.bound import waits
 from csa_milp.bound.curve import Curve
-from csa_milp.bound.cuts import violated_sets
 from csa_milp.bound.decomposition import make_components
 from csa_milp.bound.losses import split_losses
-from csa_milp.bound.master import Master
+from csa_milp.bound.master import Master, violated_sets
 from csa_milp.bound.network import Resolution, RoundedNetwork
 from csa_milp.bound.pricing import new_labels, price_routes, reset, route_of
 from csa_milp.bound.waits import Waits

@@ -17,7 +17,7 @@ from csa_milp.study.formats import latex_table, markdown_table
 from csa_milp.study.jobs import StudyRun
 from csa_milp.study.measures import measured
 from csa_milp.study.orthogonal import L16, effects
-from csa_milp.study.significance import marks
+from csa_milp.study.tables import marks
 
 # Pu, Xu and Fu, Symmetry 2022, 14, 2530 (CC BY 4.0): Q, S, alpha, Z and the response value.
 TABLE_4 = [

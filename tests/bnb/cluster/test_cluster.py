@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from csa_milp import InputError, Interrupted, generate, read_front, solve
-from csa_milp.bnb.cluster import calls, pacing
+from csa_milp.bnb.cluster import calls, driver
 from csa_milp.bnb.cluster.messages import ALL_SETS, compressed, decompressed, dumped, loaded
 from csa_milp.bnb.search.explorer import Explorer
 from csa_milp.bnb.search.route_pool import OutOfRoom, RoutePool
@@ -62,7 +62,7 @@ class Bench:
 def bench(monkeypatch):
     """Each task explores one node, and splits it as soon as it can."""
     bench = Bench()
-    monkeypatch.setattr(pacing, "task_seconds", lambda *_: 0.0)
+    monkeypatch.setattr(driver, "task_seconds", lambda *_: 0.0)
     monkeypatch.setattr(Cluster, "connected", lambda _: nullcontext())
     monkeypatch.setattr(Cluster, "workers", lambda *_: bench.present)
     monkeypatch.setattr(Cluster, "submit", lambda _, *given: bench.submit(*given))
@@ -116,7 +116,7 @@ def test_the_nodes_of_a_batch_that_were_not_begun_stay_open(bench, truth, second
     def next_task(_, nodes, *others):
         return nodes, seconds if bench.tasks else 0.0
 
-    monkeypatch.setattr(pacing.Pacing, "next_task", next_task)
+    monkeypatch.setattr(driver.Pacing, "next_task", next_task)
     front = bench.solve()
     assert front.status == "complete"
     same_values(front, truth)
@@ -274,7 +274,7 @@ def test_live_sets_come_back_as_they_were(count):
 
 
 def test_tasks_are_short_while_nodes_are_few_and_leave_nodes_for_the_others():
-    pace = pacing.Pacing()
+    pace = driver.Pacing()
     assert pace.next_task(1, 0, 1000, math.inf) == (1, 0.05)
     assert pace.next_task(1, 999, 1000, math.inf) == (1, 2.0)
     pace.learn(100, 1.0)

@@ -8,7 +8,7 @@ import pytest
 from typer.testing import CliRunner
 
 from csa_milp import CsaError, __version__, generate, read_front, run_study, solve, write_instance
-from csa_milp.bnb.cluster import pacing
+from csa_milp.bnb.cluster import driver
 from csa_milp.bnb.cluster.worker_pool import WorkerPool
 from csa_milp.cli.main import app
 from csa_milp.runtime import cluster as cluster_module
@@ -39,7 +39,7 @@ def killing(monkeypatch, victim, at):
 
 def test_a_proof_outlives_a_worker_and_resumes_after_its_scheduler(monkeypatch, tmp_path):
     pytest.importorskip("distributed")
-    monkeypatch.setattr(pacing, "task_seconds", lambda *_: 0.0)  # one node a task
+    monkeypatch.setattr(driver, "task_seconds", lambda *_: 0.0)  # one node a task
     instance, output, said = tmp_path / "instance.json", tmp_path / "front.json", []
     write_instance(INSTANCE, instance)
     truth = solve(INSTANCE, method="bnb")
@@ -71,7 +71,7 @@ def test_a_proof_outlives_a_worker_and_resumes_after_its_scheduler(monkeypatch, 
 
 def test_a_proof_goes_on_without_a_paused_worker_and_ends_if_all_stay_paused(monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr(pacing, "task_seconds", lambda *_: 0.0)
+    monkeypatch.setattr(driver, "task_seconds", lambda *_: 0.0)
     send, sent, said = WorkerPool.send, [], []
 
     def pausing(pool, *given):
