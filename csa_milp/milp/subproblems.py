@@ -72,7 +72,7 @@ class Subproblem:
         return self.zones[0].freshness == -math.inf
 
 
-class Subproblems:
+class ZoneSubproblems:
     def __init__(self, proof: Proof, matrix: Matrix) -> None:
         self.proof, self.matrix, self._cuts = proof, matrix, NoGoodCuts()
         self._no_loss = proof.problem.no_loss

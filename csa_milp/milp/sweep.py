@@ -12,7 +12,7 @@ from csa_milp.milp.constraints.system import Constraints
 from csa_milp.milp.matrix import Matrix
 from csa_milp.milp.processes import Processes
 from csa_milp.milp.protocol import Answer
-from csa_milp.milp.subproblems import Subproblem, Subproblems
+from csa_milp.milp.subproblems import Subproblem, ZoneSubproblems
 from csa_milp.milp.zone_queue import MOST_FAULTS, ZoneQueue
 from csa_milp.problem.plan import Plan, as_lists
 from csa_milp.problem.rules import PAPER_RULES, SIMPLE_RULES
@@ -51,13 +51,15 @@ def sweep(
         check_cancelled()
         matrix = Matrix(proof.problem, proof.space, formulation, check_cancelled, constraints)
         return _Sweep(
-            Subproblems(proof, matrix), ZoneQueue(proof, control, workers), processes
+            ZoneSubproblems(proof, matrix), ZoneQueue(proof, control, workers), processes
         ).run()
     return None
 
 
 class _Sweep:
-    def __init__(self, subproblems: Subproblems, queue: ZoneQueue, processes: Processes) -> None:
+    def __init__(
+        self, subproblems: ZoneSubproblems, queue: ZoneQueue, processes: Processes
+    ) -> None:
         self.subproblems, self.queue, self.processes = subproblems, queue, processes
         self.proof, self.control = queue.proof, queue.control
         self.running: dict[int, Subproblem] = {}

@@ -18,7 +18,7 @@ from csa_milp.milp.coarsening import coarse_rows, is_ill_conditioned
 from csa_milp.milp.matrix import Matrix, to_rows
 from csa_milp.milp.protocol import Program, Request
 from csa_milp.milp.solvers import highs
-from csa_milp.milp.subproblems import Subproblems
+from csa_milp.milp.subproblems import ZoneSubproblems
 from csa_milp.milp.tight import TightFormulation
 from csa_milp.problem.front import Tolerance
 from csa_milp.problem.points import rescore
@@ -40,7 +40,7 @@ def subproblems_of(instance, space="full", formulation="tight"):
     points = solve(instance, method="mopga-ls").points if space == "paper" else []
     points = points or solve(instance, method="mopga-plus", space=space, evaluations=999).points
     proof.add(rescore(problem, point, space) for point in points)
-    return Subproblems(proof, Matrix(problem, space, formulation))
+    return ZoneSubproblems(proof, Matrix(problem, space, formulation))
 
 
 @pytest.fixture

@@ -10,11 +10,11 @@ from csa_milp.problem.problem import Floats, Ints
 
 LARGEST_LOSS = 1e200  # A lower loss is still a bound, and this one can be priced without overflow.
 
-# The rows of `Columns.directions`. The first three columns weigh each of these alone.
+# The rows of `TripColumns.directions`. The first three columns weigh each of these alone.
 ON_COST, ON_LOSS, ON_VEHICLES = range(3)
 
 
-class Columns(NamedTuple):
+class TripColumns(NamedTuple):
     directions: Floats
     trips: Trips
     mask: Ints  # [trip], its customers as bits
@@ -23,7 +23,12 @@ class Columns(NamedTuple):
 
 @kernel
 def value_columns(
-    columns: Columns, which: Ints, picking: PartialPicking, no_wait: bool, value: Floats, stop: Ints
+    columns: TripColumns,
+    which: Ints,
+    picking: PartialPicking,
+    no_wait: bool,
+    value: Floats,
+    stop: Ints,
 ) -> None:
     """Fill a row of `value` for each; with inf if it must break the freshness floor."""
     add_up_hours(picking)

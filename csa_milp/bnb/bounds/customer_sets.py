@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from csa_milp.bnb.bits import take
-from csa_milp.bnb.bounds.columns import ON_COST, ON_LOSS, ON_VEHICLES, Columns
+from csa_milp.bnb.bounds.columns import ON_COST, ON_LOSS, ON_VEHICLES, TripColumns
 from csa_milp.bnb.bounds.route import Trips
 from csa_milp.bnb.simd import DIRECTIONS, load, lower, plus, spread, store, times
 from csa_milp.kernels.compiled import inner, kernel
@@ -26,7 +26,7 @@ class _Legs(NamedTuple):
 
 def customer_sets(
     problem: Problem, directions: Floats, stopped: Callable[[], bool]
-) -> Columns | None:
+) -> TripColumns | None:
     """Return the sets by falling lowest customer, or None if stopped.
 
     As a trip, a set has each member at its quickest arrival. The rest of the loss on the road
@@ -45,7 +45,7 @@ def customer_sets(
         stops[holds, filled[holds]] = m
         filled[holds] += 1
     trips = Trips(size, stops, quickest_arrivals(problem)[stops])
-    columns = Columns(directions, trips, mask, np.empty((len(mask), DIRECTIONS)))
+    columns = TripColumns(directions, trips, mask, np.empty((len(mask), DIRECTIONS)))
     return columns if _held_karp(problem, columns, stopped) else None
 
 
@@ -68,7 +68,7 @@ def _best_onward(legs: _Legs, directions: Floats, site: int, left: int, onward: 
 
 
 @kernel
-def _fill(legs: _Legs, columns: Columns, layer: Ints, smaller: Floats, onward: Floats) -> None:
+def _fill(legs: _Legs, columns: TripColumns, layer: Ints, smaller: Floats, onward: Floats) -> None:
     for trip in layer:
         mask = columns.mask[trip]
         for place in range(columns.trips.size[trip]):
@@ -78,7 +78,7 @@ def _fill(legs: _Legs, columns: Columns, layer: Ints, smaller: Floats, onward: F
         store(columns.fixed, trip, _best_onward(legs, columns.directions, 0, mask, onward))
 
 
-def _held_karp(problem: Problem, columns: Columns, stopped: Callable[[], bool]) -> bool:
+def _held_karp(problem: Problem, columns: TripColumns, stopped: Callable[[], bool]) -> bool:
     """Loss is replaced by its tangent at the quickest arrival. A leg's hours are then priced by
     who is still aboard, and by nothing else."""
     top, quickest, trips = top_rates(problem), quickest_arrivals(problem), columns.trips

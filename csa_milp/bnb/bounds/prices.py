@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from csa_milp.bnb.bounds.columns import Columns, value_columns
+from csa_milp.bnb.bounds.columns import TripColumns, value_columns
 from csa_milp.bnb.bounds.route import new_picking
 from csa_milp.bnb.simd import DIRECTIONS
 from csa_milp.problem.problem import Floats, Ints, Problem
@@ -23,7 +23,7 @@ _DEAREST = 1e6  # likewise; HiGHS sees no higher value
 _ROUNDING = 1e-13  # relative
 
 
-def customer_prices(problem: Problem, sets: Columns, stopped: Callable[[], bool]) -> Floats:
+def customer_prices(problem: Problem, sets: TripColumns, stopped: Callable[[], bool]) -> Floats:
     """[low | high half of the customers, set of them, direction]: the sum of their prices."""
     customers = len(problem.customers)
     prices = np.zeros((customers, DIRECTIONS))
@@ -43,7 +43,9 @@ def _by_halves(prices: Floats) -> Floats:
     return np.stack((members @ prices[:half], members[:, : len(prices) - half] @ prices[half:]))
 
 
-def _prices(sets: Columns, values: Floats, customers: int, stopped: Callable[[], bool]) -> Floats:
+def _prices(
+    sets: TripColumns, values: Floats, customers: int, stopped: Callable[[], bool]
+) -> Floats:
     import highspy
 
     highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
@@ -68,7 +70,7 @@ def _lowered(prices: Floats, value: Floats, master: "_Master") -> Floats:
 class _Master:
     """The restricted master problem: serve each customer once, with the sets generated so far."""
 
-    def __init__(self, highs: Any, sets: Columns, customers: int) -> None:
+    def __init__(self, highs: Any, sets: TripColumns, customers: int) -> None:
         self.highs, self.sets, self.customers = highs, sets, customers
         self.high, self.low = np.divmod(sets.mask, 1 << (customers + 1) // 2)
         self.columns = np.zeros(0, np.int64)

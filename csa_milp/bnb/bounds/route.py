@@ -22,7 +22,7 @@ class _Product:
     tail: float  # once it is placed, the hours of its group's picks after it
 
 
-class _Group:
+class _GroupHours:
     placed: float  # hours
     total: float  # hours
     shift: float  # scratch, set by `align_groups`
@@ -30,7 +30,7 @@ class _Group:
     clock: float  # scratch: the least wait of its next product in the dynamic programme
 
 
-class OrderRow:
+class OrderRecord:
     top_rate: float
     weight: float
     wanted: int  # the set of its products
@@ -50,8 +50,8 @@ class PartialPicking(NamedTuple):
     group: Ints  # [product], or -1 while it has none
     held: Ints  # [group], its products as a set
     products: Records[_Product]
-    groups: Records[_Group]
-    orders: Records[OrderRow]  # [customer]
+    groups: Records[_GroupHours]
+    orders: Records[OrderRecord]  # [customer]
     scratch: Records[_Scratch]
     least: Floats  # scratch, by subset
     rounding_error: Floats  # one entry: how far the rounding of these hours can move a decay
@@ -74,8 +74,8 @@ def new_picking(problem: Problem, critical_only: bool) -> PartialPicking:
         group=np.full(products, -1, np.int64),
         held=np.zeros(len(problem.groups), np.int64),
         products=new_records(_Product, products),
-        groups=new_records(_Group, len(problem.groups)),
-        orders=new_records(OrderRow, customers),
+        groups=new_records(_GroupHours, len(problem.groups)),
+        orders=new_records(OrderRecord, customers),
         scratch=new_records(_Scratch, max(customers, _MOST_SEQUENCED)),
         least=np.zeros(1 << _MOST_SEQUENCED),
         rounding_error=np.zeros(1),
@@ -110,7 +110,7 @@ def add_up_hours(picking: PartialPicking) -> None:
 
 
 @inner
-def cargo_of(orders: Records[OrderRow], trips: Trips, trip: int) -> int:
+def cargo_of(orders: Records[OrderRecord], trips: Trips, trip: int) -> int:
     """The set of the products that the trip's customers want."""
     cargo = 0
     for place in range(trips.size[trip]):

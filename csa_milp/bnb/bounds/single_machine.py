@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from csa_milp.bnb.bits import several, take
-from csa_milp.bnb.bounds.route import OrderRow, PartialPicking, Trips, cargo_of
+from csa_milp.bnb.bounds.route import OrderRecord, PartialPicking, Trips, cargo_of
 from csa_milp.kernels.compiled import inner
 from csa_milp.kernels.records import Records, new_records
 from csa_milp.kernels.rounding import rounding_error
@@ -25,7 +25,7 @@ _LARGEST = 1e100  # slope or hours. Lower ones still give a bound, and these can
 _ROUNDING = 1e-13  # relative
 
 
-class _TabledOrder(OrderRow):
+class _TabledOrder(OrderRecord):
     """Its sets of products are by place."""
 
     slope: float  # its loss for each hour of waiting

@@ -5,7 +5,7 @@ import time
 from collections import Counter
 
 from csa_milp.bnb.cluster.messages import ALL_SETS, NodeBatch, SearchTask, Setup, TaskResult
-from csa_milp.bnb.cluster.worker_pool import Reply, WorkerPool
+from csa_milp.bnb.cluster.worker_pool import WorkerPool, WorkerReply
 from csa_milp.bnb.search.checkpoint import Start
 from csa_milp.bnb.search.incumbents import Incumbents
 from csa_milp.bnb.search.nodes import Name
@@ -87,7 +87,7 @@ class Driver(SearchState):
             for reply in pool.replies(min(_WAIT, remaining)):
                 self.take_back(reply)
 
-    def take_back(self, reply: Reply) -> None:
+    def take_back(self, reply: WorkerReply) -> None:
         """A node is closed only once its children and its plans have been taken in."""
         nodes, result, failure = reply
         if result is not None:

@@ -18,7 +18,7 @@ from csa_milp.runtime.cluster import Cluster, Lost
 _QUIET = 5.0  # seconds that workers may take to get ready, before the user is told why
 
 
-class Reply(NamedTuple):
+class WorkerReply(NamedTuple):
     nodes: list[Node]
     result: TaskResult | None  # None if nothing was done
     failure: str = ""  # what ended the task, if the nodes may be to blame
@@ -45,7 +45,7 @@ class WorkerPool:
         self._submit(self.idle.popleft(), nodes, calls.work, dumped(task))
         self.busy += 1
 
-    def replies(self, seconds: float) -> Iterator[Reply]:
+    def replies(self, seconds: float) -> Iterator[WorkerReply]:
         """Wait so long for a task to end. Raises `Lost`."""
         if (present := self._cluster.workers(self._say)) is not self._present:
             yield from self._update_workers(present)
@@ -67,7 +67,7 @@ class WorkerPool:
             future.cancel()
         self._cluster.tell_all(calls.release, self._search)
 
-    def _update_workers(self, present: dict[str, int]) -> Iterator[Reply]:
+    def _update_workers(self, present: dict[str, int]) -> Iterator[WorkerReply]:
         before, self._present = self._present, present
         for worker in before.keys() - present.keys():
             news, failure = f"lost the worker {worker}", "its worker was lost"
@@ -79,7 +79,7 @@ class WorkerPool:
         for worker in present.keys() - before.keys():
             self._prepare(worker)
 
-    def _receive(self, future: "Future[Any]") -> Iterator[Reply]:
+    def _receive(self, future: "Future[Any]") -> Iterator[WorkerReply]:
         worker, nodes = self._out[future]
         try:
             answer = future.result()
@@ -99,16 +99,16 @@ class WorkerPool:
         self.idle += [worker] * (1 if nodes else self._present[worker])
         if nodes:
             self.busy -= 1
-            yield Reply(nodes, loaded(answer))
+            yield WorkerReply(nodes, loaded(answer))
 
-    def _recall(self, worker: str, failure: str) -> Iterator[Reply]:
+    def _recall(self, worker: str, failure: str) -> Iterator[WorkerReply]:
         """Whatever its tasks still send is ignored."""
         self.idle = deque(other for other in self.idle if other != worker)
         for future in [future for future, (owner, _) in self._out.items() if owner == worker]:
             future.cancel()
             if nodes := self._out.pop(future)[1]:
                 self.busy -= 1
-                yield Reply(nodes, None, failure)
+                yield WorkerReply(nodes, None, failure)
 
     def _prepare(self, worker: str) -> None:
         self._submit(worker, [], calls.prepare, calls.CODE_VERSION, self._setup)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from csa_milp.bnb.bounds.columns import ON_COST, Columns, value_columns
+from csa_milp.bnb.bounds.columns import ON_COST, TripColumns, value_columns
 from csa_milp.bnb.bounds.route import PartialPicking, new_picking
 from csa_milp.bnb.bounds.set_partitioning import (
     CompletionBounds,
@@ -97,7 +97,7 @@ class NodeEvaluator:
             raise Stopped
 
     def _filter(
-        self, node: Node, columns: Columns, which: Ints, picking: PartialPicking
+        self, node: Node, columns: TripColumns, which: Ints, picking: PartialPicking
     ) -> tuple[Ints, Floats]:
         graph, picking.group[:] = self.graph, self.choices.by_product(node.name)
         no_wait = self.no_wait and len(node.name.groups) == len(picking.group)

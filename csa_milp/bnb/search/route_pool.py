@@ -5,7 +5,7 @@ import threading
 
 import numpy as np
 
-from csa_milp.bnb.bounds.columns import Columns
+from csa_milp.bnb.bounds.columns import TripColumns
 from csa_milp.bnb.bounds.orderings import MOST_STOPS, list_orderings, new_labels
 from csa_milp.bnb.bounds.route import Trips
 from csa_milp.bnb.simd import DIRECTIONS
@@ -20,7 +20,7 @@ class OutOfRoom(Exception):
 
 
 class RoutePool:
-    def __init__(self, problem: Problem, space: Space, sets: Columns, stop: Ints) -> None:
+    def __init__(self, problem: Problem, space: Space, sets: TripColumns, stop: Ints) -> None:
         self._problem, self._sets, self._lock = problem, sets, threading.Lock()
         width = sets.trips.stops.shape[1]
         self._labels = new_labels(problem, width, space == "paper", stop)
@@ -33,7 +33,7 @@ class RoutePool:
         trips = Trips(
             np.empty(room, np.int64), np.empty((room, width), np.int64), np.empty((room, width))
         )
-        self.columns = Columns(
+        self.columns = TripColumns(
             sets.directions, trips, np.empty(room, np.int64), np.empty((room, DIRECTIONS))
         )
         self.set = np.empty(room, np.int64)  # [route], its row among the sets

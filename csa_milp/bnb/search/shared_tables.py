@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from csa_milp.bnb.bounds.columns import Columns
+from csa_milp.bnb.bounds.columns import TripColumns
 from csa_milp.bnb.bounds.customer_sets import customer_sets
 from csa_milp.bnb.bounds.prices import customer_prices
 from csa_milp.bnb.bounds.set_partitioning import CompletionBounds
@@ -27,7 +27,7 @@ class Root:
 
 class SharedTables(NamedTuple):
     choices: Choices
-    sets: Columns
+    sets: TripColumns
     prices: Floats
     pool: RoutePool
     root: Root
