@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support import reference_data
+from tests.support import ROOT, reference_data
 
 
 @pytest.mark.parametrize(("ci", "outcome"), [("true", pytest.fail), ("", pytest.skip)])
@@ -20,3 +20,11 @@ def test_without_a_folder_of_outside_data_ci_skips_too(folder, monkeypatch, tmp_
     with pytest.raises(BaseException, match="names no folder") as raised:
         reference_data("check_front.py")
     assert raised.type is pytest.skip.Exception
+
+
+def test_the_quick_tier_lists_only_what_exists_and_something_of_every_package():
+    listed = [ROOT / line for line in (ROOT / "tests/quick.txt").read_text().splitlines()]
+    assert [path for path in listed if not path.exists()] == []
+    packages = {path.parent.name for path in ROOT.glob("csa_milp/*/__init__.py")}
+    packages = packages - {"searches"} | {"heuristics"}  # These are one package.
+    assert packages <= {path.relative_to(ROOT / "tests").parts[0] for path in listed}
