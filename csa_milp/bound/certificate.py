@@ -42,6 +42,7 @@ def bound_front(
     problem, stop, refutations = proof.problem, np.zeros(1, np.int64), proof.refutations
     losses, costs = split_losses(problem), _costs(proof)
     routing, waits = Routing(problem, losses, stop, remaining), Waits(problem, losses, stop)
+    curves = [routing.curve, waits.curve]
     plans = [proof.front[i].plan for i in spread(proof.front, _STARTING_PLANS)]
     routes = [tuple(m + 1 for m in route) for plan in plans for route in plan.routes]
     spent = {routing.steps(routes): 0.0, waits.steps(): 0.0}
@@ -60,14 +61,12 @@ def bound_front(
                     else:
                         spent[steps] += seconds
                 if time.monotonic() >= due:
-                    proof.add_dual_bounds(
-                        dual_bounds(proof, losses, [routing.curve, waits.curve], costs)
-                    )
+                    proof.add_dual_bounds(dual_bounds(proof, losses, curves, costs))
                     control.publish()
                     due = time.monotonic() + _UPDATE_EVERY
         finally:
             stop[0] = 1
-    proof.add_dual_bounds(dual_bounds(proof, losses, [routing.curve, waits.curve], costs))
+    proof.add_dual_bounds(dual_bounds(proof, losses, curves, costs))
     if proof.refutations > refutations:
         return Setback("solver-failure", "a plan refuted the bound; please report this instance")
     if routing.failed:

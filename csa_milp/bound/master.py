@@ -21,9 +21,9 @@ _DEAREST = 1e6  # of a typical route; HiGHS sees no higher cost
 _EXTRA_VEHICLE = 1e3  # typical routes; what it costs to pass the fleet's limit
 _ROUTES_PER_ROW = 8  # are kept when the programme is trimmed, which happens at twice as many
 _PRIMAL, _DUAL = 4, 1  # values of simplex_strategy
-Sets = NDArray[np.bool]  # [set, site]
-
 _LEAST_SHORTFALL = 0.02  # in vehicles; a cut that is violated by less does not repay its row
+
+Sets = NDArray[np.bool]  # [set, site]
 
 
 class Prices(NamedTuple):

@@ -42,13 +42,11 @@ class Waits:
 
     def steps(self) -> Iterator[None]:
         """Raise `curve`, now and then."""
-        guess = 0.0
+        guess, quickest = 0.0, self.problem.hours.min(axis=0)
         earlier: list[Orders] = []
         for most, work in _LEVELS:
             components = make_components(self.problem, self.losses, most, self.stop)
-            components = [
-                p for p in components if self.problem.hours[:, p.products].min() > _INSTANT
-            ]
+            components = [c for c in components if quickest[c.products].min() > _INSTANT]
             if not components:
                 return
             grids = []
@@ -59,13 +57,11 @@ class Waits:
             powers = _FEW_POWERS + _MORE_POWERS * (work <= _SMALL_WORK)
             for price in (math.inf, *(guess * 2.0**power for power in powers)):
                 yield from self._solve(grids, price)
-            whole = earlier == [component.orders for component in components]
-            if (
-                whole
-                and work >> max(len(component.products) for component in components) >= _MOST_STATES
-            ):
+            orders = [c.orders for c in components]
+            largest = max(len(c.products) for c in components)
+            if orders == earlier and work >> largest >= _MOST_STATES:
                 return
-            earlier = [component.orders for component in components]
+            earlier = orders
 
     def _solve(self, grids: list[_Grid], price: float) -> Iterator[None]:
         """At an infinite price, only the loss counts."""

@@ -42,13 +42,8 @@ class Formulation(ABC):
         timed: Problem,
         mentions: Mentions,
     ) -> None:
-        self.mentions = mentions
-        self.problem, self.timed, self.space, self.check_cancelled = (
-            problem,
-            timed,
-            space,
-            check_cancelled,
-        )
+        self.problem, self.timed, self.space = problem, timed, space
+        self.mentions, self.check_cancelled = mentions, check_cancelled
         self.groups = range(len(problem.groups))
         self.products = range(len(problem.products))
         self.customers = range(len(problem.customers))
@@ -61,12 +56,8 @@ class Formulation(ABC):
         self.load: list[float] = problem.load.tolist()
         self.weight: list[float] = problem.day.weight.tolist()
         self.barred = [(j, g) for j in problem.picked for g in self.groups if not fits[g, j]]
-        self.time_bounds = TimeBounds.of(timed)
-        self.dawn, self.horizon, self.span = (
-            self.time_bounds.dawn,
-            self.time_bounds.horizon,
-            self.time_bounds.span,
-        )
+        times = self.time_bounds = TimeBounds.of(timed)
+        self.dawn, self.horizon, self.span = times.dawn, times.horizon, times.span
         self.start, self.end = problem.day.shift.clip(self.dawn, self.horizon).T.tolist()
         self.least_decay: list[float] = least_decays(timed).tolist()
         self.most_decay = self._most_decays()

@@ -16,7 +16,7 @@ _MOST = 1000  # Past this, the sweep would be enumerating plans one solve at a t
 
 class _Cut(NamedTuple):
     ones: list[int]  # binaries that may not all be 1
-    below: float  # It applies to subproblems about lower costs than this.
+    below: float  # It applies to subproblems whose cost cap is lower than this.
 
 
 class NoGoodCuts:

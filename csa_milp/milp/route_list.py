@@ -61,9 +61,9 @@ def list_routes(
                 return None
     collected = [Route((m,), COLLECTED) for m in problem.collectors]
     listed = RouteList(collected, {route: r for r, route in enumerate(collected)})
-    dominance = _Dominance(problem, space, mentions)
+    dominance = _Dominance(problem, space, mentions, check_cancelled)
     for cargo, kind in cargos:
-        dominance.add_undominated(np.array(cargo), kind, listed, check_cancelled)
+        dominance.add_undominated(np.array(cargo), kind, listed)
         if len(listed.routes) > MOST_ROUTES:
             return None
     return listed
@@ -82,24 +82,22 @@ def _cargos(
 class _Dominance:
     """Applies the dominance rule of docs/methods/milp.md to the orderings of one cargo."""
 
-    def __init__(self, problem: Problem, space: Space, mentions: Mentions) -> None:
-        self.mentions = mentions
-        self.problem, self.space, self.time_bounds = problem, space, TimeBounds.of(problem)
+    def __init__(
+        self, problem: Problem, space: Space, mentions: Mentions, check_cancelled: RaiseIfCancelled
+    ) -> None:
+        self.mentions, self.check_cancelled = mentions, check_cancelled
+        self.problem, self.space, self.times = problem, space, TimeBounds.of(problem)
         self.top, self.ready = top_rates(problem), earliest_ready(problem)
         self.hours = [problem.leg_hours(kind) for kind in range(len(problem.fleet))]
         self.costs = [problem.leg_costs(kind) for kind in range(len(problem.fleet))]
         width = max(map(len, problem.orders))
         items = np.array([[*order, *order[:1] * (width - len(order))] for order in problem.orders])
         self.rate = problem.rate[items]  # [customer, item]
-        self.wait = (self.time_bounds.horizon - self.time_bounds.first_births(problem))[
-            items
-        ]  # the longest
+        self.wait = (self.times.horizon - self.times.first_births(problem))[items]  # the longest
 
-    def add_undominated(
-        self, cargo: Ints, kind: int, listed: RouteList, check_cancelled: RaiseIfCancelled
-    ) -> None:
+    def add_undominated(self, cargo: Ints, kind: int, listed: RouteList) -> None:
         own = self._orderings(cargo, kind)
-        decay, slack = self.top[cargo] * own.offset, FILE_SLACK * (1 + abs(self.time_bounds.latest))
+        decay, slack = self.top[cargo] * own.offset, FILE_SLACK * (1 + abs(self.times.latest))
         possible = decay.max(axis=1) <= self.problem.max_decay
         possible &= (own.overdue <= slack) & (own.due >= self.ready[cargo].max() - slack)
         rest = np.lexsort((decay.sum(axis=1), own.cost))
@@ -107,20 +105,14 @@ class _Dominance:
         classes = self.mentions.ordering_classes(own.stops)[rest]
         by_class = classes.argsort(kind="stable")
         for alike in np.split(rest[by_class], np.flatnonzero(np.diff(classes[by_class])) + 1):
-            self._keep_undominated(cargo, kind, own, alike, listed, check_cancelled)
+            self._keep_undominated(cargo, kind, own, alike, listed)
 
     def _keep_undominated(
-        self,
-        cargo: Ints,
-        kind: int,
-        own: _Orderings,
-        rest: Ints,
-        listed: RouteList,
-        check_cancelled: RaiseIfCancelled,
+        self, cargo: Ints, kind: int, own: _Orderings, rest: Ints, listed: RouteList
     ) -> None:
         """`rest` are orderings that no user's constraint tells apart, by rising cost."""
         while len(rest) and len(listed.routes) <= MOST_ROUTES:
-            check_cancelled()
+            self.check_cancelled()
             # Only a route that stays may remove others, so tied routes cannot remove each other.
             best = rest[0]
             beaten = self._as_fresh(cargo, own, best, rest)
@@ -152,7 +144,7 @@ class _Dominance:
             cost=self.costs[kind][legs].cumsum(axis=1)[:, -1],
             offset=offset[by_cargo],
             earliest=(held + offset)[by_cargo],
-            due=due.min(axis=1, initial=self.time_bounds.horizon),
+            due=due.min(axis=1, initial=self.times.horizon),
             overdue=(held - due).max(axis=1, initial=0.0),
         )
 
@@ -171,7 +163,7 @@ class _Dominance:
     def _as_fresh(self, cargo: Ints, own: _Orderings, best: int, rest: Ints) -> NDArray[np.bool_]:
         """Whether `best` is at least as fresh as each of `rest`, however long products wait."""
         top, rate, later = self.top[cargo], self.rate[cargo], self._later(cargo, own, best, rest)
-        drive = np.maximum(own.offset[rest], own.earliest[rest] - self.time_bounds.horizon)
+        drive = np.maximum(own.offset[rest], own.earliest[rest] - self.times.horizon)
         oldest = rate * (drive[:, :, None] + self.wait[cargo])  # `best` is the first of `rest`.
         least = top * own.offset[best]
         # A slow product can be the stalest only if a long wait makes up for its lower rate.

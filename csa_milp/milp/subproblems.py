@@ -129,7 +129,7 @@ class ZoneSubproblems:
         else:
             objective = np.zeros(matrix.width + len(zones))
             objective[matrix.freshness] = -1.0
-            objective[matrix.width :] = [MAGNIFY * (c.freshness - self._no_loss) for c in zones]
+            objective[matrix.width :] = [MAGNIFY * (z.freshness - self._no_loss) for z in zones]
             rows += self._cap_rows(zones) + self._tangents(zones).rows()
             gap = MAGNIFY * self._margin(zones) / 20
             if start is not None:
@@ -181,8 +181,8 @@ class ZoneSubproblems:
             return [Values(min(floor, zones[0].cap), -math.inf)]
         rise = max(0.0, self._margin(zones) - bound / MAGNIFY)
         return [
-            Values(c.cap, max(c.freshness + rise + self._rounding, excluded.best_within(c.cap)))
-            for c in zones
+            Values(z.cap, max(z.freshness + rise + self._rounding, excluded.best_within(z.cap)))
+            for z in zones
         ]
 
     def plan(self, values: Floats) -> Appraisal:

@@ -50,18 +50,14 @@ def sweep(
         warm_up()
         check_cancelled()
         matrix = Matrix(proof.problem, proof.space, formulation, check_cancelled, constraints)
-        return _Sweep(
-            ZoneSubproblems(proof, matrix), ZoneQueue(proof, control, workers), processes
-        ).run()
+        return _Sweep(matrix, ZoneQueue(proof, control, workers), processes).run()
     return None
 
 
 class _Sweep:
-    def __init__(
-        self, subproblems: ZoneSubproblems, queue: ZoneQueue, processes: Processes
-    ) -> None:
-        self.subproblems, self.queue, self.processes = subproblems, queue, processes
-        self.proof, self.control = queue.proof, queue.control
+    def __init__(self, matrix: Matrix, queue: ZoneQueue, processes: Processes) -> None:
+        self.proof, self.control, self.queue = queue.proof, queue.control, queue
+        self.subproblems, self.processes = ZoneSubproblems(queue.proof, matrix), processes
         self.running: dict[int, Subproblem] = {}
         self.refutations = 0
         self.faults_in_a_row = 0
@@ -78,7 +74,7 @@ class _Sweep:
             self.control.publish()
             while not self._receive() and self.control.remaining() > 0:
                 self.control.publish()
-        too_stale = any(c.freshness < self.subproblems.stalest for c in self.proof.wanted())
+        too_stale = any(z.freshness < self.subproblems.stalest for z in self.proof.wanted())
         if too_stale and self.control.remaining() > 0:
             advice = "the method bnb reaches further"
             if self.subproblems.matrix.constraints or (
@@ -95,7 +91,7 @@ class _Sweep:
             busy = (subproblem.zones for subproblem in self.running.values())
             if not (zones := self.queue.next(open_zones, busy)):
                 return
-            caution = self.refutations + max(self.queue.faults[c.cap] for c in zones)
+            caution = self.refutations + max(self.queue.faults[z.cap] for z in zones)
             subproblem = self.subproblems.build(zones, self.queue.seconds(zones), caution)
             self.running[slot] = subproblem
             self.processes.submit(slot, self.subproblems.matrix.program, subproblem.request)

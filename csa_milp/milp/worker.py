@@ -47,10 +47,8 @@ class Solver:
         return answer if answer.values is None else answer._replace(values=answer.values[:-1])
 
     def _solve(self, request: Request) -> Answer:
-        program, objective = (
-            self.program,
-            np.append(request.objective, _START_PENALTY * request.gap),
-        )
+        program = self.program
+        objective = np.append(request.objective, _START_PENALTY * request.gap)
         added = np.arange(len(program.lower), len(objective), dtype=np.int32)
         lower = np.append(program.lower, np.zeros(len(added)))
         upper = np.append(coarse_bounds(program.lower, program.upper), np.ones(len(added)))

@@ -8,9 +8,7 @@ from csa_milp.proof.control import Control
 from csa_milp.proof.proof import Proof, SearchZone
 
 MOST_FAULTS = 3  # A zone is given up after this many bad answers.
-_ZONES_PER_SOLVE = (
-    8  # Zones of a warm start that one solve proves; more gained nothing when measured.
-)
+_MOST_ZONES = 8  # of a warm start, for one solve to prove; more gained nothing when measured
 _FIRST_SLICE = 1 / 10  # Of a time limit, so that one hard zone cannot use it all.
 
 
@@ -24,14 +22,12 @@ class ZoneQueue:
         self.timeouts: Counter[float] = Counter()
         self.attempts: Counter[float] = Counter()
 
-    def next(
-        self, open_zones: list[SearchZone], busy: Iterable[list[SearchZone]]
-    ) -> list[SearchZone]:
+    def next(self, wanted: list[SearchZone], busy: Iterable[list[SearchZone]]) -> list[SearchZone]:
         """The two ends first, then the middle of the widest unproven part. [] if none is free."""
         taken = [(zones[0].left, zones[-1].cap) for zones in busy]
         free = [
             zone
-            for zone in open_zones
+            for zone in wanted
             if self.faults[zone.cap] < MOST_FAULTS
             and not any(low <= zone.left < high or zone.cap == high for low, high in taken)
         ]
@@ -57,7 +53,7 @@ class ZoneQueue:
         if not self.warm:
             return [self._halved(run[at])]
         size = max(
-            1, min(_ZONES_PER_SOLVE, math.ceil(free / self.workers)) >> self.attempts[run[at].cap]
+            1, min(_MOST_ZONES, math.ceil(free / self.workers)) >> self.attempts[run[at].cap]
         )
         pieces = math.ceil(len(run) / size)
         piece = at * pieces // len(run)
@@ -67,9 +63,7 @@ class ZoneQueue:
         """Without a warm start a wide zone hides many points: look at its middle first."""
         front, width = self.proof.front, zone.cap - zone.left
         half = zone._replace(cap=zone.left + width / 2)
-        looked = any(
-            abs(dual_bound.cost - half.cap) < width / 4 for dual_bound in self.proof.dual_bounds
-        )
+        looked = any(abs(bound.cost - half.cap) < width / 4 for bound in self.proof.dual_bounds)
         if looked or self.attempts[half.cap] or width < (front[-1].cost - front[0].cost) / 6:
             return zone
         return half

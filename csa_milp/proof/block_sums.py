@@ -149,10 +149,10 @@ def _dual_bounds(whole: Proof, utopias: list[_Curve], detail: Detail, most: int)
         costs = _curve(whole.front).cost
         asked = np.append(costs * (1 + COST_NOISE), costs / (1 + whole.tolerance.cost))
         kept = np.union1d(kept, np.searchsorted(caps[:-1], asked))
-    dual_bounds = map(
+    bounds = map(
         Values, np.minimum(caps[kept], whole.dearest).tolist(), total.freshness[kept].tolist()
     )
-    return [Values(just_below(float(total.cost[0])), -math.inf), *dual_bounds]
+    return [Values(just_below(float(total.cost[0])), -math.inf), *bounds]
 
 
 def _curve(points: Sequence[Valued]) -> _Curve:

@@ -62,10 +62,10 @@ class CheckedFront:
         """What the file proves by its bound, or if it has none by its status, by rising cost."""
         if self.status == "heuristic":
             return []
-        dual_bounds = stored_bounds(self.stated)
+        bounds = stored_bounds(self.stated)
         if not _has_bound(self.stated):
-            dual_bounds += status_bounds(self.status, self.plans, self.stated.tolerance)
-        return sorted(dual_bounds)
+            bounds += status_bounds(self.status, self.plans, self.stated.tolerance)
+        return sorted(bounds)
 
     def utopia(self) -> list[Values]:
         """The best front that the bound leaves room for."""
@@ -82,15 +82,15 @@ class CheckedFront:
         status, tolerance = self.stated.status if as_stated else self.status, self.stated.tolerance
         if status == "heuristic" or (self.stated.constraints and self.status == "heuristic"):
             return DualBoundSet(self.problem, [])
-        dual_bounds = status_bounds(status, self.plans, tolerance)
+        bounds = status_bounds(status, self.plans, tolerance)
         if status == "partial" or not for_bare_points:
-            dual_bounds += [
-                widened(dual_bound, tolerance) if for_bare_points else dual_bound
-                for dual_bound in stored_bounds(self.stated)
+            bounds += [
+                widened(bound, tolerance) if for_bare_points else bound
+                for bound in stored_bounds(self.stated)
             ]
         for plan, proven in zip(self.plans, self.proven, strict=True):
-            dual_bounds += mark_bounds(plan, tolerance) if proven and status == "partial" else []
-        return DualBoundSet(self.problem, dual_bounds)
+            bounds += mark_bounds(plan, tolerance) if proven and status == "partial" else []
+        return DualBoundSet(self.problem, bounds)
 
     def within(self, space: Space) -> Iterator[tuple[int, Scored]]:
         """A plan may lie in a narrower space than the one in which it was found."""
@@ -102,10 +102,10 @@ class CheckedFront:
                 continue
             yield index, scored
 
-    def refutation(self, dual_bounds: DualBoundSet, space: Space) -> tuple[ListedPoint, str] | None:
+    def refutation(self, bounds: DualBoundSet, space: Space) -> tuple[ListedPoint, str] | None:
         """Return the first plan that beats a dual bound for that space, and the bound in words."""
         for index, scored in self.within(space):
-            if beaten := dual_bounds.beaten_by(point := listed(index, scored)):
+            if beaten := bounds.beaten_by(point := listed(index, scored)):
                 return point, beaten
         return None
 
@@ -182,9 +182,9 @@ def check_fronts(
 def check_agreement(checked: Sequence[CheckedFront]) -> None:
     """Raise `InputError` if a plan of one front contradicts a proof of any."""
     for prover in (front for front in checked if front.status != "heuristic"):
-        dual_bounds, space = prover.dual_bounds(), prover.stated.space
+        bounds, space = prover.dual_bounds(), prover.stated.space
         for other in checked:
-            if found := other.refutation(dual_bounds, space):
+            if found := other.refutation(bounds, space):
                 point, beaten = found
                 raise InputError(
                     f"{other.name}: points: the plan with cost {point.cost:.9g} and freshness"
@@ -261,15 +261,15 @@ def _bound_keeps_promises(checked: CheckedFront) -> bool:
     return _proof(checked, lenient, stored_bounds(checked.stated)).status() != "partial"
 
 
-def _proof(checked: CheckedFront, tolerance: Tolerance, dual_bounds: list[DualBound]) -> Proof:
+def _proof(checked: CheckedFront, tolerance: Tolerance, bounds: list[DualBound]) -> Proof:
     proof = Proof(checked.problem, checked.stated.space, tolerance)
     proof.add(checked.plans)
-    adopt(proof, dual_bounds)
+    adopt(proof, bounds)
     return proof
 
 
-def adopt(proof: Proof, dual_bounds: list[DualBound]) -> None:
+def adopt(proof: Proof, bounds: list[DualBound]) -> None:
     """Give a proof the dual bounds of a file, which its plans have been checked against."""
     proof.add_dual_bounds(
-        [eased(Values(min(c.cost, proof.dearest), c.freshness), proof.front) for c in dual_bounds]
+        [eased(Values(min(b.cost, proof.dearest), b.freshness), proof.front) for b in bounds]
     )

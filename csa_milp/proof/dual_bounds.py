@@ -23,14 +23,14 @@ class DualBound(NamedTuple):
 
 
 class DualBoundSet:
-    def __init__(self, problem: Problem, dual_bounds: Iterable[DualBound]) -> None:
-        self._problem, self._steps = problem, staircase(dual_bounds)
+    def __init__(self, problem: Problem, bounds: Iterable[DualBound]) -> None:
+        self._problem, self._steps = problem, staircase(bounds)
 
     def beaten_by(self, point: ListedPoint) -> str | None:
         """Name a bound that the point refutes, even at the worst that a file's rounding allows."""
         cost = point.cost + point.cost_error + FILE_COST_SLACK * abs(point.cost)
         freshness = point.freshness - point.freshness_error - rounding(self._problem, point)
-        at = bisect_left(self._steps, cost, key=lambda dual_bound: dual_bound.cost)
+        at = bisect_left(self._steps, cost, key=lambda bound: bound.cost)
         if at < len(self._steps) and freshness > self._steps[at].freshness:
             return self._steps[at].words
         return None
@@ -42,27 +42,26 @@ def rounding(problem: Problem, point: Valued) -> float:
     return FILE_SLACK * (1 + float(problem.rate.max()) * loss)
 
 
-def trivial_bounds(problem: Problem) -> list[DualBound]:
+def trivial_bounds(problem: Problem) -> DualBoundSet:
     """The bounds that hold for any front, and need no solver."""
     cost, best = cost_range(problem)[0], best_freshness(problem)
     cheapest = f"the cost of the cheapest picks and the shortest legs, {cost:.9g}"
     cause = "least possible age" if problem.has_day_rules else "drive"
-    return [
-        DualBound(cost - FILE_SLACK * (1 + cost), -math.inf, cheapest),
-        DualBound(math.inf, best, f"the freshness that the {cause} alone leaves, {best:.9g}"),
-    ]
+    floor = DualBound(cost - FILE_SLACK * (1 + cost), -math.inf, cheapest)
+    ceiling = DualBound(math.inf, best, f"the freshness that the {cause} alone leaves, {best:.9g}")
+    return DualBoundSet(problem, [floor, ceiling])
 
 
 def stored_bounds(front: Front) -> list[DualBound]:
     """The front's `cost_floor` and `bound`."""
-    dual_bounds = [
+    bounds = [
         DualBound(c, f, f"the bound that no plan at cost {c:.9g} or less is fresher than {f:.9g}")
         for c, f in front.bound or ()
     ]
     if (floor := front.cost_floor) is not None:
         words = f"the bound that no plan costs less than {floor:.9g}"
-        dual_bounds.insert(0, DualBound(just_below(floor), -math.inf, words))
-    return dual_bounds
+        bounds.insert(0, DualBound(just_below(floor), -math.inf, words))
+    return bounds
 
 
 def status_bounds(
@@ -74,11 +73,11 @@ def status_bounds(
     if status != "complete" or not points:
         return []
     caps = [*(_cheaper(point, tolerance) for point in points), math.inf]
-    dual_bounds = [DualBound(caps[0], -math.inf, f"the proven least cost, {points[0].cost:.9g}")]
+    bounds = [DualBound(caps[0], -math.inf, f"the proven least cost, {points[0].cost:.9g}")]
     for cap, point in zip(caps[1:], points, strict=True):
         words = f"the proven front, whose best freshness at that cost is {point.freshness:.9g}"
-        dual_bounds.append(DualBound(cap, point.freshness + tolerance.freshness, words))
-    return dual_bounds
+        bounds.append(DualBound(cap, point.freshness + tolerance.freshness, words))
+    return bounds
 
 
 def mark_bounds(point: Valued, tolerance: Tolerance) -> list[DualBound]:
@@ -90,21 +89,17 @@ def mark_bounds(point: Valued, tolerance: Tolerance) -> list[DualBound]:
     ]
 
 
-def widened(dual_bound: DualBound, tolerance: Tolerance) -> DualBound:
-    return DualBound(
-        _cheaper(dual_bound, tolerance),
-        dual_bound.freshness + tolerance.freshness,
-        dual_bound.words,
-    )
+def widened(bound: DualBound, tolerance: Tolerance) -> DualBound:
+    return DualBound(_cheaper(bound, tolerance), bound.freshness + tolerance.freshness, bound.words)
 
 
-def eased(dual_bound: Valued, front: Sequence[Valued]) -> Values:
+def eased(bound: Valued, front: Sequence[Valued]) -> Values:
     """Weaken a dual bound just enough to admit the plans that pass it by a file's rounding."""
-    cost, freshness = dual_bound.cost, dual_bound.freshness
+    cost, freshness = bound.cost, bound.freshness
     at = bisect_left(front, math.nextafter(cost, math.inf), key=lambda plan: plan.cost)
     while at and front[at - 1].freshness > freshness:
         at -= 1
-        if front[at].cost * (1 + FILE_COST_SLACK) <= dual_bound.cost:
+        if front[at].cost * (1 + FILE_COST_SLACK) <= bound.cost:
             return Values(cost, front[at].freshness)
         cost = just_below(front[at].cost)
     return Values(cost, freshness)

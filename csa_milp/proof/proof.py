@@ -76,13 +76,10 @@ class Proof:
         self._check()
         return list(map(id, before)) != list(map(id, self.front))
 
-    def add_dual_bounds(self, dual_bounds: Iterable[Values]) -> None:
+    def add_dual_bounds(self, bounds: Iterable[Values]) -> None:
         """A bound past the cost of the dearest plan counts as one at that cost. Otherwise a weak
         one would stay at the top of the staircase, stretch the gap's scale, and shrink the gap."""
-        within = (
-            Values(min(dual_bound.cost, self.dearest), dual_bound.freshness)
-            for dual_bound in dual_bounds
-        )
+        within = (Values(min(bound.cost, self.dearest), bound.freshness) for bound in bounds)
         self.dual_bounds = staircase([*self.dual_bounds, *within])
         self._check()
 
@@ -101,9 +98,7 @@ class Proof:
         return [Values(below.cost, step.freshness) for below, step in pairwise(self.dual_bounds)]
 
     def bound_at(self, cost: float) -> float:
-        at = bisect_left(
-            self.dual_bounds, min(cost, self.dearest), key=lambda dual_bound: dual_bound.cost
-        )
+        at = bisect_left(self.dual_bounds, min(cost, self.dearest), key=lambda bound: bound.cost)
         return self.dual_bounds[at].freshness
 
     @property
@@ -169,12 +164,12 @@ class Proof:
         if self.goal:
             return self._wanted_for_freshness(self.goal)
         unsettled = {
-            c.index: c
-            for c in self.zones()
+            z.index: z
+            for z in self.zones()
             if not (
-                self._is_closed(c.index)
-                and self.none_cheaper(c.index)
-                and self.none_fresher(c.index - 1)
+                self._is_closed(z.index)
+                and self.none_cheaper(z.index)
+                and self.none_fresher(z.index - 1)
             )
         }
         if self.points is None or len(self.front) < self.points:
@@ -228,9 +223,7 @@ class Proof:
             "status": self.status(),
             "gap": self.gap(),
             "cost_floor": math.nextafter(self.dual_bounds[0].cost, math.inf),
-            "bound": [
-                (dual_bound.cost, dual_bound.freshness) for dual_bound in self.dual_bounds[1:]
-            ],
+            "bound": [(bound.cost, bound.freshness) for bound in self.dual_bounds[1:]],
         }
 
     def gap(self) -> float:
@@ -261,12 +254,10 @@ def just_below(cost: float) -> float:
     return math.nextafter(cost, -math.inf)
 
 
-def staircase(dual_bounds: Iterable[V]) -> list[V]:
+def staircase(bounds: Iterable[V]) -> list[V]:
     """Drop each dual bound that another implies. Both cost and freshness then rise."""
     kept: list[V] = []
-    for dual_bound in sorted(
-        dual_bounds, key=lambda dual_bound: (-dual_bound.cost, dual_bound.freshness)
-    ):
-        if not kept or dual_bound.freshness < kept[-1].freshness:
-            kept.append(dual_bound)
+    for bound in sorted(bounds, key=lambda bound: (-bound.cost, bound.freshness)):
+        if not kept or bound.freshness < kept[-1].freshness:
+            kept.append(bound)
     return kept[::-1]

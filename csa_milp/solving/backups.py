@@ -37,9 +37,7 @@ class _Proven(NamedTuple):
             _RANKS[front.status],
             sum(point.proven for point in front.points),
             front.tolerance,
-            staircase(
-                Values(dual_bound.cost, dual_bound.freshness) for dual_bound in stored_bounds(front)
-            ),
+            staircase(Values(bound.cost, bound.freshness) for bound in stored_bounds(front)),
         )
 
     def exceeds(self, other: Self) -> bool:

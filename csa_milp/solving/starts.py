@@ -66,10 +66,7 @@ def check_resumable(instance: Instance, front: Front, options: Options, source: 
             " try it as a warm start"
         )
     asked = {options.goal.option: options.goal.limit} if options.goal else {}
-    for option in (
-        MaxCost.option,
-        MinFreshness.option,
-    ):  # A whole front must not shrink to one plan.
+    for option in (MaxCost.option, MinFreshness.option):  # A front must not shrink to one plan.
         if front.options.get(option) != asked.get(option):
             raise refuse(option, front.options.get(option, "unset"), asked.get(option, "unset"))
     if front.options.get("tolerance") == options.tolerance.model_dump():

@@ -11,7 +11,7 @@ from csa_milp.problem.limits import best_freshness
 from csa_milp.problem.pareto import Valued
 from csa_milp.problem.points import check_same_instance, rescore
 from csa_milp.problem.problem import Problem
-from csa_milp.proof.dual_bounds import DualBoundSet, trivial_bounds
+from csa_milp.proof.dual_bounds import trivial_bounds
 from csa_milp.validation.entries import gathered
 from csa_milp.validation.signs import detect_sign, settle_sign
 
@@ -54,7 +54,7 @@ def _values(problem: Problem, listed: PointList, negated: bool | None) -> Sequen
     is_guess = negated is None and not listed.negated
     flipped = settle_sign(listed, negated, [best], _REMEDY)
     (points,) = listed.runs.values()
-    limits = DualBoundSet(problem, trivial_bounds(problem))
+    limits = trivial_bounds(problem)
     beaten = next(filter(None, map(limits.beaten_by, points)), None)
     if beaten and flipped and is_guess and any(point.freshness > best for point in points):
         raise InputError(f"{listed.name}: read as negated, a point beats {beaten}; {_REMEDY}")

@@ -25,19 +25,19 @@ _BLAME = "; its plan is sound, so that proof is wrong"
 def judge(
     limits: DualBoundSet,
     entry: LoadedSource,
-    reference_sets: Sequence[ReferenceSet],
+    references: Sequence[ReferenceSet],
     witnesses: Sequence[LoadedSource],
 ) -> CandidateResult:
     """Measure by the first reference set. The plans of `witnesses` may refute a stated proof."""
-    main = reference_sets[0]
+    main = references[0]
     own = next(
-        (ref for ref in reference_sets if ref.entry.space == entry.space != main.entry.space), None
+        (ref for ref in references if ref.entry.space == entry.space != main.entry.space), None
     )
     if own and not contains(main.entry.space, entry.space):
         own = None
     faults = [
         *entry.faults,
-        *_too_good(limits, entry, reference_sets),
+        *_too_good(limits, entry, references),
         *_false_proofs(entry, witnesses),
     ]
     certifies = not faults and contains(main.entry.space, entry.space)
@@ -56,24 +56,22 @@ def judge(
 
 
 def _too_good(
-    limits: DualBoundSet, entry: LoadedSource, reference_sets: Sequence[ReferenceSet]
+    limits: DualBoundSet, entry: LoadedSource, references: Sequence[ReferenceSet]
 ) -> Iterator[str]:
     proofs = [
         (ref.entry.name, ref.entry.front.dual_bounds(for_bare_points=not entry.front))
-        for ref in reference_sets
+        for ref in references
         if ref.entry.front and contains(ref.entry.space, entry.space)
     ]
     for point in entry.points:
-        for name, dual_bounds in proofs:
-            if beaten := dual_bounds.beaten_by(point):
+        for name, bounds in proofs:
+            if beaten := bounds.beaten_by(point):
                 yield f"{describe(point)} beats {beaten} ({name}){_BLAME if entry.front else ''}"
                 break
         else:
             if beaten := limits.beaten_by(point):
                 yield f"{describe(point)} beats {beaten}"
-    for other in (
-        ref.entry for ref in reference_sets if not contains(ref.entry.space, entry.space)
-    ):
+    for other in (ref.entry for ref in references if not contains(ref.entry.space, entry.space)):
         # A plan may happen to lie in the narrower space that this proof is for.
         if not (entry.front and other.front):
             continue
@@ -85,9 +83,9 @@ def _false_proofs(entry: LoadedSource, witnesses: Sequence[LoadedSource]) -> Ite
     """One sound plan is enough to refute a proof, so name only the first."""
     if entry.front is None or entry.faults:  # A faulty front has failed, and would refute itself.
         return
-    dual_bounds, status = entry.front.dual_bounds(as_stated=True), entry.front.stated.status
+    bounds, status = entry.front.dual_bounds(as_stated=True), entry.front.stated.status
     for witness in witnesses if status != "heuristic" else ():
-        if witness.front and (found := witness.front.refutation(dual_bounds, entry.space)):
+        if witness.front and (found := witness.front.refutation(bounds, entry.space)):
             plan = f"{describe(found[0])} of {witness.name}"
             yield f"claims a false proof (status {status}): {plan} beats {found[1]}"
             return

@@ -20,7 +20,7 @@ NORMALISATION = (
     "each objective is scaled from the reference's best value (0) to its worst (1),"
     " and hypervolume is measured from (1.1, 1.1)"
 )
-_REFERENCE_POINT = (1.1, 1.1)
+_HV_POINT = (1.1, 1.1)  # the reference point of the hypervolume
 _DEFAULT_TOLERANCE = Tolerance()
 
 
@@ -51,9 +51,7 @@ def volume_share(points: Sequence[Valued], reference: Sequence[Valued]) -> float
     front = _front(reference)
     if not points:
         return 0.0
-    ours, theirs = (
-        moocore.hypervolume(_scaled(p, front), ref=_REFERENCE_POINT) for p in (points, front)
-    )
+    ours, theirs = (moocore.hypervolume(_scaled(p, front), ref=_HV_POINT) for p in (points, front))
     return float(ours / theirs)
 
 

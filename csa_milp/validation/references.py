@@ -10,7 +10,7 @@ from csa_milp.problem.pareto import nondominated
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.schema import faults_error
 from csa_milp.problem.spaces import SPACES, contains
-from csa_milp.proof.dual_bounds import DualBoundSet, trivial_bounds
+from csa_milp.proof.dual_bounds import trivial_bounds
 from csa_milp.validation.entries import LoadedSource, describe
 from csa_milp.validation.indicators import hypervolume_ratio
 from csa_milp.validation.results import Reference, Standing
@@ -43,8 +43,8 @@ class ReferenceSet:
         """The highest hypervolume ratio that a partial front allows, unless a plan refutes it."""
         if self.standing != "partial" or not self.entry.front or not self.points:
             return None
-        dual_bounds, fronts = self.entry.front.dual_bounds(), (entry.front for entry in witnesses)
-        if any(front and front.refutation(dual_bounds, self.entry.space) for front in fronts):
+        bounds, fronts = self.entry.front.dual_bounds(), (entry.front for entry in witnesses)
+        if any(front and front.refutation(bounds, self.entry.space) for front in fronts):
             return None
         return hypervolume_ratio([*self.entry.front.utopia(), *self.points], self.points)
 
@@ -71,9 +71,9 @@ def reference_set(problem: Problem, entry: LoadedSource) -> ReferenceSet:
         # A reference is a front, so its shape gives its sign, unless it is a lone point.
         settle_sign(entry, None, [best_freshness(problem)] * (len(entry.points) == 1), remedy)
         entry.notes.append("a list of points proves nothing, and is taken to be of the full space")
-    dual_bounds = front.dual_bounds() if front else DualBoundSet(problem, trivial_bounds(problem))
+    bounds = front.dual_bounds() if front else trivial_bounds(problem)
     for point in entry.points:
-        if beaten := dual_bounds.beaten_by(point):
+        if beaten := bounds.beaten_by(point):
             entry.faults.append(f"its own {describe(point)} beats {beaten}")
     if entry.faults:
         raise faults_error(f"{entry.name}: is unfit as a reference", entry.faults)

@@ -13,7 +13,7 @@ from csa_milp.problem.points import check_rules_fit
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.spaces import SPACES, Space, contains
 from csa_milp.proof.checking import check_agreement
-from csa_milp.proof.dual_bounds import DualBoundSet, trivial_bounds
+from csa_milp.proof.dual_bounds import trivial_bounds
 from csa_milp.validation.entries import LoadedSource, Source, gathered, load
 from csa_milp.validation.judging import judge
 from csa_milp.validation.references import ReferenceSet, reference_set
@@ -81,7 +81,7 @@ def validate(
         raise InputError("candidates: give at least one")
     problem = Problem.of(instance)
     check_rules_fit(problem, space)
-    limits = DualBoundSet(problem, trivial_bounds(problem))
+    limits = trivial_bounds(problem)
     entries = _load_all(instance, problem, candidates, "candidate", space, _names(group_by))
     given = _load_all(instance, problem, _several(references), "reference", "full", None)
     reference_sets = [reference_set(problem, entry) for entry in given]

@@ -64,9 +64,8 @@ class Driver(SearchState):
     def run(self, control: Control, cluster: Cluster) -> Setback | None:
         proof, own = self.proof, self.incumbents
         asked = proof.problem, proof.space, proof.tolerance, proof.goal
-        pool = WorkerPool(
-            cluster, Setup(*asked, own.margins, own.directions, self.order), control.say
-        )
+        setup = Setup(*asked, own.margins, own.directions, self.order)
+        pool = WorkerPool(cluster, setup, control.say)
         try:
             self._drive(pool, control)
         except Lost as loss:

@@ -31,9 +31,7 @@ def prove_ends(proof: Proof, control: Control, search: Search) -> str:
         fault = cheapest.run(search, fresh_start(proof))
     if not fault and any(zone.index >= len(proof.front) - 1 for zone in proof.wanted()):
         names = punctual_partitions(proof.problem) if proof.space != "paper" else []
-        freshest = _EndSearch(
-            proof, control, MaxCost(proof.dearest), _FRESH_SHARE, late=bool(names)
-        )
+        freshest = _EndSearch(proof, control, MaxCost(proof.dearest), _FRESH_SHARE, bool(names))
         fault = freshest.run(search, fresh_start(proof)._replace(names=names or [Name()]))
     return fault
 
@@ -103,9 +101,7 @@ class _EndSearch:
             whole.retract()
         elif not whole.refutations:
             left_out = self._freshest_left_out()
-            whole.add_dual_bounds(
-                Values(cost, max(freshness, left_out)) for cost, freshness in own.dual_bounds
-            )
+            whole.add_dual_bounds(Values(cost, max(f, left_out)) for cost, f in own.dual_bounds)
         self._control.publish()
 
     def _freshest_left_out(self) -> float:

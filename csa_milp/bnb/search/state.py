@@ -51,9 +51,8 @@ class SearchState:
     def _update_proof(self) -> None:
         nodes, proof = [*self.nodes.open(), *self.given_up], self.proof
         if not proof.refutations:
-            proof.add_dual_bounds(
-                self.incumbents.dual_bounds(np.array([node.bound for node in nodes]))
-            )
+            bounds = np.array([node.bound for node in nodes])
+            proof.add_dual_bounds(self.incumbents.dual_bounds(bounds))
         names = [node.name for node in nodes]
         proof.checkpoint = (
             None if proof.refutations else to_checkpoint(self.incumbents, self.order, names)
