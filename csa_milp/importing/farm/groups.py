@@ -21,7 +21,7 @@ HEADINGS = (_GROUP, _CROP, _WAGE, tuple(_PACES), *SHIFT.headings)
 
 
 @dataclass
-class _Group:
+class _GroupRows:
     rows: dict[str, TextRow] = field(default_factory=dict)  # [crop], like the next two
     hours: dict[str, float] = field(default_factory=dict)
     wages: dict[str, float] = field(default_factory=dict)
@@ -42,9 +42,9 @@ def read_groups(
     name_column, crop_column = table.required(_GROUP), table.column(_CROP)
     wage_column, shifts = table.required(_WAGE), SpanColumns.find(table, SHIFT)
     to_pick = [n for n, crop in crops.crops.items() if n in ordered and crop.picked_at is None]
-    groups: dict[str, _Group] = {}
+    groups: dict[str, _GroupRows] = {}
     for name, row in _named_rows(table, name_column):
-        group, hours = groups.setdefault(name, _Group()), _hours(table, row, pace)
+        group, hours = groups.setdefault(name, _GroupRows()), _hours(table, row, pace)
         shift = shifts.read(row)
         if shift and group.shift and shift != group.shift and not math.isnan(sum(shift)):
             cause = f"{name!r} has another shift above; give a second shift a name of its own"
@@ -98,7 +98,7 @@ def _per_pace_unit(
 
 
 def _say_who_cannot_pick(
-    table: Table, column: int | None, groups: dict[str, _Group], to_pick: list[str]
+    table: Table, column: int | None, groups: dict[str, _GroupRows], to_pick: list[str]
 ) -> None:
     for name, group in groups.items():
         if lacking := [crop for crop in to_pick if crop not in group.rows]:
@@ -125,7 +125,7 @@ def _named_rows(table: Table, column: int) -> Iterator[tuple[str, TextRow]]:
             table.fault(row, column, names.unknown(""))
 
 
-def _wage(table: Table, column: int, name: str, group: _Group) -> float | dict[str, float]:
+def _wage(table: Table, column: int, name: str, group: _GroupRows) -> float | dict[str, float]:
     distinct = set(group.wages.values())
     if len(distinct) == 1:
         return distinct.pop()

@@ -21,7 +21,7 @@ CAPACITY = rf"(vehicle )?(capacity|payload|max load)( in)?( {UNIT})?"
 SPEED = "speed km/h|speed kmh|speed kph|speed mph|speed"
 COST_PER_DISTANCE = "cost per km|cost per mile|cost per distance"
 
-_FLAGS = {answer.name.replace("_", " "): answer.name for answer in fields(ImportOptions)}
+_FLAGS = {option.name.replace("_", " "): option.name for option in fields(ImportOptions)}
 _SPELLINGS = {
     "name": "name|instance name|week",
     "date": "date|delivery date|date of delivery|delivery day",

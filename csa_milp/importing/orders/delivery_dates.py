@@ -5,7 +5,7 @@ from collections.abc import Collection
 from datetime import date
 
 from csa_milp.importing.options import flag
-from csa_milp.importing.orders.lines import OrderRow
+from csa_milp.importing.orders.lines import ExportRow
 from csa_milp.importing.tables.dates import (
     CLOCK,
     WEEKDAY,
@@ -51,7 +51,7 @@ _WEEK = 7
 
 
 def delivery_day(
-    table: Table, entries: list[OrderRow], chosen: Collection[int]
+    table: Table, entries: list[ExportRow], chosen: Collection[int]
 ) -> WrittenDate | None:
     """Return the one day that the orders are for. `chosen` is as for `check_one_delivery`."""
     found = []
@@ -82,7 +82,7 @@ def last_stamp(table: Table) -> date | None:
     return max((min(day.dates) for day in days if day.dates), default=None)
 
 
-def check_one_delivery(table: Table, entries: list[OrderRow], chosen: Collection[int]) -> None:
+def check_one_delivery(table: Table, entries: list[ExportRow], chosen: Collection[int]) -> None:
     """`chosen` are the columns in which the user has picked values."""
     deliveries = [c for c in table.spare() if _is_delivery(table, c)]
     stamps = table.matching(_STAMPS)
@@ -113,7 +113,7 @@ def check_one_delivery(table: Table, entries: list[OrderRow], chosen: Collection
             return
 
 
-def warn_of_days_named(table: Table, entries: list[OrderRow], column: int) -> None:
+def warn_of_days_named(table: Table, entries: list[ExportRow], column: int) -> None:
     """A shop with no field for the day names it elsewhere, as in "Tuesday delivery"."""
     named = {}
     for entry in entries:
@@ -137,7 +137,7 @@ def _is_delivery(table: Table, column: int) -> bool:
     )
 
 
-def _days(entries: list[OrderRow], column: int) -> list[str]:
+def _days(entries: list[ExportRow], column: int) -> list[str]:
     days = (day_of(entry.text(column)) for entry in entries)
     return list({words(day): day for day in days if day}.values())
 

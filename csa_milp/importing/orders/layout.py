@@ -12,12 +12,12 @@ from csa_milp.importing.orders.handover import read_handover
 from csa_milp.importing.orders.identity import tell_apart
 from csa_milp.importing.orders.items import spread_items
 from csa_milp.importing.orders.lines import Line
-from csa_milp.importing.orders.long import Columns, read_long
+from csa_milp.importing.orders.long import LongColumns, read_long
 from csa_milp.importing.orders.lookup import Lookup, column_of
 from csa_milp.importing.orders.quantities import loose_quantity
 from csa_milp.importing.orders.recipients import find_recipients
 from csa_milp.importing.orders.repeats import settle_repeats
-from csa_milp.importing.orders.unused_columns import check_spare
+from csa_milp.importing.orders.unused_columns import check_unused
 from csa_milp.importing.orders.wide import (
     has_product_columns,
     product_columns,
@@ -66,7 +66,9 @@ def read_lines(table: Table, lookup: Lookup) -> Reading:
             is_roster = quantity is not None
     if recipients and product is not None and quantity is not None:
         order = _order_column(table, lookup) if named["order"] is None else named["order"]
-        lines = read_long(table, lookup, Columns(recipients, product, quantity, order, is_roster))
+        lines = read_long(
+            table, lookup, LongColumns(recipients, product, quantity, order, is_roster)
+        )
         found = zip(_ROLES, (recipients.column, product, quantity), strict=True)
         parts = [f"{role} in {table.label(column)}" for role, column in found]
         layout = ", ".join([*parts[:2], "one share for each row"] if is_roster else parts)
@@ -89,7 +91,7 @@ def _finish(table: Table, lookup: Lookup, lines: list[Line], layout: str, by_row
     tell_apart(table, lines, lookup.customers)
     lines = settle_repeats(table, lines, lookup.options.repeats, by_row)
     read_handover(table, lines, lookup)
-    checked = check_spare(table, lines, lookup, by_line=not by_row)
+    checked = check_unused(table, lines, lookup, by_line=not by_row)
     table.finish("", checked, hint="--only and --skip choose rows by them; ")
     return Reading(table, lines, layout)
 

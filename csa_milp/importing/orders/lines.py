@@ -12,7 +12,7 @@ from csa_milp.io.numbers import is_number
 
 
 @dataclass(frozen=True, eq=False)
-class OrderRow:
+class ExportRow:
     """A row, with the row of its order that names the customer."""
 
     table: Table
@@ -42,7 +42,7 @@ class PackText(NamedTuple):
 
 @dataclass
 class Line:
-    entry: OrderRow
+    entry: ExportRow
     customer: str
     product: str
     quantity: Decimal  # so that 0.1 and 0.2 give the same instance as 0.3; a refund is negative

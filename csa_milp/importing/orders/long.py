@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from csa_milp.importing.options import flag
 from csa_milp.importing.orders.items import several_items_hint
-from csa_milp.importing.orders.lines import Line, OrderRow, PackText, check_total
+from csa_milp.importing.orders.lines import ExportRow, Line, PackText, check_total
 from csa_milp.importing.orders.lookup import Lookup
 from csa_milp.importing.orders.quantities import (
     has_own_quantity,
@@ -42,7 +42,7 @@ _OF_A_LINE = (
 
 
 @dataclass(frozen=True)
-class Columns:
+class LongColumns:
     recipients: Recipients
     product: int
     quantity: int
@@ -50,7 +50,7 @@ class Columns:
     is_roster: bool  # whether the quantities are only a 1 for each row
 
 
-def read_long(table: Table, lookup: Lookup, columns: Columns) -> list[Line]:
+def read_long(table: Table, lookup: Lookup, columns: LongColumns) -> list[Line]:
     settle_mark(table, [columns.quantity])
     totals = [row for row in table.rows if _is_total(row, lookup, columns)]
     for row in totals:
@@ -76,9 +76,9 @@ def read_long(table: Table, lookup: Lookup, columns: Columns) -> list[Line]:
 
 
 def _counted(
-    table: Table, entries: list[OrderRow], lookup: Lookup, columns: Columns
-) -> list[OrderRow]:
-    def bought(entry: OrderRow) -> tuple[str, str]:
+    table: Table, entries: list[ExportRow], lookup: Lookup, columns: LongColumns
+) -> list[ExportRow]:
+    def bought(entry: ExportRow) -> tuple[str, str]:
         customer = columns.recipients.text(entry.first)
         return name_key(customer), name_key(entry.row.cells[columns.product])
 
@@ -88,7 +88,7 @@ def _counted(
     return follow_sales(entries, kept, refunds, bought)
 
 
-def _is_total(row: TextRow, lookup: Lookup, columns: Columns) -> bool:
+def _is_total(row: TextRow, lookup: Lookup, columns: LongColumns) -> bool:
     labels = [columns.recipients.text(row), row.cells[columns.product]]
     openings = (cell.split()[0] for cell in row.filled if not lookup.customer(cell))
     if not labels[1] and any(map(is_total, [*openings, *row.filled])):
@@ -96,7 +96,9 @@ def _is_total(row: TextRow, lookup: Lookup, columns: Columns) -> bool:
     return any(map(lookup.is_total, labels if all(labels) else [*labels, row.filled[0]]))
 
 
-def _check_last_total(table: Table, lookup: Lookup, columns: Columns, lines: list[Line]) -> None:
+def _check_last_total(
+    table: Table, lookup: Lookup, columns: LongColumns, lines: list[Line]
+) -> None:
     """The last row may sum up only the customer, crop or order that it names or stands under."""
     row = table.rows[-1]
     labels = [" ".join(w for w in cell.split() if not is_total(w)) for cell in row.filled]
@@ -110,7 +112,7 @@ def _check_last_total(table: Table, lookup: Lookup, columns: Columns, lines: lis
     check_total(table, row, columns.quantity, *sums)
 
 
-def _is_bare_total(entry: OrderRow, columns: Columns, above: Decimal) -> bool:
+def _is_bare_total(entry: ExportRow, columns: LongColumns, above: Decimal) -> bool:
     row = entry.row
     if row.cells[columns.product] or columns.recipients.text(row):
         return False
@@ -119,7 +121,7 @@ def _is_bare_total(entry: OrderRow, columns: Columns, above: Decimal) -> bool:
     )
 
 
-def _entries(table: Table, rows: list[TextRow], columns: Columns) -> Iterator[OrderRow]:
+def _entries(table: Table, rows: list[TextRow], columns: LongColumns) -> Iterator[ExportRow]:
     """Pair each row with the row of its order that names the customer."""
     named = columns.recipients.text
     firsts = {table.text(row, columns.order): row for row in reversed(rows) if named(row)}
@@ -143,10 +145,10 @@ def _entries(table: Table, rows: list[TextRow], columns: Columns) -> Iterator[Or
             first, remark = above, "empty, so taken from the row above"
             table.remark(table.log.read, row, who, remark)
         above = first
-        yield OrderRow(table, row, first, table.text(first, columns.order), not named(row))
+        yield ExportRow(table, row, first, table.text(first, columns.order), not named(row))
 
 
-def _once_if_merged(entries: Iterable[OrderRow], columns: Columns) -> Iterator[OrderRow]:
+def _once_if_merged(entries: Iterable[ExportRow], columns: LongColumns) -> Iterator[ExportRow]:
     """One line may be merged over several rows, to make room for notes or for a household."""
     seen: dict[tuple[int, str, str], int] = {}
     for entry in entries:
@@ -170,7 +172,7 @@ def _tells_sales_apart(heading: str) -> bool:
     return says(_OF_A_SALE, heading) or not is_harmless(heading)
 
 
-def _is_wanted(entry: OrderRow, lookup: Lookup, columns: Columns) -> bool:
+def _is_wanted(entry: ExportRow, lookup: Lookup, columns: LongColumns) -> bool:
     row, named = entry.row, columns.recipients.text
     product, customer = row.cells[columns.product], named(row) or named(entry.first)
     crop, _ = _product(product, lookup)
@@ -205,7 +207,7 @@ def _pack_hint(text: str, lookup: Lookup) -> str:
     return f"; if it is {name}, pass {flag('pack', f'{name}: {variant}', 'N')}"
 
 
-def _line(entry: OrderRow, lookup: Lookup, columns: Columns, packs: list[int]) -> Line | None:
+def _line(entry: ExportRow, lookup: Lookup, columns: LongColumns, packs: list[int]) -> Line | None:
     table, row = entry.table, entry.row
     customer = columns.recipients.name(entry.first if entry.continued else row)
     product, size = _product(row.cells[columns.product], lookup)

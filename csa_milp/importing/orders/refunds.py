@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable
 
-from csa_milp.importing.orders.lines import OrderRow
+from csa_milp.importing.orders.lines import ExportRow
 from csa_milp.importing.tables.headings import NOTES, means, says
 from csa_milp.importing.tables.table import Table
 from csa_milp.io.delimited import TextRow
@@ -33,11 +33,11 @@ def pays_back(table: Table, row: TextRow, quantity: int) -> bool:
 
 
 def follow_sales(
-    entries: list[OrderRow],
-    kept: list[OrderRow],
-    refunds: Collection[OrderRow],
-    bought: Callable[[OrderRow], Hashable],
-) -> list[OrderRow]:
+    entries: list[ExportRow],
+    kept: list[ExportRow],
+    refunds: Collection[ExportRow],
+    bought: Callable[[ExportRow], Hashable],
+) -> list[ExportRow]:
     """Leave a refund out with its sale, lest it be taken off another order.
 
     `bought` gives an entry's customer and product.

@@ -7,7 +7,7 @@ from csa_milp.importing.farm.subscriptions import DateColumns, Verdict, remedy
 from csa_milp.importing.options import flag
 from csa_milp.importing.orders import delivery_dates, statuses
 from csa_milp.importing.orders.delivery_dates import last_stamp
-from csa_milp.importing.orders.lines import OrderRow
+from csa_milp.importing.orders.lines import ExportRow
 from csa_milp.importing.orders.lookup import Lookup
 from csa_milp.importing.orders.rules import Rules, is_for_orders, rules, rules_out, warn_of_unmet
 from csa_milp.importing.tables.dates import WrittenDate, has_time
@@ -20,8 +20,8 @@ _SOON = timedelta(14)  # A shop's export is made within days of its last order.
 
 
 def for_this_run(
-    table: Table, entries: list[OrderRow], lookup: Lookup, negative: Collection[OrderRow] = ()
-) -> list[OrderRow]:
+    table: Table, entries: list[ExportRow], lookup: Lookup, negative: Collection[ExportRow] = ()
+) -> list[ExportRow]:
     """`negative` are the rows that take a quantity back."""
     only, skip = own_rules(table, lookup, "only"), own_rules(table, lookup, "skip")
     chosen = [e for e in entries if not rules_out(table, e.row, e.text, only, skip)]
@@ -46,15 +46,15 @@ def own_rules(table: Table, lookup: Lookup, option: str) -> Rules:
 
 
 def _still_due(
-    terms: DateColumns, entries: list[OrderRow], day: WrittenDate | None
-) -> list[OrderRow]:
+    terms: DateColumns, entries: list[ExportRow], day: WrittenDate | None
+) -> list[ExportRow]:
     if not terms.kinds:
         return entries
     last = last_stamp(terms.table)
     return [entry for entry in entries if not _is_away(terms, entry, day, last)]
 
 
-def _warn_of_running(terms: DateColumns, dropped: list[OrderRow], day: WrittenDate | None) -> None:
+def _warn_of_running(terms: DateColumns, dropped: list[ExportRow], day: WrittenDate | None) -> None:
     """A status may say "cancelled" or "paused" from the day of the request."""
     for entry in dropped:
         verdicts = [v for v in terms.verdicts(entry.text, day) if v.term.kind not in _STARTS]
@@ -70,7 +70,7 @@ def _warn_of_running(terms: DateColumns, dropped: list[OrderRow], day: WrittenDa
 
 
 def _is_away(
-    terms: DateColumns, entry: OrderRow, day: WrittenDate | None, last: date | None
+    terms: DateColumns, entry: ExportRow, day: WrittenDate | None, last: date | None
 ) -> bool:
     return any(
         _is_cancelled(entry, verdict, day, last)
@@ -81,7 +81,7 @@ def _is_away(
 
 
 def _is_cancelled(
-    entry: OrderRow, verdict: Verdict, day: WrittenDate | None, last: date | None
+    entry: ExportRow, verdict: Verdict, day: WrittenDate | None, last: date | None
 ) -> bool:
     """A shop notes when an order was cancelled, and a roster when a share will be."""
     table, term, text = entry.table, verdict.term, entry.text(verdict.term.column)
@@ -101,7 +101,7 @@ def _is_cancelled(
     return True
 
 
-def _has_happened(entry: OrderRow, verdict: Verdict, last: date | None) -> bool:
+def _has_happened(entry: ExportRow, verdict: Verdict, last: date | None) -> bool:
     """Whether the export itself shows that the cancellation came before it was made."""
     dates, is_timed = verdict.term.day.dates, has_time(entry.text(verdict.term.column))
     if not (last and dates):

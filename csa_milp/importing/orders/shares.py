@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from csa_milp.importing.farm.crops import Crops
 from csa_milp.importing.options import ImportOptions
-from csa_milp.importing.orders.lines import Line, OrderRow
+from csa_milp.importing.orders.lines import ExportRow, Line
 from csa_milp.importing.orders.packs import convert
 from csa_milp.importing.orders.quantities import (
     heading_unit,
@@ -49,7 +49,9 @@ def read_shares(table: Table, crops: Crops, options: ImportOptions) -> Shares:
             amount, found = read_quantity(table, row, column, crops.unit(crop))
             found += heading_unit(table, column) if quantity is not None else []
             found += packs_of(table, row, packs)
-            lines.append(Line(OrderRow(table, row, row), names.add(str(name)), crop, amount, found))
+            lines.append(
+                Line(ExportRow(table, row, row), names.add(str(name)), crop, amount, found)
+            )
     convert(lines, crops, options)
     table.finish(f"{len(list(names))} shares: {', '.join(names)}")
     return _contents(table, lines)

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from functools import lru_cache
 
 from csa_milp.importing.options import flag
-from csa_milp.importing.orders.lines import OrderRow
+from csa_milp.importing.orders.lines import ExportRow
 from csa_milp.importing.orders.refunds import itemises_refunds
 from csa_milp.importing.tables.headings import (
     ACTIVE,
@@ -69,8 +69,8 @@ _HINTS = (
 
 
 def still_open(
-    table: Table, entries: list[OrderRow], negative: Collection[OrderRow], dated: Collection[int]
-) -> list[OrderRow]:
+    table: Table, entries: list[ExportRow], negative: Collection[ExportRow], dated: Collection[int]
+) -> list[ExportRow]:
     """A `negative` row that says "refunded" is the refund itself, and stays.
 
     `dated` are the columns of dates of cancelling, which count for more than a reason.
@@ -116,7 +116,7 @@ def _is_set(text: str) -> bool:
     return not (is_no(text) or is_error(text))
 
 
-def _warn_of_complete(table: Table, entries: list[OrderRow], column: int) -> None:
+def _warn_of_complete(table: Table, entries: list[ExportRow], column: int) -> None:
     """Some shops call an order complete once it is placed, and others once it is delivered."""
     if any(means("processing|in progress|open|new", _status(entry, column)) for entry in entries):
         for entry in (entry for entry in entries if _status(entry, column) == "complete"):
@@ -137,11 +137,13 @@ def _is_status(table: Table, column: int) -> bool:
     return any(means(f"{_VOID}|{_DONE}|{_OPEN}", cell) for cell in cells)
 
 
-def _status(entry: OrderRow, column: int) -> str:
+def _status(entry: ExportRow, column: int) -> str:
     return words(entry.text(column)).removeprefix("wc ")
 
 
-def _warn_of_unknown(table: Table, entry: OrderRow, statuses: list[int], others: list[int]) -> None:
+def _warn_of_unknown(
+    table: Table, entry: ExportRow, statuses: list[int], others: list[int]
+) -> None:
     filled = [column for column in statuses if not is_blank(entry.text(column))]
     unknown = [c for c in filled if not means(f"{_OPEN}|{_DONE}", _status(entry, c))]
     unknown += [c for c in others if _hides_a_status(table.heading(c), entry.text(c))]
@@ -170,10 +172,10 @@ def _hides_a_status(heading: str, text: str) -> bool:
 
 
 def _undelivered(
-    table: Table, entries: list[OrderRow], statuses: list[int], finishing: list[int]
-) -> list[OrderRow]:
+    table: Table, entries: list[ExportRow], statuses: list[int], finishing: list[int]
+) -> list[ExportRow]:
     """Some farms mark every order fulfilled as they print it, so those of a whole file count."""
-    done: dict[OrderRow, list[int]] = {}
+    done: dict[ExportRow, list[int]] = {}
     for entry in entries:
         columns = [c for c in statuses if means(_DONE, _status(entry, c))]
         # An order that was sent in part has a date too, and its lines say what is left.

@@ -62,7 +62,7 @@ def check_counts(table: Table, lines: list[Line], quantity: int, chosen: bool) -
                 (table.warn if of_order else table.fault)(line.entry.row, column, cause)
 
 
-def check_spare(table: Table, lines: list[Line], lookup: Lookup, by_line: bool) -> list[int]:
+def check_unused(table: Table, lines: list[Line], lookup: Lookup, by_line: bool) -> list[int]:
     """Warn of what may matter, and return the columns that need no further warning."""
     checked = []
     for column in table.spare():

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from csa_milp.importing.options import flag
 from csa_milp.importing.orders.identity import is_customer_id
-from csa_milp.importing.orders.lines import Line, OrderRow, PackText, check_total
+from csa_milp.importing.orders.lines import ExportRow, Line, PackText, check_total
 from csa_milp.importing.orders.lookup import Lookup
 from csa_milp.importing.orders.quantities import (
     has_own_quantity,
@@ -129,7 +129,7 @@ def read_by_product(table: Table, lookup: Lookup, name_column: int) -> list[Line
 
 def _rows(
     table: Table, lookup: Lookup, label: Callable[[TextRow], str], columns: Headed, across: Names
-) -> Iterator[tuple[OrderRow, list[tuple[str, tuple[Decimal, list[PackText]]]]]]:
+) -> Iterator[tuple[ExportRow, list[tuple[str, tuple[Decimal, list[PackText]]]]]]:
     """Yield each row of this run, with the name, quantity and packs of each filled cell."""
     table.used.update(columns)
     _check_doubles(table, columns)
@@ -145,7 +145,7 @@ def _rows(
         elif lookup.ignores(table, label(row)):
             table.leave_out(row, f"{label(row)!r}, as asked")
         else:
-            entries.append(OrderRow(table, row, row))
+            entries.append(ExportRow(table, row, row))
     down = dict.fromkeys(columns, Decimal(0))
     labels = {row.number: label(row) for row in table.rows}
 

@@ -15,7 +15,7 @@ from csa_milp.importing.roads.matrix import (
     straight_km,
     with_gaps,
 )
-from csa_milp.importing.roads.services import Points, Reply, ReplyError
+from csa_milp.importing.roads.services import Points, ReplyError, RouterReply
 from csa_milp.problem.problem import Floats
 
 Indices = NDArray[np.intp]
@@ -34,7 +34,7 @@ class Match(NamedTuple):
     warnings: list[str]
 
 
-def match(reply: Reply, places: Sequence[RoadSite], wanted: Sequence[int]) -> Match:
+def match(reply: RouterReply, places: Sequence[RoadSite], wanted: Sequence[int]) -> Match:
     """Go by position if both sides have positions, else by order. Raises `ReplyError`."""
     sites = [places[i] for i in wanted]
     sides = (reply.starts, reply.ends)
@@ -109,7 +109,7 @@ def _why_lost(points: Points, lost: Floats) -> str:
 
 
 def _by_order(
-    reply: Reply, places: Sequence[RoadSite], wanted: Sequence[int]
+    reply: RouterReply, places: Sequence[RoadSite], wanted: Sequence[int]
 ) -> tuple[Indices, Indices, list[str]]:
     count, width = len(reply.starts.at), len(reply.ends.at)
     if count != width:
@@ -145,7 +145,7 @@ def _check_order(points: Points, ordered: Sequence[RoadSite]) -> None:
         )
 
 
-def _columns_of(reply: Reply) -> Indices:
+def _columns_of(reply: RouterReply) -> Indices:
     """Return the column that ends where each row starts."""
     same = np.arange(len(reply.starts.at))
     if not (straight_km(reply.starts.at, reply.ends.at) > _SAME_KM).any():

@@ -18,7 +18,7 @@ from csa_milp.importing.roads.matrix import (
     straight_km,
 )
 from csa_milp.importing.roads.plausibility import quick_drives, stray_zeros
-from csa_milp.importing.roads.services import Reply, ReplyError, parse
+from csa_milp.importing.roads.services import ReplyError, RouterReply, parse
 from csa_milp.io.files import PathLike, read_text
 from csa_milp.io.json_text import parse_json
 from csa_milp.problem.problem import Floats
@@ -53,7 +53,9 @@ def _decode(path: PathLike) -> Any:
     return parse_json(text, path)
 
 
-def _roads(path: PathLike, reply: Reply, found: Match, sites: Sequence[RoadSite]) -> RoadMatrices:
+def _roads(
+    path: PathLike, reply: RouterReply, found: Match, sites: Sequence[RoadSite]
+) -> RoadMatrices:
     km, hours = _select(reply.km, found), _select(reply.hours, found)
     given = [matrix for matrix in (km, hours) if matrix is not None]
     check_reachable(path, sites, np.isnan(sum(given)))
@@ -82,7 +84,7 @@ def _select(matrix: Floats | None, found: Match) -> Floats | None:
     return np.where(found.rows[:, None] == found.rows, 0, matrix[np.ix_(found.rows, found.columns)])
 
 
-def _estimates(reply: Reply, found: Match, sites: Sequence[RoadSite]) -> list[str]:
+def _estimates(reply: RouterReply, found: Match, sites: Sequence[RoadSite]) -> list[str]:
     estimated = np.zeros((len(reply.starts.at), len(reply.ends.at)), bool)
     rows, columns = (set(range(size)) for size in estimated.shape)
     for row, column in reply.estimated:
@@ -104,7 +106,7 @@ def _mend_negatives(matrix: Floats, slip: float, what: str, sites: Sequence[Road
     return [f"the {what} is just below 0, and is read as 0, {listed(legs)}"] if legs else []
 
 
-def _straight_lines(reply: Reply, found: Match, sites: Sequence[RoadSite]) -> Floats:
+def _straight_lines(reply: RouterReply, found: Match, sites: Sequence[RoadSite]) -> Floats:
     starts, ends = (
         np.where(np.isnan(at), positions(sites), at)
         for at in (reply.starts.at[found.rows], reply.ends.at[found.columns])

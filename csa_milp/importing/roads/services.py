@@ -34,7 +34,7 @@ class Points(NamedTuple):
     moved_km: Floats  # how far the service moved each point to reach a road
 
 
-class Reply(NamedTuple):
+class RouterReply(NamedTuple):
     service: str
     km: Floats | None  # NaN where there is no route
     hours: Floats | None
@@ -44,7 +44,7 @@ class Reply(NamedTuple):
     remarks: tuple[str, ...] = ()
 
 
-def parse(document: Any) -> Reply:
+def parse(document: Any) -> RouterReply:
     """Tell the service from a decoded reply, and read it. Raises `ReplyError`."""
     if isinstance(document, dict):
         _check_success(document)
@@ -68,17 +68,17 @@ def _check_success(document: dict[str, Any]) -> None:
         raise ReplyError(f"the service sent an error, not a matrix: {said}")
 
 
-def _osrm(document: dict[str, Any]) -> Reply:
+def _osrm(document: dict[str, Any]) -> RouterReply:
     km, hours, shape = _matrices(document, 0.001)
     starts = _waypoints(document, "sources", shape[0], "distance")
     ends = _waypoints(document, "destinations", shape[1], "distance")
     cells = document.get("fallback_speed_cells") or []
     if not isinstance(cells, list) or not all(_is_pair(cell) for cell in cells):
         raise ReplyError("fallback_speed_cells: expected pairs of a row and a column")
-    return Reply("OSRM", km, hours, starts, ends, frozenset(map(tuple, cells)))
+    return RouterReply("OSRM", km, hours, starts, ends, frozenset(map(tuple, cells)))
 
 
-def _openrouteservice(document: dict[str, Any], query: dict[str, Any]) -> Reply:
+def _openrouteservice(document: dict[str, Any], query: dict[str, Any]) -> RouterReply:
     unit = _unit(query.get("units", "m"), _ORS_UNITS, "metadata.query.units")
     km, hours, shape = _matrices(document, unit)
     starts = _waypoints(document, "sources", shape[0], "snapped_distance")
@@ -86,7 +86,7 @@ def _openrouteservice(document: dict[str, Any], query: dict[str, Any]) -> Reply:
     profile = str(query.get("profile", "driving"))
     remarks = () if profile.startswith("driving") else (f"is for {profile!r}, not for driving",)
     starts, ends = _with_asked(starts, query, "sources"), _with_asked(ends, query, "destinations")
-    return Reply("openrouteservice", km, hours, starts, ends, remarks=remarks)
+    return RouterReply("openrouteservice", km, hours, starts, ends, remarks=remarks)
 
 
 def _with_asked(points: Points, query: dict[str, Any], key: str) -> Points:
@@ -102,7 +102,7 @@ def _with_asked(points: Points, query: dict[str, Any], key: str) -> Points:
     return points._replace(at=np.where(np.isnan(points.at), at, points.at))
 
 
-def _valhalla(document: dict[str, Any]) -> Reply:
+def _valhalla(document: dict[str, Any]) -> RouterReply:
     unit = _unit(document.get("units"), _VALHALLA_UNITS, "units")
     table = document["sources_to_targets"]
     km, hours, shape = _matrices(table if isinstance(table, dict) else _concise(table), unit)
@@ -114,7 +114,7 @@ def _valhalla(document: dict[str, Any]) -> Reply:
         shorten(f"Valhalla warns: {_get(item, 'text') or item}", _LONGEST_REMARK, placeholder="...")
         for item in said
     )
-    return Reply("Valhalla", km, hours, starts, ends, remarks=remarks)
+    return RouterReply("Valhalla", km, hours, starts, ends, remarks=remarks)
 
 
 def _concise(table: Any) -> dict[str, Any]:
