@@ -119,7 +119,7 @@ def _one_cell_columns(table: Table) -> list[int]:
     """A "location" may be a position or only a village, and any column may hold positions."""
     found = []
     for column in table.spare():
-        cells = [row.cells[column] for row in table.rows if row.cells[column]]
+        cells = table.filled(column)
         named = means(_ONE_CELL, table.heading(column))
         if (
             any(map(_WKT.fullmatch, cells))

@@ -91,7 +91,7 @@ class DateColumns:
         kinds, days = {}, {}
         for kind, pattern in _KINDS.items():
             for column in table.matching(f"{_WHOSE}{_BEFORE}({pattern}){_AFTER}"):
-                texts = {row.cells[column] for row in table.rows} - {""}
+                texts = set(table.filled(column))
                 read = read_days(part for text in texts for part in (text, *_parts(text)))
                 # A survey notes when an answer was started, and a shop when an order was closed.
                 is_stamp = kind in ("start", "end", "skip") and all(map(has_time, texts))

@@ -4,9 +4,9 @@ import re
 from dataclasses import replace
 
 from csa_milp.importing.options import flag
+from csa_milp.importing.orders.lines import REFUNDED
 from csa_milp.importing.orders.lookup import Lookup
 from csa_milp.importing.orders.quantities import has_own_quantity, pack_columns
-from csa_milp.importing.orders.refunds import REFUNDED
 from csa_milp.importing.tables.headings import is_blank, is_harmless, is_no, means, says, words
 from csa_milp.importing.tables.table import Table
 from csa_milp.importing.tables.units import UNIT
@@ -84,7 +84,7 @@ def _item(text: str) -> tuple[str, str] | None:
 
 def _lists_items(table: Table, column: int, lookup: Lookup) -> bool:
     """Most cells name a product, and are more than its name."""
-    cells = [row.cells[column] for row in table.rows if row.cells[column]]
+    cells = table.filled(column)
     known = "|".join(re.escape(words(name)) for name in lookup.products)
     listing = [cell for cell in cells if says(known, cell) and not lookup.products.get(cell)]
     return 2 * len(listing) > len(cells)

@@ -101,7 +101,7 @@ def _order_column(table: Table, lookup: Lookup) -> int | None:
     column = lookup.column(table, "order")
     if column is None:
         return None
-    heading, cells = table.heading(column), {row.cells[column] for row in table.rows} - {""}
+    heading, cells = table.heading(column), set(table.filled(column))
     if says("name", heading):
         return column
     coded = says(_NUMBERED, heading)  # Under "Order ID", ABCDEF is a code.

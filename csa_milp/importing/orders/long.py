@@ -7,7 +7,16 @@ from decimal import Decimal
 
 from csa_milp.importing.options import flag
 from csa_milp.importing.orders.items import several_items_hint
-from csa_milp.importing.orders.lines import ExportRow, Line, PackText, check_total
+from csa_milp.importing.orders.lines import (
+    REFUNDED,
+    ExportRow,
+    Line,
+    PackText,
+    check_total,
+    follow_sales,
+    is_refund,
+    pays_back,
+)
 from csa_milp.importing.orders.lookup import Lookup
 from csa_milp.importing.orders.quantities import (
     has_own_quantity,
@@ -18,7 +27,6 @@ from csa_milp.importing.orders.quantities import (
     settle_mark,
 )
 from csa_milp.importing.orders.recipients import Recipients
-from csa_milp.importing.orders.refunds import REFUNDED, follow_sales, is_refund, pays_back
 from csa_milp.importing.orders.selection import for_this_run
 from csa_milp.importing.orders.unused_columns import check_counts
 from csa_milp.importing.tables.headings import NOTES, PRICE, is_harmless, is_money, means, says

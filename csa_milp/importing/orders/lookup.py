@@ -154,7 +154,7 @@ def column_of(table: Table, knows: Callable[[str], str | None]) -> int | None:
     """Find the one column in which most cells are known names, whatever its heading."""
     found = []
     for column in table.spare():
-        cells = [row.cells[column] for row in table.rows if row.cells[column]]
+        cells = table.filled(column)
         if 2 * sum(bool(knows(cell)) for cell in cells) > len(cells):
             found.append(column)
     return table.take(found) if len(found) == 1 else None

@@ -43,16 +43,13 @@ def loose_quantity(table: Table) -> int | None:
     """Where no heading says quantity, take the one that names a unit, or else an "Amount"."""
     filled = table.spare()
 
-    def cells(column: int) -> list[str]:
-        return [row.cells[column] for row in table.rows if row.cells[column]]
-
     def candidates(pattern: str) -> list[int]:
         return [
             column
             for column in table.matching(pattern)
             if column in filled
             and not is_money(table.heading(column))
-            and all(is_number(_digits(text)) for text in cells(column))
+            and all(is_number(_digits(text)) for text in table.filled(column))
         ]
 
     hint = "; name the column with --quantity-column"
@@ -61,10 +58,10 @@ def loose_quantity(table: Table) -> int | None:
         return table.take(counts, hint)
     if counts or (column := table.take(candidates(_AMOUNT), hint)) is None:
         return None
-    if not all(map(is_number, cells(column))) or says(_COUNT, table.heading(column)):
+    if not all(map(is_number, table.filled(column))) or says(_COUNT, table.heading(column)):
         return column  # "2 bunches" is no sum of money, and nor is a count.
     priced = any(says(f"{PRICE}|currency", heading) for heading in table.header.cells)
-    if priced or all(re.search(r"[.,]\d\d$", text) for text in cells(column)):
+    if priced or all(re.search(r"[.,]\d\d$", text) for text in table.filled(column)):
         return None
     confirm = flag("quantity-column", table.heading(column))
     table.warn(None, column, f"is taken for the quantity, not for money; if so, pass {confirm}")

@@ -5,8 +5,7 @@ from collections.abc import Collection
 from functools import lru_cache
 
 from csa_milp.importing.options import flag
-from csa_milp.importing.orders.lines import ExportRow
-from csa_milp.importing.orders.refunds import itemises_refunds
+from csa_milp.importing.orders.lines import ExportRow, itemises_refunds
 from csa_milp.importing.tables.headings import (
     ACTIVE,
     NOTES,

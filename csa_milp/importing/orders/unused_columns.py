@@ -6,9 +6,8 @@ from decimal import Decimal
 
 from csa_milp.importing.options import flag
 from csa_milp.importing.orders.delivery_dates import warn_of_days_named
-from csa_milp.importing.orders.lines import Line
+from csa_milp.importing.orders.lines import Line, itemises_refunds
 from csa_milp.importing.orders.lookup import Lookup
-from csa_milp.importing.orders.refunds import itemises_refunds
 from csa_milp.importing.tables.headings import NOTES, PRICE, is_money, is_no, means, says, words
 from csa_milp.importing.tables.table import Table
 from csa_milp.importing.tables.units import (

@@ -25,7 +25,7 @@ def short_roads(km: Floats, straight: Iterable[Floats], names: Sequence[str]) ->
     """Hold roads to the rows of straight lines. The roads may be right and a position wrong."""
     if found := _worst(km, straight, 0.9, _ROUNDING_KM):
         i, j, line, others = found
-        text = f"the road {_leg(names, i, j)} is {km[i, j]:.1f} km, but a straight line is"
+        text = f"the road {leg_text(names, i, j)} is {km[i, j]:.1f} km, but a straight line is"
         text += f" {line:.1f} km{others}; check the distances and the positions"
         yield Doubt(text, _is_void(km))
 
@@ -39,7 +39,7 @@ def quick_drives(
     """
     if found := _worst(hours, km, 1 / _TOP_SPEED, _ROUNDING_HOURS):
         i, j, length, others = found
-        text = f"the drive {_leg(names, i, j)} takes {60 * hours[i, j]:.3g} minutes for"
+        text = f"the drive {leg_text(names, i, j)} takes {60 * hours[i, j]:.3g} minutes for"
         text += f" {length:.1f} km{others}; check the drive times and their unit"
         is_impossible = bool(length > _TOP_SPEED * (2 * hours[i, j] + _COARSEST_HOURS))
         yield Doubt(text, (is_sure and is_impossible) or _is_void(hours))
@@ -62,7 +62,7 @@ def stray_zeros(km: Floats | None, hours: Floats | None, names: Sequence[str]) -
         if (gaps := np.abs(matrix[i] - matrix[j])).max() > slack:
             sign = f"they differ in their {what} to {names[gaps.argmax()]!r}"
             sign = "the way back is not" if gaps.argmax() == i else sign
-            text = f"the {what} {_leg(names, i, j)} is 0, but {sign}; check the {what}s"
+            text = f"the {what} {leg_text(names, i, j)} is 0, but {sign}; check the {what}s"
             yield Doubt(text, False)
             return
 
@@ -90,5 +90,5 @@ def _worst(
     return (*worst[1:], others) if count else None
 
 
-def _leg(names: Sequence[str], start: int, end: int) -> str:
+def leg_text(names: Sequence[str], start: int, end: int) -> str:
     return f"from {names[start]!r} to {names[end]!r}"

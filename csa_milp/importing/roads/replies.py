@@ -17,7 +17,7 @@ from csa_milp.importing.roads.matrix import (
     positions,
     straight_km,
 )
-from csa_milp.importing.roads.plausibility import quick_drives, stray_zeros
+from csa_milp.importing.roads.plausibility import leg_text, quick_drives, stray_zeros
 from csa_milp.importing.roads.services import ReplyError, RouterReply, parse
 from csa_milp.io.files import PathLike, read_text
 from csa_milp.io.json_text import parse_json
@@ -57,20 +57,21 @@ def _roads(
     path: PathLike, reply: RouterReply, found: Match, sites: Sequence[RoadSite]
 ) -> RoadMatrices:
     km, hours = _select(reply.km, found), _select(reply.hours, found)
+    names = [site.name for site in sites]
     given = [matrix for matrix in (km, hours) if matrix is not None]
     check_reachable(path, sites, np.isnan(sum(given)))
-    warnings = [*reply.remarks, *found.warnings, *_estimates(reply, found, sites)]
+    warnings = [*reply.remarks, *found.warnings, *_estimates(reply, found, names)]
     straight = _straight_lines(reply, found, sites)
     if km is None:
         warnings.append("has drive times but no distances; ask the service for both")
     else:
-        warnings += _mend_negatives(km, _SLIP_KM, "distance", sites)
-        warnings += _check_lengths(km, straight, reply.service, sites)
+        warnings += _mend_negatives(km, _SLIP_KM, "distance", names)
+        warnings += _check_lengths(km, straight, reply.service, names)
     if hours is None:
         warnings.append("has distances but no drive times; ask the service for both")
     else:
-        warnings += _mend_negatives(hours, _SLIP_HOURS, "drive time", sites)
-    warnings += _check_legs(km, hours, straight, [site.name for site in sites])
+        warnings += _mend_negatives(hours, _SLIP_HOURS, "drive time", names)
+    warnings += _check_legs(km, hours, straight, names)
     source = f"a reply of {reply.service}, matched by {found.by}"
     return RoadMatrices(
         as_lists(km), as_lists(hours), source, [f"{path}: {text}" for text in warnings]
@@ -84,24 +85,24 @@ def _select(matrix: Floats | None, found: Match) -> Floats | None:
     return np.where(found.rows[:, None] == found.rows, 0, matrix[np.ix_(found.rows, found.columns)])
 
 
-def _estimates(reply: RouterReply, found: Match, sites: Sequence[RoadSite]) -> list[str]:
+def _estimates(reply: RouterReply, found: Match, names: list[str]) -> list[str]:
     estimated = np.zeros((len(reply.starts.at), len(reply.ends.at)), bool)
     rows, columns = (set(range(size)) for size in estimated.shape)
     for row, column in reply.estimated:
         if row in rows and column in columns:
             estimated[int(row), int(column)] = True
     chosen = estimated[np.ix_(found.rows, found.columns)] & (found.rows[:, None] != found.rows)
-    legs = [_leg(sites, i, j) for i, j in np.argwhere(chosen).tolist()]
+    legs = [leg_text(names, i, j) for i, j in np.argwhere(chosen).tolist()]
     if not legs:
         return []
     count = counted(len(legs), "leg")
     return [f"the service found no route for {count}, and took a straight line: {listed(legs)}"]
 
 
-def _mend_negatives(matrix: Floats, slip: float, what: str, sites: Sequence[RoadSite]) -> list[str]:
-    if legs := [_leg(sites, i, j) for i, j in np.argwhere(matrix < -slip)]:
+def _mend_negatives(matrix: Floats, slip: float, what: str, names: list[str]) -> list[str]:
+    if legs := [leg_text(names, i, j) for i, j in np.argwhere(matrix < -slip)]:
         raise ReplyError(f"the {what} is negative {listed(legs)}")
-    legs = [_leg(sites, i, j) for i, j in np.argwhere(matrix < 0)]
+    legs = [leg_text(names, i, j) for i, j in np.argwhere(matrix < 0)]
     matrix[matrix <= 0] = 0
     return [f"the {what} is just below 0, and is read as 0, {listed(legs)}"] if legs else []
 
@@ -126,9 +127,7 @@ def _check_legs(
     return [doubt.text for doubt in doubts]
 
 
-def _check_lengths(
-    km: Floats, straight: Floats, service: str, sites: Sequence[RoadSite]
-) -> list[str]:
+def _check_lengths(km: Floats, straight: Floats, service: str, names: list[str]) -> list[str]:
     """Hold the roads to straight lines, which shows up a wrong order or a wrong unit."""
     if (apart := (straight > 2 * NEAR_KM) & (km > 0)).any():
         ratio = float(np.median(km[apart] / straight[apart]))
@@ -139,17 +138,13 @@ def _check_lengths(
             )
     # The earth is no sphere: a service's own straight lines may be 1% shorter than ours.
     shortfall = np.nan_to_num(0.99 * straight - km)
-    i, j = divmod(int(shortfall.argmax()), len(sites))
+    i, j = divmod(int(shortfall.argmax()), len(names))
     if shortfall[i, j] <= 2 * NEAR_KM:
         return []
     doubt = (
-        f"the road {_leg(sites, i, j)} is {km[i, j]:.1f} km, but a straight line is "
+        f"the road {leg_text(names, i, j)} is {km[i, j]:.1f} km, but a straight line is "
         f"{straight[i, j]:.1f} km; check the sites' order and positions"
     )
     if shortfall[i, j] > FAR_KM:
         raise ReplyError(doubt)
     return [doubt]
-
-
-def _leg(sites: Sequence[RoadSite], start: int, end: int) -> str:
-    return f"from {sites[start].name!r} to {sites[end].name!r}"

@@ -89,6 +89,9 @@ class Table:
     def text(self, row: TextRow, column: int | None) -> str:
         return "" if column is None else row.cells[column]
 
+    def filled(self, column: int) -> list[str]:
+        return [row.cells[column] for row in self.rows if row.cells[column]]
+
     def is_merged(self, row: TextRow, column: int) -> bool:
         """Whether the cell only shows the value of one above it or to its left."""
         return (row.number, column) in self.merged

@@ -14,8 +14,7 @@ from csa_milp.io.files import PathLike, decode_bytes, read_bytes, warned_if_gues
 from csa_milp.io.json_files import front_from
 from csa_milp.io.json_text import parse_json
 from csa_milp.io.numbers import is_number
-from csa_milp.io.points.grid import Grid, listing
-from csa_milp.io.points.header import laid_out
+from csa_milp.io.points.grid import Grid, laid_out, listing
 from csa_milp.io.points.headings import holder, role
 from csa_milp.io.points.libraries import read_arrays
 from csa_milp.io.points.objects import object_grids

@@ -7,8 +7,7 @@ from itertools import groupby, islice
 from csa_milp.errors import InputError
 from csa_milp.io.delimited import TextRow, split_rows, tidy
 from csa_milp.io.numbers import is_number, whole_numbers
-from csa_milp.io.points.grid import Grid
-from csa_milp.io.points.header import laid_out
+from csa_milp.io.points.grid import Grid, laid_out
 from csa_milp.io.points.headings import names_objectives
 from csa_milp.problem.sizes import MAX_POINTS, SPARE_ROWS, check_at_most
 

@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from csa_milp.importing.roads.cache import cached
+from csa_milp.importing.roads.engine import cached
 from tests.importing.roads.maps import names_in
 
 
