@@ -11,7 +11,7 @@ from csa_milp.importing.orders.lines import Line
 from csa_milp.importing.tables.dates import WrittenDate
 from csa_milp.importing.tables.headings import means
 from csa_milp.importing.tables.table import Names, Table, is_total
-from csa_milp.importing.tables.units import UNIT
+from csa_milp.importing.tables.units import UNIT, is_size
 from csa_milp.io.delimited import TextRow, name_key, without_unit
 
 _QUANTITY = (
@@ -119,6 +119,8 @@ class Lookup:
         found = next(
             (m for m in matches if filled.intersection(m)), next(filter(None, matches), [])
         )
+        if role == "quantity":
+            found = [c for c in found if not _holds_units(table, c)] or found
         if role == "order" and _group_alike(table, found):
             table.used.update(found)
             found = found[:1]
@@ -142,6 +144,11 @@ class Lookup:
 
     def _knows(self, text: str) -> bool:
         return bool(self.customers.names.get(text) or self.site(text) or self.products.get(text))
+
+
+def _holds_units(table: Table, column: int) -> bool:
+    """A "Quantity unit" holds the likes of kg, where a "Quantity (units)" holds numbers."""
+    return means(".+ units?", table.heading(column)) and not any(map(is_size, table.filled(column)))
 
 
 def _group_alike(table: Table, columns: list[int]) -> bool:
