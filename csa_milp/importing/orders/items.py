@@ -6,7 +6,8 @@ from dataclasses import replace
 from csa_milp.importing.options import flag
 from csa_milp.importing.orders.lines import REFUNDED
 from csa_milp.importing.orders.lookup import Lookup
-from csa_milp.importing.orders.quantities import has_own_quantity, pack_columns
+from csa_milp.importing.orders.pack_columns import pack_columns
+from csa_milp.importing.orders.quantities import has_own_quantity
 from csa_milp.importing.tables.headings import is_blank, is_harmless, is_no, means, says, words
 from csa_milp.importing.tables.table import Table
 from csa_milp.importing.tables.units import UNIT
@@ -46,7 +47,8 @@ def spread_items(table: Table, lookup: Lookup, product: int | None) -> tuple[int
     if not lookup.named("product") and not _is_plainly_a_list(table, column):
         confirm = flag("product-column", table.heading(column))
         table.warn(None, column, f"is read as what is ordered, and how much; if so, pass {confirm}")
-    of_one_item = [*table.matching(REFUNDED), *pack_columns(replace(table, used=set(table.used)))]
+    packs = pack_columns(replace(table, used=set(table.used)))
+    of_one_item = [*table.matching(REFUNDED), *packs.columns]
     rows = []
     for row in table.rows:
         items = list(map(_item, _parts(row.cells[column])))

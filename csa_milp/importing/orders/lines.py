@@ -11,7 +11,7 @@ from typing import NamedTuple
 from csa_milp.importing.tables.headings import NOTES, means, says
 from csa_milp.importing.tables.table import Table
 from csa_milp.io.delimited import TextRow
-from csa_milp.io.numbers import is_number
+from csa_milp.io.numbers import is_number, parse_number
 
 REFUNDED = "(quantity|qty) (refunded|returned)|(refunded|returned|refund) (quantity|qty|items)"
 
@@ -56,6 +56,15 @@ class Line:
     quantity: Decimal  # so that 0.1 and 0.2 give the same instance as 0.3; a refund is negative
     packs: list[PackText] = field(default_factory=list)
     goes_to: str | None = None  # a drop site, or `FARM`, if the export says so
+
+    def number(self, column: int) -> Decimal | None:
+        """Read a cell of the line's row as a number, whatever currency or unit it names."""
+        text = re.sub(r"^[$€£] ?| ?([$€£]|[a-z]+)$", "", self.entry.row.cells[column])
+        mark = self.entry.table.mark_of(column) or "."
+        try:
+            return parse_number(text, mark) if is_number(text) else None
+        except ValueError:
+            return None
 
 
 FARM = ""  # No site has this name.

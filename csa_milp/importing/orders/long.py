@@ -18,11 +18,10 @@ from csa_milp.importing.orders.lines import (
     pays_back,
 )
 from csa_milp.importing.orders.lookup import Lookup
+from csa_milp.importing.orders.pack_columns import PackColumns, add_packs, pack_columns
 from csa_milp.importing.orders.quantities import (
     has_own_quantity,
     heading_unit,
-    pack_columns,
-    packs_of,
     read_quantity,
     settle_mark,
 )
@@ -64,7 +63,8 @@ def read_long(table: Table, lookup: Lookup, columns: LongColumns) -> list[Line]:
     for row in totals:
         table.leave_out(row, "a total")
     refunded = table.take(table.matching(REFUNDED))
-    packs, skipped = pack_columns(table), {row.number for row in totals}
+    packs = pack_columns(table, columns.quantity, may_choose=True)
+    skipped = {row.number for row in totals}
     paired = _entries(table, [row for row in table.rows if row.number not in skipped], columns)
     entries = [e for e in _once_if_merged(paired, columns) if _is_wanted(e, lookup, columns)]
     lines: list[Line] = []
@@ -215,7 +215,9 @@ def _pack_hint(text: str, lookup: Lookup) -> str:
     return f"; if it is {name}, pass {flag('pack', f'{name}: {variant}', 'N')}"
 
 
-def _line(entry: ExportRow, lookup: Lookup, columns: LongColumns, packs: list[int]) -> Line | None:
+def _line(
+    entry: ExportRow, lookup: Lookup, columns: LongColumns, packs: PackColumns
+) -> Line | None:
     table, row = entry.table, entry.row
     customer = columns.recipients.name(entry.first if entry.continued else row)
     product, size = _product(row.cells[columns.product], lookup)
@@ -241,8 +243,7 @@ def _line(entry: ExportRow, lookup: Lookup, columns: LongColumns, packs: list[in
         return None
     found += heading_unit(table, columns.quantity)
     found += [PackText(size, columns.product, "product")] if size else []
-    found += packs_of(table, row, packs)
-    return Line(entry, customer, product, quantity, found)
+    return add_packs(Line(entry, customer, product, quantity, found), packs, own)
 
 
 def _take_off_refunds(table: Table, lines: list[Line], column: int, quantity: int) -> None:

@@ -8,12 +8,10 @@ from itertools import permutations
 
 from csa_milp.importing.options import flag
 from csa_milp.importing.orders.lines import PackText
-from csa_milp.importing.tables.headings import ADDRESS, NOTES, PRICE, is_money, means, says, words
+from csa_milp.importing.tables.headings import PRICE, is_money, means, says
 from csa_milp.importing.tables.table import Sign, Table
 from csa_milp.importing.tables.units import (
-    KILOGRAMS,
     UNIT,
-    is_only_a_pack,
     measure,
     unit_in,
     unit_name,
@@ -28,15 +26,6 @@ _IN_UNITS = f"((amount|weight|number|no|total)( of| in)? )?{UNIT}( ordered| want
 _COUNT = "count|((number|no) of )?shares"
 _AMOUNT = f"(amount|amt|how much|{_COUNT})( ordered| wanted)?"
 _CENT = Decimal("0.011")
-
-_HEADINGS = (
-    "variants?|variations?|variante|pack|packs|package|packaging|packing|size|price point|options?"
-    "|modifiers?|unit|uom|portion|format|gebinde|einheit|grosse|verpackung|unite|conditionnement"
-    "|taille"
-)
-_NOT_A_PACK = "price(?! point)|cost|ids?|sku|ship\\w*|delivery|payment|dining|fulfill?ment|pick ?up"
-_FREE_TEXT = f"{NOTES}|{ADDRESS}|weight|total|code|ref|reference"
-_FACTOR = "(units|items|pieces|qty|quantity|count) per \\w+|multiplier"
 
 
 def loose_quantity(table: Table) -> int | None:
@@ -137,40 +126,3 @@ def has_own_quantity(table: Table, row: TextRow, column: int) -> bool:
 def heading_unit(table: Table, column: int) -> list[PackText]:
     unit = unit_in(table.heading(column))
     return [PackText(unit, column, "heading")] if unit else []
-
-
-def pack_columns(table: Table) -> list[int]:
-    """Take the columns that tell of packs: by their heading, or by holding the likes of 500 g."""
-    found = []
-    for column in table.spare():
-        heading, cells = table.heading(column), {row.cells[column] for row in table.rows}
-        if says(_NOT_A_PACK, heading) or is_money(heading):
-            continue
-        is_free_text = says(_FREE_TEXT, heading) and not says("description", heading)
-        sized = not is_free_text and any(is_only_a_pack(c) and measure(c) for c in cells)
-        if (
-            sized
-            or (says(_HEADINGS, heading) and not says("per", heading))
-            or means(_FACTOR, heading)
-        ):
-            found.append(column)
-    table.used.update(found)
-    return found
-
-
-def packs_of(table: Table, row: TextRow, columns: list[int]) -> list[PackText]:
-    packs = {c: PackText(row.cells[c], c, table.heading(c)) for c in columns if row.cells[c]}
-    for size, unit in permutations(list(packs.values()), 2):
-        if size.column in packs and unit.column in packs and _is_unit_of(unit, size):
-            packs[size.column] = size._replace(text=f"{size.text} {unit.text}")
-            del packs[unit.column]
-    return list(packs.values())
-
-
-def _is_unit_of(unit: PackText, size: PackText) -> bool:
-    """Join 500 and g, but not 12 and case: that is one case of 12, and not 12 cases."""
-    if not is_number(size.text) or unit_name(unit.text) not in KILOGRAMS:
-        return False
-    is_its_own = set(words(size.place).split()) & set(words(unit.place).split()) - {"unit", "item"}
-    is_next = unit.column == size.column + 1
-    return not means(_FACTOR, size.place) and (is_next or bool(is_its_own))

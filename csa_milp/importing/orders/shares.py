@@ -6,11 +6,10 @@ from decimal import Decimal
 from csa_milp.importing.farm.crops import Crops
 from csa_milp.importing.options import ImportOptions
 from csa_milp.importing.orders.lines import ExportRow, Line
+from csa_milp.importing.orders.pack_columns import PackColumns, add_packs, pack_columns
 from csa_milp.importing.orders.packs import convert
 from csa_milp.importing.orders.quantities import (
     heading_unit,
-    pack_columns,
-    packs_of,
     read_quantity,
     settle_mark,
 )
@@ -32,12 +31,12 @@ def read_shares(table: Table, crops: Crops, options: ImportOptions) -> Shares:
     quantity = table.take(table.matching(rf"(quantity|qty|amount)( in)?( {UNIT})?"))
     rows = [row for row in table.rows if not is_total(row.cells[crop_column] or row.filled[0])]
     if quantity is None:
-        packs = [c for c in [table.column(("unit",))] if c is not None]
+        packs = PackColumns([c for c in [table.column(("unit",))] if c is not None], {})
         columns = table.spare()
         cells = [(table.heading(c), r, c) for c in columns for r in rows if r.cells[c] not in "-"]
     else:
         named = _named(table, table.required(_SHARE), rows)
-        packs, columns = pack_columns(table), [quantity]
+        packs, columns = pack_columns(table, quantity), [quantity]
         cells = [(name, row, quantity) for name, row in named]
     table.used.update(columns)
     settle_mark(table, columns)
@@ -48,10 +47,8 @@ def read_shares(table: Table, crops: Crops, options: ImportOptions) -> Shares:
         elif crop := table.name(row, crop_column, crops.names):
             amount, found = read_quantity(table, row, column, crops.unit(crop))
             found += heading_unit(table, column) if quantity is not None else []
-            found += packs_of(table, row, packs)
-            lines.append(
-                Line(ExportRow(table, row, row), names.add(str(name)), crop, amount, found)
-            )
+            line = Line(ExportRow(table, row, row), names.add(str(name)), crop, amount, found)
+            lines.append(add_packs(line, packs, crops.unit(crop)))
     convert(lines, crops, options)
     table.finish(f"{len(list(names))} shares: {', '.join(names)}")
     return _contents(table, lines)

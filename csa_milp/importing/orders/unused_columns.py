@@ -1,6 +1,5 @@
 """Looks into the columns that are left over, for signs that they change an order."""
 
-import re
 from collections import defaultdict
 from decimal import Decimal
 
@@ -8,6 +7,7 @@ from csa_milp.importing.options import flag
 from csa_milp.importing.orders.delivery_dates import warn_of_days_named
 from csa_milp.importing.orders.lines import Line, itemises_refunds
 from csa_milp.importing.orders.lookup import Lookup
+from csa_milp.importing.orders.pack_columns import owner_of
 from csa_milp.importing.tables.headings import NOTES, PRICE, is_money, is_no, means, says, words
 from csa_milp.importing.tables.table import Table
 from csa_milp.importing.tables.units import (
@@ -19,7 +19,6 @@ from csa_milp.importing.tables.units import (
     unit_in,
     unit_name,
 )
-from csa_milp.io.numbers import is_number, parse_number
 
 _COUNT = (
     "(total |order |item |line )*((no|number|count) of (items|units|pieces|packs)|items|count"
@@ -56,7 +55,7 @@ def check_counts(table: Table, lines: list[Line], quantity: int, chosen: bool) -
         for line in () if chosen else lines:
             order = sums[line.entry.order or line.customer]
             expected = [None, line.quantity, *([sum(order), len(order)] if of_order else [])]
-            if _number(line, column) not in expected:
+            if line.number(column) not in expected:
                 cause = f"differs from the quantity in {table.label(quantity)}; {remedy}"
                 (table.warn if of_order else table.fault)(line.entry.row, column, cause)
 
@@ -153,7 +152,7 @@ def _check_sizes(table: Table, column: int, lines: list[Line]) -> None:
         sized = says("variety|category|colou?r", heading) and any(map(is_size, texts))
         named = any(says(rf"(\d+ ?)?{UNIT}|{SIZES}|\w+\d(kg|g|lb|oz)", text) for text in texts)
         differ = len(texts) > 1 and (is_code or sized or named)
-        values = [(n, line.quantity) for line in group if (n := _number(line, column))]
+        values = [(n, line.quantity) for line in group if (n := line.number(column))]
         if is_amount and values:
             # The column may be for one unit or for the whole line.
             readings = [n for n, _ in values], [n / q for n, q in values]
@@ -190,6 +189,7 @@ def _is_measured_amount(table: Table, column: int, lines: list[Line]) -> bool:
 def _check_weights(table: Table, column: int, lines: list[Line], lookup: Lookup) -> None:
     """Where a crop goes by weight and no pack is named, the quantity may be a count of bags."""
     heading = table.heading(column)
+    units = [c for c in table.used - table.ignored if owner_of(table, c) == column]
     for line in lines:
         unit = lookup.crops.unit(line.product)
         if line.packs:  # A "kg" in a column of its own may be the weight's unit.
@@ -197,10 +197,17 @@ def _check_weights(table: Table, column: int, lines: list[Line], lookup: Lookup)
                 pack.place not in ("cell", "heading") and unit_name(pack.text) in KILOGRAMS
                 for pack in line.packs
             )
+        elif any(line.entry.row.cells[c] for c in units):
+            continue  # The weight has been checked together with its unit.
         else:
             may_count_bags = unit in KILOGRAMS or (not unit and says("total", heading))
-        if may_count_bags and _number(line, column) not in (None, 0, 1, line.quantity):
-            remedy = f"pass {flag('quantity-column', heading)} or {flag('ignore', heading)}"
+        if may_count_bags and line.number(column) not in (None, 0, 1, line.quantity):
+            counted = line.packs[0].text if line.packs else "the crop's own unit"
+            remedy = (
+                "if it is one pack's size, rename the column 'Size'"
+                f"; if it is for the whole row, pass {flag('quantity-column', heading)}"
+                f"; if the quantity is in {counted}, pass {flag('ignore', heading)}"
+            )
             table.warn(line.entry.row, column, f"differs from the quantity; {remedy}")
 
 
@@ -210,12 +217,3 @@ def _check_title(table: Table, lines: list[Line], lookup: Lookup) -> None:
     if unit in KILOGRAMS and counted - {None, unit}:
         doubt = f"the title speaks of {unit}, but each crop is read in its own unit"
         table.warn(None, None, f"{doubt}; put the unit in the quantities' heading")
-
-
-def _number(line: Line, column: int) -> Decimal | None:
-    text = re.sub(r"^[$€£] ?| ?([$€£]|[a-z]+)$", "", line.entry.row.cells[column])
-    mark = line.entry.table.mark_of(column) or "."
-    try:
-        return parse_number(text, mark) if is_number(text) else None
-    except ValueError:
-        return None

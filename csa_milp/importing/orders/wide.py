@@ -9,10 +9,9 @@ from csa_milp.importing.options import flag
 from csa_milp.importing.orders.identity import is_customer_id
 from csa_milp.importing.orders.lines import ExportRow, Line, PackText, check_total
 from csa_milp.importing.orders.lookup import Lookup
+from csa_milp.importing.orders.pack_columns import add_packs, pack_columns
 from csa_milp.importing.orders.quantities import (
     has_own_quantity,
-    pack_columns,
-    packs_of,
     read_quantity,
     settle_mark,
 )
@@ -122,8 +121,10 @@ def read_by_product(table: Table, lookup: Lookup, name_column: int) -> list[Line
     for entry, cells in _rows(table, lookup, lambda row: row.cells[name_column], columns, names):
         row = entry.row
         if product := table.name(row, name_column, lookup.products):
-            sizes = packs_of(table, row, packs)
-            lines += [Line(entry, name, product, n, own + sizes) for name, (n, own) in cells]
+            own = lookup.crops.unit(product)
+            lines += [
+                add_packs(Line(entry, name, product, *found), packs, own) for name, found in cells
+            ]
     return lines
 
 

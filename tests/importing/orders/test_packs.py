@@ -96,11 +96,10 @@ def test_a_size_is_joined_to_its_unit_in_another_column(tmp_path, columns, cells
     assert (orders_of(result), result.warnings) == ({"Elm House": {"Leek": 1.5}}, [])
 
 
-def test_the_unit_of_a_weight_does_not_pass_for_that_of_the_quantity(tmp_path):
-    result = export(tmp_path, f"{LINE},Weight,Weight unit\nELM,Leek,3,500,g", crops=WEIGHED)
-    assert "--quantity-column Weight" in warnings_of(result)
+def test_a_unit_after_an_amount_may_be_the_amounts(tmp_path):
     result = export(tmp_path, f"{LINE},Amount,Unit\nELM,Leek,3,500,g", crops=WEIGHED)
     assert "--quantity-column Amount" in warnings_of(result)
+    assert "if the quantity is in g, pass --ignore Amount" in warnings_of(result)
 
 
 @pytest.mark.parametrize(
