@@ -219,7 +219,7 @@ def test_the_objects_of_optimisers():
     [
         (b"MATLAB 5.0 MAT-file, Platform", "is a MATLAB file"),
         (b"PAR1\x15\x04", "is a Parquet file"),
-        (gzip.compress(b"X\n\0\0\0\3"), "is an R data file"),
+        (gzip.compress(b"X\n\0\0\0\3", mtime=0), "is an R data file"),
         (bytes(range(1, 200)), "is a binary file"),
     ],
 )
