@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .farm import Floats, Ints
+from csa_milp.kernels.arrays import Floats, Ints
 
 _ROWS = 32
 

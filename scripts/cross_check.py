@@ -1,4 +1,4 @@
-"""Holds bnb and milp, on two solvers, to each other, and all claims to enumeration."""
+"""Holds bnb and milp, on two solvers, to each other, and all dual bounds to enumeration."""
 
 import argparse
 import random

@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 
 from csa_milp.errors import InputError
 from csa_milp.interop import batch_checks as checks
-from csa_milp.interop.batch_arrays import SKIPPED, Batch, Scratch, Tables
-from csa_milp.interop.batch_kernel import score_batch
+from csa_milp.interop.batch_kernel import SKIPPED, Batch, Lookup, Scratch, score_batch
 from csa_milp.interop.batch_rows import rescore_row, time_rows
 from csa_milp.interop.batch_scores import Scores
+from csa_milp.kernels.picking import new_plan_times
 from csa_milp.problem.arguments import wrong_argument
 from csa_milp.problem.arithmetic import ARITHMETIC_SLACK, FILE_SLACK
 from csa_milp.problem.instance import Instance
@@ -38,7 +38,7 @@ class BatchScorer:
 
     def __init__(self, instance: Instance) -> None:
         self._instance, self._problem = instance, problem_of(instance)
-        self._tables = Tables.of(instance, self._problem)
+        self._lookup = Lookup.of(instance, self._problem)
 
     def chromosomes(self, products: ArrayLike, counts: ArrayLike, customers: ArrayLike) -> Scores:
         """Score the paper's chromosomes as `score_chromosome` does, in the `paper` space.
@@ -118,7 +118,7 @@ class BatchScorer:
             if finish != "earliest":
                 raise wrong_argument("finish", 'an array of hours, "earliest" or None', finish)
         elif finish is not None:
-            picked = self._tables.product != SKIPPED
+            picked = self._lookup.product != SKIPPED
             hours, slack = checks.hours("finish", finish, rows, picked), FILE_SLACK
         batch = Batch(*parts, sizes, self._types(vehicle_types, sizes), hours, False, slack)
         return self._scores(batch, space, best=finish is None and space == "full")
@@ -132,15 +132,17 @@ class BatchScorer:
         return np.empty((len(stops), 0), np.int64)
 
     def _scores(self, batch: Batch, space: Space, best: bool) -> Scores:
-        tables, results = self._tables, np.empty((4, len(batch.products)))
+        lookup, results = self._lookup, np.empty((4, len(batch.products)))
         batch = batch._replace(may_wait=space == "full", greedy=space == "paper")
-        score_batch(tables, batch, Scratch.of(tables), results)
+        arrays = self._problem.arrays
+        route, used = np.zeros(len(arrays.load), np.uint64), np.zeros(len(arrays.fleet), np.int64)
+        score_batch(arrays, lookup, batch, Scratch(new_plan_times(arrays), route, used), results)
         if best:
-            time_rows(self._problem, tables, batch, results)
-        cost, freshness, breach, spoilage = results
-        violation = breach + spoilage
+            time_rows(self._problem, lookup, batch, results)
+        cost, freshness, violation, spoilage = results
+        violation = violation + spoilage
         violation[np.isnan(freshness) & (violation == 0)] = math.nan
         relaxed = np.column_stack([cost, freshness])
         cost[violation != 0] = freshness[violation != 0] = math.nan
-        rescore = partial(rescore_row, self._problem, tables, batch, space, best)
+        rescore = partial(rescore_row, self._problem, lookup, batch, space, best)
         return Scores(cost, freshness, violation, relaxed, space, self._instance, rescore)

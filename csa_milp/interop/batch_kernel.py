@@ -1,16 +1,76 @@
-"""Scores many timed plans in compiled code. It follows `scoring`, `trips` and `breaches`."""
+"""Scores many timed plans in compiled code. It follows `scoring`, `trips` and `violations`."""
 
 import math
+from typing import Any, NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
-from csa_milp.interop.batch_arrays import SKIPPED, Batch, Scratch, Tables
+from csa_milp.kernels.arrays import (
+    CLOSES,
+    COLLECTED,
+    END,
+    START,
+    Floats,
+    InstanceArrays,
+    Ints,
+    VehicleRecord,
+)
 from csa_milp.kernels.compiled import inner, kernel
+from csa_milp.kernels.picking import PlanTimes, age_at_finish, age_orders, complete_orders
+from csa_milp.kernels.trip import Position, depart, go_home, since_wait, time_at, trip_cost, visit
 from csa_milp.problem.arithmetic import CLOCK_SLACK, LARGEST_DECAY
-from csa_milp.problem.problem import Floats
+from csa_milp.problem.instance import Instance
+from csa_milp.problem.problem import Problem
 
-# The kernel's results. SPOILAGE is the violation of min_freshness, and BREACH that of all else.
-COST, FRESHNESS, BREACH, SPOILAGE = range(4)
+SKIPPED = -1  # in place of an index, for what holds its place in a row but is no part of the plan
+
+# The kernel's results. SPOILAGE is the violation of min_freshness, and VIOLATION that of all else.
+COST, FRESHNESS, VIOLATION, SPOILAGE = range(4)
+
+
+class Lookup(NamedTuple):
+    """What the kernel needs beside the arrays. Rows count *positions* in the instance's lists."""
+
+    product: Ints  # [position], its index; SKIPPED if it is in store or nobody ordered it
+    customer: Ints  # [position], likewise; SKIPPED if it collects
+    collectors: NDArray[np.uint64]
+    floor: float
+    largest_decay: float  # A plan that gets here cannot be scored.
+
+    @classmethod
+    def of(cls, instance: Instance, problem: Problem) -> Self:
+        day, picked = problem.day, {problem.products[j]: j for j in problem.picked}
+        return cls(
+            product=np.array([picked.get(p.name, SKIPPED) for p in instance.products], np.int64),
+            customer=np.where(day.collects, SKIPPED, np.arange(len(day.collects))),
+            collectors=np.array(problem.collectors, np.uint64),
+            floor=problem.floor,
+            largest_decay=LARGEST_DECAY - math.log(max(1.0, day.weight.max())),
+        )
+
+
+class Batch(NamedTuple):
+    """Well-formed plans, one a row, and the rules of their space."""
+
+    products: Ints  # positions, in picking order
+    counts: Ints  # [row, group], how many of `products` it takes
+    customers: Ints  # positions, in visiting order
+    stops: Ints  # [row, vehicle], how many of `customers` it takes
+    types: Ints  # [row, vehicle]; without columns if there is only one type
+    finish: Floats  # [row, position]; without columns if no group waits
+    to_split: bool  # whether `stops` is all 0, for the kernel to fill in greedily
+    slack: float  # by which a time or the floor may be missed
+    may_wait: bool = False
+    greedy: bool = False  # whether the routes must be a greedy split
+
+
+class Scratch(NamedTuple):
+    """What the kernel knows of the row at hand."""
+
+    times: PlanTimes
+    route: NDArray[np.uint64]  # the customers of the vehicle at hand
+    used: Ints  # [type]
 
 
 @inner
@@ -19,144 +79,131 @@ def _past(excess: float, time: float, slack: float) -> float:
 
 
 @inner
-def _pick(t: Tables, b: Batch, s: Scratch, row: int) -> tuple[float, float]:
-    """Time the picks and the orders. Return the wages and the breach."""
-    wages, breach, end = 0.0, 0.0, 0
-    for group in range(len(t.shift)):
-        free, start = t.shift[group, 0], end
-        end += b.counts[row, group]
+def _pick(
+    arrays: InstanceArrays, product: Ints, batch: Batch, times: PlanTimes, row: int
+) -> tuple[float, float]:
+    """Time the picks and the orders. Return the wages and the violation."""
+    day, wages, violation, end = arrays.day, 0.0, 0.0, 0
+    for group in range(len(day.shift)):
+        free, start = day.shift[group, START], end
+        end += batch.counts[row, group]
         for place in range(start, end):
-            position = np.uint64(b.products[row, place])  # Unsigned indices skip a sign test.
-            if t.product[position] == SKIPPED:
+            position = np.uint64(batch.products[row, place])  # Unsigned indices skip a sign test.
+            if product[position] == SKIPPED:
                 continue
-            j = np.uint64(t.product[position])
-            hours = t.hours[group, j]
+            j: Any = np.uint64(product[position])
+            hours = arrays.hours[group, j]
             done = free + hours
-            if b.finish.shape[1]:
-                done = b.finish[row, position]
+            if batch.finish.shape[1]:
+                done = batch.finish[row, position]
                 pause = done - hours - free
-                excess = -pause if b.may_wait else abs(pause)
-                breach += _past(excess, max(abs(done), abs(free)), b.slack)
-            breach += 0.0 if t.able[group, j] else 1.0
-            wages += t.pick_cost[group, j]
-            s.finish[j], s.lead[j], free = done, hours if t.from_start else 0.0, done
-        breach += _past(free - t.shift[group, 1], free, b.slack)
-    for customer in range(len(s.packed)):
-        s.packed[customer] = -math.inf
-    for line in range(t.lines.shape[1]):
-        m, hour = t.lines[0, line], s.finish[t.lines[1, line]]
-        s.packed[m] = hour if hour > s.packed[m] else s.packed[m]
-    return wages, breach
+                excess = -pause if batch.may_wait else abs(pause)
+                violation += _past(excess, max(abs(done), abs(free)), batch.slack)
+            violation += 0.0 if day.able[group, j] else 1.0
+            wages += arrays.pick_cost[group, j]
+            times.finish[j], times.lead[j], free = done, age_at_finish(arrays, group, j), done
+        violation += _past(free - day.shift[group, END], free, batch.slack)
+    complete_orders(arrays, times.finish, times.ready)
+    return wages, violation
 
 
 @inner
-def _split(t: Tables, b: Batch, row: int) -> None:
+def _split(load: Floats, capacity: float, batch: Batch, row: int) -> None:
     """Start a new vehicle whenever the next customer does not fit."""
     vehicle, cargo = -1, math.inf
-    for place in range(b.customers.shape[1]):
-        load = t.load[np.uint64(b.customers[row, place])]
-        if cargo + load > t.capacity[0]:
+    for place in range(batch.customers.shape[1]):
+        own = load[np.uint64(batch.customers[row, place])]
+        if cargo + own > capacity:
             vehicle, cargo = vehicle + 1, 0.0
-        cargo += load
-        b.stops[row, vehicle] += 1
+        cargo += own
+        batch.stops[row, vehicle] += 1
 
 
 @inner
-def _trip(t: Tables, s: Scratch, stops: int, kind: int, slack: float) -> tuple[float, float]:
-    """Time the hand-overs of `s.route`. Return its cost, and its hours of lateness."""
-    ready, start = -math.inf, t.vehicle_shift[kind, 0]
-    for stop in range(stops):
-        ready = s.packed[s.route[stop]] if s.packed[s.route[stop]] > ready else ready
-    # Ages count from the end of the last wait, so that a late clock costs them no digits.
-    since, gone = (ready, 0.0) if ready + t.stay[0] >= start else (start, t.stay[0])
-    length, offset, late, here = 0.0, 0.0, 0.0, np.uint64(0)
-    for stop in range(stops):
-        m = s.route[stop]
-        site = m + np.uint64(1)
-        length += t.distance[here, site]
-        offset += t.stay[here] + t.drive[here, site] / t.speed[kind]
-        if t.window[m, 0] - since > offset - gone:
-            since, gone = t.window[m, 0], offset
-        s.since[m], s.driven[m], here = since, offset - gone, site
-        arrival = since + (offset - gone)
-        late += _past(arrival - t.window[m, 1], arrival, slack)
-    length += t.distance[here, 0]
-    offset += t.stay[here] + t.drive[here, 0] / t.speed[kind]
-    back = since + (offset - gone)
-    cost = t.fixed_cost[kind] + t.cost_per_distance[kind] * length
-    cost += t.cost_per_hour[kind] * (offset - t.stay[0])
-    return cost, late + _past(back - t.vehicle_shift[kind, 1], back, slack)
+def _trip(
+    arrays: InstanceArrays,
+    times: PlanTimes,
+    route: NDArray[np.uint64],
+    vehicle: VehicleRecord,
+    slack: float,
+) -> tuple[Position, float]:
+    """Time the hand-overs of a route. Return its end, and its hours of lateness."""
+    ready, late = -math.inf, 0.0
+    for m in route:
+        ready = times.ready[m] if times.ready[m] > ready else ready
+    at = depart(arrays, vehicle, ready, plain=False)
+    for m in route:
+        at = visit(arrays, vehicle, at, m)
+        times.wait_end[m], times.since_wait[m] = at.wait_end, since_wait(at)
+        late += _past(time_at(at) - arrays.day.window[m, CLOSES], time_at(at), slack)
+    at = go_home(arrays, vehicle, at)
+    return at, late + _past(time_at(at) - vehicle.shift_end, time_at(at), slack)
 
 
 @inner
-def _drive(t: Tables, b: Batch, s: Scratch, row: int) -> tuple[float, float]:
-    """Run the routes. Return their cost and the breach."""
-    for kind in range(len(s.used)):
-        s.used[kind] = 0
-    cost, breach, previous, end = 0.0, 0.0, math.inf, 0
-    for vehicle in range(b.stops.shape[1]):
-        if end == b.customers.shape[1]:
+def _drive(
+    arrays: InstanceArrays, customer: Ints, batch: Batch, scratch: Scratch, row: int
+) -> tuple[float, float]:
+    """Run the routes. Return their cost and the violation."""
+    times, route, used = scratch
+    for kind in range(len(used)):
+        used[kind] = 0
+    cost, violation, previous, end = 0.0, 0.0, math.inf, 0
+    for column in range(batch.stops.shape[1]):
+        if end == batch.customers.shape[1]:
             break
-        start, stops, cargo = end, 0, 0.0
-        end += b.stops[row, vehicle]
+        start, stops = end, 0
+        end += batch.stops[row, column]
         for place in range(start, end):
-            m = t.customer[np.uint64(b.customers[row, place])]
+            m = customer[np.uint64(batch.customers[row, place])]
             if m != SKIPPED:
-                s.route[stops], stops, cargo = m, stops + 1, cargo + t.load[np.uint64(m)]
+                route[stops], stops = m, stops + 1
         if not stops:
             continue
-        kind = b.types[row, vehicle] if b.types.shape[1] else 0
-        capacity, s.used[kind] = t.capacity[kind], s.used[kind] + 1
-        if cargo > capacity:
-            breach += (cargo - capacity) / capacity
-        if s.used[kind] > t.vehicles[kind]:
-            breach += 1.0 + cargo / capacity
-        if b.greedy and previous + t.load[s.route[0]] <= capacity:
-            breach += 1.0
-        spent, late = _trip(t, s, stops, kind, b.slack)
-        cost, breach, previous = cost + spent, breach + late, cargo
-    return cost, breach
+        kind = batch.types[row, column] if batch.types.shape[1] else 0
+        vehicle, used[kind] = arrays.fleet[kind], used[kind] + 1
+        home, late = _trip(arrays, times, route[:stops], vehicle, batch.slack)
+        if home.load > vehicle.capacity:
+            violation += (home.load - vehicle.capacity) / vehicle.capacity
+        if used[kind] > vehicle.available:
+            violation += 1.0 + home.load / vehicle.capacity
+        if batch.greedy and previous + arrays.load[route[0]] <= vehicle.capacity:
+            violation += 1.0
+        cost += trip_cost(arrays, vehicle, home)
+        violation, previous = violation + late, home.load
+    return cost, violation
 
 
 @inner
-def _collect(t: Tables, s: Scratch, slack: float) -> float:
-    """Time the hand-overs at the farm, and return the hours of lateness."""
-    late = 0.0
-    for m in t.collectors:
-        waits = t.window[m, 0] - s.packed[m] > t.stay[0]
-        s.since[m], s.driven[m] = (t.window[m, 0], 0.0) if waits else (s.packed[m], t.stay[0])
-        arrival = s.since[m] + s.driven[m]
-        late += _past(arrival - t.window[m, 1], arrival, slack)
-    return late
-
-
-@inner
-def _freshness(t: Tables, s: Scratch, slack: float) -> tuple[float, float]:
+def _freshness(
+    arrays: InstanceArrays, lookup: Lookup, decays: Floats, slack: float
+) -> tuple[float, float]:
     """Return (2), or NaN if it overflows, and the orders' shortfalls from the floor."""
-    for customer in range(len(s.decay)):
-        s.decay[customer] = -math.inf
-    for line in range(t.lines.shape[1]):
-        m, j = t.lines[0, line], t.lines[1, line]
-        aged = t.rate[j] * (s.since[m] - s.finish[j] + s.lead[j] + s.driven[m])
-        s.decay[m] = aged if aged > s.decay[m] else s.decay[m]
     total, spoilage = 0.0, 0.0
-    for customer in range(len(s.decay)):
-        decay = s.decay[customer]
-        value = t.constant - math.exp(decay if decay < LARGEST_DECAY else LARGEST_DECAY)
-        if value < t.floor - slack:
-            spoilage += math.log1p(t.floor - value)
-        total += t.weight[customer] * value if decay < t.largest_decay else math.nan
+    for m in range(len(decays)):
+        decay = decays[m]
+        value = arrays.constant - math.exp(decay if decay < LARGEST_DECAY else LARGEST_DECAY)
+        if value < lookup.floor - slack:
+            spoilage += math.log1p(lookup.floor - value)
+        total += arrays.day.weight[m] * value if decay < lookup.largest_decay else math.nan
     return total, spoilage
 
 
 @kernel
-def score_batch(t: Tables, b: Batch, s: Scratch, results: Floats) -> None:
+def score_batch(
+    arrays: InstanceArrays, lookup: Lookup, batch: Batch, scratch: Scratch, results: Floats
+) -> None:
     """Fill in `results[COST, row]` and the rest. No index is checked."""
-    for row in range(len(b.products)):
-        if b.to_split:
-            _split(t, b, row)
-        wages, picking = _pick(t, b, s, row)
-        driving, routing = _drive(t, b, s, row)
-        results[COST, row] = wages + driving
-        results[BREACH, row] = picking + routing + _collect(t, s, b.slack)
-        results[FRESHNESS, row], results[SPOILAGE, row] = _freshness(t, s, b.slack)
+    times, collection = scratch.times, arrays.fleet[COLLECTED]
+    for row in range(len(batch.products)):
+        if batch.to_split:
+            _split(arrays.load, arrays.capacity, batch, row)
+        wages, picking = _pick(arrays, lookup.product, batch, times, row)
+        driving, routing = _drive(arrays, lookup.customer, batch, scratch, row)
+        for i in range(len(lookup.collectors)):
+            _, late = _trip(arrays, times, lookup.collectors[i : i + 1], collection, batch.slack)
+            routing += late
+        age_orders(arrays, times, plain=False)
+        freshness, spoilage = _freshness(arrays, lookup, times.decay, batch.slack)
+        results[COST, row], results[VIOLATION, row] = wages + driving, picking + routing
+        results[FRESHNESS, row], results[SPOILAGE, row] = freshness, spoilage

@@ -14,7 +14,6 @@ from csa_milp.problem.plan_arguments import items, problem_of
 from csa_milp.problem.points import check_rules_fit, to_point
 from csa_milp.problem.timing.best import timed
 from csa_milp.searches import greedy_split
-from csa_milp.solving.heuristic_plans import to_farm
 
 if TYPE_CHECKING:
     from csa_milp.interop.pymoo_adapter import ChromosomeProblem
@@ -68,7 +67,7 @@ def score_chromosome(
         tuple(index[name] for name in names[start:end] if name in index)
         for start, end in pairwise(accumulate(part_b, initial=0))
     )
-    routes = greedy_split(to_farm(problem), part_c)
+    routes = greedy_split(problem.arrays, part_c)
     return to_point(problem, timed(problem, sequences, routes, "paper"))
 
 

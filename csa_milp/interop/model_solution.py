@@ -20,6 +20,7 @@ from csa_milp.interop.model_checks import (
     refitted,
 )
 from csa_milp.interop.model_times import delaying_parts
+from csa_milp.kernels.arrays import START
 from csa_milp.milp.formulation import Formulation, Model
 from csa_milp.problem.arithmetic import FILE_SLACK
 from csa_milp.problem.front import Point
@@ -98,7 +99,7 @@ def _scored(built: Formulation) -> Scored:
     plan, day = built.read(), built.problem.day
     finish = day.picked_at.tolist()
     for group, sequence in enumerate(plan.sequences):  # Mend what the solver's tolerances let slip.
-        free = day.shift.item(group, 0)
+        free = day.shift.item(group, START)
         for j in sequence:
             free += built.hours[group][j]
             solved = built.model.finish[j].value

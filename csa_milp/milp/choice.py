@@ -24,7 +24,7 @@ def formulate(
     refuse(clock_objection(problem) or range_objection(problem, "hours_per_unit", time_bounds.span))
     if name == "tight" and (listed := list_routes(problem, space, check_cancelled, mentions)):
         return ListedRoutes(problem, space, check_cancelled, timed, mentions, listed)
-    legs = "distances" if problem.day.drive is None else "drive_hours"
+    legs = "distances" if problem.drive is None else "drive_hours"
     refuse(range_objection(problem, legs, time_bounds.drive))
     return (FlowRoutes if name == "tight" else PaperFormulation)(
         problem, space, check_cancelled, timed, mentions

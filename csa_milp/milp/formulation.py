@@ -9,6 +9,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from csa_milp.errors import PlanError
+from csa_milp.kernels.arrays import CLOSES
 from csa_milp.milp.constraints.terms import Mentions
 from csa_milp.milp.time_bounds import TimeBounds
 from csa_milp.problem.limits import least_decays, pick_ends
@@ -116,7 +117,7 @@ class Formulation(ABC):
 
     def _most_decays(self) -> list[float]:
         problem, born = self.problem, self.time_bounds.first_births(self.problem)
-        handed = np.minimum(problem.day.window[:, 1], self.time_bounds.latest)
+        handed = np.minimum(problem.day.window[:, CLOSES], self.time_bounds.latest)
         most = (
             max(self.rate[j] * (handed[m] - born[j]) for j in problem.orders[m])
             for m in self.customers

@@ -7,6 +7,7 @@ from typing import Any
 
 import pyomo.core as pyo
 
+from csa_milp.kernels.arrays import COLLECTED
 from csa_milp.milp.constraints.terms import Mentions
 from csa_milp.milp.formulation import RaiseIfCancelled, Setting, chosen
 from csa_milp.milp.route_list import Route, RouteList
@@ -17,7 +18,7 @@ from csa_milp.problem.plan import Plan
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import Scored, costs
 from csa_milp.problem.spaces import Space
-from csa_milp.problem.trips import COLLECTED, trip, trips
+from csa_milp.problem.trips import trip, trips
 
 _STEEPEST = 8.0  # A loss in a coefficient is cut off at exp of this, which only weakens a bound.
 

@@ -58,6 +58,7 @@ class Matrix:
                 for own in problem.fleet
             ),
             day=problem.day.on_clock(self._dawn, self._time_unit),
+            drive=None if problem.drive is None else problem.drive / self._time_unit,
             constant=0.0,
             floor=-math.exp(problem.max_decay),
             load=problem.load / load_unit,

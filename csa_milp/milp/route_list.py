@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from csa_milp.kernels.arrays import CLOSES, COLLECTED, OPENS
 from csa_milp.milp.constraints.terms import NOTHING, Mentions
 from csa_milp.milp.formulation import RaiseIfCancelled
 from csa_milp.milp.time_bounds import TimeBounds
@@ -18,7 +19,6 @@ from csa_milp.problem.arithmetic import FILE_SLACK
 from csa_milp.problem.limits import earliest_ready, top_rates
 from csa_milp.problem.problem import Floats, Ints, Problem
 from csa_milp.problem.spaces import Space
-from csa_milp.problem.trips import COLLECTED
 
 MOST_ORDERINGS = 400_000
 MOST_ROUTES = 6_000
@@ -135,9 +135,9 @@ class _Dominance:
         reached = self.hours[kind][legs].cumsum(axis=1)
         offset, back = reached[:, :-1], reached[:, -1]
         # A trip runs as if its cargo were ready no sooner than `held`.
-        held = np.maximum(day.window[stops, 0] - offset, start - day.stay[0])
+        held = np.maximum(day.window[stops, OPENS] - offset, start - day.stay[0])
         held = np.maximum.accumulate(held, axis=1)
-        due = day.window[stops, 1] - offset
+        due = day.window[stops, CLOSES] - offset
         due[:, -1] = np.minimum(due[:, -1], end - back)
         return _Orderings(
             stops=stops,

@@ -4,6 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from csa_milp.kernels.arrays import OPENS
 from csa_milp.problem.limits import dawn, horizon
 from csa_milp.problem.problem import Floats, Problem
 
@@ -22,7 +23,7 @@ class TimeBounds(NamedTuple):
         drive = max(float(longest_legs(problem, legs).sum()), problem.day.stay.item(0))
         ready = max(horizon(problem), problem.least_horizon)
         starts = [vehicle.shift[0] for vehicle in problem.fleet]
-        held = max(ready, *starts, float(problem.day.window[:, 0].max()))
+        held = max(ready, *starts, float(problem.day.window[:, OPENS].max()))
         return cls(dawn(problem), ready, drive, held + drive)
 
     @property

@@ -21,7 +21,7 @@ LEG_SLACK = 1e-13
 ARITHMETIC_SLACK = 1e-9
 FILE_SLACK = 1e-6
 CLOCK_SLACK = 1e-14  # relative; takes over for a time too large to be kept that closely
-FILE_COST_SLACK = 1e-9  # relative; by how much a file's plan may undercut a claim
+FILE_COST_SLACK = 1e-9  # relative; by how much a file's plan may undercut a dual bound
 FILE_VALUE_SLACK = 1e-8  # relative; by how much a file may misstate a large value
 
 LARGEST_DECAY = 690.0  # exp overflows soon after, so a plan that gets here cannot be scored.

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from csa_milp.errors import counted
+from csa_milp.kernels.arrays import CLOSES, END, START
 from csa_milp.problem.arithmetic import FILE_SLACK, LARGEST_DECAY
 from csa_milp.problem.clock import duration, time_of_day
 from csa_milp.problem.limits import (
@@ -33,7 +34,7 @@ def _picking(problem: Problem) -> Iterator[str]:
     if not problem.has_day_rules:
         return
     day, fits = problem.day, np.isfinite(pick_ends(problem))
-    length = day.shift[:, 1] - day.shift[:, 0]
+    length = day.shift[:, END] - day.shift[:, START]
     for j in problem.picked:
         if not day.able[:, j].any():
             yield f"no group can pick {problem.products[j]!r}, and it is not in store"
@@ -81,7 +82,7 @@ def _windows(problem: Problem) -> Iterator[str]:
         return
     packed = earliest_ready(problem) + problem.day.stay[0]
     for name, soonest, closes in zip(
-        problem.customers, packed, problem.day.window[:, 1], strict=True
+        problem.customers, packed, problem.day.window[:, CLOSES], strict=True
     ):
         if _past(soonest, closes):
             yield (

@@ -7,6 +7,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from csa_milp.errors import InputError
+from csa_milp.kernels.arrays import END, OPENS, START
 from csa_milp.problem.arithmetic import ARITHMETIC_SLACK, CLOCK_SLACK, FILE_SLACK, LARGEST_DECAY
 from csa_milp.problem.problem import Floats, Problem
 
@@ -61,7 +62,7 @@ def earliest_ready(problem: Problem) -> Floats:
     start, product = problem.flat_orders
     needed = np.add.reduceat(work[product], start[:-1])
     # By any time, the groups have worked no more than each since its start.
-    begun = np.sort(day.shift[:, 0]).cumsum()
+    begun = np.sort(day.shift[:, START]).cumsum()
     shared = ((needed[:, None] + begun) / np.arange(1, len(begun) + 1)).min(axis=1)
     last = np.maximum.reduceat(each[product], start[:-1])
     return np.maximum(last, np.where(needed > 0, shared, -np.inf))
@@ -80,10 +81,12 @@ def dawn(problem: Problem) -> float:
     if not problem.clocked:
         return 0.0
     day, kinds = problem.day, range(len(problem.fleet))
-    starts = day.shift[np.isfinite(pick_ends(problem)).any(axis=1), 0]
+    starts = day.shift[np.isfinite(pick_ends(problem)).any(axis=1), START]
     out = np.max([problem.drive_hours(0, vehicle=kind)[1:] for kind in kinds], axis=0)
-    leaves = np.maximum(day.window[:, 0] - out, min(vehicle.shift[0] for vehicle in problem.fleet))
-    held = np.where(day.collects, day.window[:, 0], leaves) - day.stay[0]
+    leaves = np.maximum(
+        day.window[:, OPENS] - out, min(vehicle.shift[0] for vehicle in problem.fleet)
+    )
+    held = np.where(day.collects, day.window[:, OPENS], leaves) - day.stay[0]
     first = float(np.append(starts, np.maximum(earliest_ready(problem), held)).min())
     return first if first < math.inf else 0.0
 
@@ -100,9 +103,9 @@ def horizon(problem: Problem) -> float:
     stock = day.picked_at[day.in_store].max(initial=dawn(problem))
     shifts = day.shift[fits.any(axis=1)]
     leaves = [vehicle.shift[0] - day.stay[0] for vehicle in problem.fleet]
-    opens = day.window[:, 0] - quickest_arrivals(problem)
-    settled = max(stock, *shifts[:, 0], *leaves, opens.max())
-    return float(max(stock, min(settled + work, shifts[:, 1].max(initial=-np.inf))))
+    opens = day.window[:, OPENS] - quickest_arrivals(problem)
+    settled = max(stock, *shifts[:, START], *leaves, opens.max())
+    return float(max(stock, min(settled + work, shifts[:, END].max(initial=-np.inf))))
 
 
 def fewest_vehicles(problem: Problem) -> int:
@@ -149,7 +152,7 @@ def least_decays(problem: Problem) -> Floats:
     day, (start, product) = problem.day, problem.flat_orders
     owner = np.repeat(np.arange(len(quickest)), np.diff(start))
     ready = np.nan_to_num(earliest_ready(problem), posinf=0.0)
-    handed = np.maximum(ready + quickest, day.window[:, 0])[owner]
+    handed = np.maximum(ready + quickest, day.window[:, OPENS])[owner]
     lead, born = least_leads(problem)[product], latest_births(problem)[product]
     age = np.maximum(quickest[owner] + lead, handed - born)
     age -= 2 * ARITHMETIC_SLACK + (2 * CLOCK_SLACK + problem.roundoff) * (np.abs(handed) + age)
@@ -180,7 +183,7 @@ def best_freshness(problem: Problem) -> float:
 def check_representable(problem: Problem, name: str) -> None:
     """Refuse an instance whose every plan overflows, which is not the same as infeasible."""
     slowest = min(vehicle.speed for vehicle in problem.fleet)
-    if problem.day.drive is None and not float(problem.distance.max()) / slowest < _LONGEST_DRIVE:
+    if problem.drive is None and not float(problem.distance.max()) / slowest < _LONGEST_DRIVE:
         raise InputError(f"{name}: fleet.speed: is so low that driving times overflow")
     decay = least_decays(problem)
     if decay.max() >= LARGEST_DECAY and problem.floor == -math.inf:

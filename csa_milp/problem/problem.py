@@ -12,8 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from csa_milp.errors import InputError
-from csa_milp.problem.arithmetic import ARITHMETIC_SLACK, ROUNDOFF
-from csa_milp.problem.day import Day, Vehicle, site_matrix
+from csa_milp.kernels.arrays import Day, InstanceArrays, fleet_table
+from csa_milp.kernels.arrays import Floats as Floats
+from csa_milp.kernels.arrays import Ints as Ints
+from csa_milp.problem.arithmetic import ARITHMETIC_SLACK, LARGEST_DECAY, ROUNDOFF
+from csa_milp.problem.day import Vehicle, day_of, site_matrix
 from csa_milp.problem.instance import Instance, check_consistent
 from csa_milp.problem.rules import CLOCK_RULES, DAY_RULES, rules_of
 from csa_milp.problem.sizes import (
@@ -24,8 +27,6 @@ from csa_milp.problem.sizes import (
     is_past,
 )
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
 Sites = int | slice | Ints
 
 _BAND = 64  # rows of distances at a time, which then stay in the cache
@@ -55,6 +56,7 @@ class Problem:
     constant: float  # C
     floor: float  # min_freshness, or -inf
     rules: frozenset[str]  # the optional keys that the instance uses; a method must honour each
+    drive: Floats | None = None  # [from, to], hours in place of distance over speed
     least_horizon: float = -math.inf  # A model for a user's rows lets its times reach so far.
 
     @classmethod
@@ -70,7 +72,7 @@ class Problem:
         index = {product.name: j for j, product in enumerate(products)}
         demand = np.array([math.fsum(quantities[name]) for name in index])
         day = Day.plain(len(groups), len(products), len(customers))
-        day = Day.of(instance, products) if rules & DAY_RULES else day
+        day = day_of(instance, products) if rules & DAY_RULES else day
         pace, wage = _paces_and_wages(instance, list(index), day)
         hours, stops = demand * pace, len(customers) - int(day.collects.sum())
         return cls(
@@ -90,6 +92,7 @@ class Problem:
             constant=instance.freshness_constant,
             floor=-math.inf if instance.min_freshness is None else instance.min_freshness,
             rules=rules,
+            drive=None if instance.drive_hours is None else site_matrix(instance.drive_hours),
         )
 
     @property
@@ -139,8 +142,8 @@ class Problem:
         self, start: Sites = slice(None), end: Sites = slice(None), vehicle: int = 0
     ) -> Any:
         """Hours on the road between sites, indexed like `distance`. By default, all of them."""
-        if self.day.drive is not None:
-            return self.day.drive[start, end].copy()
+        if self.drive is not None:
+            return self.drive[start, end].copy()
         return self.distance[start, end] / self.fleet[vehicle].speed
 
     def leg_hours(self, vehicle: int = 0) -> Floats:
@@ -169,8 +172,8 @@ class Problem:
         return math.fsum([*self._drives([0, *stops, 0], vehicle), *map(self.day.stay.item, stops)])
 
     def _drives(self, sites: list[int], vehicle: int) -> list[float]:
-        if self.day.drive is not None:
-            return [self.day.drive.item(leg) for leg in pairwise(sites)]
+        if self.drive is not None:
+            return [self.drive.item(leg) for leg in pairwise(sites)]
         speed, distance = self.fleet[vehicle].speed, self.distance.item
         return [distance(leg) / speed for leg in pairwise(sites)]
 
@@ -179,7 +182,7 @@ class Problem:
         """Freshness is this less the loss."""
         return self.constant * math.fsum(self.day.weight.tolist())
 
-    @property
+    @cached_property
     def roundoff(self) -> float:
         """The relative error of a time: a sum of picks and legs, and a few steps more."""
         return (len(self.products) + len(self.customers) + 8) * ROUNDOFF
@@ -204,6 +207,32 @@ class Problem:
         """(start, product): customer m ordered `product[start[m]:start[m + 1]]`."""
         start = np.cumsum([0, *map(len, self.orders)], dtype=np.int64)
         return start, np.array([j for order in self.orders for j in order], dtype=np.int64)
+
+    @cached_property
+    def arrays(self) -> InstanceArrays:
+        """The same arrays, not copies, in the tuple that kernels take."""
+        start, product = self.flat_orders
+        customer = np.repeat(np.arange(len(self.orders)), np.diff(start))
+        lines = np.argsort(np.arange(len(customer)) - start[customer], kind="stable")
+        return InstanceArrays(
+            rate=self.rate,
+            demand=self.demand,
+            hours=self.hours,
+            pick_cost=self.pick_cost,
+            order_start=start,
+            order_product=product,
+            line_customer=customer[lines].astype(np.uint32),
+            line_product=product[lines].astype(np.uint32),
+            load=self.load,
+            distance=self.distance,
+            drive=self.distance if self.drive is None else self.drive,
+            fleet=fleet_table([vehicle.record(self.drive is not None) for vehicle in self.fleet]),
+            day=self.day,
+            capacity=self.capacity,
+            vehicles=self.vehicles,
+            constant=self.constant,
+            max_decay=min(self.max_decay, LARGEST_DECAY),
+        )
 
 
 def check_workable(instance: Instance, source: str) -> None:

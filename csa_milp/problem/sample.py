@@ -14,7 +14,7 @@ def sample_problem(products: int = 1) -> Problem:
             freshness_constant=2.0,
             farm=Site(x=0.0, y=0.0),
             products=[Product(name=name, decay_rate=0.02) for name in each],
-            groups=[Group(name="group", hours_per_unit=each, cost_per_hour=1.0)],
+            groups=[Group(name="group", hours_per_unit=dict(each), cost_per_hour=1.0)],
             customers=[Customer(name="customer", x=1.0, y=0.0, order=each)],
             fleet=Fleet(capacity=products, speed=1.0, fixed_cost=1.0, cost_per_distance=1.0),
         )

@@ -78,15 +78,9 @@ def score_trips(
 
 
 def costs(problem: Problem, sequences: Lists, routes: Lists, types: Sequence[int] = ()) -> Costs:
-    picking = math.fsum(
-        problem.pick_cost.item(group, j)
-        for group, sequence in enumerate(sequences)
-        for j in sequence
-    )
-    lengths = tuple(
-        sum([problem.distance.item(a + 1, b + 1) for a, b in pairwise((-1, *route, -1))])
-        for route in routes
-    )
+    wage, leg = problem.pick_cost.item, problem.distance.item
+    picking = math.fsum([wage(group, j) for group, own in enumerate(sequences) for j in own])
+    lengths = tuple([sum([leg(a + 1, b + 1) for a, b in pairwise((-1, *r, -1))]) for r in routes])
     fixed = distance = hours = 0.0
     for kind, vehicle in enumerate(problem.fleet):
         own = [r for r, used in enumerate(types or [0] * len(routes)) if used == kind]

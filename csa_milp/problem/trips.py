@@ -4,10 +4,9 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from csa_milp.kernels.arrays import COLLECTED, OPENS, START
 from csa_milp.problem.plan import Lists, Plan
 from csa_milp.problem.problem import Problem
-
-COLLECTED = -1  # in place of a vehicle type
 
 
 class Trip(NamedTuple):
@@ -81,7 +80,7 @@ def deliver(problem: Problem, plan: Plan, own: list[Trip], with_ages: bool = Fal
     """Run the plan's trips. A vehicle leaves as soon as it can, since earlier is never worse."""
     finish, rate, orders = plan.finish, problem.rate.tolist(), problem.orders
     lead, packing = leads(problem, plan), problem.day.stay.item(0)
-    opens = problem.day.window[:, 0].tolist()
+    opens = problem.day.window[:, OPENS].tolist()
     arrivals, waits, decays = [0.0] * len(orders), [0.0] * len(orders), [0.0] * len(orders)
     picked, departures, returns, ages = [], [], [], {}
     for stops, vehicle, offsets, earliests, _ in own:
@@ -118,7 +117,7 @@ def earliest_finish(problem: Problem, sequences: Lists) -> tuple[float, ...]:
     """The finish times if no group waits."""
     finish = problem.day.picked_at.tolist()
     for group, sequence in enumerate(sequences):
-        clock = problem.day.shift.item(group, 0)
+        clock = problem.day.shift.item(group, START)
         for j in sequence:
             finish[j] = clock = clock + problem.hours.item(group, j)
     return tuple(finish)

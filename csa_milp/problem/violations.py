@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import chain
 
 from csa_milp.errors import PlanError
+from csa_milp.kernels.arrays import CLOSES
 from csa_milp.problem.arithmetic import CLOCK_SLACK, LARGEST_DECAY
 from csa_milp.problem.clock import duration, time_of_day
 from csa_milp.problem.plan import Lists, Plan
@@ -103,7 +104,7 @@ def _picking_violations(problem: Problem, plan: Plan, space: Space, slack: float
 
 
 def _lateness(problem: Problem, plan: Plan, delivered: Deliveries, slack: float) -> Iterator[str]:
-    closing = problem.day.window[:, 1].tolist()
+    closing = problem.day.window[:, CLOSES].tolist()
     for name, arrival, closes in zip(problem.customers, delivered.arrivals, closing, strict=True):
         if arrival - closes > _allowed(slack, arrival):
             late = duration(arrival - closes)

@@ -7,8 +7,8 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import NDArray
 
+from csa_milp.kernels.arrays import Day
 from csa_milp.problem.arithmetic import LEG_SLACK
-from csa_milp.problem.day import Day
 from csa_milp.problem.plan import Lists, Plan, as_lists
 from csa_milp.problem.problem import Ints, Problem
 from csa_milp.problem.rules import PAPER_RULES

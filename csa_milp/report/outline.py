@@ -20,8 +20,8 @@ def bound_line(front: CheckedFront, fronts: list[CheckedFront]) -> list[Values]:
     A pair (cost, freshness) limits the plans to its left, so each tread ends at its pair. The
     last pair may lie far past every plan, so the line stops just after the dearest of `fronts`.
     """
-    claims = front.bound() if front.status == "partial" else []
-    limits = [claim for claim in claims if claim.freshness > -math.inf]
+    bounds = front.bound() if front.status == "partial" else []
+    limits = [bound for bound in bounds if bound.freshness > -math.inf]
     if not limits:
         return []
     costs = [plan.cost for other in fronts for plan in other.plans] or [c.cost for c in limits]

@@ -9,11 +9,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from heuristics.day.engine import DayEngine as DayEngine
-    from heuristics.farm import Budget as Budget
-    from heuristics.farm import Farm as Farm
-    from heuristics.farm import Rules as Rules
-    from heuristics.farm import Solution as Solution
     from heuristics.paper.chromosome import Pool as Pool
     from heuristics.paper.chromosome import breeding_pool as breeding_pool
     from heuristics.paper.chromosome import greedy_split as greedy_split
@@ -24,23 +19,22 @@ if TYPE_CHECKING:
     from heuristics.paper.settings import PUBLISHED as PUBLISHED
     from heuristics.paper.settings import Nsga2 as Nsga2
     from heuristics.paper.settings import Settings as Settings
+    from heuristics.plus.data import SearchSpace as SearchSpace
     from heuristics.plus.engine import Engine as Engine
-    from heuristics.plus.engine import PlainEngine as PlainEngine
     from heuristics.plus.rounds import PlusSearch as PlusSearch
+    from heuristics.solutions import Budget as Budget
+    from heuristics.solutions import Solution as Solution
 
 _HOMES = {
-    "Budget": "farm",
-    "DayEngine": "day.engine",
+    "Budget": "solutions",
     "Engine": "plus.engine",
-    "Farm": "farm",
     "Nsga2": "paper.settings",
     "PUBLISHED": "paper.settings",
-    "PlainEngine": "plus.engine",
     "PlusSearch": "plus.rounds",
     "Pool": "paper.chromosome",
-    "Rules": "farm",
+    "SearchSpace": "plus.data",
     "Settings": "paper.settings",
-    "Solution": "farm",
+    "Solution": "solutions",
     "breeding_pool": "paper.chromosome",
     "cross": "paper.operators",
     "greedy_split": "paper.chromosome",
@@ -49,7 +43,7 @@ _HOMES = {
     "search": "paper.evolution",
 }
 
-if not Path(__file__).with_name("farm.py").exists():
+if not Path(__file__).with_name("solutions.py").exists():
     __path__ = [str(Path(__file__).resolve().parents[2] / "heuristics")]
 
 if not TYPE_CHECKING:

@@ -10,7 +10,7 @@ from csa_milp.errors import InputError, suggestion
 from csa_milp.problem.pareto import spread
 from csa_milp.problem.problem import Problem
 from csa_milp.searches import PUBLISHED, Budget, Settings, Solution, search
-from csa_milp.solving.heuristic_plans import draft_size, rescored, to_farm
+from csa_milp.solving.heuristic_plans import draft_size, rescored
 from csa_milp.solving.run import Run
 
 _RANGES = {
@@ -70,7 +70,7 @@ def run_paper_method(run: Run) -> None:
         run.draft = lambda: rescored(problem, _some(so_far(), draft_size(problem)), options.space)
 
     outcome = search(
-        to_farm(problem),
+        problem.arrays,
         settings,
         Budget(evaluations, run.remaining, run.report),
         options.seed,

@@ -9,15 +9,16 @@ from dataclasses import replace
 from typing import Any
 
 from csa_milp.errors import InputError, counted
-from csa_milp.problem.arithmetic import FILE_SLACK
+from csa_milp.problem.arithmetic import ARITHMETIC_SLACK, CLOCK_SLACK, FILE_SLACK
+from csa_milp.problem.limits import dawn, horizon
 from csa_milp.problem.plan import Plan
 from csa_milp.problem.problem import Floats, Problem
 from csa_milp.problem.scoring import Scored
 from csa_milp.problem.spaces import Space, check_space
 from csa_milp.problem.trips import deliveries, earliest_finish
 from csa_milp.problem.violations import violations
-from csa_milp.searches import Budget, Engine, PlainEngine, PlusSearch, Solution
-from csa_milp.solving.heuristic_plans import draft_size, rescored, retimed, to_farm, to_rules
+from csa_milp.searches import Budget, Engine, PlusSearch, SearchSpace, Solution
+from csa_milp.solving.heuristic_plans import draft_size, rescored, retimed
 from csa_milp.solving.run import Run
 
 _MOST_NAMED = 8  # of the rules that a failed search still breaks
@@ -61,11 +62,12 @@ def warm_up(run: Run, thorough: bool) -> None:
 
 
 def new_engine(problem: Problem, space: Space) -> Engine:
-    if not problem.has_day_rules:
-        return PlainEngine(to_farm(problem), waits=space == "full", greedy=space == "paper")
-    from csa_milp.searches import DayEngine
-
-    return DayEngine(to_farm(problem), to_rules(problem))
+    first, last = dawn(problem), horizon(problem)
+    grace = max(ARITHMETIC_SLACK, CLOCK_SLACK * max(abs(first), abs(last))) / 2
+    searched = SearchSpace(
+        space == "full", space == "paper", problem.has_day_rules, first, last, grace
+    )
+    return Engine(problem.arrays, searched)
 
 
 def _search(run: Run, evaluations: int | None, share: float) -> PlusSearch:
@@ -87,7 +89,7 @@ def _search(run: Run, evaluations: int | None, share: float) -> PlusSearch:
     def draft() -> list[Scored]:
         found = plus.so_far()
         few = [found.plans[i] for i in _thinned(found.cost, found.loss, draft_size(problem))]
-        return rescored(problem, map(plus.engine.unpack, few), options.space, None, lambda: True)
+        return rescored(problem, map(plus.unpacked, few), options.space, None, lambda: True)
 
     def finished(index: int) -> Scored | None:
         solution = plus.solution(index)
@@ -126,7 +128,7 @@ def _cost_of_finishing(run: Run, solution: Solution) -> tuple[float, bool]:
     The plan may be infeasible, so it is timed without the limits that would cut that short.
     """
     day, no_end = run.problem.day, [0, math.inf]
-    day = replace(day, shift=day.shift + no_end, window=day.window + no_end)
+    day = day._replace(shift=day.shift + no_end, window=day.window + no_end)
     fleet = tuple(v._replace(shift=(v.shift[0], math.inf)) for v in run.problem.fleet)
     lenient = replace(run.problem, floor=-math.inf, day=day, fleet=fleet)
     untimed, space = solution._replace(finish=()), run.options.space

@@ -5,12 +5,14 @@ from itertools import accumulate, chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from csa_milp.kernels.arrays import Floats, InstanceArrays, Ints
 from csa_milp.kernels.compiled import inner, kernel
+from csa_milp.kernels.picking import PlanTimes, age_orders, complete_orders, new_plan_times
+from csa_milp.kernels.trip import depart, go_home, time_at, trip_cost, visit
 
-from ..farm import EXP_LIMIT, Farm, Floats, Ints, Lists, Solution
 from ..rng import Rng, new_rng
+from ..solutions import EXP_LIMIT, Lists, Solution
 
 # The columns of `Pool.values`. All are minimised, and a violation of 0 is feasible.
 COST, STALENESS, VIOLATION = 0, 1, 2
@@ -26,19 +28,16 @@ class Pool(NamedTuple):
     rng: Rng
     spent: Ints  # [0], evaluations so far
     place: Ints  # [gene value]
-    finish: Floats  # [product]
-    clock: Floats  # [customer], when the order is picked, and then when it arrives
-    decay: Floats  # [customer], the exponent of its least fresh product
-    lines: NDArray[np.uint64]  # [0] the customer and [1] the product of each line of an order
+    times: PlanTimes
 
 
-def new_pool(farm: Farm, rows: int, seed: int) -> Pool:
-    pool = breeding_pool(len(farm.rate), len(farm.hours), len(farm.load), rows, seed)
-    return pool._replace(lines=_order_lines(farm))
+def new_pool(arrays: InstanceArrays, rows: int, seed: int) -> Pool:
+    pool = breeding_pool(len(arrays.rate), len(arrays.hours), len(arrays.load), rows, seed)
+    return pool._replace(times=new_plan_times(arrays))
 
 
 def breeding_pool(products: int, groups: int, customers: int, rows: int, seed: int) -> Pool:
-    """It knows no orders, so it serves the operators but not `evaluate`."""
+    """It has no room for times, so it serves the operators but not `evaluate`."""
     return Pool(
         genes=np.zeros((rows, products + groups + customers), np.int64),
         values=np.zeros((rows, 3)),
@@ -47,21 +46,8 @@ def breeding_pool(products: int, groups: int, customers: int, rows: int, seed: i
         rng=new_rng(seed),
         spent=np.zeros(1, np.int64),
         place=np.zeros(max(products, customers), np.int64),
-        finish=np.zeros(products),
-        clock=np.zeros(customers),
-        decay=np.zeros(customers),
-        lines=np.zeros((2, 0), np.uint64),
+        times=PlanTimes(*np.zeros((len(PlanTimes._fields), 0))),
     )
-
-
-def _order_lines(farm: Farm) -> NDArray[np.uint64]:
-    """Every order's first line, then every second, so that no step waits for the one before.
-
-    One long loop over these is much faster than a short loop for each order.
-    """
-    customer = np.repeat(np.arange(len(farm.load)), np.diff(farm.order_start))
-    order = np.argsort(np.arange(len(customer)) - farm.order_start[customer], kind="stable")
-    return np.array([customer[order], farm.order_product[order]], np.uint64)
 
 
 def encode(solution: Solution) -> list[int]:
@@ -69,19 +55,19 @@ def encode(solution: Solution) -> list[int]:
     return [*chain(*sequences), *map(len, sequences), *chain(*routes)]
 
 
-def decode(farm: Farm, genes: list[int]) -> Solution:
-    groups, products = farm.hours.shape
+def decode(arrays: InstanceArrays, genes: list[int]) -> Solution:
+    groups, products = arrays.hours.shape
     cuts = accumulate(genes[products : products + groups], initial=0)
     sequences = tuple(tuple(genes[start:end]) for start, end in pairwise(cuts))
-    return Solution(sequences, greedy_split(farm, genes[products + groups :]))
+    return Solution(sequences, greedy_split(arrays, genes[products + groups :]))
 
 
-def greedy_split(farm: Farm, customers: list[int]) -> Lists:
+def greedy_split(arrays: InstanceArrays, customers: list[int]) -> Lists:
     """Start a new vehicle whenever the next customer does not fit."""
     routes: list[list[int]] = []
-    load, cargo = farm.load.tolist(), math.inf
+    load, cargo = arrays.load.tolist(), math.inf
     for m in customers:
-        if cargo + load[m] > farm.capacity:
+        if cargo + load[m] > arrays.capacity:
             routes.append([])
             cargo = 0.0
         routes[-1].append(m)
@@ -90,7 +76,7 @@ def greedy_split(farm: Farm, customers: list[int]) -> Lists:
 
 
 @inner
-def _pick(farm: Farm, pool: Pool, row: int) -> float:
+def _pick(arrays: InstanceArrays, pool: Pool, row: int) -> float:
     """Time the picks and the orders, and return the wages."""
     wages, end = 0.0, 0
     for group in range(pool.c - pool.b):
@@ -98,61 +84,49 @@ def _pick(farm: Farm, pool: Pool, row: int) -> float:
         end += pool.genes[row, pool.b + group]
         for position in range(start, end):
             j = np.uint64(pool.genes[row, position])  # Unsigned indices skip a sign test.
-            hour += farm.hours[group, j]
-            wages += farm.pick_cost[group, j]
-            pool.finish[j] = hour
-    for m in range(len(pool.clock)):
-        pool.clock[m] = 0.0
-    for line in range(pool.lines.shape[1]):
-        m, hour = pool.lines[0, line], pool.finish[pool.lines[1, line]]
-        pool.clock[m] = hour if hour > pool.clock[m] else pool.clock[m]
+            hour += arrays.hours[group, j]
+            wages += arrays.pick_cost[group, j]
+            pool.times.finish[j] = hour
+    complete_orders(arrays, pool.times.finish, pool.times.ready)
     return wages
 
 
 @inner
-def _drive(farm: Farm, pool: Pool, row: int) -> tuple[float, float]:
+def _drive(arrays: InstanceArrays, pool: Pool, row: int) -> tuple[float, float]:
     """Time the arrivals. Return the vehicles' cost, and the load that the fleet cannot take."""
     cost, stranded, vehicles = 0.0, 0.0, 0
-    end, width = pool.c, pool.genes.shape[1]
+    end, width, times, vehicle = pool.c, pool.genes.shape[1], pool.times, arrays.fleet[0]
     while end < width:
         start, cargo, departure = end, 0.0, 0.0
         while end < width:
             m = np.uint64(pool.genes[row, np.uint64(end)])
-            if end > start and cargo + farm.load[m] > farm.capacity:
+            if end > start and cargo + arrays.load[m] > arrays.capacity:
                 break
-            cargo += farm.load[m]
-            departure = pool.clock[m] if pool.clock[m] > departure else departure
+            cargo += arrays.load[m]
+            departure = times.ready[m] if times.ready[m] > departure else departure
             end += 1
-        length, here = 0.0, np.uint64(0)
+        at = depart(arrays, vehicle, departure, plain=True)
         for position in range(start, end):
             m = np.uint64(pool.genes[row, np.uint64(position)])
-            site = m + np.uint64(1)
-            length += farm.distance[here, site]
-            pool.clock[m] = departure + length * farm.pace
-            here = site
-        cost += farm.fixed_cost + farm.cost_per_distance * (length + farm.distance[here, 0])
+            at = visit(arrays, vehicle, at, m)
+            times.wait_end[m] = time_at(at)  # `since_wait` stays 0. Seeded runs need these bits.
+        cost += trip_cost(arrays, vehicle, go_home(arrays, vehicle, at))
         vehicles += 1
-        if vehicles > farm.vehicles:
+        if vehicles > arrays.vehicles:
             stranded += cargo
     return cost, stranded
 
 
 @inner
-def _freshness(farm: Farm, pool: Pool) -> tuple[float, float]:
+def _freshness(arrays: InstanceArrays, pool: Pool) -> tuple[float, float]:
     """Return (2), and by how much the orders' exponents pass what the floor allows."""
     freshness, spoilage = 0.0, 0.0
-    for m in range(len(pool.decay)):
-        pool.decay[m] = 0.0
-    for line in range(pool.lines.shape[1]):
-        m, j = pool.lines[0, line], pool.lines[1, line]
-        aged = farm.rate[j] * (pool.clock[m] - pool.finish[j])
-        pool.decay[m] = aged if aged > pool.decay[m] else pool.decay[m]
-    for m in range(len(pool.decay)):
-        decay = pool.decay[m]
-        if decay > farm.max_decay:
-            spoilage += decay - farm.max_decay
+    age_orders(arrays, pool.times, plain=True)
+    for decay in pool.times.decay:
+        if decay > arrays.max_decay:
+            spoilage += decay - arrays.max_decay
             decay = min(decay, EXP_LIMIT)
-        freshness += farm.constant - math.exp(decay)
+        freshness += arrays.constant - math.exp(decay)
     return freshness, spoilage
 
 
@@ -165,12 +139,12 @@ def copy_row(pool: Pool, source: int, target: int) -> None:
 
 
 @kernel
-def evaluate(farm: Farm, pool: Pool, row: int) -> None:
+def evaluate(arrays: InstanceArrays, pool: Pool, row: int) -> None:
     """Fill in a row's values, at the price of one evaluation."""
-    wages = _pick(farm, pool, row)
-    driving, stranded = _drive(farm, pool, row)
-    freshness, spoilage = _freshness(farm, pool)
+    wages = _pick(arrays, pool, row)
+    driving, stranded = _drive(arrays, pool, row)
+    freshness, spoilage = _freshness(arrays, pool)
     pool.values[row, COST] = wages + driving
     pool.values[row, STALENESS] = -freshness
-    pool.values[row, VIOLATION] = stranded / farm.capacity + spoilage
+    pool.values[row, VIOLATION] = stranded / arrays.capacity + spoilage
     pool.spent[0] += 1

@@ -6,7 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from ..farm import Budget, Farm, Floats, Ints, Outcome, Solution
+from csa_milp.kernels.arrays import Floats, InstanceArrays, Ints
+
+from ..solutions import Budget, Outcome, Solution
 from . import moead, mopga_ls, nsga2
 from .chromosome import (
     COST,
@@ -29,7 +31,7 @@ _ENDLESS = 2**62
 
 
 def search(
-    farm: Farm,
+    arrays: InstanceArrays,
     settings: Settings,
     budget: Budget,
     seed: int,
@@ -43,13 +45,13 @@ def search(
     limit = _ENDLESS if budget.evaluations is None else min(budget.evaluations, _ENDLESS)
     size = min(settings.population, limit)
     spare = settings.returned + 1 if isinstance(settings, MopgaLs) else 0
-    pool = new_pool(farm, size + max(size, spare), seed)
-    _populate(farm, pool, size, settings.rule_start, starts)
+    pool = new_pool(arrays, size + max(size, spare), seed)
+    _populate(arrays, pool, size, settings.rule_start, starts)
     if size < settings.population:
-        return _outcome(farm, pool, np.arange(size))
+        return _outcome(arrays, pool, np.arange(size))
     time_share = np.zeros(1)
-    advance, rows = _prepare(farm, pool, settings, time_share)
-    watch(lambda: _outcome(farm, pool, rows[:size]).solutions)
+    advance, rows = _prepare(arrays, pool, settings, time_share)
+    watch(lambda: _outcome(arrays, pool, rows[:size]).solutions)
     stride = max(1, _GENES_PER_CALL // pool.genes.shape[1])
     allowed, reported = budget.remaining(), time.monotonic()
     while pool.spent[0] < limit and (remaining := budget.remaining()) > 0:
@@ -59,11 +61,11 @@ def search(
         if time.monotonic() - reported > _REPORT_SECONDS:
             budget.report(len(_front(pool, rows[:size])))
             reported = time.monotonic()
-    return _outcome(farm, pool, rows[:size])
+    return _outcome(arrays, pool, rows[:size])
 
 
 def _populate(
-    farm: Farm, pool: Pool, size: int, rule_start: bool, starts: Sequence[Solution]
+    arrays: InstanceArrays, pool: Pool, size: int, rule_start: bool, starts: Sequence[Solution]
 ) -> None:
     for row in range(size):
         if row < len(starts):
@@ -71,25 +73,25 @@ def _populate(
         else:
             randomise(pool, row)
         if rule_start and row == len(starts):
-            sensitivity_rule(farm, pool, row)
-            pool.genes[row, pool.c :] = savings_tour(farm)
-        evaluate(farm, pool, row)
+            sensitivity_rule(arrays, pool, row)
+            pool.genes[row, pool.c :] = savings_tour(arrays)
+        evaluate(arrays, pool, row)
 
 
 def _prepare(
-    farm: Farm, pool: Pool, settings: Settings, time_share: Floats
+    arrays: InstanceArrays, pool: Pool, settings: Settings, time_share: Floats
 ) -> tuple[Callable[[int, int], None], Ints]:
     """Return the method's kernel, and the rows of the pool with the population kept first."""
     ranking = new_ranking(len(pool.genes))
     if isinstance(settings, MopgaLs):
         mating = mopga_ls.new_mating(len(pool.genes), time_share)
-        return partial(mopga_ls.evolve, farm, pool, ranking, mating, settings), ranking.rows
+        return partial(mopga_ls.evolve, arrays, pool, ranking, mating, settings), ranking.rows
     if isinstance(settings, Nsga2):
-        return partial(nsga2.evolve, farm, pool, ranking, settings), ranking.rows
+        return partial(nsga2.evolve, arrays, pool, ranking, settings), ranking.rows
     parts = moead.new_subproblems(pool.values[: settings.population], settings.neighbours)
     if isinstance(settings, Moead):
-        return partial(moead.evolve, farm, pool, parts, settings), ranking.rows
-    return partial(moead.forage, farm, pool, parts, settings), ranking.rows
+        return partial(moead.evolve, arrays, pool, parts, settings), ranking.rows
+    return partial(moead.forage, arrays, pool, parts, settings), ranking.rows
 
 
 def _front(pool: Pool, rows: Ints) -> Ints:
@@ -100,6 +102,6 @@ def _front(pool: Pool, rows: Ints) -> Ints:
     return front
 
 
-def _outcome(farm: Farm, pool: Pool, rows: Ints) -> Outcome:
+def _outcome(arrays: InstanceArrays, pool: Pool, rows: Ints) -> Outcome:
     chromosomes = pool.genes[_front(pool, rows)].tolist()
-    return Outcome([decode(farm, genes) for genes in chromosomes], int(pool.spent[0]))
+    return Outcome([decode(arrays, genes) for genes in chromosomes], int(pool.spent[0]))

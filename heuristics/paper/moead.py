@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from csa_milp.kernels.arrays import Floats, InstanceArrays, Ints
 from csa_milp.kernels.compiled import inner, kernel
 
-from ..farm import Farm, Floats, Ints
 from ..rng import uniform
 from .chromosome import COST, STALENESS, VIOLATION, Pool, copy_row, evaluate
 from .operators import cross, mutate, randomise, shuffled, two_below
@@ -82,7 +82,7 @@ def _begin_generation(pool: Pool, parts: Subproblems) -> None:
 
 @kernel
 def evolve(
-    farm: Farm, pool: Pool, parts: Subproblems, settings: Moead, pause: int, limit: int
+    arrays: InstanceArrays, pool: Pool, parts: Subproblems, settings: Moead, pause: int, limit: int
 ) -> None:
     """Run whole generations until `pause` evaluations are spent, but never past `limit`."""
     child = settings.population
@@ -98,13 +98,18 @@ def evolve(
                 copy_row(pool, mates[one], child)
             if uniform(pool.rng) < settings.mutation:
                 mutate(pool, child)
-            evaluate(farm, pool, child)
+            evaluate(arrays, pool, child)
             offer(pool, parts, k, child)
 
 
 @kernel
 def forage(
-    farm: Farm, pool: Pool, parts: Subproblems, settings: MoeadBa, pause: int, limit: int
+    arrays: InstanceArrays,
+    pool: Pool,
+    parts: Subproblems,
+    settings: MoeadBa,
+    pause: int,
+    limit: int,
 ) -> None:
     """Send bees to every site until `pause` evaluations are spent, but never past `limit`."""
     child = settings.population
@@ -116,11 +121,11 @@ def forage(
             for _ in range(min(foragers, limit - pool.spent[0])):
                 copy_row(pool, k, child)
                 mutate(pool, child)
-                evaluate(farm, pool, child)
+                evaluate(arrays, pool, child)
                 if offer(pool, parts, k, child):
                     parts.failures[k] = 0
             if parts.failures[k] >= settings.patience and pool.spent[0] < limit:
                 parts.failures[k] = 0
                 randomise(pool, child)
-                evaluate(farm, pool, child)
+                evaluate(arrays, pool, child)
                 offer(pool, parts, k, child)

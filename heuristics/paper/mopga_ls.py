@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from csa_milp.kernels.arrays import Floats, InstanceArrays, Ints
 from csa_milp.kernels.compiled import inner, kernel
 
-from ..farm import Farm, Floats, Ints
 from ..rng import Rng, below, uniform
 from .chromosome import COST, STALENESS, VIOLATION, Pool, copy_row, evaluate
 from .operators import cross, mutate, step_to_neighbour
@@ -57,7 +57,9 @@ def parent(rng: Rng, mating: Mating, levels: int) -> int:
 
 
 @inner
-def refine(farm: Farm, pool: Pool, ranking: Ranking, settings: MopgaLs, limit: int) -> int:
+def refine(
+    arrays: InstanceArrays, pool: Pool, ranking: Ranking, settings: MopgaLs, limit: int
+) -> int:
     """Put up to Z accepted neighbours in the rows after the population, and count them."""
     rows, size, accepted, best = ranking.rows, settings.population, 0, 1
     trial = rows[size + settings.returned]
@@ -69,8 +71,8 @@ def refine(farm: Farm, pool: Pool, ranking: Ranking, settings: MopgaLs, limit: i
         temperature = settings.first_temperature
         while temperature > settings.last_temperature and pool.spent[0] < limit:
             copy_row(pool, rows[done], trial)
-            step_to_neighbour(farm, pool, trial)
-            evaluate(farm, pool, trial)
+            step_to_neighbour(arrays, pool, trial)
+            evaluate(arrays, pool, trial)
             if uniform(pool.rng) < acceptance(pool.values, rows[done], trial, temperature):
                 # Reservoir sampling draws Z of the accepted set without storing it.
                 slot = accepted if accepted < settings.returned else below(pool.rng, accepted + 1)
@@ -97,7 +99,7 @@ def acceptance(values: Floats, old: int, new: int, temperature: float) -> float:
 
 @kernel
 def evolve(
-    farm: Farm,
+    arrays: InstanceArrays,
     pool: Pool,
     ranking: Ranking,
     mating: Mating,
@@ -122,7 +124,7 @@ def evolve(
             cross(pool, mother, father, child)
             if uniform(rng) < settings.mutation:
                 mutate(pool, child)
-            evaluate(farm, pool, child)
+            evaluate(arrays, pool, child)
         rank(pool.values, ranking, size + children)
         if uniform(rng) < max(pool.spent[0] / limit, mating.time_share[0]):
-            rank(pool.values, ranking, size + refine(farm, pool, ranking, settings, limit))
+            rank(pool.values, ranking, size + refine(arrays, pool, ranking, settings, limit))

@@ -1,8 +1,8 @@
 """NSGA-II on the paper's chromosome."""
 
+from csa_milp.kernels.arrays import InstanceArrays
 from csa_milp.kernels.compiled import kernel
 
-from ..farm import Farm
 from ..rng import uniform
 from .chromosome import Pool, copy_row, evaluate
 from .operators import cross, mutate
@@ -12,7 +12,7 @@ from .settings import Nsga2
 
 @kernel
 def evolve(
-    farm: Farm, pool: Pool, ranking: Ranking, settings: Nsga2, pause: int, limit: int
+    arrays: InstanceArrays, pool: Pool, ranking: Ranking, settings: Nsga2, pause: int, limit: int
 ) -> None:
     """Run whole generations until `pause` evaluations are spent, but never past `limit`."""
     size = settings.population
@@ -28,5 +28,5 @@ def evolve(
                 copy_row(pool, mother, child)
             if uniform(pool.rng) < settings.mutation:
                 mutate(pool, child)
-            evaluate(farm, pool, child)
+            evaluate(arrays, pool, child)
         rank(pool.values, ranking, size + children)

@@ -2,19 +2,19 @@
 
 import numpy as np
 
+from csa_milp.kernels.arrays import InstanceArrays, Ints
 from csa_milp.kernels.compiled import inner, kernel
 
-from ..farm import Farm, Ints
 from ..rng import Rng, below, uniform
 from .chromosome import Pool, copy_row
 
 
 @inner
-def step_to_neighbour(farm: Farm, pool: Pool, row: int) -> None:
+def step_to_neighbour(arrays: InstanceArrays, pool: Pool, row: int) -> None:
     """Apply one of the five neighbourhoods, in the paper's numbering from 0."""
     genes, kind = pool.genes[row], int(5 * uniform(pool.rng))
     if kind == 0:
-        sensitivity_rule(farm, pool, row)
+        sensitivity_rule(arrays, pool, row)
     elif kind == 1:
         _reverse(pool.rng, genes[pool.c :])
     elif kind == 2:
@@ -129,12 +129,12 @@ def mutate(pool: Pool, row: int) -> None:
 
 
 @kernel
-def sensitivity_rule(farm: Farm, pool: Pool, row: int) -> None:
+def sensitivity_rule(arrays: InstanceArrays, pool: Pool, row: int) -> None:
     """Each group picks the hardiest products first, as they stand, then the rest by weight.
 
     The paper has two decay rates. With more, the rest go by rate and then by weight.
     """
-    genes, rate, hardiest, end = pool.genes[row], farm.rate, farm.rate[0], 0
+    genes, rate, hardiest, end = pool.genes[row], arrays.rate, arrays.rate[0], 0
     for j in range(pool.b):
         hardiest = min(hardiest, rate[j])
     for group in range(pool.b, pool.c):
@@ -143,7 +143,7 @@ def sensitivity_rule(farm: Farm, pool: Pool, row: int) -> None:
             j, hole = genes[position], position
             while hole > start:
                 i = genes[hole - 1]
-                heavier = rate[i] > hardiest and farm.demand[i] > farm.demand[j]
+                heavier = rate[i] > hardiest and arrays.demand[i] > arrays.demand[j]
                 if not (rate[i] > rate[j] or (rate[i] == rate[j] and heavier)):
                     break
                 genes[hole] = i

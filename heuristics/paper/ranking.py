@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from csa_milp.kernels.arrays import Floats, Ints
 from csa_milp.kernels.compiled import inner
 
-from ..farm import Floats, Ints
 from ..rng import Rng
 from .chromosome import COST, STALENESS, VIOLATION
 from .operators import two_below

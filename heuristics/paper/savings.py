@@ -4,29 +4,30 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from csa_milp.kernels.arrays import Floats, InstanceArrays, Ints
+
 from ..bands import bands
-from ..farm import Farm, Floats, Ints
 
 # Only each customer's best partners are tried, so that thousands of customers take a second.
 _PARTNERS = 200
 _PAIRS_AT_ONCE = 2000
 
 
-def savings_tour(farm: Farm) -> list[int]:
+def savings_tour(arrays: InstanceArrays) -> list[int]:
     """Join routes end to end, greatest saving first, and list them as a part c."""
-    two_way = all(np.array_equal(out, back) for _, out, back in bands(farm.distance))
-    cargo, route_of = farm.load.copy(), np.arange(len(farm.load))
+    two_way = all(np.array_equal(out, back) for _, out, back in bands(arrays.distance))
+    cargo, route_of = arrays.load.copy(), np.arange(len(arrays.load))
     routes = {m: [m] for m in range(len(cargo))}
 
     def hopeful() -> Iterator[list[int]]:
         """Routes only grow, so a pair that is too heavy now can be dropped, many at a time."""
-        pairs = _by_saving(farm.distance)
+        pairs = _by_saving(arrays.distance)
         for some in np.array_split(pairs, 1 + len(pairs) // _PAIRS_AT_ONCE):
-            yield from some[cargo[route_of[some]].sum(axis=1) <= farm.capacity].tolist()
+            yield from some[cargo[route_of[some]].sum(axis=1) <= arrays.capacity].tolist()
 
     for tail, head in hopeful():
         kept, joined = route_of.item(tail), route_of.item(head)
-        if kept == joined or cargo[kept] + cargo[joined] > farm.capacity:
+        if kept == joined or cargo[kept] + cargo[joined] > arrays.capacity:
             continue
         first, second = routes[kept], routes[joined]
         if two_way and first[0] == tail:

@@ -5,7 +5,8 @@ import random
 
 import numpy as np
 
-from ..farm import Floats, Ints
+from csa_milp.kernels.arrays import Floats, Ints
+
 from .archive import Archive
 from .episode import Episode
 
@@ -20,7 +21,7 @@ _LEAST_DROP = 1e-12  # of loss along an edge, which the price divides by
 _ANY_GAP = 0.5  # share that treat all gaps alike; the rest go by width, which neglects narrow ones
 _GAP_STARTS = (-1, 0, 0, 0, 1, 1)  # from the gap's cheap side; mostly plans already under the cap
 _GAP_PRICE = 5  # times the local slope: the cap holds cost down, so loss can weigh more
-_GAP_HEAT = 0.5  # of the usual heat, as the plan sought should be near the start
+_GAP_TEMPERATURE = 0.5  # of the usual temperature, as the plan sought should be near the start
 _UNDER_CAP = 1e-6  # relative; keeps the gap's dear side itself over the cap
 
 
@@ -34,24 +35,24 @@ class Aim:
         self.slope = self.slope or guess
         self.hull = _lower_hull(cost, loss)
 
-    def priced(self, price: float, moves: int, heat: float) -> Episode:
+    def priced(self, price: float, moves: int, temperature: float) -> Episode:
         """From the best plan at this price."""
         best = int(np.argmin(self.archive.cost + price * self.archive.loss))
-        return Episode(self.archive.plans[best], price, moves, heat)
+        return Episode(self.archive.plans[best], price, moves, temperature)
 
-    def along(self, share: float, moves: int, heat: float) -> Episode:
+    def along(self, share: float, moves: int, temperature: float) -> Episode:
         """At the slope that the front has this far along. Below 0 and above 1 are its ends."""
         if not 0 <= share < 1 or len(self.hull) < 2:
             end = _CHEAP_END if share < 1 / 2 else _FRESH_END
-            return self.priced(self.slope * end * self._jitter(), moves, heat)
+            return self.priced(self.slope * end * self._jitter(), moves, temperature)
         edge = self._stretch(self.hull, share)
-        return self.priced(self._price(edge) * self._jitter(), moves, heat)
+        return self.priced(self._price(edge) * self._jitter(), moves, temperature)
 
-    def gap(self, moves: int, heat: float) -> Episode:
+    def gap(self, moves: int, temperature: float) -> Episode:
         """Seek a fresher plan under the cost of some point, even where no price would find it."""
         cost, rng = self.archive.cost, self.rng
         if len(cost) < 2:
-            return self.along(rng.choice((-1, 1)), moves, heat)
+            return self.along(rng.choice((-1, 1)), moves, temperature)
         points = np.arange(len(cost))
         left = (
             rng.randrange(len(cost) - 1)
@@ -62,7 +63,7 @@ class Aim:
         start = self.archive.plans[min(max(left + rng.choice(_GAP_STARTS), 0), len(cost) - 1)]
         price = self._price(edge) * _GAP_PRICE * self._jitter()
         cap = float(cost[left + 1]) * (1 - _UNDER_CAP)
-        return Episode(start, price, moves, heat * _GAP_HEAT, cap)
+        return Episode(start, price, moves, temperature * _GAP_TEMPERATURE, cap)
 
     def _jitter(self) -> float:
         return math.exp(self.rng.uniform(-_JITTER, _JITTER))

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from csa_milp.kernels.arrays import Floats, Ints
 from csa_milp.kernels.compiled import inner
 
-from ..farm import Floats, Ints
-from .state import COST, LOSS, SPARE_ROWS, Picking, State
+from .evaluate import FEASIBLE
+from .state import COST, LOSS, SPARE_ROWS, VIOLATION, Picking, Routes, State
 
 Genes = NDArray[np.int32]
 
@@ -24,7 +25,7 @@ class Packed(NamedTuple):
     finish: Floats
 
 
-class Staircase(NamedTuple):
+class LocalArchive(NamedTuple):
     """Points by rising cost. Those of an earlier episode have no plan here, and slot -1."""
 
     cost: Floats
@@ -41,10 +42,10 @@ class Archive:
         self.cost, self.loss = np.zeros(0), np.zeros(0)
         self.plans: list[Packed] = []
 
-    def staircase(self, state: State) -> Staircase:
+    def local(self, state: State) -> LocalArchive:
         known, picking = len(self.plans), state.picking
-        width = 2 * len(picking.line) + len(state.route) + len(state.size) - SPARE_ROWS
-        return Staircase(
+        width = 2 * len(picking.line) + len(state.routes.row) + len(state.routes.size) - SPARE_ROWS
+        return LocalArchive(
             cost=np.concatenate((self.cost, np.zeros(_ROOM))),
             loss=np.concatenate((self.loss, np.zeros(_ROOM))),
             slot=np.full(known + _ROOM, -1, np.int64),
@@ -54,14 +55,14 @@ class Archive:
             finish=np.empty((_ROOM, len(picking.line))),
         )
 
-    def merge(self, stairs: Staircase) -> None:
-        new = np.flatnonzero(stairs.slot[: stairs.counts[0]] >= 0)
-        slots = stairs.slot[new]
+    def merge(self, found: LocalArchive) -> None:
+        new = np.flatnonzero(found.slot[: found.counts[0]] >= 0)
+        slots = found.slot[new]
 
         def plan(i: int) -> Packed:
-            return Packed(stairs.genes[slots[i]].copy(), stairs.finish[slots[i]].copy())
+            return Packed(found.genes[slots[i]].copy(), found.finish[slots[i]].copy())
 
-        self._take(stairs.cost[new], stairs.loss[new], plan)
+        self._take(found.cost[new], found.loss[new], plan)
 
     def absorb(self, other: "Archive") -> None:
         self._take(other.cost, other.loss, other.plans.__getitem__)
@@ -77,48 +78,51 @@ class Archive:
 
 
 @inner
-def opening(stairs: Staircase, cost: float, loss: float) -> int:
-    """Where a point belongs in the staircase, or -1 if it is dominated."""
-    low, high = 0, stairs.counts[0]
+def opening(found: LocalArchive, cost: float, loss: float) -> int:
+    """Where a point belongs among the points, or -1 if it is dominated."""
+    low, high = 0, found.counts[0]
     while low < high:
         middle = (low + high) >> 1
-        if stairs.cost[middle] <= cost * (1 + _NOISE):
+        if found.cost[middle] <= cost * (1 + _NOISE):
             low = middle + 1
         else:
             high = middle
-    if low and stairs.loss[low - 1] <= loss * (1 + _NOISE):
+    if low and found.loss[low - 1] <= loss * (1 + _NOISE):
         return -1
-    while low and stairs.cost[low - 1] >= cost * (1 - _NOISE):
+    while low and found.cost[low - 1] >= cost * (1 - _NOISE):
         low -= 1
     return low
 
 
 @inner
-def keep(stairs: Staircase, state: State, picking: Picking, at: int) -> None:
-    """Put the plan in at its opening, in place of the points that it dominates."""
-    count, stop = stairs.counts[0], at
-    while stop < count and stairs.loss[stop] >= state.total[LOSS]:
-        if stairs.slot[stop] >= 0:
-            stairs.free[stairs.counts[1]] = stairs.slot[stop]
-            stairs.counts[1] += 1
+def offer(found: LocalArchive, total: Floats, routes: Routes, picking: Picking) -> None:
+    """Keep a plan that is feasible and not dominated, in place of the points that it dominates."""
+    at = opening(found, total[COST], total[LOSS]) if total[VIOLATION] < FEASIBLE else -1
+    if at < 0:
+        return
+    count, stop = found.counts[0], at
+    while stop < count and found.loss[stop] >= total[LOSS]:
+        if found.slot[stop] >= 0:
+            found.free[found.counts[1]] = found.slot[stop]
+            found.counts[1] += 1
         stop += 1
-    if not stairs.counts[1]:
+    if not found.counts[1]:
         return
     shift = at + 1 - stop
     for step in range(count - stop if shift else 0):
         i = count - 1 - step if shift > 0 else stop + step
-        stairs.cost[i + shift], stairs.loss[i + shift] = stairs.cost[i], stairs.loss[i]
-        stairs.slot[i + shift] = stairs.slot[i]
-    stairs.counts[0] += shift
-    stairs.counts[1] -= 1
-    slot = stairs.slot[at] = stairs.free[stairs.counts[1]]
-    stairs.cost[at], stairs.loss[at] = state.total[COST], state.total[LOSS]
+        found.cost[i + shift], found.loss[i + shift] = found.cost[i], found.loss[i]
+        found.slot[i + shift] = found.slot[i]
+    found.counts[0] += shift
+    found.counts[1] -= 1
+    slot = found.slot[at] = found.free[found.counts[1]]
+    found.cost[at], found.loss[at] = total[COST], total[LOSS]
     products = len(picking.line)
     for j in range(products):
-        stairs.genes[slot, j], stairs.genes[slot, products + j] = picking.line[j], picking.group[j]
-        stairs.finish[slot, j] = picking.finish[j]
+        found.genes[slot, j], found.genes[slot, products + j] = picking.line[j], picking.group[j]
+        found.finish[slot, j] = picking.finish[j]
     gene = 2 * products
-    for r in range(len(state.size) - SPARE_ROWS):
-        for place in range(state.size[r] + 1):
-            stairs.genes[slot, gene] = state.stops[r, place] if place < state.size[r] else -1
+    for r in range(len(routes.size) - SPARE_ROWS):
+        for place in range(routes.size[r] + 1):
+            found.genes[slot, gene] = routes.stops[r, place] if place < routes.size[r] else -1
             gene += 1

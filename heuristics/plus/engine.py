@@ -1,71 +1,54 @@
-"""What the outer loop needs of a problem, and that for one without the rules of a working day."""
+"""An instance as the outer loop sees it: first plans, and a kernel to improve them."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import partial
 
-from ..farm import Farm, Solution
+from csa_milp.kernels.arrays import InstanceArrays
+
+from ..solutions import Solution
 from .anneal import anneal
-from .archive import Packed
-from .episode import Anneal, Scales, measure
-from .packing import pack, unpack
-from .seeds import cheapest_picking, cheapest_routes, first_plan
-from .state import State, longest_route, new_state, prepare, route_slots
+from .data import SearchSpace, prepare
+from .episode import Anneal
+from .first_plans import cheapest_picking, first_plan
+from .plain_values import new_order_columns, order_lines
+from .route_times import new_route_times
+from .routing import cheapest_routes
+from .scales import measure
+from .state import State, new_state
 
-FEWEST_FOR_PYVRP = 13  # customers; below this, annealing is there before PyVRP has loaded
+_FEWEST_FOR_PYVRP = 13  # customers; below this, annealing is there before PyVRP has loaded
+_MOST_PYVRP_LEGS = 30_000_000  # over all types; their matrices then take about 2 GB
 
 
-class Engine(ABC):
-    farm: Farm
-    scales: Scales
-    uses_pyvrp: bool
-    builds_on_attempts = False  # whether, with no feasible plan, episodes start from the nearest
-    routes_twice = False  # whether PyVRP can do better once the picking is better
+class Engine:
+    def __init__(self, arrays: InstanceArrays, space: SearchSpace) -> None:
+        data = self.data = prepare(arrays, space)
+        self.scales, self.size = measure(data), len(arrays.load) + len(arrays.rate)
+        stops, types = len(data.rows.driven), len(data.rows.first) - 1
+        self.uses_pyvrp = (
+            stops >= _FEWEST_FOR_PYVRP and stops**2 * types <= _MOST_PYVRP_LEGS and not space.greedy
+        )
+        self._lines = None if space.on_clock else order_lines(arrays)
 
-    @abstractmethod
     def first_plan(self) -> Solution:
         """Any plan that fits the search's arrays. It need not be feasible."""
+        return first_plan(self.data)
 
-    @abstractmethod
     def cheap_plans(self, best: Solution, seed: int, stop: Callable[[], bool]) -> list[Solution]:
-        """What PyVRP makes of the cheap end, given the cheapest plan so far."""
+        """What PyVRP makes of the cheap end, given the cheapest plan so far.
 
-    @abstractmethod
+        Without the rules of a day, cost separates: each product on its cheapest group, plus a
+        plain CVRP. With them, the picking decides when an order can leave, so that of `best` stays.
+        """
+        routed = cheapest_routes(self.data, best, seed, stop)
+        if routed is None or self.data.space.on_clock:
+            return [routed] if routed else []
+        sequences, routes = cheapest_picking(self.data.arrays), routed.routes
+        return [Solution(sequences, routes), Solution(sequences, tuple(r[::-1] for r in routes))]
+
     def new_work(self) -> tuple[State, Anneal]:
         """A state for one thread, and the kernel that works on it."""
-
-    @abstractmethod
-    def pack(self, solution: Solution) -> Packed: ...
-
-    @abstractmethod
-    def unpack(self, packed: Packed) -> Solution: ...
-
-
-class PlainEngine(Engine):
-    def __init__(self, farm: Farm, waits: bool, greedy: bool) -> None:
-        self.farm, self.data, self.slots = (
-            farm,
-            prepare(farm, waits, greedy),
-            route_slots(farm, greedy),
-        )
-        self.scales = measure(farm, self.data)
-        self.uses_pyvrp = len(farm.load) >= FEWEST_FOR_PYVRP and not greedy
-
-    def first_plan(self) -> Solution:
-        return first_plan(self.farm, self.slots, longest_route(self.farm, self.slots))
-
-    def cheap_plans(self, best: Solution, seed: int, stop: Callable[[], bool]) -> list[Solution]:
-        if not (routes := cheapest_routes(self.farm, seed, stop)):
-            return []
-        sequences, backwards = cheapest_picking(self.farm), tuple(r[::-1] for r in routes)
-        return [Solution(sequences, routes), Solution(sequences, backwards)]
-
-    def new_work(self) -> tuple[State, Anneal]:
-        state = new_state(self.farm, self.data)
-        return state, partial(anneal, self.data, state)
-
-    def pack(self, solution: Solution) -> Packed:
-        return pack(self.farm, solution, self.slots, self.data.waits)
-
-    def unpack(self, packed: Packed) -> Solution:
-        return unpack(self.farm, packed, self.data.waits)
+        data, state = self.data, new_state(self.data)
+        if self._lines is None:
+            return state, partial(anneal, data, state, new_route_times(data), None)
+        return state, partial(anneal, data, state, None, new_order_columns(self._lines))

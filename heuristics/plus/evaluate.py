@@ -1,18 +1,26 @@
-"""Values of the parts of a plan: orders and routes."""
+"""The cost, loss and violation of a route and of a whole plan.
+
+Overload, lateness and a broken freshness floor are allowed under a penalty.
+"""
 
 import math
 
+import numpy as np
+
+from csa_milp.kernels.arrays import CLOSES, END, Floats, VehicleRecord
 from csa_milp.kernels.compiled import inner
+from csa_milp.kernels.picking import age_at_finish
+from csa_milp.kernels.trip import depart, go_home, time_at, trip_cost, visit
 
-from ..farm import EXP_LIMIT
-from .state import COST, EXCESS, LOAD, LOSS, SPARE_ROWS, TOTALS, Data, Picking, State
+from ..solutions import EXP_LIMIT
+from .data import Limits, SearchData
+from .state import COST, LOAD, LOSS, SPARE_ROWS, TOTALS, VIOLATION, Picking, Routes, State
 
-# Each broken rule adds at least this to the excess, so that rounding cannot hide one.
-BROKEN = 0.01
-FEASIBLE = BROKEN / 2  # An excess below this is only the drift of a running total.
+_LEAST_VIOLATION = 0.01  # of each broken rule, so that rounding cannot hide one
+FEASIBLE = _LEAST_VIOLATION / 2  # A violation below this is only the drift of a running total.
 
 SERIES_LIMIT = 0.25  # Past this, `series_exp` loses its accuracy.
-NEVER = 1e200  # finish of a class that an order lacks; finite, as its rate 0 multiplies it
+_NEVER = 1e200  # birth of a class that an order lacks; finite, as its rate 0 multiplies it
 _DECAY_PAD = 1e-6  # keeps the ratio of a decay to its ceiling finite when the ceiling is 0
 _LOG_PAD = 1e-12  # keeps the logarithm of that ratio finite
 
@@ -32,92 +40,100 @@ def quick_exp(x: float) -> float:
 
 
 @inner
-def decay_excess(data: Data, decay: float) -> float:
+def staleness(limits: Limits, decay: float) -> float:
     """By how much an order breaks min_freshness."""
-    if decay <= data.max_decay:
+    if decay <= limits.max_decay:
         return 0.0
-    return BROKEN + math.log((decay + _DECAY_PAD) / (abs(data.max_decay) + _DECAY_PAD) + _LOG_PAD)
+    ratio = (decay + _DECAY_PAD) / (abs(limits.max_decay) + _DECAY_PAD)
+    return _LEAST_VIOLATION + math.log(ratio + _LOG_PAD)
 
 
 @inner
-def _load_excess(data: Data, load: float) -> float:
-    return BROKEN + load / data.capacity - 1.0 if load > data.capacity else 0.0
+def lateness(limits: Limits, time: float, latest: float) -> float:
+    if time > latest + limits.grace:
+        return _LEAST_VIOLATION + (time - latest) * limits.per_hour_late
+    return 0.0
 
 
 @inner
-def picking_cost(data: Data, picking: Picking) -> float:
-    cost = 0.0
-    for j in range(len(picking.group)):
-        cost += data.pick_cost[picking.group[j], j]
-    return cost
+def overload(limits: Limits, load: float, capacity: float) -> float:
+    return _LEAST_VIOLATION + (load - capacity) / limits.capacity if load > capacity else 0.0
 
 
 @inner
-def _time_order(data: Data, state: State, picking: Picking, m: int) -> None:
-    classes, latest = data.class_rate.shape[1], -math.inf
-    for which in range(classes):
-        state.picked[m, which] = NEVER
-    for item in range(data.order_start[m], data.order_start[m + 1]):
-        finish, which = picking.finish[data.order_product[item]], data.order_class[item]
-        latest = max(latest, finish)
-        state.picked[m, which] = min(state.picked[m, which], finish)
-    state.picked[m, classes] = latest
-
-
-@inner
-def value_route(data: Data, state: State, r: int) -> None:
-    classes, size, departure = data.class_rate.shape[1], state.size[r], -math.inf
-    for place in range(size):
-        departure = max(departure, state.picked[state.stops[r, place], classes])
-    length, load, loss, excess, here = 0.0, 0.0, 0.0, 0.0, 0
-    for place in range(size):
-        m = state.stops[r, place]
-        length += data.distance[here, m + 1]
-        here, load, decay = m + 1, load + data.load[m], 0.0
-        arrival = departure + length * data.pace
-        for which in range(classes):
-            decay = max(decay, data.class_rate[m, which] * (arrival - state.picked[m, which]))
-        loss += quick_exp(decay)
-        excess += decay_excess(data, decay)
-    excess += _load_excess(data, load)
-    driving = data.fixed_cost + (length + data.distance[here, 0]) * data.cost_per_distance
-    state.value[r, COST] = driving if size else 0.0
-    state.value[r, LOSS], state.value[r, EXCESS], state.value[r, LOAD] = loss, excess, load
-
-
-@inner
-def split_excess(data: Data, state: State) -> float:
+def split_violation(routes: Routes, load: Floats, capacity: float) -> float:
     """How far the routes, in the order of their rows, are from a greedy split."""
-    excess, room = 0.0, -1.0
-    for r in range(len(state.size) - SPARE_ROWS if data.greedy else 0):
-        if state.size[r]:
-            spare = room - data.load[state.stops[r, 0]]
+    violation, room = 0.0, -1.0
+    for r in range(len(routes.size) - SPARE_ROWS):
+        if routes.size[r]:
+            spare = room - load[routes.stops[r, 0]]
             if spare >= 0.0:
-                excess += BROKEN + spare / data.capacity
-            room = data.capacity - state.value[r, LOAD]
-    return excess
+                violation += _LEAST_VIOLATION + spare / capacity
+            room = capacity - routes.value[r, LOAD]
+    return violation
 
 
 @inner
-def overload(data: Data, state: State) -> float:
-    """The part of the excess that no picking changes."""
-    excess = split_excess(data, state)
-    for r in range(len(state.size) - SPARE_ROWS):
-        excess += _load_excess(data, state.value[r, LOAD])
-    return excess
+def value_route(
+    data: SearchData, routes: Routes, oldest: Floats, r: int, vehicle: VehicleRecord
+) -> None:
+    arrays, limits, classes, ready = data.arrays, data.limits, data.class_rate.shape[1], -math.inf
+    cost, loss, violation, load = 0.0, 0.0, 0.0, 0.0
+    if routes.size[r]:
+        for place in range(routes.size[r]):
+            ready = max(ready, oldest[np.uint64(routes.stops[r, place]), classes])
+        at = depart(arrays, vehicle, ready, plain=not data.space.on_clock)
+        for place in range(routes.size[r]):
+            m, decay = np.uint64(routes.stops[r, place]), 0.0
+            at = visit(arrays, vehicle, at, m)
+            for which in range(classes):
+                decay = max(decay, data.class_rate[m, which] * (time_at(at) - oldest[m, which]))
+            loss += arrays.day.weight[m] * quick_exp(decay)
+            violation += staleness(limits, decay)
+            violation += lateness(limits, time_at(at), arrays.day.window[m, CLOSES])
+        at = go_home(arrays, vehicle, at)
+        cost, load = trip_cost(arrays, vehicle, at), at.load
+        violation += overload(limits, load, vehicle.capacity)
+        violation += lateness(limits, time_at(at), vehicle.shift_end)
+    value = routes.value
+    value[r, COST], value[r, LOSS] = cost, loss
+    value[r, VIOLATION], value[r, LOAD] = violation, load
 
 
 @inner
-def value_plan(data: Data, state: State) -> None:
+def value_picks(data: SearchData, picking: Picking, born: Floats) -> tuple[float, float]:
+    """Note when each product begins to age. Return the wages, and the groups' overtime."""
+    arrays, wages, violation = data.arrays, 0.0, 0.0
+    for j in range(len(born)):
+        born[j] = picking.finish[j]
+    for j in data.picked:
+        group = picking.group[j]
+        born[j] -= age_at_finish(arrays, group, j)
+        wages += arrays.pick_cost[group, j]
+        violation += lateness(data.limits, picking.finish[j], arrays.day.shift[group, END])
+    return wages, violation
+
+
+@inner
+def value_plan(data: SearchData, state: State) -> None:
     """Work out everything from the groups, the finish times and the stops."""
-    total = state.total
-    total[COST], total[LOSS], total[EXCESS] = picking_cost(data, state.picking), 0.0, 0.0
-    for m in range(len(state.route)):
-        _time_order(data, state, state.picking, m)
-    for r in range(len(state.size) - SPARE_ROWS):
-        value_route(data, state, r)
-        for place in range(state.size[r]):
-            state.route[state.stops[r, place]], state.place[state.stops[r, place]] = r, place
+    arrays, total, routes, oldest = data.arrays, state.total, state.routes, state.oldest
+    total[COST], total[VIOLATION] = value_picks(data, state.picking, state.born)
+    total[LOSS], classes = 0.0, data.class_rate.shape[1]
+    for m in range(len(oldest)):
+        for which in range(classes):
+            oldest[m, which] = _NEVER
+        complete = -math.inf
+        for line in range(arrays.order_start[m], arrays.order_start[m + 1]):
+            j, which = arrays.order_product[line], data.order_class[line]
+            complete = max(complete, state.picking.finish[j])
+            oldest[m, which] = min(oldest[m, which], state.born[j])
+        oldest[m, classes] = complete
+    for r in range(len(data.rows.kind)):
+        value_route(data, routes, oldest, r, arrays.fleet[data.rows.kind[r]])
+        for place in range(routes.size[r]):
+            routes.row[routes.stops[r, place]], routes.place[routes.stops[r, place]] = r, place
         for part in range(TOTALS):
-            total[part] += state.value[r, part]
-    total[EXCESS] += split_excess(data, state)
+            total[part] += routes.value[r, part]
+    if data.space.greedy:
+        total[VIOLATION] += split_violation(routes, arrays.load, arrays.capacity)

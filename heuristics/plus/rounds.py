@@ -14,18 +14,19 @@ from contextlib import contextmanager
 from itertools import cycle, islice, product
 from typing import TypeVar
 
-from ..farm import Budget, Solution
 from ..rng import new_rng
+from ..solutions import Budget, Solution
 from .aim import Aim
-from .archive import Archive, Packed, Staircase
+from .archive import Archive, LocalArchive, Packed
 from .engine import Engine
 from .episode import Attempt, Episode, play
+from .packing import pack, unpack
 
 T = TypeVar("T")
 
 # "Size" is customers plus products. Prices are multiples of the best guess at the front's slope.
 _ROUND = 8  # episodes; fixed, so that the front does not depend on the number of cores
-_MELTED = 1.0  # the heat at which an episode forgets its start
+_MELTED = 1.0  # the temperature at which an episode forgets its start
 _FIRST_SPEED = 1e6  # moves a second, assumed until some have been timed
 _REPORT_SECONDS = 0.2  # between reports, so that progress shows during a long round
 _SHARE_SECONDS = 1.0  # between copies of a running episode's plans, for `so_far`
@@ -34,7 +35,7 @@ _SHARE_SECONDS = 1.0  # between copies of a running episode's plans, for `so_far
 _PILOT_PRICES = (0.03, 0.5, 8, 200)  # far apart, as the first guess is rough
 _PILOT_MOVES = 300  # per unit of size: enough to tidy the first plan
 _PILOT_PARTS = 40  # An episode gets at most one such part of the budget, to leave most of it.
-_PILOT_HEAT = 0.3  # A short episode could not recover from a melt.
+_PILOT_TEMPERATURE = 0.3  # A short episode could not recover from a melt.
 
 # Anchors are the plans from which later episodes descend.
 _ANCHOR_PRICES = (0.2, 0.7, 2.5, 9)  # about evenly spaced in their logarithm, to the fresh end
@@ -47,7 +48,7 @@ _PYVRP_ITERATIONS = 150  # per customer at most, so that an easy CVRP ends early
 _PYVRP_TIME_SHARE = 0.3  # with a core to itself; half of it when annealing must wait
 _MOVES_PER_PYVRP_ITERATION = 8000  # of a budget in evaluations, where no clock may decide
 _PYVRP_SECONDS_PER_LEG = 2e-7  # to start, during which it cannot be stopped
-_REROUTE_SHARE = 0.4  # of the moves are left when it gets a second turn, if the engine wants one
+_REROUTE_SHARE = 0.4  # of the moves are left when it gets a second turn, on the clock
 
 # The length of later episodes.
 _ROUNDS_AHEAD = 6  # A round takes one such part of what is left, so that later ones build on it.
@@ -55,41 +56,49 @@ _SHORTEST = 100  # moves per unit of size, or an episode would hardly try each i
 _LONGEST = 2  # times size cubed; the rest of a large budget goes to restarts
 _LONGEST_BASE = 500  # moves added to that, as the cube of a tiny size is too few
 
-# Their heat and aim. Heats are drawn, as the best one differs along the front.
-_REFINE_HEAT = 0.3  # below a melt, to keep the outline of the start
-_END_COOLING = 0.1  # of that heat when the budget ends, as the last episodes can only polish
+# Their temperature and aim. Temperatures are drawn, as the best one differs along the front.
+_REFINE_TEMPERATURE = 0.3  # below a melt, to keep the outline of the start
+_END_COOLING = 0.1  # of that temperature when the budget ends, as the last episodes can only polish
 _COOLING_RATE = 2  # with the share of the budget left, so that cooling comes late
-_HEAT_OCTAVES = (-2.2, 0.5)  # around that heat, and mostly below it
+_TEMPERATURE_OCTAVES = (-2.2, 0.5)  # around that temperature, and mostly below it
 _GAP_PHASE = 0.1  # of the budget, at its end, as gaps move until the front has settled
 _GAP_SHARE = 0.5  # of the episodes then; the rest still push the whole front
 _OVERHANG = 0.06  # of the front, aimed at past each end, so that the ends move too
-_RESTART_DECADES = (-1.5, 0.2)  # of heat when moves abound: from a polish to more than a melt
+_RESTART_DECADES = (
+    -1.5,
+    0.2,
+)  # of temperature when moves abound: from a polish to more than a melt
 _RESTART_GAP_SHARE = 0.8  # Prices then soon find all that they can, and the gaps remain.
 _RESCUE_PRICES = (1 / 8, 1, 8, 64)  # while no plan is feasible; high ones help to meet a floor
-_RESCUE_HEATS = (_MELTED, 0.1)  # to start afresh, and to mend the best attempt
+_RESCUE_TEMPERATURES = (_MELTED, 0.1)  # to start afresh, and to mend the best attempt
 
 
 class PlusSearch:
     def __init__(self, engine: Engine, seed: int) -> None:
         self.engine, self.seed, self.rng = engine, seed, random.Random(seed)
-        self.farm, self.scales = engine.farm, engine.scales
+        self.data, self.scales = engine.data, engine.scales
+        # On the clock, feasible plans are scarce, and the routes depend on the picking.
+        self._on_clock = engine.data.space.on_clock
         self.archive, self.moves, self._episodes = Archive(), 0, 0
         # What long episodes have found so far. It is only shown, and never steers the search.
         self._early, self._early_lock, self._abandoned = Archive(), threading.Lock(), False
-        self._first = engine.pack(engine.first_plan())
+        self._first = pack(self.data, engine.first_plan())
         self._attempt = Attempt(math.inf, self._first)
         self._offer(self._first)  # This also compiles, here on the caller's thread.
 
     def add(self, solutions: Sequence[Solution]) -> None:
         for solution in solutions:
-            self._offer(self.engine.pack(solution))
+            self._offer(pack(self.data, solution))
 
     def solution(self, index: int) -> Solution:
-        return self.engine.unpack(self.archive.plans[index])
+        return self.unpacked(self.archive.plans[index])
+
+    def unpacked(self, plan: Packed) -> Solution:
+        return unpack(self.data, plan)
 
     def best(self) -> Solution:
         """The cheapest feasible plan, or failing that the one that came nearest."""
-        return self.solution(0) if self.archive.plans else self.engine.unpack(self._attempt.plan)
+        return self.solution(0) if self.archive.plans else self.unpacked(self._attempt.plan)
 
     def so_far(self) -> Archive:
         """The archive, with what the episodes that are still running have found."""
@@ -101,13 +110,13 @@ class PlusSearch:
 
     def run(self, budget: Budget, workers: int) -> None:
         self._budget, self._workers, self._began = budget, workers, time.monotonic()
-        size = len(self.farm.load) + len(self.farm.rate)
+        size = self.engine.size
         with ThreadPoolExecutor(workers) as self._pool, self._abandoning():
             pilot = int(min(size * _PILOT_MOVES, self._moves_left() / _PILOT_PARTS))
             prices = [self.scales.price * factor for factor in _PILOT_PRICES]
-            self._round([self._at_price(price, pilot, _PILOT_HEAT) for price in prices])
+            self._round([self._at_price(price, pilot, _PILOT_TEMPERATURE) for price in prices])
             self._anchor(size)
-            rerouted = not (self.engine.uses_pyvrp and self.engine.routes_twice)
+            rerouted = not (self.engine.uses_pyvrp and self._on_clock)
             while (left := self._moves_left()) >= 1:
                 again = not rerouted and left < _REROUTE_SHARE * (left + self.moves)
                 with self._routing(again):
@@ -125,7 +134,7 @@ class PlusSearch:
     @contextmanager
     def _routing(self, wanted: bool) -> Iterator[None]:
         """PyVRP works on the cheap end while the block runs."""
-        start_up = _PYVRP_SECONDS_PER_LEG * len(self.farm.load) ** 2
+        start_up = _PYVRP_SECONDS_PER_LEG * len(self.data.arrays.load) ** 2
         if wanted := wanted and start_up < self._budget.remaining() / 2:
             stop = self._routing_stop()
             routing = self._pool.submit(self.engine.cheap_plans, self.best(), self.seed, stop)
@@ -152,30 +161,37 @@ class PlusSearch:
         wanted = max(left / _ROUND / _ROUNDS_AHEAD, size * _SHORTEST)
         moves = int(min(wanted, longest, math.ceil(left / _ROUND)))
         if not self.archive.plans:
-            heats = _RESCUE_HEATS if self.engine.builds_on_attempts else (_MELTED,)
-            ways = islice(cycle(product(heats, _RESCUE_PRICES)), _ROUND)
-            self._round([self._at_price(self.scales.price * p, moves, heat) for heat, p in ways])
+            temperatures = _RESCUE_TEMPERATURES if self._on_clock else (_MELTED,)
+            ways = islice(cycle(product(temperatures, _RESCUE_PRICES)), _ROUND)
+            self._round(
+                [
+                    self._at_price(self.scales.price * p, moves, temperature)
+                    for temperature, p in ways
+                ]
+            )
             return
         aim, episodes = Aim(self.archive, self.scales.price, rng), []
         for i in range(_ROUND):
             if moves == longest:  # A small instance: there is time for any number of restarts.
-                heat, in_gaps = 10 ** rng.uniform(*_RESTART_DECADES), _RESTART_GAP_SHARE
+                temperature, in_gaps = 10 ** rng.uniform(*_RESTART_DECADES), _RESTART_GAP_SHARE
             else:
                 cooling = min(1.0, _END_COOLING + _COOLING_RATE * share_left)
-                heat = _REFINE_HEAT * cooling * 2 ** rng.uniform(*_HEAT_OCTAVES)
+                temperature = (
+                    _REFINE_TEMPERATURE * cooling * 2 ** rng.uniform(*_TEMPERATURE_OCTAVES)
+                )
                 in_gaps = _GAP_SHARE if share_left < _GAP_PHASE else 0.0
             if rng.random() < in_gaps:
-                episodes.append(aim.gap(moves, heat))
+                episodes.append(aim.gap(moves, temperature))
             else:  # One in each eighth of the front, and a little past its ends.
                 share = (i + rng.random()) / _ROUND * (1 + 2 * _OVERHANG) - _OVERHANG
-                episodes.append(aim.along(share, moves, heat))
+                episodes.append(aim.along(share, moves, temperature))
         self._round(episodes)
 
-    def _at_price(self, price: float, moves: int, heat: float) -> Episode:
+    def _at_price(self, price: float, moves: int, temperature: float) -> Episode:
         if not self.archive.plans:
-            start = self._attempt.plan if self.engine.builds_on_attempts else self._first
-            return Episode(start, price, moves, heat)
-        return Aim(self.archive, price, self.rng).priced(price, moves, heat)
+            start = self._attempt.plan if self._on_clock else self._first
+            return Episode(start, price, moves, temperature)
+        return Aim(self.archive, price, self.rng).priced(price, moves, temperature)
 
     def _moves_left(self) -> float:
         budget, seconds = self._budget, self._budget.remaining()
@@ -188,7 +204,7 @@ class PlusSearch:
 
     def _routing_stop(self) -> Callable[[], bool]:
         """PyVRP gets a share of the time, or iterations that take about as long."""
-        budget, customers, done = self._budget, len(self.farm.load), 0
+        budget, customers, done = self._budget, len(self.data.arrays.load), 0
         most, seconds = _PYVRP_ITERATIONS * customers, budget.remaining()
         until = seconds * (1 - _PYVRP_TIME_SHARE * min(self._workers, 2) / 2)
         if budget.evaluations is not None:
@@ -221,26 +237,26 @@ class PlusSearch:
         self._budget.report(len(self.archive.plans))
         return [future.result() for future in futures]
 
-    def _play(self, episode: Episode, number: int) -> tuple[Staircase, int, Attempt]:
+    def _play(self, episode: Episode, number: int) -> tuple[LocalArchive, int, Attempt]:
         state, anneal = self.engine.new_work()
-        stairs = self.archive.staircase(state)
-        work = (state, anneal, stairs, new_rng(self.seed, number))
+        found = self.archive.local(state)
+        work = (state, anneal, found, new_rng(self.seed, number))
         due = time.monotonic() + _SHARE_SECONDS
 
         def stopped() -> bool:
             nonlocal due
             if time.monotonic() >= due:
                 with self._early_lock:
-                    self._early.merge(stairs)
+                    self._early.merge(found)
                 due = time.monotonic() + _SHARE_SECONDS
             return not episode.moves or self._abandoned or self._budget.remaining() <= 0
 
-        return stairs, *play(episode, self.scales, work, stopped)
+        return found, *play(episode, self.scales, work, stopped)
 
-    def _take_in(self, stairs: Staircase, moves: int, attempt: Attempt) -> None:
-        self.archive.merge(stairs)
+    def _take_in(self, found: LocalArchive, moves: int, attempt: Attempt) -> None:
+        self.archive.merge(found)
         self.moves += moves
-        self._attempt = min(self._attempt, attempt, key=lambda own: own.excess)
+        self._attempt = min(self._attempt, attempt, key=lambda own: own.violation)
 
     def _offer(self, packed: Packed) -> None:
         self._take_in(*self._play(Episode(packed, 1.0, 0, 1.0), 0))

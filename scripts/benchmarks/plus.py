@@ -7,13 +7,10 @@ from itertools import pairwise, product
 from pathlib import Path
 from statistics import mean
 
-from csa_milp.searches.farm import Budget
-from csa_milp.searches.plus.engine import PlainEngine
-from csa_milp.searches.plus.rounds import PlusSearch
-
 from csa_milp import Instance, generate, hypervolume_ratio, solve
 from csa_milp.problem.problem import Problem
-from csa_milp.solving.heuristic_plans import to_farm
+from csa_milp.searches import Budget, Engine, PlusSearch
+from csa_milp.solving.plus_method import new_engine
 from csa_milp.study.spec import PRESETS
 from scripts.benchmarks.common import clocked, generated, load_methods, run_tables
 from scripts.reference_set import block_instances, shipped_front
@@ -106,20 +103,23 @@ def large(options):
         yield [seed, f"{seconds:.1f}", len(front.points), *spans, f"{step:.1%}", peak]
 
 
+def microseconds_a_move(engine, pick_share, count):
+    search = PlusSearch(engine, seed=0)
+    search.scales, engine.uses_pyvrp = search.scales._replace(pick_share=pick_share), False
+    began = time.perf_counter()
+    search.run(Budget(count, lambda: float("inf"), lambda _: None), workers=1)
+    return (time.perf_counter() - began) / count * 1e6
+
+
 def moves(_):
     """Microseconds a move, on one core, with 10 groups and 100 products"""
-    yield ["Customers", "Moving a customer", "Moving a product"]
+    yield ["Customers", "Moving a customer", "Moving a product", "Moving it as on a working day"]
     for customers in (100, 300, 1000):
-        farm = to_farm(Problem.of(generate(groups=10, products=100, customers=customers, seed=1)))
-        row = [customers]
-        for share, count in ((0.0, 2_000_000), (1.0, 100_000)):
-            search = PlusSearch(PlainEngine(farm, waits=True, greedy=False), seed=0)
-            search.scales = search.scales._replace(pick_share=share)
-            search.engine.uses_pyvrp = False
-            began = time.perf_counter()
-            search.run(Budget(count, lambda: float("inf"), lambda _: None), workers=1)
-            row.append(f"{(time.perf_counter() - began) / count * 1e6:.2f}")
-        yield row
+        problem = Problem.of(generate(groups=10, products=100, customers=customers, seed=1))
+        plain = new_engine(problem, "full")
+        timed = Engine(problem.arrays, plain.data.space._replace(on_clock=True))
+        cases = (plain, 0.0, 2_000_000), (plain, 1.0, 100_000), (timed, 1.0, 100_000)
+        yield [customers, *(f"{microseconds_a_move(*case):.2f}" for case in cases)]
 
 
 if __name__ == "__main__":

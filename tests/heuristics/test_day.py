@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-from csa_milp.searches.farm import Budget
 from csa_milp.searches.plus.rounds import PlusSearch
+from csa_milp.searches.solutions import Budget
 
 from csa_milp import InputError, Instance, generate, solve
 from csa_milp.problem.plan import Plan

@@ -2,9 +2,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from csa_milp.searches.farm import Budget
 from csa_milp.searches.plus.rounds import PlusSearch
-from csa_milp.searches.plus.seeds import cheapest_routes
+from csa_milp.searches.solutions import Budget
 
 from csa_milp import generate, solve
 from csa_milp.problem.pareto import Values
@@ -13,7 +12,6 @@ from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import score
 from csa_milp.problem.spaces import SPACES
 from csa_milp.problem.timing.best import timed
-from csa_milp.solving.heuristic_plans import to_farm
 from csa_milp.solving.plus_method import _thinned, new_engine
 from tests.brute_force import every_plan, uncovered
 from tests.extremes import STRAINS, extreme_instance
@@ -75,13 +73,18 @@ def test_it_packs_a_fleet_with_almost_no_room_to_spare(space):
     assert {len(point.routes) for point in front.points} == {6}
 
 
+def cheapest_routes(problem):
+    engine, calls = new_engine(problem, "full"), iter(range(300, -1, -1))
+    return engine.cheap_plans(engine.first_plan(), 0, lambda: not next(calls))[0].routes
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_pyvrp_gives_the_cheapest_routes(seed):
     instance = awkward_instance(seed, groups=1, products=2, customers=7)
     fleet = instance.fleet.model_copy(update={"vehicles": None})
     instance = instance.model_copy(update={"min_freshness": None, "fleet": fleet})
-    problem, calls = Problem.of(instance), iter(range(300, -1, -1))
-    routes = cheapest_routes(to_farm(problem), 0, lambda: not next(calls))
+    problem = Problem.of(instance)
+    routes = cheapest_routes(problem)
     found = timed(problem, (tuple(range(len(problem.products))),), routes, "full")
     assert found.cost == pytest.approx(solve(instance, method="bnb").points[0].cost, rel=1e-4)
 
@@ -102,11 +105,11 @@ def test_pyvrp_keeps_exact_fits_and_allows_no_overload(loads, capacity):
     problem = Problem.of(generate(groups=1, products=1, customers=4 * len(loads)))
 
     def vehicles(room):
-        calls, load = iter(range(300, -1, -1)), np.array(loads * 4, float)
+        load = np.array(loads * 4, float)
         changed = replace(problem, load=load).with_vehicles(
             capacity=room * (1 + 1e-12), fixed_cost=1000.0
         )
-        routes = cheapest_routes(to_farm(changed), 0, lambda: not next(calls))
+        routes = cheapest_routes(changed)
         assert max(load[list(route)].sum() for route in routes) <= changed.capacity
         return len(routes)
 

@@ -9,8 +9,8 @@ import pytest
 
 from csa_milp import Instance
 from csa_milp.errors import PlanError
+from csa_milp.kernels.arrays import Day
 from csa_milp.problem import limits
-from csa_milp.problem.day import Day
 from csa_milp.problem.infeasibility import plain_infeasibility
 from csa_milp.problem.plan import Plan
 from csa_milp.problem.problem import Problem

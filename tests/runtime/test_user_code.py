@@ -19,7 +19,7 @@ STUDY = "runs = 1\nevaluations = 9\ngenerate = [{groups = 2, products = 3, custo
 LAYOUTS = {
     "heuristics": {"heuristics.py": MINE},
     "heuristics.paper": {"heuristics/__init__.py": "", "heuristics/paper.py": MINE},
-    "heuristics.farm": {"heuristics/farm.py": MINE},  # We have a farm.py too.
+    "heuristics.bands": {"heuristics/bands.py": MINE},  # We have a bands.py too.
     "tests.support": {"tests/__init__.py": "", "tests/support.py": MINE},
 }
 

@@ -8,8 +8,8 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from csa_milp.searches.farm import Budget, Solution
 from csa_milp.searches.paper import evolution as driver
+from csa_milp.searches.solutions import Budget, Solution
 
 from csa_milp.errors import InputError, PlanError
 from csa_milp.generating.paper import generate_instance
@@ -17,7 +17,6 @@ from csa_milp.interop.chromosome import score_chromosome
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.pareto import nondominated
 from csa_milp.problem.problem import Problem
-from csa_milp.solving.heuristic_plans import to_farm
 from csa_milp.solving.options import Options
 from csa_milp.solving.paper_methods import paper_settings, run_paper_method
 from csa_milp.solving.run import Run
@@ -123,7 +122,7 @@ def test_starts_join_the_first_population_and_none_is_lost(name):
     good = run("mopga-ls", evaluations=30_000).front
     plans = [Solution(point.plan.sequences, point.plan.routes) for point in good[:3]]
     budget = Budget(3, lambda: math.inf, print)
-    outcome = driver.search(to_farm(MEDIUM), paper_settings(name, {}), budget, 0, plans)
+    outcome = driver.search(MEDIUM.arrays, paper_settings(name, {}), budget, 0, plans)
     assert outcome.solutions == plans
     assert run(name, evaluations=1, starts=good).front == good
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import pyomo.core as pyo
 
+from csa_milp.kernels.arrays import COLLECTED
 from csa_milp.milp.constraints.system import Constraints
 from csa_milp.milp.constraints.terms import FARM, Term, plan_terms, route_terms
 from csa_milp.milp.constraints.vocabulary import Vocabulary
@@ -16,7 +17,6 @@ from csa_milp.milp.formulation import Formulation, Setting
 from csa_milp.milp.listed_routes import ListedRoutes
 from csa_milp.milp.paper import PaperFormulation
 from csa_milp.problem.plan import Plan
-from csa_milp.problem.trips import COLLECTED
 
 _BOTH_WAYS = {"same_group": "picks_before", "same_vehicle": "stops_before"}
 

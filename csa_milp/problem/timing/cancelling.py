@@ -24,8 +24,8 @@ def until_cancelled(kernel: Callable[[], T], newton: Newton, cancelled: CancelCh
 
     Python handles no signal while its main thread is in a kernel, so a long one gets its own.
     """
-    heeded = cancelled is not never or threading.current_thread() is threading.main_thread()
-    if newton.link.shape[1] <= _QUICK_PRODUCTS or not heeded:
+    cancellable = cancelled is not never or threading.current_thread() is threading.main_thread()
+    if newton.link.shape[1] <= _QUICK_PRODUCTS or not cancellable:
         return kernel()
     newton.stop[0] = 1
     first = kernel()  # This takes no step, and compiles here, where that can be announced.

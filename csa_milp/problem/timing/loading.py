@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from csa_milp.kernels.arrays import END
 from csa_milp.problem.plan import Lists
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.timing.network import Timing, new_timing
@@ -45,7 +46,7 @@ def _on_clock(problem: Problem, sequences: Lists, trips: list[Trip]) -> LoadedPl
     release, deadline = list(earliest_finish(problem, sequences)), [math.inf] * products
     for group, sequence in enumerate(sequences):
         for j in sequence[-1:]:
-            deadline[j] = day.shift.item(group, 1)
+            deadline[j] = day.shift.item(group, END)
     stretch, trip_start, cargo_rows = [0] * len(problem.customers), list[int](), 0
     for trip in trips:
         cargo = {j for m in trip.stops for j in problem.orders[m]}

@@ -46,19 +46,22 @@ def _without_idling(
     due, orders = [math.inf] * len(finish), problem.orders
     for trip in own:
         cargo = [j for m in trip.stops for j in orders[m]]
-        departure = max(map(finish.__getitem__, cargo))
+        departure = max([finish[j] for j in cargo])
         for j in cargo:
             if departure < due[j]:
                 due[j] = departure
     for sequence in sequences:
         latest = math.inf
         for j in reversed(sequence):
-            finish[j] = min(due[j], latest)
+            finish[j] = due[j] if due[j] < latest else latest
             latest = finish[j] - hours[j]
-    idle, busy_until = 0.0, None
-    for start, j in sorted((finish[j] - hours[j], j) for j in range(len(finish))):
-        idle += start if busy_until is None else max(0.0, start - busy_until)
-        busy_until = finish[j] if busy_until is None else max(busy_until, finish[j])
+    starts = sorted([(finish[j] - hours[j], j) for j in range(len(finish))])
+    idle = busy_until = starts[0][0]
+    for start, j in starts:
+        if start > busy_until:
+            idle += start - busy_until
+        if finish[j] > busy_until:
+            busy_until = finish[j]
         finish[j] = start - idle + hours[j]
     for sequence in sequences:  # Rounding may have left two picks overlapping by a hair.
         for before, j in pairwise(sequence):

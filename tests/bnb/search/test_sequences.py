@@ -11,7 +11,7 @@ from csa_milp.bnb.bounds.route import new_picking
 from csa_milp.bnb.bounds.single_machine import new_wait_tables, set_routes
 from csa_milp.bnb.search import new_incumbents, sequences
 from csa_milp.bnb.search.nodes import Choices, branching_order
-from csa_milp.problem.day import Day
+from csa_milp.kernels.arrays import Day
 from csa_milp.problem.problem import Problem
 from tests.bnb.parts import as_trips, best_ending, least_loss, lower_limits
 from tests.support import awkward_instance, random_plan

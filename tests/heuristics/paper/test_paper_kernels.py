@@ -31,7 +31,6 @@ from csa_milp.errors import PlanError
 from csa_milp.generating.paper import generate_instance
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.timing.best import timed
-from csa_milp.solving.heuristic_plans import to_farm
 from tests.support import awkward_instance
 
 quick = settings(derandomize=True, deadline=None, max_examples=150)
@@ -48,7 +47,7 @@ call_rank, call_acceptance, call_step, call_offer = map(
 
 
 def farm_of(*size):
-    return to_farm(Problem.of(generate_instance(*size, seed=1)))
+    return Problem.of(generate_instance(*size, seed=1)).arrays
 
 
 def parts(pool, row):
@@ -79,7 +78,7 @@ def test_the_generator_is_splitmix64_and_takes_any_seed():
 def test_values_and_feasibility_match_the_scorer(seed, customers):
     problem = Problem.of(awkward_instance(seed, customers=customers))
     free = replace(problem, floor=-math.inf).with_vehicles(count=len(problem.customers))
-    farm = to_farm(problem)
+    farm = problem.arrays
     pool = new_pool(farm, 1, seed)
     for _ in range(4):
         randomise(pool, 0)
