@@ -3,10 +3,11 @@
 from typing import TYPE_CHECKING
 
 from csa_milp.bnb.search.checkpoint import Start, stored_start
+from csa_milp.bnb.search.compiling import compile_kernels
 from csa_milp.bnb.search.ends import prove_ends
 from csa_milp.bnb.search.incumbents import Incumbents
 from csa_milp.bnb.search.stages import starts
-from csa_milp.bnb.search.threads import compile_kernels, search_on_threads
+from csa_milp.bnb.search.threads import search_on_threads
 from csa_milp.proof.control import Control, Setback
 from csa_milp.proof.proof import Proof
 

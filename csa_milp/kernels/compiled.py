@@ -24,8 +24,8 @@ def _offered(**options: object) -> dict[str, object]:
 
 
 # Reference counting is off: it would touch every array of a named tuple at every call.
-_OPTIONS = {"error_model": "numpy", **_offered(_nrt=False)}
-_INNER_OPTIONS = {**_OPTIONS, **_offered(no_cfunc_wrapper=True, forceinline=True)}
+_OPTIONS = {"error_model": "numpy", **_offered(_nrt=False, no_cfunc_wrapper=True)}
+_INNER_OPTIONS = {**_OPTIONS, **_offered(forceinline=True)}
 if "forceinline" in _INNER_OPTIONS:
     _INNER_OPTIONS["pipeline_class"] = InlinePipeline
 

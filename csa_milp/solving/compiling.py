@@ -28,7 +28,7 @@ class Compilation(event.Listener):  # type: ignore[misc]
     def __init__(self, run: _Host) -> None:
         self._run, self._thread = run, threading.get_ident()
         self._depth, self._since, self._announced = 0, 0.0, False
-        self._next: str | None = None
+        self._next: Callable[[], None] | None = None
         self._helper: subprocess.Popen[bytes] | None = None
         self.warning: str | None = None  # that kernels could not be cached
         self._warned = False
@@ -58,10 +58,10 @@ class Compilation(event.Listener):  # type: ignore[misc]
             self._run.say(self.warning)
 
     @contextmanager
-    def preparing(self, module: str) -> Iterator[None]:
-        """If the block has to compile, a second process calls `module.compile_kernels` meanwhile,
-        so that the next step finds its kernels in the cache. If that fails, it compiles them."""
-        self._next = module
+    def preparing(self, compile_next: Callable[[], None] | None) -> Iterator[None]:
+        """If the block has to compile, a second process calls `compile_next` meanwhile, so that
+        the next step finds its kernels in the cache. If that fails, the step compiles them."""
+        self._next = compile_next
         try:
             yield
             began = time.monotonic()
@@ -87,7 +87,8 @@ class Compilation(event.Listener):  # type: ignore[misc]
             self._announced = True
             self._run.say("compiling kernels, which takes up to a minute and is done once")
         if self._next and not self._helper and not self.warning:
-            command = [sys.executable, "-P", "-c", f"import {self._next} as m; m.compile_kernels()"]
+            call = f"import {self._next.__module__} as m; m.{self._next.__name__}()"
+            command = [sys.executable, "-P", "-c", call]
             self._helper = subprocess.Popen(command, stderr=subprocess.DEVNULL)
         if not self._depth:
             self._since = time.monotonic()

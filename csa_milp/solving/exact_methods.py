@@ -1,6 +1,6 @@
 """Runs the methods that hand in dual bounds, each from a warm start."""
 
-from csa_milp.problem.timing import best
+from csa_milp.problem.timing.best import compile_timing, compiler_of_timing
 from csa_milp.solving.auto import AUTO_TIME_LIMIT, exact_in_reach, milp_in_reach
 from csa_milp.solving.methods import METHODS
 from csa_milp.solving.run import Run
@@ -15,7 +15,7 @@ def run_milp(run: Run) -> None:
     from csa_milp.milp.sweep import sweep
 
     def warm_up() -> None:
-        with run.compilation.preparing(best.__name__):
+        with run.compilation.preparing(compiler_of_timing(run.problem, options.space)):
             _warm_up(run)
         if options.constraints is None and not milp_in_reach(run.problem, options.space):
             _start_from_bound(run)
@@ -34,15 +34,19 @@ def run_milp(run: Run) -> None:
 
 def run_bnb(run: Run) -> None:
     from csa_milp.bnb.branching import branch_and_bound
+    from csa_milp.bnb.search.compiling import compile_node_evaluation, compile_picking_search
 
     problem, options = run.problem, run.options
     parts = len(problem.products) + len(problem.customers)
     small = parts <= _SMALL_PARTS and len(problem.groups) <= _SMALL_GROUPS
-    if options.evaluations is not None or not small:
-        with run.compilation.preparing(branch_and_bound.__module__):
+    warm, local = options.evaluations is not None or not small, options.cluster is None
+    with run.compilation.preparing(compile_picking_search if local else compile_timing):
+        if warm:
             _warm_up(run)
-        if not exact_in_reach(problem, options.space):
-            _start_from_bound(run)
+        if local:
+            compile_node_evaluation()
+    if warm and not exact_in_reach(problem, options.space):
+        _start_from_bound(run)
     whole = not (options.goal or options.points or options.warm_start is False)
     seconds = max(run.time_limit, AUTO_TIME_LIMIT)
     gradual = whole and not exact_in_reach(problem, options.space, seconds)
@@ -50,9 +54,9 @@ def run_bnb(run: Run) -> None:
 
 
 def run_bound(run: Run) -> None:
-    from csa_milp.bound.certificate import bound_front
+    from csa_milp.bound.certificate import bound_front, compile_kernels
 
-    with run.compilation.preparing(bound_front.__module__):
+    with run.compilation.preparing(compile_kernels):
         _warm_up(run, thorough=True)
     run.setback = bound_front(run.proof, run, run.options.workers)
 

@@ -15,6 +15,7 @@ from csa_milp.problem.plan import Plan
 from csa_milp.problem.problem import Floats, Problem
 from csa_milp.problem.scoring import Scored
 from csa_milp.problem.spaces import Space, check_space
+from csa_milp.problem.timing.best import compiler_of_timing
 from csa_milp.problem.trips import deliveries, earliest_finish
 from csa_milp.problem.violations import violations
 from csa_milp.searches import Budget, Engine, PlusSearch, SearchSpace, Solution
@@ -45,7 +46,8 @@ def run_plus(run: Run) -> None:
     evaluations = run.options.evaluations
     if evaluations is None and run.time_limit == math.inf:
         evaluations = default_evaluations(run.problem)
-    plus = _search(run, evaluations, 1.0)
+    with run.compilation.preparing(compiler_of_timing(run.problem, run.options.space)):
+        plus = _search(run, evaluations, 1.0)
     run.evaluations = plus.moves
     if not run.proof.front and (broken := _still_broken(run, plus.best())):
         run.notes.append(f"the best attempt still breaks {broken}")

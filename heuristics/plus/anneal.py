@@ -53,8 +53,8 @@ def _move_customer(
         total[COST], total[LOSS], total[VIOLATION] = cost, loss, violation
 
 
-@kernel
-def anneal(
+@inner
+def _anneal(
     data: SearchData,
     state: State,
     times: RouteTimes | None,
@@ -64,9 +64,7 @@ def anneal(
     moves: int,
     rng: Rng,
 ) -> int:
-    """Try so many moves, offering each plan met to `found`. Return how many ended on a feasible
-    plan. Products move with `times` or with `columns`. Numba compiles only the one that is given.
-    """
+    """Apart from the kernel, as numba would compile a second copy of all that the kernel calls."""
     total, feasible, left = state.total, 0, moves
     settle(data, state, state.picking)
     while True:
@@ -90,3 +88,20 @@ def anneal(
         if columns is not None:
             feasible += move_plain_products(data, state, columns, found, parameters, picks, rng)
         left -= picks
+
+
+@kernel
+def anneal(
+    data: SearchData,
+    state: State,
+    times: RouteTimes | None,
+    columns: OrderColumns | None,
+    found: LocalArchive,
+    parameters: AnnealingParameters,
+    moves: int,
+    rng: Rng,
+) -> int:
+    """Try so many moves, offering each plan met to `found`. Return how many ended on a feasible
+    plan. Products move with `times` or with `columns`. Numba compiles only the one that is given.
+    """
+    return _anneal(data, state, times, columns, found, parameters, moves, rng)

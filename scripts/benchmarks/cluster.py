@@ -13,11 +13,11 @@ import numpy as np
 from csa_milp.bnb.cluster import calls
 from csa_milp.bnb.cluster.driver import Driver, task_seconds
 from csa_milp.bnb.cluster.messages import loaded
+from csa_milp.bnb.search.compiling import compile_kernels
 from csa_milp.bnb.search.explorer import Explorer
 from csa_milp.bnb.search.incumbents import Incumbents
 from csa_milp.bnb.search.nodes import Name, Node, branching_order
 from csa_milp.bnb.search.shared_tables import new_shared_tables
-from csa_milp.bnb.search.threads import compile_kernels
 from csa_milp.bnb.simd import DIRECTIONS
 from csa_milp.problem.points import to_plan
 from csa_milp.problem.problem import Problem

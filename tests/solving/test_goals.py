@@ -7,6 +7,7 @@ import pytest
 
 from csa_milp import InputError, Instance, generate, merge_fronts, solve, validate, write_instance
 from csa_milp.bnb.search import node_evaluation, threads
+from csa_milp.bnb.search.compiling import compile_kernels
 from csa_milp.problem.pareto import Values
 from csa_milp.problem.points import rescore
 from csa_milp.problem.problem import Problem
@@ -123,7 +124,7 @@ def test_a_question_resumes_its_search_and_never_replaces_a_front(whole, tmp_pat
         explored.append(node.name)
         search.stop[0] = len(explored) == 6
 
-    threads.compile_kernels()
+    compile_kernels()
     monkeypatch.setattr(node_evaluation, "MOST_PARTITIONS", 1)  # or the search is a single node
     monkeypatch.setattr(threads._Search, "_explore", stopping)
     assert solve(INSTANCE, output=path, workers=1, **goal).stopped_by != "answered"

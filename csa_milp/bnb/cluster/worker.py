@@ -19,13 +19,13 @@ from csa_milp.bnb.cluster.messages import (
     dumped,
     loaded,
 )
+from csa_milp.bnb.search.compiling import compile_kernels
 from csa_milp.bnb.search.explorer import Explorer
 from csa_milp.bnb.search.incumbents import Incumbents
 from csa_milp.bnb.search.node_evaluation import Stopped
 from csa_milp.bnb.search.nodes import Node
 from csa_milp.bnb.search.route_pool import OutOfRoom
 from csa_milp.bnb.search.shared_tables import SharedTables, new_shared_tables
-from csa_milp.bnb.search.threads import compile_kernels
 from csa_milp.problem.plan import Plan
 from csa_milp.problem.problem import Ints
 from csa_milp.proof.proof import Proof

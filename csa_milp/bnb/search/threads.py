@@ -3,11 +3,10 @@
 import threading
 import time
 from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
-from functools import cache
 
 import numpy as np
 
-from csa_milp.bnb.search.checkpoint import Start, fresh_start
+from csa_milp.bnb.search.checkpoint import Start
 from csa_milp.bnb.search.explorer import Explorer
 from csa_milp.bnb.search.incumbents import Incumbents
 from csa_milp.bnb.search.node_evaluation import Stopped
@@ -16,10 +15,7 @@ from csa_milp.bnb.search.route_pool import OutOfRoom
 from csa_milp.bnb.search.shared_tables import SharedTables, new_shared_tables
 from csa_milp.bnb.search.state import SearchState
 from csa_milp.bnb.simd import DIRECTIONS
-from csa_milp.problem.front import Tolerance
-from csa_milp.problem.sample import sample_problem
 from csa_milp.proof.control import Control, Setback
-from csa_milp.proof.proof import Proof
 
 _MEMORY = 2_000_000_000  # bytes, for all threads' tables
 _ALONE = 0.02  # seconds that one thread works alone: a short search is mostly Python
@@ -33,18 +29,6 @@ def search_on_threads(
     stop = np.zeros(1, np.int64)
     shared = new_shared_tables(incumbents, start.order, stop, lambda: control.remaining() <= 0)
     return _Search(incumbents, shared, start).run(control, workers) if shared else None
-
-
-@cache
-def compile_kernels() -> None:
-    """Call every kernel on the caller's thread, where compiling is announced and can be stopped."""
-    proof = Proof(sample_problem(), "full", Tolerance())
-    incumbents, start = Incumbents(proof), fresh_start(proof)
-    shared = new_shared_tables(incumbents, start.order, np.zeros(1, np.int64), lambda: False)
-    assert shared is not None
-    search = _Search(incumbents, shared, start)
-    Explorer(incumbents, shared).with_waits(search.nodes.open()[0])
-    search.work()
 
 
 class _Search(SearchState):

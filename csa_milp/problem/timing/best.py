@@ -1,6 +1,7 @@
 """Times a plan as well as its space allows, and says what any timing of it could reach."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from csa_milp.kernels.rounding import rounding_error
 from csa_milp.problem.arithmetic import ARITHMETIC_SLACK, LARGEST_DECAY
 from csa_milp.problem.plan import Lists, Plan
 from csa_milp.problem.problem import Problem
+from csa_milp.problem.rules import CLOCK_RULES
 from csa_milp.problem.sample import sample_problem
 from csa_milp.problem.scoring import Scored, costs, score_trips
 from csa_milp.problem.spaces import Space
@@ -114,5 +116,16 @@ def _least_loss(problem: Problem, plan: Plan, own: list[Trip]) -> float:
     return math.fsum(math.exp(min(decay, highest) - error) for decay in decays)
 
 
-def compile_kernels() -> None:
+def compile_timing() -> None:
     timed(sample_problem(), ((0,),), ((0,),), "full")
+
+
+def compile_clock_timing() -> None:
+    timed(replace(sample_problem(), rules=CLOCK_RULES), ((0,),), ((0,),), "full")
+
+
+def compiler_of_timing(problem: Problem, space: Space) -> Callable[[], None] | None:
+    """The function that compiles what `timed` needs here. Without waits it needs nothing."""
+    if space != "full":
+        return None
+    return compile_clock_timing if problem.clocked else compile_timing

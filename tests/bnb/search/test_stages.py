@@ -10,6 +10,7 @@ from csa_milp import generate, solve
 from csa_milp.bnb import branching
 from csa_milp.bnb.search import ends, node_evaluation, stages, threads
 from csa_milp.bnb.search.checkpoint import fresh_start, from_checkpoint
+from csa_milp.bnb.search.compiling import compile_kernels
 from csa_milp.bnb.search.incumbents import FINEST, Incumbents
 from csa_milp.bnb.search.route_pool import OutOfRoom, RoutePool
 from csa_milp.problem.front import Tolerance
@@ -182,7 +183,7 @@ def test_a_node_that_one_stage_gives_up_does_not_end_the_run(whole, monkeypatch)
             raise OutOfRoom("no room")
         return routes(*given)
 
-    threads.compile_kernels()
+    compile_kernels()
     monkeypatch.setattr(RoutePool, "of", full_at_first)
     proof = knowing(whole)
     assert branching.branch_and_bound(proof, PATIENT, 1, gradual=True) is None
