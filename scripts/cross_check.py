@@ -21,7 +21,7 @@ from tests.milp.own_rules import checked_constrained
 from tests.separable import checked_sum
 from tests.support import awkward_instance
 
-_SECONDS = 20  # for one extreme run; what it has claimed by then is checked all the same
+_SECONDS = 20  # for one extreme run; the dual bounds that it has by then are still checked
 _PER_SUM = 5  # extreme instances for each one made of blocks, as those take longer to enumerate
 
 

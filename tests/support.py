@@ -4,6 +4,7 @@ import os
 import random
 import subprocess
 import sys
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -163,5 +164,10 @@ def random_plan(problem, rng):
 
     customers = len(problem.customers)
     routes = tuple(filter(None, dealt(customers, rng.randint(1, customers))))
-    roomy = problem.with_vehicles(capacity=2 * problem.load.sum(), count=customers)
+    roomy = with_vehicles(problem, capacity=2 * problem.load.sum(), count=customers)
     return roomy, dealt(len(problem.products), len(problem.groups)), routes
+
+
+def with_vehicles(problem, **changes):
+    """Change these fields of every type of vehicle."""
+    return replace(problem, fleet=tuple(vehicle._replace(**changes) for vehicle in problem.fleet))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, compress, pairwise
 from operator import add
@@ -100,10 +100,6 @@ class Problem:
         """For methods that know of one type only. It raises if there are more."""
         (only,) = self.fleet
         return only
-
-    def with_vehicles(self, **changes: Any) -> Self:
-        """Change these fields of every type."""
-        return replace(self, fleet=tuple(vehicle._replace(**changes) for vehicle in self.fleet))
 
     @cached_property
     def capacity(self) -> float:

@@ -22,7 +22,6 @@ class Scored:
     plan: Plan
     cost: float
     freshness: float
-    picking_cost: float
     lengths: tuple[float, ...]  # [route], the way home included
     departures: tuple[float, ...]  # [route], once it is packed and its shift has begun
     returns: tuple[float, ...]  # [route]
@@ -68,7 +67,6 @@ def score_trips(
         plan=plan,
         cost=spent.total,
         freshness=total,
-        picking_cost=spent.picking,
         lengths=spent.lengths,
         departures=tuple(delivered.departures),
         returns=tuple(delivered.returns),

@@ -10,16 +10,7 @@ from csa_milp.kernels.arrays import Floats, InstanceArrays, Ints
 
 from ..solutions import Budget, Outcome, Solution
 from . import moead, mopga_ls, nsga2
-from .chromosome import (
-    COST,
-    STALENESS,
-    VIOLATION,
-    Pool,
-    decode,
-    encode,
-    evaluate,
-    new_pool,
-)
+from .chromosome import COST, STALENESS, VIOLATION, Pool, decode, encode, evaluate, new_pool
 from .operators import randomise, sensitivity_rule
 from .ranking import new_ranking
 from .savings import savings_tour

@@ -18,9 +18,7 @@ _PICK_MELT = 2  # typical moves' worth of energy at temperature 1, where most su
 _ROUTE_MELT = 1.5  # The same for customers, whose moves vary less.
 _PICK_LOSS_IN_ROUTE = 0.3  # A customer who changes vehicle may also wait for other picks.
 _LAST_TEMPERATURE = 0.01  # cold enough that even a small move uphill is refused
-_COOLING_POWER = (
-    4  # This root of the temperature falls evenly: plans form while warm, and polish quickly.
-)
+_COOLING_POWER = 4  # This root of it falls evenly: plans form while warm, and polish quickly.
 _LEAST_COOLING = 3  # first temperature over last, so that an episode that starts cold still cools
 _FEWEST_STEPS = 3  # a hot one, a cold one and one between
 _MOVES_PER_STEP = 4000  # for each further step, so that the return to Python costs little
@@ -35,9 +33,8 @@ _SCARCE, _SCARCE_FACTOR = 0.4, 1.4  # With too few, gently: good plans lie near 
 _AMPLE_FACTOR = 0.8  # Otherwise it falls, to let the search cross infeasible plans again.
 
 
-Anneal = Callable[
-    [LocalArchive, AnnealingParameters, int, Rng], int
-]  # a kernel, bound to its data and state
+# The kernel, bound to its data and state.
+Anneal = Callable[[LocalArchive, AnnealingParameters, int, Rng], int]
 
 
 class Attempt(NamedTuple):

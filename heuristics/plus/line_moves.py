@@ -5,19 +5,12 @@ A move changes the line or a group of the trial picking, which then may replace 
 
 import math
 
-from csa_milp.kernels.arrays import (
-    Ints,
-)
+from csa_milp.kernels.arrays import Ints
 from csa_milp.kernels.compiled import inner
 
 from ..rng import Rng, below, uniform
 from .data import Links, SearchData
-from .state import (
-    APART,
-    TOGETHER,
-    Picking,
-    State,
-)
+from .state import APART, TOGETHER, Picking, State
 
 OWN = 0  # the row of slacks in which a trial keeps those of its own way of timing
 

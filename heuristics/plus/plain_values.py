@@ -9,21 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from csa_milp.kernels.arrays import (
-    Floats,
-    Indices,
-    InstanceArrays,
-    Ints,
-)
+from csa_milp.kernels.arrays import Floats, Indices, InstanceArrays, Ints
 from csa_milp.kernels.compiled import inner
 from csa_milp.kernels.trip import depart, visit
 
 from .data import Limits, SearchData
 from .evaluate import SERIES_LIMIT, overload, quick_exp, series_exp, split_violation, staleness
-from .state import (
-    COST,
-    Routes,
-)
+from .state import COST, Routes
 
 
 class OrderLines(NamedTuple):

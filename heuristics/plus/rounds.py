@@ -64,10 +64,7 @@ _TEMPERATURE_OCTAVES = (-2.2, 0.5)  # around that temperature, and mostly below 
 _GAP_PHASE = 0.1  # of the budget, at its end, as gaps move until the front has settled
 _GAP_SHARE = 0.5  # of the episodes then; the rest still push the whole front
 _OVERHANG = 0.06  # of the front, aimed at past each end, so that the ends move too
-_RESTART_DECADES = (
-    -1.5,
-    0.2,
-)  # of temperature when moves abound: from a polish to more than a melt
+_RESTART_DECADES = (-1.5, 0.2)  # of temperature when moves abound: from a polish to past a melt
 _RESTART_GAP_SHARE = 0.8  # Prices then soon find all that they can, and the gaps remain.
 _RESCUE_PRICES = (1 / 8, 1, 8, 64)  # while no plan is feasible; high ones help to meet a floor
 _RESCUE_TEMPERATURES = (_MELTED, 0.1)  # to start afresh, and to mend the best attempt
@@ -163,12 +160,7 @@ class PlusSearch:
         if not self.archive.plans:
             temperatures = _RESCUE_TEMPERATURES if self._on_clock else (_MELTED,)
             ways = islice(cycle(product(temperatures, _RESCUE_PRICES)), _ROUND)
-            self._round(
-                [
-                    self._at_price(self.scales.price * p, moves, temperature)
-                    for temperature, p in ways
-                ]
-            )
+            self._round([self._at_price(self.scales.price * p, moves, t) for t, p in ways])
             return
         aim, episodes = Aim(self.archive, self.scales.price, rng), []
         for i in range(_ROUND):

@@ -84,9 +84,8 @@ def value_deliveries(
             j = np.uint64(arrays.order_product[line])
             decay = max(decay, arrays.rate[j] * (clock - born[j]))
         loss += arrays.day.weight[m] * quick_exp(decay)
-        violation += staleness(limits, decay) + lateness(
-            limits, clock, arrays.day.window[m, CLOSES]
-        )
+        late = lateness(limits, clock, arrays.day.window[m, CLOSES])
+        violation += staleness(limits, decay) + late
     for i in range(times.used[-1]):
         r = times.used[i]
         home = max(ready[r] + times.home_offset[r], times.home_earliest[r])

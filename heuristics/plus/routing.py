@@ -7,11 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from csa_milp.kernels.arrays import (
-    COLLECTED,
-    Floats,
-    InstanceArrays,
-)
+from csa_milp.kernels.arrays import COLLECTED, Floats, InstanceArrays
 
 from ..solutions import Solution
 from .data import SearchData

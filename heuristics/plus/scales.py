@@ -5,9 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from csa_milp.kernels.arrays import (
-    COLLECTED,
-)
+from csa_milp.kernels.arrays import COLLECTED
 
 from .data import NEAREST, SearchData
 

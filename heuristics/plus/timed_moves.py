@@ -10,13 +10,7 @@ import math
 
 import numpy as np
 
-from csa_milp.kernels.arrays import (
-    END,
-    START,
-    Floats,
-    Indices,
-    Ints,
-)
+from csa_milp.kernels.arrays import END, START, Floats, Indices, Ints
 from csa_milp.kernels.compiled import inner
 
 from ..rng import Rng, below, uniform
@@ -27,14 +21,7 @@ from .evaluate import FEASIBLE, value_picks
 from .line_moves import OWN, companion, rearrange, settle
 from .route_moves import propose_routes, swap_routes
 from .route_times import RouteTimes, hold_routes, time_cargos, value_deliveries
-from .state import (
-    APART,
-    COST,
-    LOSS,
-    VIOLATION,
-    Picking,
-    State,
-)
+from .state import APART, COST, LOSS, VIOLATION, Picking, State
 
 # A chance applies to the moves that the choices before it have left.
 _WITH_CUSTOMER = 0.3  # of the moves go with one of a customer, to make room for it

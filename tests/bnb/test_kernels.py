@@ -12,11 +12,11 @@ from csa_milp.bnb.bounds import columns, customer_sets
 from csa_milp.bnb.bounds.route import new_picking
 from csa_milp.problem.problem import Problem
 from tests.bnb.parts import explorer_of
-from tests.support import awkward_instance
+from tests.support import awkward_instance, with_vehicles
 
 
 def test_compiled_vectors_give_what_python_does(monkeypatch):
-    problem = Problem.of(awkward_instance(3, products=3, customers=5)).with_vehicles(capacity=1e9)
+    problem = with_vehicles(Problem.of(awkward_instance(3, products=3, customers=5)), capacity=1e9)
     directions, results = explorer_of(problem, "full").incumbents.directions, []
     for value_columns in (columns.value_columns, columns.value_columns.py_func):
         sets = customer_sets.customer_sets(problem, directions, lambda: False)

@@ -15,7 +15,7 @@ from csa_milp.problem.timing.best import timed
 from csa_milp.solving.plus_method import _thinned, new_engine
 from tests.brute_force import every_plan, uncovered
 from tests.extremes import STRAINS, extreme_instance
-from tests.support import awkward_instance
+from tests.support import awkward_instance, with_vehicles
 
 
 @pytest.mark.parametrize("space", SPACES)
@@ -106,8 +106,8 @@ def test_pyvrp_keeps_exact_fits_and_allows_no_overload(loads, capacity):
 
     def vehicles(room):
         load = np.array(loads * 4, float)
-        changed = replace(problem, load=load).with_vehicles(
-            capacity=room * (1 + 1e-12), fixed_cost=1000.0
+        changed = with_vehicles(
+            replace(problem, load=load), capacity=room * (1 + 1e-12), fixed_cost=1000.0
         )
         routes = cheapest_routes(changed)
         assert max(load[list(route)].sum() for route in routes) <= changed.capacity

@@ -20,7 +20,7 @@ from csa_milp.problem.problem import Problem
 from csa_milp.solving.options import Options
 from csa_milp.solving.paper_methods import paper_settings, run_paper_method
 from csa_milp.solving.run import Run
-from tests.support import awkward_instance, demo_document
+from tests.support import awkward_instance, demo_document, with_vehicles
 
 MEDIUM = Problem.of(generate_instance(2, 20, 20, seed=1))
 PAPER_METHODS = ("mopga-ls", "nsga2", "moead", "moead-ba")
@@ -109,7 +109,7 @@ def test_a_time_limit_alone_lifts_the_default_budget_and_ctrl_c_stops_any(name):
 @each_method
 def test_constraints_that_random_plans_break_come_to_be_met(name):
     load = np.array([6.0] * 10 + [4.0] * 10)
-    problem = replace(MEDIUM, load=load, floor=0.88).with_vehicles(capacity=10.0, count=10)
+    problem = with_vehicles(replace(MEDIUM, load=load, floor=0.88), capacity=10.0, count=10)
     unaided = {"rule_start": False}
     assert not run(name, problem, parameters=unaided, evaluations=50).front
     front = run(name, problem, parameters=unaided, evaluations=20_000).front

@@ -12,11 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from csa_milp.bnb.bits import take
-from csa_milp.bnb.bounds.route import (
-    PartialPicking,
-    Trips,
-    cargo_of,
-)
+from csa_milp.bnb.bounds.route import PartialPicking, Trips, cargo_of
 from csa_milp.kernels.compiled import inner
 from csa_milp.problem.problem import Floats, Ints
 

@@ -6,20 +6,10 @@ import numpy as np
 
 from csa_milp.bnb.bounds.columns import ON_COST, TripColumns, value_columns
 from csa_milp.bnb.bounds.route import PartialPicking, new_picking
-from csa_milp.bnb.bounds.set_partitioning import (
-    CompletionBounds,
-    filter_columns,
-    new_graph,
-)
+from csa_milp.bnb.bounds.set_partitioning import CompletionBounds, filter_columns, new_graph
 from csa_milp.bnb.search.incumbents import Incumbents
 from csa_milp.bnb.search.nodes import Node
-from csa_milp.bnb.search.partitions import (
-    Partitions,
-    Split,
-    new_walk,
-    next_partitions,
-    restart,
-)
+from csa_milp.bnb.search.partitions import Partitions, Split, new_walk, next_partitions, restart
 from csa_milp.bnb.search.shared_tables import SharedTables
 from csa_milp.bnb.simd import DIRECTIONS
 from csa_milp.problem.problem import Floats, Ints

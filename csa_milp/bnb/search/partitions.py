@@ -7,12 +7,7 @@ import numpy as np
 
 from csa_milp.bnb.bits import lowest
 from csa_milp.bnb.bounds.columns import ON_COST, ON_LOSS
-from csa_milp.bnb.bounds.set_partitioning import (
-    START,
-    StateGraph,
-    fitting,
-    within,
-)
+from csa_milp.bnb.bounds.set_partitioning import START, StateGraph, fitting, within
 from csa_milp.bnb.simd import DIRECTIONS, load, plus, store
 from csa_milp.kernels.compiled import inner, kernel
 from csa_milp.kernels.records import Records, new_records

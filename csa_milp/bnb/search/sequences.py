@@ -11,12 +11,7 @@ import numpy as np
 from csa_milp.bnb.bits import take
 from csa_milp.bnb.bounds.conflicts import Conflicts, conflict_loss, new_conflicts
 from csa_milp.bnb.bounds.noncritical import Noncritical, new_noncritical, noncritical_loss
-from csa_milp.bnb.bounds.route import (
-    PartialPicking,
-    Trips,
-    add_up_hours,
-    trip_loss,
-)
+from csa_milp.bnb.bounds.route import PartialPicking, Trips, add_up_hours, trip_loss
 from csa_milp.bnb.bounds.single_machine import WaitTables, group_loss
 from csa_milp.bnb.search.new_incumbents import NewIncumbents, cutoff_at, is_full, new_row
 from csa_milp.kernels.compiled import inner

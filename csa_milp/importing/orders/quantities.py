@@ -10,13 +10,7 @@ from csa_milp.importing.options import flag
 from csa_milp.importing.orders.lines import PackText
 from csa_milp.importing.tables.headings import PRICE, is_money, means, says
 from csa_milp.importing.tables.table import Sign, Table
-from csa_milp.importing.tables.units import (
-    UNIT,
-    measure,
-    unit_in,
-    unit_name,
-    without_prices,
-)
+from csa_milp.importing.tables.units import UNIT, measure, unit_in, unit_name, without_prices
 from csa_milp.io.delimited import TextRow
 from csa_milp.io.numbers import decimal_mark, is_number, parse_number
 

@@ -8,11 +8,7 @@ from csa_milp.importing.options import ImportOptions
 from csa_milp.importing.orders.lines import ExportRow, Line
 from csa_milp.importing.orders.pack_columns import PackColumns, add_packs, pack_columns
 from csa_milp.importing.orders.packs import convert
-from csa_milp.importing.orders.quantities import (
-    heading_unit,
-    read_quantity,
-    settle_mark,
-)
+from csa_milp.importing.orders.quantities import heading_unit, read_quantity, settle_mark
 from csa_milp.importing.tables.table import Names, Table, is_total
 from csa_milp.importing.tables.units import UNIT
 from csa_milp.io.delimited import TextRow

@@ -10,11 +10,7 @@ from csa_milp.importing.orders.identity import is_customer_id
 from csa_milp.importing.orders.lines import ExportRow, Line, PackText, check_total
 from csa_milp.importing.orders.lookup import Lookup
 from csa_milp.importing.orders.pack_columns import add_packs, pack_columns
-from csa_milp.importing.orders.quantities import (
-    has_own_quantity,
-    read_quantity,
-    settle_mark,
-)
+from csa_milp.importing.orders.quantities import has_own_quantity, read_quantity, settle_mark
 from csa_milp.importing.orders.recipients import Recipients
 from csa_milp.importing.orders.selection import for_this_run
 from csa_milp.importing.tables.dates import WEEKDAY

@@ -61,9 +61,7 @@ class Log:
     left_out: Remarks = field(default_factory=Remarks)
     warnings: Remarks = field(default_factory=Remarks)
     faults: Remarks = field(default_factory=Remarks)
-    matched_ignores: set[str] = field(
-        default_factory=set
-    )  # the keys of the names that were ignored
+    matched_ignores: set[str] = field(default_factory=set)  # the keys of the ignored names
 
     @contextmanager
     def collecting_faults(self) -> Iterator[None]:

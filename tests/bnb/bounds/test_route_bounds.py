@@ -20,7 +20,7 @@ from csa_milp.problem.instance import Instance
 from csa_milp.problem.limits import horizon
 from csa_milp.problem.problem import Problem
 from tests.bnb.parts import as_trips, best_ending
-from tests.support import awkward_instance, farm, random_plan
+from tests.support import awkward_instance, farm, random_plan, with_vehicles
 
 SEEDS = st.integers(0, 100_000)
 seeded = settings(derandomize=True, deadline=None, max_examples=150)
@@ -150,7 +150,7 @@ def test_it_is_exact_for_one_group_and_one_route_if_no_order_has_two_noncritical
 def test_some_kept_ordering_is_as_good_as_each_dropped_one_at_any_waits(seed, space, method):
     problem = Problem.of(awkward_instance(seed, customers=4))
     problem, rng, members = (
-        problem.with_vehicles(capacity=1e9),
+        with_vehicles(problem, capacity=1e9),
         np.random.default_rng(seed),
         np.arange(4),
     )

@@ -14,7 +14,7 @@ from csa_milp.bnb.simd import DIRECTIONS
 from csa_milp.problem.front import Tolerance
 from csa_milp.problem.problem import Problem
 from csa_milp.proof.proof import Proof
-from tests.support import farm
+from tests.support import farm, with_vehicles
 
 
 @cache
@@ -31,7 +31,7 @@ class RandomColumns:
     def __init__(self, seed, customers, zones, priced):
         rng, self.customers = np.random.default_rng(seed), customers
         problem = Problem.of(farm([0.1], [[1]], [[0]] * customers))
-        problem = problem.with_vehicles(count=customers if seed % 2 else 3)
+        problem = with_vehicles(problem, count=customers if seed % 2 else 3)
         self.incumbents = Incumbents(Proof(problem, "full", Tolerance()))
         members = np.arange(1 << customers)[:, None] >> np.arange(customers) & 1
         size = members.sum(axis=1)

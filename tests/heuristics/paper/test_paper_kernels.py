@@ -31,7 +31,7 @@ from csa_milp.errors import PlanError
 from csa_milp.generating.paper import generate_instance
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.timing.best import timed
-from tests.support import awkward_instance
+from tests.support import awkward_instance, with_vehicles
 
 quick = settings(derandomize=True, deadline=None, max_examples=150)
 
@@ -77,7 +77,7 @@ def test_the_generator_is_splitmix64_and_takes_any_seed():
 @given(st.integers(0, 10**6), st.sampled_from([None, 9]))
 def test_values_and_feasibility_match_the_scorer(seed, customers):
     problem = Problem.of(awkward_instance(seed, customers=customers))
-    free = replace(problem, floor=-math.inf).with_vehicles(count=len(problem.customers))
+    free = with_vehicles(replace(problem, floor=-math.inf), count=len(problem.customers))
     farm = problem.arrays
     pool = new_pool(farm, 1, seed)
     for _ in range(4):
