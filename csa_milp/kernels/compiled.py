@@ -57,5 +57,7 @@ def _ingredients(function: Any, seen: set[object]) -> Iterator[object]:
         if isinstance(used, FunctionType) and used not in seen:
             seen.add(used)
             yield from _ingredients(used, seen)
-        elif isinstance(used, Number):
+        elif isinstance(used, Number | tuple):
             yield used
+        elif isinstance(used, type):
+            yield getattr(used, "_fields", ())

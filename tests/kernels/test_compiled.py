@@ -85,6 +85,20 @@ def test_a_change_in_another_file_is_not_served_from_the_cache(load):
         assert load(outer).whole(1) == factor
 
 
+def test_nor_is_a_change_in_a_constant_tuple(load):
+    outer = "from part import STEP\n@kernel\ndef whole(x):\n    return STEP[0] * x\n"
+    for factor in (2, 30):
+        load(f"STEP = ({factor}, 0)", "part")
+        assert load(outer).whole(1) == factor
+
+
+def test_nor_is_a_change_in_a_tuple_that_the_kernel_builds(load):
+    outer = "from part import Pair\n@kernel\ndef whole(x):\n    return Pair(x, 2 * x).a\n"
+    for fields, expected in (("a b", 1), ("b a", 2)):
+        load(f"from collections import namedtuple\nPair = namedtuple('Pair', {fields!r})", "part")
+        assert load(outer).whole(1) == expected
+
+
 def test_nor_is_a_change_in_the_order_of_fields(load):
     for fields in ("a b", "b a"):
         part = load(
