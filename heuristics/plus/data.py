@@ -25,7 +25,7 @@ class SearchSpace(NamedTuple):
 
     waits: bool  # groups may pause
     greedy: bool  # routes must be a greedy split
-    on_clock: bool  # Otherwise no rule of a working day is in use, and times are relative.
+    is_day: bool  # Otherwise no rule of a working day is in use, and times are relative.
     dawn: float  # No cargo need be ready sooner.
     horizon: float  # None need be ready later.
     grace: float  # by which rounding may miss a limit

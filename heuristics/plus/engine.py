@@ -28,7 +28,7 @@ class Engine:
         self.uses_pyvrp = (
             stops >= _FEWEST_FOR_PYVRP and stops**2 * types <= _MOST_PYVRP_LEGS and not space.greedy
         )
-        self._lines = None if space.on_clock else order_lines(arrays)
+        self._lines = None if space.is_day else order_lines(arrays)
 
     def first_plan(self) -> Solution:
         """Any plan that fits the search's arrays. It need not be feasible."""
@@ -41,7 +41,7 @@ class Engine:
         plain CVRP. With them, the picking decides when an order can leave, so that of `best` stays.
         """
         routed = cheapest_routes(self.data, best, seed, stop)
-        if routed is None or self.data.space.on_clock:
+        if routed is None or self.data.space.is_day:
             return [routed] if routed else []
         sequences, routes = cheapest_picking(self.data.arrays), routed.routes
         return [Solution(sequences, routes), Solution(sequences, tuple(r[::-1] for r in routes))]

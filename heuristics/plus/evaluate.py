@@ -82,7 +82,7 @@ def value_route(
     if routes.size[r]:
         for place in range(routes.size[r]):
             ready = max(ready, oldest[np.uint64(routes.stops[r, place]), classes])
-        at = depart(arrays, vehicle, ready, plain=not data.space.on_clock)
+        at = depart(arrays, vehicle, ready, plain=not data.space.is_day)
         for place in range(routes.size[r]):
             m, decay = np.uint64(routes.stops[r, place]), 0.0
             at = visit(arrays, vehicle, at, m)

@@ -12,7 +12,7 @@ _LATE_LEGS = 100  # what an hour late counts as when the first plan is built, in
 
 def first_plan(data: SearchData) -> Solution:
     """It need not be feasible."""
-    if data.space.on_clock:
+    if data.space.is_day:
         return _by_closing_time(data)
     return Solution(cheapest_picking(data.arrays), _nearest_neighbour(data.arrays, data.rows))
 

@@ -41,7 +41,7 @@ _EITHER_WAY = 0.5  # a fair choice between two sides
 def settle(data: SearchData, state: State, source: Picking) -> None:
     """Make a timed picking the real one: sort its line, and read the slacks off its times.
 
-    Off the clock, the times shift so that the last pick finishes at 0 if groups may wait.
+    In the paper's problem, if groups may wait, the times shift so that the last pick ends at 0.
     """
     picking, space, free = state.picking, data.space, state.free
     line, finish, sign = picking.line, picking.finish, -1.0 if space.waits else 1.0
@@ -53,9 +53,9 @@ def settle(data: SearchData, state: State, source: Picking) -> None:
             line[place] = line[place - 1]
             place -= 1
         line[place] = j
-    end, clock = finish[line[0]] if space.waits and not space.on_clock else 0.0, 0.0
+    end, clock = finish[line[0]] if space.waits and not space.is_day else 0.0, 0.0
     for group in range(len(free)):
-        free[group] = -math.inf if space.on_clock else 0.0
+        free[group] = -math.inf if space.is_day else 0.0
     for place in range(len(line)):
         j, group = line[place], picking.group[line[place]]
         picking.place[j] = place

@@ -20,7 +20,7 @@ def pack(data: SearchData, solution: Solution) -> Packed:
         hours = arrays.hours[number, sequence]
         group[sequence], finish[sequence] = number, hours.cumsum() - waits * hours.sum()
     if solution.finish:
-        finish = np.array(solution.finish) - (0 if data.space.on_clock else max(solution.finish))
+        finish = np.array(solution.finish) - (0 if data.space.is_day else max(solution.finish))
     picks = [j for sequence in solution.sequences for j in sequence]
     line = np.array([*np.flatnonzero(arrays.day.in_store), *picks])
     line = line[finish[line].argsort(kind="stable")][:: -1 if waits else 1]
@@ -40,7 +40,7 @@ def unpack(data: SearchData, packed: Packed) -> Solution:
     rows = zip(_parted(tour.tolist()), data.rows.kind.tolist(), strict=True)
     used = [(route, kind) for route, kind in rows if route and kind != COLLECTED]
     routes, types = tuple(route for route, _ in used), tuple(kind for _, kind in used)
-    if not data.space.on_clock:
+    if not data.space.is_day:
         finish, types = finish - (finish - arrays.hours[group, np.arange(len(finish))]).min(), ()
     return Solution(sequences, routes, tuple(finish.tolist()) if waits else (), types)
 

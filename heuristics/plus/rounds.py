@@ -48,7 +48,7 @@ _PYVRP_ITERATIONS = 150  # per customer at most, so that an easy CVRP ends early
 _PYVRP_TIME_SHARE = 0.3  # with a core to itself; half of it when annealing must wait
 _MOVES_PER_PYVRP_ITERATION = 8000  # of a budget in evaluations, where no clock may decide
 _PYVRP_SECONDS_PER_LEG = 2e-7  # to start, during which it cannot be stopped
-_REROUTE_SHARE = 0.4  # of the moves are left when it gets a second turn, on the clock
+_REROUTE_SHARE = 0.4  # of the moves are left when it gets a second turn, on a working day
 
 # The length of later episodes.
 _ROUNDS_AHEAD = 6  # A round takes one such part of what is left, so that later ones build on it.
@@ -74,8 +74,8 @@ class PlusSearch:
     def __init__(self, engine: Engine, seed: int) -> None:
         self.engine, self.seed, self.rng = engine, seed, random.Random(seed)
         self.data, self.scales = engine.data, engine.scales
-        # On the clock, feasible plans are scarce, and the routes depend on the picking.
-        self._on_clock = engine.data.space.on_clock
+        # On a working day, feasible plans are scarce, and the routes depend on the picking.
+        self._is_day = engine.data.space.is_day
         self.archive, self.moves, self._episodes = Archive(), 0, 0
         # What long episodes have found so far. It is only shown, and never steers the search.
         self._early, self._early_lock, self._abandoned = Archive(), threading.Lock(), False
@@ -113,7 +113,7 @@ class PlusSearch:
             prices = [self.scales.price * factor for factor in _PILOT_PRICES]
             self._round([self._at_price(price, pilot, _PILOT_TEMPERATURE) for price in prices])
             self._anchor(size)
-            rerouted = not (self.engine.uses_pyvrp and self._on_clock)
+            rerouted = not (self.engine.uses_pyvrp and self._is_day)
             while (left := self._moves_left()) >= 1:
                 again = not rerouted and left < _REROUTE_SHARE * (left + self.moves)
                 with self._routing(again):
@@ -158,7 +158,7 @@ class PlusSearch:
         wanted = max(left / _ROUND / _ROUNDS_AHEAD, size * _SHORTEST)
         moves = int(min(wanted, longest, math.ceil(left / _ROUND)))
         if not self.archive.plans:
-            temperatures = _RESCUE_TEMPERATURES if self._on_clock else (_MELTED,)
+            temperatures = _RESCUE_TEMPERATURES if self._is_day else (_MELTED,)
             ways = islice(cycle(product(temperatures, _RESCUE_PRICES)), _ROUND)
             self._round([self._at_price(self.scales.price * p, moves, t) for t, p in ways])
             return
@@ -181,7 +181,7 @@ class PlusSearch:
 
     def _at_price(self, price: float, moves: int, temperature: float) -> Episode:
         if not self.archive.plans:
-            start = self._attempt.plan if self._on_clock else self._first
+            start = self._attempt.plan if self._is_day else self._first
             return Episode(start, price, moves, temperature)
         return Aim(self.archive, price, self.rng).priced(price, moves, temperature)
 

@@ -201,7 +201,7 @@ def propose_routes(data: SearchData, routes: Routes, oldest: Floats, rng: Rng) -
         _exchange(routes, (a, k, routes.size[a]), (b, k, routes.size[b]), rng)
     else:
         a, b = _rebuild(routes, a, routes.place[m], b, k, rng)
-    for which in range((a >= 0) + (b >= 0)):
+    for which in range(int(a >= 0) + int(b >= 0)):
         vehicle = data.arrays.fleet[kind[b if which else a]]
         value_route(data, routes, oldest, len(kind) + which, vehicle)
     return a, b

@@ -29,14 +29,14 @@ _MOST_TICKS = 1e11  # so that PyVRP's sums cannot overflow
 def cheapest_routes(
     data: SearchData, start: Solution, seed: int, stop: Callable[[], bool]
 ) -> Solution | None:
-    """On the clock, PyVRP improves the routes of `start` with its picking done early, and they may
-    stay infeasible. Otherwise it solves a CVRP, and None means that it found no solution."""
+    """On a working day, PyVRP improves the routes of `start` with its picking done early, and they
+    may stay infeasible. Otherwise it solves a CVRP, and None means that it found no solution."""
     import pyvrp
 
-    driven, on_clock, first = data.rows.driven, data.space.on_clock, None
+    driven, is_day, first = data.rows.driven, data.space.is_day, None
     finish, packed = earliest_times(data.arrays, start.sequences)
     model = _model(data, packed[driven])
-    if on_clock:
+    if is_day:
         given = zip(start.routes, start.types, strict=True)
         trips = [pyvrp.Route(model, driven.searchsorted(own).tolist(), k) for own, k in given]
         first = pyvrp.Solution(model, trips)
@@ -49,7 +49,7 @@ def cheapest_routes(
             collect_stats=False,
             initial_solution=first,
         ).best
-    if not (on_clock or best.is_feasible()):
+    if not (is_day or best.is_feasible()):
         return None
     found = best.routes()
     routes = (driven[[visit.idx for visit in route if visit.is_client()]] for route in found)
@@ -83,7 +83,7 @@ def _model(data: SearchData, packed: Floats) -> Any:
         for vehicle in fleet
     ]
     durations = [np.zeros_like(own) for own in costs]
-    if data.space.on_clock:
+    if data.space.is_day:
         clock = _Ticks(_TICKS * 10.0 ** -math.floor(math.log10(data.leg)), packed.min())
         durations = [clock.of(arrays.drive[legs] * vehicle.pace) for vehicle in fleet]
         for client, m, ready, hours in zip(clients, driven, packed, stay[1:], strict=True):

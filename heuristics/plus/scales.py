@@ -18,7 +18,7 @@ _PRICE_DISCOUNT = 10  # Most moves cost far less than the whole route that the g
 
 # The share of moves that go to picking. It falls with each customer, as such moves get dearer.
 _LEAST_PICK_SHARE = 0.1  # so that the largest instances still work on their picking
-_LEAST_TIMED_SHARE = 0.02  # in its place on the clock, where these moves are dearer
+_LEAST_TIMED_SHARE = 0.02  # in its place on a working day, where these moves are dearer
 _MOST_PICK_SHARE = 0.7  # so that the smallest still work on their routes
 _PICK_SHARE_CUSTOMERS = 7  # over the number of customers, is added to the least share
 _TOGETHER = 0.5  # of them time the groups together, which pays where they are often idle
@@ -28,7 +28,7 @@ _SLICE_WORK = 5e6  # between looks at the clock
 _MOVE_WORK = 100  # of any move
 _CUSTOMER_WORK = 4  # A picking move re-values every order,
 _PRODUCT_WORK = 3  # and it copies and re-times every product.
-_TIMED_SLICE = 0.4  # On the clock, this share of the moves take as long.
+_TIMED_SLICE = 0.4  # On a working day, this share of the moves take as long.
 
 
 class Scales(NamedTuple):
@@ -51,7 +51,7 @@ class Scales(NamedTuple):
 
 def measure(data: SearchData) -> Scales:
     """The largest vehicle stands for all."""
-    arrays, on_clock, stops = data.arrays, data.space.on_clock, len(data.rows.driven)
+    arrays, is_day, stops = data.arrays, data.space.is_day, len(data.rows.driven)
     vehicle = arrays.fleet[int(arrays.fleet["capacity"][:COLLECTED].argmax())]
     customers, products, distance = len(arrays.load), len(arrays.rate), arrays.distance
     pace = float(vehicle.pace)
@@ -63,11 +63,11 @@ def measure(data: SearchData) -> Scales:
     leg = float(np.median(legs)) or trip / _LEGS_PER_TRIP
     rate = float(data.class_rate.max(axis=1).mean())
     rate *= math.exp(min(rate * trip / 2 * pace, _MOST_DECAY))
-    leg_loss = max(rate * leg * pace, on_clock * float(arrays.rate.mean()) * data.leg)
+    leg_loss = max(rate * leg * pace, is_day * float(arrays.rate.mean()) * data.leg)
     buyers, weight = len(arrays.order_product) / products, float(arrays.day.weight.mean())
     pick_loss = rate * float(np.median(arrays.hours.min(axis=0))) * math.sqrt(buyers)
     route_cost = float(vehicle.fixed_cost) + per_distance * trip
-    least = _LEAST_TIMED_SHARE if on_clock else _LEAST_PICK_SHARE
+    least = _LEAST_TIMED_SHARE if is_day else _LEAST_PICK_SHARE
     pick_share = min(_MOST_PICK_SHARE, least + _PICK_SHARE_CUSTOMERS / stops) if stops else 1.0
     work = _MOVE_WORK + pick_share * (_CUSTOMER_WORK * customers + _PRODUCT_WORK * products)
     return Scales(
@@ -78,5 +78,5 @@ def measure(data: SearchData) -> Scales:
         route_cost=route_cost or float(arrays.pick_cost.mean()) or 1.0,
         pick_share=pick_share * bool(len(data.picked)),
         together=_TOGETHER * data.space.waits,
-        slice=1 + int(_SLICE_WORK / work * (_TIMED_SLICE if on_clock else 1.0)),
+        slice=1 + int(_SLICE_WORK / work * (_TIMED_SLICE if is_day else 1.0)),
     )

@@ -1,4 +1,4 @@
-"""Moves of products and of times, on the clock.
+"""Moves of products and of times, on a working day.
 
 Given when each route's cargo is to be ready, the best finish times are the latest that allow it.
 So a move ends with a *target* for each route, and the picks are timed backwards from those. It

@@ -117,7 +117,7 @@ def moves(_):
     for customers in (100, 300, 1000):
         problem = Problem.of(generate(groups=10, products=100, customers=customers, seed=1))
         plain = new_engine(problem, "full")
-        timed = Engine(problem.arrays, plain.data.space._replace(on_clock=True))
+        timed = Engine(problem.arrays, plain.data.space._replace(is_day=True))
         cases = (plain, 0.0, 2_000_000), (plain, 1.0, 100_000), (timed, 1.0, 100_000)
         yield [customers, *(f"{microseconds_a_move(*case):.2f}" for case in cases)]
 
