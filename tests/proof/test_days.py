@@ -6,6 +6,7 @@ import runpy
 from itertools import permutations
 
 import highspy
+import numpy as np
 import pyomo.environ as pyo
 import pytest
 
@@ -21,10 +22,15 @@ from csa_milp import (
     validate,
     write_model,
 )
+from csa_milp.bnb.bounds.columns import ON_COST, ON_LOSS
+from csa_milp.bnb.bounds.customer_sets import customer_sets
+from csa_milp.bnb.simd import DIRECTIONS
 from csa_milp.milp import route_list
+from csa_milp.problem.limits import quickest_arrivals, top_rates
 from csa_milp.problem.pareto import nondominated
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.rules import DAY_RULES, SIMPLE_RULES
+from csa_milp.problem.scoring import costs
 from csa_milp.proof.blocks import find_blocks
 from csa_milp.solving.methods import METHODS
 from tests.brute_force import same_values, uncovered
@@ -87,6 +93,27 @@ def test_bnb_matches_brute_force_where_one_vehicle_has_many_stops():
         day["fleet"] |= {"capacity": 1000, "vehicles": 1}
         day = Instance.model_validate(day)
         assert_exact_day(day, solve(day, method="bnb"), all_day_plans(day))
+
+
+def test_a_set_of_weighted_customers_is_valued_at_no_more_than_any_of_its_routes():
+    """The loss is that of the road alone, as if nothing waited at the farm."""
+    directions, checked = np.zeros((3, DIRECTIONS)), 0
+    directions[ON_COST, 1:], directions[ON_LOSS] = 1.0, np.geomspace(1, 1e5, DIRECTIONS)
+    for seed in range(20):
+        problem = Problem.of(random_day(seed, SIMPLE, groups=1, products=2, customers=4))
+        weight, rate = problem.day.weight, top_rates(problem)
+        sets = customer_sets(problem, directions, lambda: False)
+        for row, size in enumerate(sets.trips.size):
+            members = sets.trips.stops[row, :size]
+            least = weight[members] @ np.exp(rate[members] * quickest_arrivals(problem)[members])
+            bound = sets.fixed[row] + directions[ON_LOSS] * least
+            for route in map(list, permutations(members.tolist())):
+                loss = weight[route] @ np.exp(rate[route] * problem.offsets(route)[:-1])
+                cost = costs(problem, (), (tuple(route),)).total
+                value = directions[ON_COST] * cost + directions[ON_LOSS] * loss
+                assert (bound <= value * (1 + 1e-12)).all(), seed
+                checked += len(set(weight[route])) > 1
+    assert checked > 50
 
 
 def test_bnb_keeps_a_dearer_start_that_is_sooner_for_a_later_stop():

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from csa_milp import solve
+from csa_milp import generate, solve
 from csa_milp.bnb.search.explorer import Explorer
 from csa_milp.generating.paper import generate_instance
 from csa_milp.problem.pareto import Values, nondominated
@@ -133,3 +133,15 @@ def test_the_open_nodes_bound_every_plan_wherever_the_search_stops(monkeypatch, 
             assert all((p.freshness <= freshness[p.cost <= cost]).all() for p in plans), seed
             stops += 1
     assert stops > 100
+
+
+@pytest.mark.parametrize("size", [(2, 8, 6), (3, 7, 4)])
+def test_no_heuristic_plan_beats_a_front_without_waits_that_is_too_large_to_enumerate(size):
+    """Only a subtree this large is sequenced early, which is unsound where no group may wait."""
+    sizes = dict(zip(("groups", "products", "customers"), size, strict=True))
+    for seed in range(30):
+        instance = generate(**sizes, seed=seed)
+        front = solve(instance, space="no-wait", **COLD)
+        found = solve(instance, space="no-wait", method="mopga-plus", evaluations=50_000, workers=1)
+        assert front.status == "complete"
+        assert not uncovered(found.points, front.points), seed
