@@ -113,7 +113,7 @@ def speed(options):
     """Median seconds of runs taken in turn, and the median and quartiles of the pairs' ratios"""
     yield ["Method", "Size", options.commit, "This checkout", "Ratio", "Same hash", "Same front"]
     with _checked_out(options.commit) as folder, _started(folder) as old, _started(ROOT) as new:
-        for case in CASES:
+        for case in (own for own in CASES if options.method in ("all", own[2]["method"])):
             ask, runs = partial(_ask, case=case), range(options.runs + 1)
             yield _row(case, [_in_turn(ask, (old, new), run) for run in runs])
 
@@ -149,4 +149,5 @@ def compiling(options):
 
 
 if __name__ == "__main__":
-    run_tables(__doc__, {"speed": speed, "compiling": compiling}, commit="dc189e9", runs=7)
+    tables = {"speed": speed, "compiling": compiling}
+    run_tables(__doc__, tables, commit="dc189e9", runs=7, method="all")
