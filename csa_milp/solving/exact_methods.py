@@ -1,6 +1,6 @@
 """Runs the methods that hand in dual bounds, each from a warm start."""
 
-from csa_milp.problem.timing.best import compile_timing, compiler_of_timing
+from csa_milp.problem.timing.best import compiler_of_timing
 from csa_milp.solving.auto import AUTO_TIME_LIMIT, exact_in_reach, milp_in_reach
 from csa_milp.solving.methods import METHODS
 from csa_milp.solving.run import Run
@@ -40,7 +40,8 @@ def run_bnb(run: Run) -> None:
     parts = len(problem.products) + len(problem.customers)
     small = parts <= _SMALL_PARTS and len(problem.groups) <= _SMALL_GROUPS
     warm, local = options.evaluations is not None or not small, options.cluster is None
-    with run.compilation.preparing(compile_picking_search if local else compile_timing):
+    compile_next = compile_picking_search if local else compiler_of_timing(problem, options.space)
+    with run.compilation.preparing(compile_next):
         if warm:
             _warm_up(run)
         if local:
