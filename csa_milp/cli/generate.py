@@ -11,6 +11,13 @@ from csa_milp.cli.terminal import tell
 
 
 def command(
+    family: Annotated[
+        str,
+        typer.Option(
+            metavar="paper|harvest|boxes|towns",
+            help="In paper, picking is brief. In the others it takes a morning.",
+        ),
+    ] = "paper",
     groups: Annotated[int, typer.Option(metavar="M", help="Picking groups.")] = 2,
     products: Annotated[
         int | None, typer.Option(metavar="J", help="Products.  [default: 5]")
@@ -63,7 +70,7 @@ def command(
         typer.Option("--output", "-o", metavar="INSTANCE.json", help="Write here, not to stdout."),
     ] = None,
 ) -> None:
-    """Generate a seeded instance after the paper's Tables 2 and 3."""
+    """Generate a seeded instance of one of four families."""
     from csa_milp.generating.generate import generate
     from csa_milp.io.files import check_writable
     from csa_milp.io.json_files import to_json, write_instance
@@ -74,6 +81,7 @@ def command(
     with suppress(ValueError):
         count = blocks and int(blocks)
     instance = generate(
+        family=cast(Any, family),
         groups=groups,
         products=products,
         customers=customers,

@@ -3,13 +3,14 @@
 import os
 import warnings
 from numbers import Integral
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
 from csa_milp.errors import InputError, check_choice
 from csa_milp.generating.blocks import fewest_quick_blocks, generate_blocks, quick_block
 from csa_milp.generating.days import generate_day
+from csa_milp.generating.harvest import generate_harvest
 from csa_milp.generating.paper import generate_instance
 from csa_milp.io.files import PathLike
 from csa_milp.io.routing.files import read_layout
@@ -17,11 +18,14 @@ from csa_milp.io.routing.layout import ROUNDINGS, Rounding
 from csa_milp.problem.arguments import wrong_argument
 from csa_milp.problem.instance import Instance
 
+Family = Literal["paper", "harvest", "boxes", "towns"]
+FAMILIES: tuple[Family, ...] = get_args(Family)
 _DEFAULT_PRODUCTS, _DEFAULT_CUSTOMERS = 5, 6
 
 
 def generate(
     *,
+    family: Family = "paper",
     groups: int = 2,
     products: int | None = None,
     customers: int | None = None,
@@ -32,10 +36,13 @@ def generate(
     rounding: Rounding | None = None,
     windows: bool = False,
 ) -> Instance:
-    """Generate an instance after the paper's Tables 2 and 3. The arguments fix it entirely.
+    """Generate an instance of a family. The arguments fix it entirely.
 
     Parameters
     ----------
+    family
+        "paper" follows the paper's Tables 2 and 3, where picking is brief. In "harvest", "boxes"
+        and "towns" it takes a morning, and a slower group is cheaper per unit.
     groups
         Picking groups, from 1 to 100.
     products
@@ -77,6 +84,11 @@ def generate(
     _check_options(layout, day, rounding, windows)
     if seed < 0:  # Python would seed -1 as it does 1.
         raise InputError(f"seed: must be 0 or more, found {seed}")
+    if not isinstance(family, str):
+        raise wrong_argument("family", f"one of {', '.join(FAMILIES)}", family)
+    check_choice("family", family, FAMILIES)
+    if family != "paper" and (day or blocks is not None or layout is not None):
+        raise InputError(f"family: {family} cannot be combined with blocks, a day or a layout")
     if day and (blocks is not None or layout is not None):
         raise InputError("day: cannot be combined with blocks or a layout")
     if blocks is not None:
@@ -88,6 +100,8 @@ def generate(
     products = _DEFAULT_PRODUCTS if products is None else products
     if layout is None:
         count = _DEFAULT_CUSTOMERS if customers is None else customers
+        if family != "paper":
+            return generate_harvest(family, groups, products, count, seed)
         return (generate_day if day else generate_instance)(groups, products, count, seed)
     sites = read_layout(layout, customers, rounding, windows)
     for warning in sites.warnings:

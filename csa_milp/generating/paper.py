@@ -29,10 +29,10 @@ def generate_instance(
     check_size(groups, products, customers)
     rng = random.Random(seed)
     names = [f"p{j + 1}" for j in range(products)]
-    baskets = _baskets(rng, names, customers)
+    baskets = draw_baskets(rng, names, customers, *((1, 3) if products < 20 else (2, 5)))
     size = f"M{groups}-J{products}-D{customers}"
     if layout is None:
-        orders = [{name: float(5 + below(rng, 21)) for name in basket} for basket in baskets]
+        orders = draw_orders(rng, baskets)
         layout = _random_layout(rng, [sum(order.values()) for order in orders])
     elif customers > len(layout.loads):
         raise InputError(f"customers: {layout.name} has only {len(layout.loads)}, not {customers}")
@@ -86,24 +86,37 @@ def _with_times(instance: Instance, times: Times) -> Instance:
     return Instance.model_validate(day)
 
 
-def _baskets(rng: random.Random, names: list[str], customers: int) -> list[list[str]]:
+def draw_baskets(
+    rng: random.Random, names: list[str], customers: int, fewest: int, most: int
+) -> list[list[str]]:
     """Draw the products of each order, such that every product is in one."""
-    fewest, most = (1, 3) if len(names) < 20 else (2, 5)
     baskets = [
         set(sorted(names, key=lambda _: rng.random())[: fewest + below(rng, most - fewest + 1)])
         for _ in range(customers)
     ]
+    return covering(rng, names, baskets)
+
+
+def covering(rng: random.Random, names: list[str], baskets: list[set[str]]) -> list[list[str]]:
+    """A product that is in no basket joins a random one."""
     for name in names:
         if not any(name in basket for basket in baskets):
-            baskets[below(rng, customers)].add(name)
+            baskets[below(rng, len(baskets))].add(name)
     return [[name for name in names if name in basket] for basket in baskets]
 
 
-def _random_layout(rng: random.Random, loads: list[float]) -> SiteLayout:
+def draw_orders(rng: random.Random, baskets: list[list[str]]) -> list[dict[str, float]]:
+    return [{name: float(5 + below(rng, 21)) for name in basket} for basket in baskets]
+
+
+def capacity_for(loads: list[float]) -> float:
     orders_per_vehicle = 3.5 if len(loads) < 20 else 7.0
-    capacity = max(math.ceil(orders_per_vehicle * sum(loads) / len(loads)), *loads)
+    return max(math.ceil(orders_per_vehicle * sum(loads) / len(loads)), *loads)
+
+
+def _random_layout(rng: random.Random, loads: list[float]) -> SiteLayout:
     sites = [(float(below(rng, 101)), float(below(rng, 101))) for _ in loads]
-    return SiteLayout("random", capacity, loads, [(50.0, 50.0), *sites], None)
+    return SiteLayout("random", capacity_for(loads), loads, [(50.0, 50.0), *sites], None)
 
 
 def _split(rng: random.Random, load: float, basket: list[str]) -> dict[str, float]:

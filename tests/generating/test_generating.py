@@ -6,7 +6,7 @@ from csa_milp import InputError, generate
 OPTIONAL = "products", "customers", "layout", "blocks", "rounding"
 
 
-@pytest.mark.parametrize("field", [*OPTIONAL, "groups", "seed", "day", "windows"])
+@pytest.mark.parametrize("field", [*OPTIONAL, "family", "groups", "seed", "day", "windows"])
 def test_an_argument_of_the_wrong_kind_is_named(field):
     wrong = [2.5, [2], np.arange(2), b"2", {}, object()]
     wrong += [None] * (field not in OPTIONAL) + ["2"] * (field != "layout")
