@@ -65,6 +65,26 @@ def command(
             "--day", help="Add a working day: shifts, windows, stop times and vehicle types."
         ),
     ] = False,
+    picking_hours: Annotated[
+        float | None,
+        typer.Option(metavar="HOURS", help="How long all groups together pick; in each block."),
+    ] = None,
+    decay_factor: Annotated[
+        float | None, typer.Option(metavar="FACTOR", help="Multiply every decay rate by this.")
+    ] = None,
+    order_density: Annotated[
+        float | None,
+        typer.Option(metavar="SHARE", help="The share of the products in an order, up to 1."),
+    ] = None,
+    capacity: Annotated[
+        float | None, typer.Option(metavar="UNITS", help="What a vehicle holds.")
+    ] = None,
+    fixed_cost: Annotated[
+        float | None, typer.Option(metavar="COST", help="What it costs to use a vehicle.")
+    ] = None,
+    equal_groups: Annotated[
+        bool, typer.Option("--equal-groups", help="Make every group like the first.")
+    ] = False,
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", metavar="INSTANCE.json", help="Write here, not to stdout."),
@@ -91,6 +111,12 @@ def command(
         day=day,
         rounding=cast(Any, rounding),
         windows=windows,
+        picking_hours=picking_hours,
+        decay_factor=decay_factor,
+        order_density=order_density,
+        capacity=capacity,
+        fixed_cost=fixed_cost,
+        equal_groups=equal_groups,
     )
     if output:
         write_instance(instance, output)

@@ -12,7 +12,11 @@ from csa_milp.cli.terminal import show, tell
 
 def command(
     study: Annotated[
-        str, Argument(metavar="STUDY", help="A TOML file, or the preset paper, blocks or tuning.")
+        str,
+        Argument(
+            metavar="STUDY",
+            help="A TOML file, or the preset paper, blocks, tuning, harvest, boxes or towns.",
+        ),
     ],
     output: Annotated[
         Path | None,

@@ -3,33 +3,51 @@
 import math
 import random
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import pairwise
 
 from csa_milp.errors import InputError
-from csa_milp.generating.paper import check_size, generate_instance
+from csa_milp.generating.families import Family, draw_instance, prefix
+from csa_milp.generating.paper import check_size
+from csa_milp.generating.variations import Variations, with_fleet
 from csa_milp.problem.instance import Instance
 
 MOST_CUSTOMERS = 1000  # The distances alone then take 8 MB of a file.
 
 # `bnb` proves a block up to this size in a few seconds.
-_QUICK_CUSTOMERS, _QUICK_PRODUCTS, _QUICK_ASSIGNMENTS = 10, 10, 20_000
+_QUICK_CUSTOMERS, _QUICK_ASSIGNMENTS = 10, 20_000
+_QUICK_PRODUCTS, _QUICK_LONG_PICKS = 10, 8  # in the paper's family, and in the others
 _ORDERS_PER_VEHICLE = 3.5  # as in other instances of a block's size
 _DIGITS = 2  # of a distance
 
 
-def quick_block(groups: int) -> tuple[int, int]:
+def quick_block(groups: int, family: Family) -> tuple[int, int]:
     """The most products and customers of a block that is proven in seconds."""
-    fitting = (j for j in range(_QUICK_PRODUCTS, 0, -1) if groups**j <= _QUICK_ASSIGNMENTS)
+    most = _QUICK_PRODUCTS if family == "paper" else _QUICK_LONG_PICKS
+    fitting = (j for j in range(most, 0, -1) if groups**j <= _QUICK_ASSIGNMENTS)
     return next(fitting, 1), _QUICK_CUSTOMERS
 
 
-def fewest_quick_blocks(groups: int, products: int, customers: int) -> int:
-    most_products, most_customers = quick_block(groups)
+def fewest_quick_blocks(
+    groups: int, products: int, customers: int, family: Family = "paper"
+) -> int:
+    most_products, most_customers = quick_block(groups, family)
     return max(math.ceil(products / most_products), math.ceil(customers / most_customers))
 
 
-def generate_blocks(groups: int, products: int, customers: int, blocks: int, seed: int) -> Instance:
-    """Share the products and customers out evenly among ordinary instances on one map."""
+def generate_blocks(
+    family: Family,
+    groups: int,
+    products: int,
+    customers: int,
+    blocks: int,
+    seed: int,
+    variations: Variations,
+) -> Instance:
+    """Share the products and customers out evenly among ordinary instances on one map.
+
+    A block's waits depend on its own picks alone, so each block gets the whole picking hours.
+    """
     check_size(groups, products, customers)
     if customers > MOST_CUSTOMERS:
         raise InputError(f"customers: at most {MOST_CUSTOMERS} with blocks, found {customers}")
@@ -40,9 +58,10 @@ def generate_blocks(groups: int, products: int, customers: int, blocks: int, see
         )
     rng = random.Random(seed)
     sizes = zip(_shares(products, blocks), _shares(customers, blocks), strict=True)
-    parts = [generate_instance(groups, j, d, int(rng.random() * 2**53)) for j, d in sizes]
+    each = replace(variations, capacity=None)
+    parts = [draw_instance(family, groups, j, d, int(rng.random() * 2**53), each) for j, d in sizes]
     whole = parts[0].model_dump()
-    whole.update(name=f"M{groups}-J{products}-D{customers}-B{blocks}-s{seed}")
+    whole.update(name=f"{prefix(family)}M{groups}-J{products}-D{customers}-B{blocks}-s{seed}")
     whole.update(products=[], customers=[])
     for group in whole["groups"]:
         group["hours_per_unit"] = {}
@@ -59,7 +78,8 @@ def generate_blocks(groups: int, products: int, customers: int, blocks: int, see
     whole["fleet"]["capacity"] = max(
         math.ceil(_ORDERS_PER_VEHICLE * sum(loads) / customers), *loads
     )
-    return Instance.model_validate(whole | {"distances": _distances(parts)})
+    instance = Instance.model_validate(whole | {"distances": _distances(parts)})
+    return with_fleet(instance, variations.capacity, None)
 
 
 def _shares(count: int, blocks: int) -> list[int]:
@@ -77,7 +97,9 @@ def _distances(parts: list[Instance]) -> list[list[float]]:
     sites = [(farm.x or 0.0, farm.y or 0.0)]
     sites += [(c.x or 0.0, c.y or 0.0) for part in parts for c in part.customers]
     straight = [[round(math.dist(a, b), _DIGITS) for b in sites] for a in sites]
-    home, toll = straight[0], fleet.fixed_cost / fleet.cost_per_distance
+    # The toll is rounded up, as a leg that saved even a cent would join two blocks.
+    toll = math.ceil(10**_DIGITS * fleet.fixed_cost / fleet.cost_per_distance) / 10**_DIGITS
+    home = straight[0]
     for a in range(1, len(sites)):
         for b in range(1, len(sites)):
             if blocks[a] != blocks[b]:

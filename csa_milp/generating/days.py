@@ -9,7 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from csa_milp.generating.paper import below, generate_instance
+from csa_milp.errors import InputError
+from csa_milp.generating.families import Family, draw_instance, picking_hours
+from csa_milp.generating.paper import below
+from csa_milp.generating.variations import Variations, with_decay
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.plan import Lists, Plan, as_lists
 from csa_milp.problem.problem import Problem
@@ -33,19 +36,40 @@ _VEHICLES = (
 _FEWEST_FOR_THIRD_TYPE = 20  # customers
 
 
-def generate_day(groups: int, products: int, customers: int, seed: int) -> Instance:
-    day = generate_instance(groups, products, customers, seed).model_dump(exclude_none=True)
+def generate_day(
+    family: Family, groups: int, products: int, customers: int, seed: int, variations: Variations
+) -> Instance:
+    _check_variations(variations)
+    of_orders = Variations(order_density=variations.order_density)
+    plain = draw_instance(family, groups, products, customers, seed, of_orders)
+    day = plain.model_dump(exclude_none=True)
     day |= {"name": f"{day['name']}-day", "age_from": "start", "packing_hours": 0.5}
     rng = random.Random(f"day {seed}")
     _add_product_rules(day, rng)
+    if family == "paper":
+        _shrink_map(day)
     _add_customer_rules(day, rng)
     _add_fleet(day, rng)
-    _set_paces_and_wages(day)
+    unscaled = Problem.of(Instance.model_validate(day))
+    _set_paces(day, unscaled, picking_hours(family, variations))
+    if family == "paper":  # In the others, slow picking is already cheaper.
+        _set_wages(day, unscaled)
     problem = Problem.of(Instance.model_validate(day))
     sequences, (routes, types) = _even_picking(problem), _nearest_routes(problem)
     plan = Plan(sequences, earliest_finish(problem, sequences), routes, types)
     _draw_limits(day, score(problem, plan, "full"), rng)
-    return Instance.model_validate(day)
+    return with_decay(Instance.model_validate(day), variations.decay_factor)
+
+
+def _check_variations(variations: Variations) -> None:
+    for field in ("capacity", "fixed_cost"):
+        if getattr(variations, field) is not None:
+            raise InputError(f"{field}: cannot be combined with a day, whose vehicles differ in it")
+    if variations.equal_groups:
+        raise InputError(
+            "equal_groups: cannot be combined with a day, whose groups differ in their shifts and"
+            " in what they may pick"
+        )
 
 
 def _some(rng: random.Random, items: list[Document], share: float) -> list[Document]:
@@ -71,10 +95,13 @@ def _add_product_rules(day: Document, rng: random.Random) -> None:
         group["hours_per_unit"] = {p["name"]: group["hours_per_unit"][p["name"]] for p in picked}
 
 
+def _shrink_map(day: Document) -> None:
+    for site in (day["farm"], *day["customers"]):
+        site |= {"x": site["x"] * _MAP_SCALE, "y": site["y"] * _MAP_SCALE}
+
+
 def _add_customer_rules(day: Document, rng: random.Random) -> None:
     customers = day["customers"]
-    for site in (day["farm"], *customers):
-        site |= {"x": site["x"] * _MAP_SCALE, "y": site["y"] * _MAP_SCALE}
     for customer in customers:
         customer["stop_hours"] = (1 + below(rng, 4)) / 20
     for customer in _some(rng, customers, 0.15):
@@ -117,16 +144,21 @@ def _even_picking(problem: Problem) -> Lists:
     return as_lists(sequences)
 
 
-def _set_paces_and_wages(day: Document) -> None:
-    problem = Problem.of(Instance.model_validate(day))
+def _set_paces(day: Document, problem: Problem, hours: float | None) -> None:
+    """The busiest group picks for so many hours, or by default as its products suggest."""
     busy = max(problem.hours[g, list(own)].sum() for g, own in enumerate(_even_picking(problem)))
     each, most = _PICKING_HOURS
-    factor = min(each * math.ceil(len(problem.picked) / len(problem.groups)), most) / busy
+    usual = min(each * math.ceil(len(problem.picked) / len(problem.groups)), most)
+    factor = (hours or usual) / busy
+    for group in day["groups"]:
+        paces = group["hours_per_unit"].items()
+        group["hours_per_unit"] = {name: p and float(f"{p * factor:.3g}") for name, p in paces}
+
+
+def _set_wages(day: Document, problem: Problem) -> None:
     work = problem.hours.sum(axis=1)
     for group, hours in zip(day["groups"], work.tolist(), strict=True):
         group["cost_per_hour"] = round(_TOP_WAGE * (work.min() / hours) ** _WAGE_POWER)
-        paces = group["hours_per_unit"].items()
-        group["hours_per_unit"] = {name: p and float(f"{p * factor:.3g}") for name, p in paces}
 
 
 def _nearest_routes(problem: Problem) -> tuple[Lists, tuple[int, ...]]:

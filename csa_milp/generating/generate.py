@@ -3,23 +3,21 @@
 import os
 import warnings
 from numbers import Integral
-from typing import Literal, get_args
+from typing import Literal
 
 import numpy as np
 
 from csa_milp.errors import InputError, check_choice
 from csa_milp.generating.blocks import fewest_quick_blocks, generate_blocks, quick_block
 from csa_milp.generating.days import generate_day
-from csa_milp.generating.harvest import generate_harvest
-from csa_milp.generating.paper import generate_instance
+from csa_milp.generating.families import FAMILIES, Family, draw_instance
+from csa_milp.generating.variations import Variations
 from csa_milp.io.files import PathLike
 from csa_milp.io.routing.files import read_layout
 from csa_milp.io.routing.layout import ROUNDINGS, Rounding
 from csa_milp.problem.arguments import wrong_argument
 from csa_milp.problem.instance import Instance
 
-Family = Literal["paper", "harvest", "boxes", "towns"]
-FAMILIES: tuple[Family, ...] = get_args(Family)
 _DEFAULT_PRODUCTS, _DEFAULT_CUSTOMERS = 5, 6
 
 
@@ -35,6 +33,12 @@ def generate(
     day: bool = False,
     rounding: Rounding | None = None,
     windows: bool = False,
+    picking_hours: float | None = None,
+    decay_factor: float | None = None,
+    order_density: float | None = None,
+    capacity: float | None = None,
+    fixed_cost: float | None = None,
+    equal_groups: bool = False,
 ) -> Instance:
     """Generate an instance of a family. The arguments fix it entirely.
 
@@ -66,11 +70,25 @@ def generate(
         `UserWarning` if that moves the distances much or is not what their set was published with.
     windows
         Take the layout's time windows, service times and number of vehicles too.
+    picking_hours
+        Scale the hours per unit so that all groups together pick for so long: with `blocks` in
+        each block, and with `day` the busiest group. This and the five below change no other draw.
+    decay_factor
+        Multiply every decay rate by this.
+    order_density
+        The share of the products, or with `blocks` of its block's, that an order holds.
+    capacity
+        Of a vehicle; at least the heaviest order. Not with `day`.
+    fixed_cost
+        Of a vehicle. Not with `day`.
+    equal_groups
+        Give every group the paces and the wage of the first. Not with `day`.
 
     Returns
     -------
     Instance
-        Named after its size and seed, such as M2-J5-D6-s0.
+        Named after its family, size, seed and options, such as M2-J5-D6-s0 or
+        harvest-M2-J8-D10-s1-hours3.
 
     Raises
     ------
@@ -81,32 +99,46 @@ def generate(
     groups, seed = _whole("groups", groups), _whole("seed", seed)
     products = None if products is None else _whole("products", products)
     customers = None if customers is None else _whole("customers", customers)
-    _check_options(layout, day, rounding, windows)
+    _check_flags(day=day, windows=windows, equal_groups=equal_groups)
+    _check_layout(layout, rounding, windows)
+    variations = Variations(
+        picking_hours, decay_factor, order_density, capacity, fixed_cost, bool(equal_groups)
+    )
     if seed < 0:  # Python would seed -1 as it does 1.
         raise InputError(f"seed: must be 0 or more, found {seed}")
     if not isinstance(family, str):
         raise wrong_argument("family", f"one of {', '.join(FAMILIES)}", family)
     check_choice("family", family, FAMILIES)
-    if family != "paper" and (day or blocks is not None or layout is not None):
-        raise InputError(f"family: {family} cannot be combined with blocks, a day or a layout")
-    if day and (blocks is not None or layout is not None):
-        raise InputError("day: cannot be combined with blocks or a layout")
+    _check_combination(family, layout is not None, blocks is not None, day)
     if blocks is not None:
-        if layout is not None:
-            raise InputError(
-                "blocks: cannot be combined with a layout, which has its own distances"
-            )
-        return _of_blocks(groups, products, customers, blocks, seed)
-    products = _DEFAULT_PRODUCTS if products is None else products
-    if layout is None:
-        count = _DEFAULT_CUSTOMERS if customers is None else customers
-        if family != "paper":
-            return generate_harvest(family, groups, products, count, seed)
-        return (generate_day if day else generate_instance)(groups, products, count, seed)
-    sites = read_layout(layout, customers, rounding, windows)
-    for warning in sites.warnings:
-        warnings.warn(f"{layout}: {warning}", stacklevel=2)
-    return generate_instance(groups, products, len(sites.loads), seed, sites)
+        instance = _of_blocks(family, groups, products, customers, blocks, seed, variations)
+    else:
+        products = _DEFAULT_PRODUCTS if products is None else products
+        if layout is None:
+            count = _DEFAULT_CUSTOMERS if customers is None else customers
+            draw = generate_day if day else draw_instance
+            instance = draw(family, groups, products, count, seed, variations)
+        else:
+            sites = read_layout(layout, customers, rounding, windows)
+            for warning in sites.warnings:
+                warnings.warn(f"{layout}: {warning}", stacklevel=2)
+            count = len(sites.loads)
+            instance = draw_instance(family, groups, products, count, seed, variations, sites)
+    if not variations.suffix:
+        return instance
+    return instance.model_copy(update={"name": instance.name + variations.suffix})
+
+
+def _check_combination(family: Family, layout: bool, blocks: bool, day: bool) -> None:
+    if day and (blocks or layout):
+        raise InputError("day: cannot be combined with blocks or a layout")
+    if blocks and layout:
+        raise InputError("blocks: cannot be combined with a layout, which has its own distances")
+    if family == "towns" and layout:
+        raise InputError(
+            "family: towns cannot be combined with a layout, which has its own sites; use harvest,"
+            " which differs from towns in nothing else"
+        )
 
 
 def _whole(field: str, value: object) -> int:
@@ -115,10 +147,13 @@ def _whole(field: str, value: object) -> int:
     return int(value)
 
 
-def _check_options(layout: object, day: object, rounding: object, windows: object) -> None:
-    for field, flag in (("day", day), ("windows", windows)):
+def _check_flags(**flags: object) -> None:
+    for field, flag in flags.items():
         if not isinstance(flag, Integral | np.bool) or flag not in (0, 1):
             raise wrong_argument(field, "True or False", flag)
+
+
+def _check_layout(layout: object, rounding: object, windows: object) -> None:
     if layout is not None and not isinstance(layout, str | os.PathLike):
         raise wrong_argument("layout", "the path of a file", layout)
     if rounding is not None:
@@ -130,18 +165,24 @@ def _check_options(layout: object, day: object, rounding: object, windows: objec
 
 
 def _of_blocks(
-    groups: int, products: int | None, customers: int | None, blocks: int | str, seed: int
+    family: Family,
+    groups: int,
+    products: int | None,
+    customers: int | None,
+    blocks: int | str,
+    seed: int,
+    variations: Variations,
 ) -> Instance:
     if isinstance(blocks, str) and blocks == "auto":
-        blocks = fewest_quick_blocks(groups, products or 1, customers or 1)
+        blocks = fewest_quick_blocks(groups, products or 1, customers or 1, family)
     if not isinstance(blocks, int | np.integer) or isinstance(blocks, bool) or blocks < 1:
         raise wrong_argument("blocks", "auto or a whole number, 1 or more", blocks)
     blocks = int(blocks)
-    quick_products, quick_customers = quick_block(groups)
+    quick_products, quick_customers = quick_block(groups, family)
     products = blocks * quick_products if products is None else products
     customers = blocks * quick_customers if customers is None else customers
-    instance = generate_blocks(groups, products, customers, blocks, seed)
-    if blocks < (quick := fewest_quick_blocks(groups, products, customers)):
+    instance = generate_blocks(family, groups, products, customers, blocks, seed, variations)
+    if blocks < (quick := fewest_quick_blocks(groups, products, customers, family)):
         slow = f"blocks this large may be slow to prove; {quick} blocks would take seconds each"
         warnings.warn(slow, stacklevel=3)
     return instance

@@ -10,7 +10,6 @@ import random
 from csa_milp.generating.paper import (
     below,
     capacity_for,
-    check_size,
     covering,
     draw_baskets,
     draw_orders,
@@ -32,7 +31,6 @@ def generate_harvest(
     family: str, groups: int, products: int, customers: int, seed: int
 ) -> Instance:
     """An instance of the family harvest, boxes or towns."""
-    check_size(groups, products, customers)
 
     def stream(part: str) -> random.Random:
         return random.Random(f"{family} {part} {seed}")
@@ -115,7 +113,7 @@ def _groups(
         Group(
             name=f"g{g + 1}",
             cost_per_hour=round(_TOP_WAGE * speeds[g] ** _WAGE_POWER, 2),
-            hours_per_unit=own,
+            hours_per_unit=dict(own),
         )
         for g, own in enumerate(scaled_paces(paces, orders, PICKING_HOURS))
     ]

@@ -7,9 +7,8 @@ import math
 import random
 
 from csa_milp.errors import InputError
-from csa_milp.io.routing.layout import SiteLayout, Times
+from csa_milp.io.routing.layout import SiteLayout
 from csa_milp.problem.instance import Customer, Fleet, Group, Instance, Product, Site
-from csa_milp.problem.problem import Problem
 from csa_milp.problem.sizes import MAX_CUSTOMERS
 
 _DECAY_RATES = (0.02, 0.01)
@@ -25,7 +24,7 @@ def check_size(groups: int, products: int, customers: int) -> None:
 def generate_instance(
     groups: int, products: int, customers: int, seed: int, layout: SiteLayout | None = None
 ) -> Instance:
-    """With a layout, `customers` takes its first so many."""
+    """With a layout, `customers` takes its first so many. Its times are left out."""
     check_size(groups, products, customers)
     rng = random.Random(seed)
     names = [f"p{j + 1}" for j in range(products)]
@@ -38,12 +37,12 @@ def generate_instance(
         raise InputError(f"customers: {layout.name} has only {len(layout.loads)}, not {customers}")
     else:
         size = f"{layout.name}-{size}"
-        orders = [_split(rng, layout.loads[m], basket) for m, basket in enumerate(baskets)]
+        orders = [draw_split(rng, layout.loads[m], basket) for m, basket in enumerate(baskets)]
     sites = [Site(x=x, y=y) for x, y in layout.sites or []] or [Site()] * (customers + 1)
     matrix = layout.distances and [
         row[: customers + 1] for row in layout.distances[: customers + 1]
     ]
-    instance = Instance(
+    return Instance(
         format="csa-instance/1",
         name=f"{size}-s{seed}",
         freshness_constant=2.0,
@@ -60,30 +59,11 @@ def generate_instance(
         ],
         distances=matrix,
     )
-    return _with_times(instance, layout.times) if layout.times else instance
 
 
 def below(rng: random.Random, count: int) -> int:
     """Python promises the same stream in every version for `random()` alone."""
     return int(rng.random() * count)
-
-
-def _with_times(instance: Instance, times: Times) -> Instance:
-    """Times become hours at the fleet's speed, so that the same routes keep the windows."""
-    day, speed = instance.model_dump(), instance.vehicle_types[0].speed
-    day["fleet"]["vehicles"] = times.vehicles
-    for m, customer in enumerate(day["customers"], 1):
-        customer["stop_hours"] = times.service[m] / speed
-    if times.windows:
-        (opens, closes), *windows = [(a / speed, b / speed) for a, b in times.windows]
-        day["fleet"]["shift"] = opens, closes
-        for customer, window in zip(day["customers"], windows, strict=False):
-            customer["window"] = window
-        # Any group alone could be done before the depot opens, so picking rules out no route.
-        longest = Problem.of(instance).hours.sum(axis=1).max()
-        for group in day["groups"]:
-            group["shift"] = math.floor(opens - longest), closes
-    return Instance.model_validate(day)
 
 
 def draw_baskets(
@@ -106,7 +86,11 @@ def covering(rng: random.Random, names: list[str], baskets: list[set[str]]) -> l
 
 
 def draw_orders(rng: random.Random, baskets: list[list[str]]) -> list[dict[str, float]]:
-    return [{name: float(5 + below(rng, 21)) for name in basket} for basket in baskets]
+    return [{name: draw_quantity(rng) for name in basket} for basket in baskets]
+
+
+def draw_quantity(rng: random.Random) -> float:
+    return float(5 + below(rng, 21))
 
 
 def capacity_for(loads: list[float]) -> float:
@@ -119,13 +103,16 @@ def _random_layout(rng: random.Random, loads: list[float]) -> SiteLayout:
     return SiteLayout("random", capacity_for(loads), loads, [(50.0, 50.0), *sites], None)
 
 
-def _split(rng: random.Random, load: float, basket: list[str]) -> dict[str, float]:
+def draw_split(rng: random.Random, load: float, basket: list[str]) -> dict[str, float]:
+    return split_load(load, {name: 1 + 4 * rng.random() for name in basket})
+
+
+def split_load(load: float, weights: dict[str, float]) -> dict[str, float]:
     """Share out a load. Shares are 64ths or finer powers of two, so they add up exactly."""
-    whole = 64 << len(basket).bit_length()
-    weights = [1 + 4 * rng.random() for _ in basket]
-    parts = [int(whole * weight / sum(weights)) for weight in weights]
+    whole, total = 64 << len(weights).bit_length(), sum(weights.values())
+    parts = [int(whole * weight / total) for weight in weights.values()]
     parts[0] += whole - sum(parts)
-    return {name: load * part / whole for name, part in zip(basket, parts, strict=True)}
+    return {name: load * part / whole for name, part in zip(weights, parts, strict=True)}
 
 
 def _group(rng: random.Random, index: int, names: list[str]) -> Group:

@@ -1,6 +1,7 @@
 """A study with its instances loaded and its methods checked."""
 
 import glob
+import warnings
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -9,8 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from csa_milp.errors import InputError, counted
-from csa_milp.generating.blocks import generate_blocks
-from csa_milp.generating.paper import generate_instance
+from csa_milp.generating.generate import generate
 from csa_milp.io.files import PathLike
 from csa_milp.io.json_files import read_workable
 from csa_milp.problem.arguments import wrong_argument
@@ -23,7 +23,7 @@ from csa_milp.solving.paper_methods import paper_budget
 from csa_milp.study.contenders import Contender, StudyMethod, contender, from_spec
 from csa_milp.study.exact_fronts import check_provable
 from csa_milp.study.orthogonal import combinations
-from csa_milp.study.spec import MethodSpec, StudySpec, read_spec
+from csa_milp.study.spec import MethodSpec, SizeSpec, StudySpec, read_spec
 
 Added = Sequence[str] | Mapping[str, str | StudyMethod]
 
@@ -132,12 +132,13 @@ def _cases(spec: StudySpec, files: list[tuple[str, Path]]) -> Iterator[Case]:
     for index, size in enumerate(spec.generate):
         for seed in size.seeds:
             with _within(f"generate[{index}]"):
-                counts = size.groups, size.products, size.customers
-                if size.blocks is None:
-                    instance = generate_instance(*counts, seed)
-                else:
-                    instance = generate_blocks(*counts, size.blocks, seed)
-                yield _case(spec, instance, None)
+                yield _case(spec, _generated(size, seed), None)
+
+
+def _generated(size: SizeSpec, seed: int) -> Instance:
+    with warnings.catch_warnings():  # A study that needs proofs has its own check of their reach.
+        warnings.filterwarnings("ignore", "blocks this large")
+        return generate(**size.model_dump(exclude={"seeds"}), seed=seed)
 
 
 def _case(spec: StudySpec, instance: Instance, file: Path | None) -> Case:

@@ -69,7 +69,7 @@ def run_study(
     Parameters
     ----------
     study
-        A TOML file, or the preset "paper", "blocks" or "tuning".
+        A TOML file, or the preset "paper", "blocks", "tuning", "harvest", "boxes" or "towns".
     output
         The folder for everything. By default it is study-NAME.
     add

@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from csa_milp.errors import InputError, suggestion
 from csa_milp.generating.blocks import fewest_quick_blocks
+from csa_milp.generating.families import Family
 from csa_milp.io.files import PathLike, read_text
 from csa_milp.problem.schema import validated
 from csa_milp.problem.sizes import MAX_STUDY_BYTES
@@ -26,14 +27,21 @@ _TABLE_3 = [
     (5, 60, 100),
 ]
 
-PRESETS: dict[str, dict[str, Any]] = {
-    "paper": {
+
+def _comparison(**family: Family) -> dict[str, Any]:
+    """The paper's four methods at its eight sizes."""
+    return {
         "generate": [
             {"groups": groups, "products": products, "customers": customers, "seeds": [1, 2, 3, 4]}
+            | family
             for groups, products, customers in _TABLE_3
         ],
         "methods": ["mopga-ls", "nsga2", "moead", "moead-ba"],
-    },
+    }
+
+
+PRESETS: dict[str, dict[str, Any]] = {
+    "paper": _comparison(),
     "blocks": {
         "generate": [
             {
@@ -57,6 +65,9 @@ PRESETS: dict[str, dict[str, Any]] = {
             "returned": [5, 10, 15, 20],
         },
     },
+    "harvest": _comparison(family="harvest"),
+    "boxes": _comparison(family="boxes"),
+    "towns": _comparison(family="towns"),
 }
 
 
@@ -65,10 +76,19 @@ class _Strict(BaseModel):
 
 
 class SizeSpec(_Strict):
+    """But for `seeds`, these are arguments of `generate`, which checks their values."""
+
+    family: Family = "paper"
     groups: int
     products: int
     customers: int
-    blocks: int | None = None
+    blocks: Any = None
+    picking_hours: float | None = None
+    decay_factor: float | None = None
+    order_density: float | None = None
+    capacity: float | None = None
+    fixed_cost: float | None = None
+    equal_groups: bool = False
     seeds: Annotated[list[Seed], Field(min_length=1)] = [1]
 
 

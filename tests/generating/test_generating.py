@@ -4,13 +4,14 @@ import pytest
 from csa_milp import InputError, generate
 
 OPTIONAL = "products", "customers", "layout", "blocks", "rounding"
+FLAGS = "day", "windows", "equal_groups"
 
 
-@pytest.mark.parametrize("field", [*OPTIONAL, "family", "groups", "seed", "day", "windows"])
+@pytest.mark.parametrize("field", [*OPTIONAL, "family", "groups", "seed", *FLAGS])
 def test_an_argument_of_the_wrong_kind_is_named(field):
     wrong = [2.5, [2], np.arange(2), b"2", {}, object()]
     wrong += [None] * (field not in OPTIONAL) + ["2"] * (field != "layout")
-    for value in [*wrong, 2 if field in ("day", "windows") else True]:
+    for value in [*wrong, 2 if field in FLAGS else True]:
         with pytest.raises(InputError, match=f"^{field}: "):
             generate(**{field: value})
 

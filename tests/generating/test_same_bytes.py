@@ -6,6 +6,7 @@ import pytest
 
 from csa_milp import generate
 from csa_milp.io.json_files import to_json
+from tests.generating.test_layout_options import SOLOMON
 
 PINNED = [
     ({}, "a21b4f49cb53b44d"),
@@ -49,3 +50,8 @@ def digest(instance):
 @pytest.mark.parametrize(("arguments", "expected"), PINNED)
 def test_the_same_arguments_give_the_same_bytes(arguments, expected):
     assert digest(generate(**arguments)) == expected
+
+
+def test_the_same_layout_gives_the_same_bytes(tmp_path):
+    (tmp_path / "own.txt").write_text(SOLOMON)
+    assert digest(generate(layout=tmp_path / "own.txt", windows=True, seed=5)) == "26adefb47e1f789e"
