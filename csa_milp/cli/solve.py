@@ -65,7 +65,11 @@ def command(
         Option(metavar="FILE.py:NAME", help="A function that adds constraints to the MILP."),
     ] = None,
     warm_start: Annotated[
-        Path | None, Option(metavar="FRONT.json", help="Start from these plans.")
+        str | None,
+        Option(
+            metavar="FRONT.json|METHOD",
+            help="Start from these plans, or from those of this heuristic.",
+        ),
     ] = None,
     no_warm_start: Annotated[bool, Option("--no-warm-start", help="Start from no plans.")] = False,
     resume: Annotated[bool, Option("--resume", help="Go on from the file named by -o.")] = False,
@@ -107,7 +111,7 @@ def command(
                 formulation=formulation,
                 solver=solver,
                 constraints=constraints,
-                warm_start=warm_start or not no_warm_start,
+                warm_start=not no_warm_start if warm_start is None else warm_start,
                 cost_tolerance=cost_tolerance,
                 freshness_tolerance=freshness_tolerance,
                 output=output,

@@ -58,7 +58,7 @@ class _Turn(Run):
     def __init__(self, whole: Run, block: Block, number: int, options: Options) -> None:
         super().__init__(block.problem, options)
         self.whole, self.number, self.compilation = whole, number, whole.compilation
-        self.finished, self._began = False, 0.0
+        self.finished, self._began, self.warmed_by = False, 0.0, whole.warmed_by
 
     def take(self, seconds: float, method: Callable[[Run], None]) -> None:
         self.options, self._began = replace(self.options, time_limit=seconds), self.whole.elapsed()
@@ -92,8 +92,6 @@ class _Blocks:
             self._take_turns(method)
         except KeyboardInterrupt:  # It came while a kernel was being compiled.
             run.interrupted = True
-        warmers = [turn.warmed_by for turn in self.turns if turn.warmed_by != "none"]
-        run.warmed_by = next(iter(warmers), run.warmed_by)
         for turn in self.turns:
             if turn.setback and not run.setback:
                 cause = f"in block {turn.number}, {turn.setback.cause}"
@@ -148,6 +146,8 @@ class _Blocks:
 
     def _update_sum(self, detail: Detail) -> None:
         whole = self.run.proof
+        warmers = (turn.warmed_by for turn in self.turns if turn.warmed_by != "none")
+        self.run.warmed_by = next(warmers, self.run.warmed_by)
         if any(proof.refutations for proof in self.proofs):
             whole.retract()
         add_up(whole, self.blocks, self.proofs, detail)

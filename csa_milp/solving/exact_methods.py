@@ -4,6 +4,7 @@ from csa_milp.problem.timing.best import compiler_of_timing
 from csa_milp.solving.auto import AUTO_TIME_LIMIT, exact_in_reach, milp_in_reach
 from csa_milp.solving.methods import METHODS
 from csa_milp.solving.run import Run
+from csa_milp.solving.warm_starts import warm_up
 
 # On an instance up to this size bnb has finished before a heuristic is loaded.
 _SMALL_PARTS, _SMALL_GROUPS = 15, 3  # products and customers together; groups
@@ -14,9 +15,9 @@ _BOUND_SECONDS, _BOUND_SHARE = 10.0, 0.25  # the most that the bound gets before
 def run_milp(run: Run) -> None:
     from csa_milp.milp.sweep import sweep
 
-    def warm_up() -> None:
+    def start() -> None:
         with run.compilation.preparing(compiler_of_timing(run.problem, options.space)):
-            _warm_up(run)
+            warm_up(run)
         if options.constraints is None and not milp_in_reach(run.problem, options.space):
             _start_from_bound(run)
 
@@ -28,7 +29,7 @@ def run_milp(run: Run) -> None:
         options.formulation,
         options.solver,
         options.constraints,
-        warm_up,
+        start,
     )
 
 
@@ -39,11 +40,12 @@ def run_bnb(run: Run) -> None:
     problem, options = run.problem, run.options
     parts = len(problem.products) + len(problem.customers)
     small = parts <= _SMALL_PARTS and len(problem.groups) <= _SMALL_GROUPS
-    warm, local = options.evaluations is not None or not small, options.cluster is None
+    asked = options.evaluations is not None or options.warm_heuristic is not None
+    warm, local = asked or not small, options.cluster is None
     compile_next = compile_picking_search if local else compiler_of_timing(problem, options.space)
     with run.compilation.preparing(compile_next):
         if warm:
-            _warm_up(run)
+            warm_up(run)
         if local:
             compile_node_evaluation()
     if warm and not exact_in_reach(problem, options.space):
@@ -58,7 +60,7 @@ def run_bound(run: Run) -> None:
     from csa_milp.bound.certificate import bound_front, compile_kernels
 
     with run.compilation.preparing(compile_kernels):
-        _warm_up(run, thorough=True)
+        warm_up(run, thorough=True)
     run.setback = bound_front(run.proof, run, run.options.workers)
 
 
@@ -72,12 +74,3 @@ def _start_from_bound(run: Run) -> None:
         setback = bound_front(run.proof, run, run.options.workers, seconds)
         if setback and setback.stopped_by == "solver-failure":
             run.notes.append(setback.cause)
-
-
-def _warm_up(run: Run, thorough: bool = False) -> None:
-    if run.options.warm_start is True and (run.half_warmed or not run.proof.front):
-        from csa_milp.solving.plus_method import warm_up
-
-        run.warmed_by = "mopga-plus"
-        warm_up(run, thorough)
-        run.publish()

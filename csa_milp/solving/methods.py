@@ -5,6 +5,7 @@ This loads no library, and a method's code only when it runs: together they take
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -39,6 +40,9 @@ class Method:
     limits: Size | Mapping[str, Size] | None = field(default=None, hash=False)
     # For a study: takes the name and some parameters, checks them and fills in the rest.
     tune: Callable[[str, Mapping[str, Any]], dict[str, Any]] | None = None
+    # Runs a heuristic as a warm start. It takes the `Run`, any budget of evaluations, the share of
+    # the time left that it may use, and whether to be thorough.
+    warm: Callable[..., None] | None = None
 
     @property
     def has_formulations(self) -> bool:
@@ -96,7 +100,8 @@ def _later(module: str, function: str) -> Callable[..., Any]:
 
 def _of_the_paper(name: str) -> Method:
     run, tune = (_later("paper_methods", f) for f in ("run_paper_method", "paper_parameters"))
-    return Method(name, run, PAPER_RULES, spaces=("paper",), tune=tune)
+    warm = partial(_later("paper_methods", "warm_up"), name)
+    return Method(name, run, PAPER_RULES, spaces=("paper",), tune=tune, warm=warm)
 
 
 METHODS = {
@@ -130,10 +135,15 @@ METHODS = {
             _later("plus_method", "run_plus"),
             PAPER_RULES | DAY_RULES,
             tune=_later("plus_method", "plus_parameters"),
+            warm=_later("plus_method", "warm_up"),
         ),
         *map(_of_the_paper, ("mopga-ls", "nsga2", "moead", "moead-ba")),
     )
 }
+
+
+def heuristics() -> list[str]:
+    return [name for name, method in METHODS.items() if method.warm]
 
 
 def provers(exact: bool = False) -> list[str]:

@@ -36,6 +36,7 @@ class Options:
     solver: str = "highs"
     constraints: "Constraints | None" = None
     warm_start: bool | Front | PathLike = True
+    warm_heuristic: str | None = None  # one that was named; `warm_start` is then True
     tolerance: Tolerance = field(default_factory=Tolerance)
     parameters: Mapping[str, Any] = field(default_factory=dict)  # a study's, for the method
     cluster: "Cluster | None" = None
@@ -47,7 +48,8 @@ class Options:
         check_choice("solver", self.solver, SOLVERS)
         check_number("time_limit", self.time_limit)
         if not isinstance(self.warm_start, bool | Front | str | os.PathLike):
-            raise wrong_argument("warm_start", "True, False, a Front or a path", self.warm_start)
+            expected = "True, False, a Front, a path or a heuristic's name"
+            raise wrong_argument("warm_start", expected, self.warm_start)
         if self.time_limit is not None and not self.time_limit > 0:
             raise InputError(f"time_limit: must be above 0 seconds, found {self.time_limit}")
         _check_whole("evaluations", self.evaluations, 1, 10**15)

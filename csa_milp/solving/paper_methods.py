@@ -1,4 +1,4 @@
-"""Runs MOPGA-LS and the paper's three baselines."""
+"""Runs MOPGA-LS and the paper's three baselines, on their own or as warm starts."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -9,6 +9,8 @@ import numpy as np
 from csa_milp.errors import InputError, suggestion
 from csa_milp.problem.pareto import spread
 from csa_milp.problem.problem import Problem
+from csa_milp.problem.scoring import Scored
+from csa_milp.problem.timing.cancelling import CancelCheck, never
 from csa_milp.searches import PUBLISHED, Budget, Settings, Solution, search
 from csa_milp.solving.heuristic_plans import draft_size, rescored
 from csa_milp.solving.run import Run
@@ -59,26 +61,41 @@ def paper_parameters(name: str, parameters: Mapping[str, Any]) -> dict[str, Any]
 
 
 def run_paper_method(run: Run) -> None:
-    problem, options, given = run.problem, run.options, run.proof.front
+    options = run.options
     settings, evaluations = paper_settings(options.method, options.parameters), options.evaluations
     if evaluations is None and run.time_limit == math.inf:
-        evaluations = paper_budget(problem)
+        evaluations = paper_budget(run.problem)
+    run.evaluations = _search(run, settings, Budget(evaluations, run.remaining, run.report), never)
+
+
+def warm_up(name: str, run: Run, evaluations: int | None, share: float, _thorough: bool) -> None:
+    """The plans of the paper's space lie in every space, and get the best timing of the run's."""
+    others = run.remaining() * (1 - share) if run.time_limit < math.inf else 0.0
+    budget = Budget(
+        evaluations or paper_budget(run.problem),
+        lambda: max(0.0, run.remaining() - others),
+        run.report,
+    )
+    _search(run, PUBLISHED[name], budget, run.overdue)
+
+
+def _search(run: Run, settings: Settings, budget: Budget, cancelled: CancelCheck) -> int:
+    """Add the plans found to the proof, and return the evaluations spent."""
+    problem, options, given = run.problem, run.options, run.proof.front
     # Half the population stays random, or a large warm start would leave no variety.
     chosen = [given[index].plan for index in spread(given, settings.population // 2)]
 
-    def watch(so_far: Callable[[], list[Solution]]) -> None:
-        run.draft = lambda: rescored(problem, _some(so_far(), draft_size(problem)), options.space)
+    def timed(solutions: list[Solution]) -> list[Scored]:
+        return rescored(problem, solutions, options.space, run.proof.allows, cancelled)
 
-    outcome = search(
-        problem.arrays,
-        settings,
-        Budget(evaluations, run.remaining, run.report),
-        options.seed,
-        [Solution(plan.sequences, plan.routes) for plan in chosen],
-        watch,
-    )
-    run.proof.add(rescored(problem, outcome.solutions, options.space))
-    run.evaluations, run.draft = outcome.evaluations, None
+    def watch(so_far: Callable[[], list[Solution]]) -> None:
+        run.draft = lambda: timed(_some(so_far(), draft_size(problem)))
+
+    starts = [Solution(plan.sequences, plan.routes) for plan in chosen]
+    outcome = search(problem.arrays, settings, budget, options.seed, starts, watch)
+    run.proof.add(timed(outcome.solutions))
+    run.draft = None
+    return outcome.evaluations
 
 
 def _some(front: list[Solution], count: int) -> list[Solution]:

@@ -53,14 +53,13 @@ def run_plus(run: Run) -> None:
         run.notes.append(f"the best attempt still breaks {broken}")
 
 
-def warm_up(run: Run, thorough: bool) -> None:
-    """The budget grows steeply with size, as does the proof that it shortens. It is thorough
-    where no search will add plans afterwards."""
+def warm_up(run: Run, evaluations: int | None, share: float, thorough: bool) -> None:
+    """The budget grows steeply with size, as does the proof that it shortens."""
     size = len(run.problem.customers) + len(run.problem.products)
     briefer = _BRIEFER ** (1 + bool(run.options.goal)) if run.options.method == "bnb" else 1
     needed = min(15_000_000, 2000 + size**6 // (50 * briefer))
     usual = default_evaluations(run.problem) if thorough else needed
-    _search(run, run.options.evaluations or usual, 0.5)
+    _search(run, evaluations or usual, share)
 
 
 def new_engine(problem: Problem, space: Space) -> Engine:

@@ -34,6 +34,7 @@ from csa_milp.solving.run import Progress, Run
 from csa_milp.solving.saving import Saver
 from csa_milp.solving.starts import drop_refuted_bound, restore, start_from
 from csa_milp.solving.stopping import run_to_end
+from csa_milp.solving.warm_starts import warm_up, with_named_heuristic
 
 
 def solve(
@@ -96,8 +97,9 @@ def solve(
         A function that adds linear Pyomo constraints over `model.plan` to the model that it is
         given, or its name as "FILE.py:NAME". Only "milp" takes it.
     warm_start
-        A front, or its file, whose plans to start from. True starts an exact method from those of
-        "mopga-plus", and False from none.
+        A front, or its file, whose plans to start from, or the name of a heuristic to run first.
+        Text that names an existing file is that file. True starts an exact method from the plans
+        of "mopga-plus", and False from none.
     cost_tolerance
         By what share a listed point may be dearer than a plan that it stands for.
     freshness_tolerance
@@ -146,6 +148,7 @@ def solve(
             cost=built_in(cost_tolerance), freshness=built_in(freshness_tolerance)
         ),
     )
+    options = with_named_heuristic(problem, options)
     check_representable(problem, instance.name)
     if output is not None:
         check_writable(output)
@@ -214,6 +217,8 @@ def carry_out(run: Run) -> None:
             run.publish()
             if run.remaining() <= 0 or not proof.wanted():
                 return
+        elif options.warm_heuristic:
+            warm_up(run)
         _search(run)
         if drop_refuted_bound(run) and run.remaining() > 0 and proof.wanted():
             _search(run)

@@ -91,6 +91,10 @@ def restore(run: Run, instance: Instance, front: Front, source: str) -> None:
         adopt(run.proof, stored_bounds(front))
         run.half_warmed = run.proof.dual_bounds == obvious
         run.resumed = source, copy.copy(run.proof)
+        named = run.options.warm_heuristic
+        if named and front.options.get("warm_start") == named and not run.half_warmed:
+            run.warmed_by = named
+            run.say(f"warm start: {source} began from {named}, which need not run again")
     if checked.status == "complete" and front.tolerance != run.proof.tolerance:
         if explains_tolerance(run, front):
             run.proof.tolerance = front.tolerance
