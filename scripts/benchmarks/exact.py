@@ -2,10 +2,14 @@
 
 from statistics import median
 
+from csa_milp import generate
+from csa_milp.generating.families import FAMILIES
 from scripts.benchmarks.common import clocked, generated, load_methods, run_tables
 
 BASELINE = {"method": "milp", "formulation": "paper", "warm_start": False, "workers": 1}
 _ENOUGH = 5  # seconds, after which a way is not repeated on an instance
+_WARM_SIZES = {"milp": (2, 5, 6), "bnb": (2, 8, 10)}
+_WARM_LIMIT = 15  # seconds for a run, so that the table takes minutes whatever the methods' speed
 
 
 def medians(farm, ways, repeats):
@@ -54,7 +58,36 @@ def cut_short(_):
     yield [f"{seconds:.1f}", len(front.points), proven, f"{front.gap:.1%}"]
 
 
+def warm_starts(options):
+    """Seconds to the complete front of seed 1 on one core, by warm start, which they include"""
+    starts = {"None": False, "`mopga-ls`": "mopga-ls", "`mopga-plus`": "mopga-plus"}
+    yield ["Method", "Instance", *starts]
+    load_methods("mopga-ls", "mopga-plus")
+    for method, (groups, products, customers) in _WARM_SIZES.items():
+        for family in FAMILIES:
+            farm = generate(
+                family=family, groups=groups, products=products, customers=customers, seed=1
+            )
+            ways = [{"method": method, "warm_start": start} for start in starts.values()]
+            yield [
+                f"`{method}`",
+                farm.name,
+                *(_time_or_gap(farm, w, options.repeats) for w in ways),
+            ]
+
+
+def _time_or_gap(farm, way, repeats):
+    times = []
+    while len(times) < repeats and sum(times) < _ENOUGH:
+        front, seconds = clocked(farm, **way, time_limit=_WARM_LIMIT, workers=1)
+        if front.status != "complete":
+            gap = "no plan" if front.gap is None else f"gap {front.gap:.1%}"
+            return f"over {_WARM_LIMIT} ({gap})"
+        times.append(seconds)
+    return f"{median(times):.2f}"
+
+
 if __name__ == "__main__":
     load_methods("milp", "bnb")
-    tables = {f.__name__: f for f in (formulations, methods, cut_short)}
+    tables = {f.__name__: f for f in (formulations, methods, cut_short, warm_starts)}
     run_tables(__doc__, tables, repeats=5, seeds=3)
