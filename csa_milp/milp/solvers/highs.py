@@ -23,6 +23,12 @@ def options(task: Task) -> dict[str, Any]:
         "mip_detect_symmetry": not task.caution,
         "random_seed": task.caution,
         "mip_allow_restart": False,
+        # Trees are small and cuts do little for big-M rows, so cheap nodes pay best.
+        "mip_pscost_minreliable": 1,
+        "mip_allow_cut_separation_at_nodes": False,
+        "mip_pool_soft_limit": 1,
+        "mip_lp_age_limit": 1,
+        "mip_find_analytic_centre": searching,
         "mip_heuristic_effort": 0.05 if searching else 0.0,
         "mip_heuristic_run_feasibility_jump": searching,
         "mip_heuristic_run_rens": searching,
