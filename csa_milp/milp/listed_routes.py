@@ -189,6 +189,11 @@ class ListedRoutes(TightFormulation):
         routes = (self.routes[r] for r in chosen(self.model.uses))
         return [route for route in routes if route.vehicle != COLLECTED]
 
+    def listed(self, plan: Plan) -> list[int]:
+        """The listed routes that stand in for a plan's, with those of customers who collect."""
+        collected = (Route((m,), COLLECTED) for m in self.problem.collectors)
+        return [self.stand_in[r] for r in (*map(Route, plan.routes, plan.kinds), *collected)]
+
     def equivalent(self, plan: Plan) -> Plan:
         listed = (self.routes[self.stand_in[r]] for r in map(Route, plan.routes, plan.kinds))
         return replace(super().equivalent(plan), routes=tuple(route.stops for route in listed))

@@ -75,9 +75,9 @@ class Matrix:
         self._variables = list(model.component_data_objects(pyo.Var))
         self._column = {id(variable): i for i, variable in enumerate(self._variables)}
         self.width = len(self._variables)
-        self.decay = self._columns(model.decay.values())
-        self.freshness = self._columns(model.order_freshness.values())
-        self.binaries = np.array(self._columns(v for v in self._variables if v.is_binary()))
+        self.decay = self.columns(model.decay.values())
+        self.freshness = self.columns(model.order_freshness.values())
+        self.binaries = np.array(self.columns(v for v in self._variables if v.is_binary()))
         self._scale = np.ones(self.width)
         self._scale[self.decay + self.freshness] = MAGNIFY
         self.cost = self._terms(model.cost.expr)[0]
@@ -85,9 +85,7 @@ class Matrix:
         self.program = Program(
             lower=np.nan_to_num(lower, nan=-np.inf) * self._scale,
             upper=np.nan_to_num(upper, nan=np.inf) * self._scale,
-            integers=np.array(
-                self._columns(v for v in self._variables if v.is_integer()), np.int32
-            ),
+            integers=np.array(self.columns(v for v in self._variables if v.is_integer()), np.int32),
             rows=to_rows(map(self._row, model.component_data_objects(pyo.Constraint, active=True))),
         )
 
@@ -107,14 +105,14 @@ class Matrix:
             self._variables[column].set_value(values[column], skip_validation=True)
         return self.formulation.read()
 
-    def _columns(self, variables: Iterable[Any]) -> list[int]:
+    def columns(self, variables: Iterable[Any]) -> list[int]:
         return [self._column[id(variable)] for variable in variables]
 
     def _terms(self, expression: Any) -> tuple[dict[int, float], float]:
         linear = generate_standard_repn(expression, quadratic=False)
         if not linear.is_linear():  # Its linear part alone would be another model.
             raise InputError(f"the term {linear.nonlinear_expr} is not linear")
-        columns = self._columns(linear.linear_vars)
+        columns = self.columns(linear.linear_vars)
         return dict(zip(columns, linear.linear_coefs, strict=True)), linear.constant
 
     def _row(self, constraint: Any) -> Row:

@@ -1,6 +1,6 @@
 """What passes between the sweep and a solver process. Imports little, to start fast."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -44,6 +44,7 @@ class Request(NamedTuple):
     gap: float  # absolute
     seconds: float
     caution: int  # 0 for speed; each step up takes a safer or at least a different path
+    fixed: Sequence[int] = ()  # binaries of the program that are 0 in this solve
 
 
 class Task(NamedTuple):

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from csa_milp.errors import PlanError
+from csa_milp.milp.fixing import Fixing, Zones
 from csa_milp.milp.formulation import decays, tangent
 from csa_milp.milp.matrix import MAGNIFY, Matrix, Row, to_rows
 from csa_milp.milp.no_good_cuts import NoGoodCuts
@@ -80,6 +81,7 @@ class ZoneSubproblems:
         self.stalest = self._no_loss - MOST_LOSS  # No dual bound goes below this freshness.
         self._tangent_points: list[tuple[float, list[float]]] = []  # cost, decays of solutions seen
         self._starts: dict[Values, Floats | None] = {}
+        self._fixing = Fixing.of(matrix)
 
     def open_zones(self) -> list[SearchZone]:
         """The wanted zones on which an answer can still make headway."""
@@ -122,9 +124,7 @@ class ZoneSubproblems:
             start, most = None, _WHOLE * (1 + _CAP_PADDING) * bool(zones[0].cap)
             rows.append((-math.inf, costs, most))
         if minimises_cost:
-            objective = np.zeros(matrix.width)
-            costs = self._costs(self._cost_scale(zones))
-            objective[list(costs)] = list(costs.values())
+            objective = self._cost_vector(self._cost_scale(zones))
             gap = self.proof.tolerance.cost / 16 * (_WHOLE if front else _WHOLE / _UNSEEN)
         else:
             objective = np.zeros(matrix.width + len(zones))
@@ -136,8 +136,22 @@ class ZoneSubproblems:
                 start = np.concatenate((start, np.eye(len(zones))[0]))
         known = self._known(zones) if start is None else float(objective @ start)
         known = math.inf if budgeted else known
-        request = Request(objective, to_rows(rows), start, gap, seconds, caution)
+        fixed = [] if minimises_cost else self._fixed(zones)
+        request = Request(objective, to_rows(rows), start, gap, seconds, caution, fixed)
         return Subproblem(zones, request, known, self._points_within(zones))
+
+    def _fixed(self, zones: list[SearchZone]) -> list[int]:
+        """The binaries that no plan in these zones needs. Those of the point beside them stay
+        free, as it is the start, and a check on the answer."""
+        if self._fixing is None or (point := self._beside(zones[0])) is None:
+            return []
+        scale, slack = self._cost_scale(zones), self._margin(zones) + self._rounding
+        caps = [(_WHOLE * z.cap / scale, self._no_loss - z.freshness + slack) for z in zones]
+        near = self.proof.front[max(zones[0].index - 2, 0) : zones[-1].index + 1]
+        gain = min(near[-1].freshness - near[0].freshness, MOST_LOSS)
+        slope = gain / (_WHOLE * max((near[-1].cost - near[0].cost) / scale, COST_NOISE))
+        wanted = Zones(self._cost_vector(scale), np.array(caps), slope)
+        return self._fixing.columns(wanted, self.matrix.formulation.equivalent(point.plan))
 
     def _known(self, zones: list[SearchZone]) -> float:
         """With no start to give, the objective of the point beside the first zone. It is still a
@@ -265,6 +279,11 @@ class ZoneSubproblems:
         return {
             column: _WHOLE * min(cost / scale, 2.0) for column, cost in self.matrix.cost.items()
         }
+
+    def _cost_vector(self, scale: float) -> Floats:
+        costs, vector = self._costs(scale), np.zeros(self.matrix.width)
+        vector[list(costs)] = list(costs.values())
+        return vector
 
     def _tangents(self, zones: list[SearchZone]) -> Tangents:
         """None need be steeper than where one order alone loses more than the zone does."""

@@ -94,7 +94,9 @@ class _Sweep:
             caution = self.refutations + max(self.queue.faults[z.cap] for z in zones)
             subproblem = self.subproblems.build(zones, self.queue.seconds(zones), caution)
             self.running[slot] = subproblem
-            self.processes.submit(slot, self.subproblems.matrix.program, subproblem.request)
+            # Fixing variables has taken some of the time that was left.
+            request = subproblem.request._replace(seconds=self.queue.seconds(zones))
+            self.processes.submit(slot, self.subproblems.matrix.program, request)
 
     def _restart_if_refuted(self) -> None:
         if self.proof.refutations > self.refutations:

@@ -52,6 +52,7 @@ class Solver:
         added = np.arange(len(program.lower), len(objective), dtype=np.int32)
         lower = np.append(program.lower, np.zeros(len(added)))
         upper = np.append(coarse_bounds(program.lower, program.upper), np.ones(len(added)))
+        upper[list(request.fixed)] = 0.0
         task = Task(
             objective=objective,
             lower=lower,
