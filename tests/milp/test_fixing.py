@@ -75,6 +75,14 @@ def test_a_plan_in_a_zone_keeps_its_binaries(limit, monkeypatch):
         assert_plans_keep_their_binaries(instance, SPACES[seed % 3], seed)
 
 
+@pytest.mark.parametrize("family", ["harvest", "boxes", "towns"])
+def test_a_plan_with_long_picks_keeps_its_binaries(family):
+    """With four products, both groups can make one of them wait."""
+    for seed in range(2):
+        instance = generate(family=family, groups=2, products=4, customers=3, seed=seed)
+        assert_plans_keep_their_binaries(instance, "full", seed)
+
+
 def test_a_plan_of_a_working_day_keeps_its_binaries():
     for seed in range(30):
         assert_plans_keep_their_binaries(random_day(seed), "full", seed)
