@@ -48,7 +48,8 @@ class RouteLosses:
         self._carries = np.array([[j in cargo for j in self.assigned] for cargo in built.cargos])
 
         losses = self._weight * np.exp(np.minimum(self._on_road, _HIGHEST_DECAY))
-        self.least = np.tile(np.bincount(self._route, losses)[:, None], len(self.assignments))
+        by_route = np.bincount(self._route, losses).astype(np.float64)
+        self.least = np.tile(by_route[:, None], len(self.assignments))
         self._has_waits = np.zeros(self.least.shape, bool)
 
     def add_waits(self, wanted: Flags) -> bool:
