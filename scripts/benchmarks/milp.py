@@ -17,7 +17,6 @@ FAMILIES = "paper", "harvest", "boxes", "towns"
 _PROGRAM = """
 import json, sys, time, csa_milp
 
-csa_milp.solve(csa_milp.generate(customers=3), method="milp")
 for line in sys.stdin:
     farm, began = csa_milp.read_instance(json.loads(line)), time.perf_counter()
     front = csa_milp.solve(farm, method="milp")
@@ -61,6 +60,7 @@ def speed(options):
     yield ["Family", "Size", options.commit, "This checkout", "Times as fast", "Same fronts"]
     ratios, seeds = [], range(1, options.seeds + 1)
     with _checked_out(options.commit) as folder, _started(folder) as old, _started(ROOT) as new:
+        _pair((old, new), _generated("paper", "M2-J3-D3", 1), 0)  # This loads and compiles.
         for family in FAMILIES:
             for size in options.sizes.split(","):
                 pairs = [_pair((old, new), _generated(family, size, s), s) for s in seeds]
