@@ -1,11 +1,12 @@
-"""Runs the two bounds side by side, and turns their sum into dual bounds."""
+"""Runs the bounds on routing and picking side by side, and turns their sums into dual bounds."""
 
 import math
 import time
 from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from dataclasses import replace
 from functools import cache
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from csa_milp.bound.network import Resolution, RoundedNetwork
 from csa_milp.bound.pricing import new_labels, price_routes, reset
 from csa_milp.bound.routing import Routing
 from csa_milp.bound.waits import Waits
+from csa_milp.bound.workload import Workload
 from csa_milp.problem.limits import cost_range
 from csa_milp.problem.pareto import Values, spread
 from csa_milp.problem.problem import Floats
@@ -24,6 +26,8 @@ from csa_milp.proof.proof import Proof, just_below
 
 _BOUND_POINTS = 800  # The steps between them add about 0.1% to the gap.
 _ROUNDING = 1e-10  # relative
+# Shares of the loss on the road. A smaller one lets the waits of slower products count for more.
+_ROAD_WITH_ALL, _ROAD_WITH_WORKLOAD = 0.5, 0.3
 _STARTING_PLANS = 30
 _SLICE = 0.1  # seconds that a bound works before the clock is read
 _UPDATE_EVERY = 0.5  # seconds
@@ -41,11 +45,14 @@ def bound_front(
 
     problem, stop, refutations = proof.problem, np.zeros(1, np.int64), proof.refutations
     losses, costs = split_losses(problem), _costs(proof)
-    routing, waits = Routing(problem, losses, stop, remaining), Waits(problem, losses, stop)
-    curves = [routing.curve, waits.curve]
+    routing = Routing(problem, losses, stop, remaining)
+    keys, every = (Waits(problem, losses, share, stop) for share in (1.0, _ROAD_WITH_ALL))
+    workload = Workload(problem, losses, _ROAD_WITH_WORKLOAD)
+    curves = {part.road_share: part.curve for part in (keys, every, workload)}
     plans = [proof.front[i].plan for i in spread(proof.front, _STARTING_PLANS)]
     routes = [tuple(m + 1 for m in route) for plan in plans for route in plan.routes]
-    spent = {routing.steps(routes): 0.0, waits.steps(): 0.0}
+    waits = keys.steps(), every.steps(keys.curve)  # in turn, as each may need much memory
+    spent = dict.fromkeys([routing.steps(routes), chain(*waits), workload.steps()], 0.0)
     busy: dict[Future[float | None], Iterator[None]] = {}
     due, threads = 0.0, min(workers, 2)
     # HiGHS has a pool for each thread that calls it, so these leave the caller's alone.
@@ -61,12 +68,12 @@ def bound_front(
                     else:
                         spent[steps] += seconds
                 if time.monotonic() >= due:
-                    proof.add_dual_bounds(dual_bounds(proof, losses, curves, costs))
+                    proof.add_dual_bounds(dual_bounds(proof, losses, routing.curve, curves, costs))
                     control.publish()
                     due = time.monotonic() + _UPDATE_EVERY
         finally:
             stop[0] = 1
-    proof.add_dual_bounds(dual_bounds(proof, losses, curves, costs))
+    proof.add_dual_bounds(dual_bounds(proof, losses, routing.curve, curves, costs))
     if proof.refutations > refutations:
         return Setback("solver-failure", "a plan refuted the bound; please report this instance")
     if routing.failed:
@@ -76,13 +83,19 @@ def bound_front(
     )
 
 
-def dual_bounds(proof: Proof, losses: Losses, curves: list[Curve], costs: Floats) -> list[Values]:
-    """A plan has cost + price * loss of at least the curves' sum, which at a cost limits loss."""
-    prices = np.array(sorted({price for curve in curves for price in curve.known}))
-    least = np.sum([curve.at(prices) for curve in curves], axis=0) * (1 - _ROUNDING)
-    with np.errstate(over="ignore"):
-        priced = ((least[1:] - costs[:, None]) / prices[1:]).max(axis=1, initial=0.0)
-    loss = losses.least + np.clip(priced, sum(curve.least_loss for curve in curves), 1e300)
+def dual_bounds(
+    proof: Proof, losses: Losses, road: Curve, waits: dict[float, Curve], costs: Floats
+) -> list[Values]:
+    """A plan has cost + price * loss of at least the curves' sum, which at a cost limits loss.
+    `waits` has a curve for each share of the loss on the road that it may be added to."""
+    loss = np.zeros(len(costs))
+    for share, curve in waits.items():
+        prices = np.array(sorted({*curve.known, *(price / share for price in road.known)}))
+        least = (road.at(share * prices) + curve.at(prices)) * (1 - _ROUNDING)
+        with np.errstate(over="ignore"):
+            priced = ((least[1:] - costs[:, None]) / prices[1:]).max(axis=1, initial=0.0)
+        loss = np.maximum(loss, np.clip(priced, curve.least_loss, 1e300))
+    loss += math.fsum(losses.least)
     best = map(proof.problem.freshness_within, (loss * (1 - _ROUNDING)).tolist())
     floor = Values(min(just_below(float(least[0])), proof.dearest), -math.inf)
     return [floor, *map(Values, costs.tolist(), best)]
@@ -114,9 +127,9 @@ def _work(steps: Iterator[None]) -> float | None:
 @cache
 def compile_kernels() -> None:
     """Call every kernel on the caller's thread, where compiling is announced and can be stopped."""
-    problem = sample_problem(products=2)
-    losses = split_losses(problem)._replace(key=[(0, 1)])
+    problem = replace(sample_problem(products=2), rate=np.array([0.02, 0.01]))
+    losses = split_losses(problem)
     stop = np.zeros(1, np.int64)
-    list(islice(Waits(problem, losses, stop).steps(), 2))
+    list(islice(Waits(problem, losses, _ROAD_WITH_ALL, stop).steps(), 3))
     net, capacity = RoundedNetwork(problem, losses).network(Resolution(loads=1, memory=0))
     price_routes(net, reset(new_labels(2, stop), net, capacity, True, 0), True)

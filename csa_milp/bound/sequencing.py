@@ -26,8 +26,10 @@ _SETS_AT_ONCE = 20_000
 class Picks(NamedTuple):
     steps: Ints  # [QUICKEST | POOL, product]
     cost: Units  # likewise
-    order: Ints  # [order], its products as a set
-    per_step: Ints  # [order], what it costs while some of them have finished and some have not
+    key: Ints  # [term], its key products as a set
+    whole: Ints  # [term], all its products
+    first: Units  # [term, product], what it costs if this is the first of its key to finish
+    per_step: Units  # [term, product], until all finish, if this is the last in its key that has
     most_idle: int
     most_credit: int
     most_left: int  # credit after a pick, when one group of the pool has none
@@ -44,6 +46,8 @@ class _Work(NamedTuple):
     rank: Units  # [set], its row in its layer
     by_idle: Units  # [idle steps, credit]
     table: Units  # [credit and idle steps]
+    last: NDArray[np.int8]  # [set - 1], its last product
+    opening: Ints  # [product], the cost of the terms that it would be the first of
 
 
 @inner
@@ -51,6 +55,21 @@ def _lower(target: Units, source: Units, extra: np.int32) -> None:
     """Unlike `min`, `np.minimum` lets the processor do several at a time."""
     for i in range(len(target)):
         target[i] = np.minimum(target[i], np.int32(source[i] + extra))
+
+
+@inner
+def _charge_terms(picks: Picks, done: int, work: _Work) -> int:
+    """Fill in `opening`, and return what a step costs."""
+    step, opening = 0, work.opening
+    opening[:] = 0
+    for term in range(len(picks.key)):
+        finished = picks.key[term] & done
+        if not finished:
+            for j in range(len(opening)):
+                opening[j] += picks.first[term, j]
+        elif picks.whole[term] & ~done:
+            step += picks.per_step[term, work.last[finished - 1]]
+    return min(step, MOST)
 
 
 @inner
@@ -63,9 +82,11 @@ def _pick_next(picks: Picks, done: int, later: _Layer, work: _Work) -> None:
         if not done >> j & 1:
             row, start = work.rank[done | 1 << j], picks.steps[POOL, j] * width
             quickest = work.by_idle[picks.steps[QUICKEST, j]]
-            _lower(quickest, later.after_quickest[row], picks.cost[QUICKEST, j])
+            cost = np.int32(min(picks.cost[QUICKEST, j] + work.opening[j], MOST))
+            _lower(quickest, later.after_quickest[row], cost)
             pool = work.table[start : start + later.after_pool.shape[1]]
-            _lower(pool, later.after_pool[row], picks.cost[POOL, j])
+            cost = np.int32(min(picks.cost[POOL, j] + work.opening[j], MOST))
+            _lower(pool, later.after_pool[row], cost)
 
 
 @inner
@@ -82,12 +103,9 @@ def _spread(picks: Picks, work: _Work) -> None:
 
 
 @inner
-def _let_time_pass(picks: Picks, done: int, table: Units) -> None:
-    total, width = 0, picks.most_idle + 1
-    for m in range(len(picks.order)):
-        finished = picks.order[m] & done
-        total += picks.per_step[m] * ((finished != 0) & (finished != picks.order[m]))
-    step, last = np.int32(min(total, MOST)), picks.most_credit * width
+def _let_time_pass(picks: Picks, step: np.int32, table: Units) -> None:
+    width = picks.most_idle + 1
+    last = picks.most_credit * width
     for i in range(last + width - 2, last - 1, -1):
         table[i] = min(table[i], np.int32(table[i + 1] + step))
     for start in range(last - width, -1, -width):
@@ -99,9 +117,10 @@ def _let_time_pass(picks: Picks, done: int, table: Units) -> None:
 @kernel
 def _fill(picks: Picks, sets: Ints, layer: _Layer, later: _Layer, work: _Work) -> None:
     for done in sets:
+        step = _charge_terms(picks, done, work)
         _pick_next(picks, done, later, work)
         _spread(picks, work)
-        _let_time_pass(picks, done, work.table)
+        _let_time_pass(picks, np.int32(step), work.table)
         quickest, pool = layer.after_quickest[work.rank[done]], layer.after_pool[work.rank[done]]
         for credit in range(len(quickest)):
             quickest[credit] = work.table[credit * (picks.most_idle + 1)]
@@ -113,7 +132,9 @@ def least_value(picks: Picks) -> Iterator[int | None]:
     """Yield None while working, and last the least cost of finishing every product."""
     products, width, credits = picks.steps.shape[1], picks.most_idle + 1, picks.most_credit + 1
     by_size, rank = _subsets(products)
-    work = _Work(rank, np.empty((width, credits), np.int32), np.empty(width * credits, np.int32))
+    tables = np.empty((width, credits), np.int32), np.empty(width * credits, np.int32)
+    last = np.repeat(np.arange(products, dtype=np.int8), 1 << np.arange(products))
+    work = _Work(rank, *tables, last, np.empty(products, np.int64))
     rows, kept = comb(products, products // 2), width * (picks.most_left + 1)
     layer, later = (
         _Layer(np.zeros((rows, credits), np.int32), np.zeros((rows, kept), np.int32))

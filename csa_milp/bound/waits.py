@@ -7,13 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from csa_milp.bound.curve import Curve
-from csa_milp.bound.decomposition import Component, Orders, make_components
+from csa_milp.bound.decomposition import Component, Orders, fastest_first, make_components
 from csa_milp.bound.losses import Losses
-from csa_milp.bound.sequencing import MOST, POOL, QUICKEST, Picks, least_value
+from csa_milp.bound.multipliers import tune
+from csa_milp.bound.sequencing import MOST, POOL, QUICKEST, Picks, Units, least_value
+from csa_milp.bound.terms import Terms, Weighted
 from csa_milp.problem.problem import Floats, Ints, Problem
 
 # For each level: the most products in a component, and the work for it, in sets times states.
 _LEVELS = ((10, 2**19), (14, 2**23), (17, 2**26), (20, 2**28), (22, 2**29))
+# Likewise when all products count. Small components then gain little, and need multipliers.
+_LEVELS_FOR_ALL = ((14, 2**21), (20, 2**27), (22, 2**29))
+_MOST_COUNTED = 40  # products of one order; no component would keep slower ones
 _MOST_STATES = 20_000  # for one set; finer steps would gain under 1%
 _LONGEST = 2.5, 8.0  # A pick counts for so many of the quickest group's usual ones, at most.
 _POOL_QUANTILE = 0.7  # of a pool's picks count in full; the longest would let it hoard credit
@@ -23,6 +28,7 @@ _FEW_POWERS, _MORE_POWERS = (-2, 0, -4), (-3, -1, -5, 1, -6, 2, -7)
 _SMALL_WORK = 2**26  # Up to here a level has time for them all.
 _PRICES = 1e-100, 1e100
 _ROUNDING = 1e-12  # relative
+_LIGHTEST = 0.01  # of the mean weight; the wait of a lighter term is not worth its time
 _INSTANT = 1e-100  # hours; a component with a quicker pick cannot be put in steps, and is left out
 
 
@@ -31,61 +37,91 @@ class _Grid(NamedTuple):
 
     picks: Picks
     cost: Floats  # [QUICKEST | POOL, product]
-    loss: Floats  # [order], for each step
+    step: float  # hours
+
+
+_Part = tuple[Component, Terms, _Grid]
 
 
 class Waits:
-    def __init__(self, problem: Problem, losses: Losses, stop: Ints) -> None:
-        self.problem, self.losses, self.stop = problem, losses, stop
+    """With a `road_share` of 1 it counts the key products. With less it counts all products, and
+    holds only together with that share of the loss on the road."""
+
+    def __init__(self, problem: Problem, losses: Losses, road_share: float, stop: Ints) -> None:
+        self.problem, self.losses, self.road_share, self.stop = problem, losses, road_share, stop
         self.cheapest = math.fsum(problem.pick_cost.min(axis=0)) * (1 - _ROUNDING)
         self.curve = Curve(self.cheapest)
 
-    def steps(self) -> Iterator[None]:
-        """Raise `curve`, now and then."""
-        guess, quickest = 0.0, self.problem.hours.min(axis=0)
+    def steps(self, rival: Curve | None = None) -> Iterator[None]:
+        """Raise `curve`, now and then. Give up where large components do no better than `rival`."""
+        problem, counted, keys_only = self.problem, Orders(), self.road_share == 1
+        if not keys_only and self.losses.key == list(problem.orders):
+            return
+        for m, own in enumerate(self.losses.key if keys_only else problem.orders):
+            counted.setdefault(frozenset(fastest_first(problem, own)[:_MOST_COUNTED]), []).append(m)
+            yield
+        guess, quickest = 0.0, problem.hours.min(axis=0)
         earlier: list[Orders] = []
-        for most, work in _LEVELS:
-            components = make_components(self.problem, self.losses, most, self.stop)
+        for most, work in _LEVELS if keys_only else _LEVELS_FOR_ALL:
+            components = make_components(problem, counted, most, self.stop)
             components = [c for c in components if quickest[c.products].min() > _INSTANT]
             if not components:
                 return
-            grids = []
+            parts = []
             for component in components:
-                grids.append(_grid(self.problem, component, work))
+                terms = Terms(problem, self.losses, component, self.road_share)
+                parts.append((component, terms, _grid(problem, component, work)))
                 yield
-            guess = guess or _price_guess(grids)
+            guess = guess or _price_guess(parts, self.losses)
             powers = _FEW_POWERS + _MORE_POWERS * (work <= _SMALL_WORK)
-            for price in (math.inf, *(guess * 2.0**power for power in powers)):
-                yield from self._solve(grids, price)
+            yield from self._solve(parts, math.inf)
+            if rival and work > _SMALL_WORK and self.curve.least_loss < rival.least_loss:
+                return
+            for power in powers:
+                yield from self._solve(parts, guess * 2.0**power)
             orders = [c.orders for c in components]
             largest = max(len(c.products) for c in components)
             if orders == earlier and work >> largest >= _MOST_STATES:
                 return
             earlier = orders
 
-    def _solve(self, grids: list[_Grid], price: float) -> Iterator[None]:
+    def _solve(self, parts: list[_Part], price: float) -> Iterator[None]:
         """At an infinite price, only the loss counts."""
-        on_cost, on_loss = (0.0, 1.0) if price == math.inf else (1.0, price)
-        total = 0.0
-        for picks, cost, loss in grids:
-            # The quickest group alone could do it for this, so no state is worth more.
-            most = (
-                on_cost * cost[QUICKEST].sum() + on_loss * loss.sum() * picks.steps[QUICKEST].sum()
-            )
-            unit = float(most) / MOST
-            if unit < 1e-300:
-                continue
-            priced = picks._replace(
-                cost=(np.minimum(on_cost * cost, most) / unit).astype(np.int32),
-                per_step=(np.minimum(on_loss * loss, most) / unit).astype(np.int64),
-            )
-            for value in least_value(priced):
-                total += unit * (value or 0) * (1 - _ROUNDING)
+        total, hours = 0.0, self.problem.hours  # The total is in units of loss.
+        for component, terms, grid in parts:
+            weighted = tune(terms, hours[:, component.products], component.extra_cost, price)
+            picks, unit, constant = _priced(grid, terms, weighted, price)
+            for value in least_value(picks):
+                if value is not None:
+                    total += max(0.0, unit * value * (1 - _ROUNDING) + constant)
                 yield
         if price == math.inf:
             self.curve.least_loss = max(self.curve.least_loss, total)
         else:
-            self.curve.learn(price, self.cheapest + total)
+            self.curve.learn(price, self.cheapest + price * total)
+
+
+def _priced(
+    grid: _Grid, terms: Terms, weighted: Weighted, price: float
+) -> tuple[Picks, float, float]:
+    """The costs in whole units. Also return the loss that a unit stands for, and that to add."""
+    kept = weighted.weight > _LIGHTEST * weighted.weight.mean()
+    weight, drive, key = weighted.weight[kept], weighted.drive[kept], terms.key[kept]
+    slowest = terms.rate[terms.product]
+    rate = terms.rate * (key[:, None] >> np.arange(len(terms.rate)) & 1)
+    first = drive[:, None] * np.maximum(rate - slowest[kept, None], 0.0)
+    per_step, cost = grid.step * weight[:, None] * rate, grid.cost / price
+    # The quickest group alone could do it for this, so no state is worth more.
+    most = cost[QUICKEST].sum() + first.max(axis=1, initial=0).sum()
+    most += per_step.max(axis=1).sum() * grid.picks.steps[QUICKEST].sum()
+    unit = max(float(most) / MOST, 1e-300)
+
+    def units(values: Floats) -> Units:
+        return np.ascontiguousarray(np.minimum(values, most) / unit, np.int32)
+
+    picks = grid.picks._replace(key=key, whole=terms.whole[kept])
+    picks = picks._replace(cost=units(cost), first=units(first), per_step=units(per_step))
+    return picks, unit, weighted.constant + float(weighted.drive @ slowest) * (1 - _ROUNDING)
 
 
 def _grid(problem: Problem, component: Component, work: int) -> _Grid:
@@ -107,10 +143,10 @@ def _grid(problem: Problem, component: Component, work: int) -> _Grid:
     idle, longest = steps.max(axis=1).tolist()
     if not others:
         steps[POOL] = 1  # more credit than there ever is
-    sets = [sum(1 << component.products.index(j) for j in key) for key in component.orders]
-    unpriced = np.zeros((2, 0), np.int32), np.array(sets, np.int64), np.zeros(0, np.int64)
+    units, sets = np.zeros((0, 0), np.int32), np.zeros(0, np.int64)
+    unpriced = units, sets, sets, units, units
     picks = Picks(steps, *unpriced, idle, others * longest, max(others - 1, 0) * longest)
-    return _Grid(picks, cost, step * np.array(list(component.orders.values())))
+    return _Grid(picks, cost, step)
 
 
 def _step(need: Floats, others: int, states: int) -> float:
@@ -126,8 +162,11 @@ def _step(need: Floats, others: int, states: int) -> float:
     return float(step * _STEP_CHOICES[np.argmax(kept)])
 
 
-def _price_guess(grids: list[_Grid]) -> float:
+def _price_guess(parts: list[_Part], losses: Losses) -> float:
     """The extra cost of moving every pick, over the loss when one group picks in any order."""
-    extra = sum(float(abs(grid.cost[POOL] - grid.cost[QUICKEST]).sum()) for grid in grids)
-    loss = sum(float(grid.loss.sum() * grid.picks.steps[QUICKEST].sum()) for grid in grids) / 8
+    extra, loss = 0.0, 0.0
+    for component, _, grid in parts:
+        slope = sum(float(losses.slope[own].sum()) for own in component.orders.values())
+        extra += float(abs(grid.cost[POOL] - grid.cost[QUICKEST]).sum())
+        loss += slope * grid.step * float(grid.picks.steps[QUICKEST].sum()) / 8
     return min(max(extra / loss if loss else 1.0, _PRICES[0]), _PRICES[1])

@@ -16,9 +16,15 @@ from csa_milp import (
     write_instance,
     write_report,
 )
-from csa_milp.bound import routing
+from csa_milp.bound import routing, workload
+from csa_milp.bound.certificate import dual_bounds
+from csa_milp.bound.curve import Curve
+from csa_milp.bound.losses import split_losses
 from csa_milp.bound.master import Master
+from csa_milp.problem.front import Tolerance
+from csa_milp.problem.problem import Problem
 from csa_milp.problem.spaces import SPACES
+from csa_milp.proof.proof import Proof
 from csa_milp.study.exact_fronts import exact_front
 from scripts.reference_set import FOLDER
 from tests.brute_force import assert_honest, assert_sound, every_plan
@@ -28,6 +34,14 @@ from tests.support import awkward_instance, csa, farm
 BLOCKS = generate(groups=2, products=20, customers=20, blocks=2, seed=1)
 VARIED = ["M2-J5-D6-s3-fleet", "M2-J5-D6-s5-roads", "M2-J5-D6-s6-rates"]
 UNPROVEN = generate(groups=2, products=16, customers=22, seed=1)
+
+
+@pytest.fixture
+def workloads(monkeypatch):
+    """Let the workload bound take small orders too, with less effort."""
+    monkeypatch.setattr(workload, "_SMALL_ORDER", 0)
+    monkeypatch.setattr(workload, "_POWERS", workload._POWERS[::6])
+    monkeypatch.setattr(workload, "_ASCENT", workload._ASCENT[::8])
 
 
 def cold(instance, **options):
@@ -42,13 +56,13 @@ def best_at(front, cost):
 
 
 @pytest.mark.parametrize("seed", range(90))
-def test_no_enumerated_plan_beats_it(seed):
+def test_no_enumerated_plan_beats_it(workloads, seed):
     space = SPACES[seed % 3] if seed >= 60 else "full"
     assert_honest(cold(awkward_instance(seed), space=space), every_plan(seed, space))
 
 
 @pytest.mark.parametrize("seed", range(39))
-def test_nor_at_extreme_scales(seed):
+def test_nor_at_extreme_scales(workloads, seed):
     checked_fronts(seed, BOUND_WAYS)
 
 
@@ -89,6 +103,25 @@ def test_by_hand():
     assert front.cost_floor == pytest.approx(160)
     assert best_at(front, 160) == pytest.approx(waited, abs=2e-3)
     assert best_at(front, 210) == pytest.approx(2 - math.exp(0.1))
+
+
+@pytest.mark.parametrize("family", ["harvest", "boxes", "towns"])
+def test_slower_products_bring_it_close_to_the_front_where_picks_are_long(workloads, family):
+    instance = generate(family=family, groups=2, products=5, customers=6, seed=1)
+    exact, front = solve(instance, method="bnb", workers=1).points, cold(instance)
+    assert_honest(front, exact)
+    no_waits = cold(instance, time_limit=1e-9).bound[-1][1]
+    assert front.bound[-1][1] - exact[-1].freshness < 0.4 * (no_waits - exact[-1].freshness)
+
+
+def test_waits_are_added_to_their_own_share_of_the_road():
+    """The road costs 100 and loses 1. The waits cost nothing and lose 2, with half of the road."""
+    problem, road, waits = Problem.of(farm([0.1], [[1]], [[0]])), Curve(100.0), Curve(0.0)
+    road.learn(10.0, 110.0)
+    waits.least_loss = 2.0
+    proof, losses = Proof(problem, "full", Tolerance()), split_losses(problem)
+    _, bound = dual_bounds(proof, losses, road, {0.5: waits}, np.array([100.0]))
+    assert bound.freshness == pytest.approx(2 - math.exp(0.1) - 2.5)
 
 
 def test_it_holds_whatever_prices_the_solver_suggests(monkeypatch):
