@@ -16,6 +16,7 @@ from csa_milp.problem.problem import Floats, Ints
 _LEARNING_RATE = 6.0  # over the root of an order's squared ranges of decay so far, as in AdaGrad
 _TEMPERATURE = 0.8  # at the start of a round, in what one product costs on average
 _ROUNDS, _MOVES = 3, 180  # for each product; several times as many gain under 3%
+_ROUND_WORK = 10**6  # moves times terms at most, which is a few milliseconds
 
 
 class _Model(NamedTuple):
@@ -100,8 +101,8 @@ def _anneal(model: _Model, plan: _Schedule, moves: Ints, allowance: Floats) -> N
 
 
 @np.errstate(all="ignore")  # At extreme scales the multipliers are poor, but still add up to 1.
-def tune(terms: Terms, hours: Floats, extra_cost: Floats, price: float) -> Weighted:
-    """`hours` and `extra_cost` are by [group, product]."""
+def tune(terms: Terms, hours: Floats, extra_cost: Floats, price: float, stop: Ints) -> Weighted:
+    """`hours` and `extra_cost` are by [group, product]. Another thread may set `stop`."""
     gain = np.where(terms.useful, 0.0, -np.inf)
     multipliers = mean = _softmax(gain)
     decay, squares = np.zeros(len(gain)), np.full(len(gain), 1e-300)
@@ -115,12 +116,14 @@ def tune(terms: Terms, hours: Floats, extra_cost: Floats, price: float) -> Weigh
         np.zeros(products, np.int64),
         *(np.zeros(size) for size in (products, groups, len(terms.key), len(terms.key))),
     )
-    rounds, count = _ROUNDS * products, _MOVES * products
+    rounds, count = _ROUNDS * products, min(_MOVES * products, 2 + _ROUND_WORK // len(terms.key))
     moves = rng.integers([products, products, groups, 2], size=(2 * count, 4))
     moves[::2, 2] = 0  # Most groups are right already.
     pick = float(hours.min(axis=0).mean())
     allowance = _TEMPERATURE * np.linspace(1, 0, count) * rng.exponential(size=count)
     for done in range(rounds):
+        if stop[0]:
+            break
         weight, drive, _ = terms.weighted(multipliers, decay)
         model = _Model(hours, cost, terms.rate, terms.start, terms.product, weight, drive)
         own = moves[rng.integers(count) :][:count].copy()

@@ -89,7 +89,9 @@ class Waits:
         """At an infinite price, only the loss counts."""
         total, hours = 0.0, self.problem.hours  # The total is in units of loss.
         for component, terms, grid in parts:
-            weighted = tune(terms, hours[:, component.products], component.extra_cost, price)
+            weighted = tune(
+                terms, hours[:, component.products], component.extra_cost, price, self.stop
+            )
             picks, unit, constant = _priced(grid, terms, weighted, price)
             for value in least_value(picks):
                 if value is not None:

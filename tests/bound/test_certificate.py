@@ -118,6 +118,7 @@ def test_waits_are_added_to_their_own_share_of_the_road():
     """The road costs 100 and loses 1. The waits cost nothing and lose 2, with half of the road."""
     problem, road, waits = Problem.of(farm([0.1], [[1]], [[0]])), Curve(100.0), Curve(0.0)
     road.learn(10.0, 110.0)
+    road.learn(20.0, 120.0)
     waits.least_loss = 2.0
     proof, losses = Proof(problem, "full", Tolerance()), split_losses(problem)
     _, bound = dual_bounds(proof, losses, road, {0.5: waits}, np.array([100.0]))
