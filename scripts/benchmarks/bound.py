@@ -1,10 +1,13 @@
 """The gaps that the bound leaves."""
 
+from itertools import product
+
 from csa_milp import read_instance, solve, validate
+from csa_milp.generating.families import FAMILIES
 from scripts.benchmarks.common import clocked, generated, load_methods, run_tables
 from scripts.reference_set import block_instances, shipped_front
 
-SIZES = "M2-J20-D20,M3-J40-D60,M5-J60-D100,M5-J100-D200"
+SIZES = "M2-J20-D20,M3-J40-D60,M5-J60-D100"
 
 
 def outcome(farm, seconds):
@@ -15,12 +18,15 @@ def outcome(farm, seconds):
 
 def gaps(options):
     """The gap, how far the cost floor lies under the cheapest plan, and the time"""
-    seeds = range(1, options.seeds + 1)
-    yield ["Size", *(f"Seed {seed}" for seed in seeds)]
-    for size in filter(None, options.sizes.split(",")):
-        yield [size, *(outcome(generated(size, seed), options.seconds) for seed in seeds)]
+    seeds = range(options.first_seed, options.first_seed + options.seeds)
+    yield ["Family", "Size", *(f"Seed {seed}" for seed in seeds)]
+    for family, size in product(
+        options.families.split(","), filter(None, options.sizes.split(","))
+    ):
+        farms = (generated(size, seed, family) for seed in seeds)
+        yield [f"`{family}`", size, *(outcome(farm, options.seconds) for farm in farms)]
     for path in filter(None, options.files.split(",")):
-        yield [path, outcome(read_instance(path), options.seconds)]
+        yield ["", path, outcome(read_instance(path), options.seconds)]
 
 
 def truth(options):
@@ -37,4 +43,5 @@ def truth(options):
 if __name__ == "__main__":
     load_methods("mopga-plus", "bound")
     tables = {f.__name__: f for f in (gaps, truth)}
-    run_tables(__doc__, tables, seconds=60.0, seeds=3, sizes=SIZES, files="")
+    instances = {"families": ",".join(FAMILIES), "sizes": SIZES, "files": ""}
+    run_tables(__doc__, tables, seconds=60.0, seeds=3, first_seed=1, **instances)

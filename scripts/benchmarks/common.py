@@ -6,10 +6,10 @@ import time
 from csa_milp import generate, solve
 
 
-def generated(size, seed):
+def generated(size, seed, family="paper"):
     """What `csa generate` makes for a size such as M2-J4-D5."""
     groups, products, customers = (int(part[1:]) for part in size.split("-"))
-    return generate(groups=groups, products=products, customers=customers, seed=seed)
+    return generate(family=family, groups=groups, products=products, customers=customers, seed=seed)
 
 
 def clocked(farm, **options):
@@ -41,7 +41,7 @@ def run_tables(description, tables, **flags):
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("tables", nargs="*", help=f"any of {', '.join(tables)}; default: all")
     for name, default in flags.items():
-        parser.add_argument(f"--{name}", type=type(default), default=default)
+        parser.add_argument(f"--{name.replace('_', '-')}", type=type(default), default=default)
     options = parser.parse_args()
     if unknown := set(options.tables) - set(tables):
         parser.error(f"no such table: {', '.join(sorted(unknown))}")

@@ -8,6 +8,7 @@ from pathlib import Path
 from statistics import mean
 
 from csa_milp import Instance, generate, hypervolume_ratio, solve
+from csa_milp.generating.families import FAMILIES
 from csa_milp.problem.problem import Problem
 from csa_milp.searches import Budget, Engine, PlusSearch
 from csa_milp.solving.plus_method import new_engine
@@ -62,6 +63,16 @@ def long(options):
         slow = solve(farm, method="mopga-plus", time_limit=180, seed=options.seeds)
         best = [point for front in (*fronts, slow) for point in front.points]
         yield [farm.name, *shares(fronts, slow.points), *shares(fronts, best)]
+
+
+def families(options):
+    """Hypervolume ratio on each family, to a run that is six times as long"""
+    yield ["Instance", f"After {options.seconds:g} s, mean", "Worst seed"]
+    for family, size in product(options.families.split(","), options.sizes.split(",")):
+        farm = generated(size, 1, family)
+        fronts = [front for front, _ in runs(farm, options.seconds, options.seeds)]
+        slow = solve(farm, method="mopga-plus", time_limit=6 * options.seconds, seed=options.seeds)
+        yield [farm.name, *shares(fronts, slow.points)]
 
 
 def routing_only(path):
@@ -124,5 +135,6 @@ def moves(_):
 
 if __name__ == "__main__":
     load_methods("mopga-plus", "mopga-ls")
-    tables = {f.__name__: f for f in (large, moves, truth, long, full, routing)}
-    run_tables(__doc__, tables, seeds=3, cvrplib="cvrplib")
+    tables = {f.__name__: f for f in (large, moves, truth, long, families, full, routing)}
+    of_families = {"families": ",".join(FAMILIES), "sizes": "M5-J60-D100", "seconds": 10.0}
+    run_tables(__doc__, tables, seeds=3, cvrplib="cvrplib", **of_families)
