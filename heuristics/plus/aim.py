@@ -12,7 +12,7 @@ from .episode import Episode
 
 # Prices, as multiples of the slope from one end of the front to the other.
 _CHEAP_END = 1 / 60  # Cost all but decides, and loss breaks its ties.
-_FRESH_END = 40  # Loss all but decides.
+_FRESH_END = 1000  # Loss all but decides, even where a very stale cheap end flattens that slope.
 _PRICE_RANGE = 100  # either way, so that a nearly flat or upright edge gives a usable price
 _JITTER = 0.4  # in a price's logarithm, so that episodes at one edge do not repeat each other
 _LEAST_DROP = 1e-12  # of loss along an edge, which the price divides by

@@ -131,3 +131,10 @@ def test_a_fall_from_a_huge_loss_leaves_no_false_value_in_the_archive(seed):
     for index, loss in enumerate(search.archive.loss):
         freshness = timed(problem, *search.solution(index)[:2], "no-wait").freshness
         assert 2 * len(problem.customers) - freshness == pytest.approx(loss, rel=1e-9)
+
+
+def test_it_reaches_the_fresh_end_although_the_cheap_end_is_far_staler():
+    """Vehicles are unlimited, so the freshest plans drive nearly every order alone."""
+    instance = generate(family="harvest", groups=5, products=20, customers=30, seed=1)
+    fronts = (solve(instance, method="mopga-plus", evaluations=200_000, seed=s) for s in range(4))
+    assert np.mean([len(front.points[-1].routes) for front in fronts]) > 22
