@@ -61,11 +61,11 @@ class Waits:
             counted.setdefault(frozenset(fastest_first(problem, own)[:_MOST_COUNTED]), []).append(m)
             yield
         guess, quickest = 0.0, problem.hours.min(axis=0)
-        earlier: list[Orders] = []
+        settled: list[Orders] = []  # the last components, if their steps could be no finer
         for most, work in _LEVELS if keys_only else _LEVELS_FOR_ALL:
             components = make_components(problem, counted, most, self.stop)
             components = [c for c in components if quickest[c.products].min() > _INSTANT]
-            if not components:
+            if (orders := [c.orders for c in components]) == settled or not orders:
                 return
             parts = []
             for component in components:
@@ -79,11 +79,8 @@ class Waits:
                 return
             for power in powers:
                 yield from self._solve(parts, guess * 2.0**power)
-            orders = [c.orders for c in components]
             largest = max(len(c.products) for c in components)
-            if orders == earlier and work >> largest >= _MOST_STATES:
-                return
-            earlier = orders
+            settled = orders if work >> largest >= _MOST_STATES else []
 
     def _solve(self, parts: list[_Part], price: float) -> Iterator[None]:
         """At an infinite price, only the loss counts."""
