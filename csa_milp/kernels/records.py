@@ -16,11 +16,13 @@ T_co = TypeVar("T_co", covariant=True)
 class Records(Protocol[T_co]):
     """A structured array, as the type checker sees it. A row is a view, and not a copy."""
 
+    shape: tuple[int, ...]
+
     @overload
     def __getitem__(self, index: int | tuple[int, int]) -> T_co: ...
     @overload
     def __getitem__(self, index: str | slice) -> Any: ...
-    def __setitem__(self, field: str, values: object) -> None: ...
+    def __setitem__(self, index: str | tuple[int, int], values: object) -> None: ...
     def __len__(self) -> int: ...
 
 
@@ -30,7 +32,7 @@ def _layout(fields: type) -> np.dtype[Any]:
 
 
 def new_records(fields: type[T], *shape: int) -> Records[T]:
-    """Return a table of zeros, with a field for each annotation of the class: int or float."""
+    """Return a table of zeros, with a field for each annotation of the class: a number or bool."""
     return cast(Records[T], np.zeros(shape, _layout(cast(type, fields))))
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from csa_milp.kernels.compiled import inner
+from csa_milp.kernels.records import new_record
 from csa_milp.problem.arithmetic import ARITHMETIC_SLACK, CLOCK_SLACK
 from csa_milp.problem.problem import Floats, Ints, Problem
 from csa_milp.problem.timing.interior_point import (
@@ -34,6 +35,7 @@ class Schedule(NamedTuple):
     log_weight: Floats  # [customer]
     hours: Floats  # [product]
     previous: Ints  # [product], the pick before it in its group, or -1
+    ahead_of: Ints  # [product], for one with no place yet, a later pick; needs `least_span`
     stretch: Ints  # [customer]
     offset: Floats  # [customer]
     trip_start: Ints  # [stretch], the first stretch of its trip
@@ -41,6 +43,22 @@ class Schedule(NamedTuple):
     head_start: Floats  # [product], its age at its finish
     release: Floats  # [time], the earliest that it may be; for a product, only if it is a first
     deadline: Floats  # [time]
+
+
+class _Aim:
+    """For a timing that is wanted for its prices. Both are 0 otherwise."""
+
+    least_span: float  # The prices must hold for all times up to this.
+    precision: float  # The loss need come no nearer to its bound.
+
+
+class _Dual:
+    """The bound that the prices in the rows give, which need not be the best that was met."""
+
+    rows: int  # how many have a price; 0 if there is no such bound
+    origin: int
+    bound: float
+    unit: float  # of the bound and the prices
 
 
 class Timing(NamedTuple):
@@ -56,6 +74,8 @@ class Timing(NamedTuple):
     ceiling: Floats  # [customer], on its decay, for `pose_gaps`
     rows: Inequalities
     newton: Newton
+    aim: _Aim
+    dual: _Dual
 
 
 class Scale(NamedTuple):
@@ -88,6 +108,7 @@ def new_timing(problem: Problem, stretches: int, cargo_rows: int = 0) -> Timing:
         log_weight=np.log(problem.day.weight),
         hours=hours[:products],
         previous=np.full(products, -1, np.int64),
+        ahead_of=np.full(products, -1, np.int64),
         stretch=np.zeros(customers, np.int64),
         offset=np.zeros(customers),
         trip_start=np.arange(stretches),
@@ -105,8 +126,10 @@ def new_timing(problem: Problem, stretches: int, cargo_rows: int = 0) -> Timing:
         trial=trial,
         latest=latest,
         ceiling=np.full(customers, math.inf),
-        rows=new_inequalities(2 * (count + len(product)) + (cargo_rows or len(product))),
+        rows=new_inequalities(3 * count + 2 * len(product) + (cargo_rows or len(product))),
         newton=new_newton(products, stretches, customers),
+        aim=new_record(_Aim),
+        dual=new_record(_Dual),
     )
 
 
@@ -121,6 +144,7 @@ def scale_of(t: Timing, stretches: int) -> Scale:
     for j in range(len(s.hours)):
         span += s.hours[j] if s.previous[j] >= 0 else 0.0
         total, rate = total + s.hours[j], max(rate, s.rate[j])
+    span = max(span, t.aim.least_span)
     if t.clock < 0.0:
         return Scale(origin, span, rate, total)
     span = max(span, _LEAST_SPAN / rate)
@@ -146,7 +170,7 @@ def add_gap(rows: Inequalities, k: int, later: int, sooner: int, least: float, o
 
 @inner
 def _pose_times(t: Timing, scale: Scale, limits: Limits) -> int:
-    """Each time's release or the pick before it, and its deadline."""
+    """Each time's release or the pick before it, any pick that it is ahead of, and its deadline."""
     s, origin, products, k = t.schedule, scale.origin, len(t.schedule.hours), 0
     for time in range(origin):
         sooner, least = origin, s.release[time]
@@ -154,6 +178,9 @@ def _pose_times(t: Timing, scale: Scale, limits: Limits) -> int:
             sooner, least = s.previous[time], s.hours[time]
         if least > -math.inf:
             k = add_gap(t.rows, k, time, sooner, least - limits.ease, origin)
+        if time < products and s.ahead_of[time] >= 0:
+            later = s.ahead_of[time]
+            k = add_gap(t.rows, k, later, time, s.hours[later] - limits.ease, origin)
         latest = s.deadline[time] + limits.late + limits.ease
         if time >= products or s.in_store[time] or latest < ROOM * scale.span:
             k = add_gap(t.rows, k, origin, time, -min(latest, ROOM * scale.span), origin)

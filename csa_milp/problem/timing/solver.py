@@ -142,8 +142,10 @@ def _descend(
         latest, allowance = dual_bound(rows, t.newton, size, scale.span)
         if latest - allowance > bound:  # NaN fails this test, so it never becomes the bound.
             bound, reached = latest - allowance, latest
-        enough = near_enough(unit, bound, allowance)
+        enough = max(near_enough(unit, bound, allowance), t.aim.precision / unit)
         if bound >= cutoff or best - reached < enough:
+            t.dual.rows, t.dual.origin = size.rows, origin
+            t.dual.bound, t.dual.unit = latest - allowance, unit
             break
         step = advance(rows, t.newton, size, step, enough, scale.rate / scale.span)
         if step.stride < 0.0:
@@ -158,7 +160,7 @@ def best_timing(t: Timing, stretches: int, cutoff: float) -> tuple[float, float]
     A bound of inf proves that no times keep the rules. A loss of inf alone proves nothing: it
     could not be computed. Stops early once the bound reaches `cutoff`.
     """
-    scale = scale_of(t, stretches)
+    scale, t.dual.rows = scale_of(t, stretches), 0
     lenient = lenient_limits(t, scale)
     for limits in (_strict_limits(t, scale, lenient), lenient):
         gaps = pose_gaps(t, scale, limits)
