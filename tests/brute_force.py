@@ -66,6 +66,16 @@ def every_plan(seed, space):
     return all_plans(awkward_instance(seed), space)
 
 
+@cache
+def best_plans(seed, space):
+    """A plan that another beats outright adds nothing to any check of a front."""
+    kept = []
+    for plan in sorted(every_plan(seed, space), key=lambda plan: (plan.cost, -plan.freshness)):
+        if not kept or plan.freshness > kept[-1].freshness:
+            kept.append(plan)
+    return kept
+
+
 def uncovered(targets, points, cost=5e-6, freshness=1e-5):
     """The targets that no point matches or beats within the tolerances."""
     return [

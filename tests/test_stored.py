@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 import pytest
 
 from csa_milp import StudyRun, read_front, read_instance, run_study, solve, validate, write_front
-from csa_milp.bnb.search.explorer import Explorer
+from csa_milp.bnb.search.routes_first import RoutesFirst
 from csa_milp.problem.problem import Problem
 from csa_milp.proof.checking import check_fronts
 from tests.brute_force import uncovered
@@ -54,7 +54,7 @@ def test_a_partial_front_resumes_from_its_open_nodes_to_the_complete_one(
     monkeypatch, tmp_path, instance
 ):
     output = shutil.copy(STORED.with_name("0.6.0") / "partial.json", tmp_path)
-    saved, explore, explored = read_front(output).checkpoint, Explorer.explore, set()
+    saved, explore, explored = read_front(output).checkpoint, RoutesFirst.explore, set()
     assert saved["kind"] == "bnb/2" and saved["open"] != [""]
 
     def noted(self, node, enough):
@@ -63,7 +63,7 @@ def test_a_partial_front_resumes_from_its_open_nodes_to_the_complete_one(
         assert self.choices.order == saved["order"]
         return explore(self, node, enough)
 
-    monkeypatch.setattr(Explorer, "explore", noted)
+    monkeypatch.setattr(RoutesFirst, "explore", noted)
     front, stored = (
         solve(instance, output=output, resume=True),
         read_front(STORED / "complete.json"),

@@ -44,7 +44,7 @@ def branch_and_bound(
         return left_open.cause if left_open and (lost or own.refutations) else ""
 
     if cluster is None:
-        compile_kernels()
+        compile_kernels(proof.problem, proof.space)
     if proof.checkpoint and stored_start(proof) is None:
         control.say(
             "warning: the checkpoint has no digest, or does not fit the file; its plans and its"

@@ -57,6 +57,15 @@ def lower(a: Floats, b: Floats) -> Floats:
     return np.where(a < b, a, b)
 
 
+def higher(a: Floats, b: Floats) -> Floats:
+    return np.where(a > b, a, b)
+
+
+def total(a: Floats) -> float:
+    """The sum, taken by adding the two halves until one entry is left."""
+    return float(a[0]) if len(a) == 1 else total(np.add(*np.split(a, 2)))
+
+
 def exceeds(a: Floats, b: Floats) -> bool:
     """Whether `a` is higher in some direction."""
     return bool((a > b).any())
@@ -89,9 +98,22 @@ def _lower(_: object, builder: Any, __: object, given: Any) -> object:
     return builder.select(builder.fcmp_ordered("<", *given), *given)
 
 
+def _higher(_: object, builder: Any, __: object, given: Any) -> object:
+    return builder.select(builder.fcmp_ordered(">", *given), *given)
+
+
+def _total(_: object, builder: Any, __: object, given: Any) -> object:
+    (vector,) = given
+    while (half := vector.type.count // 2) > 0:
+        kind = ir.VectorType(ir.IntType(32), half)
+        halves = (kind([*range(first, first + half)]) for first in (0, half))
+        vector = builder.fadd(*(builder.shuffle_vector(vector, vector, own) for own in halves))
+    return builder.extract_element(vector, ir.IntType(32)(0))
+
+
 def _exceeds(_: object, builder: Any, __: object, given: Any) -> object:
-    higher = builder.bitcast(builder.fcmp_ordered(">", *given), ir.IntType(DIRECTIONS))
-    return builder.icmp_unsigned("!=", higher, higher.type(0))
+    above = builder.bitcast(builder.fcmp_ordered(">", *given), ir.IntType(DIRECTIONS))
+    return builder.icmp_unsigned("!=", above, above.type(0))
 
 
 def _compile(function: Any, result: Any, emit: Callable[..., object]) -> None:
@@ -105,4 +127,6 @@ _compile(spread, _VECTOR_TYPE, _spread)
 _compile(plus, _VECTOR_TYPE, lambda _, builder, __, given: builder.fadd(*given))
 _compile(times, _VECTOR_TYPE, lambda _, builder, __, given: builder.fmul(*given))
 _compile(lower, _VECTOR_TYPE, _lower)
+_compile(higher, _VECTOR_TYPE, _higher)
+_compile(total, types.float64, _total)
 _compile(exceeds, boolean, _exceeds)

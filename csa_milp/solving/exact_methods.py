@@ -35,19 +35,20 @@ def run_milp(run: Run) -> None:
 
 def run_bnb(run: Run) -> None:
     from csa_milp.bnb.branching import branch_and_bound
-    from csa_milp.bnb.search.compiling import compile_node_evaluation, compile_picking_search
+    from csa_milp.bnb.search.compiling import compilers
 
     problem, options = run.problem, run.options
     parts = len(problem.products) + len(problem.customers)
     small = parts <= _SMALL_PARTS and len(problem.groups) <= _SMALL_GROUPS
     asked = options.evaluations is not None or options.warm_heuristic is not None
     warm, local = asked or not small, options.cluster is None
-    compile_next = compile_picking_search if local else compiler_of_timing(problem, options.space)
+    compile_first, compile_second = compilers(problem, options.space)
+    compile_next = compile_second if local else compiler_of_timing(problem, options.space)
     with run.compilation.preparing(compile_next):
         if warm:
             warm_up(run)
         if local:
-            compile_node_evaluation()
+            compile_first()
     if warm and not exact_in_reach(problem, options.space):
         _start_from_bound(run)
     whole = not (options.goal or options.points or options.warm_start is False)

@@ -13,10 +13,11 @@ import numpy as np
 from csa_milp.bnb.cluster import calls
 from csa_milp.bnb.cluster.driver import Driver, task_seconds
 from csa_milp.bnb.cluster.messages import loaded
+from csa_milp.bnb.search.checkpoint import fresh_start
 from csa_milp.bnb.search.compiling import compile_kernels
-from csa_milp.bnb.search.explorer import Explorer
+from csa_milp.bnb.search.explorer import new_explorer
 from csa_milp.bnb.search.incumbents import Incumbents
-from csa_milp.bnb.search.nodes import Name, Node, branching_order
+from csa_milp.bnb.search.nodes import Name, Node
 from csa_milp.bnb.search.shared_tables import new_shared_tables
 from csa_milp.bnb.simd import DIRECTIONS
 from csa_milp.problem.points import to_plan
@@ -132,7 +133,7 @@ def scaling(options):
             cluster.add_worker()
         with Cluster(cluster.address).connected() as line:
             line.client.wait_for_workers(usable_cores())
-            line.client.run(compile_kernels)
+            line.client.run(compile_kernels, Problem.of(generated(options.size, 1)), "full")
         farms = (generated(options.size, seed) for seed in seeds)
         columns = [column(farm, cluster.address, options.seconds) for farm in farms]
     yield ["", *(f"{options.size}-s{seed}" for seed in seeds)]
@@ -165,8 +166,8 @@ def probed(farm, front, count, limit):
     proof = Proof(problem, "full", front.tolerance)
     proof.add(score(problem, to_plan(problem, point), "full") for point in front.points)
     incumbents, stop = Incumbents(proof), np.zeros(1, np.int64)
-    shared = new_shared_tables(incumbents, branching_order(problem), stop, lambda: False)
-    explorer, rng = Explorer(incumbents, shared), random.Random(0)
+    shared = new_shared_tables(incumbents, fresh_start(incumbents.proof).order, stop, lambda: False)
+    explorer, rng = new_explorer(incumbents, shared), random.Random(0)
     root = Node(Name(), np.zeros(DIRECTIONS), np.arange(len(shared.sets.mask)))
     seconds, children = explored(explorer, root)
     found, end = [], time.perf_counter() + limit

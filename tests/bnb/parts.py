@@ -7,15 +7,19 @@ import numpy as np
 
 from csa_milp.bnb.bounds import prices, single_machine
 from csa_milp.bnb.bounds.route import Trips
-from csa_milp.bnb.search import explorer, new_incumbents, node_evaluation
+from csa_milp.bnb.search import new_incumbents, node_evaluation, routes_first
 from csa_milp.bnb.search.incumbents import Incumbents
 from csa_milp.bnb.search.nodes import Name, Node, branching_order
+from csa_milp.bnb.search.picking_first import choice
 from csa_milp.bnb.search.shared_tables import new_shared_tables
 from csa_milp.bnb.simd import DIRECTIONS
 from csa_milp.errors import PlanError
 from csa_milp.problem.front import Tolerance
+from csa_milp.problem.pareto import Values
+from csa_milp.problem.problem import Problem
 from csa_milp.problem.timing.best import timed
 from csa_milp.proof.proof import Proof
+from tests.brute_force import uncovered
 
 
 def as_trips(problem, routes):
@@ -45,10 +49,10 @@ def best_ending(problem, sequences, cuts, routes, space="full"):
     return min(least_loss(problem, whole, routes, space) for whole in wholes)
 
 
-def explorer_of(problem, space):
+def explorer_of(problem, space, kind=routes_first.RoutesFirst):
     incumbents, stop = Incumbents(Proof(problem, space, Tolerance())), np.zeros(1, np.int64)
     shared = new_shared_tables(incumbents, branching_order(problem), stop, lambda: False)
-    return explorer.Explorer(incumbents, shared)
+    return kind(incumbents, shared)
 
 
 def node_of(searcher, groups=(), sets=()):
@@ -56,10 +60,31 @@ def node_of(searcher, groups=(), sets=()):
     return Node(Name(groups, sets), np.zeros(DIRECTIONS), every)
 
 
+def exhaust(searcher, node):
+    """Search below a node to the end, and return the front."""
+    nodes = [node]
+    while nodes:
+        nodes += searcher.explore(nodes.pop(), lambda: False)
+    return searcher.incumbents.proof.front
+
+
+def missed(instance, space, plans, kind=routes_first.RoutesFirst, groups=()):
+    """Search only zones that the plans barely reach. A bound too strong by a hair loses one."""
+    searcher = explorer_of(Problem.of(instance), space, kind)
+    searcher.incumbents.count(Values(p.cost, p.freshness - 1e-6) for p in plans)
+    searcher.incumbents.count(Values(p.cost * (1 + 1e-8), p.freshness) for p in plans)
+    return uncovered(plans, exhaust(searcher, node_of(searcher, groups)), 1e-9, 1e-7)
+
+
+def force_picking_first(monkeypatch):
+    """Take that branching wherever it is allowed."""
+    monkeypatch.setattr(choice, "waits_matter", lambda _: True)
+
+
 def lower_limits(monkeypatch, sets=None, partitions=None, tabled=None, priced=False, split=False):
     """Send tiny instances down the paths that large ones take."""
     if sets is not None:
-        for module in (node_evaluation, explorer):
+        for module in (node_evaluation, routes_first):
             monkeypatch.setattr(module, "MOST_SETS", sets)
         monkeypatch.setattr(node_evaluation.NodeEvaluator.evaluate, "__defaults__", (sets,))
     if partitions is not None:  # A higher default would write past the walk's rows.
@@ -73,8 +98,10 @@ def lower_limits(monkeypatch, sets=None, partitions=None, tabled=None, priced=Fa
     if priced:
         monkeypatch.setattr(prices, "WORTH_PRICING", 0)
     if split:  # With room for one plan, the kernel returns at each, and is then told to stop.
-        explore = explorer.Explorer.explore
+        explore = routes_first.RoutesFirst.explore
         monkeypatch.setattr(new_incumbents, "_ROOM", 1)
         monkeypatch.setattr(
-            explorer.Explorer, "explore", lambda self, node, _: explore(self, node, lambda: True)
+            routes_first.RoutesFirst,
+            "explore",
+            lambda self, node, _: explore(self, node, lambda: True),
         )

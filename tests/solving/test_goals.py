@@ -124,7 +124,7 @@ def test_a_question_resumes_its_search_and_never_replaces_a_front(whole, tmp_pat
         explored.append(node.name)
         search.stop[0] = len(explored) == 6
 
-    compile_kernels()
+    compile_kernels(Problem.of(INSTANCE), "full")
     monkeypatch.setattr(node_evaluation, "MOST_PARTITIONS", 1)  # or the search is a single node
     monkeypatch.setattr(threads._Search, "_explore", stopping)
     assert solve(INSTANCE, output=path, workers=1, **goal).stopped_by != "answered"

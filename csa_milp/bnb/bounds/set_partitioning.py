@@ -9,7 +9,7 @@ a trip that has the lowest of those customers.
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -57,6 +57,14 @@ class CompletionBounds(NamedTuple):
     high: Floats  # the same for the second half
     row: NDArray[np.int32]  # [set], its row below, or 0 if no plan that matters has that state
     after: Floats  # [row, direction], as the root has it; with no rows until that is solved
+
+    @classmethod
+    def priced(cls, low: Floats, high: Floats) -> Self:
+        return cls(low, high, np.zeros(0, np.int32), np.zeros((0, DIRECTIONS)))
+
+    @classmethod
+    def none(cls, customers: int) -> Self:
+        return cls.priced(*np.zeros((2, 1 << (customers + 1) // 2, DIRECTIONS)))
 
 
 class StateGraph(NamedTuple):

@@ -20,12 +20,11 @@ from csa_milp.bnb.cluster.messages import (
     loaded,
 )
 from csa_milp.bnb.search.compiling import compile_kernels
-from csa_milp.bnb.search.explorer import Explorer
+from csa_milp.bnb.search.explorer import Explorer, new_explorer
 from csa_milp.bnb.search.incumbents import Incumbents
-from csa_milp.bnb.search.node_evaluation import Stopped
 from csa_milp.bnb.search.nodes import Node
 from csa_milp.bnb.search.route_pool import OutOfRoom
-from csa_milp.bnb.search.shared_tables import SharedTables, new_shared_tables
+from csa_milp.bnb.search.shared_tables import SharedTables, Stopped, new_shared_tables
 from csa_milp.problem.plan import Plan
 from csa_milp.problem.problem import Ints
 from csa_milp.proof.proof import Proof
@@ -48,7 +47,7 @@ class Worker:
 
     def build(self) -> None:
         with self._in_use(), self._building:
-            compile_kernels()
+            compile_kernels(self.incumbents.proof.problem, self.incumbents.proof.space)
             self._shared_tables = self._shared_tables or new_shared_tables(
                 self.incumbents, self._order, self._stop, self.closed.is_set
             )
@@ -68,7 +67,7 @@ class Worker:
             try:
                 explorer = self._spare.pop()
             except IndexError:
-                explorer = Explorer(self.incumbents, self._shared_tables)
+                explorer = new_explorer(self.incumbents, self._shared_tables)
             try:
                 result = self._explore(explorer, loaded(message))
             except Stopped:

@@ -14,6 +14,7 @@ import numpy as np
 
 from csa_milp.bnb.search.incumbents import FINEST, Incumbents, Margins
 from csa_milp.bnb.search.nodes import Name, branching_order
+from csa_milp.bnb.search.picking_first.choice import assignment_order, picking_first
 from csa_milp.problem.arithmetic import COST_NOISE, FRESHNESS_NOISE
 from csa_milp.problem.pareto import Values
 from csa_milp.problem.problem import Problem
@@ -32,7 +33,8 @@ class Start(NamedTuple):
 
 
 def fresh_start(proof: Proof) -> Start:
-    return Start(branching_order(proof.problem), [Name()], [], FINEST)
+    order = assignment_order if picking_first(proof.problem, proof.space) else branching_order
+    return Start(order(proof.problem), [Name()], [], FINEST)
 
 
 def to_checkpoint(incumbents: Incumbents, order: list[int], names: list[Name]) -> dict[str, Any]:

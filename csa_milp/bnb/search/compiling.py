@@ -1,48 +1,68 @@
-"""Calls each kernel of the search on a sample, so that no worker thread has to compile one.
+"""Calls each kernel of a search on a sample, so that no worker thread has to compile one.
 
-The kernels form two halves that take about as long, for two processes to compile at once.
+The kernels of a branching form two halves that take about as long, for two processes to compile at
+once.
 """
 
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
 
-from csa_milp.bnb.search.checkpoint import fresh_start
-from csa_milp.bnb.search.explorer import Explorer
 from csa_milp.bnb.search.incumbents import Incumbents
 from csa_milp.bnb.search.nodes import Name, Node
 from csa_milp.bnb.search.partitions import Partitions, new_walk
-from csa_milp.bnb.search.shared_tables import new_shared_tables
+from csa_milp.bnb.search.picking_first.choice import picking_first
+from csa_milp.bnb.search.routes_first import RoutesFirst
+from csa_milp.bnb.search.shared_tables import SharedTables, new_shared_tables
 from csa_milp.bnb.simd import DIRECTIONS
 from csa_milp.problem.front import Tolerance
+from csa_milp.problem.problem import Problem
 from csa_milp.problem.sample import sample_problem
+from csa_milp.problem.spaces import Space
 from csa_milp.problem.timing.best import compile_timing
 from csa_milp.proof.proof import Proof
 
+_ROOT = Node(Name(), np.zeros(DIRECTIONS), np.arange(1))
 
-@cache
-def _sample() -> Explorer:
-    proof = Proof(sample_problem(), "full", Tolerance())
-    incumbents, order = Incumbents(proof), fresh_start(proof).order
-    shared = new_shared_tables(incumbents, order, np.zeros(1, np.int64), lambda: False)
+
+def _sample() -> tuple[Incumbents, SharedTables]:
+    incumbents = Incumbents(Proof(sample_problem(), "full", Tolerance()))
+    shared = new_shared_tables(incumbents, [0], np.zeros(1, np.int64), lambda: False)
     assert shared is not None
-    return Explorer(incumbents, shared)
+    return incumbents, shared
 
 
 @cache
 def compile_node_evaluation() -> None:
-    root = Node(Name(), np.zeros(DIRECTIONS), np.arange(1))
-    _sample().evaluator.evaluate(_sample().with_waits(root))
+    explorer = RoutesFirst(*_sample())
+    explorer.evaluator.evaluate(explorer.with_waits(_ROOT))
 
 
 @cache
 def compile_picking_search() -> None:
     compile_timing()
     routes, bounds = new_walk(1, 0).found
-    _sample().pickings.search(Partitions(routes[:0], bounds), 0, lambda: False)
+    RoutesFirst(*_sample()).pickings.search(Partitions(routes[:0], bounds), 0, lambda: False)
 
 
-def compile_kernels() -> None:
+@cache
+def compile_picking_first() -> None:
+    from csa_milp.bnb.search.picking_first.explorer import PickingFirst
+
+    explorer = PickingFirst(*_sample())
+    (child,) = explorer.explore(_ROOT, lambda: False)
+    explorer.explore(child, lambda: False)
+
+
+def compilers(problem: Problem, space: Space) -> tuple[Callable[[], None], Callable[[], None]]:
+    """The two halves for this instance."""
+    if picking_first(problem, space):
+        return compile_picking_first, compile_timing
+    return compile_node_evaluation, compile_picking_search
+
+
+def compile_kernels(problem: Problem, space: Space) -> None:
     """Call this on a thread where compiling is announced and can be stopped."""
-    compile_node_evaluation()
-    compile_picking_search()
+    for compile_half in compilers(problem, space):
+        compile_half()

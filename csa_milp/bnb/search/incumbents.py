@@ -17,7 +17,7 @@ from csa_milp.problem.problem import Floats, Ints
 from csa_milp.problem.scoring import Scored
 from csa_milp.proof.proof import Proof, just_below
 
-_COST_ROUNDING = 1e-12  # relative; the kernels add costs up in another order than the scorer
+COST_ROUNDING = 1e-12  # relative; the kernels add costs up in another order than the scorer
 _LEAST_COST = 1e-300  # of a step that must spare the plans that cost nothing
 _PRICES = 1e-100, 1e60  # Past these, pricing a loss could overflow.
 
@@ -107,18 +107,18 @@ class Incumbents:
     def dual_bounds(self, open_bounds: Floats) -> list[Values]:
         """Return the dual bounds, given a bound in each direction for each open node."""
         cap, to_beat, _ = self.zones
-        sure = np.append(cap[:-1] * (1 - _COST_ROUNDING), cap[-1])
+        sure = np.append(cap[:-1] * (1 - COST_ROUNDING), cap[-1])
         costs = sure
         if len(open_bounds):
-            cheapest = just_below(open_bounds[:, ON_COST].min() * (1 - 10 * _COST_ROUNDING))
+            cheapest = just_below(open_bounds[:, ON_COST].min() * (1 - 10 * COST_ROUNDING))
             dearest = sure[max(len(sure) - 2, 0)]
             costs = np.union1d(costs, np.linspace(min(cheapest, dearest), dearest, 40))
         loss = to_beat[np.searchsorted(sure[:-1], costs)]
         on_cost, on_loss, on_vehicles = self.directions
         priced = on_loss > 0
         for i, cost in enumerate(costs.tolist() if len(open_bounds) else ()):
-            within = open_bounds[open_bounds[:, ON_COST] <= cost * (1 + _COST_ROUNDING)]
-            spare = within * (1 - _COST_ROUNDING) - on_cost * cost - on_vehicles * self.vehicles
+            within = open_bounds[open_bounds[:, ON_COST] <= cost * (1 + COST_ROUNDING)]
+            spare = within * (1 - COST_ROUNDING) - on_cost * cost - on_vehicles * self.vehicles
             least = (spare[:, priced] / on_loss[priced]).max(axis=1).min(initial=math.inf)
             loss[i] = min(loss[i], least)
         best = map(self.proof.problem.freshness_within, loss.tolist())

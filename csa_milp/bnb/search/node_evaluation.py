@@ -11,17 +11,12 @@ from csa_milp.bnb.search.incumbents import Incumbents
 from csa_milp.bnb.search.nodes import Node
 from csa_milp.bnb.search.partitions import Partitions, Split, new_walk, next_partitions, restart
 from csa_milp.bnb.search.shared_tables import SharedTables
-from csa_milp.bnb.simd import DIRECTIONS
 from csa_milp.problem.problem import Floats, Ints
 
 MOST_SETS = 1500  # A node with more is branched on before its routes are listed,
 MOST_PARTITIONS = 2048  # and one with more of these before its picking is searched.
 # The same where no group may wait, and some product has no group: the bounds are weak until then.
 _FEW_PARTITIONS = 16
-
-
-class Stopped(Exception):
-    """The run has ended, so the node stays open."""
 
 
 class Evaluation(NamedTuple):
@@ -42,8 +37,7 @@ class NodeEvaluator:
         critical = new_picking(problem, critical_only=True).orders
         self._for_sets = self.picking._replace(orders=critical)
         rows = max(len(shared.sets.mask), len(pool.columns.mask))
-        low, high = shared.prices
-        completion = CompletionBounds(low, high, np.zeros(0, np.int32), np.zeros((0, DIRECTIONS)))
+        completion = CompletionBounds.priced(*shared.prices)
         self.graph = new_graph(customers, rows, completion, shared.stop)
         self._walk = new_walk(customers, MOST_PARTITIONS)
         self._split = Split(np.empty(0), np.empty(0), np.empty(0))
@@ -77,14 +71,10 @@ class NodeEvaluator:
         (routes, bounds), count = self._walk.found, 0
         most = min(most, len(bounds))
         while self._walk.depth[0] >= 0 and count < most:
-            self.check_stop()
+            self.shared.check_stop()
             count = next_partitions(self.graph, self._split, self._walk, count, most)
         bounds["cost"][:count] += self.choices.cost(node.name)
         return Partitions(routes[:count], bounds[:count])
-
-    def check_stop(self) -> None:
-        if self.shared.stop[0]:
-            raise Stopped
 
     def _filter(
         self, node: Node, columns: TripColumns, which: Ints, picking: PartialPicking
@@ -98,8 +88,8 @@ class NodeEvaluator:
         graph.limits[: len(limits)] = limits - paid
         graph.trips["trip"][rows], graph.trips["mask"][rows] = which, columns.mask[which]
         value_columns(columns, which, picking, no_wait, graph.value, graph.stop)
-        self.check_stop()
+        self.shared.check_stop()
         filter_columns(graph, len(which), len(limits))
-        self.check_stop()
+        self.shared.check_stop()
         kept = np.flatnonzero(graph.trips["reached"][: graph.counts.trips])
         return graph.trips["trip"][kept], graph.through[kept] + paid

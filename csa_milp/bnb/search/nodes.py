@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from csa_milp.bnb.bounds.columns import ON_COST
+from csa_milp.bnb.search.incumbents import Incumbents
 from csa_milp.bnb.simd import DIRECTIONS
 from csa_milp.problem.limits import quickest_arrivals, top_rates, twin_groups
 from csa_milp.problem.problem import Floats, Ints, Problem
@@ -123,6 +124,13 @@ def branch_on_customer(node: Node, masks: Ints, bounds: Floats) -> list[Node]:
         Node(Name(groups, (*sets, mask)), np.maximum(bound, node.bound), node.live, node.waits)
         for mask, bound in zip(masks[rows].tolist(), bounds[rows], strict=True)
     ]
+
+
+def ranked(children: list[Node], incumbents: Incumbents) -> list[Node]:
+    """Give each its `room`, and sort them by that."""
+    room = incumbents.room(np.array([child.bound for child in children]))
+    ranks = sorted(zip(room.tolist(), children, strict=True), key=lambda pair: pair[0])
+    return [child._replace(room=own) for own, child in ranks]
 
 
 class OpenNodes:

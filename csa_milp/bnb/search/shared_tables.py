@@ -16,6 +16,10 @@ from csa_milp.bnb.search.route_pool import RoutePool
 from csa_milp.problem.problem import Floats, Ints
 
 
+class Stopped(Exception):
+    """The run has ended, so the node stays open."""
+
+
 class Root:
     """What the root's evaluation shows. The first thread to need it fills it in."""
 
@@ -32,6 +36,10 @@ class SharedTables(NamedTuple):
     pool: RoutePool
     root: Root
     stop: Ints  # one entry; set to 1 to end all work with these tables
+
+    def check_stop(self) -> None:
+        if self.stop[0]:
+            raise Stopped
 
 
 def new_shared_tables(

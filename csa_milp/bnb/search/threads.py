@@ -7,12 +7,11 @@ from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 import numpy as np
 
 from csa_milp.bnb.search.checkpoint import Start
-from csa_milp.bnb.search.explorer import Explorer
+from csa_milp.bnb.search.explorer import Explorer, new_explorer
 from csa_milp.bnb.search.incumbents import Incumbents
-from csa_milp.bnb.search.node_evaluation import Stopped
 from csa_milp.bnb.search.nodes import Node
 from csa_milp.bnb.search.route_pool import OutOfRoom
-from csa_milp.bnb.search.shared_tables import SharedTables, new_shared_tables
+from csa_milp.bnb.search.shared_tables import SharedTables, Stopped, new_shared_tables
 from csa_milp.bnb.search.state import SearchState
 from csa_milp.bnb.simd import DIRECTIONS
 from csa_milp.proof.control import Control, Setback
@@ -63,7 +62,7 @@ class _Search(SearchState):
                 return
 
     def work(self) -> None:
-        explorer = Explorer(self.incumbents, self.shared)
+        explorer = new_explorer(self.incumbents, self.shared)
         while node := self._take():
             try:
                 self._explore(explorer, node)

@@ -13,8 +13,8 @@ import pytest
 from csa_milp import InputError, Interrupted, generate, read_front, solve
 from csa_milp.bnb.cluster import calls, driver
 from csa_milp.bnb.cluster.messages import ALL_SETS, compressed, decompressed, dumped, loaded
-from csa_milp.bnb.search.explorer import Explorer
 from csa_milp.bnb.search.route_pool import OutOfRoom, RoutePool
+from csa_milp.bnb.search.routes_first import RoutesFirst
 from csa_milp.problem.spaces import SPACES
 from csa_milp.runtime.cluster import Cluster, Lost
 from csa_milp.solving.run import Run
@@ -241,7 +241,7 @@ def test_a_run_cut_short_resumes_here_or_on_a_cluster(bench, truth, end, monkeyp
 
 
 def test_the_end_of_a_search_stops_its_running_task(bench, monkeypatch):
-    explore, answers = Explorer.explore, []
+    explore, answers = RoutesFirst.explore, []
 
     def released(explorer, node, enough):
         calls.release(next(iter(calls._workers)))
@@ -252,7 +252,7 @@ def test_the_end_of_a_search_stops_its_running_task(bench, monkeypatch):
         return answers[-1]
 
     bench.present, bench.meddle = {"a": 1}, meddle
-    monkeypatch.setattr(Explorer, "explore", released)
+    monkeypatch.setattr(RoutesFirst, "explore", released)
     monkeypatch.setattr(Run, "elapsed", lambda _: float(bench.tasks))
     assert bench.solve(time_limit=2).status == "partial"
     assert bench.tasks == 2 and not any(answers)

@@ -1,22 +1,20 @@
 """Whole searches against brute force, with limits so low that tiny instances take every path."""
 
-from functools import cache
-
 import numpy as np
 import pytest
 
 from csa_milp import generate, solve
-from csa_milp.bnb.search.explorer import Explorer
+from csa_milp.bnb.search.routes_first import RoutesFirst
 from csa_milp.generating.paper import generate_instance
-from csa_milp.problem.pareto import Values, nondominated
+from csa_milp.problem.pareto import nondominated
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.spaces import SPACES
-from tests.bnb.parts import explorer_of, lower_limits, node_of
+from tests.bnb.parts import explorer_of, lower_limits, missed, node_of
 from tests.brute_force import (
     all_plans,
     assert_exact,
     assert_honest,
-    every_plan,
+    best_plans,
     same_values,
     uncovered,
 )
@@ -33,26 +31,16 @@ LIMITS = {
 COLD = {"method": "bnb", "warm_start": False, "workers": 1}
 
 
-@cache
-def best_plans(seed, space):
-    """A plan that another beats outright adds nothing to any check of a front."""
-    kept = []
-    for plan in sorted(every_plan(seed, space), key=lambda plan: (plan.cost, -plan.freshness)):
-        if not kept or plan.freshness > kept[-1].freshness:
-            kept.append(plan)
-    return kept
-
-
 @pytest.fixture
 def names(monkeypatch):
     """Those of the nodes explored."""
-    explore, seen = Explorer.explore, []
+    explore, seen = RoutesFirst.explore, []
 
     def noted(self, node, should_split):
         seen.append(node.name)
         return explore(self, node, should_split)
 
-    monkeypatch.setattr(Explorer, "explore", noted)
+    monkeypatch.setattr(RoutesFirst, "explore", noted)
     return seen
 
 
@@ -64,17 +52,6 @@ def test_the_front_is_that_of_brute_force(monkeypatch, names, limits, space):
         instance = awkward_instance(seed)
         assert_exact(instance, solve(instance, space=space, **COLD), best_plans(seed, space))
     assert any(name.groups for name in names) and any(name.sets for name in names)
-
-
-def missed(instance, space, plans):
-    """Search only zones that the plans barely reach. A bound too strong by a hair loses one."""
-    searcher = explorer_of(Problem.of(instance), space)
-    searcher.incumbents.count(Values(p.cost, p.freshness - 1e-6) for p in plans)
-    searcher.incumbents.count(Values(p.cost * (1 + 1e-8), p.freshness) for p in plans)
-    nodes = [node_of(searcher)]
-    while nodes:
-        nodes += searcher.explore(nodes.pop(), lambda: False)
-    return uncovered(plans, searcher.incumbents.proof.front, 1e-9, 1e-7)
 
 
 @pytest.mark.parametrize("space", SPACES)

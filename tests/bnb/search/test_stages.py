@@ -183,9 +183,9 @@ def test_a_node_that_one_stage_gives_up_does_not_end_the_run(whole, monkeypatch)
             raise OutOfRoom("no room")
         return routes(*given)
 
-    compile_kernels()
-    monkeypatch.setattr(RoutePool, "of", full_at_first)
     proof = knowing(whole)
+    compile_kernels(proof.problem, proof.space)
+    monkeypatch.setattr(RoutePool, "of", full_at_first)
     assert branching.branch_and_bound(proof, PATIENT, 1, gradual=True) is None
     assert proof.status() == "complete"
 

@@ -1,0 +1,1 @@
+"""The bounds for a search that fixes the picking before the routes."""

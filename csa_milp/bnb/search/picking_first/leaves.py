@@ -1,0 +1,95 @@
+"""Once every product is placed, lists the partitions that are left, and times them."""
+
+import math
+
+from csa_milp.bnb.bounds.columns import ON_COST, ON_LOSS, TripColumns
+from csa_milp.bnb.bounds.picking_first.benders import add_cut, cuts_off
+from csa_milp.bnb.bounds.picking_first.paths import Paths, column_value, not_ruled_out
+from csa_milp.bnb.bounds.route import Trips
+from csa_milp.bnb.bounds.set_partitioning import StateGraph
+from csa_milp.bnb.search.new_incumbents import NewIncumbents, cutoff_at, new_row
+from csa_milp.bnb.search.picking_first.walk import TIMING_WORK, Walk, load_sequences
+from csa_milp.bnb.simd import load, plus, store
+from csa_milp.kernels.compiled import inner
+from csa_milp.problem.problem import Floats, Ints
+from csa_milp.problem.timing.solver import best_timing
+
+
+@inner
+def start_partitions(walk: Walk, routes: int, paid: Floats) -> None:
+    """`paid` is what a plan has beside the values of its routes."""
+    store(walk.spent, 0, paid)
+    walk.state.step, walk.cuts.made[0] = 0, 0
+    walk.steps[0].left, walk.steps[0].row = (1 << len(walk.cuts.stops)) - 1, routes
+
+
+@inner
+def next_route(walk: Walk, graph: StateGraph, paths: Paths, columns: TripColumns) -> bool:
+    """Try another route for the lowest customer left. Return whether a partition is complete.
+
+    Routes are listed by falling lowest customer, so the rows are tried from the last upwards.
+    """
+    at, step = walk.state.step, walk.steps[walk.state.step]
+    step.row -= 1
+    own, lowest_left = paths.routes[walk.state.depth, step.row], step.left & -step.left
+    mask = columns.mask[own.route] if step.row >= 0 else 0
+    if not mask & 2 * lowest_left - 1:
+        walk.state.step, walk.state.depth = at - 1, walk.state.depth - (at == 0)
+        return False
+    if mask & ~step.left:
+        return False
+    spent = plus(load(walk.spent, at), column_value(columns, own))
+    state = graph.state_of[step.left ^ mask]
+    if not (state and not_ruled_out(graph, plus(spent, load(graph.after, state)), own.regions)):
+        return False
+    store(walk.spent, at + 1, spent)
+    walk.steps[at + 1].left, walk.steps[at + 1].row = step.left ^ mask, step.row
+    walk.state.step += mask != step.left
+    return bool(mask == step.left)
+
+
+@inner
+def _load_routes(walk: Walk, paths: Paths, trips: Trips) -> None:
+    schedule = walk.timing.schedule
+    for at in range(walk.state.step + 1):
+        own = paths.routes[walk.state.depth, walk.steps[at].row]
+        for place in range(trips.size[own.route]):
+            m = trips.stops[own.route, place]
+            stop = walk.cuts.stops[m]
+            stop.offset, stop.departure = trips.offset[own.route, place], own.departure
+            stop.first = walk.stack[own.departure].product
+            schedule.stretch[m], schedule.offset[m] = at, stop.offset
+
+
+@inner
+def _write_plan(walk: Walk, paths: Paths, pending: NewIncumbents, found: Ints, row: int) -> None:
+    products, state = walk.relaxation.products, walk.state
+    pending.partition[row] = row
+    for at in range(found.shape[1]):
+        found[row, at] = -1
+    for at in range(state.step + 1):
+        found[row, at] = paths.routes[state.depth, walk.steps[at].row].route
+    for j in range(len(products)):
+        pending.group[row, products[j].index] = products[j].group
+        pending.order[row, j] = products[walk.stack[j].product].index
+
+
+@inner
+def time_partition(
+    walk: Walk, paths: Paths, trips: Trips, pending: NewIncumbents, found: Ints
+) -> None:
+    """The timing runs to its end, for the sake of its cut."""
+    count = walk.state.step + 1
+    cost = walk.spent[count, ON_COST]
+    cutoff = cutoff_at(pending, cost)
+    if walk.spent[count, ON_LOSS] >= cutoff:
+        return
+    _load_routes(walk, paths, trips)
+    if cuts_off(walk.cuts, walk.excess, cutoff / walk.relaxation.rounded_down):
+        return
+    load_sequences(walk, walk.state.depth)
+    walk.state.work += TIMING_WORK
+    loss, bound = best_timing(walk.timing, count, math.inf)
+    add_cut(walk.cuts, walk.timing)
+    if bound < cutoff:
+        _write_plan(walk, paths, pending, found, new_row(pending, cost, loss, bound))
