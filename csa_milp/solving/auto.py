@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from csa_milp.bnb.search.picking_first.choice import picking_first, waits_matter
 from csa_milp.errors import counted
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.spaces import Space
@@ -15,11 +16,11 @@ from csa_milp.solving.options import Options
 AUTO_TIME_LIMIT = 60.0
 
 # From measured runs on two cores: how much work a method proves in a minute. In the full space,
-# bnb's is `_routes_first_work`. Any other is `_groups_first_work`.
-_FULL_REACH = 1e7
+# bnb's is `_routes_first_work` or `_picking_first_work`. Any other is `_groups_first_work`.
+_FULL_REACH, _PICKING_FIRST_REACH = 1e7, 4e7
 _REACH = {"full": 3e10, "no-wait": 3e10, "paper": 3e9}  # the first holds for long routes too
-_MILP_REACH = 3e6  # on a working day that bnb refuses
-_MILP_PLAIN_REACH = 1 / 60  # of bnb's, without such a day
+_MILP_REACH = 3e6  # on a working day that bnb refuses, or where waits matter
+_MILP_PLAIN_REACH = 1 / 60  # of bnb's, on any other instance
 _MOST_STOPS = 12  # With more, a set's orderings are the larger part of the work.
 _GROWTH = 2 / 3  # Work is a fit to runs of up to a minute. Beyond, time grows faster than it.
 
@@ -29,6 +30,8 @@ def exact_in_reach(problem: Problem, space: Space, seconds: float = AUTO_TIME_LI
     minutes = seconds / AUTO_TIME_LIMIT
 
     def in_reach(part: Problem) -> bool:
+        if picking_first(part, space):
+            return _picking_first_work(part) <= _PICKING_FIRST_REACH * minutes
         usual = space == "full" and _most_stops(part) <= _MOST_STOPS
         if usual and _routes_first_work(part) <= _FULL_REACH * minutes**_GROWTH:
             return True
@@ -41,7 +44,11 @@ def exact_in_reach(problem: Problem, space: Space, seconds: float = AUTO_TIME_LI
 
 def milp_in_reach(problem: Problem, space: Space) -> bool:
     """Whether milp is likely to prove the whole front in a minute, with no rules of a day."""
-    return max(map(_groups_first_work, _parts(problem, space))) <= _REACH[space] * _MILP_PLAIN_REACH
+    plain = _REACH[space] * _MILP_PLAIN_REACH
+    return all(
+        _groups_first_work(part) <= (_MILP_REACH if waits_matter(part) else plain)
+        for part in _parts(problem, space)
+    )
 
 
 def day_in_reach(problem: Problem, space: Space, seconds: float = AUTO_TIME_LIMIT) -> bool:
@@ -73,6 +80,13 @@ def _routes_first_work(problem: Problem) -> float:
     groups, products, customers = len(problem.groups), len(problem.picked), len(problem.driven)
     routing = 1.35**customers * 1.3 ** max(0, _most_stops(problem) - 6)
     return max(groups, 2) * 2.0**products * routing
+
+
+def _picking_first_work(problem: Problem) -> float:
+    """Few sequences of each assignment come near the front, unless one group has to pick all."""
+    groups, products, customers = len(problem.groups), len(problem.picked), len(problem.driven)
+    picking = max((groups + 1.0) ** products, math.factorial(products) / 1e4)
+    return picking * 1.6**customers * 1.5 ** max(0, _most_stops(problem) - 6)
 
 
 def _groups_first_work(problem: Problem) -> float:

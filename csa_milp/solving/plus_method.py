@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any
 
+from csa_milp.bnb.search.picking_first.choice import picking_first
 from csa_milp.errors import InputError, counted
 from csa_milp.problem.arithmetic import ARITHMETIC_SLACK, CLOCK_SLACK, FILE_SLACK
 from csa_milp.problem.limits import dawn, horizon
@@ -26,7 +27,9 @@ _MOST_NAMED = 8  # of the rules that a failed search still breaks
 # Plans are timed exactly if one takes under this share of the time left, or so many seconds.
 _PROBE_SHARE, _LEAST_PROBE = 0.05, 0.2
 _LISTING = 3  # Scoring a plan, naming its parts and writing it take so many times the first.
-_BRIEFER = 10  # bnb is often done before milp's warm start would be, and more so for one question.
+# A warm start gets the sixth power of the size over this: the slower the proof, the more it gains.
+_MILP, _PICKING_FIRST, _ROUTES_FIRST = 10, 50, 500
+_BRIEFER = 10  # for one question, which bnb often answers before its warm start would end
 
 
 def default_evaluations(problem: Problem) -> int:
@@ -56,8 +59,11 @@ def run_plus(run: Run) -> None:
 def warm_up(run: Run, evaluations: int | None, share: float, thorough: bool) -> None:
     """The budget grows steeply with size, as does the proof that it shortens."""
     size = len(run.problem.customers) + len(run.problem.products)
-    briefer = _BRIEFER ** (1 + bool(run.options.goal)) if run.options.method == "bnb" else 1
-    needed = min(15_000_000, 2000 + size**6 // (50 * briefer))
+    divisor = _MILP
+    if run.options.method == "bnb":
+        divisor = _PICKING_FIRST if picking_first(run.problem, run.options.space) else _ROUTES_FIRST
+        divisor *= _BRIEFER if run.options.goal else 1
+    needed = min(15_000_000, 2000 + size**6 // divisor)
     usual = default_evaluations(run.problem) if thorough else needed
     _search(run, evaluations or usual, share)
 
