@@ -8,15 +8,22 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
+from unittest.mock import patch
 
 from csa_milp import generate, solve
+from csa_milp.bnb.search.explorer import new_explorer
+from csa_milp.bnb.search.picking_first import choice
+from csa_milp.generating.families import FAMILIES
+from csa_milp.problem.problem import Problem
 from csa_milp.problem.spaces import SPACES
 from csa_milp.solving.methods import SOLVERS
+from tests.bnb.parts import missed
 from tests.brute_force import uncovered
 from tests.day_extremes import checked_day_fronts
 from tests.days import all_day_plans, assert_exact_day, random_day
 from tests.extremes import BOUND_WAYS, WAYS, checked_fronts
 from tests.goals import checked_answers
+from tests.middle import middle_instance
 from tests.milp.own_rules import checked_constrained
 from tests.separable import checked_sum
 from tests.support import awkward_instance
@@ -30,7 +37,7 @@ def disagreements(seed, solvers=("highs", "scip")):
     rng = random.Random(seed)
     groups = rng.choice([1, 2, 2, 3])
     size = {"products": rng.randint(2, 4 if groups == 3 else 5), "customers": rng.randint(3, 6)}
-    make = generate if seed % 4 == 0 else awkward_instance
+    make = awkward_instance if seed % 4 else partial(generate, family=FAMILIES[seed // 12 % 4])
     instance, space = make(seed=seed, groups=groups, **size), SPACES[seed % 3]
     rest = {"space": space, "evaluations": 5000, "workers": 1}
     fronts = {
@@ -53,9 +60,13 @@ def disagreements(seed, solvers=("highs", "scip")):
 
 
 def endings(solver, seed):
-    """How each run on one extreme instance ended, or the check that one of them failed."""
+    """How each run on one extreme instance ended, or the check that one of them failed.
+
+    On half of them, bnb goes picking first if it can.
+    """
     try:
-        fronts = checked_fronts(seed, WAYS | BOUND_WAYS, _SECONDS, solver).values()
+        with patch.object(choice, "waits_matter", lambda _: random.Random(seed).random() < 0.5):
+            fronts = checked_fronts(seed, WAYS | BOUND_WAYS, _SECONDS, solver).values()
         summed = seed % _PER_SUM == 0 and checked_sum(seed // _PER_SUM)
     except AssertionError:
         return f"extreme seed {seed}: {traceback.format_exc(limit=-1)}"
@@ -96,6 +107,18 @@ def question_endings(solver, seed):
     return [(front.method, front.stopped_by or front.status) for front in fronts]
 
 
+def tiny_zones(_, seed):
+    """Past enumeration: with only a tiny search zone open around each plan that a heuristic has
+    found, the search must find a plan in each. The branching is the one that bnb would choose."""
+    rng = random.Random(seed)
+    instance = middle_instance(seed, products=rng.randint(5, 7), customers=rng.randint(6, 9))
+    plans = solve(instance, method="mopga-plus", evaluations=100_000, workers=1).points
+    way = "picking first" if choice.picking_first(Problem.of(instance), "full") else "routes first"
+    if lost := missed(instance, "full", plans, new_explorer):
+        return f"middle seed {seed}: {way} finds no plan at {lost}"
+    return [(way, "with a plan in each zone" if plans else "with no plan known")]
+
+
 def survivors(outcomes, kind):
     """Print the outcomes, and return how many are faults."""
     count, false, ended = 0, 0, Counter()
@@ -106,7 +129,7 @@ def survivors(outcomes, kind):
             print(outcome, flush=True)
         else:
             ended.update(outcome)
-    print(f"{count - false} of {count} {kind} survive enumeration")
+    print(f"{count - false} of {count} {kind} pass")
     for (method, ending), runs in sorted(ended.items()):
         print(f"  {method}: {runs} runs ended {ending}", flush=True)
     return false
@@ -119,6 +142,7 @@ def main():
     parser.add_argument("--days", type=int, default=1200, help="working days")
     parser.add_argument("--constrained", type=int, default=600, help="with a user's constraints")
     parser.add_argument("--questions", type=int, default=300, help="with six questions each")
+    parser.add_argument("--middle", type=int, default=300, help="with tiny search zones")
     parser.add_argument("--solver", choices=SOLVERS, default="highs", help="against enumeration")
     parser.add_argument("--first-seed", type=int, default=0)
     options = parser.parse_args()
@@ -134,6 +158,7 @@ def main():
             (day_endings, options.days, "working days"),
             (constrained_endings, options.constrained, "constrained instances"),
             (question_endings, options.questions, "instances with questions"),
+            (tiny_zones, options.middle, "instances of middle size"),
         ):
             seeds = range(first, first + count)
             failed += survivors(pool.map(partial(check, options.solver), seeds), kind)
