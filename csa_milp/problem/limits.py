@@ -73,6 +73,13 @@ def top_rates(problem: Problem) -> Floats:
     return np.array([problem.rate[list(order)].max() for order in problem.orders])
 
 
+def most_stops(problem: Problem) -> int:
+    """How many of the lightest orders fit the largest vehicle."""
+    return int(
+        np.sort(problem.load[problem.driven]).cumsum().searchsorted(problem.capacity, "right")
+    )
+
+
 def dawn(problem: Problem) -> float:
     """No pick starts sooner, and no trip gains by having its cargo sooner.
 

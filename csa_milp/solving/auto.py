@@ -3,10 +3,9 @@
 import math
 from dataclasses import replace
 
-import numpy as np
-
 from csa_milp.bnb.search.picking_first.choice import picking_first, waits_matter
 from csa_milp.errors import counted
+from csa_milp.problem.limits import most_stops
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.spaces import Space
 from csa_milp.proof.blocks import find_blocks
@@ -32,7 +31,7 @@ def exact_in_reach(problem: Problem, space: Space, seconds: float = AUTO_TIME_LI
     def in_reach(part: Problem) -> bool:
         if picking_first(part, space):
             return _picking_first_work(part) <= _PICKING_FIRST_REACH * minutes
-        usual = space == "full" and _most_stops(part) <= _MOST_STOPS
+        usual = space == "full" and most_stops(part) <= _MOST_STOPS
         if usual and _routes_first_work(part) <= _FULL_REACH * minutes**_GROWTH:
             return True
         return _groups_first_work(part) <= _REACH[space] * minutes
@@ -69,16 +68,10 @@ def _parts(problem: Problem, space: Space) -> list[Problem]:
     return [block.problem for block in find_blocks(problem, space)] or [problem]
 
 
-def _most_stops(problem: Problem) -> int:
-    return int(
-        np.sort(problem.load[problem.driven]).cumsum().searchsorted(problem.capacity, "right")
-    )
-
-
 def _routes_first_work(problem: Problem) -> float:
     """Few partitions come near the front, and for each, the bounds leave few of its assignments."""
     groups, products, customers = len(problem.groups), len(problem.picked), len(problem.driven)
-    routing = 1.35**customers * 1.3 ** max(0, _most_stops(problem) - 6)
+    routing = 1.35**customers * 1.3 ** max(0, most_stops(problem) - 6)
     return max(groups, 2) * 2.0**products * routing
 
 
@@ -86,14 +79,14 @@ def _picking_first_work(problem: Problem) -> float:
     """Few sequences of each assignment come near the front, unless one group has to pick all."""
     groups, products, customers = len(problem.groups), len(problem.picked), len(problem.driven)
     picking = max((groups + 1.0) ** products, math.factorial(products) / 1e4)
-    return picking * 1.6**customers * 1.5 ** max(0, _most_stops(problem) - 6)
+    return picking * 1.6**customers * 1.5 ** max(0, most_stops(problem) - 6)
 
 
 def _groups_first_work(problem: Problem) -> float:
     """It visits assignments of products, then sequences, and for each partitions the customers."""
     groups, products, customers = len(problem.groups), len(problem.picked), len(problem.driven)
     picking = max(float(groups) ** products, math.factorial(products) / 3.0**products)
-    return picking * max(3.0**customers, math.factorial(_most_stops(problem)) / 10)
+    return picking * max(3.0**customers, math.factorial(most_stops(problem)) / 10)
 
 
 def needs_bound(problem: Problem, time_limit: float | None) -> bool:

@@ -144,7 +144,7 @@ def _descend(
             bound, reached = latest - allowance, latest
         enough = max(near_enough(unit, bound, allowance), t.aim.precision / unit)
         if bound >= cutoff or best - reached < enough:
-            t.dual.rows, t.dual.origin = size.rows, origin
+            t.dual.rows, t.dual.origin = size.rows * math.isfinite(latest - allowance), origin
             t.dual.bound, t.dual.unit = latest - allowance, unit
             break
         step = advance(rows, t.newton, size, step, enough, scale.rate / scale.span)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from csa_milp.bnb.bits import take
+from csa_milp.bnb.bits import lowest, take
 from csa_milp.bnb.bounds.picking_first.relaxation import Relaxation
 from csa_milp.bnb.bounds.route import Trips
 from csa_milp.bnb.simd import DIRECTIONS
@@ -29,8 +29,8 @@ class _Order:
     wanted: int  # the set of its products, by rank
     certain: int  # likewise, its certain cargo
     offset: float  # the least
-    reached: float  # as in the relaxation
-    decay: float  # likewise
+    decay: float  # as in the relaxation
+    so_far: float  # likewise, but -1 unless a placed product may come to set its decay
     loss: float  # at that decay
     rate: float  # the lowest of the products left that could come to set its decay, or inf
 
@@ -39,7 +39,8 @@ class Excess(NamedTuple):
     orders: Records[_Order]  # [customer]
     wait: Floats  # [departure, rank], of each placed product
     clock: Floats  # [depth, departure, group], the least wait of the group's next product
-    delay: Floats  # [departure, customer], what each product left waits beyond the relaxation
+    # [departure, customer]: what an order waits beyond the relaxation, or later beyond a cut
+    delay: Floats
 
 
 def new_excess(relaxation: Relaxation, customers: int) -> Excess:
@@ -94,7 +95,8 @@ def prepare_orders(excess: Excess, relaxation: Relaxation, depth: int, placed: i
         hours_left += 0.0 if placed >> j & 1 else relaxation.products[j].hours
     for m in range(len(excess.orders)):
         order, b, i = excess.orders[m], m // DIRECTIONS, m % DIRECTIONS
-        order.reached, order.decay = relaxation.reached[depth, b, i], relaxation.decay[depth, b, i]
+        so_far, order.decay = relaxation.so_far[depth, b, i], relaxation.decay[depth, b, i]
+        order.so_far = so_far if order.wanted & placed and so_far >= order.decay * _NEARLY else -1.0
         order.loss, longest = relaxation.weight[b, i] * math.exp(order.decay), 0.0
         for g in range(len(held)):
             longest = max(longest, relaxation.clock[depth, g, b, i])
@@ -109,22 +111,33 @@ def prepare_orders(excess: Excess, relaxation: Relaxation, depth: int, placed: i
 
 
 @inner
+def _decay_so_far(
+    excess: Excess, relaxation: Relaxation, m: int, offset: float, departure: int, placed: int
+) -> float:
+    """An order's decay on a route, by its placed products and its highest rate on the road."""
+    products, wanted = relaxation.products, excess.orders[m].wanted
+    decay, left = products[lowest(wanted)].rate * offset, wanted & placed
+    while left:
+        j, left = take(left)
+        decay = max(decay, products[j].rate * (offset + excess.wait[departure, j]))
+    return float(decay)
+
+
+@inner
 def route_excess(
     excess: Excess, relaxation: Relaxation, trips: Trips, route: int, departure: int, placed: int
 ) -> float:
     """Call `prepare_orders` first. The result is inf if the route must break the floor."""
-    loss, products = 0.0, relaxation.products
+    loss = 0.0
     for place in range(trips.size[route]):
         m, offset = trips.stops[route, place], trips.offset[route, place]
-        order = excess.orders[m]
-        reached, own = products[take(order.wanted)[0]].rate * offset, order.wanted & placed
-        while own:
-            j, own = take(own)
-            reached = max(reached, products[j].rate * (offset + excess.wait[departure, j]))
-        more = reached - order.reached
+        order, more = excess.orders[m], math.inf
         if order.rate < math.inf:
-            more = min(more, order.rate * (offset - order.offset + excess.delay[departure, m]))
-        if max(reached, order.decay + more) > relaxation.max_decay:
+            more = order.rate * (offset - order.offset + excess.delay[departure, m])
+        if order.so_far >= 0.0:
+            own = _decay_so_far(excess, relaxation, m, offset, departure, placed)
+            more = min(more, own - order.so_far)
+        if order.decay + more > relaxation.max_decay:
             return math.inf
         series = 1.0 + more * (1 / 2 + more * (1 / 6 + more * (1 / 24 + more / 120)))
         loss += order.loss * more * series

@@ -30,7 +30,7 @@ class RouteColumn:
     set: int
     cargo: int  # by rank
     departure: int
-    excess: float
+    excess: float  # its loss beyond the relaxation, or later beyond a cut
     regions: int  # as for an arc
 
 

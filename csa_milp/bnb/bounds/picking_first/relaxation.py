@@ -58,9 +58,9 @@ class Relaxation(NamedTuple):
     ordered: Floats  # [rank, block, order], 1 or 0
     absent: Floats  # likewise, 0 if it is ordered, and else huge
     carried: Floats  # likewise, for the certain cargo
-    waiting: Floats  # [depth, block, order], 1 once a product of its certain cargo is placed
+    departs: Floats  # [depth, block, order], 1 once a product of its certain cargo is placed
     clock: Floats  # [depth, group, block, order], the least wait of the group's next product
-    reached: Floats  # [depth, block, order], its decay by the placed products
+    so_far: Floats  # [depth, block, order], its decay by the products placed, or with no group
     decay: Floats  # likewise, and by the least that the others add
     max_decay: float  # rounded up
     rounded_down: float  # the factor that takes rounding errors off a loss
@@ -78,7 +78,7 @@ def new_relaxation(problem: Problem, error: float, stop: Ints) -> Relaxation:
     weight.flat[:customers] = problem.day.weight * math.exp(-error)
     for own, j in zip(ordered, products["index"], strict=True):
         own.flat[:customers] = [j in order for order in problem.orders]
-    waiting, reached, decay = np.zeros((3, count + 1, *blocks))
+    departs, so_far, decay = np.zeros((3, count + 1, *blocks))
     return Relaxation(
         products=products,
         held=np.zeros(groups, np.int64),
@@ -88,9 +88,9 @@ def new_relaxation(problem: Problem, error: float, stop: Ints) -> Relaxation:
         ordered=ordered,
         absent=_HUGE * (1 - ordered),
         carried=np.zeros_like(ordered),
-        waiting=waiting,
+        departs=departs,
         clock=np.zeros((count + 1, groups, *blocks)),
-        reached=reached,
+        so_far=so_far,
         decay=decay,
         max_decay=problem.max_decay + error,
         rounded_down=math.exp(-error),
@@ -105,17 +105,18 @@ def _start(own: Relaxation) -> None:
     for g in range(len(own.held)):
         own.held[g] = 0
     for b in range(len(own.weight)):
-        reached, involved = spread(0.0), spread(0.0)
+        so_far, involved = spread(0.0), spread(0.0)
         for j in range(len(own.products)):
             product, ordered = own.products[j], load(own.ordered[j], b)
-            on_road = times(spread(product.rate), load(own.offset, b))
-            reached = higher(reached, times(ordered, on_road))
-            if product.group >= 0:
+            if product.group < 0:
+                on_road = times(spread(product.rate), load(own.offset, b))
+                so_far = higher(so_far, times(ordered, on_road))
+            else:
                 involved = higher(involved, ordered)
                 own.held[product.group] |= 1 << j
                 own.depths[0].left |= 1 << j
-        store(own.reached[0], b, reached)
-        store(own.waiting[0], b, plus(spread(1.0), times(spread(-1.0), involved)))
+        store(own.so_far[0], b, so_far)
+        store(own.departs[0], b, plus(spread(1.0), times(spread(-1.0), involved)))
 
 
 @inner
@@ -124,17 +125,17 @@ def place(own: Relaxation, depth: int, j: int) -> None:
     product, after = own.products[j], depth + 1
     own.depths[after].left = own.depths[depth].left ^ 1 << j
     for b in range(len(own.weight)):
-        waiting = higher(load(own.waiting[depth], b), load(own.carried[j], b))
+        departs = higher(load(own.departs[depth], b), load(own.carried[j], b))
         wait = load(own.clock[depth, product.group], b)
         decay = times(spread(product.rate), plus(load(own.offset, b), wait))
         decay = times(load(own.ordered[j], b), decay)
-        store(own.waiting[after], b, waiting)
-        store(own.reached[after], b, higher(load(own.reached[depth], b), decay))
+        store(own.departs[after], b, departs)
+        store(own.so_far[after], b, higher(load(own.so_far[depth], b), decay))
         for g in range(len(own.held)):
             clock = load(own.clock[depth, g], b)
             clock = higher(clock, wait) if own.depths[depth].interleaved else clock
             store(own.clock[after, g], b, clock)
-        longer = plus(wait, times(waiting, spread(product.hours)))
+        longer = plus(wait, times(departs, spread(product.hours)))
         store(own.clock[after, product.group], b, longer)
 
 
@@ -156,7 +157,7 @@ def _choose(own: Relaxation, depth: int) -> None:
     state, least = own.depths[depth], math.inf
     state.interleaved, state.choices = False, state.left
     for b in range(len(own.weight)):
-        state.interleaved |= exceeds(spread(1.0), load(own.waiting[depth], b))
+        state.interleaved |= exceeds(spread(1.0), load(own.departs[depth], b))
     for g in range(0 if state.interleaved else len(own.held)):
         if own.held[g] & state.left and own.clock[depth, g, 0, 0] < least:
             state.choices, least = own.held[g] & state.left, own.clock[depth, g, 0, 0]
@@ -186,7 +187,7 @@ def _loss(own: Relaxation, depth: int) -> float:
     """Bound the loss with each order on its own. It is inf if an order must break the floor."""
     loss = 0.0
     for b in range(len(own.weight)):
-        decay = load(own.reached[depth], b)
+        decay = load(own.so_far[depth], b)
         for g in range(len(own.held)):
             decay = higher(decay, _decay_on(own, depth, g, b))
         store(own.decay[depth], b, decay)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from csa_milp.kernels.rounding import rounding_error
-from csa_milp.problem.limits import horizon, quickest_arrivals, top_rates
+from csa_milp.problem.limits import horizon, most_stops, quickest_arrivals, top_rates
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.spaces import Space
 
@@ -11,7 +11,7 @@ _LEAST_SHARE = 0.5  # of `unseen_share`; about here the two branchings take equa
 _CRITICAL_UNSEEN = 0.15  # of the waits of critical products, which routes first sees only late
 _FEW_PARTS = 10  # products and customers together; up to here routes first takes no time either
 _MOST_PRODUCTS = 14  # A relaxation may have to try every sequence of them.
-_MOST_SETS = 8000  # of customers; the routes through all of them are listed
+_MOST_SETS, _MOST_STOPS = 8000, 11  # The routes through every set of customers are listed.
 _HIGHEST_DECAY = 200.0  # of any plan, so that no loss or value can overflow
 
 
@@ -20,8 +20,10 @@ def picking_first(problem: Problem, space: Space) -> bool:
 
 
 def takes(problem: Problem, space: Space) -> bool:
-    """Whether its bounds hold, and its tables fit."""
+    """Whether its bounds hold and its tables fit, on an instance that bnb accepts."""
     if space != "full" or len(problem.products) > _MOST_PRODUCTS:
+        return False
+    if most_stops(problem) > _MOST_STOPS:
         return False
     loads = np.zeros(1)
     for load in problem.load:

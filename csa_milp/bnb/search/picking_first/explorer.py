@@ -99,7 +99,7 @@ class PickingFirst:
             return False
         larger = map(max, room, (routes, 2 * arcs))
         self.paths = new_paths(len(self.choices.order), len(old.value), *larger)
-        self.paths.routes[:1][0, : room[0]] = old.routes[0]
+        self.paths.routes[:][0, : room[0]] = old.routes[0]
         self.paths.counts[0].routes = old.counts[0].routes
         return True
 
@@ -112,7 +112,9 @@ class PickingFirst:
         """The routes' excess holds for the children too, so each needs only its own relaxation."""
         directions, limits, children = self.columns.directions, self.incumbents.zones.limits, []
         rest, regions = filtered - loss * directions[ON_LOSS], ~(-1 << len(limits))
-        for child in self.choices.branch(node._replace(bound=0 * rest), rest, directions):
+        for child in self.choices.branch(
+            node._replace(bound=np.zeros_like(rest)), rest, directions
+        ):
             self._assign(child.name)
             cutoff = loss_cutoff(limits, regions, directions, child.bound)
             if (own := least_loss(self.relaxation, 0, loss, cutoff)) == math.inf:
