@@ -46,7 +46,11 @@ LARGE_RECIPES = [
     *((2, 14, 18, 1), (2, 10, 20, 1), (2, 18, 10, 1)),
     *((3, 12, 18, 1), (4, 12, 15, 1), (5, 14, 12, 1)),
 ]
-DAYS, LARGE = FOLDER / "days", FOLDER / "large"
+# Groups, products and customers, for seed 1 of each family in which picking takes a morning.
+FAMILY_SIZES = [(2, 5, 6), (3, 5, 6), (2, 6, 7), (2, 7, 8), (2, 8, 10), (3, 8, 10), (2, 10, 12)]
+LONG_PICKS = ("harvest", "boxes", "towns")
+DAYS, LARGE, FAMILIES = FOLDER / "days", FOLDER / "large", FOLDER / "families"
+_MOST_FOR_MILP = 15  # products and customers together, in those families
 _MOST_ENUMERATED = 9  # products and customers together
 
 DAY_INTRODUCTION = """# Reference days
@@ -58,6 +62,17 @@ every plan.
 
 `milp` proved each front twice: with listed routes and a warm start, and with arcs and flows and no
 warm start. The smallest were also enumerated.
+"""
+
+FAMILY_INTRODUCTION = """# Reference instances in which picking matters
+
+`scripts/rebuild-instances families` writes this folder. `harvest-M2-J8-D10-s1` is what
+`csa generate --family harvest --groups 2 --products 8 --customers 10 --seed 1` makes.
+`NAME.full.json` holds its complete front in the `full` space, with every plan.
+
+The last column names the methods that proved the front, from separate runs. Past the reach of
+`milp`, `bnb` ran twice, the second time with another seed and with the groups, products and
+customers in reverse order.
 """
 
 LARGE_INTRODUCTION = """# The largest reference instances
@@ -82,7 +97,9 @@ and `rates` gives each product its own, faster, decay rate.
 
 Each cell gives the number of points, and the methods that proved the front from separate runs.
 `milp` is run on the instances where it takes seconds. [`days/`](days/README.md) has instances with
-the rules of a working day, and [`large/`](large/README.md) the largest that are proven.
+the rules of a working day, and [`large/`](large/README.md) the largest that are proven. All of
+those are of the `paper` family. [`families/`](families/README.md) has the three in which picking
+takes a morning.
 """
 
 
@@ -141,6 +158,12 @@ def small():
     write_text(FOLDER / "README.md", f"{INTRODUCTION}\n{markdown_table(table)}")
 
 
+def proven_in_reverse(instance):
+    document = instance.model_dump()
+    turned = {key: document[key][::-1] for key in ("groups", "products", "customers")}
+    return solve(Instance.model_validate(document | turned), method="bnb", seed=1)
+
+
 def large_fronts():
     for instance in (make(*recipe) for recipe in LARGE_RECIPES):
         yield instance, read_front(LARGE / f"{instance.name}.full.json")
@@ -150,15 +173,41 @@ def large():
     LARGE.mkdir(exist_ok=True)
     table = [["Instance", "Points"]]
     for instance in (make(*recipe) for recipe in LARGE_RECIPES):
-        document, front = instance.model_dump(), solve(instance, method="bnb")
-        turned = {key: document[key][::-1] for key in ("groups", "products", "customers")}
-        again = solve(Instance.model_validate(document | turned), method="bnb", seed=1)
-        check_agreement(instance, [front, again])
+        front = solve(instance, method="bnb")
+        check_agreement(instance, [front, proven_in_reverse(instance)])
         write_instance(instance, LARGE / f"{instance.name}.json")
         write_front(front, LARGE / f"{instance.name}.full.json")
         table.append([instance.name, str(len(front.points))])
         print(*table[-1], f"bnb took {front.seconds:.1f} s", file=sys.stderr)
     write_text(LARGE / "README.md", f"{LARGE_INTRODUCTION}\n{markdown_table(table)}")
+
+
+def family_instances():
+    return [
+        generate(family=family, groups=groups, products=products, customers=customers, seed=1)
+        for family in LONG_PICKS
+        for groups, products, customers in FAMILY_SIZES
+    ]
+
+
+def family_fronts():
+    for instance in family_instances():
+        yield instance, read_front(FAMILIES / f"{instance.name}.full.json")
+
+
+def families():
+    FAMILIES.mkdir(exist_ok=True)
+    table = [["Instance", "Points", "Proven by"]]
+    for instance in family_instances():
+        by_milp = len(instance.products) + len(instance.customers) <= _MOST_FOR_MILP
+        front = solve(instance, method="bnb")
+        again = solve(instance, method="milp") if by_milp else proven_in_reverse(instance)
+        check_agreement(instance, [front, again])
+        write_instance(instance, FAMILIES / f"{instance.name}.json")
+        write_front(front, FAMILIES / f"{instance.name}.full.json")
+        table.append([instance.name, str(len(front.points)), "bnb, milp" if by_milp else "bnb"])
+        print(*table[-1], f"{front.seconds:.1f} s and {again.seconds:.1f} s", file=sys.stderr)
+    write_text(FAMILIES / "README.md", f"{FAMILY_INTRODUCTION}\n{markdown_table(table)}")
 
 
 def make_day(groups, products, customers, seed):
@@ -208,7 +257,7 @@ def blocks():
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    sets = {"small": small, "large": large, "days": days, "blocks": blocks}
+    sets = {"small": small, "large": large, "families": families, "days": days, "blocks": blocks}
     parser.add_argument("set", nargs="?", choices=sets, help="default: all")
     chosen = parser.parse_args().set
     for name in [chosen] if chosen else sets:

@@ -6,8 +6,18 @@ from csa_milp import read_front, read_instance, solve
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.spaces import SPACES
 from csa_milp.proof.checking import check_fronts
-from scripts.cross_check import disagreements
-from scripts.reference_set import DAYS, FOLDER, LARGE, RECIPES, day_fronts, large_fronts, make
+from scripts.cross_check import disagreements, tiny_zones
+from scripts.reference_set import (
+    DAYS,
+    FAMILIES,
+    FOLDER,
+    LARGE,
+    RECIPES,
+    day_fronts,
+    family_fronts,
+    large_fronts,
+    make,
+)
 from tests.brute_force import assert_sound, uncovered
 from tests.days import assert_sound_day
 
@@ -34,11 +44,12 @@ def test_the_folder_is_what_the_script_makes_and_every_plan_holds():
                 )
 
 
-def test_the_largest_are_what_the_script_makes_and_every_plan_holds():
-    stored = list(large_fronts())
-    assert 2 * len(stored) == len(list(LARGE.glob("*.json"))) >= 12
+@pytest.mark.parametrize(("folder", "fronts"), [(LARGE, large_fronts), (FAMILIES, family_fronts)])
+def test_the_other_sets_are_what_the_script_makes_and_every_plan_holds(folder, fronts):
+    stored = list(fronts())
+    assert 2 * len(stored) == len(list(folder.glob("*.json"))) >= 12
     for instance, front in stored:
-        assert read_instance(LARGE / f"{instance.name}.json") == instance
+        assert read_instance(folder / f"{instance.name}.json") == instance
         (checked,) = check_fronts(instance, Problem.of(instance), front)
         assert (checked.status, checked.notes, all(checked.proven)) == ("complete", [], True)
         assert_sound(instance, front)
@@ -76,3 +87,7 @@ def test_a_sample_is_proven_again(name, method, space):
 @pytest.mark.parametrize("seed", range(9))
 def test_bnb_and_milp_agree_on_a_random_instance(seed):
     assert disagreements(seed, ["highs", "scip"] if seed < 3 else ["highs"]) == []
+
+
+def test_bnb_finds_a_plan_in_a_tiny_zone_around_each_known_one():
+    assert tiny_zones("highs", 2)[0][1] == "with a plan in each zone"
