@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import pytest
 
 from csa_milp import InputError, Instance, generate, read_instance, solve, write_instance
-from csa_milp.bnb.search import pickings
+from csa_milp.bnb.search import handing_in
 from csa_milp.errors import PlanError
 from csa_milp.milp import subproblems
 from csa_milp.problem.spaces import SPACES
@@ -81,7 +81,7 @@ def test_a_plan_whose_freshness_overflows_is_not_called_infeasible(way):
 def test_a_plan_that_cannot_be_timed_keeps_its_zone_open(way, monkeypatch):
     instance = generate(groups=2, products=3, customers=3, seed=2)
     lost = solve(instance, method="bnb").points[1]
-    appraise, timed = subproblems.appraise, pickings.timed
+    appraise, timed = subproblems.appraise, handing_in.timed
 
     def unsure(*plan):
         found = appraise(*plan)
@@ -93,7 +93,7 @@ def test_a_plan_that_cannot_be_timed_keeps_its_zone_open(way, monkeypatch):
         return timed(*plan)
 
     monkeypatch.setattr(subproblems, "appraise", unsure)
-    monkeypatch.setattr(pickings, "timed", failing)
+    monkeypatch.setattr(handing_in, "timed", failing)
     front = solved(instance, way, warm_start=False)
     assert (front.status, front.stopped_by) == ("partial", "precision")
     assert uncovered([lost], front.points) and front.points[-1].proven
