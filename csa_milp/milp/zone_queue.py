@@ -21,9 +21,11 @@ class ZoneQueue:
         self.faults: Counter[float] = Counter()
         self.timeouts: Counter[float] = Counter()
         self.attempts: Counter[float] = Counter()
+        self._open = 1  # how many zones were wanted at the last call of `next`
 
     def next(self, wanted: list[SearchZone], busy: Iterable[list[SearchZone]]) -> list[SearchZone]:
         """The two ends first, then the middle of the widest unproven part. [] if none is free."""
+        self._open = len(wanted)
         taken = [(zones[0].left, zones[-1].cap) for zones in busy]
         free = [
             zone
@@ -45,6 +47,8 @@ class ZoneQueue:
         # The solver should give its bound just before the run ends, not just after.
         left = run.remaining() - min(0.5, run.time_limit / 20)
         share = max(1.0, run.time_limit * _FIRST_SLICE)
+        if self.warm:  # A solve that is cut off starts afresh, so it gets its part of what is left.
+            share = max(share, run.remaining() * self.workers * len(zones) / self._open)
         return min(max(left, run.remaining() / 2, 0.01), share * 3.0 ** min(timeouts, 9))
 
     def _middle(self, run: list[SearchZone], free: int) -> list[SearchZone]:
