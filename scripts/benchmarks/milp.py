@@ -7,11 +7,10 @@ from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
 
-from csa_milp import generate, write_instance
-from scripts.benchmarks.common import clocked, load_methods, run_tables
+from csa_milp import write_instance
+from csa_milp.generating.families import FAMILIES
+from scripts.benchmarks.common import clocked, generated, load_methods, run_tables
 from scripts.benchmarks.release import ROOT, _ask, _checked_out, _environment, _in_turn
-
-FAMILIES = "paper", "harvest", "boxes", "towns"
 
 # It reads files, as an earlier commit may not know the families.
 _PROGRAM = """
@@ -23,11 +22,6 @@ for line in sys.stdin:
     points = [(point.cost, point.freshness) for point in front.points]
     print(json.dumps([time.perf_counter() - began, front.status, points]), flush=True)
 """
-
-
-def _generated(family, size, seed):
-    groups, products, customers = (int(part[1:]) for part in size.split("-"))
-    return generate(family=family, groups=groups, products=products, customers=customers, seed=seed)
 
 
 def _started(folder):
@@ -60,10 +54,10 @@ def speed(options):
     yield ["Family", "Size", options.commit, "This checkout", "Times as fast", "Same fronts"]
     ratios, seeds = [], range(1, options.seeds + 1)
     with _checked_out(options.commit) as folder, _started(folder) as old, _started(ROOT) as new:
-        _pair((old, new), _generated("paper", "M2-J3-D3", 1), 0)  # This loads and compiles.
+        _pair((old, new), generated("M2-J3-D3", 1, "paper"), 0)  # This loads and compiles.
         for family in FAMILIES:
             for size in options.sizes.split(","):
-                pairs = [_pair((old, new), _generated(family, size, s), s) for s in seeds]
+                pairs = [_pair((old, new), generated(size, s, family), s) for s in seeds]
                 ratios.append(geometric_mean(theirs[0] / ours[0] for theirs, ours in pairs))
                 runs = zip(*pairs, strict=True)
                 seconds = (", ".join(f"{run[0]:.1f}" for run in own) for own in runs)
@@ -77,7 +71,7 @@ def reach(options):
     yield ["Family", "Size", "Points", "Seconds"]
     load_methods("milp")
     for family in FAMILIES:
-        farms = (_generated(family, options.size, s) for s in range(1, options.seeds + 1))
+        farms = (generated(options.size, s, family) for s in range(1, options.seeds + 1))
         runs = [clocked(farm, method="milp", time_limit=options.seconds) for farm in farms]
         ends = (f"{s:.1f}" if f.status == "complete" else f"gap {f.gap:.1%}" for f, s in runs)
         points = ", ".join(str(len(front.points)) for front, _ in runs)
