@@ -1,7 +1,7 @@
 """A lower bound on the loss of one vehicle's orders, when the picking is partly decided."""
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -28,6 +28,10 @@ class _GroupHours:
     shift: float  # scratch, set by `align_groups`
     lead: float  # likewise
     clock: float  # scratch: the least wait of its next product in the dynamic programme
+
+
+class _HasProducts(Protocol):
+    wanted: int
 
 
 class OrderRecord:
@@ -110,7 +114,7 @@ def add_up_hours(picking: PartialPicking) -> None:
 
 
 @inner
-def cargo_of(orders: Records[OrderRecord], trips: Trips, trip: int) -> int:
+def cargo_of(orders: Records[_HasProducts], trips: Trips, trip: int) -> int:
     """The set of the products that the trip's customers want."""
     cargo = 0
     for place in range(trips.size[trip]):

@@ -9,6 +9,7 @@ a trip that has the lowest of those customers.
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -270,3 +271,24 @@ def filter_columns(graph: StateGraph, offered: int, regions: int) -> None:
         if turn != 1:
             _forget_paths(graph, every_region & graph.states[START].open)
         _sweep(graph, turn == 1, turn == 0)
+
+
+def kept_columns(
+    graph: StateGraph,
+    trips: Ints,
+    masks: Ints,
+    limits: Floats,
+    paid: Floats,
+    check_stop: Callable[[], None],
+) -> tuple[Ints, Floats]:
+    """Filter the trips whose values fill the graph's first rows, for plans that also pay `paid`.
+
+    Return those that are kept, each with a bound on the plans that have it.
+    """
+    rows = slice(len(trips))
+    graph.limits[: len(limits)] = limits - paid
+    graph.trips["trip"][rows], graph.trips["mask"][rows] = trips, masks
+    filter_columns(graph, len(trips), len(limits))
+    check_stop()
+    kept = np.flatnonzero(graph.trips["reached"][: graph.counts.trips])
+    return graph.trips["trip"][kept], graph.through[kept] + paid

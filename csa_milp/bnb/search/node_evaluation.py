@@ -6,7 +6,7 @@ import numpy as np
 
 from csa_milp.bnb.bounds.columns import ON_COST, TripColumns, value_columns
 from csa_milp.bnb.bounds.route import PartialPicking, new_picking
-from csa_milp.bnb.bounds.set_partitioning import CompletionBounds, filter_columns, new_graph
+from csa_milp.bnb.bounds.set_partitioning import CompletionBounds, kept_columns, new_graph
 from csa_milp.bnb.search.incumbents import Incumbents
 from csa_milp.bnb.search.nodes import Node
 from csa_milp.bnb.search.partitions import Partitions, Split, new_walk, next_partitions, restart
@@ -84,12 +84,7 @@ class NodeEvaluator:
         paid = self.choices.cost(node.name) * columns.directions[ON_COST]
         if not node.name.groups:  # Otherwise the trips' own bounds count the waits.
             paid += node.waits
-        limits, rows = self.incumbents.zones.limits, slice(len(which))
-        graph.limits[: len(limits)] = limits - paid
-        graph.trips["trip"][rows], graph.trips["mask"][rows] = which, columns.mask[which]
         value_columns(columns, which, picking, no_wait, graph.value, graph.stop)
         self.shared.check_stop()
-        filter_columns(graph, len(which), len(limits))
-        self.shared.check_stop()
-        kept = np.flatnonzero(graph.trips["reached"][: graph.counts.trips])
-        return graph.trips["trip"][kept], graph.through[kept] + paid
+        limits = self.incumbents.zones.limits
+        return kept_columns(graph, which, columns.mask[which], limits, paid, self.shared.check_stop)

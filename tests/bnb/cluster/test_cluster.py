@@ -18,6 +18,7 @@ from csa_milp.bnb.search.routes_first import RoutesFirst
 from csa_milp.problem.spaces import SPACES
 from csa_milp.runtime.cluster import Cluster, Lost
 from csa_milp.solving.run import Run
+from tests.bnb.parts import force_picking_first
 from tests.brute_force import assert_exact, assert_honest, every_plan, same_values
 from tests.goals import assert_answers
 from tests.processes import wait_for
@@ -89,6 +90,15 @@ def test_fronts_equal_enumeration(bench, space):
     for seed in range(6):
         instance = awkward_instance(seed)
         assert_exact(instance, bench.solve(instance, space=space), every_plan(seed, space))
+    assert bench.tasks
+
+
+def test_fronts_equal_enumeration_with_the_picking_first(bench, monkeypatch):
+    force_picking_first(monkeypatch)
+    monkeypatch.setattr(RoutesFirst, "explore", None)
+    for seed in range(6):
+        instance = awkward_instance(seed)
+        assert_exact(instance, bench.solve(instance), every_plan(seed, "full"))
     assert bench.tasks
 
 

@@ -57,14 +57,6 @@ def new_excess(relaxation: Relaxation, customers: int) -> Excess:
 
 
 @inner
-def cargo_of(excess: Excess, trips: Trips, route: int) -> int:
-    cargo = 0
-    for place in range(trips.size[route]):
-        cargo |= excess.orders[trips.stops[route, place]].wanted
-    return cargo
-
-
-@inner
 def place_for_routes(excess: Excess, relaxation: Relaxation, depth: int, j: int) -> None:
     """What `place` does for the orders, this does for each departure, and for a new one."""
     product, interleaved = relaxation.products[j], relaxation.depths[depth].interleaved

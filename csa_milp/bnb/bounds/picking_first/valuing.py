@@ -7,13 +7,12 @@ from csa_milp.bnb.bounds.columns import ON_LOSS
 from csa_milp.bnb.bounds.picking_first.excess import (
     NOT_YET,
     Excess,
-    cargo_of,
     prepare_orders,
     route_excess,
 )
 from csa_milp.bnb.bounds.picking_first.paths import Paths
 from csa_milp.bnb.bounds.picking_first.relaxation import Relaxation
-from csa_milp.bnb.bounds.route import Trips
+from csa_milp.bnb.bounds.route import Trips, cargo_of
 from csa_milp.bnb.simd import DIRECTIONS
 from csa_milp.kernels.compiled import kernel
 from csa_milp.problem.problem import Floats
@@ -32,7 +31,7 @@ def relax(relaxation: Relaxation, excess: Excess, paths: Paths, trips: Trips) ->
         orders[m].offset, orders[m].certain = math.inf, -1
     for row in range(paths.counts[0].routes):
         own = paths.routes[0, row]
-        own.cargo, own.departure = cargo_of(excess, trips, own.route), NOT_YET
+        own.cargo, own.departure = cargo_of(excess.orders, trips, own.route), NOT_YET
         for place in range(trips.size[own.route]):
             order = orders[trips.stops[own.route, place]]
             order.offset = min(order.offset, trips.offset[own.route, place])

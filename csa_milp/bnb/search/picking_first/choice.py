@@ -16,7 +16,7 @@ _HIGHEST_DECAY = 200.0  # of any plan, so that no loss or value can overflow
 
 
 def picking_first(problem: Problem, space: Space) -> bool:
-    return waits_matter(problem) and takes(problem, space)
+    return takes(problem, space) and waits_matter(problem)
 
 
 def takes(problem: Problem, space: Space) -> bool:

@@ -9,7 +9,7 @@ from csa_milp.bnb.bounds.columns import ON_COST, ON_LOSS
 from csa_milp.bnb.bounds.picking_first.paths import copy_arcs, new_paths, value_sets
 from csa_milp.bnb.bounds.picking_first.relaxation import least_loss, new_relaxation
 from csa_milp.bnb.bounds.picking_first.valuing import loss_cutoff, relax, value_routes
-from csa_milp.bnb.bounds.set_partitioning import CompletionBounds, filter_columns, new_graph
+from csa_milp.bnb.bounds.set_partitioning import CompletionBounds, kept_columns, new_graph
 from csa_milp.bnb.search.handing_in import hand_in
 from csa_milp.bnb.search.incumbents import COST_ROUNDING, Incumbents
 from csa_milp.bnb.search.new_incumbents import no_incumbents
@@ -74,17 +74,12 @@ class PickingFirst:
         paths.value[live] = math.inf
         value_sets(paths, self.columns, 0, 0)
         paid = self.choices.cost(node.name) * directions[ON_COST] + loss * directions[ON_LOSS]
-        rows = slice(len(live))
-        graph.limits[: len(limits)], graph.value[rows] = limits - paid, paths.value[live]
-        graph.trips["trip"][rows], graph.trips["mask"][rows] = live, self.shared.sets.mask[live]
-        filter_columns(graph, len(live), len(limits))
-        self.shared.check_stop()
-        kept = np.flatnonzero(graph.trips["reached"][: graph.counts.trips])
-        if not len(kept):
+        graph.value[: len(live)], masks = paths.value[live], self.shared.sets.mask[live]
+        live, through = kept_columns(graph, live, masks, limits, paid, self.shared.check_stop)
+        if not len(live):
             return None
-        through = graph.through[kept] + paid
         bound = np.maximum(node.bound, through.min(axis=0))
-        return node._replace(bound=bound, live=graph.trips["trip"][kept]), through, loss
+        return node._replace(bound=bound, live=live), through, loss
 
     def _load(self, routes: Ints) -> None:
         self._make_room(len(routes), 0)
