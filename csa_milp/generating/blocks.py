@@ -15,16 +15,17 @@ from csa_milp.problem.instance import Instance
 MOST_CUSTOMERS = 1000  # The distances alone then take 8 MB of a file.
 
 # `bnb` proves a block up to this size in a few seconds.
-_QUICK_CUSTOMERS, _QUICK_ASSIGNMENTS = 10, 20_000
-_QUICK_PRODUCTS, _QUICK_LONG_PICKS = 10, 8  # in the paper's family, and in the others
+_QUICK_CUSTOMERS = 10
+_QUICK_BRIEF_PICKS = 10, 20_000  # products, and assignments of them, in the paper's family
+_QUICK_LONG_PICKS = 8, 5000  # the same in the others
 _ORDERS_PER_VEHICLE = 3.5  # as in other instances of a block's size
 _DIGITS = 2  # of a distance
 
 
 def quick_block(groups: int, family: Family) -> tuple[int, int]:
     """The most products and customers of a block that is proven in seconds."""
-    most = _QUICK_PRODUCTS if family == "paper" else _QUICK_LONG_PICKS
-    fitting = (j for j in range(most, 0, -1) if groups**j <= _QUICK_ASSIGNMENTS)
+    most, assignments = _QUICK_BRIEF_PICKS if family == "paper" else _QUICK_LONG_PICKS
+    fitting = (j for j in range(most, 0, -1) if groups**j <= assignments)
     return next(fitting, 1), _QUICK_CUSTOMERS
 
 

@@ -124,7 +124,7 @@ def test_a_denser_order_holds_the_sparser_one_and_the_rest_stays(family):
 
 
 @pytest.mark.parametrize("family", LONG_PICKS)
-@pytest.mark.parametrize(("groups", "most"), [(2, 8), (3, 8), (4, 7), (5, 6)])
+@pytest.mark.parametrize(("groups", "most"), [(2, 8), (3, 7), (4, 6), (5, 5)])
 def test_blocks_are_independent_and_small_and_each_takes_a_morning(family, groups, most):
     farm = generate(family=family, groups=groups, products=3 * most, customers=30, blocks="auto")
     assert farm.name == f"{family}-M{groups}-J{3 * most}-D30-B3-s0"
