@@ -1,4 +1,4 @@
-"""Generates small_instances/ and the instances of the `blocks` study, and proves each front."""
+"""Generates small_instances/ and the instances of the exact studies, and proves each front."""
 
 import argparse
 import math
@@ -49,6 +49,7 @@ LARGE_RECIPES = [
 # Groups, products and customers, for seed 1 of each family in which picking takes a morning.
 FAMILY_SIZES = [(2, 5, 6), (3, 5, 6), (2, 6, 7), (2, 7, 8), (2, 8, 10), (3, 8, 10), (2, 10, 12)]
 LONG_PICKS = ("harvest", "boxes", "towns")
+BLOCK_PRESETS = [name for name, preset in PRESETS.items() if preset.get("exact")]
 DAYS, LARGE, FAMILIES = FOLDER / "days", FOLDER / "large", FOLDER / "families"
 _MOST_FOR_MILP = 15  # products and customers together, in those families
 _MOST_ENUMERATED = 9  # products and customers together
@@ -237,8 +238,8 @@ def days():
     write_text(DAYS / "README.md", f"{DAY_INTRODUCTION}\n{markdown_table(table)}")
 
 
-def block_instances():
-    return [generate(**size, seed=1) for size in PRESETS["blocks"]["generate"]]
+def block_instances(preset="blocks"):
+    return [generate(**size, seed=1) for size in PRESETS[preset]["generate"]]
 
 
 def shipped_front(instance):
@@ -247,7 +248,7 @@ def shipped_front(instance):
 
 def blocks():
     SHIPPED.mkdir(exist_ok=True)
-    for instance in block_instances():
+    for instance in (one for preset in BLOCK_PRESETS for one in block_instances(preset)):
         front = solve(instance, method="bnb")
         if front.status != "complete" or front.tolerance != Tolerance():
             sys.exit(f"{instance.name}: part of the front is unproven")

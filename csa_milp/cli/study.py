@@ -15,7 +15,8 @@ def command(
         str,
         Argument(
             metavar="STUDY",
-            help="A TOML file, or the preset paper, blocks, tuning, harvest, boxes or towns.",
+            help="A TOML file, or a preset: paper, blocks, tuning, FAMILY or FAMILY-blocks, where"
+            " FAMILY is harvest, boxes or towns.",
         ),
     ],
     output: Annotated[

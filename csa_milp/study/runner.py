@@ -69,7 +69,8 @@ def run_study(
     Parameters
     ----------
     study
-        A TOML file, or the preset "paper", "blocks", "tuning", "harvest", "boxes" or "towns".
+        A TOML file, or the preset "paper", "blocks" or "tuning". The presets "harvest", "boxes"
+        and "towns" are "paper" on those families, and "harvest-blocks" and so on are "blocks".
     output
         The folder for everything. By default it is study-NAME.
     add

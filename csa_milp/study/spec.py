@@ -40,21 +40,23 @@ def _comparison(**family: Family) -> dict[str, Any]:
     }
 
 
-PRESETS: dict[str, dict[str, Any]] = {
-    "paper": _comparison(),
-    "blocks": {
+def _against_proofs(**family: Family) -> dict[str, Any]:
+    """All five heuristics at those sizes, on instances whose fronts we ship."""
+    return {
         "generate": [
-            {
-                "groups": groups,
-                "products": products,
-                "customers": customers,
-                "blocks": fewest_quick_blocks(groups, products, customers),
-            }
+            {"groups": groups, "products": products, "customers": customers}
+            | {"blocks": fewest_quick_blocks(groups, products, customers, **family)}
+            | family
             for groups, products, customers in _TABLE_3
         ],
         "methods": ["mopga-plus", "mopga-ls", "nsga2", "moead", "moead-ba"],
         "exact": True,
-    },
+    }
+
+
+PRESETS: dict[str, dict[str, Any]] = {
+    "paper": _comparison(),
+    "blocks": _against_proofs(),
     "tuning": {
         "generate": [{"groups": 3, "products": 30, "customers": 40}],
         "methods": ["mopga-ls"],
@@ -68,6 +70,9 @@ PRESETS: dict[str, dict[str, Any]] = {
     "harvest": _comparison(family="harvest"),
     "boxes": _comparison(family="boxes"),
     "towns": _comparison(family="towns"),
+    "harvest-blocks": _against_proofs(family="harvest"),
+    "boxes-blocks": _against_proofs(family="boxes"),
+    "towns-blocks": _against_proofs(family="towns"),
 }
 
 

@@ -5,7 +5,7 @@ from csa_milp.problem.pareto import Values
 from csa_milp.study import exact_fronts
 from csa_milp.study.design import design_study
 from csa_milp.study.exact_fronts import SHIPPED, exact_front
-from scripts.reference_set import block_instances
+from scripts.reference_set import BLOCK_PRESETS, block_instances
 from tests.brute_force import uncovered
 
 BASE = """
@@ -29,12 +29,13 @@ def cheat(instance, seed, evaluations, time_limit):
 """
 
 
+@pytest.mark.parametrize("preset", BLOCK_PRESETS)
 def test_the_preset_has_all_five_heuristics_and_a_shipped_front_for_each_size(
-    monkeypatch, tmp_path
+    monkeypatch, tmp_path, preset
 ):
-    design, instances = design_study("blocks"), block_instances()
+    design, instances = design_study(preset), block_instances(preset)
     assert len(design.contenders) == 5 and [case.instance for case in design.cases] == instances
-    assert len(list(SHIPPED.iterdir())) == len(instances) == 8
+    assert len(list(SHIPPED.iterdir())) == 4 * len(instances) == 32
     proven = solve(instances[1], method="bnb").points
     monkeypatch.setattr(exact_fronts, "solve", None)
     fronts = [exact_front(instance, tmp_path, print) for instance in instances]
