@@ -12,7 +12,8 @@ from .episode import Episode
 
 # Prices, as multiples of the slope from one end of the front to the other.
 _CHEAP_END = 1 / 60  # Cost all but decides, and loss breaks its ties.
-_FRESH_END = 1000  # Loss all but decides, even where a very stale cheap end flattens that slope.
+_FRESH_END = 40  # Loss decides, but the front grows no long tail that later episodes would work on.
+_LAST_FRESH_END = 1000  # Loss alone decides, even where a very stale cheap end flattens that slope.
 _PRICE_RANGE = 100  # either way, so that a nearly flat or upright edge gives a usable price
 _JITTER = 0.4  # in a price's logarithm, so that episodes at one edge do not repeat each other
 _LEAST_DROP = 1e-12  # of loss along an edge, which the price divides by
@@ -40,10 +41,13 @@ class Aim:
         best = int(np.argmin(self.archive.cost + price * self.archive.loss))
         return Episode(self.archive.plans[best], price, moves, temperature)
 
-    def along(self, share: float, moves: int, temperature: float) -> Episode:
-        """At the slope that the front has this far along. Below 0 and above 1 are its ends."""
+    def along(self, share: float, moves: int, temperature: float, last: bool = True) -> Episode:
+        """At the slope that the front has this far along. Below 0 and above 1 are its ends.
+
+        `last` says that the budget is nearly spent, or so ample that nothing need be spared.
+        """
         if not 0 <= share < 1 or len(self.hull) < 2:
-            end = _CHEAP_END if share < 1 / 2 else _FRESH_END
+            end = _CHEAP_END if share < 1 / 2 else _LAST_FRESH_END if last else _FRESH_END
             return self.priced(self.slope * end * self._jitter(), moves, temperature)
         edge = self._stretch(self.hull, share)
         return self.priced(self._price(edge) * self._jitter(), moves, temperature)

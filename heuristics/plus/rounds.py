@@ -62,6 +62,7 @@ _END_COOLING = 0.1  # of that temperature when the budget ends, as the last epis
 _COOLING_RATE = 2  # with the share of the budget left, so that cooling comes late
 _TEMPERATURE_OCTAVES = (-2.2, 0.5)  # around that temperature, and mostly below it
 _GAP_PHASE = 0.1  # of the budget, at its end, as gaps move until the front has settled
+_LAST_PHASE = 0.2  # of the budget, at its end, in which the fresh end is sought at any cost
 _GAP_SHARE = 0.5  # of the episodes then; the rest still push the whole front
 _OVERHANG = 0.06  # of the front, aimed at past each end, so that the ends move too
 _RESTART_DECADES = (-1.5, 0.2)  # of temperature when moves abound: from a polish to past a melt
@@ -176,7 +177,8 @@ class PlusSearch:
                 episodes.append(aim.gap(moves, temperature))
             else:  # One in each eighth of the front, and a little past its ends.
                 share = (i + rng.random()) / _ROUND * (1 + 2 * _OVERHANG) - _OVERHANG
-                episodes.append(aim.along(share, moves, temperature))
+                last = moves == longest or share_left < _LAST_PHASE
+                episodes.append(aim.along(share, moves, temperature, last))
         self._round(episodes)
 
     def _at_price(self, price: float, moves: int, temperature: float) -> Episode:
