@@ -22,8 +22,8 @@ def _fleet(day):
 
 
 def _change_clock(day, change):
-    for part in (*day["groups"], *_fleet(day), *day["customers"]):
-        for key in {"shift", "window"} & part.keys():
+    for part in (*day["groups"], *_fleet(day), *day["customers"], *day["products"]):
+        for key in {"shift", "window", "pick_window"} & part.keys():
             part[key] = [change(time) for time in part[key]]
     for crop in day["products"]:
         crop |= {"picked_at": change(crop["picked_at"])} if "picked_at" in crop else {}
@@ -46,6 +46,7 @@ def _other_unit_of_time(day, rng):
         crop["decay_rate"] /= unit
     for group in day["groups"]:
         group["hours_per_unit"] = {n: p and p * unit for n, p in group["hours_per_unit"].items()}
+        group["changeover_hours"] = group.get("changeover_hours", 0) * unit
     for vehicle in _fleet(day):
         vehicle["speed"] /= unit
     for customer in day["customers"]:
@@ -53,8 +54,8 @@ def _other_unit_of_time(day, rng):
 
 
 def _no_end(day, rng):
-    for part in (*day["groups"], *_fleet(day), *day["customers"]):
-        for key in {"shift", "window"} & part.keys():
+    for part in (*day["groups"], *_fleet(day), *day["customers"], *day["products"]):
+        for key in {"shift", "window", "pick_window"} & part.keys():
             start, end = part[key]
             part[key] = rng.choice([(start, 1e9), (start, 1e25), (start - 200, end), (start, end)])
 

@@ -57,6 +57,9 @@ class DayScorer:
     def fits(self, route, kind):
         items = [item for name in route for item in self.people[name]["order"].items()]
         load = math.fsum(self.crops[crop].get("unit_load", 1) * count for crop, count in items)
+        own = (self.people[name].get("vehicle_types") for name in route)
+        if any(names and self.fleet[kind]["name"] not in names for names in own):
+            return False
         return load <= self.fleet[kind]["capacity"] * (1 + 1e-12)
 
     def allows(self, routes, types):
@@ -67,9 +70,10 @@ class DayScorer:
         parts = []
         for group, crops in picking.items():
             pay = self.groups[group]["cost_per_hour"]
-            parts += [
-                self.hours(group, c) * (pay[c] if isinstance(pay, dict) else pay) for c in crops
-            ]
+            for crop in crops:
+                walk = self.groups[group].get("changeover_hours", 0) * (crop != crops[0])
+                wage = pay[crop] if isinstance(pay, dict) else pay
+                parts.append((walk + self.hours(group, crop)) * wage)
         for route, kind in zip(routes, types, strict=True):
             vehicle = self.fleet[kind]
             parts.append(vehicle["fixed_cost"])
@@ -79,7 +83,7 @@ class DayScorer:
                 parts.append(paid * vehicle.get("cost_per_hour", 0))
         return math.fsum(parts)
 
-    def handovers(self, routes, types, finish, zero=0):
+    def handovers(self, routes, types, finish, zero=0, traffic=1):
         """How long after `zero` each order is handed over, or None if anything is late."""
         finish, at = {crop: time - zero for crop, time in (finish | self.stock).items()}, {}
 
@@ -100,24 +104,32 @@ class DayScorer:
             start, end = span(self.fleet[kind], "shift")
             clock = max(start, packed(route))
             for before, name in zip([None, *route], route, strict=False):
-                clock = serve(name, clock + self.drive(before, name, kind))
-            if clock + self.drive(route[-1], None, kind) > end + SLACK:
+                clock = serve(name, clock + traffic * self.drive(before, name, kind))
+            if clock + traffic * self.drive(route[-1], None, kind) > end + SLACK:
                 return None
         late = (at[name] > span(c, "window")[1] + SLACK for name, c in self.people.items())
         return None if any(late) else at
 
-    def put_off(self, picking, wished):
-        """The earliest finish times from those wished, or None if a shift is too short."""
+    def put_off(self, picking, wished, slower=0):
+        """The earliest finish times from those wished, or None if a pick ends too late. Each pick
+        then runs over by the share `slower`."""
         finish = {}
         for group, crops in picking.items():
             clock, end = self.groups[group].get("shift", (0, math.inf))
             for crop in crops:
-                clock = finish[crop] = max(
-                    clock + self.hours(group, crop), wished.get(crop, -math.inf)
-                )
-            if clock > end + SLACK:
-                return None
+                hours = self.hours(group, crop)
+                opens, closes = self.crops[crop].get("pick_window", ANY_TIME)
+                done = max(clock + hours, opens + hours, wished.get(crop, -math.inf))
+                finish[crop] = done + slower * hours
+                if finish[crop] > min(end, closes) + SLACK:
+                    return None
+                clock = finish[crop] + self.groups[group].get("changeover_hours", 0)
         return finish
+
+    def survives_slow_day(self, picking, routes, types, finish):
+        shares = {"picking": 0, "driving": 0} | self.day.get("allowance", {})
+        slow = self.put_off(picking, finish, shares["picking"])
+        return slow is not None and self.handovers(routes, types, slow, 0, 1 + shares["driving"])
 
     def earliest(self, picking, routes, types):
         """The earliest feasible finish times, or None. Picks that would be too old are put off."""
@@ -128,7 +140,7 @@ class DayScorer:
             if at is None or self.value(picking, routes, types, finish):
                 return None if at is None else finish
             for name, customer in self.people.items():
-                for crop in customer["order"]:
+                for crop in (c for c in customer["order"] if self.crops[c]["decay_rate"]):
                     born = at[name] - math.log(room) / self.crops[crop]["decay_rate"]
                     wished[crop] = max(wished.get(crop, -math.inf), born + lead[crop])
         return None
@@ -137,6 +149,8 @@ class DayScorer:
         """Return None if the times break a rule."""
         kept = self.put_off(picking, finish)
         if kept is None or any(kept[crop] > finish[crop] + SLACK for crop in kept):
+            return None
+        if "allowance" in self.day and not self.survives_slow_day(picking, routes, types, finish):
             return None
         lead, finish, values = self.lead(picking), finish | self.stock, []
         zero = round(max(finish.values()))  # A late clock has fewer digits left for the ages.

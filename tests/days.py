@@ -102,8 +102,41 @@ def _types(day, rng):
     day["fleet"] = rng.sample([van, car], 2)
 
 
+def _keeping(day, rng):
+    for crop in _some(rng, day["products"], 0.4):
+        crop["decay_rate"] = 0
+
+
+def _changeovers(day, rng):
+    for group in _some(rng, day["groups"], 0.8):
+        group["changeover_hours"] = rng.choice([0.1, 0.5, 1])
+        if rng.random() < 0.5:  # The cost then depends on which pick is first.
+            group["cost_per_hour"] = {p["name"]: rng.choice([5, 40, 90]) for p in day["products"]}
+
+
+def _pick_windows(day, rng):
+    for crop in _some(rng, day["products"], 0.5):
+        crop["pick_window"] = _span(rng, 0, 8, [1, 2, 4, 8])
+
+
+def _own_types(day, rng):
+    if isinstance(day["fleet"], dict):
+        _types(day, rng)
+    unit = {crop["name"]: crop.get("unit_load", 1) for crop in day["products"]}
+    for customer in _some(rng, day["customers"], 0.5):
+        load = sum(unit[name] * count for name, count in customer["order"].items())
+        holding = [own["name"] for own in day["fleet"] if own["capacity"] >= load] or ["van"]
+        customer["vehicle_types"] = [rng.choice(holding)]
+
+
+def _allowance(day, rng):
+    picking, driving = rng.choice([(0.25, 0), (0, 0.25), (0.5, 0.125), (1, 0.5)])
+    day["allowance"] = {"picking": picking, "driving": driving}
+
+
 SIMPLE = _barred, _unit_loads, _weights, _stops, _packing, _drives, _hourly
 RULES = *SIMPLE, _shifts, _stock, _from_start, _windows, _collecting, _vehicle_shift, _types
+FURTHER = _keeping, _changeovers, _pick_windows, _own_types, _allowance
 
 
 def random_day(seed, rules=RULES, **size):
@@ -111,7 +144,9 @@ def random_day(seed, rules=RULES, **size):
     rng = random.Random(seed)
     chosen = _some(rng, rules, rng.choice([0.2, 0.5, 0.8]))
     small = {"groups": rng.choice([1, 2, 2]), "products": rng.randint(1, 3)}
-    small["customers"] = rng.randint(1, 3 if _types in chosen else 4)
+    if rules is RULES and seed % 2:  # A stream of its own, so that the rest of the day stays.
+        chosen += _some(random.Random(f"further {seed}"), FURTHER, 0.4)
+    small["customers"] = rng.randint(1, 3 if {_types, _own_types} & {*chosen} else 4)
     day = awkward_instance(seed, **small | size).model_dump(exclude_none=True)
     for rule in chosen:
         rule(day, rng)
@@ -129,7 +164,7 @@ def changed_demo(**changes):
         if index.isdigit():
             day[field][int(index)] |= value
         else:
-            day[path] = day[path] | value if isinstance(value, dict) else value
+            day[path] = day.get(path, {}) | value if isinstance(value, dict) else value
     return Instance.model_validate(day)
 
 

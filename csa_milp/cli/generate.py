@@ -65,6 +65,13 @@ def command(
             "--day", help="Add a working day: shifts, windows, stop times and vehicle types."
         ),
     ] = False,
+    further_rules: Annotated[
+        bool,
+        typer.Option(
+            "--further-rules",
+            help="With --day, also add changeovers, pick windows and an allowance, among others.",
+        ),
+    ] = False,
     picking_hours: Annotated[
         float | None,
         typer.Option(metavar="HOURS", help="How long all groups together pick; in each block."),
@@ -109,6 +116,7 @@ def command(
         layout=layout,
         blocks=count,
         day=day,
+        further_rules=further_rules,
         rounding=cast(Any, rounding),
         windows=windows,
         picking_hours=picking_hours,

@@ -5,7 +5,7 @@ Shifts and windows are drawn around one plan, so that a feasible plan exists.
 
 import math
 import random
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from csa_milp.problem.scoring import Scored, score
 from csa_milp.problem.trips import earliest_finish
 
 Document = dict[str, Any]
+T = TypeVar("T")
 
 _MAP_SCALE = 0.5  # of the paper's map, so that a route fits a shift
 _SPEED = 40
@@ -34,10 +35,17 @@ _VEHICLES = (
     ("late van", 0.8, 50, 1.0, 22, 12.0),
 )
 _FEWEST_FOR_THIRD_TYPE = 20  # customers
+_ALLOWANCE = {"picking": 0.2, "driving": 0.15}
 
 
 def generate_day(
-    family: Family, groups: int, products: int, customers: int, seed: int, variations: Variations
+    family: Family,
+    groups: int,
+    products: int,
+    customers: int,
+    seed: int,
+    variations: Variations,
+    further: bool = False,
 ) -> Instance:
     _check_variations(variations)
     of_orders = Variations(order_density=variations.order_density)
@@ -56,8 +64,15 @@ def generate_day(
         _set_wages(day, unscaled)
     problem = Problem.of(Instance.model_validate(day))
     sequences, (routes, types) = _even_picking(problem), _nearest_routes(problem)
+    further_rng = random.Random(f"further rules {seed}")
+    if further:
+        _add_further_rules(day, further_rng)
+        problem = Problem.of(Instance.model_validate(day))
+        problem = problem.slow_day or problem
     plan = Plan(sequences, earliest_finish(problem, sequences), routes, types)
     _draw_limits(day, score(problem, plan, "full"), rng)
+    if further:
+        _draw_further_limits(day, problem, plan, further_rng)
     return with_decay(Instance.model_validate(day), variations.decay_factor)
 
 
@@ -72,7 +87,7 @@ def _check_variations(variations: Variations) -> None:
         )
 
 
-def _some(rng: random.Random, items: list[Document], share: float) -> list[Document]:
+def _some(rng: random.Random, items: list[T], share: float) -> list[T]:
     """That share of them, rounded up."""
     return sorted(items, key=lambda _: rng.random())[: math.ceil(share * len(items))]
 
@@ -195,3 +210,24 @@ def _draw_limits(day: Document, planted: Scored, rng: random.Random) -> None:
         width = 1.5 + 2.5 * rng.random()
         opens = served[customer["name"]] - width * rng.random() ** 2
         customer["window"] = [_quarter(opens, up=False), _quarter(opens + width)]
+
+
+def _add_further_rules(day: Document, rng: random.Random) -> None:
+    day |= {"name": f"{day['name']}-further", "allowance": _ALLOWANCE}
+    for group in day["groups"]:
+        group["changeover_hours"] = (2 + below(rng, 4)) / 20
+    if len(day["products"]) >= 3:
+        day["products"][-1]["decay_rate"] = 0
+
+
+def _draw_further_limits(day: Document, slow: Problem, planted: Plan, rng: random.Random) -> None:
+    """The planted plan keeps these too."""
+    named = {item["name"]: item for item in day["products"]}
+    picks = [(g, j) for g, sequence in enumerate(planted.sequences) for j in sequence]
+    for g, j in _some(rng, picks, 0.3):
+        start, end = planted.finish[j] - slow.hours.item(g, j), planted.finish[j]
+        window = [_quarter(start - 1.5 * rng.random(), up=False), _quarter(end + 2 * rng.random())]
+        named[slow.products[j]]["pick_window"] = window
+    stops = [(m, k) for route, k in zip(planted.routes, planted.types, strict=True) for m in route]
+    for m, kind in _some(rng, stops, 0.15):
+        day["customers"][m]["vehicle_types"] = [day["fleet"][kind]["name"]]

@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from functools import partial
 from numbers import Integral
 from typing import Literal
 
@@ -39,6 +40,7 @@ def generate(
     capacity: float | None = None,
     fixed_cost: float | None = None,
     equal_groups: bool = False,
+    further_rules: bool = False,
 ) -> Instance:
     """Generate an instance of a family. The arguments fix it entirely.
 
@@ -63,7 +65,7 @@ def generate(
         Make it of so many independent parts, whose front the exact methods can prove at any
         size. "auto" takes the fewest that are proven quickly.
     day
-        Add every rule of a working day, such that a feasible plan exists.
+        Add the rules of a working day, such that a feasible plan exists.
     rounding
         Of the distances of an EUC_2D or Solomon layout: "nearest" whole number, "dimacs" (down to
         one decimal) or "none". By default "nearest" for EUC_2D and "dimacs" for Solomon, with a
@@ -83,6 +85,9 @@ def generate(
         Of a vehicle. Not with `day`.
     equal_groups
         Give every group the paces and the wage of the first. Not with `day`.
+    further_rules
+        With `day`, also add changeovers, pick windows, a product that keeps, customers' own vehicle
+        types and an allowance for a slow day.
 
     Returns
     -------
@@ -99,7 +104,9 @@ def generate(
     groups, seed = _whole("groups", groups), _whole("seed", seed)
     products = None if products is None else _whole("products", products)
     customers = None if customers is None else _whole("customers", customers)
-    _check_flags(day=day, windows=windows, equal_groups=equal_groups)
+    _check_flags(day=day, windows=windows, equal_groups=equal_groups, further_rules=further_rules)
+    if further_rules and not day:
+        raise InputError("further_rules: needs a day")
     _check_layout(layout, rounding, windows)
     variations = Variations(
         picking_hours, decay_factor, order_density, capacity, fixed_cost, bool(equal_groups)
@@ -116,7 +123,7 @@ def generate(
         products = _DEFAULT_PRODUCTS if products is None else products
         if layout is None:
             count = _DEFAULT_CUSTOMERS if customers is None else customers
-            draw = generate_day if day else draw_instance
+            draw = partial(generate_day, further=bool(further_rules)) if day else draw_instance
             instance = draw(family, groups, products, count, seed, variations)
         else:
             sites = read_layout(layout, customers, rounding, windows)

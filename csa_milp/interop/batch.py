@@ -136,7 +136,8 @@ class BatchScorer:
         batch = batch._replace(may_wait=space == "full", greedy=space == "paper")
         arrays = self._problem.arrays
         route, used = np.zeros(len(arrays.load), np.uint64), np.zeros(len(arrays.fleet), np.int64)
-        score_batch(arrays, lookup, batch, Scratch(new_plan_times(arrays), route, used), results)
+        scratch = Scratch(new_plan_times(arrays), new_plan_times(arrays), route, used)
+        score_batch(arrays, lookup, batch, scratch, results)
         if best:
             time_rows(self._problem, lookup, batch, results)
         cost, freshness, violation, spoilage = results

@@ -10,6 +10,7 @@ from csa_milp.kernels.arrays import (
     CLOSES,
     COLLECTED,
     END,
+    OPENS,
     START,
     Floats,
     InstanceArrays,
@@ -17,7 +18,14 @@ from csa_milp.kernels.arrays import (
     VehicleRecord,
 )
 from csa_milp.kernels.compiled import inner, kernel
-from csa_milp.kernels.picking import PlanTimes, age_at_finish, age_orders, complete_orders
+from csa_milp.kernels.picking import (
+    PlanTimes,
+    age_at_finish,
+    age_orders,
+    complete_orders,
+    has_allowance,
+    slow_finish,
+)
 from csa_milp.kernels.trip import Position, depart, go_home, since_wait, time_at, trip_cost, visit
 from csa_milp.problem.arithmetic import CLOCK_SLACK, LARGEST_DECAY
 from csa_milp.problem.instance import Instance
@@ -69,6 +77,7 @@ class Scratch(NamedTuple):
     """What the kernel knows of the row at hand."""
 
     times: PlanTimes
+    slow: PlanTimes  # of the slow day, on which lateness is measured if there is an allowance
     route: NDArray[np.uint64]  # the customers of the vehicle at hand
     used: Ints  # [type]
 
@@ -80,19 +89,20 @@ def _past(excess: float, time: float, slack: float) -> float:
 
 @inner
 def _pick(
-    arrays: InstanceArrays, product: Ints, batch: Batch, times: PlanTimes, row: int
+    arrays: InstanceArrays, product: Ints, batch: Batch, scratch: Scratch, row: int
 ) -> tuple[float, float]:
     """Time the picks and the orders. Return the wages and the violation."""
-    day, wages, violation, end = arrays.day, 0.0, 0.0, 0
+    day, times, wages, violation, end = arrays.day, scratch.times, 0.0, 0.0, 0
     for group in range(len(day.shift)):
-        free, start = day.shift[group, START], end
-        end += batch.counts[row, group]
+        start, end = end, end + batch.counts[row, group]
+        free = last = day.shift[group, START]
+        changeover = 0.0
         for place in range(start, end):
             position = np.uint64(batch.products[row, place])  # Unsigned indices skip a sign test.
             if product[position] == SKIPPED:
                 continue
             j: Any = np.uint64(product[position])
-            hours = arrays.hours[group, j]
+            hours, free = arrays.hours[group, j], max(free + changeover, day.pick_window[j, OPENS])
             done = free + hours
             if batch.finish.shape[1]:
                 done = batch.finish[row, position]
@@ -101,9 +111,17 @@ def _pick(
                 violation += _past(excess, max(abs(done), abs(free)), batch.slack)
             violation += 0.0 if day.able[group, j] else 1.0
             wages += arrays.pick_cost[group, j]
+            wages += day.changeover_cost[group, j] if changeover else 0.0
             times.finish[j], times.lead[j], free = done, age_at_finish(arrays, group, j), done
-        violation += _past(free - day.shift[group, END], free, batch.slack)
+            if has_allowance(arrays):
+                done = slow_finish(arrays, group, j, done, last + changeover)
+                scratch.slow.finish[j] = done
+            violation += _past(done - day.pick_window[j, CLOSES], done, batch.slack)
+            last, changeover = done, day.changeover[group]
+        violation += _past(last - day.shift[group, END], last, batch.slack)
     complete_orders(arrays, times.finish, times.ready)
+    if has_allowance(arrays):
+        complete_orders(arrays, scratch.slow.finish, scratch.slow.ready)
     return wages, violation
 
 
@@ -141,11 +159,22 @@ def _trip(
 
 
 @inner
+def _both_days(
+    arrays: InstanceArrays, scratch: Scratch, route: NDArray[np.uint64], kind: int, slack: float
+) -> tuple[Position, float]:
+    """Return the end of the planned trip, and the lateness of the slower of the two."""
+    home, late = _trip(arrays, scratch.times, route, arrays.fleet[kind], slack)
+    if has_allowance(arrays):
+        _, late = _trip(arrays, scratch.slow, route, arrays.slow_fleet[kind], slack)
+    return home, late
+
+
+@inner
 def _drive(
     arrays: InstanceArrays, customer: Ints, batch: Batch, scratch: Scratch, row: int
 ) -> tuple[float, float]:
     """Run the routes. Return their cost and the violation."""
-    times, route, used = scratch
+    route, used = scratch.route, scratch.used
     for kind in range(len(used)):
         used[kind] = 0
     cost, violation, previous, end = 0.0, 0.0, math.inf, 0
@@ -162,7 +191,9 @@ def _drive(
             continue
         kind = batch.types[row, column] if batch.types.shape[1] else 0
         vehicle, used[kind] = arrays.fleet[kind], used[kind] + 1
-        home, late = _trip(arrays, times, route[:stops], vehicle, batch.slack)
+        home, late = _both_days(arrays, scratch, route[:stops], kind, batch.slack)
+        for place in range(stops):
+            violation += 0.0 if arrays.day.may_serve[route[place], kind] else 1.0
         if home.load > vehicle.capacity:
             violation += (home.load - vehicle.capacity) / vehicle.capacity
         if used[kind] > vehicle.available:
@@ -194,15 +225,15 @@ def score_batch(
     arrays: InstanceArrays, lookup: Lookup, batch: Batch, scratch: Scratch, results: Floats
 ) -> None:
     """Fill in `results[COST, row]` and the rest. No index is checked."""
-    times, collection = scratch.times, arrays.fleet[COLLECTED]
+    times, collected = scratch.times, len(arrays.fleet) + COLLECTED
     for row in range(len(batch.products)):
         if batch.to_split:
             _split(arrays.load, arrays.capacity, batch, row)
-        wages, picking = _pick(arrays, lookup.product, batch, times, row)
+        wages, picking = _pick(arrays, lookup.product, batch, scratch, row)
         driving, routing = _drive(arrays, lookup.customer, batch, scratch, row)
         for i in range(len(lookup.collectors)):
-            _, late = _trip(arrays, times, lookup.collectors[i : i + 1], collection, batch.slack)
-            routing += late
+            alone = lookup.collectors[i : i + 1]
+            routing += _both_days(arrays, scratch, alone, collected, batch.slack)[1]
         age_orders(arrays, times, plain=False)
         freshness, spoilage = _freshness(arrays, lookup, times.decay, batch.slack)
         results[COST, row], results[VIOLATION, row] = wages + driving, picking + routing

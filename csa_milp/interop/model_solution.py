@@ -20,7 +20,7 @@ from csa_milp.interop.model_checks import (
     refitted,
 )
 from csa_milp.interop.model_times import delaying_parts
-from csa_milp.kernels.arrays import START
+from csa_milp.kernels.arrays import OPENS, START
 from csa_milp.milp.formulation import Formulation, Model
 from csa_milp.problem.arithmetic import FILE_SLACK
 from csa_milp.problem.front import Point
@@ -101,9 +101,10 @@ def _scored(built: Formulation) -> Scored:
     for group, sequence in enumerate(plan.sequences):  # Mend what the solver's tolerances let slip.
         free = day.shift.item(group, START)
         for j in sequence:
-            free += built.hours[group][j]
+            soonest = max(free, day.pick_window.item(j, OPENS)) + built.hours[group][j]
             solved = built.model.finish[j].value
-            finish[j] = free = max(free, solved) if built.space == "full" else free
+            finish[j] = max(soonest, solved) if built.space == "full" else soonest
+            free = finish[j] + built.changeover[group]
     return score(built.problem, replace(plan, finish=tuple(finish)), built.space, FILE_SLACK)
 
 

@@ -13,7 +13,8 @@ from pyomo.repn import generate_standard_repn
 from csa_milp.milp.formulation import Model, interval
 
 # None of these rises as idle time is cut out, except that `idle` may as `departure` falls.
-_TIMES = ("finish", "departure", "arrival", "collected", "decay", "idle")
+_TIMES = {"finish", "departure", "arrival", "collected", "decay", "idle"}
+_TIMES |= {"slow_finish", "slow_ready", "slow_handover"}
 
 
 def delaying_parts(model: Model, added: Iterable[Any]) -> Iterator[str]:

@@ -29,12 +29,18 @@ class Day(NamedTuple):
     able: Flags  # [group, product]; no group picks what is in store
     in_store: Flags  # [product]
     picked_at: Floats  # [product], 0 unless it is in store
+    pick_window: Floats  # [product, OPENS | CLOSES]; any time if it is in store
     shift: Floats  # [group, START | END]
+    changeover: Floats  # [group], hours between two of its picks
+    changeover_cost: Floats  # [group, product], unless it is the group's first pick
     window: Floats  # [customer, OPENS | CLOSES]
     stay: Floats  # [site], hours until a vehicle leaves it; at the farm, the packing
     weight: Floats  # [customer]
     collects: Flags  # [customer]
+    may_serve: Flags  # [customer, type]; the last column is for COLLECTED
     from_start: bool = False  # whether a product ages from the start of its pick
+    slow_picking: float = 0.0  # the share by which a pick takes longer on the slow day
+    slow_driving: float = 0.0  # and a drive
 
     @classmethod
     def plain(cls, groups: int, products: int, customers: int) -> Self:
@@ -43,18 +49,24 @@ class Day(NamedTuple):
             able=np.ones((groups, products), bool),
             in_store=np.zeros(products, bool),
             picked_at=np.zeros(products),
+            pick_window=np.full((products, 2), ANY_TIME),
             shift=np.full((groups, 2), FROM_MIDNIGHT),
+            changeover=np.zeros(groups),
+            changeover_cost=np.zeros((groups, products)),
             window=np.full((customers, 2), ANY_TIME),
             stay=np.zeros(customers + 1),
             weight=np.ones(customers),
             collects=np.zeros(customers, bool),
+            may_serve=np.ones((customers, 2), bool),
         )
 
     def on_clock(self, origin: float, unit: float) -> Self:
         """The same, where times count from `origin` in units of so many hours."""
         return self._replace(
             picked_at=self.in_store * (self.picked_at - origin) / unit,
+            pick_window=(self.pick_window - origin) / unit,
             shift=(self.shift - origin) / unit,
+            changeover=self.changeover / unit,
             window=(self.window - origin) / unit,
             stay=self.stay / unit,
         )
@@ -96,6 +108,7 @@ class InstanceArrays(NamedTuple):
     distance: Floats  # [from, to]; site 0 is the farm, and customer m is site m + 1
     drive: Floats  # [from, to]; times a vehicle's pace, it gives hours
     fleet: Records[VehicleRecord]  # [type]
+    slow_fleet: Records[VehicleRecord]  # the same, at the pace of the slow day
     day: Day
     capacity: float  # that of the largest type
     vehicles: int  # No plan has more routes.

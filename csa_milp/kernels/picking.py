@@ -31,6 +31,18 @@ def age_at_finish(arrays: InstanceArrays, group: int, j: int) -> float:
 
 
 @inner
+def has_allowance(arrays: InstanceArrays) -> bool:
+    return arrays.day.slow_picking > 0.0 or arrays.day.slow_driving > 0.0
+
+
+@inner
+def slow_finish(arrays: InstanceArrays, group: int, j: int, finish: float, free: float) -> float:
+    """On the slow day, on which the group is free at `free`, of a pick planned to end so."""
+    hours = float(arrays.hours[group, j])
+    return max(finish, free + hours) + hours * arrays.day.slow_picking
+
+
+@inner
 def complete_orders(arrays: InstanceArrays, finish: Floats, ready: Floats) -> None:
     """Fill in when the last product of each order is picked."""
     for customer in range(len(ready)):

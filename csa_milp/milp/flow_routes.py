@@ -6,8 +6,10 @@ from typing import Any
 
 import pyomo.core as pyo
 
+from csa_milp.kernels.arrays import END, START
 from csa_milp.milp.constraints.terms import FARM
 from csa_milp.milp.formulation import Setting, chosen, follow
+from csa_milp.milp.slow_day import add_slow_legs, add_slow_picks, slow_settings
 from csa_milp.milp.tight import TightFormulation
 from csa_milp.problem.limits import fewest_vehicles, quickest_arrivals
 from csa_milp.problem.problem import Floats
@@ -35,6 +37,9 @@ class FlowRoutes(TightFormulation):
         self._add_time_flow()
         if problem.clocked:
             self._add_clock()
+        if problem.slow_day:
+            add_slow_picks(self)
+            add_slow_legs(self, problem.slow_day, self.driven_by)
         prices = [problem.leg_costs(kind) for kind in self.kinds]
         for price, vehicle in zip(prices, problem.fleet, strict=True):
             price[0] += vehicle.fixed_cost
@@ -69,6 +74,11 @@ class FlowRoutes(TightFormulation):
             "fleet_of_type",
             ((k, sum(by[FARM, n, k] for n in self.driven) <= fleet[k].count) for k in self.kinds),
         )
+        if barred := self.barred_types():
+            self.constrain(
+                "cannot_serve",
+                (((n, k), sum(by[m, n, k] for m in self.sites if m != n) == 0) for n, k in barred),
+            )
 
     def _into(self, flow: Any, n: int) -> Any:
         return sum(flow[m, n] for m in self.sites if (m, n) in flow)
@@ -129,7 +139,8 @@ class FlowRoutes(TightFormulation):
         """A wait delays all later stops, so `idle` never falls along a route."""
         model, day, latest = self.model, self.problem.day, self.time_bounds.latest
         opens, closes = day.window.clip(self.dawn - self.span - 1, latest).T.tolist()
-        starts = [max(v.shift[0] - day.stay.item(0) - self.dawn, 0.0) for v in self.problem.fleet]
+        packed = day.stay.item(0) + self.dawn
+        starts = [max(vehicle.shift[START] - packed, 0.0) for vehicle in self.problem.fleet]
 
         def waits_on(m: int, n: int) -> Any:
             return model.idle[n] >= model.idle[m] - (latest - self.dawn) * (1 - model.drives[m, n])
@@ -139,7 +150,7 @@ class FlowRoutes(TightFormulation):
 
         def is_back(m: int) -> Any:
             ends = zip(self.problem.fleet, self.travel, strict=True)
-            early = [max(latest + own.item(m + 1, 0) - v.shift[1], 0.0) for v, own in ends]
+            early = [max(latest + own.item(m + 1, 0) - v.shift[END], 0.0) for v, own in ends]
             return self.handover(m) <= latest - self._typed(m, FARM, early)
 
         self.constrain("not_early", ((m, self.handover(m) >= opens[m]) for m in self.customers))
@@ -168,6 +179,7 @@ class FlowRoutes(TightFormulation):
 
     def route_settings(self, scored: Scored) -> Iterator[Setting]:
         model, plan = self.model, scored.plan
+        yield from slow_settings(self, plan)
         for route, kind in zip(plan.routes, plan.kinds, strict=True):
             offsets = self.problem.offsets(route, kind)
             for place, (m, n) in enumerate(pairwise((FARM, *route, FARM))):

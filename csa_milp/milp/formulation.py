@@ -60,6 +60,8 @@ class Formulation(ABC):
         times = self.time_bounds = TimeBounds.of(timed)
         self.dawn, self.horizon, self.span = times.dawn, times.horizon, times.span
         self.start, self.end = problem.day.shift.clip(self.dawn, self.horizon).T.tolist()
+        # A changeover as long as this is as impossible as any longer one.
+        self.changeover: list[float] = np.minimum(problem.day.changeover, 2 * self.span).tolist()
         self.least_decay: list[float] = least_decays(timed).tolist()
         self.most_decay = self._most_decays()
 
@@ -80,6 +82,10 @@ class Formulation(ABC):
     @abstractmethod
     def picks(self, j: int, g: int) -> Any:
         """1 if the group picks the product, else 0."""
+
+    @abstractmethod
+    def precedes(self, i: int, j: int, g: int) -> Any:
+        """1 if the group picks j right after i, and 0 unless it picks j after i."""
 
     @abstractmethod
     def read(self) -> Plan:
@@ -106,9 +112,24 @@ class Formulation(ABC):
             self.constrain("cannot_pick", ((key, self.picks(*key) == 0) for key in self.barred))
         if "groups.shift" in self.problem.rules:
             self.constrain("ends_in_shift", ((j, in_shift(j)) for j in self.problem.picked))
+        if "products.pick_window" in self.problem.rules:
+            self._add_pick_windows()
+
+    def _add_pick_windows(self) -> None:
+        finish, own, picked = self.model.finish, self.own_hours, self.problem.picked
+        opens, closes = self.problem.day.pick_window.clip(self.dawn, self.horizon).T.tolist()
+        held = [j for j in picked if opens[j] > self.dawn]
+        hurried = [j for j in picked if closes[j] < self.horizon]
+        self.constrain("pick_not_early", ((j, finish[j] - own(j) >= opens[j]) for j in held))
+        self.constrain("pick_not_late", ((j, finish[j] <= closes[j]) for j in hurried))
+
+    def barred_types(self) -> list[tuple[int, int]]:
+        """Each customer on a route, with each type of vehicle that may not serve it."""
+        kinds, may_serve = range(len(self.problem.fleet)), self.problem.day.may_serve
+        return [(m, k) for m in self.problem.driven for k in kinds if not may_serve[m, k]]
 
     def later_hours(self, j: int) -> Any:
-        """Hours that its group is known to pick for after this product."""
+        """Hours that its group is known to work for after this product."""
         return 0
 
     def _finish_range(self, j: int) -> tuple[float, float]:

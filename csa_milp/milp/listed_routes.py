@@ -3,14 +3,17 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
+import numpy as np
 import pyomo.core as pyo
 
 from csa_milp.kernels.arrays import COLLECTED
 from csa_milp.milp.constraints.terms import Mentions
 from csa_milp.milp.formulation import RaiseIfCancelled, Setting, chosen
 from csa_milp.milp.route_list import Route, RouteList
+from csa_milp.milp.slow_day import add_slow_picks, slow_settings
 from csa_milp.milp.tight import TightFormulation
 from csa_milp.problem.arithmetic import LARGEST_DECAY
 from csa_milp.problem.limits import earliest_ready, latest_births, least_leads, top_rates
@@ -43,7 +46,8 @@ class ListedRoutes(TightFormulation):
         self.cargos = [self._cargo(route.stops) for route in self.routes]
         self.trips = [trip(self.timed, *route) for route in self.routes]
         self.visits: list[dict[int, float]] = [{} for _ in self.customers]  # route -> offset
-        latest = (LARGEST_DECAY / top_rates(problem)).tolist()  # A later stop has no score anyway.
+        with np.errstate(divide="ignore"):
+            latest = (LARGEST_DECAY / top_rates(problem)).tolist()  # A later stop has no score.
         for r, own in enumerate(self.trips):
             for m, offset in zip(own.stops, own.offset, strict=False):
                 self.visits[m][r] = min(offset, latest[m])
@@ -67,6 +71,9 @@ class ListedRoutes(TightFormulation):
         self._add_waiting()
         if problem.clocked:
             self._add_clock()
+        if problem.slow_day:
+            add_slow_picks(self)
+            self._add_slow_routes(problem.slow_day)
         self.constrain("stale_by_route", ((m, self._stale_by_route(m)) for m in self.customers))
         return sum(self._cost(route) * model.uses[r] for r, route in enumerate(self.routes))
 
@@ -119,6 +126,19 @@ class ListedRoutes(TightFormulation):
             "aged_on_route", ((m, model.decay[m] >= by_route(self.on_route[m])) for m in everyone)
         )
 
+    def _add_slow_routes(self, slow: Problem) -> None:
+        """A route that is late on the slow day however soon it leaves is not listed."""
+        model, last = self.model, self.time_bounds.slow_horizon
+        spare = [last - max(min(trip(slow, *r).due, last), self.dawn) for r in self.routes]
+
+        def in_time(m: int, j: int) -> Any:
+            routes = [r for r in self.visits[m] if j in self.cargos[r] and spare[r]]
+            sooner = sum(spare[r] * model.uses[r] for r in routes)
+            return not routes or model.slow_finish[j] <= last - sooner
+
+        pairs = product(self.customers, self.problem.picked)
+        self.constrain("slow_ready_in_time", ((pair, in_time(*pair)) for pair in pairs))
+
     def _cargo(self, stops: Sequence[int]) -> set[int]:
         return {j for m in stops for j in self.problem.orders[m]}
 
@@ -131,7 +151,8 @@ class ListedRoutes(TightFormulation):
         """A customer also waits for the products of the others on the same vehicle."""
         model, orders = self.model, self.problem.orders
         foreign = [(m, i) for m in self.customers for i in self.products if i not in orders[m]]
-        longest = sum(map(max, zip(*self.hours, strict=True)))
+        slowest = [max(self.step(i, g) for g in self.groups) for i in self.products]
+        longest = sum(slowest)
         model.carried = pyo.Var(foreign, domain=pyo.Binary)
         model.lag = pyo.Var([(m, j, i) for m, i in foreign for j in orders[m]], bounds=(0, longest))
 
@@ -143,8 +164,7 @@ class ListedRoutes(TightFormulation):
             return model.departure[m] >= model.finish[i] - self.span * (1 - model.carried[m, i])
 
         def lag(m: int, j: int, i: int) -> Any:
-            slowest = max(hours[i] for hours in self.hours)
-            return model.lag[m, j, i] >= self.delay(j, i) - slowest * (1 - model.carried[m, i])
+            return model.lag[m, j, i] >= self.delay(j, i) - slowest[i] * (1 - model.carried[m, i])
 
         def waits_for_cargo(m: int, j: int) -> Any:
             later = sum(
@@ -201,11 +221,12 @@ class ListedRoutes(TightFormulation):
     def route_settings(self, scored: Scored) -> Iterator[Setting]:
         model, plan = self.model, scored.plan
         delays = {
-            (j, i): self.hours[g][i]
+            (j, i): self.step(i, g)
             for g, sequence in enumerate(plan.sequences)
             for place, j in enumerate(sequence)
             for i in sequence[place + 1 :]
         }
+        yield from slow_settings(self, plan)
         yield model.vehicles, len(plan.routes)
         if len(self.problem.fleet) > 1:
             yield from ((model.of_type[k], plan.kinds.count(k)) for k in model.of_type)

@@ -11,6 +11,7 @@ import pyomo.core as pyo
 
 from csa_milp.milp.constraints.terms import FARM
 from csa_milp.milp.formulation import Formulation, Setting, chosen, follow, overload
+from csa_milp.milp.slow_day import add_slow_legs, add_slow_picks, slow_settings
 from csa_milp.problem.plan import Lists, Plan
 from csa_milp.problem.scoring import Scored
 
@@ -42,12 +43,16 @@ class PaperFormulation(Formulation):
             self._add_clock()
         if problem.collectors:
             self._add_collecting()
+        if problem.slow_day:
+            add_slow_picks(self)
+            add_slow_legs(self, problem.slow_day, self.driven_by)
         if self.space != "full":
             self._forbid_waiting()
         if self.space == "paper":
             self._demand_greedy_split()
+        first, later = problem.pick_cost, problem.pick_cost + problem.day.changeover_cost
         wages = sum(
-            problem.pick_cost.item(g, j) * model.picked_next[i, j, g]
+            (first if i == DUMMY else later).item(g, j) * model.picked_next[i, j, g]
             for (i, j), g in product(self.steps, self.groups)
             if j != DUMMY
         )
@@ -71,6 +76,9 @@ class PaperFormulation(Formulation):
 
     def picks(self, j: int, g: int) -> Any:
         return sum(self.model.picked_next[i, j, g] for i in self.chain if i != j)
+
+    def precedes(self, i: int, j: int, g: int) -> Any:
+        return self.model.picked_next[i, j, g]
 
     def driven_by(self, m: int, n: int, kind: int) -> Any:
         """1 if a vehicle of this type drives the leg, else 0."""
@@ -98,8 +106,9 @@ class PaperFormulation(Formulation):
 
         def after(i: int, j: int, g: int) -> Any:
             free = self.start[g] if i == DUMMY else self._finish(i)
-            big_m = self.hours[g][j] + (free - self.dawn if i == DUMMY else self.span)
-            return self._finish(j) >= free + self.hours[g][j] - big_m * (1 - x[i, j, g])
+            step = self.hours[g][j] + (0.0 if i == DUMMY else self.changeover[g])
+            big_m = step + (free - self.dawn if i == DUMMY else self.span)
+            return self._finish(j) >= free + step - big_m * (1 - x[i, j, g])
 
         arcs = [(i, j, g) for i, j, g in x if j != DUMMY]
         self.constrain("eq3_one_first_pick", ((g, out_of(DUMMY, g) <= 1) for g in self.groups))
@@ -145,6 +154,9 @@ class PaperFormulation(Formulation):
             ),
         )
         self.constrain("eq11_capacity", ((k, self._cargo(k) <= room[k]) for k in self.vehicles))
+        if barred := self.barred_types():
+            pairs = [(m, k) for m, k in w if (m, self.kind[k]) in barred]
+            self.constrain("cannot_serve", ((pair, w[pair] == 0) for pair in pairs))
 
     def _add_driving(self) -> None:
         model, count = self.model, len(self.driven)
@@ -271,6 +283,7 @@ class PaperFormulation(Formulation):
 
     def own_settings(self, scored: Scored) -> Iterator[Setting]:
         model = self.model
+        yield from slow_settings(self, scored.plan)
         for g, sequence in enumerate(scored.plan.sequences):
             for i, j in pairwise((DUMMY, *sequence, DUMMY) if sequence else ()):
                 yield model.picked_next[i, j, g], 1

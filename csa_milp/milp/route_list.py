@@ -43,6 +43,8 @@ class _Orderings(NamedTuple):
     earliest: Floats
     due: Floats  # never past the horizon
     overdue: Floats  # never below 0
+    slow_due: Floats  # the same on the slow day
+    slow_overdue: Floats
 
 
 def list_routes(
@@ -54,7 +56,8 @@ def list_routes(
     """Return None if there are too many."""
     cargos, orderings = [], 0
     for kind, vehicle in enumerate(problem.fleet):
-        for cargo in _cargos(problem, vehicle.capacity, (), problem.driven):
+        served = [m for m in problem.driven if problem.day.may_serve[m, kind]]
+        for cargo in _cargos(problem, vehicle.capacity, (), served):
             cargos.append((cargo, kind))
             orderings += math.factorial(len(cargo))
             if orderings > MOST_ORDERINGS:
@@ -89,6 +92,8 @@ class _Dominance:
         self.problem, self.space, self.times = problem, space, TimeBounds.of(problem)
         self.top, self.ready = top_rates(problem), earliest_ready(problem)
         self.hours = [problem.leg_hours(kind) for kind in range(len(problem.fleet))]
+        slow = problem.slow_day or problem
+        self.slow_hours = [slow.leg_hours(kind) for kind in range(len(problem.fleet))]
         self.costs = [problem.leg_costs(kind) for kind in range(len(problem.fleet))]
         width = max(map(len, problem.orders))
         items = np.array([[*order, *order[:1] * (width - len(order))] for order in problem.orders])
@@ -97,9 +102,10 @@ class _Dominance:
 
     def add_undominated(self, cargo: Ints, kind: int, listed: RouteList) -> None:
         own = self._orderings(cargo, kind)
-        decay, slack = self.top[cargo] * own.offset, FILE_SLACK * (1 + abs(self.times.latest))
+        decay, slack = self.top[cargo] * own.offset, FILE_SLACK * (1 + abs(self.times.slow_latest))
         possible = decay.max(axis=1) <= self.problem.max_decay
-        possible &= (own.overdue <= slack) & (own.due >= self.ready[cargo].max() - slack)
+        due, overdue = np.minimum(own.due, own.slow_due), own.slow_overdue
+        possible &= (overdue <= slack) & (due >= self.ready[cargo].max() - slack)
         rest = np.lexsort((decay.sum(axis=1), own.cost))
         rest = rest[possible[rest]]
         classes = self.mentions.ordering_classes(own.stops)[rest]
@@ -116,7 +122,8 @@ class _Dominance:
             # Only a route that stays may remove others, so tied routes cannot remove each other.
             best = rest[0]
             beaten = self._as_fresh(cargo, own, best, rest)
-            beaten &= (own.due[best] >= own.due[rest]) & (own.overdue[best] <= own.overdue[rest])
+            for due, overdue in (own.due, own.overdue), (own.slow_due, own.slow_overdue):
+                beaten &= (due[best] >= due[rest]) & (overdue[best] <= overdue[rest])
             if self.space == "paper":
                 beaten &= own.stops[rest, 0] == own.stops[best, 0]
             beaten[0] = True
@@ -126,27 +133,35 @@ class _Dominance:
             rest = rest[~beaten]
 
     def _orderings(self, cargo: Ints, kind: int) -> _Orderings:
-        day, (start, end) = self.problem.day, self.problem.fleet[kind].shift
         places = np.array(list(permutations(range(len(cargo)))))
         stops, by_cargo = cargo[places], (np.arange(len(places))[:, None], places.argsort(axis=1))
         sites = np.zeros((len(stops), len(cargo) + 2), np.int64)
         sites[:, 1:-1] = stops + 1
         legs = sites[:, :-1], sites[:, 1:]
         reached = self.hours[kind][legs].cumsum(axis=1)
-        offset, back = reached[:, :-1], reached[:, -1]
-        # A trip runs as if its cargo were ready no sooner than `held`.
-        held = np.maximum(day.window[stops, OPENS] - offset, start - day.stay[0])
-        held = np.maximum.accumulate(held, axis=1)
-        due = day.window[stops, CLOSES] - offset
-        due[:, -1] = np.minimum(due[:, -1], end - back)
+        slow_held, slow_due = held, due = self._limits(stops, kind, reached)
+        if self.problem.slow_day:
+            slow_held, slow_due = self._limits(stops, kind, self.slow_hours[kind][legs].cumsum(1))
         return _Orderings(
             stops=stops,
             cost=self.costs[kind][legs].cumsum(axis=1)[:, -1],
-            offset=offset[by_cargo],
-            earliest=(held + offset)[by_cargo],
+            offset=reached[:, :-1][by_cargo],
+            earliest=(held + reached[:, :-1])[by_cargo],
             due=due.min(axis=1, initial=self.times.horizon),
             overdue=(held - due).max(axis=1, initial=0.0),
+            slow_due=slow_due.min(axis=1, initial=self.times.slow_horizon),
+            slow_overdue=(slow_held - slow_due).max(axis=1, initial=0.0),
         )
+
+    def _limits(self, stops: Ints, kind: int, reached: Floats) -> tuple[Floats, Floats]:
+        """[ordering, stop]: it is served as if its cargo were ready no sooner than the first, and
+        is in time if that is no later than the second."""
+        day, (start, end) = self.problem.day, self.problem.fleet[kind].shift
+        offset, back = reached[:, :-1], reached[:, -1]
+        held = np.maximum(day.window[stops, OPENS] - offset, start - day.stay[0])
+        due = day.window[stops, CLOSES] - offset
+        due[:, -1] = np.minimum(due[:, -1], end - back)
+        return np.maximum.accumulate(held, axis=1), due
 
     def _later(self, cargo: Ints, own: _Orderings, best: int, rest: Ints) -> Floats:
         """The most by which `best` reaches each stop after each of `rest`, whenever they are

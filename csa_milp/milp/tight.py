@@ -54,7 +54,29 @@ class TightFormulation(Formulation):
         if self.space == "paper":
             self._demand_greedy_split()
         cost = self.problem.pick_cost
-        return driving + sum(cost.item(g, j) * model.picks[j, g] for j, g in model.picks)
+        wages = sum(cost.item(g, j) * model.picks[j, g] for j, g in model.picks)
+        return driving + wages + self._add_changeovers()
+
+    def _add_changeovers(self) -> Any:
+        """`changes` is 1 for each pick of a group but its first. Return what they cost."""
+        model, cost = self.model, self.problem.day.changeover_cost
+        self.changing = [g for g in self.groups if cost[g].any()]
+        if not self.changing:
+            return 0
+        x, before = model.picks, model.before
+        y = model.changes = pyo.Var(self.picked, self.changing, domain=pyo.Binary)
+
+        def only_after(j: int, g: int) -> Any:
+            return y[j, g] <= sum(before[i, j, g] for i in self.picked if i != j)
+
+        def one_first(g: int) -> Any:
+            return sum(x[j, g] - y[j, g] for j in self.picked) <= 1
+
+        keys = [(i, j, g) for i, j in self.pairs for g in self.changing]
+        self.constrain("changes_after", ((key, y[key[1:]] >= before[key]) for key in keys))
+        self.constrain("changes_only_after", ((key, only_after(*key)) for key in y))
+        self.constrain("one_first_pick", ((g, one_first(g)) for g in self.changing))
+        return sum(cost.item(g, j) * y[j, g] for j, g in y)
 
     def _twins(self) -> list[int]:
         """For each group, an earlier one that it could swap all its picks with, or -1."""
@@ -67,6 +89,13 @@ class TightFormulation(Formulation):
     def picks(self, j: int, g: int) -> Any:
         return self.model.picks[j, g]
 
+    def precedes(self, i: int, j: int, g: int) -> Any:
+        return self.model.before[i, j, g]
+
+    def step(self, j: int, g: int) -> float:
+        """The hours of a pick and of one changeover."""
+        return self.hours[g][j] + self.changeover[g]
+
     def later_hours(self, j: int) -> Any:
         return sum(self.delay(j, i) for i in self.picked if i != j)
 
@@ -75,10 +104,10 @@ class TightFormulation(Formulation):
         return reached + self.model.idle[m] if self.problem.clocked else reached
 
     def delay(self, j: int, i: int) -> Any:
-        """The hours of i if its group picks it after j, else 0."""
+        """The hours of i, with its changeover, if its group picks it after j, else 0."""
         if self.problem.day.in_store[j] or self.problem.day.in_store[i]:
             return 0
-        return sum(self.hours[g][i] * self.model.before[j, i, g] for g in self.groups)
+        return sum(self.step(i, g) * self.model.before[j, i, g] for g in self.groups)
 
     def _add_sequences(self) -> None:
         x, before = self.model.picks, self.model.before
@@ -128,7 +157,8 @@ class TightFormulation(Formulation):
 
         def after(i: int, j: int) -> Any:
             apart = 1 - sum(model.before[i, j, g] for g in self.groups)
-            return finish[j] >= finish[i] + own(j) - self.span * apart
+            between = sum(c * model.before[i, j, g] for g, c in enumerate(self.changeover) if c)
+            return finish[j] >= finish[i] + between + own(j) - self.span * apart
 
         self.constrain("earliest_finish", ((j, earliest(j)) for j in self.picked))
         if self.shortened and self.space != "full":
@@ -138,7 +168,7 @@ class TightFormulation(Formulation):
     def _earlier_picks(self, j: int) -> Iterator[Any]:
         for i, g in product(self.picked, self.groups):
             if i != j:
-                yield self.hours[g][i] * self.model.before[i, j, g]
+                yield self.step(i, g) * self.model.before[i, j, g]
 
     def _add_decay(self) -> None:
         model, orders = self.model, self.problem.orders
@@ -224,6 +254,7 @@ class TightFormulation(Formulation):
         for g, sequence in enumerate(plan.sequences):
             yield from ((model.picks[j, g], 1) for j in sequence)
             yield from ((model.before[i, j, g], 1) for i, j in combinations(sequence, 2))
+            yield from ((model.changes[j, g], 1) for j in sequence[1:] if g in self.changing)
         for trip in trips(self.problem, plan.routes, plan.types):
             cargo = (plan.finish[j] for m in trip.stops for j in self.problem.orders[m])
             ready = max(self.dawn, *cargo)

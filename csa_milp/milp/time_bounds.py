@@ -4,8 +4,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from csa_milp.kernels.arrays import OPENS
-from csa_milp.problem.limits import dawn, horizon
+from csa_milp.kernels.arrays import OPENS, START
+from csa_milp.problem.limits import dawn, horizon, pick_ends
 from csa_milp.problem.problem import Floats, Problem
 
 
@@ -14,6 +14,8 @@ class TimeBounds(NamedTuple):
     horizon: float  # Every cargo is ready by then.
     drive: float  # No customer is reached later than this after that, but for waits.
     latest: float  # Every hand-over has begun by then.
+    slow_horizon: float  # as `horizon`, on the slow day
+    slow_latest: float  # as `latest`, likewise
 
     @classmethod
     def of(cls, problem: Problem) -> Self:
@@ -22,9 +24,12 @@ class TimeBounds(NamedTuple):
         legs[unvisited], legs[:, unvisited] = 0.0, 0.0
         drive = max(float(longest_legs(problem, legs).sum()), problem.day.stay.item(0))
         ready = max(horizon(problem), problem.least_horizon)
-        starts = [vehicle.shift[0] for vehicle in problem.fleet]
+        starts = [vehicle.shift[START] for vehicle in problem.fleet]
         held = max(ready, *starts, float(problem.day.window[:, OPENS].max()))
-        return cls(dawn(problem), ready, drive, held + drive)
+        picks = np.where(np.isfinite(pick_ends(problem)), problem.hours, 0.0).max(axis=0)
+        delay = problem.day.slow_picking * float(picks.sum())
+        slow_latest = held + delay + drive * (1 + problem.day.slow_driving)
+        return cls(dawn(problem), ready, drive, held + drive, ready + delay, slow_latest)
 
     @property
     def span(self) -> float:

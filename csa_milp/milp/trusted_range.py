@@ -30,7 +30,7 @@ TRUSTED_SHARE = 2e-8  # of the loss: the solver's bound is never taken to be clo
 def usual_hours(problem: Problem) -> float:
     """The scale of a good plan's times: the quickest picks, and the drive to the farthest site."""
     hours = float(problem.hours.min(axis=0).sum() + quickest_arrivals(problem).max())
-    return hours or 1 / float(problem.rate.max())
+    return hours or 1 / float(problem.rate.max() or 1.0)
 
 
 def time_unit(problem: Problem) -> float:
@@ -41,7 +41,7 @@ def time_unit(problem: Problem) -> float:
 
 def _whole_day(problem: Problem) -> float:
     time_bounds = TimeBounds.of(problem)
-    return time_bounds.latest - time_bounds.dawn
+    return time_bounds.slow_latest - time_bounds.dawn
 
 
 def _other_method(problem: Problem) -> str:

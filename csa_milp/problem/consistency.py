@@ -23,7 +23,7 @@ Document = dict[str, Any]
 
 
 def inconsistencies(document: Document) -> list[str]:
-    rules = _name_faults, _product_faults, _load_faults, _site_faults, _matrix_faults
+    rules = _name_faults, _product_faults, _type_faults, _load_faults, _site_faults, _matrix_faults
     return list(islice((fault for rule in rules for fault in rule(document)), MOST_FAULTS + 1))
 
 
@@ -65,16 +65,27 @@ def _product_faults(document: Document) -> Iterator[str]:
                     yield f"{field}.{key}: no value for {name!r}, which is ordered"
 
 
+def _type_faults(document: Document) -> Iterator[str]:
+    known = {name for own in _fleet(document) if isinstance(name := own.get("name"), str)}
+    for field, customer in _items(document, "customers").items():
+        for name in sorted(_types(customer) - known):
+            hint = suggestion(name, known) if known else "; fleet names no type"
+            yield f"{field}.vehicle_types: unknown vehicle type {name!r}{hint}"
+
+
 def _load_faults(document: Document) -> Iterator[str]:
-    fleet = list(_items(document, "fleet").values()) or [_object(document.get("fleet"))]
+    fleet = _fleet(document)
     capacities = [vehicle.get("capacity", 0) for vehicle in fleet]
     products = _items(document, "products").values()
     unit_load = {str(product.get("name")): product.get("unit_load", 1) for product in products}
     if not all(map(_is_amount, capacities)):
         return
-    capacity = max(capacities)
-    which = "the largest capacity in fleet" if len(fleet) > 1 else "fleet.capacity"
+    largest = "the largest capacity in fleet" if len(fleet) > 1 else "fleet.capacity"
     for field, customer in _items(document, "customers").items():
+        types = _types(customer)
+        own = [vehicle["capacity"] for vehicle in fleet if str(vehicle.get("name")) in types]
+        capacity = max(own or capacities)
+        which = "the largest capacity of its vehicle_types" if own else largest
         order = _object(customer.get("order"))
         parts = [(quantity, unit_load.get(name, 1)) for name, quantity in order.items()]
         load = math.fsum(a * b for a, b in parts if _is_amount(a) and _is_amount(b))
@@ -123,6 +134,15 @@ def _items(document: Document, field: str) -> dict[str, Document]:
         for index, item in enumerate(items if isinstance(items, list) else ())
         if isinstance(item, dict)
     }
+
+
+def _fleet(document: Document) -> list[Document]:
+    return list(_items(document, "fleet").values()) or [_object(document.get("fleet"))]
+
+
+def _types(customer: Document) -> set[str]:
+    names = customer.get("vehicle_types")
+    return {name for name in names if isinstance(name, str)} if isinstance(names, list) else set()
 
 
 def _names(document: Document, field: str) -> list[str]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from csa_milp.kernels.arrays import ANY_TIME, FROM_MIDNIGHT, Day, Floats, VehicleRecord
 from csa_milp.problem.arithmetic import CAPACITY_SLACK
-from csa_milp.problem.instance import Fleet, Instance, Product
+from csa_milp.problem.instance import Allowance, Fleet, Instance, Product
 
 
 class Vehicle(NamedTuple):
@@ -53,16 +53,30 @@ def day_of(instance: Instance, products: Sequence[Product]) -> Day:
     customers, groups = instance.customers, instance.groups
     in_store = np.array([product.picked_at is not None for product in products])
     paced = [[g.hours_per_unit.get(p.name) is not None for p in products] for g in groups]
+    able, allowance = np.array(paced) & ~in_store, instance.allowance or Allowance()
+    windows = [p.pick_window if p.picked_at is None else None for p in products]
+    names = [vehicle.name for vehicle in instance.vehicle_types]
+    changeover_cost = np.zeros(able.shape)
+    for g, j in np.argwhere(able).tolist() if any(g.changeover_hours for g in groups) else ():
+        changeover_cost[g, j] = groups[g].changeover_hours * groups[g].wage(products[j].name)
     return Day(
-        able=np.array(paced) & ~in_store,
+        able=able,
         in_store=in_store,
         picked_at=np.array([product.picked_at or 0.0 for product in products]),
+        pick_window=np.array([window or ANY_TIME for window in windows]),
         shift=np.array([group.shift or FROM_MIDNIGHT for group in groups]),
+        changeover=np.array([group.changeover_hours for group in groups]),
+        changeover_cost=changeover_cost,
         window=np.array([customer.window or ANY_TIME for customer in customers]),
         stay=np.array([instance.packing_hours, *(c.stop_hours for c in customers)]),
         weight=np.array([customer.weight for customer in customers]),
         collects=np.array([customer.collects for customer in customers]),
+        may_serve=np.array(
+            [[*(name in (c.vehicle_types or names) for name in names), True] for c in customers]
+        ),
         from_start=instance.age_from == "start",
+        slow_picking=allowance.picking,
+        slow_driving=allowance.driving,
     )
 
 

@@ -14,6 +14,7 @@ from csa_milp.problem.limits import (
     fewest_vehicles,
     least_decays,
     pick_ends,
+    pick_spans,
     quickest_legs,
 )
 from csa_milp.problem.problem import Problem
@@ -22,7 +23,10 @@ from csa_milp.problem.problem import Problem
 def plain_infeasibility(problem: Problem) -> str | None:
     """Give the first reason, if there is any."""
     checks = _picking, _fleet, _windows, _vehicle_shifts, _floor
-    return next((reason for check in checks for reason in check(problem)), None)
+    reason = next((reason for check in checks for reason in check(problem)), None)
+    if reason is None and problem.slow_day and (slow := plain_infeasibility(problem.slow_day)):
+        return f"on a slow day, {slow}"
+    return reason
 
 
 def _past(time: float, limit: float) -> bool:
@@ -34,16 +38,18 @@ def _picking(problem: Problem) -> Iterator[str]:
     if not problem.has_day_rules:
         return
     day, fits = problem.day, np.isfinite(pick_ends(problem))
-    length = day.shift[:, END] - day.shift[:, START]
+    length, (start, end) = day.shift[:, END] - day.shift[:, START], pick_spans(problem)
     for j in problem.picked:
         if not day.able[:, j].any():
             yield f"no group can pick {problem.products[j]!r}, and it is not in store"
         if not fits[:, j].any():
-            g = int(np.where(day.able[:, j], problem.hours[:, j] - length, np.inf).argmin())
+            has = np.maximum(end[:, j] - start[:, j], 0.0)
+            g = int(np.where(day.able[:, j], problem.hours[:, j] - has, np.inf).argmin())
+            window = " and the crop's pick window" * bool(np.isfinite(day.pick_window[j]).any())
             yield (
-                f"no group can pick {problem.products[j]!r} within its shift:"
+                f"no group can pick {problem.products[j]!r} within its shift{window}:"
                 f" {problem.groups[g]!r} needs {duration(problem.hours[g, j])} and has"
-                f" {duration(length[g])}"
+                f" {duration(has[g])}"
             )
     quickest, fits = np.where(fits, problem.hours, np.inf).min(axis=0), fits[:, problem.picked]
     everyone = fits.any(axis=1)
@@ -102,13 +108,12 @@ def _vehicle_shifts(problem: Problem) -> Iterator[str]:
     there = np.maximum(packed, start[:, None]) + np.array(out) - day.stay[0]
     back = np.maximum(there, opens) + np.array(home)
     for m in problem.driven:
-        name, holding = (
-            problem.customers[m],
-            [k for k in kinds if problem.load[m] <= problem.fleet[k].capacity],
-        )
+        name, allowed = problem.customers[m], [k for k in kinds if day.may_serve[m, k]]
+        holding = [k for k in allowed if problem.load[m] <= problem.fleet[k].capacity]
+        which = "that holds its order" if len(allowed) == len(kinds) else "that can take its order"
         if not (in_time := [k for k in holding if not _past(there[k, m], closes[m])]):
             yield (
-                f"{name!r} closes at {time_of_day(closes[m])}, but no vehicle that holds its order"
+                f"{name!r} closes at {time_of_day(closes[m])}, but no vehicle {which}"
                 f" can be there before {time_of_day(there[holding, m].min())}"
             )
         if all(_past(back[k, m], end[k]) for k in in_time):

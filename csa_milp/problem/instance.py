@@ -33,8 +33,9 @@ MatrixRow = Annotated[list[NonNegative], Field(fail_fast=True)]  # or there are 
 
 class Product(Strict):
     name: Name
-    decay_rate: Positive
+    decay_rate: NonNegative
     picked_at: Hour | None = optional()
+    pick_window: Span | None = optional()
     unit_load: NonNegative = optional(1.0)
     labels: ProductLabels | None = optional()
 
@@ -44,6 +45,7 @@ class Group(Strict):
     cost_per_hour: Wage
     hours_per_unit: dict[str, Positive | None]
     shift: Shift | None = optional()
+    changeover_hours: NonNegative = optional(0.0)
 
     def wage(self, product: str) -> float:
         wages = self.cost_per_hour
@@ -82,7 +84,15 @@ class Customer(Strict):
     stop_hours: NonNegative = optional(0.0)
     weight: Weight = optional(1.0)
     collects: Annotated[bool, Field(strict=True)] = optional(False)
+    vehicle_types: Annotated[list[Name], Field(min_length=1)] | None = optional()
     labels: CustomerLabels | None = optional()
+
+
+class Allowance(Strict):
+    """The shares by which picks and drives take longer on a slow day."""
+
+    picking: NonNegative = optional(0.0)
+    driving: NonNegative = optional(0.0)
 
 
 class Instance(Strict):
@@ -95,6 +105,7 @@ class Instance(Strict):
     min_freshness: Number | None = None
     age_from: Literal["finish", "start"] = optional("finish")
     packing_hours: NonNegative = optional(0.0)
+    allowance: Allowance | None = optional()
     products: Annotated[list[Product], Field(min_length=1)]
     groups: Annotated[list[Group], Field(min_length=1)]
     fleet: Fleets

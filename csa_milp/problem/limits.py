@@ -47,11 +47,17 @@ def quickest_legs(problem: Problem, vehicle: int, homeward: bool = False) -> Flo
 
 
 def pick_ends(problem: Problem) -> Floats:
-    """[group, product]: the earliest that the pick can end, or inf if it fits no shift."""
-    start, end = problem.day.shift.T[:, :, None]
+    """[group, product]: the earliest that the pick can end, or inf if it cannot be in time."""
+    start, end = pick_spans(problem)
     ends = start + problem.hours
     fits = problem.day.able & (ends <= end + FILE_SLACK * (1 + np.abs(ends)))
     return np.where(fits, ends, np.inf)
+
+
+def pick_spans(problem: Problem) -> tuple[Floats, Floats]:
+    """[group, product]: the start and the end of the part of the shift within the pick window."""
+    (start, end), (opens, closes) = problem.day.shift.T[:, :, None], problem.day.pick_window.T
+    return np.maximum(start, opens), np.minimum(end, closes)
 
 
 def earliest_ready(problem: Problem) -> Floats:
@@ -89,9 +95,10 @@ def dawn(problem: Problem) -> float:
         return 0.0
     day, kinds = problem.day, range(len(problem.fleet))
     starts = day.shift[np.isfinite(pick_ends(problem)).any(axis=1), START]
-    out = np.max([problem.drive_hours(0, vehicle=kind)[1:] for kind in kinds], axis=0)
+    slow = problem.slow_day or problem
+    out = np.max([slow.drive_hours(0, vehicle=kind)[1:] for kind in kinds], axis=0)
     leaves = np.maximum(
-        day.window[:, OPENS] - out, min(vehicle.shift[0] for vehicle in problem.fleet)
+        day.window[:, OPENS] - out, min(vehicle.shift[START] for vehicle in problem.fleet)
     )
     held = np.where(day.collects, day.window[:, OPENS], leaves) - day.stay[0]
     first = float(np.append(starts, np.maximum(earliest_ready(problem), held)).min())
@@ -106,12 +113,12 @@ def horizon(problem: Problem) -> float:
     if not problem.clocked:
         return float(problem.hours.max(axis=0).sum())
     day, fits = problem.day, np.isfinite(pick_ends(problem))
-    work = np.where(fits, problem.hours, 0.0).max(axis=0).sum()
+    work = np.where(fits, problem.hours + day.changeover[:, None], 0.0).max(axis=0).sum()
     stock = day.picked_at[day.in_store].max(initial=dawn(problem))
     shifts = day.shift[fits.any(axis=1)]
-    leaves = [vehicle.shift[0] - day.stay[0] for vehicle in problem.fleet]
+    leaves = [vehicle.shift[START] - day.stay[0] for vehicle in problem.fleet]
     opens = day.window[:, OPENS] - quickest_arrivals(problem)
-    settled = max(stock, *shifts[:, START], *leaves, opens.max())
+    settled = max(stock, *shifts[:, START], *leaves, opens.max(), *day.pick_window[:, OPENS])
     return float(max(stock, min(settled + work, shifts[:, END].max(initial=-np.inf))))
 
 
@@ -134,7 +141,8 @@ def cost_range(problem: Problem) -> tuple[float, float]:
             )
             return float(way_in[1:].sum() + vehicles * way_in[0])
 
-        _, _, _, fixed, per_distance, per_hour, _, _ = zip(*problem.fleet, strict=True)
+        prices = ((v.fixed_cost, v.cost_per_distance, v.cost_per_hour) for v in problem.fleet)
+        fixed, per_distance, per_hour = zip(*prices, strict=True)
         driving = vehicles * extreme(fixed) + summed(problem.distance) * extreme(per_distance)
         if extreme(per_hour):
             slowness = [-vehicle.speed for vehicle in problem.fleet]
@@ -145,7 +153,7 @@ def cost_range(problem: Problem) -> tuple[float, float]:
 
     least, most = (
         total(np.min, np.inf, fewest_vehicles(problem)),
-        total(np.max, 0.0, problem.vehicles),
+        total(np.max, 0.0, problem.vehicles) + float(problem.day.changeover_cost.max(0).sum()),
     )
     return least * (1 - 1e-12), most * (1 + 1e-12)
 
@@ -173,8 +181,8 @@ def least_leads(problem: Problem) -> Floats:
 
 def latest_births(problem: Problem) -> Floats:
     """[product]: it has begun to age by then."""
-    day = problem.day
-    births = np.where(day.able, day.shift[:, 1:] - problem.hours * day.from_start, -np.inf)
+    day, (_, end) = problem.day, pick_spans(problem)
+    births = np.where(day.able, end - problem.hours * day.from_start, -np.inf)
     picked = np.where(day.able.any(axis=0), births.max(axis=0), np.inf)
     return np.where(day.in_store, day.picked_at, picked)
 
@@ -206,7 +214,8 @@ def check_representable(problem: Problem, name: str) -> None:
 def twin_groups(problem: Problem) -> list[int]:
     """For each group, the nearest earlier one with the same hours, costs and rules, or -1."""
     latest: dict[bytes, int] = {}
-    twins, traits = [], (problem.hours, problem.pick_cost, problem.day.able, problem.day.shift)
+    twins, traits = [], [problem.hours, problem.pick_cost, problem.day.able, problem.day.shift]
+    traits += [problem.day.changeover, problem.day.changeover_cost]
     for group in range(len(problem.groups)):
         key = b"".join(trait[group].tobytes() for trait in traits)
         twins.append(latest.get(key, -1))

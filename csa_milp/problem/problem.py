@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate, compress, pairwise
 from operator import add
@@ -134,6 +134,26 @@ class Problem:
         """Whether more than the gaps between finish times matters."""
         return bool(self.rules & CLOCK_RULES)
 
+    @cached_property
+    def slow_day(self) -> "Problem | None":
+        """The same with the picks and drives of the slow day, if there is an allowance.
+
+        Only its times count. Sequences and routes keep the clock on both days, at their earliest
+        times, exactly when they keep it in this problem.
+        """
+        if "allowance" not in self.rules:
+            return None
+        picking, driving = 1 + self.day.slow_picking, 1 + self.day.slow_driving
+        return replace(
+            self,
+            hours=self.hours * picking,
+            fleet=tuple(vehicle._replace(speed=vehicle.speed / driving) for vehicle in self.fleet),
+            drive=None if self.drive is None else self.drive * driving,
+            day=self.day._replace(slow_picking=0.0, slow_driving=0.0),
+            floor=-math.inf,
+            rules=self.rules - {"allowance", "min_freshness"},
+        )
+
     def drive_hours(
         self, start: Sites = slice(None), end: Sites = slice(None), vehicle: int = 0
     ) -> Any:
@@ -210,6 +230,8 @@ class Problem:
         start, product = self.flat_orders
         customer = np.repeat(np.arange(len(self.orders)), np.diff(start))
         lines = np.argsort(np.arange(len(customer)) - start[customer], kind="stable")
+        fleet = [vehicle.record(self.drive is not None) for vehicle in self.fleet]
+        slow = [own._replace(pace=own.pace * (1 + self.day.slow_driving)) for own in fleet]
         return InstanceArrays(
             rate=self.rate,
             demand=self.demand,
@@ -222,7 +244,8 @@ class Problem:
             load=self.load,
             distance=self.distance,
             drive=self.distance if self.drive is None else self.drive,
-            fleet=fleet_table([vehicle.record(self.drive is not None) for vehicle in self.fleet]),
+            fleet=fleet_table(fleet),
+            slow_fleet=fleet_table(slow),
             day=self.day,
             capacity=self.capacity,
             vehicles=self.vehicles,

@@ -32,7 +32,7 @@ class Scored:
 class Costs(NamedTuple):
     """The parts of the cost (1). Times change none."""
 
-    picking: float
+    picking: float  # with changeovers
     vehicles: float
     distance: float
     hours: float  # of driving and of stops
@@ -77,7 +77,10 @@ def score_trips(
 
 def costs(problem: Problem, sequences: Lists, routes: Lists, types: Sequence[int] = ()) -> Costs:
     wage, leg = problem.pick_cost.item, problem.distance.item
-    picking = math.fsum([wage(group, j) for group, own in enumerate(sequences) for j in own])
+    wages = [wage(group, j) for group, own in enumerate(sequences) for j in own]
+    if "groups.changeover_hours" in problem.rules:
+        changeover = problem.day.changeover_cost.item
+        wages += [changeover(group, j) for group, own in enumerate(sequences) for j in own[1:]]
     lengths = tuple([sum([leg(a + 1, b + 1) for a, b in pairwise((-1, *r, -1))]) for r in routes])
     fixed = distance = hours = 0.0
     for kind, vehicle in enumerate(problem.fleet):
@@ -86,7 +89,7 @@ def costs(problem: Problem, sequences: Lists, routes: Lists, types: Sequence[int
         distance += vehicle.cost_per_distance * math.fsum([lengths[r] for r in own])
         for r in own if vehicle.cost_per_hour else ():
             hours += vehicle.cost_per_hour * problem.paid_hours(routes[r], kind)
-    return Costs(picking, fixed, distance, hours, lengths)
+    return Costs(math.fsum(wages), fixed, distance, hours, lengths)
 
 
 def spoiled_plans(plans: Sequence[Scored]) -> str | None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from csa_milp.kernels.arrays import COLLECTED, OPENS, START
@@ -113,11 +114,25 @@ def leads(problem: Problem, plan: Plan) -> list[float]:
     return lead
 
 
-def earliest_finish(problem: Problem, sequences: Lists) -> tuple[float, ...]:
-    """The finish times if no group waits."""
-    finish = problem.day.picked_at.tolist()
+def earliest_finish(
+    problem: Problem, sequences: Lists, starts: Sequence[float] = ()
+) -> tuple[float, ...]:
+    """The finish times if each pick starts as soon as its group is free and its window is open,
+    or else no sooner than `starts`, by product."""
+    day = problem.day
+    finish, starts = day.picked_at.tolist(), starts or day.pick_window[:, OPENS].tolist()
     for group, sequence in enumerate(sequences):
-        clock = problem.day.shift.item(group, START)
+        free, changeover = day.shift.item(group, START), day.changeover.item(group)
         for j in sequence:
-            finish[j] = clock = clock + problem.hours.item(group, j)
+            finish[j] = max(free, starts[j]) + problem.hours.item(group, j)
+            free = finish[j] + changeover
     return tuple(finish)
+
+
+def on_slow_day(problem: Problem, slow: Problem, plan: Plan) -> Plan:
+    """Each pick starts when it was planned to, or as soon after that as its group is free."""
+    starts = list(plan.finish)
+    for group, sequence in enumerate(plan.sequences):
+        for j in sequence:
+            starts[j] -= problem.hours.item(group, j)
+    return replace(plan, finish=earliest_finish(slow, plan.sequences, starts))

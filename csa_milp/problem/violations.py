@@ -6,14 +6,14 @@ from collections.abc import Iterator, Sequence
 from itertools import chain
 
 from csa_milp.errors import PlanError
-from csa_milp.kernels.arrays import CLOSES
+from csa_milp.kernels.arrays import CLOSES, END, OPENS, START
 from csa_milp.problem.arithmetic import CLOCK_SLACK, LARGEST_DECAY
 from csa_milp.problem.clock import duration, time_of_day
 from csa_milp.problem.plan import Lists, Plan
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.rules import space_objection
 from csa_milp.problem.spaces import Space
-from csa_milp.problem.trips import Deliveries
+from csa_milp.problem.trips import Deliveries, deliveries, on_slow_day
 
 
 def check_whole(problem: Problem, sequences: Lists, routes: Lists, types: Sequence[int]) -> None:
@@ -36,10 +36,13 @@ def violations(
     """For a plan that `check_whole` has passed."""
     if objection := space_objection(problem.rules, space):
         yield objection
-    yield from _picking_violations(problem, plan, space, slack)
+    yield from _overlaps(problem, plan, space, slack)
     yield from route_violations(problem, plan.routes, plan.types, space)
-    if problem.clocked:
-        yield from _lateness(problem, plan, delivered, slack)
+    yield from (late := list(_lateness(problem, plan, delivered, slack)) if problem.clocked else [])
+    if (slow := problem.slow_day) and not late:
+        slowed = on_slow_day(problem, slow, plan)
+        for violation in _lateness(slow, slowed, deliveries(slow, slowed), slack):
+            yield f"on a slow day, {violation}"
     if problem.floor > -math.inf:
         yield from _staleness(problem, delivered, slack)
 
@@ -65,6 +68,10 @@ def route_violations(
         if previous > capacity:
             label = _route_label(problem, number, kind)
             yield f"{label} carries {previous:.9g}, over the capacity {capacity:.9g}"
+        for m in route if "customers.vehicle_types" in problem.rules else ():
+            if not problem.day.may_serve.item(m, kind):
+                label = _route_label(problem, number, kind)
+                yield f"{problem.customers[m]!r} is on {label}, a type that may not serve it"
 
 
 def _check_each_once(
@@ -84,26 +91,46 @@ def _allowed(slack: float, time: float) -> float:
     return max(slack, CLOCK_SLACK * abs(time))
 
 
-def _picking_violations(problem: Problem, plan: Plan, space: Space, slack: float) -> Iterator[str]:
-    shifts = problem.day.shift.tolist()
+def _overlaps(problem: Problem, plan: Plan, space: Space, slack: float) -> Iterator[str]:
+    """Picks that start too soon, or in a space without waits too late."""
+    day, opens = problem.day, problem.day.pick_window[:, OPENS].tolist()
     for group, sequence in enumerate(plan.sequences):
-        name, (free, end) = problem.groups[group], shifts[group]
+        name, free = problem.groups[group], day.shift.item(group, START)
         for j in sequence:
-            pause = plan.finish[j] - problem.hours.item(group, j) - free
+            crop, start = problem.products[j], plan.finish[j] - problem.hours.item(group, j)
+            pause = start - free
             allowed = max(slack, CLOCK_SLACK * max(abs(plan.finish[j]), abs(free)))
             if not pause >= -allowed:
-                yield f"{name!r} starts {problem.products[j]!r} {-pause:.3g} h before it is free"
+                yield f"{name!r} starts {crop!r} {-pause:.3g} h before it is free"
             if space != "full" and pause > allowed:
                 yield (
-                    f"{name!r} waits {pause:.3g} h before {problem.products[j]!r}, which the"
-                    f" {space} space forbids"
+                    f"{name!r} waits {pause:.3g} h before {crop!r}, which the {space} space forbids"
                 )
-            free = plan.finish[j]
-        if free - end > _allowed(slack, free):
-            yield f"{name!r} picks {duration(free - end)} past its shift's end, {time_of_day(end)}"
+            if opens[j] - start > allowed:
+                yield (
+                    f"{name!r} starts {crop!r} {duration(opens[j] - start)} before its pick window"
+                    f" opens at {time_of_day(opens[j])}"
+                )
+            free = plan.finish[j] + day.changeover.item(group)
+
+
+def _overtime(problem: Problem, plan: Plan, slack: float) -> Iterator[str]:
+    day = problem.day
+    for group, sequence in enumerate(plan.sequences):
+        name, end = problem.groups[group], day.shift.item(group, END)
+        for j in sequence:
+            done, closes = plan.finish[j], day.pick_window.item(j, CLOSES)
+            if done - closes > _allowed(slack, done):
+                yield (
+                    f"{name!r} ends {problem.products[j]!r} {duration(done - closes)} after its"
+                    f" pick window closes at {time_of_day(closes)}"
+                )
+        if sequence and done - end > _allowed(slack, done):
+            yield f"{name!r} picks {duration(done - end)} past its shift's end, {time_of_day(end)}"
 
 
 def _lateness(problem: Problem, plan: Plan, delivered: Deliveries, slack: float) -> Iterator[str]:
+    yield from _overtime(problem, plan, slack)
     closing = problem.day.window[:, CLOSES].tolist()
     for name, arrival, closes in zip(problem.customers, delivered.arrivals, closing, strict=True):
         if arrival - closes > _allowed(slack, arrival):

@@ -10,7 +10,7 @@ from csa_milp.errors import InputError
 from csa_milp.problem.arguments import check_type
 from csa_milp.problem.clock import MINUTES_A_DAY, minutes
 from csa_milp.problem.problem import Problem
-from csa_milp.problem.rules import CLOCK_RULES
+from csa_milp.problem.rules import TIMES_OF_DAY
 from csa_milp.problem.scoring import Scored
 from csa_milp.problem.trips import Deliveries
 
@@ -87,8 +87,8 @@ def _names(problem: Problem, kinds: tuple[int, ...]) -> list[tuple[str, str]]:
 
 
 def has_own_clock(rules: frozenset[str]) -> bool:
-    """Whether hour 0 is midnight. `age_from` alone names no time of day."""
-    return bool(rules & (CLOCK_RULES - {"age_from"}))
+    """Whether hour 0 is midnight."""
+    return bool(rules & TIMES_OF_DAY)
 
 
 def start_minute(rules: frozenset[str], start: str | None) -> int:

@@ -135,7 +135,9 @@ def _cost_of_finishing(run: Run, solution: Solution) -> tuple[float, bool]:
     The plan may be infeasible, so it is timed without the limits that would cut that short.
     """
     day, no_end = run.problem.day, [0, math.inf]
-    day = day._replace(shift=day.shift + no_end, window=day.window + no_end)
+    day = day._replace(
+        shift=day.shift + no_end, window=day.window + no_end, pick_window=day.pick_window + no_end
+    )
     fleet = tuple(v._replace(shift=(v.shift[0], math.inf)) for v in run.problem.fleet)
     lenient = replace(run.problem, floor=-math.inf, day=day, fleet=fleet)
     untimed, space = solution._replace(finish=()), run.options.space

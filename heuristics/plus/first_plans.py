@@ -43,24 +43,31 @@ def _nearest_neighbour(arrays: InstanceArrays, rows: Rows) -> Lists:
 
 
 def earliest_times(arrays: InstanceArrays, sequences: Lists) -> tuple[tuple[float, ...], Floats]:
-    """If no group waits: when each pick finishes, and when each order is packed."""
-    day, finish = arrays.day, arrays.day.picked_at.copy()
-    for group, sequence in enumerate(map(list, sequences)):
-        finish[sequence] = day.shift[group, START] + arrays.hours[group, sequence].cumsum()
-    last = np.maximum.reduceat(finish[arrays.order_product], arrays.order_start[:-1])
-    return tuple(finish.tolist()), last + day.stay[0]
+    """If all picks are as early as can be: when each finishes, and when each order is packed even
+    on the slow day."""
+    day, slower = arrays.day, np.array([1.0, 1.0 + arrays.day.slow_picking])
+    finish = np.tile(day.picked_at, (2, 1))  # [planned | slow, product]
+    for group, sequence in enumerate(sequences):
+        free = day.shift[group, START]
+        for j in sequence:
+            start = np.maximum(free, day.pick_window[j, OPENS])
+            finish[:, j] = start + arrays.hours[group, j] * slower
+            free = finish[:, j] + day.changeover[group]
+    last = np.maximum.reduceat(finish[1, arrays.order_product], arrays.order_start[:-1])
+    return tuple(finish[0].tolist()), last + day.stay[0]
 
 
 def _urgent_first(arrays: InstanceArrays, picked: Ints) -> Lists:
     """Urgent products first, each on the cheapest group that is in time, or the least late."""
-    day, due = arrays.day, np.full(len(arrays.rate), np.inf)
+    day, (opens, due) = arrays.day, arrays.day.pick_window.T.copy()
     np.minimum.at(due, arrays.line_product, day.window[arrays.line_customer, CLOSES] - day.stay[0])
     clock, sequences = day.shift[:, START].copy(), list[list[int]]([] for _ in day.shift)
-    for j in sorted(picked.tolist(), key=lambda j: (due[j], arrays.rate[j])):
-        late = np.maximum(clock + arrays.hours[:, j] - np.minimum(day.shift[:, END], due[j]), 0.0)
+    for j in sorted(picked.tolist(), key=lambda j: (due[j], opens[j], arrays.rate[j])):
+        done = np.maximum(clock, opens[j]) + arrays.hours[:, j] * (1 + day.slow_picking)
+        late = np.maximum(done - np.minimum(day.shift[:, END], due[j]), 0.0)
         group = np.lexsort((arrays.pick_cost[:, j], late, ~day.able[:, j]))[0]
         sequences[group].append(j)
-        clock[group] += arrays.hours[group, j]
+        clock[group] = done[group] + day.changeover[group]
     return tuple(map(tuple, sequences))
 
 
@@ -70,7 +77,7 @@ def _by_closing_time(data: SearchData) -> Solution:
     sequences, kind = _urgent_first(arrays, data.picked), rows.kind[: rows.first[-1]]
     finish, packed = earliest_times(arrays, sequences)
     fields = "pace", "capacity", "shift_start", "shift_end"
-    pace, room, clock, end = (arrays.fleet[field][kind] for field in fields)
+    pace, room, clock, end = (arrays.slow_fleet[field][kind] for field in fields)
     here, size = np.zeros((2, len(kind)), np.int64)
     routes: list[list[int]] = [[] for _ in kind]
     for m in sorted(rows.driven.tolist(), key=lambda m: (day.window[m, CLOSES], packed[m])):
@@ -78,7 +85,8 @@ def _by_closing_time(data: SearchData) -> Solution:
         there = np.maximum(np.maximum(clock, packed[m]) + drive, day.window[m, OPENS])
         late = np.maximum(there - day.window[m, CLOSES], there + day.stay[m + 1] + home - end)
         hours = drive + (size == 0) * home + _LATE_LEGS * np.maximum(late, 0.0)
-        r = np.lexsort((hours, room < arrays.load[m], size == rows.longest))[0]
+        faults = room < arrays.load[m], ~day.may_serve[m, kind], size == rows.longest
+        r = np.lexsort((hours, *faults))[0]
         routes[r].append(m)
         here[r], size[r], room[r] = m + 1, size[r] + 1, room[r] - arrays.load[m]
         clock[r] = there[r] + day.stay[m + 1]

@@ -64,7 +64,8 @@ def settle(data: SearchData, state: State, source: Picking) -> None:
             picking.slack[APART, j] = max(0.0, free[group] - finish[j])
             spare = min(free[group], clock) - finish[j]
             picking.slack[TOGETHER, j] = min(max(0.0, spare), data.longest_pick)
-            clock, free[group] = finish[j], finish[j] - data.arrays.hours[group, j]
+            step = data.arrays.hours[group, j] + data.arrays.day.changeover[group]
+            clock, free[group] = finish[j], finish[j] - step
 
 
 @inner

@@ -202,8 +202,7 @@ def propose_routes(data: SearchData, routes: Routes, oldest: Floats, rng: Rng) -
     else:
         a, b = _rebuild(routes, a, routes.place[m], b, k, rng)
     for which in range(int(a >= 0) + int(b >= 0)):
-        vehicle = data.arrays.fleet[kind[b if which else a]]
-        value_route(data, routes, oldest, len(kind) + which, vehicle)
+        value_route(data, routes, oldest, len(kind) + which, kind[b if which else a])
     return a, b
 
 

@@ -58,7 +58,10 @@ def cheapest_routes(
 
 
 def _model(data: SearchData, packed: Floats) -> Any:
-    """Each type of vehicle has matrices of its own. An order is released when it is packed."""
+    """Each type of vehicle has matrices of its own. An order is released when it is packed.
+
+    Times are those of the slow day. A type that may not serve a customer pays the most to go there.
+    """
     import pyvrp
 
     arrays, driven = data.arrays, data.rows.driven
@@ -72,6 +75,9 @@ def _model(data: SearchData, packed: Floats) -> Any:
             np.fill_diagonal(prices[-1], 0.0)
     scale = _cost_scale(prices[0], max(fleet, key=lambda own: own.capacity).fixed_cost)
     costs = [np.minimum(price * scale, _MOST_COST).round().astype(np.int64) for price in prices]
+    for kind, own in enumerate(costs):
+        own[:, np.append(False, ~arrays.day.may_serve[driven, kind])] = _MOST_COST
+        np.fill_diagonal(own, 0)
     loads, largest = _whole_loads(arrays)
     clients: list[dict[str, Any]] = [{"delivery": [loads[m]]} for m in driven]
     types: list[dict[str, Any]] = [
@@ -85,7 +91,8 @@ def _model(data: SearchData, packed: Floats) -> Any:
     durations = [np.zeros_like(own) for own in costs]
     if data.space.is_day:
         clock = _Ticks(_TICKS * 10.0 ** -math.floor(math.log10(data.leg)), packed.min())
-        durations = [clock.of(arrays.drive[legs] * vehicle.pace) for vehicle in fleet]
+        paces = arrays.slow_fleet["pace"][:COLLECTED]
+        durations = [clock.of(arrays.drive[legs] * pace) for pace in paces]
         for client, m, ready, hours in zip(clients, driven, packed, stay[1:], strict=True):
             client |= clock.window(*arrays.day.window[m]) | {"service_duration": clock.of(hours)}
             client["release_time"] = min(clock.of(ready - clock.zero), client["tw_late"])

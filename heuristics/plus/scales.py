@@ -61,9 +61,9 @@ def measure(data: SearchData) -> Scales:
     legs = np.take_along_axis(distance[1:, 1:], data.links.near[:, :NEAREST], axis=1)
     trip = float(np.median(distance[0, 1:] + distance[1:, 0]))
     leg = float(np.median(legs)) or trip / _LEGS_PER_TRIP
-    rate = float(data.class_rate.max(axis=1).mean())
+    rate = float(data.class_rate.max(axis=1).mean()) or 1.0  # If nothing ages, any scale will do.
     rate *= math.exp(min(rate * trip / 2 * pace, _MOST_DECAY))
-    leg_loss = max(rate * leg * pace, is_day * float(arrays.rate.mean()) * data.leg)
+    leg_loss = max(rate * leg * pace, is_day * float(arrays.rate.mean() or rate) * data.leg)
     buyers, weight = len(arrays.order_product) / products, float(arrays.day.weight.mean())
     pick_loss = rate * float(np.median(arrays.hours.min(axis=0))) * math.sqrt(buyers)
     route_cost = float(vehicle.fixed_cost) + per_distance * trip

@@ -51,7 +51,11 @@ class State(NamedTuple):
     total: Floats  # [COST | LOSS | VIOLATION]
     free: Floats  # [group], how far the timing of a line has got
     born: Floats  # [product], when it begins to age
-    oldest: Floats  # [customer, class], the earliest birth; the last column is when it is complete
+    slow_free: Floats  # [group], as `free`, on the slow day
+    slow_finish: Floats  # [product]
+    # [customer, class], the earliest birth. The last two columns are when the order is complete:
+    # as planned, and on the slow day.
+    oldest: Floats
 
 
 def new_state(data: SearchData) -> State:
@@ -73,5 +77,7 @@ def new_state(data: SearchData) -> State:
         total=np.zeros(TOTALS),
         free=np.zeros(groups),
         born=np.zeros(products),
-        oldest=np.zeros((customers, classes + 1)),
+        slow_free=np.zeros(groups),
+        slow_finish=data.arrays.day.picked_at.copy(),
+        oldest=np.zeros((customers, classes + 2)),
     )

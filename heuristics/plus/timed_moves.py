@@ -10,8 +10,9 @@ import math
 
 import numpy as np
 
-from csa_milp.kernels.arrays import END, START, Floats, Indices, Ints
+from csa_milp.kernels.arrays import CLOSES, END, OPENS, START, Floats, Indices, Ints
 from csa_milp.kernels.compiled import inner
+from csa_milp.kernels.picking import has_allowance
 
 from ..rng import Rng, below, uniform
 from .acceptance import AnnealingParameters, accepts, energy
@@ -46,23 +47,45 @@ _EITHER_WAY = 0.5  # a fair choice between two sides
 
 
 @inner
+def _allow_for_slow_day(data: SearchData, state: State, times: RouteTimes) -> None:
+    """Wish no pick later than keeps the clock on the slow day."""
+    arrays, day, trial, free = data.arrays, data.arrays.day, state.trial, state.slow_free
+    for j in data.picked:
+        times.slow_wish[j] = day.pick_window[j, CLOSES]
+    for line in range(len(arrays.line_customer)):
+        j, r = arrays.line_product[line], state.routes.row[arrays.line_customer[line]]
+        times.slow_wish[j] = min(times.slow_wish[j], times.slow_due[r])
+    for group in range(len(free)):
+        free[group] = day.shift[group, END]
+    for j in trial.line:
+        if not day.in_store[j]:
+            group, hours = trial.group[j], arrays.hours[trial.group[j], j]
+            latest = min(free[group], times.slow_wish[j]) - hours * day.slow_picking
+            times.wish[j] = min(times.wish[j], latest)
+            free[group] = latest - hours - day.changeover[group]
+
+
+@inner
 def _fit(data: SearchData, trial: Picking, free: Floats, wish: Floats) -> None:
-    """Time the trial's picks as late as wished, but none before its group is free."""
+    """Time the trial's picks as late as wished, but none before its group is free and its window
+    is open."""
     hours, day = data.arrays.hours, data.arrays.day
     for group in range(len(free)):
         free[group] = min(day.shift[group, END], data.space.horizon)
     for j in trial.line:
         if not day.in_store[j]:
             group = trial.group[j]
-            trial.finish[j] = min(free[group], wish[j])
-            free[group] = trial.finish[j] - hours[group, j]
+            trial.finish[j] = min(free[group], wish[j], day.pick_window[j, CLOSES])
+            free[group] = trial.finish[j] - hours[group, j] - day.changeover[group]
     for group in range(len(free)):
         free[group] = day.shift[group, START]
     for place in range(len(trial.line) - 1, -1, -1):
         j = trial.line[place]
         if not day.in_store[j]:
             group = trial.group[j]
-            trial.finish[j] = free[group] = max(trial.finish[j], free[group] + hours[group, j])
+            soonest = max(free[group], day.pick_window[j, OPENS]) + hours[group, j]
+            trial.finish[j] = max(trial.finish[j], soonest)
+            free[group] = trial.finish[j] + day.changeover[group]
 
 
 @inner
@@ -100,7 +123,8 @@ def _slide(data: SearchData, state: State, wish: Floats, moved: int, rng: Rng) -
             group = trial.group[j]
             clock = sign * free[group] if free[group] < math.inf else picking.finish[moved]
             wish[j] = clock + hours[group, j] if sign > 0 else clock - trial.slack[OWN, j]
-            free[group] = sign * clock + hours[group, j] + trial.slack[OWN, j]
+            step = hours[group, j] + data.arrays.day.changeover[group]
+            free[group] = sign * clock + step + trial.slack[OWN, j]
     _fit(data, trial, free, wish)
 
 
@@ -188,10 +212,12 @@ def move_products(
         if a < 0 or uniform(rng) < _AND_A_PICK:
             _propose_picking(data, state, times, rng)
         _wish_for_targets(lines, routes.row, times)
+        if has_allowance(data.arrays):
+            _allow_for_slow_day(data, state, times)
         _fit(data, trial, state.free, times.wish)
         time_cargos(lines, routes.row, times.used, trial.finish, times.target)
-        wages, overtime = value_picks(data, trial, state.born)
-        total[LOSS], late = value_deliveries(data, routes.row, times, state.born)
+        wages, overtime = value_picks(data, trial, state)
+        total[LOSS], late = value_deliveries(data, routes.row, times, state)
         total[COST], total[VIOLATION] = routing_cost + wages, overloads + overtime + late
         offer(found, total, routes, trial)
         rise = energy(parameters, total[COST], total[LOSS], total[VIOLATION])

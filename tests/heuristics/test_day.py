@@ -95,13 +95,12 @@ def test_a_failed_search_names_the_overload_without_any_rules_of_the_day():
 @pytest.mark.parametrize("size", [(1, 1, 1), (2, 2, 3), (2, 6, 7), (7, 3, 5), (4, 20, 60)])
 def test_a_generated_day_is_feasible_and_a_large_one_has_every_rule(size):
     for seed in range(3):
-        day = generate(
-            **dict(zip(("groups", "products", "customers"), size, strict=True)), seed=seed, day=True
-        )
+        sizes = dict(zip(("groups", "products", "customers"), size, strict=True))
+        day = generate(**sizes, seed=seed, day=True, further_rules=seed > 0)
         front = plus(day, 500 * size[2] ** 2 // 10 + 5000)
         assert front.points, front.notes
         assert_sound_day(day, front)
-        assert size[2] < 5 or Problem.of(day).rules >= DAY_RULES
+        assert size[2] < 5 or len(DAY_RULES - Problem.of(day).rules) == (0 if seed else 5)
 
 
 def test_a_day_is_not_generated_in_blocks():

@@ -131,9 +131,9 @@ def test_timed_days_score_as_the_tests_own_scorer_has_it(pauses):
             for group, crops in picking.items():
                 clock = own.groups[group].get("shift", [0])[0]
                 for crop in crops:
-                    finish[crop] = clock = (
-                        clock + (own.hours(group, crop) or 0) + rng.choice(pauses)
-                    )
+                    clock = max(clock, own.crops[crop].get("pick_window", [clock])[0])
+                    finish[crop] = clock + (own.hours(group, crop) or 0) + rng.choice(pauses)
+                    clock = finish[crop] + own.groups[group].get("changeover_hours", 0)
         hours = [[finish.get(crop.name, math.nan) for crop in day.products] for finish in times]
         given = hours if any(pauses) else "earliest"
         scores = BatchScorer(day).plans(*arrays, finish=given, vehicle_types=types)

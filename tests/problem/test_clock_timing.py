@@ -33,30 +33,43 @@ def by_cutting_planes(scorer, picking, routes, types):
     def after(later, sooner, hours):
         at_least(hours, (later, 1), (sooner, -1))
 
-    for crop, hour in scorer.stock.items():
-        between(crop, hour, hour)
-    for group, crops in picking.items():
-        start, end = scorer.groups[group].get("shift", (0, math.inf))
-        for crop in crops:
-            between(crop, start + scorer.hours(group, crop), end)
-        for before, crop in pairwise(crops):
-            after(crop, before, scorer.hours(group, crop))
-    leaves_with = {name: name for name in scorer.people}
-    for number, (route, kind) in enumerate(zip(routes, types, strict=True)):
-        leaves_with |= dict.fromkeys(route, number)
-        for a, b in pairwise([None, *route, None]):
-            hours = scorer.drive(a, b, kind) + scorer.people.get(a, {}).get("stop_hours", 0)
-            after(b or ("back", number), a or number, hours)
-        for end in (number, ("back", number)):
-            between(end, *scorer.fleet[kind].get("shift", ANY_TIME))
+    def keep_the_clock(at, slower, traffic):
+        """`at` names the unknown for a time of this day."""
+        for crop, hour in scorer.stock.items():
+            between(at(crop), hour, hour)
+        for group, crops in picking.items():
+            start, end = scorer.groups[group].get("shift", (0, math.inf))
+            walk = scorer.groups[group].get("changeover_hours", 0)
+            for before, crop in pairwise([None, *crops]):
+                hours = scorer.hours(group, crop) * (1 + slower)
+                opens, closes = scorer.crops[crop].get("pick_window", ANY_TIME)
+                between(at(crop), max(start, opens) + hours, min(end, closes))
+                after(at(crop), crop, slower * scorer.hours(group, crop))
+                if before:
+                    after(at(crop), at(before), walk + hours)
+        leaves_with = {name: name for name in scorer.people}
+        for number, (route, kind) in enumerate(zip(routes, types, strict=True)):
+            leaves_with |= dict.fromkeys(route, number)
+            for a, b in pairwise([None, *route, None]):
+                stay = scorer.people.get(a, {}).get("stop_hours", 0)
+                hours = stay + traffic * scorer.drive(a, b, kind)
+                after(at(b or ("back", number)), at(a or number), hours)
+            for end in (number, ("back", number)):
+                between(at(end), *scorer.fleet[kind].get("shift", ANY_TIME))
+        for name, customer in scorer.people.items():
+            between(at(name), *customer.get("window", ANY_TIME))
+            for crop in customer["order"]:
+                after(at(leaves_with[name]), at(crop), packing)
+
+    shares = {"picking": 0, "driving": 0} | scorer.day.get("allowance", {})
+    keep_the_clock(lambda key: key, 0, 1)
+    keep_the_clock(lambda key: ("slow", key), shares["picking"], 1 + shares["driving"])
     ceiling = math.log(2 - scorer.floor)
     for name, customer in scorer.people.items():
-        between(name, *customer.get("window", ANY_TIME))
         between(("decay", name), 0, ceiling)
         at_least(1, (("loss", name), 1))
         for crop in customer["order"]:
             rate = scorer.crops[crop]["decay_rate"]
-            after(leaves_with[name], crop, packing)
             at_least(rate * lead[crop], (("decay", name), 1), (name, -rate), (crop, rate))
     weights = {name: customer.get("weight", 1) for name, customer in scorer.people.items()}
     objective = np.zeros(len(column))

@@ -29,7 +29,7 @@ from csa_milp.milp import route_list
 from csa_milp.problem.limits import quickest_arrivals, top_rates
 from csa_milp.problem.pareto import nondominated
 from csa_milp.problem.problem import Problem
-from csa_milp.problem.rules import DAY_RULES, SIMPLE_RULES
+from csa_milp.problem.rules import DAY_RULES, SIMPLE_RULES, VEHICLE_TYPES
 from csa_milp.problem.scoring import costs
 from csa_milp.proof.blocks import find_blocks
 from csa_milp.solving.methods import METHODS
@@ -49,17 +49,25 @@ from tests.support import demo_document, reference_data
 VAN = demo_document()["fleet"] | {"name": "van"}
 ONE_OF_EACH = {
     "age_from": {"age_from": "start"},
+    "allowance": {"allowance": {"driving": 0.1}},
     "customers.collects": {"customers_0": {"collects": True}},
     "customers.stop_hours": {"customers_0": {"stop_hours": 1}},
+    "customers.vehicle_types": {
+        "fleet": [VAN, VAN | {"name": "other"}],
+        "customers_0": {"vehicle_types": ["van"]},
+    },
     "customers.weight": {"customers_0": {"weight": 2}},
     "customers.window": {"customers_0": {"window": [9, 20]}},
     "drive_hours": {"drive_hours": [[1] * 3] * 3},
     "fleet (several vehicle types)": {"fleet": [VAN, VAN | {"name": "other"}]},
     "fleet.cost_per_hour": {"fleet": {"cost_per_hour": 1}},
     "fleet.shift": {"fleet": {"shift": [5, 30]}},
+    "groups.changeover_hours": {"groups_0": {"changeover_hours": 0.5}},
     "groups.hours_per_unit: null": {"groups_0": {"hours_per_unit": {"kale": None, "leek": 1}}},
     "groups.shift": {"groups_0": {"shift": [1, 9]}},
     "packing_hours": {"packing_hours": 1},
+    "products.decay_rate: 0": {"products_0": {"decay_rate": 0}},
+    "products.pick_window": {"products_0": {"pick_window": [2, 9]}},
     "products.picked_at": {"products_0": {"picked_at": 0}},
     "products.unit_load": {"products_0": {"unit_load": 0.5}},
 }
@@ -154,7 +162,8 @@ def test_a_listed_route_is_as_good_as_each_that_it_stands_for_at_any_times(batch
                 continue
             for stops in permutations(problem.driven):
                 names = [problem.customers[m] for m in stops]
-                if theirs := scorer.value(picking, [names], [kind], finish):
+                theirs = scorer.fits(names, kind) and scorer.value(picking, [names], [kind], finish)
+                if theirs:
                     kept = listed.routes[listed.stand_in[stops, kind]].stops
                     names = [problem.customers[m] for m in kept]
                     ours = scorer.value(picking, [names], [kind], finish)
@@ -173,7 +182,8 @@ def test_every_dual_bound_about_an_extreme_day_survives_enumeration(batch):
 def test_fronts_pass_the_independent_checker(tmp_path):
     check = runpy.run_path(str(reference_data("check_front.py")))["check"]
     output = tmp_path / "front.json"
-    for path in sorted(reference_data("instances", "day").glob("*.json")):
+    folders = (reference_data("instances", folder) for folder in ("day", "further"))
+    for path in sorted(path for folder in folders for path in folder.glob("*.json")):
         front = solve(read_instance(path), output=output, workers=1)
         assert front.status == ("infeasible" if path.stem == "no-plan" else "complete")
         assert front.status in check(path, output, path.with_suffix(".full.txt"))
@@ -185,8 +195,8 @@ def with_spans(day, change):
     fleet = day["fleet"] if isinstance(day["fleet"], list) else [day["fleet"]]
     for group in day["groups"]:
         group.setdefault("shift", (0, 1000))
-    for part in (*day["groups"], *fleet, *day["customers"]):
-        for key in {"shift", "window"} & part.keys():
+    for part in (*day["groups"], *fleet, *day["customers"], *day["products"]):
+        for key in {"shift", "window", "pick_window"} & part.keys():
             part[key] = change(*part[key])
     return day
 
@@ -257,7 +267,7 @@ def test_a_day_is_resumed_merged_and_validated(tmp_path):
 @pytest.mark.parametrize("rule", sorted(DAY_RULES))
 def test_a_rule_is_honoured_or_refused_by_name(rule):
     day, simple = changed_demo(**ONE_OF_EACH[rule]), rule in SIMPLE_RULES
-    assert Problem.of(day).rules == {rule}
+    assert Problem.of(day).rules - {VEHICLE_TYPES} == {rule} - {VEHICLE_TYPES}
     able = {"milp", "mopga-plus", *["bnb"] * simple}
     for name in METHODS.keys() - able:
         with pytest.raises(InputError, match=r"--method mopga-plus or milp.* can take it") as error:

@@ -11,7 +11,7 @@ from csa_milp.kernels.rounding import rounding_error
 from csa_milp.problem.arithmetic import ARITHMETIC_SLACK, LARGEST_DECAY
 from csa_milp.problem.plan import Lists, Plan
 from csa_milp.problem.problem import Problem
-from csa_milp.problem.rules import CLOCK_RULES
+from csa_milp.problem.rules import TIMES_OF_DAY
 from csa_milp.problem.sample import sample_problem
 from csa_milp.problem.scoring import Scored, costs, score_trips
 from csa_milp.problem.spaces import Space
@@ -121,7 +121,7 @@ def compile_timing() -> None:
 
 
 def compile_clock_timing() -> None:
-    timed(replace(sample_problem(), rules=CLOCK_RULES), ((0,),), ((0,),), "full")
+    timed(replace(sample_problem(), rules=TIMES_OF_DAY), ((0,),), ((0,),), "full")
 
 
 def compiler_of_timing(problem: Problem, space: Space) -> Callable[[], None] | None:

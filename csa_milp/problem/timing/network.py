@@ -33,7 +33,7 @@ class Schedule(NamedTuple):
     order_start: Ints
     order_product: Ints
     log_weight: Floats  # [customer]
-    hours: Floats  # [product]
+    hours: Floats  # [product], with any changeover before it
     previous: Ints  # [product], the pick before it in its group, or -1
     ahead_of: Ints  # [product], for one with no place yet, a later pick; needs `least_span`
     stretch: Ints  # [customer]
@@ -41,7 +41,7 @@ class Schedule(NamedTuple):
     trip_start: Ints  # [stretch], the first stretch of its trip
     in_store: NDArray[np.bool]  # [product]; the origin then stands in for its finish
     head_start: Floats  # [product], its age at its finish
-    release: Floats  # [time], the earliest that it may be; for a product, only if it is a first
+    release: Floats  # [time], the earliest that it may be
     deadline: Floats  # [time]
 
 
@@ -81,7 +81,7 @@ class Timing(NamedTuple):
 class Scale(NamedTuple):
     origin: int
     span: float  # Some best timing has all its times from 0 to this.
-    rate: float  # the highest
+    rate: float  # the highest, or 1 if nothing ages
     hours: float  # No time that the scorer works with is larger.
 
 
@@ -126,7 +126,7 @@ def new_timing(problem: Problem, stretches: int, cargo_rows: int = 0) -> Timing:
         trial=trial,
         latest=latest,
         ceiling=np.full(customers, math.inf),
-        rows=new_inequalities(3 * count + 2 * len(product) + (cargo_rows or len(product))),
+        rows=new_inequalities(4 * count + 2 * len(product) + (cargo_rows or len(product))),
         newton=new_newton(products, stretches, customers),
         aim=new_record(_Aim),
         dual=new_record(_Dual),
@@ -144,7 +144,7 @@ def scale_of(t: Timing, stretches: int) -> Scale:
     for j in range(len(s.hours)):
         span += s.hours[j] if s.previous[j] >= 0 else 0.0
         total, rate = total + s.hours[j], max(rate, s.rate[j])
-    span = max(span, t.aim.least_span)
+    span, rate = max(span, t.aim.least_span), rate or 1.0
     if t.clock < 0.0:
         return Scale(origin, span, rate, total)
     span = max(span, _LEAST_SPAN / rate)
@@ -170,14 +170,16 @@ def add_gap(rows: Inequalities, k: int, later: int, sooner: int, least: float, o
 
 @inner
 def _pose_times(t: Timing, scale: Scale, limits: Limits) -> int:
-    """Each time's release or the pick before it, any pick that it is ahead of, and its deadline."""
+    """For each time: the pick before it, its release unless that follows, any pick that it is
+    ahead of, and its deadline."""
     s, origin, products, k = t.schedule, scale.origin, len(t.schedule.hours), 0
     for time in range(origin):
-        sooner, least = origin, s.release[time]
+        implied = -math.inf
         if time < products and s.previous[time] >= 0:
-            sooner, least = s.previous[time], s.hours[time]
-        if least > -math.inf:
-            k = add_gap(t.rows, k, time, sooner, least - limits.ease, origin)
+            k = add_gap(t.rows, k, time, s.previous[time], s.hours[time] - limits.ease, origin)
+            implied = s.release[s.previous[time]] + s.hours[time] + t.roundoff * scale.hours
+        if s.release[time] > implied:
+            k = add_gap(t.rows, k, time, origin, s.release[time] - limits.ease, origin)
         if time < products and s.ahead_of[time] >= 0:
             later = s.ahead_of[time]
             k = add_gap(t.rows, k, later, time, s.hours[later] - limits.ease, origin)
@@ -216,6 +218,8 @@ def pose_gaps(t: Timing, scale: Scale, limits: Limits) -> int:
             continue
         for item in range(s.order_start[m], s.order_start[m + 1]):
             j = s.order_product[item]
+            if s.rate[j] == 0.0:
+                continue
             longest_wait = ceiling / s.rate[j] - (s.offset[m] + s.head_start[j]) + limits.ease
             if longest_wait < ROOM * scale.span:
                 k = add_gap(
