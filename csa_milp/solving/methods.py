@@ -10,7 +10,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from csa_milp.errors import InputError
-from csa_milp.problem.rules import DAY_RULES, PAPER_RULES, SIMPLE_RULES, space_objection
+from csa_milp.problem.rules import DAY_RULES, PAPER_RULES, space_objection
 from csa_milp.problem.spaces import SPACES, Space
 
 if TYPE_CHECKING:
@@ -118,7 +118,7 @@ METHODS = {
         Method(
             "bnb",
             _later("exact_methods", "run_bnb"),
-            PAPER_RULES | SIMPLE_RULES,
+            PAPER_RULES | DAY_RULES,
             proves=True,
             exact=True,
             limits=Size(10, 30, 20),

@@ -1,17 +1,41 @@
 """The columns of the set partitioning problem: trips, each with its value in every direction."""
 
 import math
+from itertools import count
 from typing import NamedTuple
 
+import numpy as np
+
 from csa_milp.bnb.bounds.route import PartialPicking, Trips, add_up_hours, trip_loss
-from csa_milp.bnb.simd import load, plus, spread, store, times
+from csa_milp.bnb.simd import DIRECTIONS, load, plus, spread, store, times
 from csa_milp.kernels.compiled import kernel
-from csa_milp.problem.problem import Floats, Ints
+from csa_milp.problem.problem import Floats, Ints, Problem
 
 LARGEST_LOSS = 1e200  # A lower loss is still a bound, and this one can be priced without overflow.
 
 # The rows of `TripColumns.directions`. The first three columns weigh each of these alone.
 ON_COST, ON_LOSS, ON_VEHICLES = range(3)
+
+
+def vehicle_values(problem: Problem, directions: Floats) -> Floats:
+    """[type, direction]: what a vehicle adds to a value beside its cost. The last row is for
+    collection.
+
+    Every second direction that weighs cost and loss also charges a type that may run out, by
+    about what it saves over the dearest.
+    """
+    usual = np.array(
+        [
+            vehicle.fixed_cost + (legs[0, 1:] + legs[1:, 0]).mean()
+            for vehicle, legs in zip(problem.fleet, map(problem.leg_costs, count()), strict=False)
+        ]
+    )
+    scarce = np.array([vehicle.count < problem.vehicles for vehicle in problem.fleet])
+    charged = (
+        (directions[ON_COST] > 0) & (directions[ON_LOSS] > 0) & (np.arange(DIRECTIONS) % 2 > 0)
+    )
+    extra = np.outer(scarce * (usual.max() - usual), charged)
+    return np.vstack((directions[ON_VEHICLES] + extra, np.zeros(DIRECTIONS)))
 
 
 class TripColumns(NamedTuple):

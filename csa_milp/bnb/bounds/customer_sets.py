@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from csa_milp.bnb.bits import take
-from csa_milp.bnb.bounds.columns import ON_COST, ON_LOSS, ON_VEHICLES, TripColumns
+from csa_milp.bnb.bounds.columns import ON_COST, ON_LOSS, TripColumns, vehicle_values
 from csa_milp.bnb.bounds.route import Trips
 from csa_milp.bnb.simd import DIRECTIONS, load, lower, plus, spread, store, times
+from csa_milp.kernels.arrays import COLLECTED, Flags
 from csa_milp.kernels.compiled import inner, kernel
 from csa_milp.problem.limits import quickest_arrivals, top_rates
 from csa_milp.problem.problem import Floats, Ints, Problem
@@ -37,6 +38,7 @@ def customer_sets(
     for weight in problem.load:
         loads, size = np.concatenate((loads, loads + weight)), np.concatenate((size, size + 1))
     mask = np.flatnonzero(loads <= problem.capacity * (1 + 1e-14))[1:]
+    mask = mask[holding_types(problem, mask, loads[mask]).any(axis=0)]
     mask = mask[np.argsort(-(mask & -mask), kind="stable")]
     size, stops = size[mask], np.zeros((len(mask), size[mask].max()), np.int64)
     filled = np.zeros(len(mask), np.int64)
@@ -46,7 +48,24 @@ def customer_sets(
         filled[holds] += 1
     trips = Trips(size, stops, quickest_arrivals(problem)[stops])
     columns = TripColumns(directions, trips, mask, np.empty((len(mask), DIRECTIONS)))
-    return columns if _held_karp(problem, columns, stopped) else None
+    holds = holding_types(problem, mask, loads[mask])[:, :, None]
+    least = np.where(holds[COLLECTED], np.zeros(DIRECTIONS), np.inf)
+    for kind in range(len(problem.fleet)):
+        if not _held_karp(problem, kind, columns, stopped):
+            return None
+        np.minimum(least, columns.fixed, out=least, where=holds[kind])
+    return columns._replace(fixed=least)
+
+
+def holding_types(problem: Problem, mask: Ints, load: Floats) -> Flags:
+    """[type, set]: whether a vehicle can take the set. The last row is for collection."""
+    day, bits = problem.day, 1 << np.arange(len(problem.customers))
+    barred = bits @ (~day.may_serve[:, :COLLECTED] | day.collects[:, None])
+    driven = [
+        (mask & own == 0) & (load <= vehicle.capacity * (1 + 1e-14))
+        for own, vehicle in zip(barred, problem.fleet, strict=True)
+    ]
+    return np.array([*driven, np.isin(mask, bits[day.collects])])
 
 
 @inner
@@ -78,18 +97,19 @@ def _fill(legs: _Legs, columns: TripColumns, layer: Ints, smaller: Floats, onwar
         store(columns.fixed, trip, _best_onward(legs, columns.directions, 0, mask, onward))
 
 
-def _held_karp(problem: Problem, columns: TripColumns, stopped: Callable[[], bool]) -> bool:
+def _held_karp(
+    problem: Problem, kind: int, columns: TripColumns, stopped: Callable[[], bool]
+) -> bool:
     """Loss is replaced by its tangent at the quickest arrival. A leg's hours are then priced by
     who is still aboard, and by nothing else."""
     top, quickest, trips = top_rates(problem), quickest_arrivals(problem), columns.trips
     slope = top * np.exp(np.minimum(top * quickest, 50.0))  # A lower slope is still below.
     slope *= problem.day.weight
     row = np.zeros(1 << len(problem.customers), np.int64)
-    legs = _Legs(problem.leg_costs(), problem.leg_hours(), slope, row)
+    legs = _Legs(problem.leg_costs(kind), problem.leg_hours(kind), slope, row)
     onward = np.zeros((0, 0, 0))  # [set, first stop, direction]
-    each = (
-        columns.directions[ON_COST] * problem.vehicle.fixed_cost + columns.directions[ON_VEHICLES]
-    )
+    each = columns.directions[ON_COST] * problem.fleet[kind].fixed_cost
+    each += vehicle_values(problem, columns.directions)[kind]
     for size in range(1, trips.stops.shape[1] + 1):
         layer = np.flatnonzero(trips.size == size)
         row[columns.mask[layer]] = np.arange(len(layer))

@@ -54,12 +54,12 @@ def new_wait_tables(
     problem: Problem, picking: PartialPicking, order: list[int], core: int
 ) -> WaitTables:
     tabled, groups, top = order[:MOST_TABLED], len(problem.groups), top_rates(problem)
-    place = np.zeros(len(order), np.int64)
+    place = np.zeros(len(problem.products), np.int64)
     place[tabled] = 1 << np.arange(len(tabled))
     orders = new_records(_TabledOrder, len(top))
     orders["top_rate"], orders["weight"] = top, problem.day.weight
     for field in ("wanted", "critical"):
-        orders[field] = (picking.orders[field][:, None] >> np.arange(len(order)) & 1) @ place
+        orders[field] = (picking.orders[field][:, None] >> np.arange(len(place)) & 1) @ place
     return WaitTables(
         place=place,
         core=min(core, len(tabled)),

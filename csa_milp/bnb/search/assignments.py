@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from csa_milp.bnb.bounds.day_plans import DayPlan, fits_shift
 from csa_milp.bnb.bounds.least_waits import Candidates
 from csa_milp.bnb.bounds.route import Trips
 from csa_milp.bnb.bounds.single_machine import group_loss, set_routes
@@ -14,6 +15,7 @@ from csa_milp.bnb.search.partitions import Partitions
 from csa_milp.bnb.search.sequences import (
     EXHAUSTED,
     Sequences,
+    enter_plan,
     load_routes,
     search_sequences,
     start_sequences,
@@ -61,7 +63,7 @@ def new_tree(choices: Choices, no_wait: bool, exact: bool) -> Tree:
     for row, able in zip(groups, choices.groups, strict=True):
         row[: len(able)] = able
     return Tree(
-        candidates=Candidates(np.array(choices.order), groups, choices.extra),
+        candidates=Candidates(np.array(choices.order, np.int64), groups, choices.extra),
         twin=np.array(choices.twins),
         sequenced_from=products if no_wait else choices.core,
         close=_CLOSE if exact and not no_wait else math.inf,
@@ -127,6 +129,8 @@ def _enter(tree: Tree, walk: Sequences, pending: NewIncumbents) -> None:
         changed = (
             depth == tree.state.fixed or g == walk.picking.group[tree.candidates.order[depth - 1]]
         )
+        if changed and not fits_shift(walk.day, g, held[g]):
+            node.loss = math.inf
         if changed and node.loss < cutoff:
             node.loss = max(node.loss, node.road + group_loss(walk.tables, g, held[g]))
             walk.state.work += min(1 << depth, len(walk.tables.price)) >> _TABLE_SHIFT
@@ -150,6 +154,18 @@ def _worth_sequencing(tree: Tree, walk: Sequences, pending: NewIncumbents) -> bo
     return bool(node.loss - node.road >= tree.close * room)
 
 
+@inner
+def _is_whole_without_picks(
+    day: DayPlan | None, walk: Sequences, trips: Trips, pending: NewIncumbents, partition: int
+) -> bool:
+    """If every product is in store, a partition is a plan, and is entered as one."""
+    if day is None:
+        return False
+    if not walk.picks:
+        enter_plan(walk, trips, pending, partition, 0.0, 0.0)
+    return not walk.picks
+
+
 @kernel
 def search_pickings(
     tree: Tree, walk: Sequences, trips: Trips, found: Partitions, pending: NewIncumbents
@@ -170,6 +186,9 @@ def search_pickings(
             if row + 1 == len(found.routes):
                 return True
             _next_partition(tree, walk, trips, found)
+        elif _is_whole_without_picks(walk.day, walk, trips, pending, row):
+            _back(tree, walk)
+            continue
         elif _worth_sequencing(tree, walk, pending):
             tree.path[depth].begun = -1
             start_sequences(walk, trips, cutoff_at(pending, tree.path[depth].cost))

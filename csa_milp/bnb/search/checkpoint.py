@@ -75,7 +75,7 @@ def stored_start(proof: Proof) -> Start | None:
         holds = (
             (first or saved["kind"] == _KIND)
             and saved["digest"] == _digest(saved, proof)
-            and sorted(start.order) == list(range(len(problem.products)))
+            and sorted(start.order) == problem.picked
             and all(_fits(name, problem) for name in start.names)
             and all(own >= finest for own, finest in zip(start.margins, FINEST, strict=True))
             and all(_is_matched(proof, point) for point in _standing(start, problem))
@@ -97,7 +97,7 @@ def _fits(name: Name, problem: Problem) -> bool:
             return False
         left ^= mask
     known = all(g < len(problem.groups) for g in name.groups)
-    return known and len(name.groups) <= len(problem.products)
+    return known and len(name.groups) <= len(problem.picked)
 
 
 def _first_order(problem: Problem) -> list[int]:

@@ -6,6 +6,7 @@ from itertools import islice
 
 import numpy as np
 
+from csa_milp.bnb.bounds.unclocked import needs_day_plans
 from csa_milp.bnb.search.checkpoint import Start, fresh_start
 from csa_milp.bnb.search.nodes import Name
 from csa_milp.problem.limits import quickest_arrivals
@@ -39,8 +40,10 @@ def prove_ends(proof: Proof, control: Control, search: Search) -> str:
 def punctual_partitions(problem: Problem) -> list[Name]:
     """Any other plan loses `_LATE` more than it would with a vehicle for each customer.
 
-    There are none if that plan is not allowed, or not the quickest, or if they are too many.
+    There are none if that plan is not allowed, or may not be the freshest, or if they are too many.
     """
+    if needs_day_plans(problem):
+        return []
     hours, quickest = problem.leg_hours(), quickest_arrivals(problem)
     if problem.vehicles < len(quickest) or (hours[0, 1:] > quickest * (1 + 1e-15)).any():
         return []

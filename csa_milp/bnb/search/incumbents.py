@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from csa_milp.bnb.bounds.columns import ON_COST, ON_LOSS
+from csa_milp.bnb.bounds.columns import ON_COST, ON_LOSS, ON_VEHICLES, vehicle_values
 from csa_milp.bnb.bounds.set_partitioning import MOST_REGIONS
 from csa_milp.bnb.simd import DIRECTIONS
 from csa_milp.problem.arithmetic import COST_NOISE, FRESHNESS_NOISE
@@ -59,6 +59,9 @@ class Incumbents:
             pairs = math.floor(math.fsum(problem.load) / problem.capacity * (1 + 1e-13))
             self.vehicles = min(self.vehicles, 2 * pairs + 1)
         self.directions = self._directions() if directions is None else directions
+        on_vehicles, counts = self.directions[ON_VEHICLES], [own.count for own in problem.fleet]
+        by_type = counts @ (vehicle_values(problem, self.directions)[:-1] - on_vehicles)
+        self._on_fleet = on_vehicles * self.vehicles + by_type  # No plan's vehicles add more.
         self.steps: list[tuple[float, float]] = []
         self.zones = self._zones()
         self.count(proof.front)
@@ -114,11 +117,11 @@ class Incumbents:
             dearest = sure[max(len(sure) - 2, 0)]
             costs = np.union1d(costs, np.linspace(min(cheapest, dearest), dearest, 40))
         loss = to_beat[np.searchsorted(sure[:-1], costs)]
-        on_cost, on_loss, on_vehicles = self.directions
+        on_cost, on_loss, _ = self.directions
         priced = on_loss > 0
         for i, cost in enumerate(costs.tolist() if len(open_bounds) else ()):
             within = open_bounds[open_bounds[:, ON_COST] <= cost * (1 + COST_ROUNDING)]
-            spare = within * (1 - COST_ROUNDING) - on_cost * cost - on_vehicles * self.vehicles
+            spare = within * (1 - COST_ROUNDING) - on_cost * cost - self._on_fleet
             least = (spare[:, priced] / on_loss[priced]).max(axis=1).min(initial=math.inf)
             loss[i] = min(loss[i], least)
         best = map(self.proof.problem.freshness_within, loss.tolist())
@@ -128,10 +131,10 @@ class Incumbents:
         caps = [just_below(cost / (1 + self.margins.cost)) for cost, _ in self.steps]
         cap = np.array([*caps, self.proof.dearest])
         to_beat = np.array([math.inf, *(loss for _, loss in self.steps)])
-        on_cost, on_loss, on_vehicles = self.directions
+        on_cost, on_loss, _ = self.directions
         with np.errstate(over="ignore"):
             limits = np.outer(cap, on_cost) + np.outer(np.append(0.0, to_beat[1:]), on_loss)
-            limits = (limits + on_vehicles * self.vehicles) * (1 + 1e-13)
+            limits = (limits + self._on_fleet) * (1 + 1e-13)
         limits[0, on_loss > 0] = math.inf
         return SearchZones(cap, to_beat, np.maximum.reduceat(limits, _region_starts(cap, to_beat)))
 
@@ -145,8 +148,9 @@ class Incumbents:
             rates = top_rates(problem) * problem.day.weight
             costs, losses = self.proof.cost_floor or 1.0, float(rates @ hours) / 2
         losses = min(max(losses, _PRICES[0]), 1 / _PRICES[0])
-        limited = self.vehicles < len(problem.customers)
-        on_fleet = [(0, 1, losses / self.vehicles * share) for share in (0.03, 0.1, 0.3)] * limited
+        limited = self.vehicles < len(problem.driven)
+        shares = (0.03, 0.1, 0.3) if limited else ()
+        on_fleet = [(0, 1, losses / self.vehicles * share) for share in shares]
         slope = np.clip(costs / losses, *_PRICES)
         prices = np.geomspace(1 / 12, 16, DIRECTIONS - 3 - len(on_fleet)) * slope
         weights = [*np.eye(3), *((1, price, 0) for price in prices), *on_fleet]

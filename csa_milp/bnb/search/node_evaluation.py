@@ -31,7 +31,7 @@ class Evaluation(NamedTuple):
 class NodeEvaluator:
     def __init__(self, incumbents: Incumbents, shared: SharedTables) -> None:
         self.incumbents, self.shared, self.choices = incumbents, shared, shared.choices
-        problem, space, pool = incumbents.proof.problem, incumbents.proof.space, shared.pool
+        problem, space, pool = shared.relaxed, incumbents.proof.space, shared.pool
         self.no_wait, customers = space != "full", len(problem.customers)
         self.picking = new_picking(problem, critical_only=False)
         critical = new_picking(problem, critical_only=True).orders
@@ -80,7 +80,7 @@ class NodeEvaluator:
         self, node: Node, columns: TripColumns, which: Ints, picking: PartialPicking
     ) -> tuple[Ints, Floats]:
         graph, picking.group[:] = self.graph, self.choices.by_product(node.name)
-        no_wait = self.no_wait and len(node.name.groups) == len(picking.group)
+        no_wait = self.no_wait and len(node.name.groups) == len(self.choices.order)
         paid = self.choices.cost(node.name) * columns.directions[ON_COST]
         if not node.name.groups:  # Otherwise the trips' own bounds count the waits.
             paid += node.waits

@@ -55,7 +55,7 @@ def branching_order(problem: Problem) -> list[int]:
     """The products whose group matters most to freshness come first, so all critical ones do."""
     weight = problem.hours.min(axis=0) * _waiting_rates(problem)
     order: list[int] = np.lexsort((_wait_to_be_stalest(problem), -weight)).tolist()
-    return order
+    return [j for j in order if not problem.day.in_store[j]]
 
 
 class Choices:
@@ -68,15 +68,29 @@ class Choices:
         by_cost = self.extra.argsort(axis=0, kind="stable").T.tolist()
         self.groups = [[g for g in by_cost[j] if problem.day.able[g, j]] for j in order]
         # So many products must have their groups before every critical one has.
-        self.core = int(np.flatnonzero(_waiting_rates(problem)[order]).max()) + 1
+        critical = np.flatnonzero(_waiting_rates(problem)[order])
+        self.core = min(int(critical.max(initial=0)) + 1, len(order))
+        self._changeover = problem.day.changeover_cost
+        least = self._changeover.min(where=problem.day.able, initial=math.inf)
+        self._least_changeover = float(least) if least < math.inf else 0.0
 
     def cost(self, name: Name) -> float:
         """The cost of picking, with each other product on its cheapest group."""
-        return self._least + math.fsum(map(self.extra.item, name.groups, self.order))
+        extra = math.fsum(map(self.extra.item, name.groups, self.order))
+        return self._least + extra + (self._changeovers(name) if self._changeover.any() else 0.0)
+
+    def _changeovers(self, name: Name) -> float:
+        """Each group saves its dearest, and an idle group may yet take one product without any."""
+        costs: list[list[float]] = [[] for _ in self.twins]
+        for j, g in zip(self.order, name.groups, strict=False):
+            costs[g].append(self._changeover.item(g, j))
+        to_come = max(len(self.order) - len(name.groups) - costs.count([]), 0)
+        paid = [cost for own in costs for cost in sorted(own)[:-1]]
+        return math.fsum(paid) + to_come * self._least_changeover
 
     def by_product(self, name: Name) -> list[int]:
         """The group of each product, or -1."""
-        group = [-1] * len(self.order)
+        group = [-1] * self.extra.shape[1]
         for j, g in zip(self.order, name.groups, strict=False):
             group[j] = g
         return group

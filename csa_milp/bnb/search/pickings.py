@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from csa_milp.bnb.bounds.day_plans import new_day_plan
 from csa_milp.bnb.bounds.route import PartialPicking
 from csa_milp.bnb.bounds.single_machine import new_wait_tables
 from csa_milp.bnb.search.assignments import new_tree, search_pickings, start_tree
@@ -17,11 +18,12 @@ class Pickings:
     def __init__(
         self, incumbents: Incumbents, shared: SharedTables, picking: PartialPicking
     ) -> None:
-        problem, choices = incumbents.proof.problem, shared.choices
+        problem, choices, self.pool = shared.relaxed, shared.choices, shared.pool
         no_wait = incumbents.proof.space != "full"
         self.incumbents, self.trips = incumbents, shared.pool.columns.trips
         tables = new_wait_tables(problem, picking, choices.order, choices.core)
-        self.walk = new_sequences(problem, picking, tables, no_wait)
+        day = new_day_plan(incumbents.proof.problem, shared.pool.clocks)
+        self.walk = new_sequences(problem, picking, tables, no_wait, day)
         self.tree = new_tree(choices, no_wait, incumbents.margins == FINEST)
         self.pending = no_incumbents(len(problem.products), incumbents.margins.loss)
 
@@ -35,6 +37,6 @@ class Pickings:
             cap, to_beat, _ = self.incumbents.zones
             self.pending = self.pending._replace(cap=cap, to_beat=to_beat)
             ended = search_pickings(self.tree, self.walk, self.trips, found, self.pending)
-            hand_in(self.pending, self.trips, found.routes, self.incumbents)
+            hand_in(self.pending, self.pool, found.routes, self.incumbents)
             if ended or should_stop():
                 return int(self.tree.state.partition)

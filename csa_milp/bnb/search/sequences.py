@@ -10,14 +10,16 @@ import numpy as np
 
 from csa_milp.bnb.bits import take
 from csa_milp.bnb.bounds.conflicts import Conflicts, conflict_loss, new_conflicts
+from csa_milp.bnb.bounds.day_plans import DayPlan, plan_cost, time_plan
 from csa_milp.bnb.bounds.noncritical import Noncritical, new_noncritical, noncritical_loss
 from csa_milp.bnb.bounds.route import PartialPicking, Trips, add_up_hours, trip_loss
 from csa_milp.bnb.bounds.single_machine import WaitTables, group_loss
+from csa_milp.bnb.bounds.unclocked import unclocked_timing
 from csa_milp.bnb.search.new_incumbents import NewIncumbents, cutoff_at, is_full, new_row
 from csa_milp.kernels.compiled import inner
 from csa_milp.kernels.records import Records, new_record, new_records
 from csa_milp.problem.problem import Floats, Ints, Problem
-from csa_milp.problem.timing.network import Timing, new_timing
+from csa_milp.problem.timing.network import Timing
 from csa_milp.problem.timing.solver import best_timing
 
 _TIMING_WORK = 50  # A timing solve takes about as long as so many nodes.
@@ -48,7 +50,9 @@ class Sequences(NamedTuple):
     tables: WaitTables
     conflicts: Conflicts
     noncritical: Noncritical
-    timing: Timing
+    timing: Timing  # without a clock
+    day: DayPlan | None
+    picks: int  # how many products are not in store
     no_wait: bool  # whether no group may wait
     longest: Floats  # [product], its hours on the slowest group
     state: _SequencePosition
@@ -61,7 +65,11 @@ class Sequences(NamedTuple):
 
 
 def new_sequences(
-    problem: Problem, picking: PartialPicking, tables: WaitTables, no_wait: bool
+    problem: Problem,
+    picking: PartialPicking,
+    tables: WaitTables,
+    no_wait: bool,
+    day: DayPlan | None = None,
 ) -> Sequences:
     (groups, products), customers = problem.hours.shape, len(problem.customers)
     state = new_record(_SequencePosition)
@@ -71,7 +79,9 @@ def new_sequences(
         tables=tables,
         conflicts=new_conflicts(customers, groups),
         noncritical=new_noncritical(customers),
-        timing=new_timing(problem, customers),
+        timing=unclocked_timing(problem),
+        day=day,
+        picks=len(problem.picked),
         no_wait=no_wait,
         longest=problem.hours.max(axis=0),
         state=state,
@@ -214,6 +224,49 @@ def _worth_timing(walk: Sequences, placed: int, near: bool) -> bool:
 
 
 @inner
+def _value_plan(
+    day: DayPlan | None,
+    walk: Sequences,
+    trips: Trips,
+    pending: NewIncumbents,
+    cost: float,
+    loss: float,
+) -> tuple[float, float, float]:
+    """Once every product is placed, return the cost, the loss at the best times found and a bound
+    on it. `cost` and `loss` are the bounds so far."""
+    if day is None:
+        cutoff = cutoff_at(pending, cost)
+        loss, bound = (loss, loss) if walk.no_wait else _time(walk, walk.picks - 1, cutoff)
+        return cost, loss, bound
+    for place in range(walk.picks):
+        day.line[place] = walk.stack[place].product
+        day.picks[day.line[place]].group = walk.stack[place].group
+    for r in range(walk.state.routes + 1):
+        day.routes[r] = walk.routes[r]
+    walk.state.work, cost = walk.state.work + _TIMING_WORK, plan_cost(day)
+    if cost == math.inf:
+        return cost, cost, cost
+    loss, bound = time_plan(day, trips, cutoff_at(pending, cost))
+    return cost, loss, bound
+
+
+@inner
+def enter_plan(
+    walk: Sequences, trips: Trips, pending: NewIncumbents, partition: int, cost: float, loss: float
+) -> None:
+    """Value a whole plan, and make it an incumbent if it may improve the front."""
+    cost, loss, bound = _value_plan(walk.day, walk, trips, pending, cost, loss)
+    if bound < cutoff_at(pending, cost):
+        row = new_row(pending, cost, loss, bound)
+        pending.partition[row] = partition
+        for j in range(len(walk.picking.group)):
+            pending.group[row, j], pending.order[row, j] = (
+                walk.picking.group[j],
+                walk.stack[j].product,
+            )
+
+
+@inner
 def search_sequences(
     walk: Sequences,
     trips: Trips,
@@ -239,21 +292,19 @@ def search_sequences(
             depth -= 1
             continue
         _place(walk, depth, g, j)
-        loss = bound = _bound(walk, trips, depth, cutoff)
-        placed, whole = stack[depth].done | 1 << j, depth + 1 == len(picking.group)
+        bound, placed = _bound(walk, trips, depth, cutoff), stack[depth].done | 1 << j
+        if bound < cutoff and depth + 1 == walk.picks:
+            enter_plan(walk, trips, pending, partition, cost, bound)
+            cutoff = cutoff_at(pending, cost)
+            continue
         near = max(waiting, bound - road) >= _NEAR * (cutoff - road)
-        if bound < cutoff and (whole or _worth_timing(walk, placed, near)) and not walk.no_wait:
-            loss, bound = _time(walk, depth, cutoff)
+        if bound < cutoff and _worth_timing(walk, placed, near) and not walk.no_wait:
+            _, bound = _time(walk, depth, cutoff)
         if bound >= cutoff:
             continue
-        if placed != walk.state.assigned:
-            depth += 1
-            stack[depth].group, stack[depth].done = -1, placed
-        elif not whole:
+        if placed == walk.state.assigned:
             depth = POSSIBLE
         else:
-            row = new_row(pending, cost, loss, bound)
-            pending.partition[row], cutoff = partition, cutoff_at(pending, cost)
-            for j in range(len(picking.group)):
-                pending.group[row, j], pending.order[row, j] = picking.group[j], stack[j].product
+            depth += 1
+            stack[depth].group, stack[depth].done = -1, placed
     walk.state.placing = depth

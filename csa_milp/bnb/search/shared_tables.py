@@ -10,10 +10,11 @@ from csa_milp.bnb.bounds.columns import TripColumns
 from csa_milp.bnb.bounds.customer_sets import customer_sets
 from csa_milp.bnb.bounds.prices import customer_prices
 from csa_milp.bnb.bounds.set_partitioning import CompletionBounds
+from csa_milp.bnb.bounds.unclocked import unclocked
 from csa_milp.bnb.search.incumbents import Incumbents
 from csa_milp.bnb.search.nodes import Choices
 from csa_milp.bnb.search.route_pool import RoutePool
-from csa_milp.problem.problem import Floats, Ints
+from csa_milp.problem.problem import Floats, Ints, Problem
 
 
 class Stopped(Exception):
@@ -30,6 +31,7 @@ class Root:
 
 
 class SharedTables(NamedTuple):
+    relaxed: Problem  # without its clock
     choices: Choices
     sets: TripColumns
     prices: Floats
@@ -49,5 +51,6 @@ def new_shared_tables(
     problem, space = incumbents.proof.problem, incumbents.proof.space
     if (sets := customer_sets(problem, incumbents.directions, stopped)) is None:
         return None
-    prices, pool = customer_prices(problem, sets, stopped), RoutePool(problem, space, sets, stop)
-    return SharedTables(Choices(problem, order), sets, prices, pool, Root(), stop)
+    relaxed = unclocked(problem)
+    prices, pool = customer_prices(relaxed, sets, stopped), RoutePool(problem, space, sets, stop)
+    return SharedTables(relaxed, Choices(relaxed, order), sets, prices, pool, Root(), stop)

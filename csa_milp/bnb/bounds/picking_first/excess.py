@@ -14,12 +14,14 @@ from typing import NamedTuple
 import numpy as np
 
 from csa_milp.bnb.bits import lowest, take
+from csa_milp.bnb.bounds.picking_first.clock import Clock, decay_by_clock, is_late
+from csa_milp.bnb.bounds.picking_first.paths import RouteColumn
 from csa_milp.bnb.bounds.picking_first.relaxation import Relaxation
 from csa_milp.bnb.bounds.route import Trips
 from csa_milp.bnb.simd import DIRECTIONS
 from csa_milp.kernels.compiled import inner
 from csa_milp.kernels.records import Records, new_records
-from csa_milp.problem.problem import Floats
+from csa_milp.problem.problem import Floats, Problem
 
 NOT_YET = -1  # the departure of a route with no placed product; its waits stay at 0
 _NEARLY = 1 - 1e-9  # so that rounding cannot hide the product that sets a decay
@@ -30,7 +32,7 @@ class _Order:
     certain: int  # likewise, its certain cargo
     offset: float  # the least
     decay: float  # as in the relaxation
-    so_far: float  # likewise, but -1 unless a placed product may come to set its decay
+    so_far: float  # likewise, but -1 unless a placed product or the clock may come to set its decay
     loss: float  # at that decay
     rate: float  # the lowest of the products left that could come to set its decay, or inf
 
@@ -41,10 +43,13 @@ class Excess(NamedTuple):
     clock: Floats  # [depth, departure, group], the least wait of the group's next product
     # [departure, customer]: what an order waits beyond the relaxation, or later beyond a cut
     delay: Floats
+    in_store: int  # the set of those products, which the relaxation takes to keep
+    clocked: bool
 
 
-def new_excess(relaxation: Relaxation, customers: int) -> Excess:
-    products, groups = len(relaxation.products), len(relaxation.held)
+def new_excess(problem: Problem, relaxation: Relaxation) -> Excess:
+    (groups, products), customers = problem.hours.shape, len(problem.customers)
+    in_store = problem.day.in_store[relaxation.products["index"]]
     orders = new_records(_Order, customers)
     ordered = relaxation.ordered.reshape(products, -1)[:, :customers].astype(np.int64)
     orders["wanted"] = (1 << np.arange(products)) @ ordered
@@ -53,6 +58,8 @@ def new_excess(relaxation: Relaxation, customers: int) -> Excess:
         wait=np.zeros((products + 1, products)),
         clock=np.zeros((products + 1, products + 1, groups)),
         delay=np.zeros((products + 1, customers)),
+        in_store=int((1 << np.arange(products)) @ in_store),
+        clocked=problem.clocked,
     )
 
 
@@ -88,12 +95,14 @@ def prepare_orders(excess: Excess, relaxation: Relaxation, depth: int, placed: i
     for m in range(len(excess.orders)):
         order, b, i = excess.orders[m], m // DIRECTIONS, m % DIRECTIONS
         so_far, order.decay = relaxation.so_far[depth, b, i], relaxation.decay[depth, b, i]
-        order.so_far = so_far if order.wanted & placed and so_far >= order.decay * _NEARLY else -1.0
+        is_known = excess.clocked or order.wanted & placed != 0
+        order.so_far = so_far if is_known and so_far >= order.decay * _NEARLY else -1.0
         order.loss, longest = relaxation.weight[b, i] * math.exp(order.decay), 0.0
         for g in range(len(held)):
             longest = max(longest, relaxation.clock[depth, g, b, i])
         oldest = order.offset + longest + hours_left
-        order.rate = _lowest_rate(relaxation, order.wanted & ~placed, oldest, order.decay)
+        unplaced = order.wanted & ~placed & ~excess.in_store
+        order.rate = _lowest_rate(relaxation, unplaced, oldest, order.decay)
         for departure in range(depth):
             delay = math.inf
             for g in range(len(held)):
@@ -103,31 +112,41 @@ def prepare_orders(excess: Excess, relaxation: Relaxation, depth: int, placed: i
 
 
 @inner
-def _decay_so_far(
+def decay_so_far(
     excess: Excess, relaxation: Relaxation, m: int, offset: float, departure: int, placed: int
 ) -> float:
-    """An order's decay on a route, by its placed products and its highest rate on the road."""
+    """An order's decay on a route, by its placed products, the road alone and its floor."""
     products, wanted = relaxation.products, excess.orders[m].wanted
     decay, left = products[lowest(wanted)].rate * offset, wanted & placed
     while left:
         j, left = take(left)
-        decay = max(decay, products[j].rate * (offset + excess.wait[departure, j]))
-    return float(decay)
+        decay = max(
+            decay, products[j].rate * (offset + products[j].lead + excess.wait[departure, j])
+        )
+    return float(max(decay, relaxation.floor[m // DIRECTIONS, m % DIRECTIONS]))
 
 
 @inner
 def route_excess(
-    excess: Excess, relaxation: Relaxation, trips: Trips, route: int, departure: int, placed: int
+    excess: Excess,
+    relaxation: Relaxation,
+    clock: Clock | None,
+    trips: Trips,
+    column: RouteColumn,
+    placed: int,
 ) -> float:
-    """Call `prepare_orders` first. The result is inf if the route must break the floor."""
-    loss = 0.0
+    """Call `prepare_orders` first. The result is inf if the route must be late or stale."""
+    route, departure, loss = column.route, column.departure, 0.0
+    if is_late(clock, route, departure):
+        return math.inf
     for place in range(trips.size[route]):
         m, offset = trips.stops[route, place], trips.offset[route, place]
         order, more = excess.orders[m], math.inf
         if order.rate < math.inf:
             more = order.rate * (offset - order.offset + excess.delay[departure, m])
         if order.so_far >= 0.0:
-            own = _decay_so_far(excess, relaxation, m, offset, departure, placed)
+            own = decay_so_far(excess, relaxation, m, offset, departure, placed)
+            own = max(own, decay_by_clock(clock, m, route, place, departure))
             more = min(more, own - order.so_far)
         if order.decay + more > relaxation.max_decay:
             return math.inf

@@ -38,6 +38,7 @@ class _Product:
     rate: float
     group: int  # or -1 while it has none
     hours: float  # on that group, or else on the slowest
+    lead: float  # its age when its pick on that group ends
 
 
 class _Depth:
@@ -55,6 +56,7 @@ class Relaxation(NamedTuple):
     depths: Records[_Depth]
     weight: Floats  # [block, order], rounded down; 0 past the last order
     offset: Floats  # [block, order]
+    floor: Floats  # [block, order], a decay that the clock forces on any plan, or 0
     ordered: Floats  # [rank, block, order], 1 or 0
     absent: Floats  # likewise, 0 if it is ordered, and else huge
     carried: Floats  # likewise, for the certain cargo
@@ -85,6 +87,7 @@ def new_relaxation(problem: Problem, error: float, stop: Ints) -> Relaxation:
         depths=new_records(_Depth, count + 1),
         weight=weight,
         offset=np.zeros(blocks),
+        floor=np.zeros(blocks),
         ordered=ordered,
         absent=_HUGE * (1 - ordered),
         carried=np.zeros_like(ordered),
@@ -105,7 +108,7 @@ def _start(own: Relaxation) -> None:
     for g in range(len(own.held)):
         own.held[g] = 0
     for b in range(len(own.weight)):
-        so_far, involved = spread(0.0), spread(0.0)
+        so_far, involved = load(own.floor, b), spread(0.0)
         for j in range(len(own.products)):
             product, ordered = own.products[j], load(own.ordered[j], b)
             if product.group < 0:
@@ -127,7 +130,8 @@ def place(own: Relaxation, depth: int, j: int) -> None:
     for b in range(len(own.weight)):
         departs = higher(load(own.departs[depth], b), load(own.carried[j], b))
         wait = load(own.clock[depth, product.group], b)
-        decay = times(spread(product.rate), plus(load(own.offset, b), wait))
+        age = plus(plus(load(own.offset, b), spread(product.lead)), wait)
+        decay = times(spread(product.rate), age)
         decay = times(load(own.ordered[j], b), decay)
         store(own.departs[after], b, departs)
         store(own.so_far[after], b, higher(load(own.so_far[depth], b), decay))
@@ -176,7 +180,8 @@ def _decay_on(own: Relaxation, depth: int, g: int, b: int) -> Floats:
         j, left = take(left)
         rate, ordered = spread(own.products[j].rate), load(own.ordered[j], b)
         hours = times(ordered, spread(own.products[j].hours))
-        if_first = plus(times(rate, age), load(own.absent[j], b))
+        if_first = times(rate, plus(age, spread(own.products[j].lead)))
+        if_first = plus(if_first, load(own.absent[j], b))
         least = lower(plus(least, times(rate, hours)), if_first)
         age, decay = plus(age, hours), higher(decay, times(ordered, least))
     return decay

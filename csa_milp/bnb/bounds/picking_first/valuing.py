@@ -4,6 +4,7 @@ import math
 
 from csa_milp.bnb.bits import take
 from csa_milp.bnb.bounds.columns import ON_LOSS
+from csa_milp.bnb.bounds.picking_first.clock import Clock, limit_finishes
 from csa_milp.bnb.bounds.picking_first.excess import (
     NOT_YET,
     Excess,
@@ -50,6 +51,7 @@ def relax(relaxation: Relaxation, excess: Excess, paths: Paths, trips: Trips) ->
 def value_routes(
     relaxation: Relaxation,
     excess: Excess,
+    clock: Clock | None,
     paths: Paths,
     trips: Trips,
     depth: int,
@@ -58,12 +60,13 @@ def value_routes(
     """Hand the routes of the depth above down to this one, and give each its excess."""
     parent, kept = max(depth - 1, 0), 0
     prepare_orders(excess, relaxation, depth, placed)
-    for row in range(paths.counts[parent].routes):
+    in_time = limit_finishes(clock, relaxation, paths, trips, depth)
+    for row in range(paths.counts[parent].routes if in_time else 0):
         paths.routes[depth, kept] = paths.routes[parent, row]
         own = paths.routes[depth, kept]
         if own.departure == NOT_YET and own.cargo & placed:
             own.departure = depth - 1
-        own.excess = route_excess(excess, relaxation, trips, own.route, own.departure, placed)
+        own.excess = route_excess(excess, relaxation, clock, trips, own, placed)
         kept += own.excess < math.inf
     paths.counts[depth].routes = kept
 

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from csa_milp.bnb.bounds.unclocked import largest_hour, latest_handover, unclocked
 from csa_milp.kernels.rounding import rounding_error
-from csa_milp.problem.limits import horizon, most_stops, quickest_arrivals, top_rates
-from csa_milp.problem.problem import Problem
+from csa_milp.problem.limits import dawn, horizon, most_stops, quickest_arrivals, top_rates
+from csa_milp.problem.problem import Floats, Problem
 from csa_milp.problem.spaces import Space
 
 _LEAST_SHARE = 0.5  # of `unseen_share`; about here the two branchings take equally long
@@ -21,22 +22,23 @@ def picking_first(problem: Problem, space: Space) -> bool:
 
 def takes(problem: Problem, space: Space) -> bool:
     """Whether its bounds hold and its tables fit, on an instance that bnb accepts."""
-    if space != "full" or len(problem.products) > _MOST_PRODUCTS:
+    if space != "full" or len(problem.picked) > _MOST_PRODUCTS:
         return False
     if most_stops(problem) > _MOST_STOPS:
         return False
     loads = np.zeros(1)
-    for load in problem.load:
+    for load in problem.load[problem.driven]:
         loads = np.append(loads, loads[loads + load <= problem.capacity] + load)
         if len(loads) > _MOST_SETS:
             return False
-    return bool(problem.rate.max() * _oldest(problem) <= _HIGHEST_DECAY)
+    return bool((problem.rate * _oldest(problem)).max() <= _HIGHEST_DECAY)
 
 
 def waits_matter(problem: Problem) -> bool:
     """Whether routes first would be the slower."""
     parts = len(problem.products) + len(problem.customers)
-    return parts > _FEW_PARTS and unseen_share(problem) > _LEAST_SHARE
+    unseen = problem.day.from_start or unseen_share(problem) > _LEAST_SHARE
+    return parts > _FEW_PARTS and unseen
 
 
 def unseen_share(problem: Problem) -> float:
@@ -46,10 +48,10 @@ def unseen_share(problem: Problem) -> float:
     straight to their customers.
     """
     clock, wait = np.zeros(len(problem.groups)), np.zeros(len(problem.products))
-    for j in np.argsort(-problem.rate, kind="stable"):
+    for j in sorted(problem.picked, key=lambda j: -problem.rate[j]):
         g = np.where(problem.day.able[:, j], clock + problem.hours[:, j], np.inf).argmin()
         wait[j] = clock[g]
-        clock[g] += problem.hours[g, j]
+        clock[g] += problem.hours[g, j] + problem.day.changeover[g]
     top, road, added = top_rates(problem), quickest_arrivals(problem), 0.0
     for m, order in enumerate(map(list, problem.orders)):
         decay = problem.rate[order] * (road[m] + wait[order])
@@ -61,14 +63,17 @@ def unseen_share(problem: Problem) -> float:
 def assignment_order(problem: Problem) -> list[int]:
     """The longest picks come first, as they decide most of the cost and of the waits."""
     order: list[int] = np.argsort(-problem.hours.min(axis=0), kind="stable").tolist()
-    return order
+    return [j for j in order if not problem.day.in_store[j]]
 
 
 def decay_error(problem: Problem) -> float:
     """How far rounding can move a decay: in the scorer, the relaxation and an excess together."""
-    return 8 * float(rounding_error(problem.roundoff, 0.0, problem.rate.max(), _oldest(problem)))
+    hours = _oldest(problem) + (largest_hour(problem) if problem.clocked else 0.0)
+    highest = float((problem.rate * hours).max())
+    return 8 * float(rounding_error(problem.roundoff, 0.0, highest, 1.0))
 
 
-def _oldest(problem: Problem) -> float:
-    """At its best times, no plan hands over a product that is older."""
-    return horizon(problem) + float(problem.leg_hours()[:, 1:].max(axis=0).sum())
+def _oldest(problem: Problem) -> Floats:
+    """[product]: at its best times no plan hands it over older, with the clock or without."""
+    day, waits = problem.day, horizon(unclocked(problem)) if problem.clocked else 0.0
+    return waits + latest_handover(problem) - np.where(day.in_store, day.picked_at, dawn(problem))

@@ -7,16 +7,15 @@ import numpy as np
 
 from csa_milp.bnb.bounds.columns import ON_COST, ON_LOSS
 from csa_milp.bnb.bounds.picking_first.paths import copy_arcs, new_paths, value_sets
-from csa_milp.bnb.bounds.picking_first.relaxation import least_loss, new_relaxation
+from csa_milp.bnb.bounds.picking_first.relaxation import least_loss
 from csa_milp.bnb.bounds.picking_first.valuing import loss_cutoff, relax, value_routes
 from csa_milp.bnb.bounds.set_partitioning import CompletionBounds, kept_columns, new_graph
 from csa_milp.bnb.search.handing_in import hand_in
 from csa_milp.bnb.search.incumbents import COST_ROUNDING, Incumbents
 from csa_milp.bnb.search.new_incumbents import no_incumbents
 from csa_milp.bnb.search.nodes import Name, Node, agreeing, branch_on_customer, ranked
-from csa_milp.bnb.search.picking_first.choice import decay_error
 from csa_milp.bnb.search.picking_first.finishes import bound_node, search_finishes
-from csa_milp.bnb.search.picking_first.walk import new_walk
+from csa_milp.bnb.search.picking_first.walk import new_finish_walk
 from csa_milp.bnb.search.shared_tables import SharedTables
 from csa_milp.problem.problem import Floats, Ints
 
@@ -29,15 +28,17 @@ class PickingFirst:
         products, customers = len(problem.products), len(problem.customers)
         self.incumbents, self.shared, self.choices = incumbents, shared, shared.choices
         self.columns = shared.pool.columns
-        self.relaxation = new_relaxation(problem, decay_error(problem), shared.stop)
-        self.walk = new_walk(problem, self.relaxation)
+        self.walk = new_finish_walk(problem, shared)
+        self.relaxation = self.walk.relaxation
         self.graph = new_graph(customers, sets, CompletionBounds.none(customers), shared.stop)
         self.paths = new_paths(products, sets, 1, 1)
         self.pending = no_incumbents(products, incumbents.margins.loss)
         self.found = np.empty((len(self.pending.values), customers), np.int64)
         by_rank = self.relaxation.products["index"]
         # The last row, which -1 indexes, is for a product with no group.
-        self._hours = np.vstack((problem.hours, problem.hours.max(axis=0)))[:, by_rank]
+        hours, lead = shared.relaxed.hours, problem.hours * problem.day.from_start
+        self._hours = np.vstack((hours, hours.max(axis=0)))[:, by_rank]
+        self._lead = np.vstack((lead, np.zeros(products)))[:, by_rank]
 
     def explore(self, node: Node, should_split: Callable[[], bool]) -> list[Node]:
         """A node is down to one assignment when it is searched, so it is not split on demand."""
@@ -70,7 +71,9 @@ class PickingFirst:
         self.shared.check_stop()
         if loss >= cutoff:
             return None
-        value_routes(self.relaxation, self.walk.excess, paths, self.columns.trips, 0, 0)
+        value_routes(
+            self.relaxation, self.walk.excess, self.walk.clock, paths, self.columns.trips, 0, 0
+        )
         paths.value[live] = math.inf
         value_sets(paths, self.columns, 0, 0)
         paid = self.choices.cost(node.name) * directions[ON_COST] + loss * directions[ON_LOSS]
@@ -93,7 +96,7 @@ class PickingFirst:
         if routes <= room[0] and arcs <= room[1]:
             return False
         larger = map(max, room, (routes, 2 * arcs))
-        self.paths = new_paths(len(self.choices.order), len(old.value), *larger)
+        self.paths = new_paths(len(self.relaxation.products), len(old.value), *larger)
         self.paths.routes[:][0, : room[0]] = old.routes[0]
         self.paths.counts[0].routes = old.counts[0].routes
         return True
@@ -102,6 +105,7 @@ class PickingFirst:
         products = self.relaxation.products
         products["group"] = group = np.array(self.choices.by_product(name))[products["index"]]
         products["hours"] = self._hours[group, np.arange(len(group))]
+        products["lead"] = self._lead[group, np.arange(len(group))]
 
     def _branch_on_group(self, node: Node, filtered: Floats, loss: float) -> list[Node]:
         """The routes' excess holds for the children too, so each needs only its own relaxation."""
@@ -135,7 +139,7 @@ class PickingFirst:
             state.depth = -1
         while state.depth >= 0:
             search_finishes(*tables, self.pending, self.found)
-            hand_in(self.pending, self.columns.trips, self.found, self.incumbents)
+            hand_in(self.pending, self.shared.pool, self.found, self.incumbents)
             self.shared.check_stop()
             self._update_zones()
 

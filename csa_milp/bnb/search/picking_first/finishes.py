@@ -5,6 +5,7 @@ import math
 from csa_milp.bnb.bits import take
 from csa_milp.bnb.bounds.columns import ON_COST, ON_LOSS, TripColumns
 from csa_milp.bnb.bounds.picking_first.benders import price_routes, time_alone
+from csa_milp.bnb.bounds.picking_first.clock import place_on_clock
 from csa_milp.bnb.bounds.picking_first.excess import place_for_routes
 from csa_milp.bnb.bounds.picking_first.paths import Paths, filter_paths, not_ruled_out
 from csa_milp.bnb.bounds.picking_first.relaxation import least_loss, place
@@ -47,7 +48,7 @@ def bound_node(
     """Filter the node's routes, by its relaxation and perhaps a cut. Return whether any is left."""
     node, parent, loss = walk.stack[depth], max(depth - 1, 0), walk.stack[depth].loss
     picking = times(spread(walk.state.cost), load(columns.directions, ON_COST))
-    value_routes(walk.relaxation, walk.excess, paths, columns.trips, depth, node.placed)
+    value_routes(walk.relaxation, walk.excess, walk.clock, paths, columns.trips, depth, node.placed)
     for by_cut in range(2):
         paid = _with_loss(picking, loss, columns)
         node.regions = filter_paths(graph, paths, columns, parent, depth, paid, node.regions)
@@ -71,6 +72,7 @@ def _next_finish(walk: Walk, graph: StateGraph, columns: TripColumns) -> bool:
     node.product, node.untried = take(node.untried)
     place(walk.relaxation, depth, node.product)
     place_for_routes(walk.excess, walk.relaxation, depth, node.product)
+    place_on_clock(walk.clock, walk.relaxation, depth, node.product)
     child.placed = node.placed | 1 << node.product
     child.loss = least_loss(walk.relaxation, depth + 1, node.loss, node.cutoff)
     walk.state.work += _RELAXATION_WORK
@@ -92,7 +94,7 @@ def search_finishes(
     state, state.work = walk.state, 0
     while state.depth >= 0 and state.work < _WORK and not (is_full(pending) or graph.stop[0]):
         state.work += 1
-        if state.depth == len(walk.relaxation.products):
+        if state.depth == walk.picks:
             if next_route(walk, graph, paths, columns):
                 time_partition(walk, paths, columns.trips, pending, found)
         elif not walk.stack[state.depth].untried:

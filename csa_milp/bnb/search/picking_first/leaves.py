@@ -3,7 +3,10 @@
 import math
 
 from csa_milp.bnb.bounds.columns import ON_COST, ON_LOSS, TripColumns
+from csa_milp.bnb.bounds.day_plans import plan_cost, time_plan
 from csa_milp.bnb.bounds.picking_first.benders import add_cut, cuts_off
+from csa_milp.bnb.bounds.picking_first.clock import Clock
+from csa_milp.bnb.bounds.picking_first.excess import decay_so_far
 from csa_milp.bnb.bounds.picking_first.paths import Paths, column_value, not_ruled_out
 from csa_milp.bnb.bounds.route import Trips
 from csa_milp.bnb.bounds.set_partitioning import StateGraph
@@ -75,21 +78,54 @@ def _write_plan(walk: Walk, paths: Paths, pending: NewIncumbents, found: Ints, r
 
 
 @inner
+def _load_day_plan(clock: Clock, walk: Walk, paths: Paths) -> None:
+    plan, placed = clock.plan, walk.stack[walk.picks].placed
+    for depth in range(walk.picks):
+        own = walk.relaxation.products[walk.stack[depth].product]
+        plan.line[depth], plan.picks[own.index].group = own.index, own.group
+    for at in range(walk.state.step + 1):
+        plan.routes[at], plan.routes[at + 1] = (
+            paths.routes[walk.picks, walk.steps[at].row].route,
+            -1,
+        )
+    for m in range(len(plan.orders)):
+        stop = walk.cuts.stops[m]
+        decay = decay_so_far(walk.excess, walk.relaxation, m, stop.offset, stop.departure, placed)
+        plan.orders[m].decay = decay + math.log(walk.relaxation.rounded_down)
+
+
+@inner
+def _value_plan(
+    clock: Clock | None, walk: Walk, paths: Paths, trips: Trips, pending: NewIncumbents
+) -> tuple[float, float, float]:
+    """Return the cost, the loss at the best times found, and a bound on it. Without a clock the
+    timing runs to its end, for the sake of its cut."""
+    count = walk.state.step + 1
+    if clock is None:
+        load_sequences(walk, walk.state.depth)
+        loss, bound = best_timing(walk.timing, count, math.inf)
+        add_cut(walk.cuts, walk.timing)
+        return walk.spent[count, ON_COST], loss, bound
+    _load_day_plan(clock, walk, paths)
+    cost = plan_cost(clock.plan)
+    if cost == math.inf:
+        return cost, cost, cost
+    loss, bound = time_plan(clock.plan, trips, cutoff_at(pending, cost))
+    return cost, loss, bound
+
+
+@inner
 def time_partition(
     walk: Walk, paths: Paths, trips: Trips, pending: NewIncumbents, found: Ints
 ) -> None:
-    """The timing runs to its end, for the sake of its cut."""
     count = walk.state.step + 1
-    cost = walk.spent[count, ON_COST]
-    cutoff = cutoff_at(pending, cost)
+    cutoff = cutoff_at(pending, walk.spent[count, ON_COST])
     if walk.spent[count, ON_LOSS] >= cutoff:
         return
     _load_routes(walk, paths, trips)
     if cuts_off(walk.cuts, walk.excess, cutoff / walk.relaxation.rounded_down):
         return
-    load_sequences(walk, walk.state.depth)
     walk.state.work += TIMING_WORK
-    loss, bound = best_timing(walk.timing, count, math.inf)
-    add_cut(walk.cuts, walk.timing)
-    if bound < cutoff:
+    cost, loss, bound = _value_plan(walk.clock, walk, paths, trips, pending)
+    if bound < cutoff_at(pending, cost):
         _write_plan(walk, paths, pending, found, new_row(pending, cost, loss, bound))

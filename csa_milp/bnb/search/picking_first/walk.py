@@ -1,17 +1,24 @@
 """The state of the search for one assignment, which can be paused and resumed."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from csa_milp.bnb.bounds.day_plans import new_day_plan
 from csa_milp.bnb.bounds.picking_first.benders import Cuts, new_cuts
+from csa_milp.bnb.bounds.picking_first.clock import Clock, new_clock
 from csa_milp.bnb.bounds.picking_first.excess import Excess, new_excess
-from csa_milp.bnb.bounds.picking_first.relaxation import Relaxation
+from csa_milp.bnb.bounds.picking_first.relaxation import Relaxation, new_relaxation
+from csa_milp.bnb.bounds.unclocked import unclocked_timing
+from csa_milp.bnb.search.picking_first.choice import decay_error
+from csa_milp.bnb.search.shared_tables import SharedTables
 from csa_milp.bnb.simd import DIRECTIONS
 from csa_milp.kernels.compiled import inner
 from csa_milp.kernels.records import Records, new_record, new_records
+from csa_milp.problem.limits import least_decays
 from csa_milp.problem.problem import Floats, Problem
-from csa_milp.problem.timing.network import Timing, new_timing
+from csa_milp.problem.timing.network import Timing
 
 TIMING_WORK = 2000  # A timing takes about as long as so many arcs or routes.
 CUT_DEPTH, CUT_ROUTES = 3, 60  # A Benders cut pays from this depth, with so many routes left.
@@ -41,7 +48,9 @@ class _Step:
 class Walk(NamedTuple):
     relaxation: Relaxation
     excess: Excess
-    timing: Timing
+    timing: Timing  # without a clock
+    clock: Clock | None
+    picks: int  # how many products are not in store
     cuts: Cuts
     cut_depth: int
     cut_routes: int
@@ -52,14 +61,20 @@ class Walk(NamedTuple):
     spent: Floats  # [step, direction]
 
 
-def new_walk(problem: Problem, relaxation: Relaxation) -> Walk:
+def new_finish_walk(problem: Problem, shared: SharedTables) -> Walk:
+    """The waits of a product in store are left to the clock, so the relaxation takes it to keep."""
     products, customers = len(problem.products), len(problem.customers)
+    relaxed = replace(shared.relaxed, rate=problem.rate * ~problem.day.in_store)
+    relaxation = new_relaxation(relaxed, decay_error(problem), shared.stop)
+    relaxation.floor.flat[:customers] = least_decays(problem) if problem.clocked else 0.0
     return Walk(
         relaxation=relaxation,
-        excess=new_excess(relaxation, customers),
-        timing=new_timing(problem, customers),
+        excess=new_excess(problem, relaxation),
+        timing=unclocked_timing(relaxed),
+        clock=new_clock(problem, new_day_plan(problem, shared.pool.clocks)),
+        picks=len(problem.picked),
         cuts=new_cuts(customers),
-        cut_depth=min(CUT_DEPTH, products),
+        cut_depth=min(CUT_DEPTH, len(problem.picked)),
         cut_routes=CUT_ROUTES,
         state=new_record(_Position),
         stack=new_records(_Finish, products + 1),
@@ -75,6 +90,7 @@ def load_sequences(walk: Walk, depth: int) -> None:
     schedule, products = walk.timing.schedule, walk.relaxation.products
     for j in range(len(products)):
         schedule.hours[products[j].index], schedule.previous[j] = products[j].hours, -1
+        schedule.head_start[products[j].index] = products[j].lead
     for j in range(len(products)):
         own, later, is_placed = products[j], -1, False
         for above in range(depth):
