@@ -12,7 +12,7 @@ import numpy as np
 
 from csa_milp.bound.curve import Curve
 from csa_milp.bound.losses import Losses, split_losses
-from csa_milp.bound.network import Resolution, RoundedNetwork
+from csa_milp.bound.network import Resolution, RoundedNetwork, Route
 from csa_milp.bound.pricing import new_labels, price_routes, reset
 from csa_milp.bound.routing import Routing
 from csa_milp.bound.waits import Waits
@@ -45,14 +45,14 @@ def bound_front(
 
     problem, stop, refutations = proof.problem, np.zeros(1, np.int64), proof.refutations
     losses, costs = split_losses(problem), _costs(proof)
-    routing = Routing(problem, losses, stop, remaining)
+    routing = Routing(problem, losses, stop, remaining) if problem.driven else None
+    road = routing.curve if routing else Curve(0.0)
     keys, every = (Waits(problem, losses, share, stop) for share in (1.0, _ROAD_WITH_ALL))
     workload = Workload(problem, losses, _ROAD_WITH_WORKLOAD)
     curves = {part.road_share: part.curve for part in (keys, every, workload)}
-    plans = [proof.front[i].plan for i in spread(proof.front, _STARTING_PLANS)]
-    routes = [tuple(m + 1 for m in route) for plan in plans for route in plan.routes]
+    driving = routing.steps(_known_routes(proof)) if routing else iter(())
     waits = keys.steps(), every.steps(keys.curve)  # in turn, as each may need much memory
-    spent = dict.fromkeys([routing.steps(routes), chain(*waits), workload.steps()], 0.0)
+    spent = dict.fromkeys([driving, chain(*waits), workload.steps()], 0.0)
     busy: dict[Future[float | None], Iterator[None]] = {}
     due, threads = 0.0, min(workers, 2)
     # HiGHS has a pool for each thread that calls it, so these leave the caller's alone.
@@ -68,19 +68,26 @@ def bound_front(
                     else:
                         spent[steps] += seconds
                 if time.monotonic() >= due:
-                    proof.add_dual_bounds(dual_bounds(proof, losses, routing.curve, curves, costs))
+                    proof.add_dual_bounds(dual_bounds(proof, losses, road, curves, costs))
                     control.publish()
                     due = time.monotonic() + _UPDATE_EVERY
         finally:
             stop[0] = 1
-    proof.add_dual_bounds(dual_bounds(proof, losses, routing.curve, curves, costs))
+    proof.add_dual_bounds(dual_bounds(proof, losses, road, curves, costs))
     if proof.refutations > refutations:
         return Setback("solver-failure", "a plan refuted the bound; please report this instance")
-    if routing.failed:
+    if routing and routing.failed:
         return Setback("precision", "HiGHS could not price the routes, so the bound is weak")
     return (
         None if spent or remaining() <= 0 else Setback("converged", "the bound can go no further")
     )
+
+
+def _known_routes(proof: Proof) -> list[Route]:
+    site = {m: own for own, m in enumerate(proof.problem.driven, 1)}
+    plans = [proof.front[i].plan for i in spread(proof.front, _STARTING_PLANS)]
+    trips = (trip for plan in plans for trip in zip(plan.routes, plan.kinds, strict=True))
+    return [Route(tuple(site[m] for m in stops), kind) for stops, kind in trips]
 
 
 def dual_bounds(
@@ -104,10 +111,8 @@ def dual_bounds(
 def _costs(proof: Proof) -> Floats:
     """The costs to bound: closely spaced up to that of a vehicle for each order, then the last."""
     problem = proof.problem
-    trips = problem.distance[0, 1:].sum() + problem.distance[1:, 0].sum()
-    alone = (
-        problem.vehicle.fixed_cost * problem.vehicles + problem.vehicle.cost_per_distance * trips
-    )
+    legs, stops = problem.leg_costs(), np.array(problem.driven, np.int64) + 1
+    alone = problem.fleet[0].fixed_cost * problem.vehicles + (legs[0] + legs[:, 0])[stops].sum()
     known = proof.front[-1].cost if proof.front else 0.0
     top = min(max(alone + problem.pick_cost.mean(axis=0).sum(), known), proof.dearest)
     bottom = max(cost_range(problem)[0], top / _BOUND_POINTS)
@@ -131,5 +136,5 @@ def compile_kernels() -> None:
     losses = split_losses(problem)
     stop = np.zeros(1, np.int64)
     list(islice(Waits(problem, losses, _ROAD_WITH_ALL, stop).steps(), 3))
-    net, capacity = RoundedNetwork(problem, losses).network(Resolution(loads=1, memory=0))
+    ((net, capacity),) = RoundedNetwork(problem, losses).networks(Resolution(loads=1, memory=0))
     price_routes(net, reset(new_labels(2, stop), net, capacity, True, 0), True)

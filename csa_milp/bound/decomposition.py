@@ -16,7 +16,7 @@ _DROP_PARTS = 10  # One such part of the products that must go is dropped at a t
 class Component(NamedTuple):
     products: list[int]  # by falling decay rate
     orders: Orders  # cut down to those products
-    extra_cost: Floats  # [group, own product], its share of the cost above the cheapest group's
+    share: Floats  # [own product], of its cost above the cheapest group's
 
 
 def make_components(problem: Problem, whole: Orders, most: int, stop: Ints) -> list[Component]:
@@ -35,11 +35,11 @@ def make_components(problem: Problem, whole: Orders, most: int, stop: Ints) -> l
         waiting += _linked({key: own for key, own in orders.items() if len(key & kept) < 2})
     uses = [Counter(j for key in orders for j in key) for orders in parts]
     total = sum(uses, Counter[int]())
-    extra, components = problem.pick_cost - problem.pick_cost.min(axis=0), []
+    components = []
     for orders, used in zip(parts, uses, strict=True):
         products = fastest_first(problem, used)
         share = [used[j] / total[j] for j in products]
-        components.append(Component(products, orders, extra[:, products] * share))
+        components.append(Component(products, orders, np.array(share)))
     return components
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csc_array, csr_array
 
-from csa_milp.bound.network import RoundedNetwork
+from csa_milp.bound.network import RoundedNetwork, Route
 from csa_milp.problem.limits import fewest_vehicles
 from csa_milp.problem.problem import Floats, Problem
 
@@ -28,19 +28,26 @@ Sets = NDArray[np.bool]  # [set, site]
 
 class Prices(NamedTuple):
     leg: Floats  # [from, to], what the rows pay a route for driving it
+    of_type: Floats  # [type], and for being of that type
     total: float  # what they pay any plan at least
     size: float  # that of the largest sums involved, to allow for rounding
 
 
 class Master:
-    """Rows: one for each customer, the fleet, and the cuts. Column 0 is an extra vehicle, and
-    the next ones serve each customer alone, so that there always is a solution."""
+    """Rows: one for each customer, the fleet, each of several types, and the cuts. The first
+    columns are extra vehicles, and the next serve each customer alone, so that there always is a
+    solution."""
 
     def __init__(self, rounded: RoundedNetwork) -> None:
         self.rounded, problem = rounded, rounded.problem
         self.customers = count = len(problem.load)
         self.fleet = float(min(fewest_vehicles(problem), problem.vehicles)), problem.vehicles
-        self.routes: dict[tuple[int, ...], None] = {}
+        self.of_type = np.array(
+            [own.count for own in problem.fleet] * (len(problem.fleet) > 1), float
+        )
+        self.first_cut = count + 1 + len(self.of_type)
+        self._extras = self.first_cut - count
+        self.routes: dict[Route, None] = {}
         self.legs = csr_array((0, (count + 1) ** 2))  # [route, leg]
         self.values = np.zeros((0, 2))  # [route, cost | loss]
         self.sets: Sets = np.zeros((0, count + 1), bool)
@@ -50,33 +57,38 @@ class Master:
         self._highs = highs
         for name, value in {"output_flag": False, "threads": 1, "presolve": "off"}.items():
             highs.setOptionValue(name, value)
-        lower, upper = (np.append(np.ones(count), bound) for bound in self.fleet)
-        highs.addRows(count + 1, lower, upper, 0, *_NO_ENTRIES)
-        highs.addCol(_EXTRA_VEHICLE, 0, np.inf, 1, np.array([count], np.int32), np.array([-1.0]))
-        self.add_routes((site,) for site in range(1, count + 1))
+        lower = np.r_[np.ones(count), self.fleet[0], np.full(len(self.of_type), -np.inf)]
+        upper = np.r_[np.ones(count), self.fleet[1], self.of_type]
+        highs.addRows(self.first_cut, lower, upper, 0, *_NO_ENTRIES)
+        for row in np.arange(count, self.first_cut, dtype=np.int32):
+            highs.addCol(_EXTRA_VEHICLE, 0, np.inf, 1, np.array([row]), np.array([-1.0]))
+        self.add_routes(rounded.alone())
 
     def set_price(self, price: float) -> None:
         alone = self.values[: self.customers] @ (1.0, price)
         # Lateness counts in the unit, as a small fleet may not be able to avoid it.
         tight = self.fleet[1] < self.customers
-        late = price * float(np.median(self.rounded.loss[1:, 1:])) * self.rounded.heaviest * tight
+        late = (
+            price * float(np.median(self.rounded.loss[:, 1:, 1:])) * self.rounded.heaviest * tight
+        )
         self.price, self.unit = price, float(np.median(alone) + late) or float(alone.max()) or 1.0
-        columns = np.arange(1, len(self.routes) + 1, dtype=np.int32)
+        columns = np.arange(len(self.routes), dtype=np.int32) + self._extras
         self._highs.changeColsCost(len(columns), columns, self._costs(self.values))
 
-    def add_routes(self, routes: Iterable[tuple[int, ...]]) -> int:
+    def add_routes(self, routes: Iterable[Route]) -> int:
         """Return how many were new."""
         new = [route for route in dict.fromkeys(routes) if route not in self.routes]
         if not new:
             return 0
         sites = self.customers + 1
-        tails, heads = np.array([leg for route in new for leg in pairwise((0, *route, 0))]).T
+        tails, heads = np.array([leg for own in new for leg in pairwise((0, *own.sites, 0))]).T
         starts = np.flatnonzero(tails == 0)
         entries = np.ones(len(tails)), tails * sites + heads, np.append(starts, len(tails))
         legs = csr_array(entries, shape=(len(new), sites**2))
         visits = csr_array((entries[0], heads, entries[2]), shape=(len(new), sites)).toarray()
         entered = _entered(self.sets, legs)
-        matrix = csr_array(np.hstack([visits[:, 1:], visits[:, :1], entered]))
+        types = np.array([[route.kind] for route in new]) == np.arange(len(self.of_type))
+        matrix = csr_array(np.hstack([visits[:, 1:], visits[:, :1], types, entered]))
         values = np.array([self.rounded.value(route) for route in new])
         bounds = np.zeros(len(new)), np.full(len(new), np.inf)
         self._highs.addCols(len(new), self._costs(values), *bounds, *_entries(matrix))
@@ -86,7 +98,7 @@ class Master:
         return len(new)
 
     def add_cuts(self, sets: Sets) -> None:
-        matrix = csc_array(np.pad(_entered(sets, self.legs), ((1, 0), (0, 0))))
+        matrix = csc_array(np.pad(_entered(sets, self.legs), ((self._extras, 0), (0, 0))))
         upper = np.full(len(sets), np.inf)
         self._highs.addRows(len(sets), self._needs(sets), upper, *_entries(matrix))
         self._highs.setOptionValue("simplex_strategy", _DUAL)
@@ -100,8 +112,8 @@ class Master:
             highs.run()
             if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
                 solution = highs.getSolution()
-                self.usage = np.array(solution.col_value)[1:]
-                self._reduced = np.array(solution.col_dual)[1:]
+                self.usage = np.array(solution.col_value)[self._extras :]
+                self._reduced = np.array(solution.col_dual)[self._extras :]
                 self._duals = np.array(solution.row_dual) * self.unit
                 return self.prices(self._duals) if np.isfinite(self._duals).all() else None
             highs.clearSolver()
@@ -110,13 +122,17 @@ class Master:
 
     def prices(self, duals: Floats) -> Prices:
         count = self.customers
-        visit, vehicle, cut = duals[:count], float(duals[count]), np.maximum(duals[count + 1 :], 0)
+        visit, vehicle = duals[:count], float(duals[count])
+        of_type, cut = (
+            duals[count + 1 : self.first_cut].clip(max=0),
+            duals[self.first_cut :].clip(0),
+        )
         leg = np.append(0.0, visit) + (~self.sets[cut > 0].T * cut[cut > 0]) @ self.sets[cut > 0]
         leg[0, 1:] += vehicle
         total = visit.sum() + vehicle * self.fleet[vehicle < 0] + cut @ self._needs(self.sets)
-        return Prices(
-            leg, float(total), float(abs(visit).sum() + count * (abs(vehicle) + cut.sum()))
-        )
+        size = abs(visit).sum() + count * (abs(vehicle) - of_type.sum() + cut.sum())
+        total += of_type @ self.of_type
+        return Prices(leg, of_type if len(of_type) else np.zeros(1), float(total), float(size))
 
     def flow(self) -> Floats:
         """After `solve`, how much each leg is driven."""
@@ -129,7 +145,7 @@ class Master:
         if len(self.routes) > 2 * most:
             kept = self._reduced <= max(np.partition(self._reduced, most)[most], 1e-9)
             kept[: self.customers] = True
-            dropped = np.flatnonzero(~kept).astype(np.int32) + 1
+            dropped = np.flatnonzero(~kept).astype(np.int32) + self._extras
             self._highs.deleteCols(len(dropped), dropped)
             self.routes = {route: None for route, k in zip(self.routes, kept, strict=True) if k}
             self.legs, self.values = self.legs[kept], self.values[kept]
@@ -137,9 +153,9 @@ class Master:
 
     def drop_cuts(self) -> None:
         """After `solve`, forget the cuts that have room to spare."""
-        spare = np.array(self._highs.getSolution().row_value)[self.customers + 1 :]
+        spare = np.array(self._highs.getSolution().row_value)[self.first_cut :]
         kept = spare < self._needs(self.sets) + 1e-3
-        dropped = np.flatnonzero(~kept).astype(np.int32) + self.customers + 1
+        dropped = np.flatnonzero(~kept).astype(np.int32) + self.first_cut
         self._highs.deleteRows(len(dropped), dropped)
         self.sets = self.sets[kept]
 

@@ -101,15 +101,16 @@ def _anneal(model: _Model, plan: _Schedule, moves: Ints, allowance: Floats) -> N
 
 
 @np.errstate(all="ignore")  # At extreme scales the multipliers are poor, but still add up to 1.
-def tune(terms: Terms, hours: Floats, extra_cost: Floats, price: float, stop: Ints) -> Weighted:
-    """`hours` and `extra_cost` are by [group, product]. Another thread may set `stop`."""
+def tune(terms: Terms, hours: Floats, extra_cost: Floats, stop: Ints) -> Weighted:
+    """`hours` and `extra_cost` are by [group, product], the cost in units of loss.
+    Another thread may set `stop`."""
     gain = np.where(terms.useful, 0.0, -np.inf)
     multipliers = mean = _softmax(gain)
     decay, squares = np.zeros(len(gain)), np.full(len(gain), 1e-300)
     if terms.useful.sum() == len(gain):  # No order has a choice.
         return terms.weighted(mean, decay)
     rng, (groups, products) = np.random.default_rng(0), hours.shape
-    hours, cost = np.ascontiguousarray(hours), np.ascontiguousarray(extra_cost / price)
+    hours, cost = np.ascontiguousarray(hours), np.ascontiguousarray(extra_cost)
     plan = _Schedule(
         np.arange(products)[::-1].copy(),
         cost.argmin(axis=0),

@@ -9,11 +9,13 @@ import numpy as np
 from csa_milp.bound.curve import Curve
 from csa_milp.bound.losses import Losses
 from csa_milp.bound.master import Master, Prices, violated_sets
-from csa_milp.bound.network import Resolution, RoundedNetwork
-from csa_milp.bound.pricing import new_labels, price_routes, reset, route_of
+from csa_milp.bound.network import Resolution, RoundedNetwork, Route
+from csa_milp.bound.pricing import Network, new_labels, price_routes, reset, route_of
 from csa_milp.problem.problem import Ints, Problem
 
 _RESOLUTION = Resolution(loads=2000, memory=7)
+# Under a clock: for cost alone, and where the loss needs the room for the weight aboard.
+_TIMED_RESOLUTIONS = Resolution(2000, 6, steps=160), Resolution(500, 4, steps=32)
 _LABELS = 1_000_000  # 40 MB; a search that needs more is repeated with a coarser resolution
 _ROUNDING = 1e-11  # relative to the sums involved, which have a few hundred terms at most
 _CLOSE = 2e-4  # The bound is this near the programme's value when a price is done.
@@ -31,12 +33,13 @@ class Routing:
     ) -> None:
         self.rounded, self.remaining = RoundedNetwork(problem, losses), remaining
         self.curve, self.failed = Curve(0.0), False
-        self._labels, self._resolution = new_labels(_LABELS, stop), _RESOLUTION
-        self._network = self.rounded.network(_RESOLUTION)
+        self._labels = new_labels(_LABELS, stop)
+        self._resolutions = list(_TIMED_RESOLUTIONS) if problem.clocked else [_RESOLUTION]
+        self._networks = list(map(self.rounded.networks, self._resolutions))
         self._optima: dict[float, tuple[float, float]] = {}  # the programme's cost and loss
 
-    def steps(self, routes: Iterable[tuple[int, ...]]) -> Iterator[None]:
-        """Raise `curve`, a little with each step. `routes`, by site, are some to start from."""
+    def steps(self, routes: Iterable[Route]) -> Iterator[None]:
+        """Raise `curve`, a little with each step. `routes` are some to start from."""
         master = Master(self.rounded)
         alone = master.values.sum(axis=0)
         self._optima[math.inf] = float(alone[0]), 0.0
@@ -83,30 +86,43 @@ class Routing:
             before, rounds = prices.total, rounds - 1
         self.failed = self.remaining() > 0
 
-    def _search(self, master: Master, prices: Prices, rough: bool) -> list[tuple[int, ...]]:
+    def _search(self, master: Master, prices: Prices, rough: bool) -> list[Route]:
         """Return routes that would improve the programme. An exact search also gives a bound."""
-        rounded, price = self.rounded, master.price
-        while True:
-            net, capacity = self._network
-            net = net._replace(leg=rounded.cost - prices.leg, delay=price * rounded.loss)
-            labels = reset(self._labels, net, capacity, rough, rounded.heaviest if price else 0)
-            per_load = price_routes(net, labels, rough)
-            if not math.isnan(per_load):
-                break
-            if labels.stop[0] or not self._coarsen():
+        which = -1 if master.price else 0
+        while (found := self._price(master, prices, self._networks[which], rough)) is None:
+            if self._labels.stop[0] or not self._coarsen(which):
                 return []
+        routes, unpaid = found
         if not rough:
-            # The routes of a plan carry every load once, and number no more than the fleet.
-            unpaid = max(per_load * net.size.sum(), labels.reduced.min() * rounded.problem.vehicles)
             rounding = _ROUNDING * (prices.size - unpaid)
-            self.curve.learn(price, float(prices.total + unpaid - rounding))
-        improving = np.flatnonzero(labels.reduced < -1e-6 * master.unit)
-        return [route_of(labels, int(labels.best[site])) for site in improving]
+            self.curve.learn(master.price, float(prices.total + unpaid - rounding))
+        return routes
 
-    def _coarsen(self) -> bool:
-        loads, memory = self._resolution
+    def _price(
+        self, master: Master, prices: Prices, networks: list[tuple[Network, int]], rough: bool
+    ) -> tuple[list[Route], float] | None:
+        """Also bound the reduced costs of a plan's routes. None if there was no room."""
+        problem, price, routes, least, per_load = self.rounded.problem, master.price, [], [], 0.0
+        for kind, (net, capacity) in enumerate(networks):
+            net = net._replace(leg=net.leg - prices.leg, delay=price * net.delay)
+            net.leg[0, 1:] -= prices.of_type[kind]
+            labels = reset(
+                self._labels, net, capacity, rough, self.rounded.heaviest if price else 0
+            )
+            if math.isnan(own := price_routes(net, labels, rough)):
+                return None
+            improving = np.flatnonzero(labels.reduced < -1e-6 * master.unit)
+            routes += [Route(route_of(labels, int(labels.best[site])), kind) for site in improving]
+            least.append(float(labels.reduced.min()))
+            per_load = min(per_load, own)
+        # The routes of a plan carry every load once, and number no more than the fleet.
+        by_type = sum(v.count * own for v, own in zip(problem.fleet, least, strict=True))
+        return routes, max(per_load * int(net.size.sum()), min(least) * problem.vehicles, by_type)
+
+    def _coarsen(self, which: int) -> bool:
+        loads, memory, steps = self._resolutions[which]
         if loads == 1:
             return False
-        self._resolution = Resolution(max(1, loads // 4), max(0, memory - 2))
-        self._network = self.rounded.network(self._resolution)
+        coarser = Resolution(max(1, loads // 4), max(0, memory - 2), max(1, steps // 2))
+        self._resolutions[which], self._networks[which] = coarser, self.rounded.networks(coarser)
         return True

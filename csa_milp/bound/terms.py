@@ -46,8 +46,8 @@ class Terms:
         owner = np.repeat(np.arange(len(sets)), [len(own) for own in component.orders.values()])
         within = np.minimum(range(sizes.max()), sizes[owner, None] - 1)
         self._term = self.start[owner, None] + within
-        self._drive, self._top = losses.quickest[orders, None], losses.top[orders, None]
-        self._least = losses.least[orders, None]
+        self._drive, self._top = losses.age[orders, None], losses.top[orders, None]
+        self._least, self._weight = losses.least[orders, None], losses.weight[orders, None]
         slowest = np.hstack([self._top, self.rate[self.product[self._term]]])
         # A key that stops short of a product with the same rate would gain nothing by it.
         self.useful = np.diff(slowest, append=-1.0) < 0
@@ -69,7 +69,7 @@ class Terms:
         share[self._fastest] += (multipliers - share).sum(axis=1)
         unwaited = self._top * self._drive
         touch = np.minimum(np.fmax(decay[:, None], unwaited), STEEPEST)
-        slope = np.exp(touch)
+        slope = self._weight * np.exp(touch)
         weight, drive = np.zeros((2, len(self.key)))
         np.add.at(weight, self._term, slope * share[:, 1:])
         np.add.at(drive, self._term, slope * share[:, 1:] * self._drive)

@@ -10,6 +10,7 @@ from csa_milp.bound.curve import Curve
 from csa_milp.bound.decomposition import Component, Orders, fastest_first, make_components
 from csa_milp.bound.losses import Losses
 from csa_milp.bound.multipliers import tune
+from csa_milp.bound.pick_costs import PickCosts, with_changeovers
 from csa_milp.bound.sequencing import MOST, POOL, QUICKEST, Picks, Units, least_value
 from csa_milp.bound.terms import Terms, Weighted
 from csa_milp.problem.problem import Floats, Ints, Problem
@@ -36,7 +37,7 @@ class _Grid(NamedTuple):
     """A component in whole steps. Its costs are filled in for each price."""
 
     picks: Picks
-    cost: Floats  # [QUICKEST | POOL, product]
+    quickest: int  # the group
     step: float  # hours
 
 
@@ -48,16 +49,21 @@ class Waits:
     holds only together with that share of the loss on the road."""
 
     def __init__(self, problem: Problem, losses: Losses, road_share: float, stop: Ints) -> None:
-        self.problem, self.losses, self.road_share, self.stop = problem, losses, road_share, stop
-        self.cheapest = math.fsum(problem.pick_cost.min(axis=0)) * (1 - _ROUNDING)
-        self.curve = Curve(self.cheapest)
+        self.losses, self.road_share, self.stop = losses, road_share, stop
+        self.problem = with_changeovers(problem)
+        self._orders = losses.key if road_share == 1 else losses.counted
+        self._costs = PickCosts(problem, losses, self._orders)
+        self.curve = Curve(0.0)
 
     def steps(self, rival: Curve | None = None) -> Iterator[None]:
         """Raise `curve`, now and then. Give up where large components do no better than `rival`."""
         problem, counted, keys_only = self.problem, Orders(), self.road_share == 1
-        if not keys_only and self.losses.key == list(problem.orders):
+        self.curve.learn(0.0, self._costs.least_cost())
+        if not keys_only and self.losses.key == self.losses.counted:
             return
-        for m, own in enumerate(self.losses.key if keys_only else problem.orders):
+        if keys_only and self._costs.depend_on_price:
+            yield from self._without_waits()
+        for m, own in enumerate(self._orders):
             counted.setdefault(frozenset(fastest_first(problem, own)[:_MOST_COUNTED]), []).append(m)
             yield
         guess, quickest = 0.0, problem.hours.min(axis=0)
@@ -72,7 +78,7 @@ class Waits:
                 terms = Terms(problem, self.losses, component, self.road_share)
                 parts.append((component, terms, _grid(problem, component, work)))
                 yield
-            guess = guess or _price_guess(parts, self.losses)
+            guess = guess or _price_guess(problem, parts, self.losses)
             powers = _FEW_POWERS + _MORE_POWERS * (work <= _SMALL_WORK)
             yield from self._solve(parts, math.inf)
             if rival and work > _SMALL_WORK and self.curve.least_loss < rival.least_loss:
@@ -82,26 +88,40 @@ class Waits:
             largest = max(len(c.products) for c in components)
             settled = orders if work >> largest >= _MOST_STATES else []
 
+    def _without_waits(self) -> Iterator[None]:
+        """Even so, a slow group ages what it picks."""
+        loss = float(self.losses.slope.sum() * self.problem.hours.mean())
+        guess = float(np.ptp(self.problem.pick_cost, axis=0).sum()) / (loss or 1.0)
+        for price in (math.inf, *np.clip(guess * 2.0 ** np.arange(-3, 6), *_PRICES).tolist()):
+            yield from self._solve([], price)
+            yield
+
     def _solve(self, parts: list[_Part], price: float) -> Iterator[None]:
         """At an infinite price, only the loss counts."""
         total, hours = 0.0, self.problem.hours  # The total is in units of loss.
+        least, extra = self._costs.at(price)
         for component, terms, grid in parts:
-            weighted = tune(
-                terms, hours[:, component.products], component.extra_cost, price, self.stop
-            )
-            picks, unit, constant = _priced(grid, terms, weighted, price)
+            cost = extra[:, component.products] * component.share
+            weighted = tune(terms, hours[:, component.products], cost, self.stop)
+            picks, unit, constant = _priced(grid, terms, weighted, _pooled(cost, grid.quickest))
             for value in least_value(picks):
                 if value is not None:
                     total += max(0.0, unit * value * (1 - _ROUNDING) + constant)
                 yield
         if price == math.inf:
-            self.curve.least_loss = max(self.curve.least_loss, total)
+            self.curve.least_loss = max(self.curve.least_loss, least + total)
         else:
-            self.curve.learn(price, self.cheapest + price * total)
+            self.curve.learn(price, least + price * total)
+
+
+def _pooled(cost: Floats, quickest: int) -> Floats:
+    """[QUICKEST | POOL, product]"""
+    others = np.delete(cost, quickest, axis=0)
+    return np.array([cost[quickest], others.min(axis=0) if len(others) else 0 * cost[quickest]])
 
 
 def _priced(
-    grid: _Grid, terms: Terms, weighted: Weighted, price: float
+    grid: _Grid, terms: Terms, weighted: Weighted, cost: Floats
 ) -> tuple[Picks, float, float]:
     """The costs in whole units. Also return the loss that a unit stands for, and that to add."""
     kept = weighted.weight > _LIGHTEST * weighted.weight.mean()
@@ -109,7 +129,7 @@ def _priced(
     slowest = terms.rate[terms.product]
     rate = terms.rate * (key[:, None] >> np.arange(len(terms.rate)) & 1)
     first = drive[:, None] * np.maximum(rate - slowest[kept, None], 0.0)
-    per_step, cost = grid.step * weight[:, None] * rate, grid.cost / price
+    per_step = grid.step * weight[:, None] * rate
     # The quickest group alone could do it for this, so no state is worth more.
     most = cost[QUICKEST].sum() + first.max(axis=1, initial=0).sum()
     most += per_step.max(axis=1).sum() * grid.picks.steps[QUICKEST].sum()
@@ -128,12 +148,11 @@ def _grid(problem: Problem, component: Component, work: int) -> _Grid:
     speed = 1 / np.median(hours, axis=1)
     first, others = int(speed.argmax()), len(speed) - 1
     pool = np.arange(len(speed)) != first
-    need, cost = np.zeros((2, len(component.products))), np.zeros((2, len(component.products)))
-    need[QUICKEST], cost[QUICKEST] = hours[first], component.extra_cost[first]
+    need = np.zeros((2, len(component.products)))
+    need[QUICKEST] = hours[first]
     if others:
         # Each group of the pool earns its share of the credit, by its speed.
         need[POOL] = (hours[pool] * (speed[pool] / speed[pool].sum())[:, None]).min(axis=0)
-        cost[POOL] = component.extra_cost[pool].min(axis=0)
     need = np.minimum(need, np.array(_LONGEST)[:, None] * need[QUICKEST].mean())
     if others > 1:
         need[POOL] = np.minimum(need[POOL], np.quantile(need[POOL], _POOL_QUANTILE))
@@ -145,7 +164,7 @@ def _grid(problem: Problem, component: Component, work: int) -> _Grid:
     units, sets = np.zeros((0, 0), np.int32), np.zeros(0, np.int64)
     unpriced = units, sets, sets, units, units
     picks = Picks(steps, *unpriced, idle, others * longest, max(others - 1, 0) * longest)
-    return _Grid(picks, cost, step)
+    return _Grid(picks, first, step)
 
 
 def _step(need: Floats, others: int, states: int) -> float:
@@ -161,11 +180,13 @@ def _step(need: Floats, others: int, states: int) -> float:
     return float(step * _STEP_CHOICES[np.argmax(kept)])
 
 
-def _price_guess(parts: list[_Part], losses: Losses) -> float:
+def _price_guess(problem: Problem, parts: list[_Part], losses: Losses) -> float:
     """The extra cost of moving every pick, over the loss when one group picks in any order."""
     extra, loss = 0.0, 0.0
     for component, _, grid in parts:
         slope = sum(float(losses.slope[own].sum()) for own in component.orders.values())
-        extra += float(abs(grid.cost[POOL] - grid.cost[QUICKEST]).sum())
+        cost = problem.pick_cost[:, component.products]
+        cost = _pooled((cost - cost.min(axis=0)) * component.share, grid.quickest)
+        extra += float(abs(cost[POOL] - cost[QUICKEST]).sum())
         loss += slope * grid.step * float(grid.picks.steps[QUICKEST].sum()) / 8
     return min(max(extra / loss if loss else 1.0, _PRICES[0]), _PRICES[1])

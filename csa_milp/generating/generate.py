@@ -10,6 +10,7 @@ import numpy as np
 
 from csa_milp.errors import InputError, check_choice
 from csa_milp.generating.blocks import fewest_quick_blocks, generate_blocks, quick_block
+from csa_milp.generating.day_blocks import generate_day_blocks
 from csa_milp.generating.days import generate_day
 from csa_milp.generating.families import FAMILIES, Family, draw_instance
 from csa_milp.generating.variations import Variations
@@ -63,7 +64,8 @@ def generate(
         states beyond that, and `windows` does not take, is left out with a `UserWarning`.
     blocks
         Make it of so many independent parts, whose front the exact methods can prove at any
-        size. "auto" takes the fewest that are proven quickly.
+        size. "auto" takes the fewest that are proven quickly. With `day`, each block has
+        `groups` groups of its own.
     day
         Add the rules of a working day, such that a feasible plan exists.
     rounding
@@ -118,7 +120,12 @@ def generate(
     check_choice("family", family, FAMILIES)
     _check_combination(family, layout is not None, blocks is not None, day)
     if blocks is not None:
-        instance = _of_blocks(family, groups, products, customers, blocks, seed, variations)
+        count, products, customers = _block_sizes(family, groups, products, customers, blocks, day)
+        join = partial(generate_day_blocks, further=bool(further_rules)) if day else generate_blocks
+        instance = join(family, groups, products, customers, count, seed, variations)
+        if count < (quick := fewest_quick_blocks(groups, products, customers, family, day)):
+            slow = f"blocks this large may be slow to prove; {quick} blocks would take seconds each"
+            warnings.warn(slow, stacklevel=2)
     else:
         products = _DEFAULT_PRODUCTS if products is None else products
         if layout is None:
@@ -137,8 +144,8 @@ def generate(
 
 
 def _check_combination(family: Family, layout: bool, blocks: bool, day: bool) -> None:
-    if day and (blocks or layout):
-        raise InputError("day: cannot be combined with blocks or a layout")
+    if day and layout:
+        raise InputError("day: cannot be combined with a layout")
     if blocks and layout:
         raise InputError("blocks: cannot be combined with a layout, which has its own distances")
     if family == "towns" and layout:
@@ -171,25 +178,20 @@ def _check_layout(layout: object, rounding: object, windows: object) -> None:
         raise InputError(f"{'rounding' if rounding else 'windows'}: needs a layout")
 
 
-def _of_blocks(
+def _block_sizes(
     family: Family,
     groups: int,
     products: int | None,
     customers: int | None,
     blocks: int | str,
-    seed: int,
-    variations: Variations,
-) -> Instance:
+    day: bool,
+) -> tuple[int, int, int]:
+    """The blocks, products and customers. Those left open are as many as are quick to prove."""
     if isinstance(blocks, str) and blocks == "auto":
-        blocks = fewest_quick_blocks(groups, products or 1, customers or 1, family)
+        blocks = fewest_quick_blocks(groups, products or 1, customers or 1, family, day)
     if not isinstance(blocks, int | np.integer) or isinstance(blocks, bool) or blocks < 1:
         raise wrong_argument("blocks", "auto or a whole number, 1 or more", blocks)
     blocks = int(blocks)
-    quick_products, quick_customers = quick_block(groups, family)
+    quick_products, quick_customers = quick_block(groups, family, day)
     products = blocks * quick_products if products is None else products
-    customers = blocks * quick_customers if customers is None else customers
-    instance = generate_blocks(family, groups, products, customers, blocks, seed, variations)
-    if blocks < (quick := fewest_quick_blocks(groups, products, customers, family)):
-        slow = f"blocks this large may be slow to prove; {quick} blocks would take seconds each"
-        warnings.warn(slow, stacklevel=3)
-    return instance
+    return blocks, products, blocks * quick_customers if customers is None else customers

@@ -17,7 +17,7 @@ from csa_milp.problem.arguments import wrong_argument
 from csa_milp.problem.arithmetic import ARITHMETIC_SLACK, FILE_SLACK
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.plan_arguments import problem_of
-from csa_milp.problem.points import check_rules_fit
+from csa_milp.problem.points import check_rules_fit, chromosome_space
 from csa_milp.problem.problem import Ints
 from csa_milp.problem.spaces import Space
 
@@ -41,7 +41,7 @@ class BatchScorer:
         self._lookup = Lookup.of(instance, self._problem)
 
     def chromosomes(self, products: ArrayLike, counts: ArrayLike, customers: ArrayLike) -> Scores:
-        """Score the paper's chromosomes as `score_chromosome` does, in the `paper` space.
+        """Score the paper's chromosomes as `score_chromosome` does.
 
         Parameters
         ----------
@@ -61,13 +61,13 @@ class BatchScorer:
         Raises
         ------
         InputError
-            For a malformed row, which it names, or an instance with a rule of a working day.
+            For a malformed row, which it names, or a rule that the chromosome cannot honour.
         """
-        check_rules_fit(self._problem, "paper")
+        space = chromosome_space(self._problem)
         parts = checks.chromosome_parts(self._instance, products, counts, customers)
         stops, nothing = np.zeros_like(parts[2]), np.empty((len(parts[0]), 0))
         batch = Batch(*parts, stops, nothing.astype(np.int64), nothing, True, ARITHMETIC_SLACK)
-        return self._scores(batch, "paper", best=False)
+        return self._scores(batch, space, best=False)
 
     def plans(
         self,

@@ -10,9 +10,11 @@ from csa_milp.errors import InputError
 from csa_milp.problem.arguments import wrong_argument
 from csa_milp.problem.front import Point
 from csa_milp.problem.instance import Instance
+from csa_milp.problem.plan import Plan
 from csa_milp.problem.plan_arguments import items, problem_of
-from csa_milp.problem.points import check_rules_fit, to_point
-from csa_milp.problem.timing.best import timed
+from csa_milp.problem.points import chromosome_space, to_point
+from csa_milp.problem.scoring import score
+from csa_milp.problem.trips import earliest_finish
 from csa_milp.searches import greedy_split
 
 if TYPE_CHECKING:
@@ -22,14 +24,15 @@ if TYPE_CHECKING:
 def score_chromosome(
     instance: Instance, products: Iterable[int], counts: Iterable[int], customers: Iterable[int]
 ) -> Point:
-    """Decode and score parts a, b and c of the paper's chromosome, in the `paper` space.
+    """Decode and score parts a, b and c of the paper's chromosome. No group waits.
 
     `BatchScorer` scores many at once, far faster.
 
     Parameters
     ----------
     instance
-        The farm's day. It may have no rule of a working day.
+        The farm's day. It may have those rules of a working day that need no clock, one type of
+        vehicle and no collection.
     products
         Part a: a permutation of positions in `instance.products`, counted from 0, or from 1 as in
         the paper. A product that nobody ordered holds its place, but is not picked.
@@ -49,10 +52,10 @@ def score_chromosome(
     InputError
         If the chromosome is malformed, or the instance has a rule that it cannot honour.
     PlanError
-        If its plan breaks the fleet limit or `min_freshness`.
+        If its plan breaks the fleet limit or `min_freshness`, or has a barred pick.
     """
     problem = problem_of(instance)
-    check_rules_fit(problem, "paper")
+    space = chromosome_space(problem)
     part_a = _permutation("products", products, len(instance.products))
     part_b = _integers("counts", counts)
     part_c = _permutation("customers", customers, len(instance.customers))
@@ -68,19 +71,24 @@ def score_chromosome(
         for start, end in pairwise(accumulate(part_b, initial=0))
     )
     routes = greedy_split(problem.arrays, part_c)
-    return to_point(problem, timed(problem, sequences, routes, "paper"))
+    plan = Plan(sequences, earliest_finish(problem, sequences), routes)
+    return to_point(problem, score(problem, plan, space))
 
 
 def pymoo_problem(instance: Instance) -> "ChromosomeProblem":
-    """Pose an instance as a pymoo problem over the paper's chromosome, in the `paper` space.
+    """Pose an instance as a pymoo problem over the paper's chromosome.
 
-    A row of `X` is parts a, b and c in turn, and one of `F` is cost and minus freshness. With a
-    fleet limit or `min_freshness`, `G` is the violation, which is above 0 for an infeasible row.
+    A row of `X` is parts a, b and c in turn, and one of `F` is cost and minus freshness. Where a
+    plan can break a rule, `G` is the violation, which is above 0 for an infeasible row.
+
+    On a working day that `score_chromosome` refuses, a part d follows, with a gene for each of
+    `instance.customers`. 0 keeps it on the vehicle of the customer before it in part c, and k
+    starts a vehicle of the k-th type there. Each plan then gets its best timing.
 
     Parameters
     ----------
     instance
-        The farm's day. It may have no rule of a working day.
+        The farm's day.
 
     Returns
     -------
@@ -90,7 +98,7 @@ def pymoo_problem(instance: Instance) -> "ChromosomeProblem":
     Raises
     ------
     InputError
-        If pymoo is not installed, or the instance has a rule that the chromosome cannot honour.
+        If pymoo is not installed.
     """
     try:
         import_module("pymoo")

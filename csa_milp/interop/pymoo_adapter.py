@@ -15,15 +15,17 @@ from pymoo.core.sampling import Sampling
 from csa_milp.interop.batch import BatchScorer
 from csa_milp.interop.batch_checks import chromosome_parts, whole_numbers
 from csa_milp.interop.batch_scores import Scores
+from csa_milp.interop.vehicle_genes import VehicleGenes
 from csa_milp.problem.arguments import wrong_argument
 from csa_milp.problem.front import Front
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.plan_arguments import problem_of
-from csa_milp.problem.points import check_rules_fit
 from csa_milp.problem.problem import Ints
+from csa_milp.problem.rules import BARRED_CROPS, PAPER_RULES, SIMPLE_RULES
 from csa_milp.searches import Nsga2, Pool, breeding_pool, cross, mutate, randomise
 
 _PUBLISHED = Nsga2()
+_BREAKABLE = {"fleet.vehicles", "min_freshness", BARRED_CROPS}
 
 
 class ChromosomeProblem(PymooProblem):  # type: ignore[misc]
@@ -31,16 +33,18 @@ class ChromosomeProblem(PymooProblem):  # type: ignore[misc]
 
     def __init__(self, instance: Instance) -> None:
         problem = problem_of(instance)
-        check_rules_fit(problem, "paper")
         self.instance, self._scorer = instance, BatchScorer(instance)
         self.sizes = len(instance.products), len(instance.groups), len(instance.customers)
         products, _, customers = self.sizes
+        on_day = bool(problem.rules - PAPER_RULES - SIMPLE_RULES)
+        self._part_d, self._width = VehicleGenes(problem, customers * on_day), sum(self.sizes)
+        highest = [products - 1, products, customers - 1, len(problem.fleet)]
         super().__init__(
-            n_var=sum(self.sizes),
+            n_var=self._width + self._part_d.count,
             n_obj=2,
-            n_ieq_constr=int(bool(problem.rules & {"fleet.vehicles", "min_freshness"})),
+            n_ieq_constr=int(on_day or bool(problem.rules & _BREAKABLE)),
             xl=0,
-            xu=np.repeat([products - 1, products, customers - 1], self.sizes),
+            xu=np.repeat(highest, [*self.sizes, self._part_d.count]),
             vtype=int,
         )
 
@@ -56,9 +60,9 @@ class ChromosomeProblem(PymooProblem):  # type: ignore[misc]
         Parameters
         ----------
         crossover
-            The chance of PMX on parts a and c.
+            The chance of PMX on parts a and c, with uniform crossover on any part d.
         mutation
-            The chance of one of the paper's three mutations.
+            The chance of one of the paper's three mutations, or of a new gene in any part d.
         eliminate_duplicates
             False leaves this keyword out, for an algorithm such as MOEAD that sets it itself.
 
@@ -113,11 +117,17 @@ class ChromosomeProblem(PymooProblem):  # type: ignore[misc]
             out["G"] = scores.violation
 
     def _scores(self, genes: ArrayLike) -> Scores:
-        return self._scorer.chromosomes(*self._parts(genes))
+        if not self._part_d.count:
+            return self._scorer.chromosomes(*self._parts(genes))
+        parts = chromosome_parts(self.instance, *self._parts(genes))
+        part_d = whole_numbers("X", genes, None, self.n_var)[:, self._width :]
+        stops, types = self._part_d.vehicles(part_d, parts[2])
+        return self._scorer.plans(*parts, stops, vehicle_types=types)
 
     def _parts(self, genes: ArrayLike) -> tuple[Ints, Ints, Ints]:
         table, (products, groups, _) = whole_numbers("X", genes, None, self.n_var), self.sizes
-        return table[:, :products], table[:, products:][:, :groups], table[:, products + groups :]
+        a, b, c, _ = np.hsplit(table, [products, products + groups, self._width])
+        return a, b, c
 
     def _pool(self, genes: Ints, spare: int, random_state: Generator) -> Pool:
         """These rows and so many more. They are checked, as the kernels trust every gene."""
@@ -134,7 +144,7 @@ class _RandomChromosomes(Sampling):  # type: ignore[misc]
         pool = problem._pool(np.empty((0, problem.n_var), np.int64), count, random_state)
         for row in range(count):
             randomise(pool, row)
-        return pool.genes
+        return np.hstack((pool.genes, problem._part_d.drawn(count, random_state)))
 
 
 class _Pmx(Crossover):  # type: ignore[misc]
@@ -146,7 +156,8 @@ class _Pmx(Crossover):  # type: ignore[misc]
         pool = problem._pool(parents.reshape(count, -1), count, random_state)
         for mother in range(count):
             cross(pool, mother, (mother + matings) % count, count + mother)
-        return pool.genes[count:].reshape(parents.shape)
+        part_d = problem._part_d.crossed(parents[:, :, problem._width :], random_state)
+        return np.concatenate((pool.genes[count:].reshape(2, matings, -1), part_d), axis=2)
 
 
 class _ThreeMutations(Mutation):  # type: ignore[misc]
@@ -154,9 +165,10 @@ class _ThreeMutations(Mutation):  # type: ignore[misc]
         self, problem: ChromosomeProblem, genes: Ints, *_: Any, random_state: Generator, **__: Any
     ) -> Ints:
         pool = problem._pool(genes, 0, random_state)
-        for row in range(len(genes)):
+        part_d, changed = problem._part_d.mutated(genes[:, problem._width :], random_state)
+        for row in np.flatnonzero(~changed).tolist():
             mutate(pool, row)
-        return pool.genes
+        return np.hstack((pool.genes, part_d))
 
 
 class _SameGenes(DuplicateElimination):  # type: ignore[misc]

@@ -9,7 +9,6 @@ from csa_milp.errors import InputError
 from csa_milp.milp.time_bounds import TimeBounds, longest_legs
 from csa_milp.problem.limits import quickest_arrivals
 from csa_milp.problem.problem import Floats, Problem
-from csa_milp.problem.rules import PAPER_RULES, SIMPLE_RULES
 
 # A big-M this many times the usual hours drowns them in the solver's tolerances, and its
 # "proofs" were seen to be false from about 1e9.
@@ -44,10 +43,6 @@ def _whole_day(problem: Problem) -> float:
     return time_bounds.slow_latest - time_bounds.dawn
 
 
-def _other_method(problem: Problem) -> str:
-    return "mopga-plus" if problem.rules - PAPER_RULES - SIMPLE_RULES else "bnb or mopga-plus"
-
-
 def day_objection(problem: Problem) -> str | None:
     """Say why no sweep of a working day could be trusted, if none could."""
     if not problem.has_day_rules:
@@ -56,13 +51,13 @@ def day_objection(problem: Problem) -> str | None:
     if weight >= MOST_LOSS:
         return (
             f"weight: the weights add up to {weight:.6g}, and from {MOST_LOSS:g} a MILP solver's"
-            f" proofs cannot be trusted; scale them down, or use --method {_other_method(problem)}"
+            f" proofs cannot be trusted; scale them down, or use --method bnb or mopga-plus"
         )
     if hours * rate > MOST_DECAY:  # The argument for `shorten` moves times, which may be fixed.
         return (
             f"decay_rate: {rate:.3g} times the {hours:.3g} hours that this working day can span is"
             f" past {MOST_DECAY:g}, where a MILP solver's proofs cannot be trusted; check the"
-            f" units, give the groups and vehicles shifts, or use --method {_other_method(problem)}"
+            f" units, give the groups and vehicles shifts, or use --method bnb or mopga-plus"
         )
     return clock_objection(problem)
 
@@ -102,7 +97,7 @@ def range_objection(problem: Problem, field: str, big_m: float) -> str | None:
     return (
         f"{field}: the largest values take {ratio:.2g} times as long as a usual day, and past"
         f" {WIDEST_RANGE:g} a MILP solver's proofs cannot be trusted; lower them, or solve"
-        f" with {_other_method(problem)}"
+        f" with bnb or mopga-plus"
     )
 
 

@@ -15,7 +15,7 @@ from csa_milp.problem.plan_arguments import (
     problem_of,
 )
 from csa_milp.problem.problem import Problem
-from csa_milp.problem.rules import space_objection
+from csa_milp.problem.rules import PAPER_RULES, SIMPLE_RULES, space_objection
 from csa_milp.problem.scoring import Scored, score
 from csa_milp.problem.spaces import Space, check_space
 from csa_milp.problem.timing.best import timed
@@ -82,6 +82,13 @@ def check_rules_fit(problem: Problem, space: Space) -> None:
     check_space(space)
     if objection := space_objection(problem.rules, space):
         raise InputError(objection)
+
+
+def chromosome_space(problem: Problem) -> Space:
+    """The space in which the plans of the paper's chromosome are listed."""
+    if unknown := sorted(problem.rules - PAPER_RULES - SIMPLE_RULES):
+        raise InputError(f"{', '.join(unknown)}: the paper's chromosome cannot honour this")
+    return "full" if problem.has_day_rules else "paper"
 
 
 def to_point(problem: Problem, scored: Scored, proven: bool = False) -> Point:

@@ -49,7 +49,7 @@ def add_up(whole: Proof, blocks: Sequence[Block], proofs: Sequence[Proof], detai
     for choice in _choices(fronts, detail, most, whole.tolerance) if all(fronts) else ():
         parts = [front[index].plan for front, index in zip(fronts, choice, strict=True)]
         with suppress(PlanError):  # A late clock can round a plan under min_freshness.
-            plans.append(score(whole.problem, joined(blocks, parts), whole.space))
+            plans.append(score(whole.problem, joined(whole.problem, blocks, parts), whole.space))
     whole.add(plans)
     utopias = [_eased(proof, whole.problem, len(proofs)) for proof in proofs]
     whole.add_dual_bounds(_dual_bounds(whole, utopias, detail, most))
@@ -128,7 +128,8 @@ def _eased(proof: Proof, whole: Problem, blocks: int) -> _Curve:
     cost, freshness = _curve(proof.utopia())
     own, rounding = proof.problem, (blocks + 8) * ROUNDOFF
     loss = np.minimum(abs(own.no_loss - freshness), 1e300)
-    hours = own.roundoff * min(horizon(whole), blocks * horizon(own))  # Short blocks go first.
+    delayed = 0.0 if whole.clocked else min(horizon(whole), blocks * horizon(own))  # short first
+    hours = own.roundoff * delayed
     freshness = freshness + rounding * abs(freshness) + loss * min(hours * own.rate.max(), 0.5)
     cost = np.maximum(cost, 0.0) * (1 - 2 * LEG_SLACK - rounding)
     return _Curve(cost, np.maximum.accumulate(freshness))

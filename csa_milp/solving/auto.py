@@ -18,7 +18,7 @@ AUTO_TIME_LIMIT = 60.0
 # bnb's is `_routes_first_work` or `_picking_first_work`. Any other is `_groups_first_work`.
 _FULL_REACH, _PICKING_FIRST_REACH = 1e7, 4e7
 _REACH = {"full": 3e10, "no-wait": 3e10, "paper": 3e9}  # the first holds for long routes too
-_MILP_REACH = 3e6  # on a working day that bnb refuses, or where waits matter
+_MILP_REACH = 3e6  # on a working day, or where waits matter
 _MILP_PLAIN_REACH = 1 / 60  # of bnb's, on any other instance
 _MOST_STOPS = 12  # With more, a set's orderings are the larger part of the work.
 _GROWTH = 2 / 3  # Work is a fit to runs of up to a minute. Beyond, time grows faster than it.
@@ -42,26 +42,12 @@ def exact_in_reach(problem: Problem, space: Space, seconds: float = AUTO_TIME_LI
 
 
 def milp_in_reach(problem: Problem, space: Space) -> bool:
-    """Whether milp is likely to prove the whole front in a minute, with no rules of a day."""
+    """Whether milp is likely to prove the whole front in a minute."""
     plain = _REACH[space] * _MILP_PLAIN_REACH
     return all(
-        _groups_first_work(part) <= (_MILP_REACH if waits_matter(part) else plain)
+        _groups_first_work(part) <= (_MILP_REACH if part.clocked or waits_matter(part) else plain)
         for part in _parts(problem, space)
     )
-
-
-def day_in_reach(problem: Problem, space: Space, seconds: float = AUTO_TIME_LIMIT) -> bool:
-    """Whether a working day needs milp for its proof, and is likely to get it in that time."""
-    if not problem.rules - METHODS["bnb"].rules or METHODS["milp"].objection(problem, space):
-        return False
-    if (
-        not problem.has_day_rules
-        or _groups_first_work(problem) > _MILP_REACH * seconds / AUTO_TIME_LIMIT
-    ):
-        return False
-    from csa_milp.milp.trusted_range import day_objection
-
-    return day_objection(problem) is None
 
 
 def _parts(problem: Problem, space: Space) -> list[Problem]:
@@ -115,8 +101,6 @@ def choose_method(problem: Problem, options: Options, resumed: str | None) -> tu
         method, reason = "milp", "it alone takes constraints"
     elif exact_in_reach(problem, options.space, max(seconds, AUTO_TIME_LIMIT)):
         method, reason = "bnb", f"it is the fastest exact method, and {size} are within its reach"
-    elif day_in_reach(problem, options.space, max(seconds, AUTO_TIME_LIMIT)):
-        method, reason = "milp", f"it honours every rule of this day, and {size} are in its reach"
     elif options.points is not None:
         method, reason = "milp", f"it can prove single points, and {size} are beyond bnb's reach"
     else:

@@ -12,7 +12,7 @@ from typing import Any
 from csa_milp.errors import PlanError
 from csa_milp.problem.front import Front, Tolerance
 from csa_milp.problem.pareto import Values
-from csa_milp.problem.plan import Plan, as_lists
+from csa_milp.problem.plan import Lists, Plan, as_lists
 from csa_milp.problem.scoring import score
 from csa_milp.problem.timing.best import timed
 from csa_milp.proof.block_sums import FULL, ROUGH, Detail, add_up, widen, widest
@@ -118,9 +118,9 @@ class _Blocks:
             self.run.say("warning: the checkpoint does not fit the blocks, so each is proven anew")
         for block, proof in zip(self.blocks, self.proofs, strict=True):
             plans = []
-            for sequences, routes in sorted({block.share_of(p.plan) for p in whole.front}):
+            for sequences, routes, types in sorted({block.share_of(p.plan) for p in whole.front}):
                 with suppress(PlanError):
-                    plans.append(timed(block.problem, sequences, routes, "full"))
+                    plans.append(timed(block.problem, sequences, routes, "full", types))
             proof.add(plans)
 
     def _take_turns(self, method: Callable[[Run], None]) -> None:
@@ -157,7 +157,7 @@ class _Blocks:
 def to_checkpoint(blocks: Sequence[Block], proofs: Sequence[Proof]) -> dict[str, Any]:
     states = [
         {
-            "plans": [[p.plan.sequences, p.plan.finish, p.plan.routes] for p in proof.front],
+            "plans": [_stored(scored.plan, len(proof.problem.fleet)) for scored in proof.front],
             "none_up_to": proof.dual_bounds[0].cost,
             "bound": proof.dual_bounds[1:],
             "checkpoint": proof.checkpoint if proof.wanted() else None,
@@ -168,16 +168,21 @@ def to_checkpoint(blocks: Sequence[Block], proofs: Sequence[Proof]) -> dict[str,
     return {"kind": _KIND, "blocks": states, "digest": _digest(blocks, states)}
 
 
+def _stored(plan: Plan, kinds: int) -> list[object]:
+    return [plan.sequences, plan.finish, plan.routes, *([plan.kinds] if kinds > 1 else [])]
+
+
+def _restored(picks: Lists, finish: list[float], routes: Lists, types: Sequence[int] = ()) -> Plan:
+    return Plan(as_lists(picks), tuple(finish), as_lists(routes), tuple(types))
+
+
 def restore_blocks(saved: dict[str, Any], blocks: Sequence[Block], proofs: Sequence[Proof]) -> bool:
     """Return False, and restore nothing, unless it is the unchanged state of these blocks."""
     if saved.get("kind") != _KIND or saved.get("digest") != _digest(blocks, saved.get("blocks")):
         return False
     try:
         fronts = [
-            [
-                score(proof.problem, Plan(as_lists(picks), tuple(finish), as_lists(routes)), "full")
-                for picks, finish, routes in state["plans"]
-            ]
+            [score(proof.problem, _restored(*plan), "full") for plan in state["plans"]]
             for proof, state in zip(proofs, saved["blocks"], strict=True)
         ]
     except PlanError:

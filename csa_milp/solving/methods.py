@@ -10,7 +10,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from csa_milp.errors import InputError
-from csa_milp.problem.rules import DAY_RULES, PAPER_RULES, space_objection
+from csa_milp.problem.rules import DAY_RULES, PAPER_RULES, SIMPLE_RULES, space_objection
 from csa_milp.problem.spaces import SPACES, Space
 
 if TYPE_CHECKING:
@@ -48,6 +48,10 @@ class Method:
     def has_formulations(self) -> bool:
         return isinstance(self.limits, Mapping)
 
+    def spaces_under(self, rules: frozenset[str]) -> tuple[Space, ...]:
+        """The rules of a day belong to the full space, which holds the others' plans too."""
+        return ("full",) if rules & DAY_RULES else self.spaces
+
     def blocks(self, problem: "Problem", space: Space) -> list["Block"]:
         """The parts that it solves apart, or none if it takes the problem as a whole."""
         from csa_milp.proof.blocks import find_blocks
@@ -60,17 +64,17 @@ class Method:
         """Say why this method cannot take a problem, if it cannot. `whole`: in one piece."""
         if unknown := sorted(problem.rules - self.rules):
             return f"{', '.join(unknown)}: {self.name} cannot honour this"
-        if space not in self.spaces:
-            return f"space: {self.name} searches only the {' and '.join(self.spaces)} space"
         if objection := space_objection(problem.rules, space):
             return objection
+        if space not in self.spaces_under(problem.rules):
+            return f"space: {self.name} searches only the {' and '.join(self.spaces)} space"
         label, limits = self.name, self.limits
         if isinstance(limits, Mapping):
             label, limits = f"{label}/{formulation}", limits[formulation]
         blocks = [] if whole else [block.problem for block in self.blocks(problem, space)]
         for part, most in limits._asdict().items() if limits else ():
             if (count := max(len(getattr(own, part)) for own in blocks or [problem])) > most:
-                where = " in one block" if blocks and part != "groups" else ""
+                where = " in one block" if blocks and (part != "groups" or problem.clocked) else ""
                 return f"{part}: {count}{where} is past the limit of {most} for {label}"
         return None
 
@@ -101,7 +105,7 @@ def _later(module: str, function: str) -> Callable[..., Any]:
 def _of_the_paper(name: str) -> Method:
     run, tune = (_later("paper_methods", f) for f in ("run_paper_method", "paper_parameters"))
     warm = partial(_later("paper_methods", "warm_up"), name)
-    return Method(name, run, PAPER_RULES, spaces=("paper",), tune=tune, warm=warm)
+    return Method(name, run, PAPER_RULES | SIMPLE_RULES, spaces=("paper",), tune=tune, warm=warm)
 
 
 METHODS = {
@@ -126,7 +130,7 @@ METHODS = {
         Method(
             "bound",
             _later("exact_methods", "run_bound"),
-            PAPER_RULES,
+            PAPER_RULES | DAY_RULES,
             proves=True,
             limits=Size(100, 2000, 300),
         ),

@@ -10,7 +10,7 @@ from csa_milp.errors import InputError, suggestion
 from csa_milp.problem.pareto import spread
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import Scored
-from csa_milp.problem.timing.cancelling import CancelCheck, never
+from csa_milp.problem.trips import earliest_finish
 from csa_milp.searches import PUBLISHED, Budget, Settings, Solution, search
 from csa_milp.solving.heuristic_plans import draft_size, rescored
 from csa_milp.solving.run import Run
@@ -65,7 +65,8 @@ def run_paper_method(run: Run) -> None:
     settings, evaluations = paper_settings(options.method, options.parameters), options.evaluations
     if evaluations is None and run.time_limit == math.inf:
         evaluations = paper_budget(run.problem)
-    run.evaluations = _search(run, settings, Budget(evaluations, run.remaining, run.report), never)
+    budget = Budget(evaluations, run.remaining, run.report)
+    run.evaluations = _search(run, settings, budget, as_decoded=options.space == "full")
 
 
 def warm_up(name: str, run: Run, evaluations: int | None, share: float, _thorough: bool) -> None:
@@ -76,16 +77,22 @@ def warm_up(name: str, run: Run, evaluations: int | None, share: float, _thoroug
         lambda: max(0.0, run.remaining() - others),
         run.report,
     )
-    _search(run, PUBLISHED[name], budget, run.overdue)
+    _search(run, PUBLISHED[name], budget, as_decoded=False)
 
 
-def _search(run: Run, settings: Settings, budget: Budget, cancelled: CancelCheck) -> int:
-    """Add the plans found to the proof, and return the evaluations spent."""
+def _search(run: Run, settings: Settings, budget: Budget, as_decoded: bool) -> int:
+    """Add the plans found to the proof, and return the evaluations spent. With `as_decoded`, no
+    group waits in them even where it may."""
     problem, options, given = run.problem, run.options, run.proof.front
     # Half the population stays random, or a large warm start would leave no variety.
     chosen = [given[index].plan for index in spread(given, settings.population // 2)]
 
     def timed(solutions: list[Solution]) -> list[Scored]:
+        if as_decoded:
+            solutions = [
+                s._replace(finish=earliest_finish(problem, s.sequences)) for s in solutions
+            ]
+        cancelled = (lambda: True) if as_decoded else run.overdue
         return rescored(problem, solutions, options.space, run.proof.allows, cancelled)
 
     def watch(so_far: Callable[[], list[Solution]]) -> None:

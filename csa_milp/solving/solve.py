@@ -131,7 +131,7 @@ def solve(
     problem = problem_of(instance)
     check_choice("method", method, ["auto", *METHODS])
     check_callback("progress", progress)
-    usual = METHODS[method].spaces[0] if method in METHODS else "full"
+    usual = METHODS[method].spaces_under(problem.rules)[0] if method in METHODS else "full"
     options = Options(
         method=method,
         space=usual if space is None else space,

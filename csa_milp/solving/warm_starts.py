@@ -25,7 +25,7 @@ def with_named_heuristic(problem: Problem, options: Options) -> Options:
         hint = suggestion(name, heuristics())
         raise InputError(f"warm_start: {name!r} is neither a file nor a heuristic ({known}){hint}")
     # It searches a space of its own that lies within the run's, so only rules can stand in its way.
-    if objection := METHODS[name].objection(problem, METHODS[name].spaces[0]):
+    if objection := METHODS[name].objection(problem, METHODS[name].spaces_under(problem.rules)[0]):
         raise InputError(f"warm_start: {objection}; --warm-start {_USUAL} can take it")
     return replace(options, warm_start=True, warm_heuristic=name)
 

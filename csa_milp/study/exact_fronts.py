@@ -10,7 +10,7 @@ from csa_milp.problem.front import Front
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.pareto import Values
 from csa_milp.problem.problem import Problem
-from csa_milp.solving.auto import day_in_reach, exact_in_reach
+from csa_milp.solving.auto import exact_in_reach
 from csa_milp.solving.solve import solve
 
 SHIPPED = Path(__file__).with_name("exact")
@@ -23,7 +23,7 @@ def to_text(instance: Instance, front: Front) -> str:
 
 
 def check_provable(instance: Instance) -> None:
-    if not _listed(instance, SHIPPED) and not _prover(instance):
+    if not _listed(instance, SHIPPED) and not exact_in_reach(Problem.of(instance), "full"):
         raise InputError(
             f"exact: the front of {instance.name!r} is beyond the reach of proofs; use smaller"
             " instances, or ones with blocks"
@@ -35,19 +35,12 @@ def exact_front(instance: Instance, folder: Path, say: Callable[[str], None]) ->
     if points := _listed(instance, SHIPPED) or _listed(instance, folder):
         return points
     say(f"proving the front of {instance.name}")
-    front = solve(instance, method=_prover(instance) or "bnb")
+    front = solve(instance, method="bnb")
     if front.status != "complete" or "tolerance" in front.options:
         reason = "; ".join(front.notes) or "no plan satisfies it"
         raise InputError(f"exact: {instance.name!r} has no front to measure against: {reason}")
     write_text(folder / f"{instance.sha256[:16]}.txt", to_text(instance, front))
     return _listed(instance, folder)
-
-
-def _prover(instance: Instance) -> str | None:
-    problem = Problem.of(instance)
-    if exact_in_reach(problem, "full"):
-        return "bnb"
-    return "milp" if day_in_reach(problem, "full") else None
 
 
 def _header(instance: Instance, points: int) -> str:

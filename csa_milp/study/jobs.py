@@ -92,15 +92,16 @@ def _built_in(job: Job) -> Method | None:
 def _new_run(job: Job) -> Run:
     """A user's function needs a run too, for a clock that leaves out our compiling."""
     method, parameters = _built_in(job), job.contender.parameters
+    problem = Problem.of(job.case.instance)
     options = Options(
         method=method.name if method else "auto",
-        space=parameters.get("space", method.spaces[0]) if method else "full",
+        space=parameters.get("space", method.spaces_under(problem.rules)[0]) if method else "full",
         time_limit=job.time_limit,
         evaluations=job.case.evaluations,
         seed=job.seed,
         parameters=parameters,
     )
-    return Run(Problem.of(job.case.instance), options)
+    return Run(problem, options)
 
 
 def _search(job: Job, run: Run) -> tuple[Sequence[Valued], int | None, list[str]]:

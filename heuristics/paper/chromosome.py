@@ -29,11 +29,13 @@ class Pool(NamedTuple):
     spent: Ints  # [0], evaluations so far
     place: Ints  # [gene value]
     times: PlanTimes
+    plain: bool = True  # whether a leg takes its distance over the speed, and nothing else
 
 
 def new_pool(arrays: InstanceArrays, rows: int, seed: int) -> Pool:
     pool = breeding_pool(len(arrays.rate), len(arrays.hours), len(arrays.load), rows, seed)
-    return pool._replace(times=new_plan_times(arrays))
+    plain = arrays.drive is arrays.distance and not arrays.day.stay.any()
+    return pool._replace(times=new_plan_times(arrays), plain=plain)
 
 
 def breeding_pool(products: int, groups: int, customers: int, rows: int, seed: int) -> Pool:
@@ -76,9 +78,9 @@ def greedy_split(arrays: InstanceArrays, customers: list[int]) -> Lists:
 
 
 @inner
-def _pick(arrays: InstanceArrays, pool: Pool, row: int) -> float:
-    """Time the picks and the orders, and return the wages."""
-    wages, end = 0.0, 0
+def _pick(arrays: InstanceArrays, pool: Pool, row: int) -> tuple[float, int]:
+    """Time the picks and the orders. Return the wages, and how many picks are barred."""
+    wages, barred, end = 0.0, 0, 0
     for group in range(pool.c - pool.b):
         hour, start = 0.0, end
         end += pool.genes[row, pool.b + group]
@@ -86,13 +88,14 @@ def _pick(arrays: InstanceArrays, pool: Pool, row: int) -> float:
             j = np.uint64(pool.genes[row, position])  # Unsigned indices skip a sign test.
             hour += arrays.hours[group, j]
             wages += arrays.pick_cost[group, j]
+            barred += not arrays.day.able[group, j]
             pool.times.finish[j] = hour
     complete_orders(arrays, pool.times.finish, pool.times.ready)
-    return wages
+    return wages, barred
 
 
 @inner
-def _drive(arrays: InstanceArrays, pool: Pool, row: int) -> tuple[float, float]:
+def _drive(arrays: InstanceArrays, pool: Pool, row: int, plain: bool) -> tuple[float, float]:
     """Time the arrivals. Return the vehicles' cost, and the load that the fleet cannot take."""
     cost, stranded, vehicles = 0.0, 0.0, 0
     end, width, times, vehicle = pool.c, pool.genes.shape[1], pool.times, arrays.fleet[0]
@@ -105,7 +108,7 @@ def _drive(arrays: InstanceArrays, pool: Pool, row: int) -> tuple[float, float]:
             cargo += arrays.load[m]
             departure = times.ready[m] if times.ready[m] > departure else departure
             end += 1
-        at = depart(arrays, vehicle, departure, plain=True)
+        at = depart(arrays, vehicle, departure, plain)
         for position in range(start, end):
             m = np.uint64(pool.genes[row, np.uint64(position)])
             at = visit(arrays, vehicle, at, m)
@@ -122,11 +125,12 @@ def _freshness(arrays: InstanceArrays, pool: Pool) -> tuple[float, float]:
     """Return (2), and by how much the orders' exponents pass what the floor allows."""
     freshness, spoilage = 0.0, 0.0
     age_orders(arrays, pool.times, plain=True)
-    for decay in pool.times.decay:
+    for m in range(len(pool.times.decay)):
+        decay = pool.times.decay[m]
         if decay > arrays.max_decay:
             spoilage += decay - arrays.max_decay
             decay = min(decay, EXP_LIMIT)
-        freshness += arrays.constant - math.exp(decay)
+        freshness += arrays.day.weight[m] * (arrays.constant - math.exp(decay))
     return freshness, spoilage
 
 
@@ -141,10 +145,13 @@ def copy_row(pool: Pool, source: int, target: int) -> None:
 @kernel
 def evaluate(arrays: InstanceArrays, pool: Pool, row: int) -> None:
     """Fill in a row's values, at the price of one evaluation."""
-    wages = _pick(arrays, pool, row)
-    driving, stranded = _drive(arrays, pool, row)
+    wages, barred = _pick(arrays, pool, row)
+    if pool.plain:  # As a constant, it spares the paper's problem the terms that are 0.
+        driving, stranded = _drive(arrays, pool, row, True)
+    else:
+        driving, stranded = _drive(arrays, pool, row, False)
     freshness, spoilage = _freshness(arrays, pool)
     pool.values[row, COST] = wages + driving
     pool.values[row, STALENESS] = -freshness
-    pool.values[row, VIOLATION] = stranded / arrays.capacity + spoilage
+    pool.values[row, VIOLATION] = stranded / arrays.capacity + spoilage + barred
     pool.spent[0] += 1
