@@ -24,6 +24,7 @@ from tests.days import all_day_plans, assert_exact_day, random_day
 from tests.extremes import BOUND_WAYS, WAYS, checked_fronts
 from tests.goals import checked_answers
 from tests.middle import middle_instance
+from tests.middle_days import agreeing_day_fronts
 from tests.milp.own_rules import checked_constrained
 from tests.separable import checked_sum
 from tests.support import awkward_instance
@@ -82,9 +83,21 @@ def day_endings(solver, seed):
         else:
             day = random_day(seed // 2, products=3, customers=4)
             fronts = [solve(day, method="milp", solver=solver, warm_start=seed % 4 == 0, workers=1)]
-            assert_exact_day(day, fronts[0], all_day_plans(day))
+            with patch.object(choice, "waits_matter", return_value=seed % 8 < 4):
+                fronts.append(solve(day, method="bnb", workers=1))
+            plans = all_day_plans(day)
+            for front in fronts:
+                assert_exact_day(day, front, plans)
     except AssertionError:
         return f"day seed {seed}: {traceback.format_exc(limit=-1)}"
+    return [(front.method, front.stopped_by or front.status) for front in fronts]
+
+
+def middle_day_endings(solver, seed):
+    try:
+        fronts = agreeing_day_fronts(seed, solver, _SECONDS)
+    except AssertionError:
+        return f"middle day seed {seed}: {traceback.format_exc(limit=-1)}"
     return [(front.method, front.stopped_by or front.status) for front in fronts]
 
 
@@ -98,10 +111,10 @@ def constrained_endings(solver, seed):
 
 
 def question_endings(solver, seed):
-    """Budgets and standards of freshness. Odd seeds are working days, which bnb may refuse."""
+    """Budgets and standards of freshness. Odd seeds are working days."""
     try:
         fronts = checked_answers(seed, "milp", solver)
-        fronts += [] if seed % 2 else checked_answers(seed, "bnb")
+        fronts += checked_answers(seed, "bnb")
     except AssertionError:
         return f"question seed {seed}: {traceback.format_exc(limit=-1)}"
     return [(front.method, front.stopped_by or front.status) for front in fronts]
@@ -143,6 +156,7 @@ def main():
     parser.add_argument("--constrained", type=int, default=600, help="with a user's constraints")
     parser.add_argument("--questions", type=int, default=300, help="with six questions each")
     parser.add_argument("--middle", type=int, default=300, help="with tiny search zones")
+    parser.add_argument("--middle-days", type=int, default=200, help="by milp and bnb")
     parser.add_argument("--solver", choices=SOLVERS, default="highs", help="against enumeration")
     parser.add_argument("--first-seed", type=int, default=0)
     options = parser.parse_args()
@@ -159,6 +173,7 @@ def main():
             (constrained_endings, options.constrained, "constrained instances"),
             (question_endings, options.questions, "instances with questions"),
             (tiny_zones, options.middle, "instances of middle size"),
+            (middle_day_endings, options.middle_days, "days of middle size"),
         ):
             seeds = range(first, first + count)
             failed += survivors(pool.map(partial(check, options.solver), seeds), kind)

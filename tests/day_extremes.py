@@ -4,6 +4,7 @@ import random
 from unittest.mock import patch
 
 from csa_milp import InputError, Instance, solve
+from csa_milp.bnb.search.picking_first import choice
 from csa_milp.milp import route_list
 from tests.brute_force import assert_honest
 from tests.day_scorer import DayScorer
@@ -13,7 +14,9 @@ WAYS = {
     "listed, cold": {"method": "milp", "warm_start": False},
     "listed, warm": {"method": "milp", "evaluations": 200},
     "flows": {"method": "milp", "warm_start": False},
-    "bnb": {"method": "bnb"},
+    "routes first": {"method": "bnb"},
+    "picking first": {"method": "bnb"},
+    "bound": {"method": "bound", "evaluations": 200},
 }
 
 
@@ -145,10 +148,13 @@ def checked_day_fronts(seed, time_limit=None, solver="highs"):
     plans = all_day_plans(day)
     for way, options in WAYS.items():
         try:
-            with patch.object(route_list, "MOST_ORDERINGS", 0 if way == "flows" else 400_000):
+            with (
+                patch.object(route_list, "MOST_ORDERINGS", 0 if way == "flows" else 400_000),
+                patch.object(choice, "waits_matter", return_value=way == "picking first"),
+            ):
                 front = solve(day, workers=1, time_limit=time_limit, solver=solver, **options)
         except InputError as error:
-            assert any(why in str(error) for why in ("overflow", "be trusted", "cannot honour"))
+            assert any(why in str(error) for why in ("overflow", "be trusted"))
             continue
         assert_sound_day(day, front)
         assert_honest(front, plans)

@@ -136,6 +136,7 @@ def _allowance(day, rng):
 
 SIMPLE = _barred, _unit_loads, _weights, _stops, _packing, _drives, _hourly
 RULES = *SIMPLE, _shifts, _stock, _from_start, _windows, _collecting, _vehicle_shift, _types
+UNCLOCKED = *SIMPLE, _keeping
 FURTHER = _keeping, _changeovers, _pick_windows, _own_types, _allowance
 
 

@@ -112,7 +112,8 @@ def _show_for_a_planner(front: "Front", instance: "Instance", shown: list[int]) 
         scored = rescore(problem, front.points[i], front.space)
         aged = ageing(problem, deliveries(problem, scored.plan, with_ages=True))
         since, left = (
-            f"{h.average:.1f} / {h.worst:.1f}" for h in (aged.least_fresh, aged.shelf_life_left)
+            f"{h.average:.1f} / {h.worst:.1f}" if math.isfinite(h.worst) else "no end"
+            for h in (aged.least_fresh, aged.shelf_life_left)
         )
         cost = money_text(scored.cost, instance_labels(instance))
         ends = clock_text(zero + minutes(day_ends(scored)))

@@ -1,5 +1,6 @@
 """`csa plan`: from a farm's tables to the finished page."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -31,7 +32,14 @@ def command(
     seed: Annotated[int, Option(metavar="N", help="Another seed searches another way.")] = 0,
 ) -> None:
     """Turn a farm's spreadsheets into a page of plans and sheets."""
-    from csa_milp.planning.week import PlanFiles, find_plans, flag_hints, import_week, write_page
+    from csa_milp.planning.week import (
+        PlanFiles,
+        find_plans,
+        flag_hints,
+        import_week,
+        with_cost_floor,
+        write_page,
+    )
     from csa_milp.solving.stopping import Interrupted
 
     files = PlanFiles.beside(output)
@@ -46,6 +54,8 @@ def command(
         front, code = stop.front, INTERRUPTED
     else:
         code = exit_code(front)
+        with suppress(Interrupted):
+            front = with_cost_floor(week, front)
     show()
     show_plans(front, week.instance)
     if write_page(week, front, files):

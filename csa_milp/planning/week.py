@@ -12,10 +12,13 @@ from csa_milp.importing.import_tables import Imported, import_tables
 from csa_milp.io.files import check_writable
 from csa_milp.io.json_files import write_front, write_instance
 from csa_milp.problem.front import Front
+from csa_milp.problem.problem import Problem
 from csa_milp.report.writing import write_report
+from csa_milp.solving.methods import METHODS
 from csa_milp.solving.run import Progress
-from csa_milp.solving.solve import solve_into
+from csa_milp.solving.solve import solve, solve_into
 
+_FLOOR_SECONDS = 2.0  # The bound works on cost alone first, and is near its floor by then.
 _FLAG = re.compile(r"(?<![\w-])--[a-z]")
 _FLAGS = "A flag of csa import goes in the settings table: for --skip X, a row with skip and X."
 
@@ -71,3 +74,17 @@ def write_page(week: Imported, front: Front, files: PlanFiles) -> bool:
     if front.points:
         write_report(week.instance, front, files.page)
     return bool(front.points)
+
+
+def with_cost_floor(week: Imported, front: Front) -> Front:
+    """Give a heuristic's plans a cost floor, so that the page can say how much cheaper any plan
+    could be. A day that is too large for `bound` gets none."""
+    problem = Problem.of(week.instance)
+    if (
+        front.status != "heuristic"
+        or not front.points
+        or METHODS["bound"].objection(problem, "full")
+    ):
+        return front
+    bounded = solve(week.instance, method="bound", warm_start=front, time_limit=_FLOOR_SECONDS)
+    return front.model_copy(update={"cost_floor": bounded.cost_floor})

@@ -72,7 +72,7 @@ def page_data(instance: Instance, problem: Problem, fronts: list[CheckedFront], 
     positions, is_true = site_positions(instance, problem)
     sizes = {"picking group": problem.groups, "product": problem.products, "order": problem.orders}
     described = [
-        _front(front, label, fronts, plain)
+        _front(instance, front, label, fronts, plain)
         | {"plans": list(map(plans.describe, front.plans, front.proven))}
         for front, label in zip(fronts, (plain_labels if plain else labels)(fronts), strict=True)
     ]
@@ -117,7 +117,9 @@ def page_data(instance: Instance, problem: Problem, fronts: list[CheckedFront], 
     }
 
 
-def _front(front: CheckedFront, label: str, fronts: list[CheckedFront], plain: bool) -> Json:
+def _front(
+    instance: Instance, front: CheckedFront, label: str, fronts: list[CheckedFront], plain: bool
+) -> Json:
     line = bound_line(front, fronts)
     gap = (
         front.stated.gap
@@ -130,7 +132,7 @@ def _front(front: CheckedFront, label: str, fronts: list[CheckedFront], plain: b
         "status": front.status,
         "space": front.stated.space,
         "under": under_constraints(front),
-        "standing": plain_proof_status(front) if plain else words,
+        "standing": plain_proof_status(front, instance_labels(instance)) if plain else words,
         "notes": [*front.notes, *front.stated.notes],
         "knee": knee_index(front),
         "bound": line,
@@ -206,14 +208,19 @@ def _ages(aged: Ageing) -> Json:
     return {
         "oldest": _overall(aged.oldest),
         "ageing": [
-            _overall(hours) | {"orders": [round(own, 1) for own in hours.orders.tolist()]}
+            _overall(hours) | {"orders": list(map(_tenths, hours.orders.tolist()))}
             for hours in (aged.least_fresh, aged.shelf_life_left)
         ],
     }
 
 
 def _overall(hours: Hours) -> Json:
-    return {"average": round(hours.average, 1), "worst": round(hours.worst, 1)}
+    return {"average": _tenths(hours.average), "worst": _tenths(hours.worst)}
+
+
+def _tenths(hours: float) -> float | None:
+    """None for the shelf life of what keeps."""
+    return round(hours, 1) if math.isfinite(hours) else None
 
 
 def _run(run: VehicleRun) -> Json:

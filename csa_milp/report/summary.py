@@ -52,7 +52,7 @@ class Ageing(NamedTuple):
 
     oldest: Hours  # since the earliest pick of an order, which is what the sheets' times show
     least_fresh: Hours  # since the pick of its least fresh crop, which need not be its oldest
-    shelf_life_left: Hours  # until the first of its crops has freshness 0
+    shelf_life_left: Hours  # until the first of its crops has freshness 0; inf if all of them keep
 
 
 def ageing(problem: Problem, delivered: Deliveries) -> Ageing:
@@ -60,11 +60,15 @@ def ageing(problem: Problem, delivered: Deliveries) -> Ageing:
     start, product = problem.flat_orders
     age = np.array([hours for m in range(len(problem.orders)) for hours in delivered.ages[m]])
     rate = problem.rate[product]
-    left = np.minimum.reduceat(math.log(problem.constant) / rate - age, start[:-1])
+    life = np.divide(math.log(problem.constant), rate, np.full(len(rate), np.inf), where=rate > 0)
+    left = np.minimum.reduceat(life - age, start[:-1])
+    ages = np.isfinite(left) | np.isinf(left).all()
     return Ageing(
         _age_of_the_highest(problem, age, age),
         _age_of_the_highest(problem, age, rate * age),
-        Hours(left, float(np.average(left, weights=problem.day.weight)), float(left.min())),
+        Hours(
+            left, float(np.average(left[ages], weights=problem.day.weight[ages])), float(left.min())
+        ),
     )
 
 

@@ -1,5 +1,6 @@
 """What the pages, the figure and the workbook share: an instance's labels, and words on a front."""
 
+import math
 from collections import Counter
 from pathlib import PurePath
 from urllib.parse import quote
@@ -11,6 +12,7 @@ from csa_milp.problem.rules import rules_of
 from csa_milp.proof.checking import CheckedFront
 from csa_milp.report.timetable import has_own_clock
 
+_HALF_A_CENT = 0.005
 # This form opens the phone's navigation app, or else a web page, with no account.
 _DIRECTIONS = "https://www.google.com/maps/dir/?api=1&destination="
 
@@ -50,9 +52,24 @@ def proof_status(front: CheckedFront) -> str:
     return _proof_status(front) + under_constraints(front)
 
 
-def plain_proof_status(front: CheckedFront) -> str:
+def plain_proof_status(front: CheckedFront, labels: InstanceLabels) -> str:
     """The same for a planner."""
-    return _plain_proof_status(front) + under_constraints(front)
+    return _plain_proof_status(front) + _room_to_save(front, labels) + under_constraints(front)
+
+
+def _room_to_save(front: CheckedFront, labels: InstanceLabels) -> str:
+    """By the cost floor, if the front has one that its plans bear out."""
+    stated, floor = front.stated, front.stated.cost_floor
+    if floor is None or not front.plans or front.status == "complete":
+        return ""
+    cheapest = front.plans[0].cost
+    if front.status != stated.status or stated.space != "full" or floor > cheapest:
+        return ""
+    if (saving := cheapest - floor) < _HALF_A_CENT:
+        return "; no plan can be cheaper than the cheapest of them"
+    most = money_text(math.ceil(100 * saving) / 100, labels)
+    share = math.ceil(1000 * saving / cheapest) / 10
+    return f"; no plan can be more than {most} ({share:g}%) cheaper than the cheapest of them"
 
 
 def under_constraints(front: CheckedFront) -> str:

@@ -1,5 +1,7 @@
 """One plan as a workbook of sheets to work from."""
 
+import math
+
 from openpyxl import Workbook
 
 from csa_milp.io.files import PathLike, check_writable, replacing
@@ -125,7 +127,8 @@ def _day_in_hours(problem: Problem, scored: Scored) -> list[SheetTable]:
         "Hours since picking, least fresh crop": aged.least_fresh,
         "Hours of shelf life left": aged.shelf_life_left,
     }
-    rows: list[Row] = [(name, round(h.average, 1), round(h.worst, 1)) for name, h in ages.items()]
+    finite = {name: hours for name, hours in ages.items() if math.isfinite(hours.worst)}
+    rows: list[Row] = [(name, round(h.average, 1), round(h.worst, 1)) for name, h in finite.items()]
     return [
         _values("Times", "time", {name: minutes(hours) for name, hours in times.items()}),
         table("", columns, rows),

@@ -14,7 +14,7 @@ from csa_milp.bound.curve import Curve
 from csa_milp.bound.decomposition import Component, fastest_first, make_components
 from csa_milp.bound.losses import split_losses
 from csa_milp.bound.master import Master, violated_sets
-from csa_milp.bound.network import Resolution, RoundedNetwork
+from csa_milp.bound.network import Resolution, RoundedNetwork, Route
 from csa_milp.bound.pricing import new_labels, price_routes, reset, route_of
 from csa_milp.bound.terms import Terms
 from csa_milp.bound.waits import Waits
@@ -42,7 +42,7 @@ def test_a_route_is_charged_its_cost_and_no_more_than_its_loss(seed):
     losses = split_losses(problem)
     rounded = RoundedNetwork(problem, losses)
     for route in fitting_routes(scorer):
-        cost, loss = rounded.value(tuple(m + 1 for m in route))
+        cost, loss = rounded.value(Route(tuple(m + 1 for m in route)))
         late = [losses.slope[m] * (t - losses.quickest[m]) for m, t in scorer.drives(route)]
         assert cost == pytest.approx(scorer.cost([], [route]))
         assert loss <= sum(late) + 1e-12
@@ -67,14 +67,14 @@ def test_pricing_misses_no_route_and_with_full_memory_finds_the_best(seed, resol
     instance, rng = awkward_instance(seed, customers=6), np.random.default_rng(seed)
     problem = Problem.of(instance)
     rounded = RoundedNetwork(problem, split_losses(problem))
-    paid, price = rng.uniform(0, 200, rounded.cost.shape), rng.choice([0, 300, 3000])
+    paid, price = rng.uniform(0, 200, rounded.cost[0].shape), rng.choice([0, 300, 3000])
 
     def reduced(route):
-        cost, loss = rounded.value(route)
+        cost, loss = rounded.value(Route(route))
         return cost + price * loss - sum(paid[leg] for leg in pairwise((0, *route, 0)))
 
-    net, capacity = rounded.network(resolution)
-    net = net._replace(leg=rounded.cost - paid, delay=price * rounded.loss)
+    ((net, capacity),) = rounded.networks(resolution)
+    net = net._replace(leg=net.leg - paid, delay=price * net.delay)
     labels = reset(new_labels(100_000, GO), net, capacity, False, rounded.heaviest)
     per_load = price_routes(net, labels, False)
     routes = [tuple(m + 1 for m in route) for route in fitting_routes(Scorer(instance))]
@@ -229,13 +229,13 @@ def test_a_workload_leaves_its_share_of_the_road(share):
 def test_components_count_no_order_and_no_cost_twice(most):
     problem = Problem.of(generate_instance(3, 30, 50, seed=most))
     components = make_components(problem, by_products(problem), most, GO)
-    spent = np.zeros_like(problem.pick_cost)
+    spent = np.zeros(len(problem.products))
     for component in components:
-        spent[:, component.products] += component.extra_cost
+        spent[component.products] += component.share
         assert len(component.products) <= most
     counted = [m for component in components for own in component.orders.values() for m in own]
     assert sorted(counted) == [m for m, order in enumerate(problem.orders) if len(order) > 1]
-    assert (spent <= (problem.pick_cost - problem.pick_cost.min(axis=0)) * (1 + 1e-12)).all()
+    assert (spent <= 1 + 1e-12).all()
 
 
 @pytest.mark.parametrize("seed", range(10))

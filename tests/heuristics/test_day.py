@@ -103,6 +103,6 @@ def test_a_generated_day_is_feasible_and_a_large_one_has_every_rule(size):
         assert size[2] < 5 or len(DAY_RULES - Problem.of(day).rules) == (0 if seed else 5)
 
 
-def test_a_day_is_not_generated_in_blocks():
-    with pytest.raises(InputError, match="day: cannot be combined"):
-        generate(day=True, blocks=2)
+def test_the_further_rules_need_a_day():
+    with pytest.raises(InputError, match="further_rules: needs a day"):
+        generate(further_rules=True)

@@ -31,7 +31,6 @@ from csa_milp.problem.pareto import nondominated
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.rules import DAY_RULES, SIMPLE_RULES, VEHICLE_TYPES
 from csa_milp.problem.scoring import costs
-from csa_milp.proof.blocks import find_blocks
 from csa_milp.solving.methods import METHODS
 from tests.brute_force import same_values, uncovered
 from tests.day_extremes import checked_day_fronts
@@ -179,12 +178,13 @@ def test_every_dual_bound_about_an_extreme_day_survives_enumeration(batch):
     assert sum(front.status == "complete" for own in fronts for front in own.values()) > 9
 
 
-def test_fronts_pass_the_independent_checker(tmp_path):
+@pytest.mark.parametrize("method", ["milp", "bnb"])
+def test_fronts_pass_the_independent_checker(tmp_path, method):
     check = runpy.run_path(str(reference_data("check_front.py")))["check"]
     output = tmp_path / "front.json"
     folders = (reference_data("instances", folder) for folder in ("day", "further"))
     for path in sorted(path for folder in folders for path in folder.glob("*.json")):
-        front = solve(read_instance(path), output=output, workers=1)
+        front = solve(read_instance(path), method=method, output=output, workers=1)
         assert front.status == ("infeasible" if path.stem == "no-plan" else "complete")
         assert front.status in check(path, output, path.with_suffix(".full.txt"))
 
@@ -268,29 +268,17 @@ def test_a_day_is_resumed_merged_and_validated(tmp_path):
 def test_a_rule_is_honoured_or_refused_by_name(rule):
     day, simple = changed_demo(**ONE_OF_EACH[rule]), rule in SIMPLE_RULES
     assert Problem.of(day).rules - {VEHICLE_TYPES} == {rule} - {VEHICLE_TYPES}
-    able = {"milp", "mopga-plus", *["bnb"] * simple}
+    able = set(METHODS) if simple else {"milp", "bnb", "bound", "mopga-plus"}
     for name in METHODS.keys() - able:
         with pytest.raises(InputError, match=r"--method mopga-plus or milp.* can take it") as error:
             solve(day, method=name)
-        assert str(error.value).startswith(f"{rule}: {name} cannot honour this")
+        assert rule in str(error.value).partition(f": {name} cannot honour this")[0]
     for name in ("auto", *able):
         with pytest.raises(InputError, match=r"no-wait space cannot .* in the full space|honour"):
             solve(day, method=name, space="no-wait")
     front = solve(day, workers=1)
-    assert front.method == ("bnb" if simple else "milp")
+    assert front.method == "bnb"
     assert_exact_day(day, front, all_day_plans(day))
-
-
-def test_a_rule_keeps_an_instance_whole():
-    apart = {
-        "distances": [[0, 1, 1], [1, 0, 99], [1, 99, 0]],
-        "customers_0": {"order": {"kale": 1}},
-    }
-    assert len(find_blocks(Problem.of(changed_demo(**apart)), "full")) == 2
-    for changes in ONE_OF_EACH.values():
-        own = apart["customers_0"] | changes.get("customers_0", {})
-        day = changed_demo(**apart | changes | {"customers_0": own})
-        assert find_blocks(Problem.of(day), "full") == []
 
 
 def test_a_heavy_and_stale_order_is_not_taken_for_infeasible():
@@ -329,11 +317,11 @@ def test_weights_past_the_trusted_loss_are_refused_and_auto_goes_elsewhere():
     day = changed_demo(customers_0={"weight": 2e4}, groups_0={"shift": [0, 9]})
     with pytest.raises(InputError, match=r"weight: .* scale them down"):
         exact(day)
-    assert solve(day).method == "mopga-plus"
+    assert_exact_day(day, solve(day), all_day_plans(day))
 
 
 def test_a_day_too_long_for_the_solver_is_refused_and_auto_goes_elsewhere():
     day = changed_demo(customers_0={"window": [2000, 2001]})
-    with pytest.raises(InputError, match=r"decay_rate: .* --method mopga-plus"):
+    with pytest.raises(InputError, match=r"decay_rate: .* --method bnb or mopga-plus"):
         exact(day)
-    assert solve(day).method == "mopga-plus"
+    assert_exact_day(day, solve(day), all_day_plans(day))

@@ -15,7 +15,8 @@ function decimal(value, least, most = least) {
 const inCurrency = (text) => data.currency.join(text);
 const money = (value) => inCurrency(decimal(value, 2, Math.abs(value) < 1 && !data.plain ? 6 : 2));
 const withUnit = (text, unit) => (unit ? `${text} ${unit}` : text);
-const hoursText = (hours) => (Math.abs(hours) < 72 ? `${decimal(hours, 1)} h` : `${decimal(hours / 24, 1)} days`);
+const hoursText = (hours) => (hours === null ? "no end"
+  : Math.abs(hours) < 72 ? `${decimal(hours, 1)} h` : `${decimal(hours / 24, 1)} days`);
 const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
 function shortened(text, length) {

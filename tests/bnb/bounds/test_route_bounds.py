@@ -13,8 +13,9 @@ from hypothesis import strategies as st
 from csa_milp.bnb.bounds import route as route_bound
 from csa_milp.bnb.bounds.conflicts import conflict_loss, new_conflicts
 from csa_milp.bnb.bounds.noncritical import new_noncritical, noncritical_loss
-from csa_milp.bnb.bounds.orderings import list_orderings, new_labels
+from csa_milp.bnb.bounds.orderings import RouteClocks, RouteRecord, list_orderings, new_labels
 from csa_milp.bnb.search.partitions import Split, _arrange
+from csa_milp.kernels.records import new_records
 from csa_milp.milp.route_list import list_routes
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.limits import horizon
@@ -155,11 +156,12 @@ def test_some_kept_ordering_is_as_good_as_each_dropped_one_at_any_waits(seed, sp
         np.arange(4),
     )
     if method == "bnb":
-        labels = new_labels(problem, 4, space == "paper", np.zeros(1, np.int64))
+        labels, _ = new_labels(problem, 4, space == "paper", np.zeros(1, np.int64))
+        clocks = RouteClocks(new_records(RouteRecord, 24), *np.zeros((2, 24, 4)))
         trips = route_bound.Trips(
             np.zeros(24, np.int64), np.zeros((24, 4), np.int64), np.zeros((24, 4))
         )
-        used = list_orderings(labels, members, trips, np.zeros(24), 0)
+        used = list_orderings(labels, members, trips, clocks, 0)
         assert 0 <= used <= 24
         kept = trips.stops[:used].tolist()
     else:

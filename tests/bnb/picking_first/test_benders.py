@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from csa_milp.bnb.bounds.picking_first.benders import add_cut, cuts_off
-from csa_milp.bnb.bounds.picking_first.relaxation import new_relaxation
-from csa_milp.bnb.search.picking_first.walk import new_walk
+from csa_milp.bnb.search.picking_first.explorer import PickingFirst
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.timing.solver import best_timing
+from tests.bnb.parts import explorer_of
 from tests.support import farm
 
 
@@ -21,7 +21,7 @@ def test_a_cut_lies_under_the_loss_at_other_offsets_and_near_it(floor, shift):
     made = farm([0.1] * 4, [[2, 1, 9, 9], [9, 9, 1, 2]], [[0, 3], [1, 2]], min_freshness=floor)
     customers = [made.customers[0].model_copy(update={"weight": 4}), made.customers[1]]
     problem = Problem.of(made.model_copy(update={"customers": customers}))
-    walk = new_walk(problem, new_relaxation(problem, 0.0, np.zeros(1, np.int64)))
+    walk = explorer_of(problem, "full", PickingFirst).walk
     schedule = walk.timing.schedule
     schedule.hours[:], schedule.previous[:] = [2, 1, 1, 2], [-1, 0, -1, 2]
     schedule.stretch[:] = [0, 1]

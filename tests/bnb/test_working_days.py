@@ -1,0 +1,89 @@
+"""Both branchings under every rule of a working day."""
+
+import random
+from functools import cache
+
+import pytest
+
+from csa_milp import Instance, generate, read_front, solve
+from csa_milp.bnb.search.picking_first import choice, walk
+from csa_milp.bnb.search.picking_first.explorer import PickingFirst
+from csa_milp.bnb.search.routes_first import RoutesFirst
+from csa_milp.problem.pareto import nondominated
+from csa_milp.problem.problem import Problem
+from tests.bnb.parts import missed
+from tests.brute_force import same_values
+from tests.days import all_day_plans, assert_exact_day, every_day_plan, random_day
+from tests.middle_days import agreeing_day_fronts
+
+
+@pytest.fixture(params=["routes first", "picking first", "cuts everywhere"])
+def branching(request, monkeypatch):
+    monkeypatch.setattr(choice, "waits_matter", lambda _: request.param != "routes first")
+    if request.param == "cuts everywhere":
+        monkeypatch.setattr(walk, "CUT_DEPTH", 0)
+        monkeypatch.setattr(walk, "CUT_ROUTES", 0)
+    return RoutesFirst if request.param == "routes first" else PickingFirst
+
+
+def test_the_front_is_that_of_brute_force(branching):
+    for seed in range(200):
+        day = random_day(seed)
+        assert_exact_day(day, solve(day, method="bnb", workers=1), every_day_plan(seed))
+
+
+@cache
+def generated(seed):
+    """Its shifts and windows are drawn closely around a plan, so they bind."""
+    size = {"groups": 1 + seed % 2, "products": 4, "customers": 3}
+    day = generate(**size, seed=seed, day=True, further_rules=seed % 3 > 0, decay_factor=5)
+    return day, nondominated(all_day_plans(day))
+
+
+def test_each_best_plan_is_found_in_a_zone_that_it_barely_reaches(branching):
+    for seed in range(24):
+        day, plans = generated(seed)
+        assert plans and missed(day, "full", plans, branching) == [], seed
+    for seed in range(200):
+        day, plans = random_day(seed), nondominated(every_day_plan(seed))
+        if plans and plans[0].freshness > -100 and choice.takes(Problem.of(day), "full"):
+            assert missed(day, "full", plans, branching) == [], seed
+
+
+@pytest.mark.parametrize("batch", range(2))
+def test_no_ordering_is_dropped_that_the_clock_makes_the_best(batch):
+    for seed in range(60 * batch, 60 * batch + 60):
+        day, rng = (
+            random_day(seed, groups=1, products=1, customers=5).model_dump(),
+            random.Random(seed),
+        )
+        fleet = day["fleet"][0] if isinstance(day["fleet"], list) else day["fleet"]
+        day["fleet"] = fleet | {"capacity": 1000, "vehicles": 1}
+        for customer in day["customers"]:
+            opens = rng.uniform(0, 14)
+            customer.update(vehicle_types=None, window=[opens, opens + rng.uniform(5, 16)])
+        day = Instance.model_validate(day)
+        assert_exact_day(day, solve(day, method="bnb", workers=1), all_day_plans(day))
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.usefixtures("in_process")
+def test_past_enumeration_both_agree_with_milp(seed):
+    assert agreeing_day_fronts(seed)[-1].status in ("complete", "infeasible")
+
+
+def test_a_window_that_never_binds_changes_nothing():
+    plain = generate(groups=2, products=8, customers=10, seed=1)
+    day = plain.model_dump()
+    day["customers"][0]["window"] = [0, 100]
+    front = solve(Instance.model_validate(day))
+    assert (front.method, front.status) == ("bnb", "complete")
+    same_values(front, solve(plain))
+
+
+def test_a_day_is_resumed(tmp_path):
+    day, path = generate(products=6, customers=7, seed=2, day=True), tmp_path / "front.json"
+    solve(day, method="bnb", points=2, output=path)
+    resumed = solve(day, method="bnb", output=path, resume=True)
+    assert read_front(path).status == "complete" and resumed.notes == []
+    same_values(resumed, solve(day, method="bnb"))
