@@ -12,7 +12,7 @@ from csa_milp.problem.clock import MINUTES_A_DAY, minutes
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.rules import TIMES_OF_DAY
 from csa_milp.problem.scoring import Scored
-from csa_milp.problem.trips import Deliveries
+from csa_milp.problem.trips import Deliveries, trip
 
 _DEFAULT_START = "06:00"
 
@@ -32,7 +32,7 @@ class VehicleRun(NamedTuple):
     kind: int  # its vehicle type
     picked: float  # when the last of its cargo is, and packing can begin
     ready: float  # the soonest that it can leave
-    leaves: float  # the latest departure that delays no hand-over
+    leaves: float  # the latest departure that delays no hand-over, and keeps the allowance
     back: float
     length: float
     stops: tuple[Visit, ...]
@@ -45,7 +45,8 @@ class VehicleRun(NamedTuple):
 def runs_of(problem: Problem, scored: Scored, delivered: Deliveries) -> list[VehicleRun]:
     """The wait at a first stop is better spent at the farm.
 
-    To leave later still would delay that hand-over, so every other wait stays on the road.
+    To leave later still would delay that hand-over, so every other wait stays on the road. So does
+    what a slow day needs of the first.
     """
     plan, arrivals, stay, runs = scored.plan, scored.arrivals, problem.day.stay.item, []
     kinds = plan.kinds
@@ -54,8 +55,12 @@ def runs_of(problem: Problem, scored: Scored, delivered: Deliveries) -> list[Veh
             Visit(m, delivered.waits[m], arrivals[m], arrivals[m] + stay(m + 1))
             for m in plan.routes[r]
         )
-        ready, stops = scored.departures[r], (first._replace(wait=0.0), *others)
-        times = delivered.picked[r], ready, ready + first.wait, scored.returns[r]
+        ready, at_farm = scored.departures[r], first.wait
+        if slow := problem.slow_day:
+            latest = trip(slow, plan.routes[r], kinds[r]).due + stay(0)
+            at_farm = min(at_farm, max(latest - ready, 0.0))
+        stops = first._replace(wait=first.wait - at_farm), *others
+        times = delivered.picked[r], ready, ready + at_farm, scored.returns[r]
         runs.append(VehicleRun(name, short_name, kinds[r], *times, scored.lengths[r], stops))
     return runs
 
