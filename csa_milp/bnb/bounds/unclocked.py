@@ -18,7 +18,7 @@ def needs_day_plans(problem: Problem) -> bool:
 
 def unclocked(problem: Problem) -> Problem:
     """The problem whose waits the bounds count. A pick takes its changeover too, and one that fits
-    no shift is barred. A product in store never gets a group."""
+    no shift counts as the slowest that does. A product in store never gets a group."""
     if not problem.clocked:
         return problem
     able, hours = np.isfinite(pick_ends(problem)), problem.hours + problem.day.changeover[:, None]
@@ -26,7 +26,6 @@ def unclocked(problem: Problem) -> Problem:
     return replace(
         problem,
         hours=np.where(able, hours, stand_in),
-        day=problem.day._replace(able=able),
         rules=problem.rules - CLOCK_RULES,
     )
 

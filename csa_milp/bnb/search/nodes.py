@@ -11,7 +11,7 @@ import numpy as np
 from csa_milp.bnb.bounds.columns import ON_COST
 from csa_milp.bnb.search.incumbents import Incumbents
 from csa_milp.bnb.simd import DIRECTIONS
-from csa_milp.problem.limits import quickest_arrivals, top_rates, twin_groups
+from csa_milp.problem.limits import pick_ends, quickest_arrivals, top_rates, twin_groups
 from csa_milp.problem.problem import Floats, Ints, Problem
 
 _MOST_SORTED = 20_000  # nodes
@@ -66,12 +66,13 @@ class Choices:
         self.extra = problem.pick_cost - problem.pick_cost.min(axis=0)
         self._least = float(problem.pick_cost.min(axis=0).sum())
         by_cost = self.extra.argsort(axis=0, kind="stable").T.tolist()
-        self.groups = [[g for g in by_cost[j] if problem.day.able[g, j]] for j in order]
+        able = np.isfinite(pick_ends(problem))
+        self.groups = [[g for g in by_cost[j] if able[g, j]] for j in order]
         # So many products must have their groups before every critical one has.
         critical = np.flatnonzero(_waiting_rates(problem)[order])
         self.core = min(int(critical.max(initial=0)) + 1, len(order))
         self._changeover = problem.day.changeover_cost
-        least = self._changeover.min(where=problem.day.able, initial=math.inf)
+        least = self._changeover.min(where=able, initial=math.inf)
         self._least_changeover = float(least) if least < math.inf else 0.0
 
     def cost(self, name: Name) -> float:

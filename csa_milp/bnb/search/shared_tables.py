@@ -53,4 +53,4 @@ def new_shared_tables(
         return None
     relaxed = unclocked(problem)
     prices, pool = customer_prices(relaxed, sets, stopped), RoutePool(problem, space, sets, stop)
-    return SharedTables(relaxed, Choices(relaxed, order), sets, prices, pool, Root(), stop)
+    return SharedTables(relaxed, Choices(problem, order), sets, prices, pool, Root(), stop)
