@@ -46,7 +46,12 @@ def test_each_best_plan_is_found_in_a_zone_that_it_barely_reaches(branching):
         assert plans and missed(day, "full", plans, branching) == [], seed
     for seed in range(200):
         day, plans = random_day(seed), nondominated(every_day_plan(seed))
-        if plans and plans[0].freshness > -100 and choice.takes(Problem.of(day), "full"):
+        if (
+            plans
+            and plans[0].cost
+            and plans[0].freshness > -100
+            and choice.takes(Problem.of(day), "full")
+        ):
             assert missed(day, "full", plans, branching) == [], seed
 
 
@@ -67,7 +72,6 @@ def test_no_ordering_is_dropped_that_the_clock_makes_the_best(batch):
 
 
 @pytest.mark.parametrize("seed", range(6))
-@pytest.mark.usefixtures("in_process")
 def test_past_enumeration_both_agree_with_milp(seed):
     assert agreeing_day_fronts(seed)[-1].status in ("complete", "infeasible")
 

@@ -67,8 +67,8 @@ def test_pricing_misses_no_route_of_a_feasible_plan(steps):
 
 
 def test_windows_that_no_one_vehicle_keeps_raise_the_floor():
-    both_at_nine = {f"customers_{m}": {"window": [9, 9.1]} for m in range(2)}
-    front = solve(changed_demo(**both_at_nine, fleet={"capacity": 99}), method="bound")
+    both_at_once = {f"customers_{m}": {"window": [20, 20.1]} for m in range(2)}
+    front = solve(changed_demo(**both_at_once, fleet={"capacity": 99}), method="bound")
     assert len(front.points[0].routes) == 2
     assert front.cost_floor == pytest.approx(front.points[0].cost)
 
@@ -94,7 +94,7 @@ def test_a_planner_is_told_how_much_cheaper_a_plan_could_be():
 
     share = math.ceil(1000 * 12.5 / cheapest) / 10
     assert words(cheapest - 12.495).endswith(
-        f"more than $12.50 ({share}%) cheaper than the cheapest of them"
+        f"more than $12.50 ({share:g}%) cheaper than the cheapest of them"
     )
     assert words(cheapest).endswith("no plan can be cheaper than the cheapest of them")
     assert words(None) == words(cheapest + 1) and "cheaper" not in words(None)

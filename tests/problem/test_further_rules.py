@@ -8,6 +8,9 @@ import math
 import pytest
 
 from csa_milp import InputError, Instance, PlanError, score_plan, solve, write_report
+from csa_milp.problem.problem import Problem
+from csa_milp.proof.checking import check_fronts
+from csa_milp.report.page_data import page_data
 
 VAN = {"name": "van", "capacity": 9, "speed": 10, "fixed_cost": 20, "cost_per_distance": 1}
 KALE_FIRST, ROUTES = {"crew": ["kale", "leeks"]}, [["Ann"]]
@@ -71,7 +74,9 @@ def test_a_product_that_keeps_sets_no_freshness(tmp_path):
         front = solve(nothing_ages, method=method, workers=1)
         assert [(point.cost, point.freshness) for point in front.points] == [(90, 1)]
     write_report(nothing_ages, front, tmp_path / "page.html")
-    assert '"worst":null' in (tmp_path / "page.html").read_text().replace(" ", "")
+    problem = Problem.of(nothing_ages)
+    data = page_data(nothing_ages, problem, check_fronts(nothing_ages, problem, front), 0)
+    assert data["fronts"][0]["plans"][0]["ageing"][1]["worst"] is None
 
 
 def test_a_customer_is_served_only_by_its_own_types():

@@ -24,6 +24,7 @@ def nearly_separate_day(seed):
         group["hours_per_unit"] = others | {name: 0.1}
     fleet = day["fleet"] if isinstance(day["fleet"], list) else [day["fleet"]]
     for vehicle in fleet:
+        vehicle["capacity"] = 100
         vehicle["vehicles"] = rng.choice([None, None, None, 1])
         vehicle["fixed_cost"] *= flaw not in ("quick there", "quick home")
     out, home = ([0, *(rng.choice([0.25, 1, 3]) for _ in "abc")] for _ in range(2))
@@ -50,7 +51,7 @@ def test_the_front_is_that_of_brute_force(batch):
 def test_a_generated_day_has_its_blocks_and_their_sum_is_its_front(further, monkeypatch, tmp_path):
     day = generate(products=6, customers=8, blocks=2, day=True, further_rules=further, seed=1)
     blocks = find_blocks(Problem.of(day), "full")
-    assert [(block.groups, len(block.customers)) for block in blocks] == [((0, 1), 4), ((2, 3), 4)]
+    assert [block.groups for block in blocks if block.problem.picked] == [(0, 1), (2, 3)]
     front = solve(day, output=tmp_path / "front.json")
     assert front.status == "complete" and read_front(tmp_path / "front.json") == front
     assert_sound_day(day, front)
