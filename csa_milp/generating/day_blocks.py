@@ -80,6 +80,7 @@ def _drive_hours(parts: list[Instance]) -> list[list[float]]:
 
 def _straight_hours(part: Instance) -> list[list[float]]:
     """Rounded down, so that the plan which the windows were drawn around keeps them."""
-    sites = [(site.x or 0.0, site.y or 0.0) for site in [part.farm, *part.customers]]
+    sites = [(part.farm.x or 0.0, part.farm.y or 0.0)]
+    sites += [(customer.x or 0.0, customer.y or 0.0) for customer in part.customers]
     scale = 10**_DIGITS / part.vehicle_types[0].speed
     return [[math.floor(math.dist(a, b) * scale) / 10**_DIGITS for b in sites] for a in sites]

@@ -45,7 +45,11 @@ def _against_proofs(**family: Family) -> dict[str, Any]:
     return {
         "generate": [
             {"groups": groups, "products": products, "customers": customers}
-            | {"blocks": fewest_quick_blocks(groups, products, customers, **family)}
+            | {
+                "blocks": fewest_quick_blocks(
+                    groups, products, customers, family.get("family", "paper")
+                )
+            }
             | family
             for groups, products, customers in _TABLE_3
         ],

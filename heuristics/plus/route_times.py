@@ -39,7 +39,8 @@ def new_route_times(data: SearchData) -> RouteTimes:
     rows, customers, products = map(len, (data.rows.kind, data.arrays.load, data.arrays.rate))
     sizes = {"offset": customers, "earliest": customers, "wish": products, "slow_wish": products}
     arrays: dict[str, Any] = {name: np.zeros(sizes.get(name, rows)) for name in RouteTimes._fields}
-    return RouteTimes(**arrays | {"used": np.zeros(rows + 1, np.int64)})
+    arrays["used"] = np.zeros(rows + 1, np.int64)
+    return RouteTimes(**arrays)
 
 
 @inner

@@ -48,12 +48,12 @@ def customer_sets(
         filled[holds] += 1
     trips = Trips(size, stops, quickest_arrivals(problem)[stops])
     columns = TripColumns(directions, trips, mask, np.empty((len(mask), DIRECTIONS)))
-    holds = holding_types(problem, mask, loads[mask])[:, :, None]
-    least = np.where(holds[COLLECTED], np.zeros(DIRECTIONS), np.inf)
+    takes = holding_types(problem, mask, loads[mask])[:, :, None]
+    least = np.where(takes[COLLECTED], np.zeros(DIRECTIONS), np.inf)
     for kind in range(len(problem.fleet)):
         if not _held_karp(problem, kind, columns, stopped):
             return None
-        np.minimum(least, columns.fixed, out=least, where=holds[kind])
+        np.minimum(least, columns.fixed, out=least, where=takes[kind])
     return columns._replace(fixed=least)
 
 
