@@ -224,7 +224,7 @@ def test_any_type_and_layout_of_array_will_do(kind):
 def test_what_cannot_be_honoured_is_refused_by_name():
     day = generate(day=True)
     scorer, (arrays, types, _) = BatchScorer(day), random_plans(day, 2, 0)
-    with pytest.raises(InputError, match=r"customers\.window.* the paper space cannot honour"):
+    with pytest.raises(InputError, match=r"customers\.window.* paper's chromosome cannot honour"):
         scorer.chromosomes(*arrays[:3])
     with pytest.raises(InputError, match="the no-wait space cannot honour"):
         scorer.plans(*arrays, vehicle_types=types, space="no-wait")

@@ -109,7 +109,6 @@ def test_bad_input_is_named():
         (lambda: problem.front(genes[:, 1:]), r"X: must have the shape \(plans, 6\)"),
         (lambda: problem.operators(mutation=None), "mutation: must be a chance"),
         (lambda: pymoo_problem(None), "instance: must be an Instance"),
-        (lambda: pymoo_problem(changed_demo(packing_hours=1)), "packing_hours: the paper space"),
     ]:
         with pytest.raises(InputError, match=message):
             call()

@@ -39,7 +39,7 @@ def refusal(folder, text, read=read_instance):
         (("fleet", "vehicels"), 2, "fleet.vehicels: unknown key; did you mean 'vehicles'?"),
         (("groups", 0, "cost_per_hour"), -5, "('quick').cost_per_hour: must be greater"),
         (("groups", 0, "hours_per_unit"), {"kale": 1}, "no value for 'leek', which is ordered"),
-        (("products", 0, "decay_rate"), -0.1, "decay_rate: must be greater than 0"),
+        (("products", 0, "decay_rate"), -0.1, "decay_rate: must be greater than or equal to 0"),
         (("distances",), [[0, 1], [1, 0]], "distances: has 2 rows, expected 3"),
         (("distances",), [[0, 1, 1], [1, 0], [1, 1, 0]], "distances[1]: has 2 entries"),
         (("distances",), [[0, 1, 1], [1, 0, -1], [1, 1, 0]], "distances[1][2]: must be greater"),

@@ -150,8 +150,8 @@ def test_narrower_spaces_refuse_the_rules():
     day = changed_demo(packing_hours=1)
     with pytest.raises(InputError, match="packing_hours: the no-wait space cannot honour"):
         score_plan(day, PICKING, ROUTES, space="no-wait")
-    with pytest.raises(InputError, match="packing_hours: the paper space cannot honour"):
-        score_chromosome(day, [0, 1], [2, 0], [0, 1])
+    with pytest.raises(InputError, match="age_from: the paper's chromosome cannot honour"):
+        score_chromosome(changed_demo(age_from="start"), [0, 1], [2, 0], [0, 1])
 
 
 def test_keys_at_their_defaults_change_neither_hash_nor_rules():

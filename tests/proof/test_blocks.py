@@ -2,7 +2,6 @@ import math
 import random
 import subprocess
 import sys
-from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -100,11 +99,13 @@ def test_it_is_not_applied_in_a_narrower_space(seed, space):
     assert_exact(instance, solve(instance, method="bnb", space=space), all_plans(instance, space))
 
 
-def test_a_shared_product_or_a_rule_that_the_argument_lacks_keeps_blocks_together():
+def test_a_shared_product_or_a_shared_group_under_a_clock_keeps_blocks_together():
     document = FOUR.model_dump()
     document["customers"][0]["order"]["b4p1"] = 1
     assert (sizes(FOUR), sizes(Instance.model_validate(document))) == ([4] * 4, [8, 4, 4])
-    assert find_blocks(replace(Problem.of(FOUR), rules=frozenset({"windows"})), "full") == []
+    document = FOUR.model_dump()
+    document["groups"][0]["shift"] = (0, 24)
+    assert sizes(Instance.model_validate(document)) == []
     assert sizes(changed(FOUR, vehicles=16)) == [4] * 4
 
 

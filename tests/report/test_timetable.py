@@ -34,6 +34,14 @@ def drive(instance, problem, run, clock):
     return handovers, waits, clock + problem.drive_hours(here, 0, run.kind)
 
 
+def late_on_a_slow_day(instance, problem, run, clock):
+    handovers, _, back = drive(instance, problem.slow_day or problem, run, clock)
+    spans = [instance.customers[m].window for m in run.route]
+    spans.append(instance.vehicle_types[run.kind].shift)
+    times = zip([*handovers, back], spans, strict=True)
+    return any(span and time > span[1] + 1e-6 for time, span in times)
+
+
 def test_a_vehicle_leaves_as_late_as_delays_no_handover():
     held_back = 0
     for instance in map(random_day, range(60)):
@@ -47,7 +55,10 @@ def test_a_vehicle_leaves_as_late_as_delays_no_handover():
                 assert handovers == pytest.approx([scored.arrivals[m] for m in run.route])
                 assert waits == pytest.approx([stop.wait for stop in run.stops], abs=1e-9)
                 assert back == pytest.approx(run.back)
-                assert drive(instance, problem, run, run.leaves + 0.01)[0][0] > handovers[0]
+                later = run.leaves + 0.01
+                delays = drive(instance, problem, run, later)[0][0] > handovers[0]
+                assert delays or late_on_a_slow_day(instance, problem, run, later)
+                assert not late_on_a_slow_day(instance, problem, run, run.leaves)
                 held_back += run.leaves > run.ready + 0.01
     assert held_back > 5
 

@@ -192,6 +192,6 @@ def test_a_generated_instance_never_replaces_one_that_the_study_reads(study_file
 
 @pytest.mark.usefixtures("no_plots")
 def test_a_method_that_refuses_an_instance_advises_no_flag(study_file, tmp_path):
-    write_instance(changed_demo(packing_hours=1), tmp_path / "day.json")
+    write_instance(changed_demo(age_from="start"), tmp_path / "day.json")
     study = study_file('instances = ["day.json"]\nmethods = ["nsga2"]', base="runs = 1")
-    assert here(study).runs[0].error == "packing_hours: nsga2 cannot honour this"
+    assert here(study).runs[0].error == "age_from: nsga2 cannot honour this"
