@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from csa_milp.problem.limits import least_leads
 from csa_milp.problem.problem import Floats, Ints, Problem
 
 Orders = dict[frozenset[int], list[int]]  # sets of products, with the orders that count each
@@ -44,7 +45,9 @@ def make_components(problem: Problem, whole: Orders, most: int, stop: Ints) -> l
 
 
 def fastest_first(problem: Problem, products: Iterable[int]) -> list[int]:
-    return sorted(products, key=problem.rate.item, reverse=True)
+    """Of equal rates, the one that ages longest during its pick is first."""
+    leads = least_leads(problem)
+    return sorted(products, key=lambda j: (problem.rate.item(j), leads.item(j)), reverse=True)
 
 
 def _linked(orders: Orders) -> list[Orders]:

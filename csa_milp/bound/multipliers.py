@@ -22,6 +22,7 @@ _ROUND_WORK = 10**6  # moves times terms at most, which is a few milliseconds
 class _Model(NamedTuple):
     hours: Floats  # [group, product]
     cost: Floats  # likewise
+    lead: Floats  # likewise: the product's age when its pick ends
     rate: Floats  # [product]
     start: Ints  # These four are as in `Terms` and `Weighted`.
     product: Ints
@@ -36,7 +37,7 @@ class _Schedule(NamedTuple):
     finish: Floats  # [product]
     clock: Floats  # [group], to work in
     first_rate: Floats  # [term], that of its first key product
-    wait: Floats  # [term]
+    wait: Floats  # [term], that product's age when the last of its set is finished
 
 
 @inner
@@ -62,15 +63,16 @@ def _value(model: _Model, plan: _Schedule) -> float:
     for j in plan.sequence:
         total += model.cost[plan.group[j], j]
     for own in range(len(model.start) - 1):
-        first, last, rate = math.inf, -math.inf, 0.0
+        first, last, rate, wait = math.inf, -math.inf, 0.0, 0.0
         for term in range(model.start[own], model.start[own + 1]):
             last = max(last, plan.finish[model.product[term]])
         for term in range(model.start[own], model.start[own + 1]):
             j = model.product[term]
             if plan.finish[j] <= first:
                 first, rate = plan.finish[j], model.rate[j]
-            plan.first_rate[term], plan.wait[term] = rate, last - first
-            total += rate * (model.drive[term] + model.weight[term] * (last - first))
+                wait = last - first + model.lead[plan.group[j], j]
+            plan.first_rate[term], plan.wait[term] = rate, wait
+            total += rate * (model.drive[term] + model.weight[term] * wait)
     return total
 
 
@@ -101,8 +103,8 @@ def _anneal(model: _Model, plan: _Schedule, moves: Ints, allowance: Floats) -> N
 
 
 @np.errstate(all="ignore")  # At extreme scales the multipliers are poor, but still add up to 1.
-def tune(terms: Terms, hours: Floats, extra_cost: Floats, stop: Ints) -> Weighted:
-    """`hours` and `extra_cost` are by [group, product], the cost in units of loss.
+def tune(terms: Terms, hours: Floats, extra_cost: Floats, lead: Floats, stop: Ints) -> Weighted:
+    """`hours`, `extra_cost` and `lead` are by [group, product], the cost in units of loss.
     Another thread may set `stop`."""
     gain = np.where(terms.useful, 0.0, -np.inf)
     multipliers = mean = _softmax(gain)
@@ -110,7 +112,7 @@ def tune(terms: Terms, hours: Floats, extra_cost: Floats, stop: Ints) -> Weighte
     if terms.useful.sum() == len(gain):  # No order has a choice.
         return terms.weighted(mean, decay)
     rng, (groups, products) = np.random.default_rng(0), hours.shape
-    hours, cost = np.ascontiguousarray(hours), np.ascontiguousarray(extra_cost)
+    hours, cost, lead = map(np.ascontiguousarray, (hours, extra_cost, lead))
     plan = _Schedule(
         np.arange(products)[::-1].copy(),
         cost.argmin(axis=0),
@@ -126,7 +128,7 @@ def tune(terms: Terms, hours: Floats, extra_cost: Floats, stop: Ints) -> Weighte
         if stop[0]:
             break
         weight, drive, _ = terms.weighted(multipliers, decay)
-        model = _Model(hours, cost, terms.rate, terms.start, terms.product, weight, drive)
+        model = _Model(hours, cost, lead, terms.rate, terms.start, terms.product, weight, drive)
         own = moves[rng.integers(count) :][:count].copy()
         own[0] = own[-1] = 0
         typical = pick * float(weight @ terms.rate[terms.product]) / products

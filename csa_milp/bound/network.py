@@ -51,6 +51,9 @@ class RoundedNetwork:
         quickest = np.append(0.0, losses.quickest[whole.driven])
         late = np.array([problem.leg_hours(kind) for kind in kinds]) + quickest[:, None] - quickest
         self.loss: Floats = unit * np.maximum(late, 0.0)  # for each unit of weight aboard
+        self.idle: Floats = np.pad(
+            slope * losses.idle[:, whole.driven], ((0, 0), (1, 0))
+        )  # [type, site]
         self._clocks = [VehicleClock(problem, kind) for kind in kinds]
 
     def value(self, route: Route) -> tuple[float, float]:
@@ -58,7 +61,9 @@ class RoundedNetwork:
         cost, loss, aboard = 0.0, 0.0, 0
         for ahead, site in pairwise((0, *reversed(route.sites), 0)):
             cost += self.cost.item(route.kind, site, ahead)
-            loss += self.loss.item(route.kind, site, ahead) * aboard
+            loss += self.loss.item(route.kind, site, ahead) * aboard + self.idle.item(
+                route.kind, site
+            )
             aboard = min(aboard + self.weight.item(site), self.heaviest)
         return cost, loss
 

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from csa_milp.bound.losses import Losses
-from csa_milp.kernels.arrays import CLOSES, END, START, Flags
+from csa_milp.kernels.arrays import END, START, Flags
 from csa_milp.problem.arithmetic import FILE_SLACK
-from csa_milp.problem.limits import pick_ends, quickest_arrivals
+from csa_milp.problem.limits import due_times, pick_ends
 from csa_milp.problem.problem import Floats, Problem
 
 _ROUNDING = 1e-12  # relative to the sums involved
@@ -88,11 +88,7 @@ def with_changeovers(problem: Problem) -> Problem:
 def _hours_by_deadline(problem: Problem) -> tuple[Floats, Floats]:
     """On the slow day: `loads[group, deadline, product]` is the pick's hours if it is due by then,
     and `room[group, deadline]` what the group has."""
-    slow, day, (start, product) = problem.slow_day or problem, problem.day, problem.flat_orders
-    due = day.pick_window[:, CLOSES].copy()
-    np.minimum.at(
-        due, product, np.repeat(day.window[:, CLOSES] - quickest_arrivals(slow), np.diff(start))
-    )
+    slow, day, due = problem.slow_day or problem, problem.day, due_times(problem)
     finite = np.unique(due[np.isfinite(due) & ~day.in_store])
     shares = np.linspace(0, len(finite) - 1, min(len(finite), _DEADLINES)).astype(int)
     deadlines = np.minimum(np.append(finite[shares], math.inf), day.shift[:, END, None])

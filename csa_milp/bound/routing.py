@@ -104,7 +104,8 @@ class Routing:
         """Also bound the reduced costs of a plan's routes. None if there was no room."""
         problem, price, routes, least, per_load = self.rounded.problem, master.price, [], [], 0.0
         for kind, (net, capacity) in enumerate(networks):
-            net = net._replace(leg=net.leg - prices.leg, delay=price * net.delay)
+            leg = net.leg - prices.leg + price * self.rounded.idle[kind]
+            net = net._replace(leg=leg, delay=price * net.delay)
             net.leg[0, 1:] -= prices.of_type[kind]
             labels = reset(
                 self._labels, net, capacity, rough, self.rounded.heaviest if price else 0

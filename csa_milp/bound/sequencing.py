@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from csa_milp.kernels.compiled import inner, kernel
-from csa_milp.problem.problem import Ints
+from csa_milp.problem.problem import Floats, Ints
 
 Units = NDArray[np.int32]
 
@@ -25,7 +25,8 @@ _SETS_AT_ONCE = 20_000
 
 class Picks(NamedTuple):
     steps: Ints  # [QUICKEST | POOL, product]
-    cost: Units  # likewise
+    cost: Units  # [QUICKEST | each row of the pool, product]
+    lead: Floats  # likewise: the product's age in steps when its pick ends. It may have no rows.
     key: Ints  # [term], its key products as a set
     whole: Ints  # [term], all its products
     first: Units  # [term, product], what it costs if this is the first of its key to finish
@@ -48,6 +49,7 @@ class _Work(NamedTuple):
     table: Units  # [credit and idle steps]
     last: NDArray[np.int8]  # [set - 1], its last product
     opening: Ints  # [product], the cost of the terms that it would be the first of
+    ageing: Ints  # [product], what a step of its lead costs in those terms
 
 
 @inner
@@ -59,17 +61,26 @@ def _lower(target: Units, source: Units, extra: np.int32) -> None:
 
 @inner
 def _charge_terms(picks: Picks, done: int, work: _Work) -> int:
-    """Fill in `opening`, and return what a step costs."""
-    step, opening = 0, work.opening
+    """Fill in `opening` and `ageing`, and return what a step costs."""
+    step, opening, ageing = 0, work.opening, work.ageing
     opening[:] = 0
+    ageing[:] = 0
     for term in range(len(picks.key)):
         finished = picks.key[term] & done
         if not finished:
             for j in range(len(opening)):
                 opening[j] += picks.first[term, j]
+            for j in range(picks.lead.shape[1] if len(picks.lead) else 0):
+                ageing[j] += picks.per_step[term, j]
         elif picks.whole[term] & ~done:
             step += picks.per_step[term, work.last[finished - 1]]
     return min(step, MOST)
+
+
+@inner
+def _pick_cost(picks: Picks, row: int, j: int, work: _Work) -> np.int32:
+    aged = picks.lead[row, j] * work.ageing[j] if len(picks.lead) else 0.0
+    return np.int32(min(picks.cost[row, j] + work.opening[j] + aged, MOST))
 
 
 @inner
@@ -82,10 +93,11 @@ def _pick_next(picks: Picks, done: int, later: _Layer, work: _Work) -> None:
         if not done >> j & 1:
             row, start = work.rank[done | 1 << j], picks.steps[POOL, j] * width
             quickest = work.by_idle[picks.steps[QUICKEST, j]]
-            cost = np.int32(min(picks.cost[QUICKEST, j] + work.opening[j], MOST))
-            _lower(quickest, later.after_quickest[row], cost)
+            _lower(quickest, later.after_quickest[row], _pick_cost(picks, QUICKEST, j, work))
             pool = work.table[start : start + later.after_pool.shape[1]]
-            cost = np.int32(min(picks.cost[POOL, j] + work.opening[j], MOST))
+            cost = np.int32(MOST)
+            for group in range(POOL, len(picks.cost)):
+                cost = min(cost, _pick_cost(picks, group, j, work))
             _lower(pool, later.after_pool[row], cost)
 
 
@@ -134,7 +146,7 @@ def least_value(picks: Picks) -> Iterator[int | None]:
     by_size, rank = _subsets(products)
     tables = np.empty((width, credits), np.int32), np.empty(width * credits, np.int32)
     last = np.repeat(np.arange(products, dtype=np.int8), 1 << np.arange(products))
-    work = _Work(rank, *tables, last, np.empty(products, np.int64))
+    work = _Work(rank, *tables, last, *np.empty((2, products), np.int64))
     rows, kept = comb(products, products // 2), width * (picks.most_left + 1)
     layer, later = (
         _Layer(np.zeros((rows, credits), np.int32), np.zeros((rows, kept), np.int32))

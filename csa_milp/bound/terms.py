@@ -18,7 +18,7 @@ _ROUNDING = 1e-12  # relative to the sums involved
 
 class Weighted(NamedTuple):
     """The orders lose at least `constant`, and for each term its first key product's rate times
-    (`drive` + `weight` * the hours from that finish to the last of its set)."""
+    (`drive` + `weight` * that product's age when the last of its set is finished)."""
 
     weight: Floats  # [term]
     drive: Floats  # [term]
@@ -27,7 +27,7 @@ class Weighted(NamedTuple):
 
 class Terms:
     """Multipliers are by [order, choice]. Choice i is the term whose key has i products, and
-    choice 0 is the order's top rate with no wait at all."""
+    choice 0 is the order's least decay."""
 
     def __init__(
         self, problem: Problem, losses: Losses, component: Component, road_share: float
@@ -46,11 +46,15 @@ class Terms:
         owner = np.repeat(np.arange(len(sets)), [len(own) for own in component.orders.values()])
         within = np.minimum(range(sizes.max()), sizes[owner, None] - 1)
         self._term = self.start[owner, None] + within
-        self._drive, self._top = losses.age[orders, None], losses.top[orders, None]
+        self._drive, self._top = losses.held[orders, None], losses.top[orders, None]
+        self._unwaited = losses.unwaited[orders, None]
         self._least, self._weight = losses.least[orders, None], losses.weight[orders, None]
         slowest = np.hstack([self._top, self.rate[self.product[self._term]]])
         # A key that stops short of a product with the same rate would gain nothing by it.
         self.useful = np.diff(slowest, append=-1.0) < 0
+        self.useful[:, 0] |= losses.rate[orders] == 0  # The clock may force more than any wait.
+        if problem.day.from_start:  # but there the longer picks are older when they finish
+            self.useful[:, 1:] |= np.arange(1, sizes.max() + 1) < sizes[owner, None]
         self._fastest = np.arange(len(orders)), self.useful.argmax(axis=1)
         spare, short = self._top - road_share * losses.rate[orders, None], self._top - slowest
         self._kept = np.divide(spare, short, out=np.ones_like(short), where=short > spare)
@@ -59,7 +63,7 @@ class Terms:
         """[order, choice], from each term's values in one schedule. A choice that is too slow for
         the slope on the road stands for a mean of itself and the fastest."""
         waited = first_rate[self._term] * (self._drive + wait[self._term])
-        decay = np.hstack([self._top * self._drive, waited])
+        decay = np.hstack([self._unwaited, waited])
         mixed: Floats = self._kept * decay + (1 - self._kept) * decay[self._fastest][:, None]
         return mixed
 
@@ -67,7 +71,7 @@ class Terms:
         """Each order's multipliers add up to 1, and its tangent touches exp near its `decay`."""
         share = multipliers * self._kept
         share[self._fastest] += (multipliers - share).sum(axis=1)
-        unwaited = self._top * self._drive
+        unwaited = self._unwaited
         touch = np.minimum(np.fmax(decay[:, None], unwaited), STEEPEST)
         slope = self._weight * np.exp(touch)
         weight, drive = np.zeros((2, len(self.key)))

@@ -51,6 +51,7 @@ class Waits:
     def __init__(self, problem: Problem, losses: Losses, road_share: float, stop: Ints) -> None:
         self.losses, self.road_share, self.stop = losses, road_share, stop
         self.problem = with_changeovers(problem)
+        self._leads = problem.hours * problem.day.from_start
         self._orders = losses.key if road_share == 1 else losses.counted
         self._costs = PickCosts(problem, losses, self._orders)
         self.curve = Curve(0.0)
@@ -102,8 +103,9 @@ class Waits:
         least, extra = self._costs.at(price)
         for component, terms, grid in parts:
             cost = extra[:, component.products] * component.share
-            weighted = tune(terms, hours[:, component.products], cost, self.stop)
-            picks, unit, constant = _priced(grid, terms, weighted, _pooled(cost, grid.quickest))
+            lead = self._leads[:, component.products]
+            weighted = tune(terms, hours[:, component.products], cost, lead, self.stop)
+            picks, unit, constant = _priced(grid, terms, weighted, cost, lead)
             for value in least_value(picks):
                 if value is not None:
                     total += max(0.0, unit * value * (1 - _ROUNDING) + constant)
@@ -121,9 +123,14 @@ def _pooled(cost: Floats, quickest: int) -> Floats:
 
 
 def _priced(
-    grid: _Grid, terms: Terms, weighted: Weighted, cost: Floats
+    grid: _Grid, terms: Terms, weighted: Weighted, cost: Floats, lead: Floats
 ) -> tuple[Picks, float, float]:
     """The costs in whole units. Also return the loss that a unit stands for, and that to add."""
+    if lead.any():  # A group of the pool that is cheaper may also be slower, so each has a row.
+        rows = [grid.quickest, *(np.delete(range(len(cost)), grid.quickest).tolist() or [0])]
+        cost, lead = cost[rows], lead[rows] / grid.step * (1 - _ROUNDING)
+    else:
+        cost, lead = _pooled(cost, grid.quickest), lead[:0]
     kept = weighted.weight > _LIGHTEST * weighted.weight.mean()
     weight, drive, key = weighted.weight[kept], weighted.drive[kept], terms.key[kept]
     slowest = terms.rate[terms.product]
@@ -133,12 +140,13 @@ def _priced(
     # The quickest group alone could do it for this, so no state is worth more.
     most = cost[QUICKEST].sum() + first.max(axis=1, initial=0).sum()
     most += per_step.max(axis=1).sum() * grid.picks.steps[QUICKEST].sum()
+    most += (per_step * lead[:1, None]).max(axis=2, initial=0).sum()
     unit = max(float(most) / MOST, 1e-300)
 
     def units(values: Floats) -> Units:
         return np.ascontiguousarray(np.minimum(values, most) / unit, np.int32)
 
-    picks = grid.picks._replace(key=key, whole=terms.whole[kept])
+    picks = grid.picks._replace(key=key, whole=terms.whole[kept], lead=np.ascontiguousarray(lead))
     picks = picks._replace(cost=units(cost), first=units(first), per_step=units(per_step))
     return picks, unit, weighted.constant + float(weighted.drive @ slowest) * (1 - _ROUNDING)
 
@@ -162,7 +170,7 @@ def _grid(problem: Problem, component: Component, work: int) -> _Grid:
     if not others:
         steps[POOL] = 1  # more credit than there ever is
     units, sets = np.zeros((0, 0), np.int32), np.zeros(0, np.int64)
-    unpriced = units, sets, sets, units, units
+    unpriced = units, np.zeros((0, 0)), sets, sets, units, units
     picks = Picks(steps, *unpriced, idle, others * longest, max(others - 1, 0) * longest)
     return _Grid(picks, first, step)
 

@@ -72,7 +72,7 @@ class Workload:
         busy = int(np.clip((picked.sum(axis=1) > 0.5).sum(), 1, len(work)))
         longest = work[-busy] / np.maximum(shares, 1e-100)
         cap = np.minimum(longest, problem.hours.max(axis=1))
-        hours, unwaited = np.minimum(problem.hours, cap[:, None]), losses.top * losses.age
+        hours, unwaited = np.minimum(problem.hours, cap[:, None]), losses.unwaited
 
         work = np.append(shares @ (hours * picked), 0.0)
         rates = np.append(problem.rate, 0.0)[listed]
@@ -81,7 +81,7 @@ class Workload:
         rate, decay = rates[orders, last], (rates * ages)[orders, last]
         waits = (decay > unwaited) & (rate > 0)
         touch = np.minimum(np.where(waits, decay, unwaited), STEEPEST)
-        loss = np.where(losses.top > 0, losses.weight * np.exp(touch), losses.least)
+        loss = losses.weight * np.exp(touch)
         slope = loss * rate * waits
         key = (np.arange(listed.shape[1]) <= last[:, None]) & waits[:, None]
         weight = np.bincount(listed[key], slope[key.nonzero()[0]], len(problem.rate))

@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from csa_milp.errors import InputError
-from csa_milp.kernels.arrays import END, OPENS, START
+from csa_milp.kernels.arrays import CLOSES, END, OPENS, START
 from csa_milp.problem.arithmetic import ARITHMETIC_SLACK, CLOCK_SLACK, FILE_SLACK, LARGEST_DECAY
 from csa_milp.problem.problem import Floats, Problem
 
@@ -160,7 +160,7 @@ def cost_range(problem: Problem) -> tuple[float, float]:
 
 def least_decays(problem: Problem) -> Floats:
     """No plan gives a customer's order a lower `beta * age` than the drive alone does, or than
-    the wait from a shift's end to its window."""
+    the wait from its products' last chances to be picked until its window."""
     quickest = quickest_arrivals(problem)
     if not problem.clocked:
         return top_rates(problem) * quickest * (1 - problem.roundoff)
@@ -179,10 +179,26 @@ def least_leads(problem: Problem) -> Floats:
     return np.asarray(problem.hours.min(axis=0) * problem.day.from_start)
 
 
+def due_times(problem: Problem) -> Floats:
+    """[product]: if it is picked later, even on the slow day, it misses some order's window."""
+    day, (start, product) = problem.day, problem.flat_orders
+    leaves = day.window[:, CLOSES] - quickest_arrivals(problem.slow_day or problem)
+    due = day.pick_window[:, CLOSES].copy()
+    np.minimum.at(due, product, np.repeat(leaves, np.diff(start)))
+    return due
+
+
+def latest_finishes(problem: Problem) -> Floats:
+    """[group, product]: the pick has ended by then, or -inf if the group cannot make it."""
+    start, end = pick_spans(problem)
+    due = np.maximum(due_times(problem), start + problem.hours)  # No plan has it sooner.
+    return np.where(problem.day.able, np.minimum(end, due), -np.inf)
+
+
 def latest_births(problem: Problem) -> Floats:
     """[product]: it has begun to age by then."""
-    day, (_, end) = problem.day, pick_spans(problem)
-    births = np.where(day.able, end - problem.hours * day.from_start, -np.inf)
+    day = problem.day
+    births = latest_finishes(problem) - problem.hours * day.from_start
     picked = np.where(day.able.any(axis=0), births.max(axis=0), np.inf)
     return np.where(day.in_store, day.picked_at, picked)
 
