@@ -95,16 +95,17 @@ def dual_bounds(
 ) -> list[Values]:
     """A plan has cost + price * loss of at least the curves' sum, which at a cost limits loss.
     `waits` has a curve for each share of the loss on the road that it may be added to."""
-    loss = np.zeros(len(costs))
+    loss, cheapest = np.zeros(len(costs)), 0.0
     for share, curve in waits.items():
         prices = np.array(sorted({*curve.known, *(price / share for price in road.known)}))
         least = (road.at(share * prices) + curve.at(prices)) * (1 - _ROUNDING)
         with np.errstate(over="ignore"):
             priced = ((least[1:] - costs[:, None]) / prices[1:]).max(axis=1, initial=0.0)
         loss = np.maximum(loss, np.clip(priced, curve.least_loss, 1e300))
+        cheapest = max(cheapest, float(least[0]))
     loss += math.fsum(losses.least)
     best = map(proof.problem.freshness_within, (loss * (1 - _ROUNDING)).tolist())
-    floor = Values(min(just_below(float(least[0])), proof.dearest), -math.inf)
+    floor = Values(min(just_below(cheapest), proof.dearest), -math.inf)
     return [floor, *map(Values, costs.tolist(), best)]
 
 

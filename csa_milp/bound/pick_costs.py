@@ -5,7 +5,10 @@ and the bound holds whatever they are.
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
+from heapq import heappop, heappush
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +22,7 @@ from csa_milp.problem.problem import Floats, Problem
 _ROUNDING = 1e-12  # relative to the sums involved
 _DEADLINES = 8  # at most, by which a group's hours are added up
 _MOST_PICKS = 20_000  # pairs of a group and a product, for which the hours are priced
+_MOST_NODES = 20_000  # open at once in the search for whole picks, which is under a second
 _BARRED = 100  # A barred pick costs so many times what any other, or any wait for it, could add.
 
 
@@ -48,6 +52,31 @@ class PickCosts:
 
     def least_cost(self) -> float:
         return max(self._least(self._wages, self._first_picks)[0], self._plain_least())
+
+    def whole_costs(self) -> Iterator[float]:
+        """Rising bounds on the cost where no pick is shared, by best-first branch and bound.
+
+        A node has given the costliest choices a group each, within the groups' hours.
+        """
+        if not self._loads.any():
+            return
+        least, extra = self._least(self._wages, self._first_picks)
+        plain = np.where(self._able, self._wages, np.inf)
+        both = np.array([extra, plain - plain.min(axis=0)]) * (1 - _ROUNDING)
+        order = np.argsort(-self._loads.max(axis=(0, 1)), kind="stable").tolist()
+        start, serial = np.array([least, self._plain_least()]), count()
+        nodes = [(float(start.max()), 0, next(serial), start, self._room * (1 + _ROUNDING))]
+        while nodes and len(nodes) < _MOST_NODES:
+            value, minus_depth, _, sums, room = heappop(nodes)
+            yield value - _ROUNDING * abs(value)
+            if -minus_depth == len(order):
+                return
+            j = order[-minus_depth]
+            fits = self._able[:, j] & (self._loads[:, :, j] <= room).all(axis=1)
+            for group in np.flatnonzero(fits).tolist():
+                more, left = sums + both[:, group, j], room.copy()
+                left[group] -= self._loads[group, :, j]
+                heappush(nodes, (float(more.max()), minus_depth - 1, next(serial), more, left))
 
     def at(self, price: float) -> Charges:
         if price == math.inf:

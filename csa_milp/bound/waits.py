@@ -62,6 +62,9 @@ class Waits:
         self.curve.learn(0.0, self._costs.least_cost())
         if not keys_only and self.losses.key == self.losses.counted:
             return
+        for cost in self._costs.whole_costs() if keys_only else ():
+            self.curve.learn(0.0, cost)
+            yield
         if keys_only and self._costs.depend_on_price:
             yield from self._without_waits()
         for m, own in enumerate(self._orders):
