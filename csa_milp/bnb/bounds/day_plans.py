@@ -16,6 +16,7 @@ from csa_milp.kernels.arrays import CLOSES, END, OPENS, START, Day
 from csa_milp.kernels.compiled import inner, kernel
 from csa_milp.kernels.records import Records, new_records
 from csa_milp.problem.arithmetic import ARITHMETIC_SLACK, CLOCK_SLACK, LARGEST_DECAY
+from csa_milp.problem.limits import quickest_arrivals
 from csa_milp.problem.problem import Floats, Ints, Problem
 from csa_milp.problem.timing.network import Timing, new_timing
 from csa_milp.problem.timing.solver import best_timing
@@ -24,6 +25,7 @@ from csa_milp.problem.timing.solver import best_timing
 class _Order:
     wanted: int  # the set of its products
     decay: float  # a bound that the caller knows
+    quickest: float  # hours from its last pick to its hand-over, at least
 
 
 class _Pick:
@@ -58,7 +60,7 @@ def new_day_plan(problem: Problem, clocks: RouteClocks) -> DayPlan | None:
     (groups, products), customers = problem.hours.shape, len(problem.customers)
     picks, orders = new_records(_Pick, products), new_records(_Order, customers)
     picks["group"], orders["wanted"] = -1, [sum(1 << j for j in own) for own in problem.orders]
-    hour = largest_hour(problem)
+    orders["quickest"], hour = quickest_arrivals(problem), largest_hour(problem)
     timing = new_timing(problem, customers, customers * products)
     return DayPlan(
         day=problem.day,
@@ -151,8 +153,8 @@ def _latest_picks(plan: DayPlan, trips: Trips) -> bool:
 
 
 @inner
-def _soonest_ready(plan: DayPlan, trips: Trips, route: int) -> float:
-    ready, cargo = -math.inf, _cargo(plan, trips, route)
+def _soonest_ready(plan: DayPlan, cargo: int) -> float:
+    ready = -math.inf
     while cargo:
         j, cargo = take(cargo)
         ready = max(ready, plan.picks[j].earliest)
@@ -160,22 +162,35 @@ def _soonest_ready(plan: DayPlan, trips: Trips, route: int) -> float:
 
 
 @inner
-def _least_loss(plan: DayPlan, trips: Trips) -> float:
+def _order_loss(plan: DayPlan, m: int, handed: float) -> float:
     """A product ages at least from its latest pick to the earliest hand-over."""
-    clocks, lead, loss = plan.clocks, plan.timing.schedule.head_start, 0.0
+    decay, left, lead = plan.orders[m].decay, plan.orders[m].wanted, plan.timing.schedule.head_start
+    while left:
+        j, left = take(left)
+        born = plan.picks[j].latest - (0.0 if plan.day.in_store[j] else lead[j])
+        decay = max(decay, plan.rate[j] * (handed - born - plan.late))
+    return float(plan.day.weight[m] * math.exp(min(decay, LARGEST_DECAY - 20)))
+
+
+@inner
+def least_plan_loss(plan: DayPlan, trips: Trips, unserved: int) -> float:
+    """A bound that holds whatever routes the set of `unserved` customers get. It is inf if the
+    picks cannot be in time."""
+    _earliest_picks(plan)
+    if not _latest_picks(plan, trips):
+        return math.inf
+    clocks, loss = plan.clocks, 0.0
     for route in plan.routes:
         if route < 0:
             break
-        ready = _soonest_ready(plan, trips, route)
+        ready = _soonest_ready(plan, _cargo(plan, trips, route))
         for place in range(trips.size[route]):
-            m = trips.stops[route, place]
             handed = max(ready + clocks.offset[route, place], clocks.earliest[route, place])
-            decay, left = plan.orders[m].decay, plan.orders[m].wanted
-            while left:
-                j, left = take(left)
-                born = plan.picks[j].latest - (0.0 if plan.day.in_store[j] else lead[j])
-                decay = max(decay, plan.rate[j] * (handed - born - plan.late))
-            loss += plan.day.weight[m] * math.exp(min(decay, LARGEST_DECAY - 20))
+            loss += _order_loss(plan, trips.stops[route, place], handed)
+    while unserved:
+        m, unserved = take(unserved)
+        handed = _soonest_ready(plan, plan.orders[m].wanted) + plan.orders[m].quickest
+        loss += _order_loss(plan, m, max(handed, plan.day.window[m, OPENS]))
     return loss * plan.rounded_down
 
 
@@ -186,7 +201,7 @@ def _load_stretches(plan: DayPlan, trips: Trips) -> int:
     for route in plan.routes:
         if route < 0:
             break
-        ready, held, first = _soonest_ready(plan, trips, route), -math.inf, count
+        ready, held, first = _soonest_ready(plan, _cargo(plan, trips, route)), -math.inf, count
         for place in range(trips.size[route]):
             m, offset = trips.stops[route, place], clocks.offset[route, place]
             waits = max(ready, clocks.earliest[route, place] - offset)
@@ -218,10 +233,7 @@ def _count_from_first_release(plan: DayPlan, stretches: int) -> None:
 @kernel
 def time_plan(plan: DayPlan, trips: Trips, cutoff: float) -> tuple[float, float]:
     """As `best_timing`: return the loss of the best times found, and a bound on the least."""
-    _earliest_picks(plan)
-    if not _latest_picks(plan, trips):
-        return math.inf, math.inf
-    least = _least_loss(plan, trips)
+    least = least_plan_loss(plan, trips, 0)
     if least >= cutoff:
         return math.inf, least
     stretches = _load_stretches(plan, trips)

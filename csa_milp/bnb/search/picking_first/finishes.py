@@ -12,7 +12,12 @@ from csa_milp.bnb.bounds.picking_first.relaxation import least_loss, place
 from csa_milp.bnb.bounds.picking_first.valuing import loss_cutoff, value_routes
 from csa_milp.bnb.bounds.set_partitioning import START, StateGraph
 from csa_milp.bnb.search.new_incumbents import NewIncumbents, is_full
-from csa_milp.bnb.search.picking_first.leaves import next_route, start_partitions, time_partition
+from csa_milp.bnb.search.picking_first.leaves import (
+    drop_if_hopeless,
+    next_route,
+    start_partitions,
+    time_partition,
+)
 from csa_milp.bnb.search.picking_first.walk import TIMING_WORK, Walk, load_sequences
 from csa_milp.bnb.simd import load, plus, spread, store, times
 from csa_milp.kernels.compiled import inner, kernel
@@ -95,8 +100,11 @@ def search_finishes(
     while state.depth >= 0 and state.work < _WORK and not (is_full(pending) or graph.stop[0]):
         state.work += 1
         if state.depth == walk.picks:
+            routes = state.step
             if next_route(walk, graph, paths, columns):
                 time_partition(walk, paths, columns.trips, pending, found)
+            elif state.step > routes:
+                drop_if_hopeless(walk.clock, walk, graph, paths, columns.trips, pending)
         elif not walk.stack[state.depth].untried:
             state.depth -= 1
         elif _next_finish(walk, graph, columns):

@@ -3,7 +3,7 @@
 import math
 
 from csa_milp.bnb.bounds.columns import ON_COST, ON_LOSS, TripColumns
-from csa_milp.bnb.bounds.day_plans import plan_cost, time_plan
+from csa_milp.bnb.bounds.day_plans import least_plan_loss, plan_cost, time_plan
 from csa_milp.bnb.bounds.picking_first.benders import add_cut, cuts_off
 from csa_milp.bnb.bounds.picking_first.clock import Clock
 from csa_milp.bnb.bounds.picking_first.excess import decay_so_far
@@ -78,20 +78,46 @@ def _write_plan(walk: Walk, paths: Paths, pending: NewIncumbents, found: Ints, r
 
 
 @inner
-def _load_day_plan(clock: Clock, walk: Walk, paths: Paths) -> None:
-    plan, placed = clock.plan, walk.stack[walk.picks].placed
+def _load_day_plan(clock: Clock, walk: Walk, paths: Paths, trips: Trips, routes: int) -> None:
+    """With the first so many routes of the partition."""
+    plan, relaxation, placed = clock.plan, walk.relaxation, walk.stack[walk.picks].placed
+    rounding = math.log(relaxation.rounded_down)
     for depth in range(walk.picks):
         own = walk.relaxation.products[walk.stack[depth].product]
         plan.line[depth], plan.picks[own.index].group = own.index, own.group
-    for at in range(walk.state.step + 1):
-        plan.routes[at], plan.routes[at + 1] = (
-            paths.routes[walk.picks, walk.steps[at].row].route,
-            -1,
-        )
     for m in range(len(plan.orders)):
-        stop = walk.cuts.stops[m]
-        decay = decay_so_far(walk.excess, walk.relaxation, m, stop.offset, stop.departure, placed)
-        plan.orders[m].decay = decay + math.log(walk.relaxation.rounded_down)
+        plan.orders[m].decay = walk.excess.orders[m].decay + rounding
+    for at in range(routes):
+        own = paths.routes[walk.picks, walk.steps[at].row]
+        plan.routes[at], plan.routes[at + 1] = own.route, -1
+        for place in range(trips.size[own.route]):
+            m, offset = trips.stops[own.route, place], trips.offset[own.route, place]
+            decay = decay_so_far(walk.excess, relaxation, m, offset, own.departure, placed)
+            plan.orders[m].decay = decay + rounding
+
+
+@inner
+def drop_if_hopeless(
+    clock: Clock | None,
+    walk: Walk,
+    graph: StateGraph,
+    paths: Paths,
+    trips: Trips,
+    pending: NewIncumbents,
+) -> None:
+    """Take the latest route of a partial partition back if the clock rules all the rest out.
+
+    A route that is due early makes its products old for every other order too.
+    """
+    if clock is None:
+        return
+    at, left = walk.state.step, walk.steps[walk.state.step].left
+    _load_day_plan(clock, walk, paths, trips, at)
+    cost = walk.spent[at, ON_COST] + graph.after[graph.state_of[left], ON_COST]
+    too_many = plan_cost(clock.plan) == math.inf
+    walk.state.step -= too_many or least_plan_loss(clock.plan, trips, left) >= cutoff_at(
+        pending, cost
+    )
 
 
 @inner
@@ -106,7 +132,7 @@ def _value_plan(
         loss, bound = best_timing(walk.timing, count, math.inf)
         add_cut(walk.cuts, walk.timing)
         return walk.spent[count, ON_COST], loss, bound
-    _load_day_plan(clock, walk, paths)
+    _load_day_plan(clock, walk, paths, trips, count)
     cost = plan_cost(clock.plan)
     if cost == math.inf:
         return cost, cost, cost
