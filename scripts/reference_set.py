@@ -5,7 +5,6 @@ import math
 import random
 import sys
 from pathlib import Path
-from unittest.mock import patch
 
 from csa_milp import (
     Instance,
@@ -40,6 +39,9 @@ RECIPES = [
 DAY_RECIPES = [
     *((2, 3, 4, 1), (2, 4, 5, 2), (2, 4, 5, 3), (3, 4, 5, 1), (1, 5, 6, 1), (2, 5, 6, 1)),
     *((2, 5, 6, 2), (3, 5, 6, 1), (2, 6, 7, 1), (2, 6, 7, 2), (3, 6, 7, 1), (2, 7, 8, 1)),
+    *((2, 8, 10, 1), (3, 8, 10, 1), (2, 10, 12, 2)),
+    *((2, 4, 5, 1, "further"), (3, 5, 6, 1, "further"), (2, 6, 7, 1, "further")),
+    *((2, 7, 8, 1, "further"), (2, 8, 10, 1, "further"), (3, 8, 10, 1, "further")),
 ]
 # The same, for the largest that are proven.
 LARGE_RECIPES = [
@@ -54,18 +56,19 @@ FAMILY_SIZES = [
 LONG_PICKS = ("harvest", "boxes", "towns")
 BLOCK_PRESETS = [name for name, preset in PRESETS.items() if preset.get("exact")]
 DAYS, LARGE, FAMILIES = FOLDER / "days", FOLDER / "large", FOLDER / "families"
-_MOST_FOR_MILP = 15  # products and customers together, in those families
+_MOST_FOR_MILP = 15  # products and customers together, where picking takes hours
 _MOST_ENUMERATED = 9  # products and customers together
 
 DAY_INTRODUCTION = """# Reference days
 
 `scripts/rebuild-instances days` writes this folder. `M2-J4-D5-s1-day` is what
-`csa generate --day --groups 2 --products 4 --customers 5 --seed 1` makes, with every rule of
-[a working day](../../docs/reference/day.md). `NAME.full.json` holds its complete front with
-every plan.
+`csa generate --day --groups 2 --products 4 --customers 5 --seed 1` makes, with the rules of
+[a working day](../../docs/reference/day.md). A name that ends in `-further` has `--further-rules`
+too. `NAME.full.json` holds its complete front with every plan.
 
-`milp` proved each front twice: with listed routes and a warm start, and with arcs and flows and no
-warm start. The smallest were also enumerated.
+The last column names the methods that gave the front, from separate runs. Past the reach of `milp`,
+`bnb` ran twice, the second time with another seed and with the groups, products and customers in
+reverse order.
 """
 
 FAMILY_INTRODUCTION = """# Reference instances in which picking matters
@@ -76,7 +79,7 @@ FAMILY_INTRODUCTION = """# Reference instances in which picking matters
 
 The last column names the methods that proved the front, from separate runs. Past the reach of
 `milp`, `bnb` ran twice, the second time with another seed and with the groups, products and
-customers in reverse order. The fronts of M3-J10-D12 were proven once.
+customers in reverse order.
 """
 
 LARGE_INTRODUCTION = """# The largest reference instances
@@ -87,7 +90,7 @@ complete front in the `full` space, with every plan.
 
 They are beyond `milp`, so `bnb` alone proved them. It did so twice, the second time with another
 seed and with the groups, products and customers in reverse order, which changes its whole tree.
-M2-J20-D20 is the smallest size of the paper. Each of its two proofs takes about 17 minutes of CPU
+M2-J20-D20 is the smallest size of the paper. The second proof of it took 17 minutes of CPU
 time.
 """
 
@@ -167,6 +170,9 @@ def small():
 def proven_in_reverse(instance):
     document = instance.model_dump()
     turned = {key: document[key][::-1] for key in ("groups", "products", "customers")}
+    sites = [0, *range(len(instance.customers), 0, -1)]
+    if hours := instance.drive_hours:
+        turned["drive_hours"] = [[hours[a][b] for b in sites] for a in sites]
     return solve(Instance.model_validate(document | turned), method="bnb", seed=1)
 
 
@@ -207,10 +213,7 @@ def families():
     for instance in family_instances():
         by_milp = len(instance.products) + len(instance.customers) <= _MOST_FOR_MILP
         front = solve(instance, method="bnb")
-        if by_milp:
-            again = solve(instance, method="milp")
-        else:
-            again = front if "M3-J10-D12" in instance.name else proven_in_reverse(instance)
+        again = solve(instance, method="milp") if by_milp else proven_in_reverse(instance)
         check_agreement(instance, [front, again])
         write_instance(instance, FAMILIES / f"{instance.name}.json")
         write_front(front, FAMILIES / f"{instance.name}.full.json")
@@ -219,8 +222,9 @@ def families():
     write_text(FAMILIES / "README.md", f"{FAMILY_INTRODUCTION}\n{markdown_table(table)}")
 
 
-def make_day(groups, products, customers, seed):
-    return generate(groups=groups, products=products, customers=customers, seed=seed, day=True)
+def make_day(groups, products, customers, seed, further=None):
+    size = {"groups": groups, "products": products, "customers": customers}
+    return generate(**size, seed=seed, day=True, further_rules=bool(further))
 
 
 def day_fronts():
@@ -232,17 +236,19 @@ def days():
     from tests.days import all_day_plans, assert_exact_day
 
     DAYS.mkdir(exist_ok=True)
-    table = [["Instance", "Points", "Enumerated"]]
+    table = [["Instance", "Points", "Proven by"]]
     for day in (make_day(*recipe) for recipe in DAY_RECIPES):
-        front = solve(day, method="milp")
-        with patch("csa_milp.milp.route_list.MOST_ORDERINGS", 0):
-            check_agreement(day, [front, solve(day, method="milp", warm_start=False)])
-        if small := len(day.products) + len(day.customers) <= _MOST_ENUMERATED:
+        front, parts = solve(day, method="bnb"), len(day.products) + len(day.customers)
+        again = solve(day, method="milp") if parts <= _MOST_FOR_MILP else proven_in_reverse(day)
+        check_agreement(day, [front, again])
+        methods = list(dict.fromkeys((front.method, again.method)))
+        if parts <= _MOST_ENUMERATED:
             assert_exact_day(day, front, all_day_plans(day))
+            methods.append("enumeration")
         write_instance(day, DAYS / f"{day.name}.json")
         write_front(front, DAYS / f"{day.name}.full.json")
-        table.append([day.name, str(len(front.points)), "yes" if small else "no"])
-        print(*table[-1], f"milp took {front.seconds:.1f} s", file=sys.stderr)
+        table.append([day.name, str(len(front.points)), ", ".join(methods)])
+        print(*table[-1], f"{front.seconds:.1f} s and {again.seconds:.1f} s", file=sys.stderr)
     write_text(DAYS / "README.md", f"{DAY_INTRODUCTION}\n{markdown_table(table)}")
 
 

@@ -26,34 +26,46 @@ _TABLE_3 = [
     (5, 50, 80),
     (5, 60, 100),
 ]
+# Groups in each block, products, customers and blocks.
+_DAY_BLOCKS = [(2, 18, 20, 3), (3, 30, 40, 5), (2, 48, 60, 7), (3, 72, 100, 12)]
 
 
-def _comparison(**family: Family) -> dict[str, Any]:
+def _paper_sizes(family: Family) -> list[dict[str, Any]]:
+    named = {} if family == "paper" else {"family": family}
+    return [
+        {"groups": groups, "products": products, "customers": customers} | named
+        for groups, products, customers in _TABLE_3
+    ]
+
+
+def _comparison(family: Family = "paper") -> dict[str, Any]:
     """The paper's four methods at its eight sizes."""
     return {
-        "generate": [
-            {"groups": groups, "products": products, "customers": customers, "seeds": [1, 2, 3, 4]}
-            | family
-            for groups, products, customers in _TABLE_3
-        ],
+        "generate": [size | {"seeds": [1, 2, 3, 4]} for size in _paper_sizes(family)],
         "methods": ["mopga-ls", "nsga2", "moead", "moead-ba"],
     }
 
 
-def _against_proofs(**family: Family) -> dict[str, Any]:
+def _against_proofs(family: Family = "paper") -> dict[str, Any]:
     """All five heuristics at those sizes, on instances whose fronts we ship."""
+    sizes = _paper_sizes(family)
+    return {
+        "generate": [size | {"blocks": fewest_quick_blocks(**size)} for size in sizes],
+        "methods": ["mopga-plus", "mopga-ls", "nsga2", "moead", "moead-ba"],
+        "exact": True,
+    }
+
+
+def _days_against_proofs() -> dict[str, Any]:
+    """The one heuristic that takes a clock, on working days whose fronts we ship."""
     return {
         "generate": [
-            {"groups": groups, "products": products, "customers": customers}
-            | {
-                "blocks": fewest_quick_blocks(
-                    groups, products, customers, family.get("family", "paper")
-                )
-            }
-            | family
-            for groups, products, customers in _TABLE_3
+            dict(zip(("groups", "products", "customers", "blocks"), size, strict=True))
+            | {"day": True, "further_rules": further}
+            for further in (False, True)
+            for size in _DAY_BLOCKS
         ],
-        "methods": ["mopga-plus", "mopga-ls", "nsga2", "moead", "moead-ba"],
+        "methods": ["mopga-plus"],
         "exact": True,
     }
 
@@ -77,6 +89,7 @@ PRESETS: dict[str, dict[str, Any]] = {
     "harvest-blocks": _against_proofs(family="harvest"),
     "boxes-blocks": _against_proofs(family="boxes"),
     "towns-blocks": _against_proofs(family="towns"),
+    "day-blocks": _days_against_proofs(),
 }
 
 
@@ -98,6 +111,8 @@ class SizeSpec(_Strict):
     capacity: float | None = None
     fixed_cost: float | None = None
     equal_groups: bool = False
+    day: bool = False
+    further_rules: bool = False
     seeds: Annotated[list[Seed], Field(min_length=1)] = [1]
 
 

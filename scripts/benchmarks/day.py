@@ -1,5 +1,5 @@
 """The methods under the rules of a working day. --data names a folder with instances/day,
-farm/week and solomon; a table whose files are missing says so."""
+instances/further, farm/week and solomon; a table whose files are missing says so."""
 
 import resource
 import subprocess
@@ -17,8 +17,12 @@ from csa_milp import Instance, generate, hypervolume_ratio, points_found, read_i
 from csa_milp.io.routing.files import read_layout
 from csa_milp.problem.front import Tolerance
 from csa_milp.problem.pareto import Values
+from scripts.benchmarks.bound import outcome
 from scripts.benchmarks.common import clocked, run_tables
-from scripts.reference_set import day_fronts
+from scripts.benchmarks.plus import shares
+from scripts.reference_set import block_instances, day_fronts, shipped_front
+
+_REACH = [("milp", (2, 7, 8)), ("bnb", (2, 8, 10)), ("bnb", (3, 8, 10)), ("bnb", (2, 10, 12))]
 
 
 def files(options, pattern):
@@ -40,49 +44,81 @@ def runs(farm, seconds, seeds):
     return [clocked(farm, method="mopga-plus", time_limit=seconds, seed=s) for s in range(seeds)]
 
 
-def _against_truth(days, seeds):
-    yield ["Instance", "Points", "`milp`", "Longest (s)", "Found by `mopga-plus` in 2 s"]
+def _proof_time(day, exact, method, seeds):
+    proofs = [clocked(day, method=method, seed=seed, time_limit=120) for seed in range(seeds)]
+    verdicts = {f.status if found(f.points, exact) == len(exact) else "WRONG" for f, _ in proofs}
+    return f"{'/'.join(verdicts)}, {max(seconds for _, seconds in proofs):.1f} s"
+
+
+def _against_truth(days, seeds, methods):
+    yield ["Instance", "Points", *(f"`{m}`, longest" for m in methods), "`mopga-plus` in 2 s"]
     wanted = hits = 0
     for day, exact in days:
-        proofs = [clocked(day, method="milp", seed=seed) for seed in range(seeds)]
-        verdicts = {
-            f.status if found(f.points, exact) == len(exact) else "WRONG" for f, _ in proofs
-        }
+        proofs = [_proof_time(day, exact, method, seeds) for method in methods]
         own = sum(found(front.points, exact) for front, _ in runs(day, 2, seeds))
         wanted, hits = wanted + seeds * len(exact), hits + own
-        longest = f"{max(seconds for _, seconds in proofs):.1f}"
-        yield [day.name, len(exact), "/".join(verdicts), longest, f"{own} of {seeds * len(exact)}"]
-    yield ["All", wanted // seeds, "", "", f"{hits / wanted:.1%}"]
+        yield [day.name, len(exact), *proofs, f"{own} of {seeds * len(exact)}"]
+    yield ["All", wanted // seeds, *[""] * len(methods), f"{hits / wanted:.1%}"]
+
+
+def _outside(options, folder):
+    paths = files(options, f"instances/{folder}/*.json")
+    days = ((read_instance(path), listed(path.with_suffix(".full.txt"))) for path in paths)
+    return _against_truth(days, options.seeds, ("milp", "bnb"))
 
 
 def small(options):
     """Days whose fronts are known by another enumeration"""
-    paths = files(options, "instances/day/*.json")
-    days = ((read_instance(path), listed(path.with_suffix(".full.txt"))) for path in paths)
-    return _against_truth(days, options.seeds)
+    return _outside(options, "day")
+
+
+def further(options):
+    """The same, with the further rules"""
+    return _outside(options, "further")
 
 
 def shipped(options):
     """The days of small_instances/"""
-    return _against_truth(((day, front.points) for day, front in day_fronts()), options.seeds)
+    days = ((day, front.points) for day, front in day_fronts())
+    return _against_truth(days, options.seeds, ("bnb",))
+
+
+def _days(size, options, **more):
+    groups, products, customers = size
+    size = {"groups": groups, "products": products, "customers": customers, "day": True}
+    return [generate(**size, **more, seed=seed) for seed in range(1, options.seeds + 1)]
+
+
+def _seconds(front, seconds):
+    return f"{seconds:.1f}" if front.status == "complete" else f"gap {front.gap:.1%}"
 
 
 def reach(options):
-    """milp on generated days with every rule, one instance a seed, within 120 s"""
-    yield ["Size", "Complete", "Points", "Seconds"]
-    for groups, products, customers in ((2, 6, 7), (3, 6, 7), (2, 7, 8), (2, 8, 10)):
-        size = {"groups": groups, "products": products, "customers": customers, "day": True}
-        days = [generate(**size, seed=seed) for seed in range(1, options.seeds + 1)]
-        fronts, seconds = zip(
-            *(clocked(d, method="milp", time_limit=120) for d in days), strict=True
+    """Seconds to the complete front of generated days, one instance a seed, within 180 s"""
+    yield ["Method", "Size", "`--day`", "With `--further-rules`"]
+    for method, size in _REACH:
+        cells = (
+            ", ".join(_seconds(*clocked(day, method=method, time_limit=180)) for day in days)
+            for days in (_days(size, options), _days(size, options, further_rules=True))
         )
-        points = [len(front.points) for front in fronts]
-        yield [
-            f"M{groups}-J{products}-D{customers}",
-            f"{sum(front.status == 'complete' for front in fronts)} of {len(fronts)}",
-            f"{min(points)} to {max(points)}",
-            f"{min(seconds):.1f} to {max(seconds):.1f}",
-        ]
+        yield [f"`{method}`", "M{}-J{}-D{}".format(*size), *cells]
+
+
+def bound(options):
+    """The gap after 60 s, how far the cost floor lies under the cheapest plan, and the time"""
+    yield ["Instance", "Result"]
+    for day in _days((3, 12, 40), options):
+        yield [day.name, outcome(day, 60)]
+    for path in Path(options.data).glob("farm/week/week.json"):
+        yield ["The week of 120 members", outcome(read_instance(path), 60)]
+
+
+def blocks(options):
+    """Hypervolume ratio of mopga-plus after 10 s, to the proven fronts of days made of blocks"""
+    yield ["Instance", "Points", "Mean", "Worst seed"]
+    for day in block_instances("day-blocks"):
+        exact, fronts = shipped_front(day), [front for front, _ in runs(day, 10, options.seeds)]
+        yield [day.name, len(exact), *shares(fronts, exact)]
 
 
 def week(options):
@@ -196,6 +232,7 @@ def large(options):
 
 if __name__ == "__main__":
     solve(generate(customers=14, day=True), method="mopga-plus", evaluations=9999)
-    solve(generate(customers=3), method="milp")
-    tables = {f.__name__: f for f in (large, small, shipped, reach, week, plan, solomon)}
-    run_tables(__doc__, tables, seeds=5, data="data")
+    for method, customers in (("milp", 3), ("bnb", 3), ("bnb", 7), ("bound", 7)):
+        solve(generate(products=4, customers=customers, day=True), method=method)
+    tables = large, small, further, shipped, reach, bound, blocks, week, plan, solomon
+    run_tables(__doc__, {f.__name__: f for f in tables}, seeds=3, data="data")

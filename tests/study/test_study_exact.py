@@ -30,12 +30,13 @@ def cheat(instance, seed, evaluations, time_limit):
 
 
 @pytest.mark.parametrize("preset", BLOCK_PRESETS)
-def test_the_preset_has_all_five_heuristics_and_a_shipped_front_for_each_size(
+def test_the_preset_has_every_heuristic_that_takes_it_and_a_shipped_front_for_each_size(
     monkeypatch, tmp_path, preset
 ):
     design, instances = design_study(preset), block_instances(preset)
-    assert len(design.contenders) == 5 and [case.instance for case in design.cases] == instances
-    assert len(list(SHIPPED.iterdir())) == 4 * len(instances) == 32
+    assert len(design.contenders) == (1 if preset == "day-blocks" else 5)
+    assert [case.instance for case in design.cases] == instances
+    assert len(list(SHIPPED.iterdir())) == 5 * len(instances) == 40
     proven = solve(instances[1], method="bnb").points
     monkeypatch.setattr(exact_fronts, "solve", None)
     fronts = [exact_front(instance, tmp_path, print) for instance in instances]
