@@ -69,15 +69,23 @@ def settle(data: SearchData, state: State, source: Picking) -> None:
 
 
 @inner
+def buyer_of(links: Links, j: int, rng: Rng) -> int:
+    first = links.buyer_start[j]
+    return int(links.buyer[first + below(rng, links.buyer_start[j + 1] - first)])
+
+
+@inner
+def product_of(links: Links, m: int, rng: Rng) -> int:
+    first = links.order_start[m]
+    return int(links.order_product[first + below(rng, links.order_start[m + 1] - first)])
+
+
+@inner
 def companion(links: Links, j: int, rng: Rng) -> int:
     """A product from an order that holds j."""
-    first = links.buyer_start[j]
-    m = links.buyer[first + below(rng, links.buyer_start[j + 1] - first)]
-    first = links.order_start[m]
-    item = below(rng, links.order_start[m + 1] - first)
-    if links.order_product[first + item] == j:
-        item = below(rng, links.order_start[m + 1] - first)
-    return int(links.order_product[first + item])
+    m = buyer_of(links, j, rng)
+    other = product_of(links, m, rng)
+    return product_of(links, m, rng) if other == j else other
 
 
 @inner
@@ -88,7 +96,7 @@ def _near(place: int, reach: float, last: int, rng: Rng) -> int:
 
 
 @inner
-def _target(links: Links, places: Ints, j: int, rng: Rng) -> int:
+def new_place(links: Links, places: Ints, j: int, rng: Rng) -> int:
     last = len(places) - 1
     if uniform(rng) < _NEARBY:
         return _near(places[j], _NEARBY_REACH, last, rng)
@@ -128,11 +136,10 @@ def _any_group(groups: int, trial: Picking, rng: Rng) -> int:
 
 @inner
 def rearrange(
-    links: Links, place: Ints, trial: Picking, j: int, groups: int, together: bool, rng: Rng
+    trial: Picking, here: int, target: int, groups: int, together: bool, rng: Rng
 ) -> None:
-    """Move a pick in the line, or to another group. `place` is that of the real picking."""
-    slack, here, target = trial.slack[OWN], place[j], _target(links, place, j, rng)
-    j = int(trial.line[here])
+    """Move a pick towards another place in the line, or to another group."""
+    slack, j = trial.slack[OWN], int(trial.line[here])
     if uniform(rng) < _REVERSE:
         _reverse(trial, min(here, target), max(here, target))
     elif uniform(rng) < _SWAP:

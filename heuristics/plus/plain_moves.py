@@ -17,7 +17,7 @@ from .acceptance import AnnealingParameters, accepts, energy
 from .archive import LocalArchive, offer
 from .data import SearchData
 from .evaluate import FEASIBLE
-from .line_moves import OWN, companion, rearrange, settle
+from .line_moves import OWN, companion, new_place, rearrange, settle
 from .plain_values import OrderColumns, hold_plain_routes, value_orders
 from .state import APART, COST, LOSS, TOGETHER, VIOLATION, Picking, State
 
@@ -96,7 +96,8 @@ def _propose_picking(data: SearchData, state: State, together: bool, rng: Rng) -
         if waits and uniform(rng) < _RETIME:
             _retime(data, picking, trial.slack[OWN], moved, together, rng)
         else:
-            rearrange(data.links, picking.place, trial, moved, len(state.free), together, rng)
+            target = new_place(data.links, picking.place, moved, rng)
+            rearrange(trial, picking.place[moved], target, len(state.free), together, rng)
         if uniform(rng) >= _FOLLOW_UP:
             break
         moved = companion(data.links, moved, rng)

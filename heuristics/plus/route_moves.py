@@ -6,6 +6,7 @@ from csa_milp.kernels.compiled import inner
 from ..rng import Rng, below, uniform
 from .data import Links, SearchData
 from .evaluate import value_route
+from .line_moves import buyer_of, product_of
 from .state import COLUMNS, SPARE_ROWS, Routes
 
 Piece = tuple[int, int, int]  # route, start, stop
@@ -66,10 +67,7 @@ def _partner(links: Links, m: int, rng: Rng) -> int:
     if uniform(rng) < _NEIGHBOUR:
         rank = int(uniform(rng) * uniform(rng) ** _NEAR_SKEW * links.near.shape[1])
         return int(links.near[m, rank])
-    first = links.order_start[m]
-    j = links.order_product[first + below(rng, links.order_start[m + 1] - first)]
-    first = links.buyer_start[j]
-    return int(links.buyer[first + below(rng, links.buyer_start[j + 1] - first)])
+    return buyer_of(links, product_of(links, m, rng), rng)
 
 
 @inner

@@ -19,7 +19,7 @@ from .acceptance import AnnealingParameters, accepts, energy
 from .archive import LocalArchive, offer
 from .data import SearchData
 from .evaluate import FEASIBLE, value_picks
-from .line_moves import OWN, companion, rearrange, settle
+from .line_moves import OWN, buyer_of, companion, new_place, product_of, rearrange, settle
 from .route_moves import propose_routes, swap_routes
 from .route_times import RouteTimes, hold_routes, time_cargos, value_deliveries
 from .state import APART, COST, LOSS, VIOLATION, Picking, State
@@ -129,17 +129,24 @@ def _slide(data: SearchData, state: State, wish: Floats, moved: int, rng: Rng) -
 
 
 @inner
-def _new_target(
-    data: SearchData, group: Indices, times: RouteTimes, m: int, r: int, rng: Rng
-) -> float:
+def _picked_for(data: SearchData, m: int, rng: Rng) -> int:
+    """A product of m's order. If that is in store, or m is -1, any product that is picked."""
+    j = product_of(data.links, m, rng) if m >= 0 else -1
+    if j < 0 or data.arrays.day.in_store[j]:
+        return int(data.picked[below(rng, len(data.picked))])
+    return j
+
+
+@inner
+def _new_target(data: SearchData, state: State, times: RouteTimes, m: int, rng: Rng) -> float:
+    row, r, j = state.routes.row, state.routes.row[m], _picked_for(data, m, rng)
     if uniform(rng) < _TO_DUE:
         return float(times.due[r])
     if uniform(rng) < _TO_WINDOW:
         return float(max(times.earliest[m] - times.offset[m], data.space.dawn))
     if uniform(rng) < _TO_OTHER:
-        return float(times.target[times.used[below(rng, times.used[-1])]])
-    j = data.picked[below(rng, len(data.picked))]
-    step = data.arrays.hours[group[j], j]
+        return float(times.target[row[buyer_of(data.links, j, rng)]])
+    step = data.arrays.hours[state.trial.group[j], j]
     if uniform(rng) >= _BY_A_PICK:
         step = (data.space.horizon - data.space.dawn) * 10 ** (-_NUDGE_DECADES * uniform(rng))
     return float(times.target[r] + (step if uniform(rng) < _EITHER_WAY else -step))
@@ -158,14 +165,33 @@ def _retarget(used: Ints, target: Floats, own: int, wanted: float, rng: Rng) -> 
 
 
 @inner
-def _propose_picking(data: SearchData, state: State, times: RouteTimes, rng: Rng) -> None:
-    """Change the trial's line or the targets."""
+def _move_pick(data: SearchData, state: State, j: int, rng: Rng) -> None:
+    """Picks of groups that may not pick j have no bearing on it, so its move passes them by."""
+    trial, able, here = state.trial, data.arrays.day.able, state.picking.place[j]
+    target, j = new_place(data.links, state.picking.place, j, rng), int(trial.line[here])
+    for place in range(
+        target, len(trial.line) if target > here else -1, 1 if target > here else -1
+    ):
+        if able[trial.group[trial.line[place]], j]:
+            target = place
+            break
+    rearrange(trial, here, target, len(able), False, rng)
+    if not able[trial.group[j], j]:
+        choice = below(rng, able[:, j].sum())
+        for group in range(len(able)):
+            trial.group[j] = group if choice >= 0 else trial.group[j]
+            choice -= able[group, j]
+
+
+@inner
+def _propose_picking(data: SearchData, state: State, times: RouteTimes, m: int, rng: Rng) -> None:
+    """Change the trial's line or the targets: those of customer m, or if that is -1, any."""
     picking, trial, row, arrays = state.picking, state.trial, state.routes.row, data.arrays
     retargets = uniform(rng) < _RETARGET
+    j = moved = _picked_for(data, m, rng)
     if not retargets:
-        j = moved = int(data.picked[below(rng, len(data.picked))])
         while True:
-            rearrange(data.links, picking.place, trial, moved, len(state.free), retargets, rng)
+            _move_pick(data, state, moved, rng)
             if uniform(rng) >= _FOLLOW_UP:
                 break
             moved = companion(data.links, moved, rng)
@@ -177,8 +203,8 @@ def _propose_picking(data: SearchData, state: State, times: RouteTimes, rng: Rng
             lines = arrays.line_customer, arrays.line_product
             time_cargos(lines, row, times.used, trial.finish, times.target)
     if retargets or uniform(rng) < _ALSO_RETARGET:
-        m = below(rng, len(row))
-        wanted = _new_target(data, trial.group, times, m, row[m], rng)
+        m = buyer_of(data.links, j, rng) if m < 0 else m
+        wanted = _new_target(data, state, times, m, rng)
         _retarget(times.used, times.target, row[m], wanted, rng)
 
 
@@ -210,7 +236,9 @@ def move_products(
             trial.finish[j], trial.slack[OWN, j] = picking.finish[j], picking.slack[APART, j]
         _copy_rows(times.used, times.ready, times.target)
         if a < 0 or uniform(rng) < _AND_A_PICK:
-            _propose_picking(data, state, times, rng)
+            changed = b if b >= 0 and routes.size[b] else a
+            m = routes.stops[changed, below(rng, routes.size[changed])] if a >= 0 else -1
+            _propose_picking(data, state, times, m, rng)
         _wish_for_targets(lines, routes.row, times)
         if has_allowance(data.arrays):
             _allow_for_slow_day(data, state, times)
