@@ -29,8 +29,12 @@ _UNDER_CAP = 1e-6  # relative; keeps the gap's dear side itself over the cap
 class Aim:
     """A view of the archive at one moment, with both objectives scaled to its extent."""
 
-    def __init__(self, archive: Archive, guess: float, rng: random.Random) -> None:
+    def __init__(
+        self, archive: Archive, guess: float, rng: random.Random, last: bool = True
+    ) -> None:
+        """`last` says that the budget is nearly spent, or so ample that nothing need be spared."""
         self.archive, self.rng = archive, rng
+        self.fresh_end = _LAST_FRESH_END if last else _FRESH_END
         cost, loss = archive.cost, archive.loss
         self.slope = float((cost[-1] - cost[0]) / (loss[0] - loss[-1])) if len(cost) > 1 else guess
         self.slope = self.slope or guess
@@ -41,13 +45,10 @@ class Aim:
         best = int(np.argmin(self.archive.cost + price * self.archive.loss))
         return Episode(self.archive.plans[best], price, moves, temperature)
 
-    def along(self, share: float, moves: int, temperature: float, last: bool = True) -> Episode:
-        """At the slope that the front has this far along. Below 0 and above 1 are its ends.
-
-        `last` says that the budget is nearly spent, or so ample that nothing need be spared.
-        """
+    def along(self, share: float, moves: int, temperature: float) -> Episode:
+        """At the slope that the front has this far along. Below 0 and above 1 are its ends."""
         if not 0 <= share < 1 or len(self.hull) < 2:
-            end = _CHEAP_END if share < 1 / 2 else _LAST_FRESH_END if last else _FRESH_END
+            end = _CHEAP_END if share < 1 / 2 else self.fresh_end
             return self.priced(self.slope * end * self._jitter(), moves, temperature)
         edge = self._stretch(self.hull, share)
         return self.priced(self._price(edge) * self._jitter(), moves, temperature)

@@ -163,7 +163,8 @@ class PlusSearch:
             ways = islice(cycle(product(temperatures, _RESCUE_PRICES)), _ROUND)
             self._round([self._at_price(self.scales.price * p, moves, t) for t, p in ways])
             return
-        aim, episodes = Aim(self.archive, self.scales.price, rng), []
+        last = moves == longest or share_left < _LAST_PHASE
+        aim, episodes = Aim(self.archive, self.scales.price, rng, last), []
         for i in range(_ROUND):
             if moves == longest:  # A small instance: there is time for any number of restarts.
                 temperature, in_gaps = 10 ** rng.uniform(*_RESTART_DECADES), _RESTART_GAP_SHARE
@@ -177,8 +178,7 @@ class PlusSearch:
                 episodes.append(aim.gap(moves, temperature))
             else:  # One in each eighth of the front, and a little past its ends.
                 share = (i + rng.random()) / _ROUND * (1 + 2 * _OVERHANG) - _OVERHANG
-                last = moves == longest or share_left < _LAST_PHASE
-                episodes.append(aim.along(share, moves, temperature, last))
+                episodes.append(aim.along(share, moves, temperature))
         self._round(episodes)
 
     def _at_price(self, price: float, moves: int, temperature: float) -> Episode:
