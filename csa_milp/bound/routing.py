@@ -40,9 +40,9 @@ class Routing:
 
     def steps(self, routes: Iterable[Route]) -> Iterator[None]:
         """Raise `curve`, a little with each step. `routes` are some to start from."""
-        master = Master(self.rounded)
-        alone = master.values.sum(axis=0)
-        self._optima[math.inf] = float(alone[0]), 0.0
+        master, cost = Master(self.rounded), self.rounded.cost
+        # The least loss may take a vehicle of the dearest type for each customer.
+        self._optima[math.inf] = float((cost[:, 0, 1:] + cost[:, 1:, 0]).max(axis=0).sum()), 0.0
         master.add_routes(routes)
         for count, rounds in _PASSES:
             yield from self._solve(master, 0.0, rounds)

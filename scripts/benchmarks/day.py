@@ -234,5 +234,6 @@ if __name__ == "__main__":
     solve(generate(customers=14, day=True), method="mopga-plus", evaluations=9999)
     for method, customers in (("milp", 3), ("bnb", 3), ("bnb", 7), ("bound", 7)):
         solve(generate(products=4, customers=customers, day=True), method=method)
+    solve(generate(customers=3), method="bnb")  # A day with no clock runs other kernels.
     tables = large, small, further, shipped, reach, bound, blocks, week, plan, solomon
     run_tables(__doc__, {f.__name__: f for f in tables}, seeds=3, data="data")

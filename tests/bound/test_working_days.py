@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from csa_milp import generate, solve
+from csa_milp import Instance, generate, solve
 from csa_milp.bound.losses import split_losses
 from csa_milp.bound.network import Resolution, RoundedNetwork, Route
 from csa_milp.bound.pick_costs import PickCosts
@@ -79,6 +79,77 @@ def test_a_short_shift_raises_the_picking_cost():
     short = made.groups[0].model_copy(update={"shift": (0, 2)})
     problem = Problem.of(made.model_copy(update={"groups": [short, made.groups[1]]}))
     assert PickCosts(problem, split_losses(problem), []).least_cost() == pytest.approx(80, abs=1e-3)
+
+
+def plain_day(groups, customers, fleet=({},), **rules):
+    """Kale and leeks age at 0.1, and every customer is an hour away."""
+    van = {"capacity": 9, "speed": 1, "fixed_cost": 10, "cost_per_distance": 0}
+    crew = {"cost_per_hour": 10, "hours_per_unit": {"kale": 1, "leeks": 1}}
+    return Instance.model_validate(
+        {
+            "format": "csa-instance/1",
+            "name": "day",
+            "freshness_constant": 2,
+            "products": [{"name": name, "decay_rate": 0.1} for name in ("kale", "leeks")],
+            "groups": [crew | own | {"name": f"g{g}"} for g, own in enumerate(groups)],
+            "fleet": [van | own | {"name": f"v{k}"} for k, own in enumerate(fleet)],
+            "farm": {"x": 0, "y": 0},
+            "customers": [
+                own | {"name": f"c{m}", "x": 1, "y": 0} for m, own in enumerate(customers)
+            ],
+        }
+        | rules
+    )
+
+
+def least_loss(day, cost=math.inf):
+    """By the bound alone, for plans of at most this cost."""
+    front = solve(day, method="bound", warm_start=False, workers=1)
+    top = min((best for limit, best in front.bound if limit >= cost), default=front.bound[-1][1])
+    return 2 * len(day.customers) - top
+
+
+@pytest.mark.parametrize(
+    ("day", "decays"),
+    [
+        # The longer pick takes 2 h, although the other may finish with it.
+        (plain_day([{}, {}], [{"order": {"kale": 1, "leeks": 2}}], age_from="start"), [0.3]),
+        # One of the two picks ends an hour before the shift does.
+        (
+            plain_day(
+                [{"shift": [0, 8]}], [{"order": {"kale": 1, "leeks": 1}, "window": [12, 13]}]
+            ),
+            [0.5],
+        ),
+        # The first order needs the kale by 7.
+        (
+            plain_day([{}], [{"order": {"kale": 1}, "window": w} for w in ([0, 8], [12, 13])]),
+            [0.1, 0.5],
+        ),
+    ],
+)
+def test_the_bound_reaches_a_loss_worked_out_by_hand(day, decays):
+    loss = sum(map(math.exp, decays))
+    assert loss - 0.003 < least_loss(day) <= loss
+
+
+def test_a_late_vehicle_is_charged_the_hours_from_the_end_of_the_shift():
+    """The cheap van holds the kale for 4 h, which is charged at the slope after 1 h."""
+    day = plain_day(
+        [{"shift": [0, 8]}], [{"order": {"kale": 1}}], [{"shift": [12, 20]}, {"fixed_cost": 99}]
+    )
+    problem = Problem.of(day)
+    rounded = RoundedNetwork(problem, split_losses(problem))
+    assert rounded.value(Route((1,), 0)) == pytest.approx((10, 0.4 * math.exp(0.1)), rel=1e-4)
+    assert rounded.value(Route((1,), 1)) == (99, 0)
+    assert 1.39 * math.exp(0.1) < least_loss(day, 20) <= 1.4 * math.exp(0.1)
+
+
+def test_no_pick_is_shared_in_the_cost_floor():
+    """The cheap group has time for one pick and a half, and the other charges 30."""
+    groups = [{"shift": [0, 1.5]}, {"cost_per_hour": 30}]
+    day = plain_day(groups, [{"order": {"kale": 1, "leeks": 1}}])
+    assert solve(day, method="bound", warm_start=False).cost_floor == pytest.approx(10 + 10 + 30)
 
 
 def test_a_planner_is_told_how_much_cheaper_a_plan_could_be():
