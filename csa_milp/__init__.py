@@ -47,7 +47,7 @@ if TYPE_CHECKING:
     from csa_milp.validation.results import Validation as Validation
     from csa_milp.validation.validate import validate as validate
 
-__version__ = "0.8.0"
+__version__ = "0.9.0"
 
 _HOMES = {
     "BatchScorer": "interop.batch",

@@ -104,8 +104,9 @@ def test_a_sum_of_blocks_resumes_with_the_block_that_is_left(monkeypatch, tmp_pa
     assert uncovered(whole, front.points) == uncovered(front.points, whole) == []
 
 
-def test_a_working_day_keeps_its_labels_its_hash_and_its_proof():
-    folder = STORED.with_name("0.4.0")
+@pytest.mark.parametrize("release", ["0.4.0", "0.9.0"])
+def test_a_working_day_keeps_its_keys_its_hash_and_its_proof(release):
+    folder = STORED.with_name(release)
     day, front = read_instance(folder / "day.json"), read_front(folder / "front.json")
     for name, found in (("day", day), ("front", front)):
         stored = json.loads((folder / f"{name}.json").read_text(encoding="utf-8"))

@@ -83,8 +83,8 @@ def _load_day_plan(clock: Clock, walk: Walk, paths: Paths, trips: Trips, routes:
     plan, relaxation, placed = clock.plan, walk.relaxation, walk.stack[walk.picks].placed
     rounding = math.log(relaxation.rounded_down)
     for depth in range(walk.picks):
-        own = walk.relaxation.products[walk.stack[depth].product]
-        plan.line[depth], plan.picks[own.index].group = own.index, own.group
+        pick = relaxation.products[walk.stack[depth].product]
+        plan.line[depth], plan.picks[pick.index].group = pick.index, pick.group
     for m in range(len(plan.orders)):
         plan.orders[m].decay = walk.excess.orders[m].decay + rounding
     for at in range(routes):
