@@ -8,6 +8,7 @@ import math
 import pytest
 
 from csa_milp import InputError, Instance, PlanError, score_plan, solve, write_report
+from csa_milp.problem.limits import horizon, twin_groups
 from csa_milp.problem.problem import Problem
 from csa_milp.proof.checking import check_fronts
 from csa_milp.report.page_data import page_data
@@ -134,3 +135,15 @@ def test_a_faulty_rule_is_refused(changes, fault):
 def test_defaults_leave_the_hash_as_it_is():
     spelt_out = day(kale={"pick_window": None}, crew={"changeover_hours": 0}, allowance=None)
     assert spelt_out.sha256 == day().sha256
+
+
+def test_the_horizon_leaves_room_for_the_changeovers():
+    """The second pick cannot end before 6 + 2 + 3 + 1."""
+    assert horizon(Problem.of(day(crew={"changeover_hours": 3}))) >= 12
+
+
+@pytest.mark.parametrize(("changeover", "twins"), [(0, [-1, 0]), (0.5, [-1, -1])])
+def test_groups_with_other_changeovers_are_no_twins(changeover, twins):
+    (crew,) = day().model_dump()["groups"]
+    groups = [crew, crew | {"name": "other", "changeover_hours": changeover}]
+    assert twin_groups(Problem.of(day(groups=groups))) == twins

@@ -58,3 +58,27 @@ def test_a_generated_day_has_its_blocks_and_their_sum_is_its_front(further, monk
     same_values(solve(day, method="bnb", warm_start=front), front)
     monkeypatch.setattr("csa_milp.proof.blocks._linked_customers", lambda _: [])
     same_values(solve(day, method="bnb"), front)
+
+
+def test_a_way_home_through_another_stop_links_the_two():
+    """From Ann the farm is 5 h away, but only 2 h by way of Bob, and the van must be back by 4."""
+    crops = {"Ann": "kale", "Bob": "leeks"}
+    paces = [dict.fromkeys(crops.values()) | {own: 0.5} for own in crops.values()]
+    van = {"capacity": 9, "speed": 1, "fixed_cost": 0, "cost_per_distance": 1, "shift": [0, 4]}
+    day = Instance.model_validate(
+        {
+            "format": "csa-instance/1",
+            "name": "day",
+            "freshness_constant": 2,
+            "products": [{"name": crop, "decay_rate": 0.1} for crop in crops.values()],
+            "groups": [
+                {"name": f"g{g}", "cost_per_hour": 1, "hours_per_unit": own}
+                for g, own in enumerate(paces)
+            ],
+            "fleet": van,
+            "customers": [{"name": name, "order": {crop: 1}} for name, crop in crops.items()],
+            "distances": [[0, 1, 1], [1, 0, 99], [1, 99, 0]],
+            "drive_hours": [[0, 1, 1], [5, 0, 1], [1, 9, 0]],
+        }
+    )
+    assert [point.routes for point in solve(day, method="bnb").points] == [[["Ann", "Bob"]]]

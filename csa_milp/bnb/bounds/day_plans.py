@@ -168,7 +168,7 @@ def _order_loss(plan: DayPlan, m: int, handed: float) -> float:
     while left:
         j, left = take(left)
         born = plan.picks[j].latest - (0.0 if plan.day.in_store[j] else lead[j])
-        decay = max(decay, plan.rate[j] * (handed - born - plan.late))
+        decay = max(decay, plan.rate[j] * max(handed - born - plan.late, 0.0))
     return float(plan.day.weight[m] * math.exp(min(decay, LARGEST_DECAY - 20)))
 
 
