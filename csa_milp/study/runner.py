@@ -71,6 +71,7 @@ def run_study(
     study
         A TOML file, or the preset "paper", "blocks" or "tuning". The presets "harvest", "boxes"
         and "towns" are "paper" on those families, and "harvest-blocks" and so on are "blocks".
+        "day-blocks" runs mopga-plus against the proven fronts of working days.
     output
         The folder for everything. By default it is study-NAME.
     add
