@@ -15,6 +15,7 @@ from tests.bnb.parts import missed
 from tests.brute_force import same_values
 from tests.days import all_day_plans, assert_exact_day, every_day_plan, random_day
 from tests.middle_days import agreeing_day_fronts
+from tests.problem.test_further_rules import day as two_picks
 
 
 @pytest.fixture(params=["routes first", "picking first", "cuts everywhere"])
@@ -91,3 +92,37 @@ def test_a_day_is_resumed(tmp_path):
     resumed = solve(day, method="bnb", output=path, resume=True)
     assert read_front(path).status == "complete" and resumed.notes == []
     same_values(resumed, solve(day, method="bnb"))
+
+
+def test_a_cheaper_ordering_that_has_waited_longer_does_not_replace_another():
+    """Ann opens at 5. By way of Ann and then Bob, Di is reached at 8, after she has closed."""
+    names, windows = ["Ann", "Bob", "Cy", "Di"], [[5, 100], None, None, [0, 7.5]]
+    hours = [[100.0] * 5 for _ in range(5)]
+    for a, b in (0, 1), (0, 2), (1, 2), (2, 1), (1, 3), (2, 3), (3, 4), (4, 0):
+        hours[a][b] = 1.0
+    distances = [row.copy() for row in hours]
+    distances[2][1] = 2.0
+    van = {"capacity": 9, "speed": 1, "fixed_cost": 0, "cost_per_distance": 1, "vehicles": 1}
+    day = Instance.model_validate(
+        {
+            "format": "csa-instance/1",
+            "name": "day",
+            "freshness_constant": 2,
+            "products": [{"name": "onions", "decay_rate": 0}],
+            "groups": [{"name": "crew", "cost_per_hour": 1, "hours_per_unit": {"onions": 0.01}}],
+            "fleet": van | {"shift": [0, 50]},
+            "customers": [
+                {"name": name, "order": {"onions": 1}, "window": window}
+                for name, window in zip(names, windows, strict=True)
+            ],
+            "distances": distances,
+            "drive_hours": hours,
+        }
+    )
+    assert [p.routes for p in solve(day, method="bnb").points] == [[["Bob", "Ann", "Cy", "Di"]]]
+
+
+def test_a_shift_that_just_holds_its_picks_has_no_changeover_before_the_first(branching):
+    """Picks of 2 h and 1 h, and one changeover of 1 h, fill the shift."""
+    day = two_picks(crew={"changeover_hours": 1, "shift": [6, 10]})
+    assert solve(day, method="bnb", warm_start=False).status == "complete"
