@@ -20,6 +20,7 @@ from csa_milp.problem.limits import check_representable
 from csa_milp.problem.pareto import Values
 from csa_milp.problem.plan_arguments import problem_of
 from csa_milp.problem.spaces import Space
+from csa_milp.problem.stock import deciding_stock
 from csa_milp.solving.backups import Backup
 from csa_milp.solving.by_blocks import solve_blocks
 from csa_milp.solving.methods import METHODS
@@ -170,10 +171,13 @@ def solve_into(
     time_limit: float,
     seed: int,
     progress: Callable[[Progress], None],
+    warm_start: Front | bool = True,
 ) -> Front:
     """`solve` with the usual options, for a caller that writes `output` in its own way."""
     problem = problem_of(instance)
-    options = Options("auto", "full", time_limit, seed=seed, workers=usable_cores())
+    options = Options(
+        "auto", "full", time_limit, seed=seed, workers=usable_cores(), warm_start=warm_start
+    )
     check_representable(problem, instance.name)
     return _settled_and_run(Run(problem, options, progress), instance, output, write)
 
@@ -188,6 +192,11 @@ def _settled_and_run(
     stamp = InstanceStamp(name=instance.name, sha256=instance.sha256)
     earlier = front_to_resume(run, instance, output) if resume else None
     settle_method(run, earlier)
+    for name in deciding_stock(run.problem):
+        run.say(
+            f"warning: {name!r} has been in store so long that it sets the freshness of most"
+            " orders, whatever the plan; if it keeps, give it the decay_rate 0 ('keeps' in a table)"
+        )
     if earlier is not None:
         restore(run, instance, earlier, str(output))
     saver = None
@@ -209,8 +218,8 @@ def carry_out(run: Run) -> None:
         if not isinstance(options.warm_start, bool):
             start_from(run, options.warm_start)
             drop_refuted_bound(run)
-        if cause := plain_infeasibility(run.problem):
-            run.notes.append(cause)
+        if causes := plain_infeasibility(run.problem):
+            run.notes += causes
             proof.add_dual_bounds([Values(proof.dearest, -math.inf)])
             return
         if method.proves:

@@ -77,7 +77,8 @@ def test_the_limits_hold_for_every_plan():
 )
 def test_a_plain_reason_is_given_in_the_farms_terms(changes, reason):
     front = solve(changed_demo(**changes))
-    assert (front.status, front.notes) == ("infeasible", [reason])
+    assert (front.status, front.notes[0]) == ("infeasible", reason)
+    assert len(front.notes) == 1 + ("min_freshness" in reason)  # Both orders miss the floor.
 
 
 def test_crops_that_only_some_crews_can_pick_must_fit_their_shifts():
