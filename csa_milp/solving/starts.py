@@ -1,7 +1,6 @@
 """Plans and proofs taken from earlier fronts: warm starts, and runs to resume."""
 
 import copy
-from contextlib import suppress
 
 from csa_milp.errors import InputError, PlanError, counted
 from csa_milp.io.files import PathLike
@@ -9,6 +8,8 @@ from csa_milp.io.json_files import read_front
 from csa_milp.problem.front import Front
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.points import check_same_instance, to_plan
+from csa_milp.problem.repair import NamedPlan, repaired
+from csa_milp.problem.violations import check_whole
 from csa_milp.proof.checking import adopt, check_fronts, constraints_of
 from csa_milp.proof.dual_bounds import stored_bounds
 from csa_milp.proof.goal import MaxCost, MinFreshness
@@ -22,14 +23,23 @@ from csa_milp.solving.run import Run
 def start_from(run: Run, given: Front | PathLike) -> None:
     """Re-time a user's plans. They may come from another space, or a changed instance."""
     source = "the given front" if isinstance(given, Front) else str(given)
-    front, plans = given if isinstance(given, Front) else read_front(given), []
+    front = given if isinstance(given, Front) else read_front(given)
+    served = {stop for point in front.points for route in point.routes for stop in route}
+    if served and served.isdisjoint(run.problem.customers):
+        raise InputError(f"{source}: points: they name only customers that this instance lacks")
+    plans, fitted = [], 0
     for point in front.points:
-        with suppress(PlanError):
-            plans.append(to_plan(run.problem, point))
-    if front.points and not plans:
-        raise InputError(
-            f"{source}: points: they name groups, products or customers that this instance lacks"
-        )
+        try:
+            plan = to_plan(run.problem, point)
+            check_whole(run.problem, plan.sequences, plan.routes, plan.types)
+        except PlanError:
+            if run.overdue():
+                continue
+            plan, fitted = repaired(run.problem, NamedPlan.of(point)), fitted + 1
+        plans.append(plan)
+    if fitted:
+        count = counted(fitted, "plan")
+        run.say(f"warm start: {count} in {source} had to be fitted to this instance")
     starts = rescored(run.problem, plans, run.options.space, run.proof.allows, run.overdue)
     under = " under the constraints" * bool(run.proof.allows)
     run.say(
