@@ -10,6 +10,7 @@ from csa_milp.importing.farm import crops, groups, places, vehicles
 from csa_milp.importing.farm.settings import Settings
 from csa_milp.importing.options import flag
 from csa_milp.importing.orders import shares, stops
+from csa_milp.importing.orders.heavy_stops import parts_of
 from csa_milp.importing.orders.lookup import Lookup
 from csa_milp.importing.orders.reading import Order, read_orders
 from csa_milp.importing.source import Source
@@ -18,6 +19,7 @@ from csa_milp.importing.tables.table import Names, Table
 from csa_milp.importing.tables.units import unit_in
 from csa_milp.importing.travel.matrices import Travel, TravelRequest, find_travel
 from csa_milp.io.delimited import name_key
+from csa_milp.problem.documents import select_customers
 from csa_milp.problem.sizes import MAX_CUSTOMERS, is_past
 
 
@@ -41,9 +43,14 @@ class _Week:
     day: WrittenDate | None = None
 
 
-def read_week(source: Source, roads: Path | None) -> dict[str, Any]:
-    """The result means nothing if a fault was logged."""
-    week, log = _read_tables(source), source.log
+def read_week(source: Source, roads: Path | None) -> tuple[dict[str, Any], dict[str, crops.Crop]]:
+    """Also return the crops as they were read. Neither means anything if a fault was logged."""
+    week = _read_tables(source)
+    return _document(source, week, roads), week.grown.crops if week.grown else {}
+
+
+def _document(source: Source, week: _Week, roads: Path | None) -> dict[str, Any]:
+    log = source.log
     settings, fleet, grown, boxes = week.settings, week.fleet, week.grown, week.boxes
     served = stops.gather(week.customers, week.sites, week.orders) if week.customers else []
     if week.customers and is_past(len(served), MAX_CUSTOMERS):
@@ -61,9 +68,12 @@ def read_week(source: Source, roads: Path | None) -> dict[str, Any]:
     if not (settings and fleet and grown and week.customers):
         return document
     loads = grown.unit_loads(fleet.load_unit, ordered)
-    capacity = fleet.largest if served else math.nan
-    for stop in served:
-        stops.check_load(stop, boxes, loads, capacity)
+    capacities, load_unit = fleet.capacities if served else [], fleet.load_unit or grown.load_unit
+    parts = [
+        (index, part)
+        for index, stop in enumerate(served)
+        for part in parts_of(stop, boxes, loads, capacities, load_unit or "units")
+    ]
     listed = [p for table in (week.sites, week.customers) if table for p in table.places.values()]
     # With no order to go by, the faults of every position are still worth listing.
     visited = [stop.place for stop in served] or [place for place in listed if not place.site]
@@ -75,14 +85,17 @@ def read_week(source: Source, roads: Path | None) -> dict[str, Any]:
         document |= _day(settings, travel) | {
             "products": grown.products(loads),
             "fleet": fleet.document(travel.unit),
-            "labels": _labels(settings, travel, fleet.load_unit or grown.load_unit, week),
-            "customers": [
-                stops.customer(stop, boxes, list(grown.names), minutes, degrees) | drawn
-                for stop, degrees, drawn in zip(
-                    served, travel.degrees[1:], travel.drawn[1:], strict=False
-                )
-            ],
+            "labels": _labels(settings, travel, load_unit, week),
+            "customers": served,
         }
+        if len(parts) > len(served):
+            select_customers(document, [index for index, _ in parts])
+        document["customers"] = [
+            stops.customer(part, boxes, list(grown.names), minutes, travel.degrees[index + 1])
+            | travel.drawn[index + 1]
+            | {"vehicle_types": stops.vehicle_types(part.place, fleet)}
+            for index, part in parts
+        ]
     _warn_of_unmatched_ignores(source, week)
     return document
 
@@ -159,6 +172,7 @@ def _day(settings: Settings, travel: Travel) -> dict[str, Any]:
         "min_freshness": settings.optional("min freshness", "any"),
         "age_from": settings.age_from(),
         "packing_hours": (settings.optional("packing minutes", "non-negative") or 0) / 60,
+        "allowance": settings.allowance(),
         "farm": {**travel.drawn[0], "labels": labels or None},
         "distances": None if travel.distances is None else travel.distances.tolist(),
         "drive_hours": None if travel.hours is None else travel.hours.tolist(),

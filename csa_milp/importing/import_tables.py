@@ -1,20 +1,25 @@
 """The entry point, which checks its arguments and turns a farm's tables into an instance."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from functools import partial
 from numbers import Real
 from pathlib import Path
 from typing import Literal
 
 from csa_milp.errors import InputError
 from csa_milp.importing.document import read_week
+from csa_milp.importing.farm.crops import Crop
+from csa_milp.importing.lots import with_lots
 from csa_milp.importing.options import ImportOptions, Length
 from csa_milp.importing.source import open_source
 from csa_milp.importing.tables.log import Log
 from csa_milp.io.files import PathLike, same_file
 from csa_milp.problem.arguments import check_path, wrong_argument
 from csa_milp.problem.instance import Instance
+from csa_milp.problem.problem import Problem
 from csa_milp.problem.schema import MOST_SHOWN, faults_error, validated
+from csa_milp.problem.stock import deciding_stock
 from csa_milp.runtime.garbage import collector_paused
 
 
@@ -135,15 +140,39 @@ def import_tables(
     with collector_paused():
         source = open_source(folder, flags, log)
         by_road = _roads(source.options.roads, folder / "distances.json", log)
-        document = read_week(source, by_road)
+        document, crops = read_week(source, by_road)
     if faults := log.faults.lines(MOST_SHOWN):
         error = faults if len(faults) == 1 else faults_error(str(tables), faults).args
         # A warning, of a guessed encoding for one, often explains the faults.
         raise InputError(*error, *(f"warning: {line}" for line in log.warnings.lines()))
     document["name"] = document["name"] or folder.resolve().stem or "farm"
-    instance = validated(Instance, document, str(tables))
+    instance, say = validated(Instance, document, str(tables)), partial(log.read.add, "")
+    instance = with_lots(
+        instance, {name: crop.lots for name, crop in crops.items() if crop.lots > 1}, say
+    )
+    instance = _with_keeping_stock(instance, crops, say)
     files = [*source.sheets.files, *filter(None, [source.options.orders, by_road])]
     return Imported(instance, log.read.lines(), log.left_out.lines(), log.warnings.lines(), files)
+
+
+def _with_keeping_stock(
+    instance: Instance, crops: dict[str, Crop], say: Callable[[str], None]
+) -> Instance:
+    """Old stock in most orders would hide what a plan does to the crops that are picked."""
+    undecided = {
+        n for n, crop in crops.items() if crop.picked_at is not None and crop.keeps is None
+    }
+    kept = undecided and undecided.intersection(deciding_stock(Problem.of(instance)))
+    for name in sorted(kept):
+        say(
+            f"{name} counts as a crop that keeps, as its time in store would set the freshness of"
+            " most orders; a column 'keeps' with yes or no decides that by hand"
+        )
+    products = [
+        own.model_copy(update={"decay_rate": 0.0}) if own.name in kept else own
+        for own in instance.products
+    ]
+    return instance.model_copy(update={"products": products}) if kept else instance
 
 
 def _roads(named: Path | None, saved: Path, log: Log) -> Path | None:

@@ -86,6 +86,8 @@ _TABLES: dict[str, Sequence[Sequence[str | float]]] = {
         ("speed km/h", 40),
         ("packing minutes", 45),
         ("stop minutes", 4),
+        ("picking allowance %", 20),
+        ("driving allowance %", 15),
         ("age from", "start"),
     ],
 }

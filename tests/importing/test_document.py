@@ -130,7 +130,7 @@ def test_a_workbook_with_time_cells_and_shares_as_a_grid_means_the_same(tmp_path
         ("groups", "20,,", "20,7:00,noon", "another shift"),
         ("groups", "units per", "crates per", "the pace is in crate, but Kale"),
         ("vehicles", "Van,90", "Van,", "row 2, column B .* a number is missing"),
-        ("orders", "B,Large,2", "B,Large,200", "'Hall' orders .* more than a vehicle holds"),
+        ("orders", "B,Large,2", "B,Large,200", "'B' orders .* kg, more than a vehicle holds"),
         ("settings", "from,start", "from,dawn", "expected start or finish"),
     ],
 )

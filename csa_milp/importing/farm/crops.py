@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
+from csa_milp.importing.tables.headings import NOTES, is_blank, is_no, is_yes, says
 from csa_milp.importing.tables.table import Names, Table
+from csa_milp.importing.tables.times import PICK_WINDOW, Span, SpanColumns
 from csa_milp.importing.tables.units import EACH, KILOGRAMS, UNIT, ratio, unit_in, unit_name
 from csa_milp.io.delimited import TextRow
 
@@ -21,7 +23,11 @@ _LOAD = (
     rf"({UNIT}|load) (per (unit|item|piece)|each)|(unit )?(weight|load)( per unit)?( in)?( {UNIT})?"
 )
 _STORE = ("days in store|days in storage|days stored",)
-HEADINGS = (_NAME, *_DECAY.values(), _UNIT, _STORE)
+_KEEPS = ("keeps",)
+_LOTS = ("lots|number of lots",)
+_NOTES = f"(crop |picking )?({NOTES})|fields?|beds?|plots?|blocks?|location"
+HEADINGS = (_NAME, *_DECAY.values(), _UNIT, _STORE, _KEEPS, _LOTS, *PICK_WINDOW.headings)
+MOST_LOTS = 20
 
 
 @dataclass
@@ -31,6 +37,10 @@ class Crop:
     unit: str | None
     load: float | None  # of one unit, in `Crops.load_unit`
     picked_at: float | None
+    keeps: bool | None  # if the table says
+    pick_window: Span | None
+    lots: int
+    notes: str
 
 
 @dataclass
@@ -95,7 +105,13 @@ class Crops:
                 "decay_rate": crop.decay_rate,
                 "picked_at": crop.picked_at,
                 "unit_load": loads[name],
-                "labels": {"unit": self.unit(name)} if self.unit(name) else None,
+                "pick_window": crop.pick_window,
+                "labels": {
+                    k: text
+                    for k, text in (("unit", self.unit(name)), ("notes", crop.notes))
+                    if text
+                }
+                or None,
             }
             for name, crop in self.crops.items()
         ]
@@ -106,19 +122,31 @@ def read_crops(table: Table, constant: float) -> Crops:
     name_column, (measure, column) = table.required(_NAME), table.one_of(_DECAY)
     load = table.take(table.matching(_LOAD))
     unit, store = table.column(_UNIT), table.column(_STORE)
+    keeps, lots, notes = table.column(_KEEPS), table.column(_LOTS), table.matching(_NOTES)
+    windows = SpanColumns.find(table, PICK_WINDOW)
+    table.used.update(notes)
     hours = {"shelf life days": 24, "shelf life hours": 1}.get(measure)
     if hours and constant <= 1:
         table.fault(None, column, f"needs a freshness constant above 1, not {constant:g}")
     found = Crops(table, Names("crop"), {}, None if load is None else unit_in(table.heading(load)))
     for name, row in table.definitions(name_column, found.names):
-        value, counted_in = table.number(row, column), table.text(row, unit)
-        found.crops[name] = Crop(
+        kept, counted_in = _keeps(table, row, keeps), table.text(row, unit)
+        value = math.nan if kept else table.number(row, column)
+        crop = found.crops[name] = Crop(
             row,
-            math.log(constant) / (hours * value) if hours else value,
+            0.0 if kept else math.log(constant) / (hours * value) if hours else value,
             unit_name(re.sub(r"^(1|per) ?(?=[^\d.,/])", "", counted_in)) or None,
             table.optional(row, load, "non-negative"),
             _picked_at(table, row, store),
+            kept,
+            windows.read(row),
+            _lots(table, row, lots),
+            _notes(table, row, notes),
         )
+        if crop.picked_at is not None and (crop.pick_window or crop.lots > 1):
+            table.warn(
+                row, store, f"{name} is in store, so it has no lots and no time to be picked"
+            )
     stored = [name for name, crop in found.crops.items() if crop.picked_at is not None]
     summary = f"{len(found.crops)} crops with {measure}: {', '.join(found.names)}"
     table.finish(summary + (f"; in store: {', '.join(stored)}" if stored else ""))
@@ -130,3 +158,27 @@ def _picked_at(table: Table, row: TextRow, column: int | None) -> float | None:
     if days == 0:
         table.warn(row, column, "0 means in store since midnight; leave it empty to pick the crop")
     return None if days is None else 0 - 24 * days
+
+
+def _keeps(table: Table, row: TextRow, column: int | None) -> bool | None:
+    if is_blank(answer := table.text(row, column)):
+        return None
+    if not (is_yes(answer) or is_no(answer)):
+        table.fault(row, column, f"expected yes or no, found {answer!r}")
+    return is_yes(answer)
+
+
+def _lots(table: Table, row: TextRow, column: int | None) -> int:
+    count = table.optional(row, column) or 1
+    if count % 1 > 0 or count > MOST_LOTS:
+        table.fault(row, column, f"must be a whole number up to {MOST_LOTS}, found {count:g}")
+    return int(count) if count <= MOST_LOTS else 1
+
+
+def _notes(table: Table, row: TextRow, columns: list[int]) -> str:
+    """A place goes with its heading, as in "Field: North"."""
+    texts = [(table.heading(c), row.cells[c]) for c in columns if not is_blank(row.cells[c])]
+    return ". ".join(
+        text if says(NOTES, heading) else f"{heading.capitalize()}: {text}"
+        for heading, text in texts
+    )

@@ -17,7 +17,8 @@ _WAGE = ("cost per hour|wage|wage per hour|hourly cost|hourly wage",)
 _RATE = rf"(pace |rate )?{UNIT} ?per ?(hour|hr|h)( {UNIT})?"
 _TIME = rf"(hours|minutes) ?per ?{UNIT}( {UNIT})?"
 _PACES = ["units per hour", "hours per unit", "minutes per unit"]
-HEADINGS = (_GROUP, _CROP, _WAGE, tuple(_PACES), *SHIFT.headings)
+_CHANGEOVER = ("changeover minutes|changeover min|minutes between crops",)
+HEADINGS = (_GROUP, _CROP, _WAGE, _CHANGEOVER, tuple(_PACES), *SHIFT.headings)
 
 
 @dataclass
@@ -26,6 +27,7 @@ class _GroupRows:
     hours: dict[str, float] = field(default_factory=dict)
     wages: dict[str, float] = field(default_factory=dict)
     shift: Span | None = None
+    changeover: float | None = None  # minutes
 
 
 def pace_column(table: Table) -> int:
@@ -42,7 +44,7 @@ def read_groups(
     name_column, crop_column = table.required(_GROUP), table.column(_CROP)
     wage_column, shifts = table.required(_WAGE), SpanColumns.find(table, SHIFT)
     to_pick = [n for n, crop in crops.crops.items() if n in ordered and crop.picked_at is None]
-    groups: dict[str, _GroupRows] = {}
+    groups, between = dict[str, _GroupRows](), table.column(_CHANGEOVER)
     for name, row in _named_rows(table, name_column):
         group, hours = groups.setdefault(name, _GroupRows()), _hours(table, row, pace)
         shift = shifts.read(row)
@@ -50,6 +52,10 @@ def read_groups(
             cause = f"{name!r} has another shift above; give a second shift a name of its own"
             table.fault(row, shifts.both if shifts.start is None else shifts.start, cause)
         group.shift = group.shift or shift
+        if (minutes := table.optional(row, between, "non-negative")) is not None:
+            if abs(minutes - (minutes if group.changeover is None else group.changeover)) > 0:
+                table.fault(row, between, f"{name!r} has another changeover above; a crew has one")
+            group.changeover = minutes
         picked = crops.names if crop_column is None else [table.name(row, crop_column, crops.names)]
         for crop in filter(None, picked):
             if crop in group.rows:
@@ -73,6 +79,7 @@ def read_groups(
                 if crop in group.hours or crop in to_pick
             },
             "shift": group.shift,
+            "changeover_hours": (group.changeover or 0) / 60,
         }
         for name, group in groups.items()
     ]

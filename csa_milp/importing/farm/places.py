@@ -9,6 +9,7 @@ from csa_milp.importing.tables.headings import (
     ADDRESS,
     NOTES,
     PHONE,
+    is_blank,
     is_harmless,
     is_no,
     is_yes,
@@ -16,7 +17,7 @@ from csa_milp.importing.tables.headings import (
     says,
 )
 from csa_milp.importing.tables.table import Names, Table
-from csa_milp.importing.tables.times import WINDOW, Span, SpanColumns
+from csa_milp.importing.tables.times import WINDOW, CellAt, Span, SpanColumns
 from csa_milp.io.delimited import TextRow
 from csa_milp.io.workbooks.cells import is_error
 
@@ -39,6 +40,7 @@ _SITE = ("site|site name|drop site|pickup site", "name")
 DROP_SITE = ("drop site|pickup site|pickup location|pickup point|drop point|site|depot",)
 _AT_THE_FARM = ("at the farm|at farm|collects|collects at the farm|farm pickup",)
 _STOP = ("stop minutes|minutes per stop|stop min|service minutes",)
+_VEHICLE = ("vehicle|van|fixed vehicle",)
 _TOWN = "city|town|zip|zip code|post ?code|postal code|plz|ort|ville"
 _AT_HOME = "home|delivery|home delivery|delivered"
 _NO_STOP = "paused|on hold|inactive|cancell?ed"
@@ -65,6 +67,7 @@ class Place:
     window: Span | None
     stop_minutes: float | None
     collects: bool
+    vehicle: CellAt  # which may name the one that must serve it
     site: str | None = None  # where a customer picks up
 
 
@@ -147,7 +150,7 @@ def _read(table: Table, name_column: int, names: Names, options: ImportOptions) 
     position = positions.PositionColumns.find(table)
     windows, stop = SpanColumns.find(table, WINDOW), table.column(_STOP)
     at_the_farm, labels = table.column(_AT_THE_FARM), _label_columns(table)
-    places = {}
+    places, vehicle = {}, table.column(_VEHICLE)
     for name, row in table.definitions(name_column, names):
         texts = {
             label: ", ".join(t for c in columns if (t := row.cells[c]) and not is_error(t))
@@ -164,6 +167,7 @@ def _read(table: Table, name_column: int, names: Names, options: ImportOptions) 
             windows.read(row),
             table.optional(row, stop, "non-negative"),
             is_yes(answer),
+            CellAt(table, row, vehicle),
         )
     statuses = StatusColumns.find(table, terms)
     table.used |= _ruled(table, options)
@@ -194,4 +198,6 @@ def _at_site(place: Place, column: int, sites: Names) -> Place:
     if place.window or place.stop_minutes is not None or place.collects:
         doubt = "a drop site's window, stop and place hold for its members, not their own"
         table.warn(place.row, column, doubt)
+    if not is_blank(table.text(place.row, place.vehicle.column)):
+        table.warn(place.row, place.vehicle.column, "is not used; give the drop site a vehicle")
     return replace(place, site=table.name(place.row, column, sites) or text)

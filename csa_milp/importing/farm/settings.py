@@ -44,6 +44,8 @@ _SPELLINGS = {
     "vehicle end": "vehicle end|vehicles end",
     "packing minutes": "packing minutes",
     "stop minutes": "stop minutes|minutes per stop",
+    "picking allowance": "picking allowance %|picking allowance percent",
+    "driving allowance": "driving allowance %|driving allowance percent",
     "age from": "age from",
     "currency": "currency",
     "freshness constant": "freshness constant",
@@ -100,6 +102,22 @@ class Settings:
         if not says("start|finish|end", text):
             self.fault("age from", f"expected start or finish, found {text!r}")
         return "start" if says("start", text) else "finish"
+
+    def allowance(self) -> dict[str, float] | None:
+        shares = {work: self._share(f"{work} allowance") for work in ("picking", "driving")}
+        return shares if any(shares.values()) else None
+
+    def _share(self, setting: str) -> float:
+        if not (row := self.rows.get(setting)):
+            return 0.0
+        text = self.cell(setting)
+        bare = text.removesuffix("%").strip() if text.endswith("%") else ""
+        percent = self.table.number(row, self.column, "non-negative", part=bare)
+        if 0 < percent < 1 and not bare:  # A cell that shows 20% holds 0.2.
+            doubt = f"{text} is read as {100 * percent:g}%; write it with the sign to be sure"
+            self.table.warn(row, self.column, doubt)
+            return percent
+        return percent / 100
 
     def options(self, folder: Path) -> dict[str, Any]:
         """Return the settings that stand for flags. Files are looked for beside the tables."""

@@ -1,6 +1,7 @@
 """The fleet: one kind of vehicle in the settings, or a table with a row for each kind."""
 
 import math
+import re
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -24,6 +25,8 @@ _COUNT = ("vehicles|count|how many|number of vehicles|quantity",)
 _PLACE = f"{ADDRESS}|location|place|point|depot|base|garage"
 _ENDS = f"((starts?|ends?|finish|return|home)(ing)? )?({_PLACE})|origin|destination"
 _RULE = "starts?|ends?|finish\\w*|returns?|home|only|no|not|never|must|max\\w*|until|before|after"
+_TRIP = re.compile(r" \(trip \d+\)$")
+_ENOUGH = 100  # vehicles of a kind, for any one drop site
 HEADINGS = (_NAME, *_COLUMNS.values(), _COUNT, *SHIFT.headings)
 
 
@@ -57,8 +60,16 @@ class ListedFleet:
         return set(filter(None, map(length_in, headings)))
 
     @property
-    def largest(self) -> float:
-        return max(map(self._capacity, self.vehicles), default=math.nan)
+    def capacities(self) -> list[float]:
+        """Of each vehicle, the largest first."""
+        counts = ((own, min(own.count or _ENOUGH, _ENOUGH)) for own in self.vehicles)
+        each = [capacity for own, count in counts for capacity in [self._capacity(own)] * count]
+        return sorted(each, reverse=True) or [math.nan]
+
+    def named(self, text: str) -> list[str]:
+        """The types that a name stands for: one, or all the trips of a vehicle."""
+        names = (own.name for own in self.vehicles if own.name)
+        return [n for n in names if name_key(text) in (name_key(n), name_key(_TRIP.sub("", n)))]
 
     def document(self, length: str | None) -> Any:
         """State speeds and costs in the unit of the distances, if that is known."""

@@ -7,10 +7,13 @@ from decimal import Decimal
 from typing import Any
 
 from csa_milp.importing.farm.places import Place, Places
+from csa_milp.importing.farm.vehicles import ListedFleet
 from csa_milp.importing.orders.lines import FARM
 from csa_milp.importing.orders.reading import Order
 from csa_milp.importing.orders.shares import Shares
-from csa_milp.problem.arithmetic import CAPACITY_SLACK
+from csa_milp.importing.tables.headings import is_blank, means
+from csa_milp.importing.tables.log import Unknown
+from csa_milp.importing.tables.table import Names
 
 
 @dataclass(frozen=True)
@@ -18,6 +21,7 @@ class StopOrders:
     place: Place
     orders: list[tuple[Place, Order]]  # a site's members and its own boxes, or the one customer
     is_site: bool
+    part: str = ""  # follows its name, where several vehicles share it
 
     @property
     def members(self) -> list[tuple[Place, Order]]:
@@ -72,12 +76,19 @@ def _warn_of_subtotal(stop: StopOrders, order: Order) -> None:
         line.entry.table.warn(line.entry.row, None, f"{doubt} leave it out")
 
 
-def check_load(stop: StopOrders, shares: Shares, loads: dict[str, float], capacity: float) -> None:
-    load = sum(float(amount) * loads[crop] for crop, amount in stop.crops(shares).items())
-    if load > capacity * (1 + CAPACITY_SLACK) and not stop.place.collects:
-        cause = f"{stop.place.name!r} orders {load:.12g} units, more than a vehicle holds"
-        for line in (line for _, order in stop.orders for line in order.lines):
-            line.entry.table.fault(line.entry.row, None, f"{cause} ({capacity:g})")
+def vehicle_types(place: Place, fleet: ListedFleet) -> list[str] | None:
+    """Those that the column `vehicle` allows."""
+    table, row, column = place.vehicle
+    if is_blank(text := table.text(place.row, column)) or means("any", text):
+        return None
+    if place.collects:
+        table.warn(row, column, f"is not used, as {place.name!r} collects at the farm")
+    elif not fleet.named(text):
+        known = Names.of("vehicle", (own.name for own in fleet.vehicles if own.name))
+        hint = "" if any(known) else "; name your vehicles in a table of vehicles"
+        remedy = f"{hint}, or pass {table.ignore_flag(column)}" if column is not None else ""
+        table.fault(row, column, Unknown(f"unknown vehicle {text!r}", text, known, remedy))
+    return None if place.collects else fleet.named(text) or None
 
 
 def customer(
@@ -105,7 +116,7 @@ def customer(
             for member, each in stop.members
         ]
     return {
-        "name": place.name,
+        "name": place.name + stop.part,
         "order": _listed(order, crops),
         "window": place.window,
         "stop_hours": (stop_minutes if place.stop_minutes is None else place.stop_minutes) / 60,

@@ -25,6 +25,7 @@ from csa_milp.io.workbooks.reading import (
 )
 from csa_milp.text import nearest
 
+FOR_PLANNING = ("routes", "picks", "progress")  # They are no part of the instance.
 _TITLES = {
     "orders": ("orders", "order"),
     "customers": ("customers", "customer", "members"),
@@ -36,6 +37,7 @@ _TITLES = {
     "settings": ("settings", "setting"),
     "distances": ("distances", "distance", "distancetable", "distancematrix"),
     "durations": ("durations", "duration", "drivetimes", "traveltimes", "durationmatrix"),
+    **{kind: (kind,) for kind in FOR_PLANNING},
 }
 
 _DELIMITERS = "\t;|,"  # Commas come last, as they also occur in names and numbers.
@@ -69,8 +71,11 @@ class Sheets:
                     continue
                 reason = f"not one of the tables{suggestion(title, _TITLES)}"
                 log.left_out.add(source, f"the orders come from {orders}" if kind else reason)
-                if not kind and any(_resembles(title, k) for k in _TITLES if k not in self):
+                missing = (k for k in _TITLES if k not in self and k not in FOR_PLANNING)
+                if not kind and any(_resembles(title, k) for k in missing):
                     log.warnings.add(source, reason)
+        for found in (own for kind in FOR_PLANNING for own in self._found.get(kind, ())):
+            log.read.add(found.source, "is for csa plan, and no part of the instance")
         if orders:
             self._found["orders"] = [_Found("orders", str(orders), orders)]
 

@@ -48,6 +48,14 @@ WINDOW = SpanKind(
     ),
     morning=7,
 )
+PICK_WINDOW = SpanKind(
+    (
+        ("pick from|pick after|harvest from|harvest after",),
+        ("pick by|pick before|pick until|harvest by|harvest before|harvest until",),
+        ("pick window|harvest window",),
+    ),
+    morning=4,
+)
 
 _CLOCK = re.compile(
     r"(?P<hour>\d{1,2})(?:(?P<mark>[:.,hu]| h )(?P<minute>\d{1,2})(?::(?P<second>\d\d)(?:\.\d+)?)?"
