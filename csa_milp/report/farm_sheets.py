@@ -7,7 +7,8 @@ from csa_milp.problem.clock import duration, minutes
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
 from csa_milp.report.goods import Amounts, added, with_unit
-from csa_milp.report.members import Members, notes_tables
+from csa_milp.report.members import Members, notes_tables, takes
+from csa_milp.report.promises import past
 from csa_milp.report.sheets import Route, SheetData, SheetMaker, cached_by_route
 from csa_milp.report.tables import (
     Cell,
@@ -33,7 +34,20 @@ from csa_milp.report.wording import (
 )
 
 _SIZES_ACROSS = 5  # More sizes of box than this do not fit side by side on a page.
-_STORE: Columns = (("#", "count"), ("Product", "name"), ("Quantity", "amount"), ("For", "text"))
+_STORE: Columns = (
+    ("#", "count"),
+    ("Product", "name"),
+    ("Quantity", "amount"),
+    ("For", "text"),
+    ("Note", "note"),
+)
+_CALLS: Columns = (
+    ("#", "count"),
+    ("For", "name"),
+    ("Phone", "phone"),
+    ("Ordered", "text"),
+    ("Members", "note"),
+)
 _LOAD: Columns = (("#", "count"), ("What", "name"), ("Quantity", "amount"))
 _STOPS: Columns = (
     ("#", "count"),
@@ -69,7 +83,7 @@ class FarmSheetMaker(SheetMaker):
         super().__init__(instance, problem)
         self._labels, self._places = instance_labels(instance), customer_labels(instance)
         self._links = [map_link(place) for place in self._places]
-        self._windows = [span_text(customer.window) for customer in instance.customers]
+        self._windows = [span_text(customer.window) for customer in self.instance.customers]
         self._members = Members(instance, self.goods)
         self._notes = [place.notes or "" for place in self._places]
         farm = farm_labels(instance)
@@ -90,6 +104,7 @@ class FarmSheetMaker(SheetMaker):
         problem, runs = self.problem, range(len(work.runs))
         driver = {m: r for r, route in enumerate(work.scored.plan.routes) for m in route}
         return [
+            *self._left_out(),
             *self.pick_lists(work),
             *([self._store_list(work)] if problem.day.in_store.any() else []),
             *(self._packing_list(work, r) for r in runs),
@@ -111,6 +126,7 @@ class FarmSheetMaker(SheetMaker):
             ("Leaves", "time", minutes(run.leaves)),
             ("Back", "time", minutes(run.back)),
             ("Shift", "span", span_text(vehicle.shift)),
+            ("Overtime", "warning", past(run.back, vehicle.shift)),
             ("Distance", "span", distance_text(run.length, self._labels)),
             ("Load", "span", f"{with_unit(round(load, 1) or load, None)} of {room}"),
             ("Load first", "text", f"Stop {len(route)}, {self.problem.customers[last]}"),
@@ -125,7 +141,7 @@ class FarmSheetMaker(SheetMaker):
         orders = [self.goods.orders[m] for m in route]
         boxes, loose = added(o.boxes for o in orders), added(o.loose for o in orders)
         items: list[Row] = [(s, with_unit(boxes[s], "box")) for s in self.goods.sizes if s in boxes]
-        items += [(p, self.quantity(p, loose[p])) for p in self.problem.products if p in loose]
+        items += [(p, self.quantity(p, loose[p])) for p in self.goods.crops if p in loose]
         return table("To load, in all", _LOAD, [(n, *item) for n, item in enumerate(items, 1)])
 
     def _visits(self, work: SheetData, run: VehicleRun, route: Route) -> SheetTable:
@@ -156,10 +172,24 @@ class FarmSheetMaker(SheetMaker):
     def _packers_notes(self, route: Route) -> list[SheetTable]:
         return notes_tables(self._members.all_notes, route, "Stop")
 
+    def _left_out(self) -> list[Sheet]:
+        """Whom to tell that nothing comes."""
+        stops = self._labels.eased.left_out if self._labels.eased else []
+        rows = [
+            (n, s.name, s.phone or "", takes(self.goods, s), s.notes or "")
+            for n, s in enumerate(stops, 1)
+        ]
+        known, name = facts(("Stops", "count", len(rows))), "Not delivered"
+        return (
+            [Sheet("Call list", name, name, known, [table("To tell", _CALLS, rows)])]
+            if rows
+            else []
+        )
+
     def _store_list(self, work: SheetData) -> Sheet:
         problem = self.problem
         rows = [
-            (number, problem.products[j], self.demand(j), work.destinations[j])
+            (number, problem.products[j], self.demand(j), work.destinations[j], self.crop_notes[j])
             for number, j in enumerate(problem.day.in_store.nonzero()[0].tolist(), 1)
         ]
         known = facts(("Products", "count", len(rows)))
@@ -225,7 +255,7 @@ class FarmSheetMaker(SheetMaker):
     def _contents_table(self, sizes: list[str]) -> SheetTable:
         shares = self.goods.shares
         columns: Columns = (("#", "count"), ("Product", "name"), *((s, "amount") for s in sizes))
-        inside = [p for p in self.problem.products if any(p in shares[size] for size in sizes)]
+        inside = [p for p in self.goods.crops if any(p in shares[size] for size in sizes)]
         rows = [
             (n, p, *(self.quantity(p, shares[s][p]) if p in shares[s] else "" for s in sizes))
             for n, p in enumerate(inside, 1)

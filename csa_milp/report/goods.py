@@ -44,7 +44,14 @@ class Contents(NamedTuple):
 
 class Goods:
     def __init__(self, instance: Instance) -> None:
-        self.units = {p.name: p.labels.unit for p in instance.products if p.labels}
+        self.crop = {p.name: (p.labels and p.labels.lot_of) or p.name for p in instance.products}
+        self.crops = list(dict.fromkeys(self.crop.values()))
+        self.units = {
+            name: p.labels.unit
+            for p in instance.products
+            if p.labels
+            for name in (p.name, self.crop[p.name])
+        }
         self.shares = (instance.labels and instance.labels.shares) or {}
         boxes = [_boxes(customer) for customer in instance.customers]
         self.sizes = list(dict.fromkeys([*self.shares, *added(boxes)]))
@@ -62,9 +69,9 @@ class Goods:
 
     def _contents(self, customer: Customer, boxes: Amounts) -> Contents:
         """Boxes that the order does not bear out are ignored, since the order is what is picked."""
-        loose = self._beside(boxes, customer.order)
-        if loose is None:
-            boxes, loose = {}, customer.order
+        order = added({self.crop[lot]: amount} for lot, amount in customer.order.items())
+        if (loose := self._beside(boxes, order)) is None:
+            boxes, loose = {}, order
         words = [self.boxes_text(boxes), self.crops_text(loose)]
         return Contents(boxes, loose, words[1], " + ".join(filter(None, words)))
 

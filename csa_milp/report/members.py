@@ -26,7 +26,7 @@ class Members:
             name = instance.customers[m].name
             members = sorted(place.members or [], key=lambda member: member.name.casefold())
             noted: list[Row] = [
-                (one.name, name, _takes(goods, one), one.phone or "", one.notes)
+                (one.name, name, takes(goods, one), one.phone or "", one.notes)
                 for one in members
                 if one.notes
             ]
@@ -48,10 +48,10 @@ def notes_tables(
 
 def _sign_in_table(goods: Goods, members: list[Member]) -> SheetTable:
     """It lies out at the site for anyone to read, so it holds no note or phone number."""
-    rows = [(number, one.name, _takes(goods, one), "") for number, one in enumerate(members, 1)]
+    rows = [(number, one.name, takes(goods, one), "") for number, one in enumerate(members, 1)]
     return table("Members", _SIGN_IN, rows)
 
 
-def _takes(goods: Goods, member: Member) -> str:
+def takes(goods: Goods, member: Member) -> str:
     words = goods.boxes_text(member.boxes or {}), goods.crops_text(member.extras or {})
     return " + ".join(filter(None, words))

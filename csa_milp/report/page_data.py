@@ -6,7 +6,7 @@ import math
 from collections import defaultdict
 from collections.abc import Hashable
 from itertools import count
-from typing import Any, get_args
+from typing import Any, NamedTuple, get_args
 
 from csa_milp.errors import counted
 from csa_milp.problem.clock import minutes
@@ -16,8 +16,10 @@ from csa_milp.problem.scoring import Scored
 from csa_milp.proof.checking import CheckedFront
 from csa_milp.report.choice import ROLES
 from csa_milp.report.farm_sheets import sheet_maker
+from csa_milp.report.notices import Notice, plan_notices
 from csa_milp.report.outline import bound_line, knee_index, open_regions
 from csa_milp.report.phones import phone_pieces
+from csa_milp.report.promises import as_promised
 from csa_milp.report.site_map import map_unit, site_positions
 from csa_milp.report.summary import (
     Ageing,
@@ -48,6 +50,13 @@ _DECIMALS = {"freshness": 3, "distance": 2}  # The page shows no more, and they 
 _ID_DIGITS = 12  # hexadecimal; a link then matches another of 1,000 plans once in 10^11
 
 
+class Asides(NamedTuple):
+    """What `csa plan` knows beside the fronts."""
+
+    notices: list[Notice]
+    own_plan: tuple[float, float] | None = None  # the values of the farm's, if it breaks a rule
+
+
 def _numbering() -> dict[Any, int]:
     """Numbers each distinct value, as hundreds of plans repeat the same few."""
     return defaultdict(count().__next__)
@@ -66,9 +75,15 @@ class _Written(dict[Cell, Cell]):
         return self[cell]
 
 
-def page_data(instance: Instance, problem: Problem, fronts: list[CheckedFront], start: int) -> Json:
-    plain = is_for_a_planner(instance)
-    plans = _Plans(instance, problem, plain)
+def page_data(
+    instance: Instance,
+    problem: Problem,
+    fronts: list[CheckedFront],
+    start: int,
+    asides: Asides | None = None,
+) -> Json:
+    plain, asides = is_for_a_planner(instance), asides or Asides([])
+    plans, promised = _Plans(instance, problem, plain), as_promised(instance, problem)[0]
     positions, is_true = site_positions(instance, problem)
     sizes = {"picking group": problem.groups, "product": problem.products, "order": problem.orders}
     described = [
@@ -95,9 +110,9 @@ def page_data(instance: Instance, problem: Problem, fronts: list[CheckedFront], 
         "start": start,
         "ownClock": has_own_clock(problem.rules),
         "packing": 60 * instance.packing_hours,
-        "groupShifts": [_span(group.shift) for group in instance.groups],
-        "vehicleShifts": [_span(vehicle.shift) for vehicle in instance.vehicle_types],
-        "windows": [_span(customer.window) for customer in instance.customers],
+        "groupShifts": [_span(group.shift) for group in promised.groups],
+        "vehicleShifts": [_span(vehicle.shift) for vehicle in promised.vehicle_types],
+        "windows": [_span(customer.window) for customer in promised.customers],
         "collectors": problem.collectors,
         "products": problem.products,
         "groups": problem.groups,
@@ -107,6 +122,9 @@ def page_data(instance: Instance, problem: Problem, fronts: list[CheckedFront], 
         "bestFreshness": problem.constant - 1,
         "minFreshness": instance.min_freshness,
         "fronts": described,
+        "notices": asides.notices,
+        "ownPlan": asides.own_plan,
+        "lines": list(plans.lines),
         "columns": columns,
         "runs": list(map(_run, plans.runs)),
         "picks": list(plans.picks),
@@ -146,7 +164,8 @@ class _Plans:
     def __init__(self, instance: Instance, problem: Problem, plain: bool) -> None:
         self._plain, self._day = plain, (instance.sha256, instance_labels(instance).date)
         self._problem, self._maker = problem, sheet_maker(instance, problem)
-        self.headings, self.columns = _numbering(), _numbering()
+        self._instance = instance
+        self.headings, self.columns, self.lines = _numbering(), _numbering(), _numbering()
         self.runs, self.picks, self.sheets = _numbering(), _numbering(), _numbering()
 
     def describe(self, scored: Scored, proven: bool) -> Json:
@@ -165,6 +184,17 @@ class _Plans:
             "orders": [round(value, _DECIMALS["freshness"]) for value in scored.order_freshness],
             "spoiled": [m for m, value in enumerate(scored.order_freshness) if is_spoiled(value)],
             **(_ages(ageing(problem, work.delivered)) if self._plain else {}),
+            **(
+                {"onTime": work.chances.on_time, "tight": work.chances.tight}
+                if work.chances
+                else {}
+            ),
+            "notices": [
+                (title, list(map(self.lines.__getitem__, lines)), is_bad)
+                for title, lines, is_bad in plan_notices(
+                    self._instance, self._maker.promised, scored, work.runs
+                )
+            ],
             "sheets": [self.sheets[self._sheet(sheet)] for sheet in self._maker.sheets(work)],
         }
 

@@ -10,7 +10,9 @@ from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import Scored
 from csa_milp.problem.trips import Deliveries, deliveries
+from csa_milp.report.chances import Chances, chances_on
 from csa_milp.report.goods import Goods
+from csa_milp.report.promises import as_promised, past
 from csa_milp.report.summary import is_spoiled
 from csa_milp.report.tables import (
     Cell,
@@ -39,6 +41,8 @@ _PICKS: Columns = (
     ("Start", "time"),
     ("Finish", "time"),
     ("For vehicle (quantity)", "text"),
+    ("Note", "note"),
+    ("Warning", "warning"),
 )
 _STOPS: Columns = (
     ("#", "count"),
@@ -87,6 +91,7 @@ class SheetData(NamedTuple):
     destinations: list[str]  # [product]
     handovers: list[int]  # [customer], in minutes
     warnings: list[str]  # [customer]
+    chances: Chances | None
 
 
 def cached_by_route(make: Callable[[Maker, Route], Made]) -> Callable[[Maker, Route], Made]:
@@ -105,7 +110,13 @@ class SheetMaker:
     """Makes the sheets for any number of plans of one instance."""
 
     def __init__(self, instance: Instance, problem: Problem) -> None:
-        self.instance, self.problem, self.goods = instance, problem, Goods(instance)
+        # The sheets show the farm's true hours and windows, also where a plan needed longer ones.
+        self.instance, self.promised = as_promised(instance, problem)
+        self.problem, self.goods = problem, Goods(instance)
+        self.chances = chances_on(instance, self.promised)
+        named = {product.name: product for product in self.instance.products}
+        self._products = [named[name] for name in problem.products]
+        self.crop_notes = [(p.labels and p.labels.notes) or "" for p in self._products]
         self._in_one_unit = not is_for_a_planner(instance)
         index = {name: j for j, name in enumerate(problem.products)}
         orders = [customer.order for customer in instance.customers]
@@ -132,6 +143,7 @@ class SheetMaker:
         cargoes = list(map(self._cargo, [*plan.routes, tuple(problem.collectors)]))
         sequences = zip(problem.groups, plan.sequences, strict=True)
         picker = {j: group for group, picks in sequences for j in picks}
+        chances = self.chances(plan)
         return SheetData(
             scored,
             delivered,
@@ -143,8 +155,16 @@ class SheetMaker:
             picker=[picker.get(j, "in store") for j in range(len(problem.products))],
             destinations=self._destinations(runs, cargoes),
             handovers=list(map(minutes, scored.arrivals)),
-            warnings=["spoiled" if is_spoiled(value) else "" for value in scored.order_freshness],
+            warnings=self._warnings(scored, chances),
+            chances=chances,
         )
+
+    def _warnings(self, scored: Scored, chances: Chances | None) -> list[str]:
+        words = ["spoiled" if is_spoiled(value) else "" for value in scored.order_freshness]
+        for m in chances.tight if chances else ():
+            late = past(scored.arrivals[m], self.instance.customers[m].window)
+            words[m] = ", ".join(filter(None, [words[m], f"{late} late" if late else "tight"]))
+        return words
 
     def pick_lists(self, work: SheetData) -> list[Sheet]:
         sequences = work.scored.plan.sequences
@@ -193,6 +213,8 @@ class SheetMaker:
                 minutes(pick_start(problem, work.scored, group, j)),
                 minutes(plan.finish[j]),
                 work.destinations[j],
+                self.crop_notes[j],
+                (late := past(plan.finish[j], self._products[j].pick_window)) and f"{late} late",
             )
             for number, j in enumerate(picks, 1)
         ]
@@ -201,6 +223,11 @@ class SheetMaker:
             ("Starts", "time", minutes(pick_start(problem, work.scored, group, picks[0]))),
             ("Ends", "time", minutes(plan.finish[picks[-1]])),
             ("Shift", "span", span_text(self.instance.groups[group].shift)),
+            (
+                "Overtime",
+                "warning",
+                past(plan.finish[picks[-1]], self.instance.groups[group].shift),
+            ),
             ("Quantity", "amount", total if self._in_one_unit else ""),
         )
         tables = [table("Picks, in order", _PICKS, rows)]

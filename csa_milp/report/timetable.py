@@ -4,6 +4,7 @@ import math
 import re
 import warnings
 from collections import Counter
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from csa_milp.errors import InputError
@@ -50,7 +51,9 @@ def runs_of(problem: Problem, scored: Scored, delivered: Deliveries) -> list[Veh
     """
     plan, arrivals, stay, runs = scored.plan, scored.arrivals, problem.day.stay.item, []
     kinds = plan.kinds
-    for r, (name, short_name) in enumerate(_names(problem, kinds)):
+    for r, (name, short_name) in enumerate(
+        vehicle_names([problem.fleet[kind].name for kind in kinds])
+    ):
         first, *others = (
             Visit(m, delivered.waits[m], arrivals[m], arrivals[m] + stay(m + 1))
             for m in plan.routes[r]
@@ -78,15 +81,15 @@ def route_load(problem: Problem, route: tuple[int, ...]) -> float:
     return math.fsum(map(problem.load.item, route))
 
 
-def _names(problem: Problem, kinds: tuple[int, ...]) -> list[tuple[str, str]]:
-    """A type's name, numbered if several of it go out."""
-    used, seen, names = Counter(kinds), Counter[int](), []
-    for number, kind in enumerate(kinds, 1):
-        seen[kind] += 1
-        if (name := problem.fleet[kind].name) is None:
+def vehicle_names(types: Sequence[str | None]) -> list[tuple[str, str]]:
+    """For each route, in full and in short: its type's name, numbered if several of it go out."""
+    used, seen, names = Counter(types), Counter[str](), []
+    for number, name in enumerate(types, 1):
+        if name is None:
             names.append((f"Vehicle {number}", f"V{number}"))
         else:
-            own = f"{name} #{seen[kind]}" if used[kind] > 1 else name
+            seen[name] += 1
+            own = f"{name} #{seen[name]}" if used[name] > 1 else name
             names.append((own, own))
     return names
 

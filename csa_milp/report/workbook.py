@@ -14,6 +14,7 @@ from csa_milp.problem.scoring import Scored
 from csa_milp.problem.trips import deliveries
 from csa_milp.report.choice import ROLES, Chosen, chosen_plan, role
 from csa_milp.report.farm_sheets import sheet_maker
+from csa_milp.report.notices import plan_notices
 from csa_milp.report.summary import (
     ageing,
     cost_digits,
@@ -75,13 +76,18 @@ def write_sheets(
     chosen = chosen_plan(instance, problem, front, plan, budget)
     book = Workbook()
     book.remove(book.active)
+    maker = sheet_maker(instance, problem)
+    work = maker.work(chosen.scored)
+    notices = [
+        table("", ((title, "warning" if is_bad else "text"),), [(line,) for line in lines])
+        for title, lines, is_bad in plan_notices(instance, maker.promised, chosen.scored, work.runs)
+    ]
     Tab(book, "Plan", zero, chosen.stamp).fill(
         chosen.caption,
         _captions(instance, problem, chosen),
-        _summary(instance, problem, chosen.scored),
+        notices + _summary(instance, problem, chosen.scored),
     )
-    maker = sheet_maker(instance, problem)
-    for sheet in maker.sheets(maker.work(chosen.scored)):
+    for sheet in maker.sheets(work):
         title = f"{sheet.kind}: {sheet.name}"
         tab = Tab(book, sheet.tab, zero, chosen.stamp)
         tab.fill(title, [chosen.caption], sheet.tables, sheet.facts)

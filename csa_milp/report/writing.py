@@ -10,7 +10,7 @@ from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
 from csa_milp.proof.checking import Fronts, check_fronts, shared_constraints
 from csa_milp.report.page import render_page
-from csa_milp.report.page_data import page_data
+from csa_milp.report.page_data import Asides, page_data
 from csa_milp.report.timetable import start_minute
 from csa_milp.runtime.garbage import collector_paused
 
@@ -62,3 +62,11 @@ def write_report(
         if start is not None:
             warnings.warn("start: is not used, as a figure shows no times", stacklevel=2)
         write_figure(instance.name, checked, path)
+
+
+def write_planned_page(instance: Instance, fronts: Fronts, path: Path, asides: Asides) -> None:
+    """The page of `csa plan`, which has more to say than the fronts hold."""
+    problem = Problem.of(instance)
+    checked, zero = check_fronts(instance, problem, fronts), start_minute(problem.rules, None)
+    with collector_paused():
+        write_text(path, render_page(page_data(instance, problem, checked, zero, asides)))

@@ -67,9 +67,10 @@ function planValues(plan) {
 
 function stopTip(plan, customer, vehicle) {
   const spoiled = plan.spoiled.includes(customer) ? ", spoiled" : "";
+  const tight = plan.tight?.includes(customer) ? ", tight" : "";
   const by = vehicle === null ? "Collected at the farm" : plan.runs[vehicle].name;
   const open = data.windows[customer] ? `\nWindow ${data.windows[customer].map(clock).join(" to ")}` : "";
-  return `${data.customers[customer]}\n${by}, ${clock(plan.arrivals[customer])}${open}
+  return `${data.customers[customer]}\n${by}, ${clock(plan.arrivals[customer])}${tight}${open}
 ${orderFreshness(plan, customer)}${spoiled}`;
 }
 

@@ -34,6 +34,7 @@ function axisTicks(range, count) {
 
 function drawFronts() {
   const pairs = data.fronts.flatMap((f) => [...f.plans.map((p) => [p.cost, p.freshness]), ...f.bound]);
+  if (data.ownPlan) pairs.push(data.ownPlan);
   byId("front").hidden = !pairs.length;
   if (!pairs.length) return;
   const width = widthOf("front");
@@ -61,7 +62,16 @@ function drawFronts() {
     ]),
     label((left + width) / 2, height - 3, "middle", "Total cost", "strong"), upright,
     data.fronts.map((front, index) => drawFront(front, index, x, y)).reverse(),
+    data.ownPlan && drawOwnPlan(x(data.ownPlan[0]), y(data.ownPlan[1]), width),
     frontChart.marker, hover));
+}
+
+// It breaks a rule, so it has no sheets and cannot be chosen.
+function drawOwnPlan(cx, cy, width) {
+  const side = cx > width / 2 ? -1 : 1;
+  return svg("g", { id: "own-plan" },
+    svg("path", { d: `M${cx - 5},${cy - 5}l10,10m0,-10l-10,10`, stroke: "var(--bad)", "stroke-width": 2.5 }),
+    label(cx + 10 * side, cy + 4, side < 0 ? "end" : "start", "your own plan", "strong halo"));
 }
 
 function drawFront(front, index, x, y) {

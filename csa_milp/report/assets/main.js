@@ -32,6 +32,7 @@ function drawPlan() {
   markChosen();
   drawTimeline(plan);
   drawMap(plan);
+  drawNotices(plan);
   drawSummary(front, plan);
   drawOrders(plan);
   updateControls(front, plan);

@@ -1,6 +1,7 @@
 // The chosen plan in figures.
 
 const COST_COLOURS = ["var(--accent)", "#6f9fc9", "#d8b863", "#b58bc4"];
+const MOST_TIGHT = 4;  // stops that are named; the sheets mark them all
 
 // Each fact is a name, a value, and maybe the kind of cell that the value is.
 function factList(facts, kind = "") {
@@ -53,6 +54,22 @@ function costBreakdown(plan) {
   ];
 }
 
+// What must be read before a plan is worked, and then what holds for all plans.
+function drawNotices(plan) {
+  const own = plan.notices.map(([title, lines, isBad]) => [title, lines.map((line) => data.lines[line]), isBad]);
+  put("notices", [...own, ...data.notices].map(([title, lines, isBad]) =>
+    html("section", { class: `card ${isBad ? "bad" : ""}` },
+      html("h2", {}, title), html("ul", {}, lines.map((line) => html("li", {}, line))))));
+}
+
+function chanceNote({ onTime, tight }) {
+  if (onTime === undefined) return null;
+  const names = tight.slice(0, MOST_TIGHT).map((customer) => data.customers[customer]).join(", ");
+  const more = tight.length > MOST_TIGHT ? ` and ${tight.length - MOST_TIGHT} more` : "";
+  return html("p", { id: "chance" }, html("b", {}, `On time on ${Math.floor(100 * onTime)}% of days`),
+    html("span", { class: "muted" }, ", as picks and drives vary.", tight.length > 0 && ` Tight: ${names}${more}.`));
+}
+
 function drawSummary(front, plan) {
   const [cheapest] = front.plans;
   const beyond = (text) => html("small", {}, state.plan === 0 ? "\u00a0" : `+${text} on ${data.plain ? "the cheapest" : "plan 1"}`);
@@ -64,6 +81,7 @@ function drawSummary(front, plan) {
         ? ["Day ends", clock(plan.ends)]
         : ["Total freshness", [decimal(plan.freshness, 4), beyond(decimal(plan.freshness - cheapest.freshness, 4))]],
     ], "large"),
+    chanceNote(plan),
     data.plain && ageingTable(plan),
     factList([
       ["Vehicles", plan.runs.length],
