@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     from csa_milp.io.json_files import read_instance as read_instance
     from csa_milp.io.json_files import write_front as write_front
     from csa_milp.io.json_files import write_instance as write_instance
+    from csa_milp.planning.simulation import Simulated as Simulated
+    from csa_milp.planning.simulation import simulate as simulate
     from csa_milp.problem.front import Front as Front
     from csa_milp.problem.front import Point as Point
     from csa_milp.problem.instance import Instance as Instance
@@ -61,6 +63,7 @@ _HOMES = {
     "Point": "problem.front",
     "Progress": "solving.run",
     "Scores": "interop.batch_scores",
+    "Simulated": "planning.simulation",
     "StudyProgress": "study.runner",
     "StudyResult": "study.runner",
     "StudyRun": "study.jobs",
@@ -78,6 +81,7 @@ _HOMES = {
     "run_study": "study.runner",
     "score_chromosome": "interop.chromosome",
     "score_plan": "problem.points",
+    "simulate": "planning.simulation",
     "solve": "solving.solve",
     "validate": "validation.validate",
     "write_front": "io.json_files",

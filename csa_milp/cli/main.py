@@ -15,7 +15,17 @@ from typer import BadParameter
 from typer.core import TyperGroup
 
 from csa_milp import __version__
-from csa_milp.cli import export, generate, import_tables, plan, report, solve, study, validate
+from csa_milp.cli import (
+    export,
+    generate,
+    import_tables,
+    plan,
+    report,
+    simulate,
+    solve,
+    study,
+    validate,
+)
 from csa_milp.cli.exits import exit_code_of
 from csa_milp.cli.terminal import show, tell
 from csa_milp.text import plain
@@ -61,6 +71,7 @@ app = typer.Typer(
 )
 app.command("solve")(solve.command)
 app.command("plan")(plan.command)
+app.command("simulate")(simulate.command)
 app.command("validate")(validate.command)
 app.command("generate")(generate.command)
 app.command("import")(import_tables.command)
