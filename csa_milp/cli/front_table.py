@@ -28,8 +28,6 @@ def show_front(front: "Front", instance: "Instance") -> None:
 def show_plans(front: "Front", instance: "Instance") -> None:
     """The same with no word of methods."""
     _show_rows(front, instance)
-    if front.status == "infeasible":
-        show("No plan can keep all the rules.")
     _show_notes(front)
 
 

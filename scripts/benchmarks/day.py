@@ -2,6 +2,7 @@
 instances/further, farm/week and solomon; a table whose files are missing says so."""
 
 import resource
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -13,8 +14,19 @@ from statistics import mean
 import numpy as np
 import pyvrp
 
-from csa_milp import Instance, generate, hypervolume_ratio, points_found, read_instance, solve
+from csa_milp import (
+    Instance,
+    generate,
+    hypervolume_ratio,
+    import_tables,
+    points_found,
+    read_front,
+    read_instance,
+    solve,
+)
 from csa_milp.io.routing.files import read_layout
+from csa_milp.io.spreadsheets import write_csv
+from csa_milp.planning.week import PlanFiles
 from csa_milp.problem.front import Tolerance
 from csa_milp.problem.pareto import Values
 from scripts.benchmarks.bound import outcome
@@ -142,24 +154,37 @@ def week(options):
     ]
 
 
+def _command(*arguments):
+    began, command = time.perf_counter(), [sys.executable, "-m", "csa_milp", *map(str, arguments)]
+    code = subprocess.run(command, capture_output=True).returncode
+    return f"{time.perf_counter() - began:.1f}" + f" (exit {code})" * bool(code)
+
+
 def plan(options):
-    """`csa plan` on that week's tables, as a whole command"""
-    yield ["Seed", "Seconds"]
-    (tables,) = files(options, "farm/week/tables")
-    with tempfile.TemporaryDirectory() as folder:
-        command = [
-            sys.executable,
-            "-m",
-            "csa_milp",
-            "plan",
-            tables,
-            "-o",
-            Path(folder, "week.html"),
-        ]
-        for seed in range(options.seeds):
-            began = time.perf_counter()
-            subprocess.run([*command, "--seed", str(seed)], check=True, capture_output=True)
-            yield [seed, f"{time.perf_counter() - began:.1f}"]
+    """Seconds for whole commands on that week's tables. At 09:30 nothing is picked yet, and the
+    last vehicle is out"""
+    yield ["Seed", "`csa plan`", "`--keep`", "`--now`", "Plans", "`csa simulate`"]
+    (source,) = files(options, "farm/week/tables")
+    out = import_tables(source).instance.vehicle_types[-1].name
+    for seed in range(options.seeds):
+        with tempfile.TemporaryDirectory() as folder:
+            tables = shutil.copytree(source, Path(folder, "tables"))
+            page, day, plans = PlanFiles.beside(Path(folder, "week.html"))
+            first = _command("plan", tables, "-o", page, "--seed", seed)
+            again = (
+                "plan",
+                tables,
+                "-o",
+                Path(folder, "again.html"),
+                "--keep",
+                plans,
+                "--seed",
+                seed,
+            )
+            kept = _command(*again)
+            write_csv(tables / "progress.csv", [["name", "state"], [out, "out"]])
+            later, count = _command(*again, "--now", "09:30"), len(read_front(plans).points)
+            yield [seed, first, kept, later, count, _command("simulate", day, plans, "--json")]
 
 
 def _as_day(layout):

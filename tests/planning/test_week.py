@@ -4,6 +4,7 @@ import pytest
 
 from csa_milp import import_tables, read_front, read_instance, write_template
 from tests.days import assert_sound_day
+from tests.planning.farms import CUSTOMERS, TABLES, planned
 from tests.support import csa
 
 
@@ -30,12 +31,21 @@ def test_tables_become_a_page_and_the_files_for_export(week):
     assert not any(word in done.stdout + done.stderr for word in ("milp", "knee", "space", "gap"))
 
 
-def test_with_no_plan_it_says_why_and_leaves_the_last_page_alone(week):
-    edit(week / "customers.csv", "09:00,13:00", "06:00,06:30")
+def test_a_poor_chance_is_warned_of_with_the_setting_that_helps(tmp_path):
+    customers = CUSTOMERS + "Ann,10,0,08:00-09:00\nBob,-10,0,\n"
+    assert "'picking allowance %'" in planned(tmp_path, customers=customers).said
+    allowed = TABLES["settings"] + "picking allowance %,30\ndriving allowance %,30\n"
+    done = planned(tmp_path, customers=customers.replace("09:00", "13:00"), settings=allowed)
+    assert done.code == 0 and "warning" not in done.said
+
+
+def test_with_nothing_to_deliver_it_says_why_and_leaves_the_last_page_alone(week):
+    edit(week / "customers.csv", "09:00,13:00", "01:00,01:30")
+    (week / "orders.csv").write_text("customer,product,quantity\nCorner Bakery,Lettuce,2\n")
     (week.parent / "plan.html").write_text("last week")
     done = csa("plan", "week", cwd=week.parent)
     assert done.returncode == 1
-    assert "'Corner Bakery' closes at 06:30, but its crops cannot be packed before" in done.stdout
+    assert "'Corner Bakery' closes at 01:30, but its crops cannot be packed before" in done.stdout
     assert "plan.html is an earlier one" in done.stderr
     assert [path.read_text() for path in week.parent.glob("plan*")] == ["last week"]
 
