@@ -7,7 +7,16 @@ from pathlib import Path
 import pyomo.environ as pyo
 import pytest
 
-from csa_milp import StudyRun, read_front, read_instance, run_study, solve, validate, write_front
+from csa_milp import (
+    StudyRun,
+    read_front,
+    read_instance,
+    run_study,
+    simulate,
+    solve,
+    validate,
+    write_front,
+)
 from csa_milp.bnb.search.routes_first import RoutesFirst
 from csa_milp.problem.problem import Problem
 from csa_milp.proof.checking import check_fronts
@@ -114,6 +123,14 @@ def test_a_working_day_keeps_its_keys_its_hash_and_its_proof(release):
     assert front.instance.sha256 == day.sha256
     (checked,) = check_fronts(day, Problem.of(day), front)
     assert (checked.status, checked.notes, all(checked.proven)) == ("complete", [], True)
+
+
+def test_an_eased_day_keeps_its_labels_and_its_true_window():
+    folder = STORED.with_name("0.9.0")
+    day, front = read_instance(folder / "eased.day.json"), read_front(folder / "eased.plans.json")
+    assert holds(day.model_dump(mode="json"), json.loads((folder / "eased.day.json").read_text()))
+    assert day.labels.eased.customers == {"Ann": (8, 10)} and day.labels.earlier.now == 9.5
+    assert [own.on_time for own in simulate(day, front)] == [0]
 
 
 def test_an_answer_keeps_its_question_and_its_proof(instance):

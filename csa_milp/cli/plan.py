@@ -96,4 +96,4 @@ def _show_result(planner: "Planner", own: "NamedPlan | None") -> int:
         tell(f"warning: {warning}")
     show(f"Wrote {page}. Open it in a browser to choose a plan and print its sheets.")
     show(f"Wrote {day} and {saved}, from which csa export makes other files.")
-    return code if instance_labels(planner.day).eased else 0
+    return code if instance_labels(planner.day).eased else FAILED * planner.has_failed

@@ -14,6 +14,7 @@ from csa_milp.problem.problem import Problem
 from csa_milp.problem.repair import NamedPlan, repaired
 from csa_milp.problem.scoring import score
 from csa_milp.report.notices import broken_rules
+from csa_milp.report.promises import as_promised
 
 _PICKINGS = 40  # of our plans are tried with routes that come with no picks
 
@@ -35,7 +36,7 @@ def own_plan(day: Instance, named: NamedPlan, ours: Front) -> OwnPlan:
     if scored := Draft(day, problem, plan).scored():
         return OwnPlan(to_point(problem, scored), [], _filled_in(problem, named))
     point = to_point(problem, score(_without_limits(problem), plan, "full"))
-    broken = broken_rules(problem, plan)
+    broken = broken_rules(as_promised(day, problem)[1], plan)
     timed = "It is timed with every pick as early as it can be, which is best for the clock."
     return OwnPlan(point, broken, [*_filled_in(problem, named), timed])
 

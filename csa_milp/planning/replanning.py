@@ -12,6 +12,8 @@ from csa_milp.planning.keeping import vehicle_of
 from csa_milp.problem.clock import time_of_day
 from csa_milp.problem.documents import Document, crop_of, divide_product, drop_customers, join_lots
 from csa_milp.problem.instance import Instance
+from csa_milp.report.goods import Goods
+from csa_milp.report.wording import instance_labels
 
 REST = " (rest)"  # follows the name of a crop of which a part is picked
 _NEXT_TO_NONE = 1e-6  # of a quantity, which is a sum of decimal fractions
@@ -44,6 +46,8 @@ def rest_of_day(
     if (earlier := before.labels and before.labels.earlier) and earlier.now is not None:
         planned = earlier.vehicles | planned  # with the stops of vehicles that had left by then
     gone = _gone(progress, planned)
+    for doubt in _mismatches(day, before, gone):
+        say(doubt)
     _store_what_is_picked(document, _picked(progress, first_orders(before), crop), gone, before)
     if not any(customer["name"] not in gone for customer in document["customers"]):
         raise InputError(
@@ -55,6 +59,19 @@ def rest_of_day(
         say(doubt)
     asked = {name: count for own, count in lots.items() if count > 1 for name in (own, own + REST)}
     return with_lots(Instance.model_validate(document), asked, lambda _: None)
+
+
+def _mismatches(day: Instance, before: Instance, gone: set[str]) -> Iterator[str]:
+    """Where the tables now say what the earlier plan cannot have done."""
+    if (date := instance_labels(before).date) != instance_labels(day).date:
+        yield f"the earlier plan is for another day ({date or 'no date'}); name today's with --keep"
+    was, wanted = (
+        {c.name: order.text for c, order in zip(own.customers, Goods(own).orders, strict=True)}
+        for own in (before, day)
+    )
+    for name in sorted(gone & was.keys() & wanted.keys()):
+        if was[name] != wanted[name]:
+            yield f"the order of {name} has changed since it left; the change is not planned"
 
 
 def _unreported(

@@ -46,7 +46,7 @@ class PlanFiles(NamedTuple):
 
 @dataclass
 class Planner:
-    """Its last four fields hold what is known so far, also after Ctrl-C."""
+    """From `day` on, its fields hold what is known so far, also after Ctrl-C."""
 
     files: PlanFiles
     seconds: float
@@ -57,6 +57,7 @@ class Planner:
     free_plans: Front | None = None  # where the others keep earlier routes
     causes: list[str] = field(default_factory=list)  # why the true day has no plan
     is_impossible: bool = False  # proven
+    has_failed: bool = False  # the solver, whatever plans there are
 
     def plan(self, situation: Situation) -> None:
         self.causes = plain_infeasibility(Problem.of(self.day))
@@ -111,6 +112,7 @@ class Planner:
 
         warm_start = start.as_front() if start else True
         front = solve_into(day, self.files.plans, save, seconds, self.seed, report, warm_start)
+        self.has_failed = front.stopped_by == "solver-failure"
         return self.plans or front
 
     def _finished(self, front: Front) -> Front:

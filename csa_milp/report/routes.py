@@ -83,7 +83,9 @@ def write_routes(
         text = render_run(maker.run_sheet(work, _find(work.runs, vehicle)), chosen, zero)
     else:
         runs = work.runs if vehicle is None else [work.runs[_find(work.runs, vehicle)]]
-        text = (_gpx if suffix == ".gpx" else _geojson)(_tracks_of(instance, runs, zero), chosen)
+        text = (_gpx if suffix == ".gpx" else _geojson)(
+            _tracks_of(maker.instance, runs, zero), chosen
+        )
     write_text(path, text)
     return chosen.index + 1
 

@@ -46,6 +46,17 @@ def test_a_vehicle_that_has_left_takes_its_stops_along_for_the_whole_day(tmp_pat
         assert done.vehicles() == [{"Bob": first["Bob"]}]
 
 
+def test_an_order_that_changed_after_it_left_and_a_plan_of_another_day_are_warned_of(tmp_path):
+    (first, *_) = planned(tmp_path, vehicles=TWO_VANS).vehicles()
+    later = {
+        "progress": PROGRESS + f"Kale,picked,07:00,,\n{first['Ann']},left,07:05,,\n",
+        "orders": TABLES["orders"].replace("Kale,10", "Kale,12"),
+        "settings": TABLES["settings"] + "date,2026-06-09\n",
+    }
+    said = planned(tmp_path, "--now", "7:30", "--plan", 1, vehicles=TWO_VANS, **later).said
+    assert "the order of Ann has changed since it left" in said and "for another day" in said
+
+
 def test_with_a_dead_van_and_no_crew_the_rest_is_done_as_well_as_it_can_be(tmp_path):
     (first, *_) = planned(tmp_path, vehicles=TWO_VANS).vehicles()
     progress = PROGRESS + f"Kale,picked,07:00,,\n{first['Ann']},out,,,\nCrew,out,,,\n"
