@@ -126,3 +126,26 @@ def test_a_shift_that_just_holds_its_picks_has_no_changeover_before_the_first(br
     """Picks of 2 h and 1 h, and one changeover of 1 h, fill the shift."""
     day = two_picks(crew={"changeover_hours": 1, "shift": [6, 10]})
     assert solve(day, method="bnb", warm_start=False).status == "complete"
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_a_pick_that_must_be_early_does_not_wait_for_another_group(branching, step):
+    """The kale is due at 7, and the other group starts at 8."""
+    rates = {"kale": 0.1, "leeks": 0.1, "beets": 0.1}
+    early = {"name": "early", "hours_per_unit": dict.fromkeys(rates) | {"kale": 1}, "shift": [0, 7]}
+    late = {"name": "late", "hours_per_unit": dict.fromkeys(rates, 1) | {"kale": None}}
+    day = two_picks(
+        ann={"order": dict.fromkeys(rates, 1)},
+        products=[{"name": name, "decay_rate": rate} for name, rate in rates.items()],
+        groups=[own | {"cost_per_hour": 1} for own in (early, late | {"shift": [8, 12]})][::step],
+    )
+    assert solve(day, method="bnb", warm_start=False).status == "complete"
+
+
+def test_stock_that_arrives_after_the_last_pick_waits_for_none(branching):
+    document = two_picks(crew={"shift": [6, 9]}).model_dump()
+    document["products"] = [own | {"decay_rate": 0.001} for own in document["products"]]
+    document["products"].append({"name": "milk", "decay_rate": 0.5, "picked_at": 10})
+    document["customers"].append({"name": "Bob", "order": {"milk": 1}})
+    day = Instance.model_validate(document | {"distances": [[0, 10, 10], [10, 0, 1], [10, 1, 0]]})
+    assert missed(day, "full", nondominated(all_day_plans(day)), branching) == []
