@@ -147,3 +147,23 @@ def test_groups_with_other_changeovers_are_no_twins(changeover, twins):
     (crew,) = day().model_dump()["groups"]
     groups = [crew, crew | {"name": "other", "changeover_hours": changeover}]
     assert twin_groups(Problem.of(day(groups=groups))) == twins
+
+
+@pytest.mark.parametrize("method", ["milp", "bnb"])
+def test_a_cheaper_ordering_that_fails_only_on_the_slow_day_replaces_no_other(method):
+    """The picks end at 9. By way of Bob, Ann is reached at 11, or on the slow day at 13."""
+    ann = {"name": "Ann", "order": {"kale": 1}, "window": [0, 12]}
+    instance = day(
+        kale={"decay_rate": 0},
+        leeks={"decay_rate": 0},
+        customers=[ann, {"name": "Bob", "order": {"leeks": 1}}],
+        fleet=VAN | {"vehicles": 1},
+        allowance={"driving": 1},
+        distances=[[0, 10, 10], [10, 0, 20], [10, 10, 0]],
+        drive_hours=[[0, 1, 1], [1, 0, 1], [1, 1, 0]],
+    )
+    front = solve(instance, method=method, warm_start=False)
+    assert (front.status, [point.routes for point in front.points]) == (
+        "complete",
+        [[["Ann", "Bob"]]],
+    )
