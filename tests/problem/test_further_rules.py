@@ -167,3 +167,11 @@ def test_a_cheaper_ordering_that_fails_only_on_the_slow_day_replaces_no_other(me
         "complete",
         [[["Ann", "Bob"]]],
     )
+
+
+def test_the_models_times_reach_as_far_as_the_slow_day():
+    """Ann is reached at 10, and on the slow day at 13."""
+    instance = day(allowance={"driving": 3}, ann={"window": [0, 13]})
+    assert (
+        solve(instance, method="milp", formulation="paper", warm_start=False).status == "complete"
+    )

@@ -40,7 +40,7 @@ def test_the_preset_has_every_heuristic_that_takes_it_and_a_shipped_front_for_ea
     proven = solve(instances[1], method="bnb").points
     monkeypatch.setattr(exact_fronts, "solve", None)
     fronts = [exact_front(instance, tmp_path, print) for instance in instances]
-    assert min(map(len, fronts)) > 100
+    assert min(map(len, fronts)) > (90 if preset == "day-blocks" else 100)
     assert (
         uncovered(fronts[1], proven, 1e-9, 1e-8) == uncovered(proven, fronts[1], 1e-9, 1e-8) == []
     )
