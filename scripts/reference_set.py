@@ -79,7 +79,7 @@ FAMILY_INTRODUCTION = """# Reference instances in which picking matters
 
 The last column names the methods that proved the front, from separate runs. Past the reach of
 `milp`, `bnb` ran twice, the second time with another seed and with the groups, products and
-customers in reverse order.
+customers in reverse order. The fronts of M3-J10-D12 that are distributed had only the first run.
 """
 
 LARGE_INTRODUCTION = """# The largest reference instances
