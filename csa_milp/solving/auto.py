@@ -26,19 +26,20 @@ _GROWTH = 2 / 3  # Work is a fit to runs of up to a minute. Beyond, time grows f
 
 def exact_in_reach(problem: Problem, space: Space, seconds: float = AUTO_TIME_LIMIT) -> bool:
     """Whether bnb is likely to prove the whole front in that time, or that of each block."""
-    minutes = seconds / AUTO_TIME_LIMIT
-
-    def in_reach(part: Problem) -> bool:
-        if picking_first(part, space):
-            return _picking_first_work(part) <= _PICKING_FIRST_REACH * minutes
-        usual = space == "full" and most_stops(part) <= _MOST_STOPS
-        if usual and _routes_first_work(part) <= _FULL_REACH * minutes**_GROWTH:
-            return True
-        return _groups_first_work(part) <= _REACH[space] * minutes
-
     return not METHODS["bnb"].objection(problem, space) and all(
-        map(in_reach, _parts(problem, space))
+        in_reach_as_one(part, space, seconds) for part in _parts(problem, space)
     )
+
+
+def in_reach_as_one(problem: Problem, space: Space, seconds: float = AUTO_TIME_LIMIT) -> bool:
+    """The same for a search that makes no use of blocks."""
+    minutes = seconds / AUTO_TIME_LIMIT
+    if picking_first(problem, space):
+        return _picking_first_work(problem) <= _PICKING_FIRST_REACH * minutes
+    usual = space == "full" and most_stops(problem) <= _MOST_STOPS
+    if usual and _routes_first_work(problem) <= _FULL_REACH * minutes**_GROWTH:
+        return True
+    return _groups_first_work(problem) <= _REACH[space] * minutes
 
 
 def milp_in_reach(problem: Problem, space: Space) -> bool:

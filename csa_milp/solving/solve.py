@@ -21,6 +21,7 @@ from csa_milp.problem.pareto import Values
 from csa_milp.problem.plan_arguments import problem_of
 from csa_milp.problem.spaces import Space
 from csa_milp.problem.stock import deciding_stock
+from csa_milp.solving.auto import in_reach_as_one
 from csa_milp.solving.backups import Backup
 from csa_milp.solving.by_blocks import solve_blocks
 from csa_milp.solving.methods import METHODS
@@ -237,5 +238,20 @@ def _search(run: Run) -> None:
     options, method = run.options, METHODS[run.options.method]
     if not options.constraints and (blocks := method.blocks(run.problem, options.space)):
         solve_blocks(run, blocks, method.run)
-    else:
-        method.run(run)
+        if not _answerable_as_one(run):
+            return
+        run.say("the sum of the blocks is too coarse to answer, so the instance is searched as one")
+        run.proof.checkpoint = None
+    method.run(run)
+
+
+def _answerable_as_one(run: Run) -> bool:
+    """A question's limit may lie nearer to a point than the blocks' tolerances can tell apart."""
+    options, problem = run.options, run.problem
+    return (
+        bool(options.goal and run.proof.wanted())
+        and run.proof.status() == "complete"
+        and run.remaining() > 0
+        and not METHODS[options.method].objection(problem, options.space, options.formulation, True)
+        and in_reach_as_one(problem, options.space)
+    )

@@ -115,6 +115,15 @@ def test_blocks_and_constraints_take_a_question():
     assert_answers(solve(INSTANCE, constraints=two, **goal), points, **goal)
 
 
+@pytest.mark.parametrize("method", ["milp", "bnb"])
+def test_a_budget_a_hair_under_a_point_of_blocks_is_answered(method):
+    blocks = generate(groups=1, products=2, customers=4, blocks=2, seed=1)
+    points = solve(blocks).points
+    for point in points[:2]:
+        goal = {"max_cost": point.cost * (1 - 1e-7)}
+        assert_answers(solve(blocks, method=method, workers=1, **goal), points, **goal)
+
+
 def test_a_question_resumes_its_search_and_never_replaces_a_front(whole, tmp_path, monkeypatch):
     path, goal = tmp_path / "front.json", {"max_cost": whole.points[4].cost}
     explored, explore = [], threads._Search._explore
