@@ -28,7 +28,7 @@ def built():
     day["fleet"] |= {"shift": [6, 14]}
     day["customers"][0] |= {"collects": True, "window": [9, 10]}
     day["customers"][1] |= {"window": [9, 10]}
-    day["products"][0] |= {"pick_window": [6, 11]}
+    day["products"][0] |= {"pick_window": [6, 8]}
     day["fleet"] = [day["fleet"] | {"name": name} for name in ("van", "bike")]
     day["customers"][1] |= {"vehicle_types": ["van"]}
     models = build_model(plain, space="paper"), build_model(Instance.model_validate(day))
