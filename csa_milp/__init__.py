@@ -46,8 +46,10 @@ if TYPE_CHECKING:
     from csa_milp.study.runner import run_study as run_study
     from csa_milp.validation.indicators import hypervolume_ratio as hypervolume_ratio
     from csa_milp.validation.indicators import points_found as points_found
+    from csa_milp.validation.inquiry import Verification as Verification
     from csa_milp.validation.results import Validation as Validation
     from csa_milp.validation.validate import validate as validate
+    from csa_milp.validation.verify import verify as verify
 
 __version__ = "0.9.0"
 
@@ -68,6 +70,7 @@ _HOMES = {
     "StudyResult": "study.runner",
     "StudyRun": "study.jobs",
     "Validation": "validation.results",
+    "Verification": "validation.inquiry",
     "build_model": "interop.model_file",
     "generate": "generating.generate",
     "hypervolume_ratio": "validation.indicators",
@@ -84,6 +87,7 @@ _HOMES = {
     "simulate": "planning.simulation",
     "solve": "solving.solve",
     "validate": "validation.validate",
+    "verify": "validation.verify",
     "write_front": "io.json_files",
     "write_instance": "io.json_files",
     "write_model": "interop.model_file",

@@ -24,6 +24,7 @@ from csa_milp.problem.spaces import SPACES
 from csa_milp.study.exact_fronts import SHIPPED, exact_front, to_text
 from csa_milp.study.formats import markdown_table
 from csa_milp.study.spec import PRESETS
+from csa_milp.validation.provers import in_reverse
 
 FOLDER = Path(__file__).parent.parent / "small_instances"
 
@@ -168,12 +169,7 @@ def small():
 
 
 def proven_in_reverse(instance):
-    document = instance.model_dump()
-    turned = {key: document[key][::-1] for key in ("groups", "products", "customers")}
-    sites = [0, *range(len(instance.customers), 0, -1)]
-    if hours := instance.drive_hours:
-        turned["drive_hours"] = [[hours[a][b] for b in sites] for a in sites]
-    return solve(Instance.model_validate(document | turned), method="bnb", seed=1)
+    return solve(in_reverse(instance), method="bnb", seed=1)
 
 
 def large_fronts():

@@ -25,6 +25,7 @@ from csa_milp.cli import (
     solve,
     study,
     validate,
+    verify,
 )
 from csa_milp.cli.exits import exit_code_of
 from csa_milp.cli.terminal import show, tell
@@ -73,6 +74,7 @@ app.command("solve")(solve.command)
 app.command("plan")(plan.command)
 app.command("simulate")(simulate.command)
 app.command("validate")(validate.command)
+app.command("verify")(verify.command)
 app.command("generate")(generate.command)
 app.command("import")(import_tables.command)
 app.command("export")(export.command)

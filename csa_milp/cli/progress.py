@@ -20,10 +20,13 @@ Listener = Callable[["Progress"], None]
 
 
 @contextmanager
-def progress_display(saves: bool) -> Iterator[Listener]:
-    """A command that saves nothing ends as soon as its results are known to have no reader."""
+def progress_display(saves: bool, quiet: bool = False) -> Iterator[Listener]:
+    """A command that saves nothing ends as soon as its results are known to have no reader.
+
+    `quiet` is for one run of many, which leaves no lines behind.
+    """
     if not sys.stderr.isatty():
-        yield _plain_lines(saves)
+        yield _plain_lines(saves, quiet)
         return
     from rich.progress import Progress as Live
     from rich.progress import SpinnerColumn, TextColumn, TimeElapsedColumn
@@ -37,20 +40,20 @@ def progress_display(saves: bool) -> Iterator[Listener]:
         def listen(progress: "Progress") -> None:
             if progress.message is None:
                 live.update(line, description=_counts(progress))
-            else:
+            elif not quiet:
                 live.console.print(plain(progress.message), soft_wrap=True)
 
         yield listen
 
 
-def _plain_lines(saves: bool) -> Listener:
+def _plain_lines(saves: bool, quiet: bool) -> Listener:
     due = 0.0
 
     def listen(progress: "Progress") -> None:
         nonlocal due
-        if progress.message is not None:
+        if progress.message is not None and not quiet:
             tell(progress.message)
-        elif progress.seconds >= due:
+        elif progress.seconds >= due and not quiet:
             due = progress.seconds + min(max(1.0, progress.seconds / 10), 30.0)
             tell(f"{progress.seconds:.1f} s: {_counts(progress)}")
         if not saves and results_unread():

@@ -83,6 +83,13 @@ def read_front(path: PathLike) -> Front:
         return front_from(_read_json(path, "csa-front/1", size_checks.of_front), str(path))
 
 
+def stated_format(path: PathLike) -> object:
+    """The `format` of a JSON file, or None if it holds no object with one."""
+    with within_memory(path):
+        document = parse_json(read_text(path, MAX_JSON_BYTES, size_checks.of_front), path)
+    return document.get("format") if isinstance(document, dict) else None
+
+
 def front_from(document: object, source: str) -> Front:
     """This uses up `document`."""
     front = _of_format(document, "csa-front/1", source)

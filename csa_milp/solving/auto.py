@@ -42,11 +42,12 @@ def in_reach_as_one(problem: Problem, space: Space, seconds: float = AUTO_TIME_L
     return _groups_first_work(problem) <= _REACH[space] * minutes
 
 
-def milp_in_reach(problem: Problem, space: Space) -> bool:
-    """Whether milp is likely to prove the whole front in a minute."""
-    plain = _REACH[space] * _MILP_PLAIN_REACH
+def milp_in_reach(problem: Problem, space: Space, seconds: float = AUTO_TIME_LIMIT) -> bool:
+    """Whether milp is likely to prove the whole front in that time."""
+    minutes = seconds / AUTO_TIME_LIMIT
+    timed, plain = _MILP_REACH * minutes, _REACH[space] * _MILP_PLAIN_REACH * minutes
     return all(
-        _groups_first_work(part) <= (_MILP_REACH if part.clocked or waits_matter(part) else plain)
+        _groups_first_work(part) <= (timed if part.clocked or waits_matter(part) else plain)
         for part in _parts(problem, space)
     )
 

@@ -80,12 +80,12 @@ def _front_entry(instance: Instance, problem: Problem, front: Front, name: str) 
         checked = check_front(instance, problem, name, front)
     except InputError as error:
         return LoadedSource(name, front.space, {}, faults=[str(error).removeprefix(f"{name}: ")])
-    faults = [_worded(front, fault) for fault in checked.faults]
+    faults = [worded(front, fault) for fault in checked.faults]
     runs = {"1": [listed(index, scored) for index, scored in checked.scored.items()]}
     return LoadedSource(name, front.space, runs, checked, faults=faults, notes=list(checked.notes))
 
 
-def _worded(front: Front, fault: Fault) -> str:
+def worded(front: Front, fault: Fault) -> str:
     point = describe(listed(fault.point, front.points[fault.point]))
     if fault.field is None:
         return f"{point} is infeasible: {fault.found}"

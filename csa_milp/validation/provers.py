@@ -1,0 +1,82 @@
+"""Which methods prove a front again: first one that shares the least with its author."""
+
+from importlib.util import find_spec
+from typing import NamedTuple
+
+from csa_milp.errors import InputError, check_choice
+from csa_milp.problem.front import Front
+from csa_milp.problem.instance import Instance
+from csa_milp.problem.problem import Problem
+from csa_milp.solving.auto import exact_in_reach, milp_in_reach
+from csa_milp.solving.methods import METHODS, SOLVERS, provers
+
+_MILP_SHARE = 0.25  # of the time limit must be likely to do, for milp to check the faster bnb
+
+
+class Prover(NamedTuple):
+    method: str
+    solver: str = "highs"
+    share: float = 1.0  # of the time that is left, at most
+
+    def repeats(self, front: Front) -> bool:
+        """Whether it is what wrote the file. Only milp has a solver to change."""
+        same_solver = self.solver == front.options.get("solver", "highs")
+        return self.method == front.method and (self.method != "milp" or same_solver)
+
+    def described(self, front: Front) -> str:
+        name = f"milp on {self.solver}" if self.method == "milp" else self.method
+        return name + " in reverse order" * self.reverses(front)
+
+    def reverses(self, front: Front) -> bool:
+        """A user's rows are read for the instance as it is."""
+        return self.repeats(front) and not front.constraints
+
+
+def choose_provers(
+    problem: Problem, front: Front, seconds: float, method: str | None, solver: str | None
+) -> list[Prover]:
+    """Each is tried only if those before it have left the claims undecided."""
+    milp = Prover("milp", solver or _other_solver(front))
+    if find_spec(package := SOLVERS[milp.solver]) is None:
+        raise InputError(f"solver: {milp.solver} is not installed; run pip install {package}")
+    if front.constraints and method not in (None, "milp"):
+        raise InputError(f"method: {method} cannot honour the front's constraints; use milp")
+    if method or solver or front.constraints:
+        chosen = milp._replace(method=method or "milp")
+        METHODS[chosen.method].check(problem, front.space)
+        return [chosen]
+    wanted = [Prover("bnb"), milp]
+    if front.method == "bnb" and milp_in_reach(problem, front.space, _MILP_SHARE * seconds):
+        wanted = [milp._replace(share=0.5), Prover("bnb")]
+    if front.status != "complete" and not exact_in_reach(problem, front.space):
+        wanted.insert(0, Prover("bound", share=0.5))
+    able = [own for own in wanted if not METHODS[own.method].objection(problem, front.space)]
+    if not able and not METHODS["bound"].objection(problem, front.space):
+        able = [Prover("bound")]
+    return [*able[:-1], *(last._replace(share=1.0) for last in able[-1:])]
+
+
+def check_prover(method: str | None, solver: str | None) -> None:
+    if method is not None:
+        check_choice("method", method, provers())
+    if solver is not None:
+        check_choice("solver", solver, SOLVERS)
+    if solver and method not in (None, "milp"):
+        raise InputError(f"solver: only milp takes one, and the method is {method}")
+
+
+def _other_solver(front: Front) -> str:
+    """Gurobi is never chosen unasked, as its licence may not reach."""
+    by_highs = front.method == "milp" and front.options.get("solver", "highs") == "highs"
+    return "scip" if by_highs and find_spec(SOLVERS["scip"]) else "highs"
+
+
+def in_reverse(instance: Instance) -> Instance:
+    """The same plans, with the groups, products and customers listed backwards. That changes the
+    whole search of any method, so a fault of the first search is unlikely to hide a plan twice."""
+    turned = {key: getattr(instance, key)[::-1] for key in ("groups", "products", "customers")}
+    sites = [0, *range(len(instance.customers), 0, -1)]
+    for key in ("distances", "drive_hours"):
+        if matrix := getattr(instance, key):
+            turned[key] = [[matrix[a][b] for b in sites] for a in sites]
+    return instance.model_copy(update=turned)
