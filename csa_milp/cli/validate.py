@@ -40,6 +40,9 @@ def command(
     time_limit: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="For each reference that is computed.")
     ] = None,
+    workers: Annotated[
+        int | None, typer.Option(help="Cores for computing a reference. Default: all.")
+    ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, not tables.")] = False,
 ) -> None:
     """Check fronts or lists of points, and measure them against the exact front."""
@@ -61,6 +64,7 @@ def command(
             group_by=[] if group_by == ["none"] else group_by,
             time_limit=time_limit,
             progress=progress,
+            workers=workers,
         )
     if as_json:
         print(json.dumps(asdict(result), indent=1, allow_nan=False))

@@ -65,6 +65,8 @@ def _show_reference(title: str, reference: "Reference") -> None:
         size = "no feasible plan"
     standing = _MEANINGS[reference.standing]
     show(f"{title}: {reference.name}; {reference.space} space; {size}; {standing}")
+    if reference.taken_at_its_word:
+        show("  its proof is taken at its word; csa verify proves it again")
     for note in reference.notes:
         show(f"  {note}")
 
@@ -87,10 +89,17 @@ def _remarks(result: "Validation") -> Iterator[str]:
     for candidate in result.candidates:
         if candidate.faults:
             yield f"{candidate.name}: FAILED"
+        elif candidate.taken_at_its_word:
+            yield (
+                f"{candidate.name}: its plans passed, but it claims {candidate.claim}, and that is"
+                " NOT CONFIRMED: it is only taken at its word; csa verify proves it again"
+            )
         elif candidate.plans_checked:
             yield f"{candidate.name}: passed; every plan is feasible and has its stated values"
         else:
             yield f"{candidate.name}: passed; no point beats a proof (there are no plans to check)"
+        if candidate.claim and not (candidate.faults or candidate.taken_at_its_word):
+            yield f"  it claims {candidate.claim}, and the front that was computed here proves that"
         yield from (f"  {fault}" for fault in candidate.faults[:_MOST_FAULTS])
         if len(candidate.faults) > _MOST_FAULTS:
             yield f"  and {len(candidate.faults) - _MOST_FAULTS} more; --json lists all"

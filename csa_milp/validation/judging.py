@@ -4,9 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from csa_milp.io.points.listed import ListedPoint
+from csa_milp.problem.limits import cost_range
 from csa_milp.problem.pareto import nondominated
 from csa_milp.problem.spaces import contains
-from csa_milp.proof.dual_bounds import DualBoundSet
+from csa_milp.proof.dual_bounds import DualBoundSet, stored_bounds
+from csa_milp.proof.proof import staircase
+from csa_milp.validation.claims import Claims, claim_in_words
 from csa_milp.validation.entries import LoadedSource, describe
 from csa_milp.validation.measures import (
     Indicators,
@@ -42,6 +45,7 @@ def judge(
     ]
     certifies = not faults and contains(main.entry.space, entry.space)
     ceiling = main.best_possible(witnesses) if certifies else None
+    claim = claim_in_words(entry.front.stated) if entry.front else None
     return CandidateResult(
         name=entry.name,
         space=entry.space,
@@ -52,7 +56,22 @@ def judge(
         ],
         faults=faults,
         notes=[*entry.notes, *_notes(entry, main, own)],
+        claim=claim,
+        taken_at_its_word=bool(claim) and not faults and not _is_proven_here(entry, references),
     )
+
+
+def _is_proven_here(entry: LoadedSource, references: Sequence[ReferenceSet]) -> bool:
+    """That nothing refutes a claim is no proof of it, and neither is another file's word."""
+    if entry.front is None or entry.front.stated.constraints:
+        return False
+    proven = staircase(
+        bound
+        for ref in references
+        if ref.computed and ref.entry.front and contains(ref.entry.space, entry.space)
+        for bound in stored_bounds(ref.entry.front.stated)
+    )
+    return not Claims(entry.front).split(proven, cost_range(entry.front.problem)[1])[1]
 
 
 def _too_good(

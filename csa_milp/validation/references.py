@@ -29,6 +29,7 @@ class ReferenceSet:
     entry: LoadedSource
     standing: Standing
     points: list[ListedPoint]
+    computed: bool = False  # here and now, so that its proof rests on no file
 
     @property
     def tolerance(self) -> Tolerance:
@@ -59,8 +60,9 @@ class ReferenceSet:
                     self.entry.notes.append(f"improved with plans from {entry.name}")
 
     def summary(self) -> Reference:
-        entry = self.entry
-        return Reference(entry.name, entry.space, self.standing, len(self.points), entry.notes)
+        entry, trusted = self.entry, not self.computed and self.standing != "best known"
+        size = len(self.points)
+        return Reference(entry.name, entry.space, self.standing, size, entry.notes, trusted)
 
 
 def reference_set(problem: Problem, entry: LoadedSource) -> ReferenceSet:

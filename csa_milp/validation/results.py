@@ -16,6 +16,7 @@ class Reference:
     standing: Standing
     points: int
     notes: list[str]
+    taken_at_its_word: bool = False  # whether its standing rests on a proof that was not repeated
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,8 @@ class CandidateResult:
     runs: list[RunResult]
     faults: list[str]
     notes: list[str]
+    claim: str | None = None  # what a front says is proven, in words
+    taken_at_its_word: bool = False  # whether no front that was computed here proves that claim
 
 
 @dataclass(frozen=True, kw_only=True)

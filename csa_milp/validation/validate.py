@@ -1,6 +1,7 @@
 """The entry point of validation."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from numbers import Real
 from typing import TYPE_CHECKING
 
@@ -35,6 +36,7 @@ def validate(
     group_by: Sequence[str] | None = None,
     time_limit: float | None = None,
     progress: Callable[["Progress"], None] | None = None,
+    workers: int | None = None,
 ) -> Validation:
     """Check candidates, and measure each of their runs against a reference.
 
@@ -61,6 +63,8 @@ def validate(
         Seconds for each reference that is computed.
     progress
         Called with a `Progress` while one is.
+    workers
+        The cores for that; by default all.
 
     Returns
     -------
@@ -77,6 +81,9 @@ def validate(
     check_type("negated", negated := built_in(negated), bool, optional=True)
     check_number("time_limit", time_limit)
     check_callback("progress", progress)
+    check_number("workers", workers, whole=True)
+    if workers is not None and not 1 <= workers <= 1024:
+        raise InputError(f"workers: must be from 1 to 1024, found {workers}")
     if not candidates:
         raise InputError("candidates: give at least one")
     problem = Problem.of(instance)
@@ -88,9 +95,9 @@ def validate(
     check_agreement([entry.front for entry in given if entry.front])
     computed = []
     for wanted in _spaces_to_solve(problem, entries, reference_sets):
-        front = _reference(instance, problem, wanted, time_limit, progress)
+        front = _reference(instance, problem, wanted, time_limit, progress, workers)
         entry = load(instance, problem, front, f"computed by {front.method}", wanted)
-        computed.append(reference_set(problem, entry))
+        computed.append(replace(reference_set(problem, entry), computed=True))
     witnesses = [*(ref.entry for ref in (*reference_sets, *computed)), *entries]
     for measure in computed:
         measure.take_in(witnesses)
@@ -137,6 +144,7 @@ def _reference(
     space: Space,
     time_limit: float | None,
     progress: Callable[["Progress"], None] | None,
+    workers: int | None,
 ) -> Front:
     # Imported here, since checking against given references needs no solver.
     from csa_milp.solving.auto import AUTO_TIME_LIMIT, needs_bound
@@ -145,7 +153,14 @@ def _reference(
     method = "bound" if space == "full" and needs_bound(problem, time_limit) else "auto"
     if method == "bound" and time_limit is None:
         time_limit = AUTO_TIME_LIMIT
-    return solve(instance, method=method, space=space, time_limit=time_limit, progress=progress)
+    return solve(
+        instance,
+        method=method,
+        space=space,
+        time_limit=time_limit,
+        progress=progress,
+        workers=workers,
+    )
 
 
 def _load_all(
