@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from csa_milp.kernels.arrays import Floats
+
 Lists = tuple[tuple[int, ...], ...]
 
 EXP_LIMIT = 700.0  # Kernels cut an exponent off here, as exp overflows soon after.
@@ -17,12 +19,20 @@ class Solution(NamedTuple):
     types: tuple[int, ...] = ()  # [route], its vehicle type; may be left out if there is only one
 
 
+class Snapshot(NamedTuple):
+    """The front that a search holds, by its own arithmetic."""
+
+    cost: Floats
+    freshness: Floats
+    evaluations: int  # spent so far
+
+
 class Budget(NamedTuple):
     """A search stops at whichever runs out first. At least one of the two is finite."""
 
     evaluations: int | None
     remaining: Callable[[], float]  # seconds: inf without a limit, and 0 after Ctrl-C
-    report: Callable[[int], None]  # takes the size of the front, a few times a second
+    report: Callable[[Snapshot], None]  # a few times a second, and as the evaluations run out
 
 
 class Outcome(NamedTuple):

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from heuristics.plus.engine import Engine as Engine
     from heuristics.plus.rounds import PlusSearch as PlusSearch
     from heuristics.solutions import Budget as Budget
+    from heuristics.solutions import Snapshot as Snapshot
     from heuristics.solutions import Solution as Solution
 
 _HOMES = {
@@ -34,6 +35,7 @@ _HOMES = {
     "Pool": "paper.chromosome",
     "SearchSpace": "plus.data",
     "Settings": "paper.settings",
+    "Snapshot": "solutions",
     "Solution": "solutions",
     "breeding_pool": "paper.chromosome",
     "cross": "paper.operators",

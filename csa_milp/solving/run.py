@@ -3,7 +3,8 @@
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import Scored
@@ -11,6 +12,9 @@ from csa_milp.proof.control import Setback
 from csa_milp.proof.proof import Proof
 from csa_milp.solving.compiling import Compilation
 from csa_milp.solving.options import Options
+
+if TYPE_CHECKING:
+    from csa_milp.searches import Snapshot
 
 _SHOW_EVERY = 0.2  # seconds
 _GRACE = 0.04  # of the time limit; timing the last plans may go on for so long past it
@@ -25,6 +29,9 @@ class Progress:
     points: int = 0
     proven: int | None = None  # None while a heuristic runs
     gap: float | None = None
+    # The (cost, freshness) of each point, by rising cost. A heuristic's may yet be timed better.
+    values: tuple[tuple[float, float], ...] = field(default=(), repr=False)
+    evaluations: int | None = None  # those spent, while a heuristic runs
 
 
 class Run:
@@ -73,15 +80,20 @@ class Run:
         if self._listener:
             self._listener(Progress(self.elapsed(), message))
 
-    def report(self, points: int, proven: int | None = None, gap: float | None = None) -> None:
+    def report(self, found: "Snapshot") -> None:
+        """Show and save how far a heuristic has come."""
         self.save()
         if self._listener:
-            self._listener(Progress(self.elapsed(), None, points, proven, gap))
+            values = tuple(zip(found.cost.tolist(), found.freshness.tolist(), strict=True))
+            self._listener(
+                Progress(self.elapsed(), None, len(values), None, None, values, found.evaluations)
+            )
 
     def publish(self) -> None:
         """Show and save the proof, but not so often that the run slows down."""
+        self.save()
         if self._listener and (now := time.monotonic()) >= self._next_show:
             self._next_show, proof = now + _SHOW_EVERY, self.proof
-            self.report(len(proof.front), sum(proof.proven()), proof.gap())
-        else:
-            self.save()
+            values = tuple((plan.cost, plan.freshness) for plan in proof.front)
+            proven, gap = sum(proof.proven()), proof.gap()
+            self._listener(Progress(self.elapsed(), None, len(values), proven, gap, values))

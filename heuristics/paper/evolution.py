@@ -8,7 +8,7 @@ import numpy as np
 
 from csa_milp.kernels.arrays import Floats, InstanceArrays, Ints
 
-from ..solutions import Budget, Outcome, Solution
+from ..solutions import Budget, Outcome, Snapshot, Solution
 from . import moead, mopga_ls, nsga2
 from .chromosome import COST, STALENESS, VIOLATION, Pool, decode, encode, evaluate, new_pool
 from .operators import randomise, sensitivity_rule
@@ -18,6 +18,7 @@ from .settings import Moead, MopgaLs, Nsga2, Settings
 
 _GENES_PER_CALL = 1_000_000  # A kernel returns after evaluating so many: some 20 ms.
 _REPORT_SECONDS = 0.2
+_REPORTS = 20  # at least, over a budget of evaluations, however soon it is spent
 _ENDLESS = 2**62
 
 
@@ -43,15 +44,17 @@ def search(
     time_share = np.zeros(1)
     advance, rows = _prepare(arrays, pool, settings, time_share)
     watch(lambda: _outcome(arrays, pool, rows[:size]).solutions)
-    stride = max(1, _GENES_PER_CALL // pool.genes.shape[1])
-    allowed, reported = budget.remaining(), time.monotonic()
+    step = max(1, limit // _REPORTS)
+    stride = max(1, min(step, _GENES_PER_CALL // pool.genes.shape[1]))
+    allowed, reported, due = budget.remaining(), time.monotonic(), 0
     while pool.spent[0] < limit and (remaining := budget.remaining()) > 0:
         if budget.evaluations is None:
             time_share[0] = 1 - remaining / allowed
-        advance(min(int(pool.spent[0]) + stride, limit), limit)
-        if time.monotonic() - reported > _REPORT_SECONDS:
-            budget.report(len(_front(pool, rows[:size])))
-            reported = time.monotonic()
+        if (spent := int(pool.spent[0])) >= due or time.monotonic() - reported > _REPORT_SECONDS:
+            values = pool.values[_front(pool, rows[:size])]
+            budget.report(Snapshot(values[:, COST], -values[:, STALENESS], spent))
+            reported, due = time.monotonic(), (spent // step + 1) * step
+        advance(min(spent + stride, limit), limit)
     return _outcome(arrays, pool, rows[:size])
 
 

@@ -15,7 +15,7 @@ from itertools import cycle, islice, product
 from typing import TypeVar
 
 from ..rng import new_rng
-from ..solutions import Budget, Solution
+from ..solutions import Budget, Snapshot, Solution
 from .aim import Aim
 from .archive import Archive, LocalArchive, Packed
 from .engine import Engine
@@ -224,12 +224,17 @@ class PlusSearch:
             )
         for outcome in self._results(futures):
             self._take_in(*outcome)
+        self._report()
 
     def _results(self, futures: "list[Future[T]]") -> list[T]:
         while wait(futures, timeout=_REPORT_SECONDS).not_done:
-            self._budget.report(len(self.archive.plans))
-        self._budget.report(len(self.archive.plans))
+            self._report()
         return [future.result() for future in futures]
+
+    def _report(self) -> None:
+        arrays, archive = self.data.arrays, self.archive
+        no_loss = arrays.constant * float(arrays.day.weight.sum())
+        self._budget.report(Snapshot(archive.cost, no_loss - archive.loss, self.moves))
 
     def _play(self, episode: Episode, number: int) -> tuple[LocalArchive, int, Attempt]:
         state, anneal = self.engine.new_work()
