@@ -132,7 +132,7 @@ def test_wrong_plans_and_values_are_refuted_without_a_search(whole):
 def test_false_marks_bounds_floors_and_infeasibility_are_refuted(whole):
     poor = edited(solve(SMALL, method="nsga2", evaluations=20), space="full")
     marked = [point.model_dump() | {"proven": True} for point in poor.points]
-    low = [(whole.points[5].cost, whole.points[4].freshness)]
+    low = [(whole.points[5].cost + 0.1, whole.points[4].freshness)]
     for false in (
         edited(poor, points=marked),
         edited(poor, status="partial", bound=low),
