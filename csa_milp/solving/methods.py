@@ -43,6 +43,8 @@ class Method:
     # Runs a heuristic as a warm start. It takes the `Run`, any budget of evaluations, the share of
     # the time left that it may use, and whether to be thorough.
     warm: Callable[..., None] | None = None
+    # Whether it exists only for comparison. It is then never advised, and takes no warm start.
+    baseline: bool = False
 
     @property
     def has_formulations(self) -> bool:
@@ -88,7 +90,7 @@ def _advice(problem: "Problem", space: Space) -> str:
     """A heuristic is sure to finish, so it is the safer advice. For a working day, where few
     methods will do, all of them are named."""
     wanted: Space = "full" if problem.has_day_rules else space
-    able = [m for m in METHODS.values() if not m.objection(problem, wanted)]
+    able = [m for m in METHODS.values() if not (m.baseline or m.objection(problem, wanted))]
     names = [method.name for method in sorted(able, key=lambda method: method.proves)]
     if not names:
         return "no method can take it"
@@ -106,6 +108,11 @@ def _of_the_paper(name: str) -> Method:
     run, tune = (_later("paper_methods", f) for f in ("run_paper_method", "paper_parameters"))
     warm = partial(_later("paper_methods", "warm_up"), name)
     return Method(name, run, PAPER_RULES | SIMPLE_RULES, spaces=("paper",), tune=tune, warm=warm)
+
+
+def _sequential(name: str, function: str) -> Method:
+    run, tune = _later("sequential", function), _later("plus_method", "plus_parameters")
+    return Method(name, run, PAPER_RULES | DAY_RULES, tune=tune, baseline=True)
 
 
 METHODS = {
@@ -142,6 +149,8 @@ METHODS = {
             warm=_later("plus_method", "warm_up"),
         ),
         *map(_of_the_paper, ("mopga-ls", "nsga2", "moead", "moead-ba")),
+        _sequential("pick-first", "run_pick_first"),
+        _sequential("route-first", "run_route_first"),
     )
 }
 

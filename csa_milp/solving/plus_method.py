@@ -46,12 +46,20 @@ def plus_parameters(name: str, parameters: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def run_plus(run: Run) -> None:
-    evaluations = run.options.evaluations
-    if evaluations is None and run.time_limit == math.inf:
-        evaluations = default_evaluations(run.problem)
     with run.compilation.preparing(compiler_of_timing(run.problem, run.options.space)):
-        plus = _search(run, evaluations, 1.0)
+        plus = _search(run, budget_of(run), 1.0)
     run.evaluations = plus.moves
+    note_failure(run, plus)
+
+
+def budget_of(run: Run) -> int | None:
+    """The evaluations to spend, or None if only the clock counts."""
+    if run.options.evaluations is None and run.time_limit == math.inf:
+        return default_evaluations(run.problem)
+    return run.options.evaluations
+
+
+def note_failure(run: Run, plus: PlusSearch) -> None:
     if not run.proof.front and (broken := _still_broken(run, plus.best())):
         run.notes.append(f"the best attempt still breaks {broken}")
 
@@ -78,12 +86,18 @@ def new_engine(problem: Problem, space: Space) -> Engine:
 
 
 def _search(run: Run, evaluations: int | None, share: float) -> PlusSearch:
-    """Take at most this share of the time that is left."""
-    problem, options = run.problem, run.options
-    waits, size = options.space == "full", len(problem.customers)
-    plus = PlusSearch(new_engine(problem, options.space), options.seed)
+    options = run.options
+    plus = PlusSearch(new_engine(run.problem, options.space), options.seed)
+    waits = options.space == "full"
     starts = [start.plan for start in run.proof.front]
     plus.add([Solution(p.sequences, p.routes, p.finish if waits else (), p.types) for p in starts])
+    carry_on(run, plus, evaluations, share)
+    return plus
+
+
+def carry_on(run: Run, plus: PlusSearch, evaluations: int | None, share: float) -> None:
+    """Search for at most this share of the time that is left, and add the plans to the proof."""
+    problem, options, size = run.problem, run.options, len(run.problem.customers)
     most_plans = max(150, min(2000, 50_000 // size))
     seconds_each, hurry = _cost_of_finishing(run, plus.best())
     seconds = run.remaining() * share if run.time_limit < math.inf else math.inf
@@ -112,7 +126,6 @@ def _search(run: Run, evaluations: int | None, share: float) -> PlusSearch:
             run.save()  # With thousands of customers, this step takes many seconds.
     run.proof.add(filter(None, plans))
     run.draft = None
-    return plus
 
 
 def _still_broken(run: Run, attempt: Solution) -> str | None:

@@ -56,6 +56,7 @@ class Run:
         self.warmed_by = "none"
         self.evaluations: int | None = None
         self.earlier_seconds = 0.0
+        self.earlier_evaluations = 0  # those of the stages before the search that is running
 
     @property
     def time_limit(self) -> float:
@@ -85,9 +86,8 @@ class Run:
         self.save()
         if self._listener:
             values = tuple(zip(found.cost.tolist(), found.freshness.tolist(), strict=True))
-            self._listener(
-                Progress(self.elapsed(), None, len(values), None, None, values, found.evaluations)
-            )
+            spent = self.earlier_evaluations + found.evaluations
+            self._listener(Progress(self.elapsed(), None, len(values), None, None, values, spent))
 
     def publish(self) -> None:
         """Show and save the proof, but not so often that the run slows down."""

@@ -70,7 +70,8 @@ def solve(
         The farm's day.
     method
         "milp" and "bnb" prove fronts, and "bound" bounds them. "mopga-plus", "mopga-ls", "nsga2",
-        "moead" and "moead-ba" are heuristics. "auto" proves the front where it can.
+        "moead" and "moead-ba" are heuristics. "pick-first" and "route-first" plan one stage
+        after the other, as baselines. "auto" proves the front where it can.
     space
         The plans allowed: "full", "no-wait" or "paper". By default the widest that the method has.
     time_limit

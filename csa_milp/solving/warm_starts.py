@@ -15,12 +15,16 @@ _TIME_SHARE = 0.5  # of the time left, at most
 
 def with_named_heuristic(problem: Problem, options: Options) -> Options:
     """Text names a heuristic unless it names a file. A path object is always a file."""
-    name = options.warm_start
+    name, method = options.warm_start, METHODS.get(options.method)
+    if method and method.baseline and not isinstance(name, bool):
+        raise InputError(f"warm_start: {method.name} takes none, as all its plans must be its own")
     if not isinstance(name, str) or not _is_bare_word(name):
         return options
     known = ", ".join(heuristics())
     if name in ("auto", *provers()):
         raise InputError(f"warm_start: {name} is no heuristic; name one of {known}, or a file")
+    if name in METHODS and METHODS[name].baseline:
+        raise InputError(f"warm_start: {name} is only a baseline; name one of {known}, or a file")
     if name not in heuristics():
         hint = suggestion(name, heuristics())
         raise InputError(f"warm_start: {name!r} is neither a file nor a heuristic ({known}){hint}")

@@ -70,7 +70,7 @@ def _anneal(
     while True:
         value_plan(data, state)
         offer(found, total, state.routes, state.picking)
-        if not left or not len(data.rows.driven) + len(data.picked):
+        if not left or not len(data.rows.driven) * (not data.space.fixed_routes) + len(data.picked):
             return feasible
         batch = min(left, _BATCH * (len(state.oldest) + len(state.born)))
         picks, highest = min(batch, int(batch * parameters.pick_share + uniform(rng))), total[LOSS]

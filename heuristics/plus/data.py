@@ -29,6 +29,8 @@ class SearchSpace(NamedTuple):
     dawn: float  # No cargo need be ready sooner.
     horizon: float  # None need be ready later.
     grace: float  # by which rounding may miss a limit
+    fixed_picking: bool = False  # No move changes who picks what in which order, only when.
+    fixed_routes: bool = False  # No move changes a route.
 
 
 class Links(NamedTuple):

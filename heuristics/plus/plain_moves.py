@@ -93,7 +93,7 @@ def _propose_picking(data: SearchData, state: State, together: bool, rng: Rng) -
         trial.slack[OWN, i] = slack[i]
     j = moved = below(rng, len(slack))
     while True:
-        if waits and uniform(rng) < _RETIME:
+        if data.space.fixed_picking or (waits and uniform(rng) < _RETIME):
             _retime(data, picking, trial.slack[OWN], moved, together, rng)
         else:
             target = new_place(data.links, picking.place, moved, rng)

@@ -187,7 +187,7 @@ def _move_pick(data: SearchData, state: State, j: int, rng: Rng) -> None:
 def _propose_picking(data: SearchData, state: State, times: RouteTimes, m: int, rng: Rng) -> None:
     """Change the trial's line or the targets: those of customer m, or if that is -1, any."""
     picking, trial, row, arrays = state.picking, state.trial, state.routes.row, data.arrays
-    retargets = uniform(rng) < _RETARGET
+    retargets = uniform(rng) < _RETARGET or data.space.fixed_picking
     j = moved = _picked_for(data, m, rng)
     if not retargets:
         while True:
@@ -222,9 +222,10 @@ def move_products(
     picking, trial, routes, total = state.picking, state.trial, state.routes, state.total
     lines = data.arrays.line_customer, data.arrays.line_product
     feasible, stale, routing_cost, overloads = 0, True, 0.0, 0.0
+    reroutes = len(data.rows.driven) > 0 and not data.space.fixed_routes
     for _ in range(moves):
         cost, loss, violation, a, b = total[COST], total[LOSS], total[VIOLATION], -1, -1
-        if len(data.rows.driven) and uniform(rng) < _WITH_CUSTOMER:
+        if reroutes and uniform(rng) < _WITH_CUSTOMER:
             a, b = propose_routes(data, routes, state.oldest, rng)
         if a >= 0:
             swap_routes(routes, a, b)

@@ -31,7 +31,7 @@ from csa_milp.problem.pareto import nondominated
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.rules import DAY_RULES, SIMPLE_RULES, VEHICLE_TYPES
 from csa_milp.problem.scoring import costs
-from csa_milp.solving.methods import METHODS
+from csa_milp.solving.methods import METHODS, provers
 from tests.brute_force import same_values, uncovered
 from tests.day_extremes import checked_day_fronts
 from tests.day_scorer import DayScorer
@@ -268,7 +268,7 @@ def test_a_day_is_resumed_merged_and_validated(tmp_path):
 def test_a_rule_is_honoured_or_refused_by_name(rule):
     day, simple = changed_demo(**ONE_OF_EACH[rule]), rule in SIMPLE_RULES
     assert Problem.of(day).rules - {VEHICLE_TYPES} == {rule} - {VEHICLE_TYPES}
-    able = set(METHODS) if simple else {"milp", "bnb", "bound", "mopga-plus"}
+    able = set(METHODS) if simple else {*provers(), "mopga-plus", "pick-first", "route-first"}
     for name in METHODS.keys() - able:
         with pytest.raises(InputError, match=r"--method mopga-plus or milp.* can take it") as error:
             solve(day, method=name)
