@@ -4,6 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from csa_milp.errors import counted
+from csa_milp.notebooks import Table, Tabular
 from csa_milp.problem.arithmetic import COST_TOLERANCE, FRESHNESS_TOLERANCE
 from csa_milp.problem.spaces import Space
 
@@ -23,7 +25,7 @@ class Pick(_Open):
     finish: Finite
 
 
-class Point(_Open):
+class Point(Tabular, _Open):
     """A plan by name, with its values."""
 
     cost: Finite
@@ -33,6 +35,22 @@ class Point(_Open):
     routes: Annotated[list[Annotated[list[str], _FIRST_FAULT]], _FIRST_FAULT]
     # One for each route, where the instance's fleet is a list.
     vehicle_types: list[str] | None = Field(None, exclude_if=lambda names: names is None)
+
+    def _summary(self) -> str:
+        values = f"cost {self.cost:.9g}, freshness {self.freshness:.9g}"
+        return f"{values}, {counted(len(self.routes), 'route')}{', proven' * self.proven}"
+
+    def _table(self) -> Table:
+        """A row for each pick, and then one for each stop."""
+        rows: list[list[Any]] = [
+            ["pick", group, None, place, pick.product, pick.finish]
+            for group, picks in self.picking.items()
+            for place, pick in enumerate(picks)
+        ]
+        types = dict(enumerate(self.vehicle_types or ()))
+        for r, route in enumerate(self.routes):
+            rows += [["stop", types.get(r), r, at, name, None] for at, name in enumerate(route)]
+        return ["task", "by", "route", "place", "name", "finish"], rows
 
 
 class InstanceStamp(_Open):
@@ -52,7 +70,7 @@ class Tolerance(_Open):
     freshness: Annotated[Finite, Field(ge=0)] = FRESHNESS_TOLERANCE  # absolute
 
 
-class Front(_Open):
+class Front(Tabular, _Open):
     """The result of a run. The fields are those of the `csa-front/1` format."""
 
     format: Literal["csa-front/1"]
@@ -84,3 +102,16 @@ class Front(_Open):
         if self.status == "complete" and not self.points:
             raise ValueError("points: must not be empty, as status is 'complete'")
         return self
+
+    def _summary(self) -> str:
+        under = f" under {self.constraints.name}" if self.constraints else ""
+        marked = sum(point.proven for point in self.points)
+        size = f"{counted(len(self.points), 'point')}, {marked} proven"
+        kind = f"{self.status}{under}, {size}"
+        return f"{kind}; {self.method} on {self.instance.name}, {self.space} space"
+
+    def _table(self) -> Table:
+        return ["cost", "freshness", "proven", "vehicles", "groups"], [
+            [p.cost, p.freshness, p.proven, len(p.routes), sum(map(bool, p.picking.values()))]
+            for p in self.points
+        ]

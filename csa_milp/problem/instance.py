@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, ValidationInfo, model_validator
 
+from csa_milp.errors import counted
 from csa_milp.problem.consistency import inconsistencies
 from csa_milp.problem.fields import (
     COPYING,
@@ -23,6 +24,7 @@ from csa_milp.problem.fields import (
 )
 from csa_milp.problem.labels import CustomerLabels, InstanceLabels, PlaceLabels, ProductLabels
 from csa_milp.problem.schema import faults_error
+from csa_milp.text import plain
 
 Wage = Annotated[
     Annotated[NonNegative, Tag("<number>")] | Annotated[dict[str, NonNegative], Tag("<map>")],
@@ -113,6 +115,13 @@ class Instance(Strict):
     customers: Annotated[list[Customer], Field(min_length=1)]
     distances: list[MatrixRow] | None = None
     drive_hours: list[MatrixRow] | None = optional()
+
+    def __repr__(self) -> str:
+        parts = {"group": self.groups, "product": self.products, "customer": self.customers}
+        sizes = ", ".join(counted(len(items), noun) for noun, items in parts.items())
+        return f"<Instance: {plain(self.name)}, {sizes}>"
+
+    __str__ = __repr__
 
     @property
     def vehicle_types(self) -> list[Fleet]:

@@ -1,12 +1,16 @@
 """What a validation finds. The fields are those of the `csa-validation/1` format."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
+from csa_milp.errors import counted
+from csa_milp.notebooks import Table, Tabular
 from csa_milp.problem.spaces import Space
 from csa_milp.validation.measures import NORMALISATION, Indicators
 
 Standing = Literal["proven", "partial", "best known"]
+
+_INDICATORS = ("hypervolume_ratio", "points_found", "igd", "igd_plus", "epsilon")
 
 
 @dataclass(frozen=True)
@@ -51,8 +55,8 @@ class CandidateResult:
     taken_at_its_word: bool = False  # whether no front that was computed here proves that claim
 
 
-@dataclass(frozen=True, kw_only=True)
-class Validation:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Validation(Tabular):
     """`valid` says that no candidate has a fault. The first reference is the one measured by."""
 
     format: str = "csa-validation/1"
@@ -61,3 +65,26 @@ class Validation:
     normalisation: str = NORMALISATION
     references: list[Reference]
     candidates: list[CandidateResult]
+
+    def _summary(self) -> str:
+        failed = sum(bool(own.faults) for own in self.candidates)
+        trusted = sum(own.taken_at_its_word for own in self.candidates)
+        verdict = f"{failed} failed" if failed else "no fault found"
+        verdict += f", {counted(trusted, 'claim')} not confirmed" * bool(trusted)
+        standings = (f"; the reference is {own.standing}" for own in self.references[:1])
+        size = counted(len(self.candidates), "candidate")
+        return f"{size} on {self.instance}, {verdict}{''.join(standings)}"
+
+    def _table(self) -> Table:
+        """A row for each run. A candidate that could not be read has one without values."""
+        header = ["candidate", "run", "space", "faults", "points", *_INDICATORS]
+        rows = []
+        for own in self.candidates:
+            runs: list[Any] = [*own.runs] or [None]
+            for run in runs:
+                found, parts = run and run.indicators, run and run.shortfall
+                row = [own.name, run and run.run, own.space, len(own.faults), run and run.points]
+                row += [found and getattr(found, name) for name in _INDICATORS]
+                row += [parts and parts.encoding, parts and parts.search]
+                rows.append([*row, run and run.certified_share])
+        return [*header, "encoding_shortfall", "search_shortfall", "certified_share"], rows
