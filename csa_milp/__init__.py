@@ -33,6 +33,9 @@ if TYPE_CHECKING:
     from csa_milp.problem.instance import Instance as Instance
     from csa_milp.problem.points import score_plan as score_plan
     from csa_milp.proof.merge import merge_fronts as merge_fronts
+    from csa_milp.report.details import PlanDetails as PlanDetails
+    from csa_milp.report.details import plan_details as plan_details
+    from csa_milp.report.plotting import plot_fronts as plot_fronts
     from csa_milp.report.point_files import write_points as write_points
     from csa_milp.report.routes import write_routes as write_routes
     from csa_milp.report.workbook import write_sheets as write_sheets
@@ -61,6 +64,7 @@ _HOMES = {
     "InputError": "errors",
     "Instance": "problem.instance",
     "Interrupted": "solving.stopping",
+    "PlanDetails": "report.details",
     "PlanError": "errors",
     "Point": "problem.front",
     "Progress": "solving.run",
@@ -77,6 +81,8 @@ _HOMES = {
     "import_tables": "importing.import_tables",
     "merge_fronts": "proof.merge",
     "model_point": "interop.model_solution",
+    "plan_details": "report.details",
+    "plot_fronts": "report.plotting",
     "points_found": "validation.indicators",
     "pymoo_problem": "interop.chromosome",
     "read_front": "io.json_files",

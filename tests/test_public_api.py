@@ -6,6 +6,7 @@ import warnings
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 import csa_milp
 
@@ -39,9 +40,12 @@ def good_calls():
         "build_model": {"instance": instance},
         "merge_fronts": {"instance": instance, "fronts": [front]},
         "model_point": {},
+        "plan_details": {"instance": instance, "point": front.points[0]},
+        "plot_fronts": {"instances": instance, "fronts": front, "ax": Figure().subplots()},
         "read_front": {"path": "f.json"},
         "read_instance": {"path": "i.json"},
         "solve": {"instance": instance, "workers": 1},
+        "verify": both | {"method": "bnb", "workers": 1},
         "write_front": {"front": front, "path": "g.json"},
         "write_instance": {"instance": instance, "path": "j.json"},
         "write_model": {"instance": instance, "path": "m.lp"},

@@ -32,9 +32,12 @@ def command(
     """Show fronts and their plans as an offline page, or as a figure."""
     from csa_milp.io.files import check_writable
     from csa_milp.io.json_files import read_front, read_workable
+    from csa_milp.problem.front import Front
+    from csa_milp.proof.checking import UnchosenName
     from csa_milp.report.writing import write_report
 
     check_writable(output, instance, *fronts)
-    farm, named = read_workable(instance), {str(path): read_front(path) for path in fronts}
+    farm = read_workable(instance)
+    named: dict[str, Front] = {UnchosenName(path): read_front(path) for path in fronts}
     write_report(farm, named, output, start=start)
     tell(f"Wrote {output}")

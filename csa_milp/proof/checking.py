@@ -38,6 +38,10 @@ from csa_milp.proof.proof import Proof
 Fronts = Front | Sequence[Front] | Mapping[str, Front]
 
 
+class UnchosenName(str):
+    """A front's file or number. Legends prefer its method to that, but never to a user's label."""
+
+
 class Fault(NamedTuple):
     """A point whose plan is infeasible, or whose value is misstated."""
 
@@ -145,7 +149,7 @@ def constraints_of(front: Front) -> str | None:
 
 def shared_constraints(fronts: Fronts) -> str | None:
     """The hash of the constraints under which every one of these was solved, if there are such."""
-    hashes = {constraints_of(front) for _, front in _named(fronts)}
+    hashes = {constraints_of(front) for _, front in named_fronts(fronts)}
     return hashes.pop() if len(hashes) == 1 else None
 
 
@@ -167,7 +171,20 @@ def check_fronts(
     Raises `InputError` for a front of another instance, an infeasible plan, a misstated value,
     or a plan that contradicts what any of the fronts claims to have proven.
     """
-    checked = [check_front(instance, problem, name, front, under) for name, front in _named(fronts)]
+    named = named_fronts(fronts)
+    return _fit_for_use([check_front(instance, problem, *pair, under) for pair in named])
+
+
+def check_as_solved(
+    instance: Instance, problem: Problem, named: Sequence[tuple[str, Front]]
+) -> list[CheckedFront]:
+    """The same for fronts that are only shown. Each keeps its proof, under its own constraints."""
+    return _fit_for_use(
+        [check_front(instance, problem, name, own, constraints_of(own)) for name, own in named]
+    )
+
+
+def _fit_for_use(checked: list[CheckedFront]) -> list[CheckedFront]:
     if not checked:
         raise InputError("fronts: none was given")
     for front in checked:
@@ -183,7 +200,8 @@ def check_agreement(checked: Sequence[CheckedFront]) -> None:
     """Raise `InputError` if a plan of one front contradicts a proof of any."""
     for prover in (front for front in checked if front.status != "heuristic"):
         bounds, space = prover.dual_bounds(), prover.stated.space
-        for other in checked:
+        under = constraints_of(prover.stated)
+        for other in (own for own in checked if under in (None, constraints_of(own.stated))):
             if found := other.refutation(bounds, space):
                 point, beaten = found
                 raise InputError(
@@ -193,12 +211,12 @@ def check_agreement(checked: Sequence[CheckedFront]) -> None:
                 )
 
 
-def _named(fronts: Fronts) -> list[tuple[str, Front]]:
+def named_fronts(fronts: Fronts) -> list[tuple[str, Front]]:
     if isinstance(fronts, Front):
-        return [("front", fronts)]
+        return [(UnchosenName("front"), fronts)]
     if isinstance(fronts, Mapping):
-        return list(fronts.items())
-    return [(f"front {number}", front) for number, front in enumerate(fronts, 1)]
+        return [(key if isinstance(key, str) else str(key), own) for key, own in fronts.items()]
+    return [(UnchosenName(f"front {number}"), front) for number, front in enumerate(fronts, 1)]
 
 
 def _by_field(front: Front, fault: Fault) -> str:

@@ -14,6 +14,7 @@ from matplotlib.ft2font import FT2Font
 from matplotlib.text import Text
 
 from csa_milp.io.files import PathLike, replacing
+from csa_milp.problem.arguments import wrong_argument
 from csa_milp.text import plain
 
 Legend = list[tuple[Any, str]]  # what is drawn, and its label
@@ -39,6 +40,28 @@ def add_legend(owner: Axes | Figure, entries: Legend, **options: Any) -> None:
     box = owner.legend([handle for handle, _ in entries], ["-"] * len(entries), **options)
     for text, (_, label) in zip(box.get_texts(), entries, strict=True):
         text.set_text(plain(label))  # Set late, as a label like _x would be dropped.
+        text.set_parse_math(False)
+
+
+def users_axes(given: object) -> tuple[Axes, Figure]:
+    """The axes that a user gives, or new ones that pyplot knows, so that a notebook shows them."""
+    if given is None:
+        from matplotlib import pyplot
+
+        given = pyplot.subplots(layout="constrained")[1]
+    if not isinstance(given, Axes):
+        raise wrong_argument("ax", "matplotlib axes", given)
+    return given, given.figure.figure  # type: ignore[return-value]  # the root of any subfigure
+
+
+def extend_legend(axes: Axes, entries: Legend) -> None:
+    """Add to what a user's axes have labelled. A later call of theirs to `legend` keeps ours."""
+    for handle, label in entries:
+        handle.set_label(plain(label))
+    drawn = (*axes.lines, *axes.collections, *axes.patches)
+    ours = {id(handle) for handle, _ in entries}
+    shown = [own for own in drawn if id(own) in ours or str(own.get_label() or "_")[0] != "_"]
+    add_legend(axes, [(own, str(own.get_label())) for own in shown], fontsize="small")
 
 
 def save_figure(figure: Figure, path: PathLike, **options: Any) -> None:

@@ -9,7 +9,7 @@ from csa_milp.errors import counted
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.labels import CustomerLabels, InstanceLabels, PlaceLabels
 from csa_milp.problem.rules import rules_of
-from csa_milp.proof.checking import CheckedFront
+from csa_milp.proof.checking import CheckedFront, UnchosenName
 from csa_milp.report.timetable import has_own_clock
 
 _HALF_A_CENT = 0.005
@@ -109,8 +109,12 @@ def plain_labels(fronts: list[CheckedFront]) -> list[str]:
 
 
 def labels(fronts: list[CheckedFront]) -> list[str]:
-    """Name each front by method and space, and by its file where that is not enough."""
+    """A user's label, or else the method and space, with the file where that is not enough."""
+    if not any(isinstance(front.name, UnchosenName) for front in fronts):
+        return [front.name for front in fronts]
     kinds = [f"{front.stated.method}, {front.stated.space} space" for front in fronts]
+    if len({front.problem for front in fronts}) > 1:
+        kinds = [f"{f.stated.instance.name}, {kind}" for f, kind in zip(fronts, kinds, strict=True)]
     short = [f"{PurePath(f.name).name} ({kind})" for f, kind in zip(fronts, kinds, strict=True)]
     uses = Counter([*kinds, *short])
     return [

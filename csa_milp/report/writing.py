@@ -8,7 +8,7 @@ from csa_milp.io.files import PathLike, check_writable, write_text
 from csa_milp.problem.arguments import check_path, check_type, checked_fronts
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
-from csa_milp.proof.checking import Fronts, check_fronts, shared_constraints
+from csa_milp.proof.checking import Fronts, check_as_solved, check_fronts, named_fronts
 from csa_milp.report.page import render_page
 from csa_milp.report.page_data import Asides, page_data
 from csa_milp.report.timetable import start_minute
@@ -49,7 +49,7 @@ def write_report(
     check_writable(path)
     problem = Problem.of(instance)
     zero = start_minute(problem.rules, start)
-    checked = check_fronts(instance, problem, fronts, shared_constraints(fronts))
+    checked = check_as_solved(instance, problem, named_fronts(fronts))
     for front in checked:
         for note in front.notes:
             warnings.warn(note, stacklevel=2)

@@ -331,8 +331,10 @@ def test_what_is_written_from_a_constrained_front_says_so(tmp_path):
     assert "proven optimal, full space, under the constraints apart" in str(cells)
     packed = max(re.findall(r"[\w+/=]+", (tmp_path / "own.html").read_text()), key=len)
     assert b"all proven, under the constraints apart" in zlib.decompress(base64.b64decode(packed))
-    with pytest.warns(UserWarning, match="its proofs are set aside"):
-        write_report(INSTANCE, [own, solve(INSTANCE)], tmp_path / "both.html")
+    write_report(INSTANCE, [own, solve(INSTANCE)], tmp_path / "both.html")
+    packed = max(re.findall(r"[\w+/=]+", (tmp_path / "both.html").read_text()), key=len)
+    page = zlib.decompress(base64.b64decode(packed))
+    assert (page.count(b"all proven"), page.count(b"all proven, under the constraints")) == (2, 1)
 
 
 def test_a_run_resumes_only_under_the_same_constraints(tmp_path):

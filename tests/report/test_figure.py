@@ -9,7 +9,7 @@ import pytest
 from csa_milp.generating.paper import generate_instance
 from csa_milp.problem.instance import Site
 from csa_milp.problem.problem import Problem
-from csa_milp.proof.checking import check_fronts
+from csa_milp.proof.checking import UnchosenName, check_fronts
 from csa_milp.report.figure import draw
 from csa_milp.report.outline import bound_line, open_regions
 from csa_milp.report.site_map import site_positions
@@ -40,7 +40,8 @@ def test_each_format_is_written_the_same_every_time(tmp_path, suffix, start):
 def test_names_are_drawn_as_typed(tmp_path):
     instance = demo(AWKWARD)
     front = front_of(instance, demo_points(instance)[:1], method="_$\\frac$\x07")
-    write_report(instance, {"x/a.json": front, "y/a.json": front}, tmp_path / "f.svg")
+    files = dict.fromkeys(map(UnchosenName, ["x/a.json", "y/a.json"]), front)
+    write_report(instance, files, tmp_path / "f.svg")
     texts = svg_texts(tmp_path / "f.svg")
     assert AWKWARD["demo"] in texts
     assert "x/a.json (_$\\frac$\\x07, no-wait space): heuristic, 1 plan, none proven" in texts
