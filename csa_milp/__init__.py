@@ -44,8 +44,8 @@ if TYPE_CHECKING:
     from csa_milp.solving.solve import solve as solve
     from csa_milp.solving.stopping import Interrupted as Interrupted
     from csa_milp.study.jobs import StudyRun as StudyRun
+    from csa_milp.study.outcome import StudyResult as StudyResult
     from csa_milp.study.runner import StudyProgress as StudyProgress
-    from csa_milp.study.runner import StudyResult as StudyResult
     from csa_milp.study.runner import run_study as run_study
     from csa_milp.validation.indicators import hypervolume_ratio as hypervolume_ratio
     from csa_milp.validation.indicators import points_found as points_found
@@ -71,7 +71,7 @@ _HOMES = {
     "Scores": "interop.batch_scores",
     "Simulated": "planning.simulation",
     "StudyProgress": "study.runner",
-    "StudyResult": "study.runner",
+    "StudyResult": "study.outcome",
     "StudyRun": "study.jobs",
     "Validation": "validation.results",
     "Verification": "validation.inquiry",

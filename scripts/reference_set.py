@@ -23,7 +23,7 @@ from csa_milp.problem.problem import Problem
 from csa_milp.problem.spaces import SPACES
 from csa_milp.study.exact_fronts import SHIPPED, exact_front, to_text
 from csa_milp.study.formats import markdown_table
-from csa_milp.study.spec import PRESETS
+from csa_milp.study.presets import PRESETS
 from csa_milp.validation.provers import in_reverse
 
 FOLDER = Path(__file__).parent.parent / "small_instances"
@@ -55,7 +55,7 @@ FAMILY_SIZES = [
     *((2, 8, 10), (3, 8, 10), (2, 10, 12), (3, 10, 12)),
 ]
 LONG_PICKS = ("harvest", "boxes", "towns")
-BLOCK_PRESETS = [name for name, preset in PRESETS.items() if preset.get("exact")]
+BLOCK_PRESETS = [name for name in PRESETS if name.endswith("blocks")]
 DAYS, LARGE, FAMILIES = FOLDER / "days", FOLDER / "large", FOLDER / "families"
 _MOST_FOR_MILP = 15  # products and customers together, where picking takes hours
 _MOST_ENUMERATED = 9  # products and customers together

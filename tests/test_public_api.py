@@ -15,7 +15,7 @@ FUNCTIONS = {
 }
 METHODS = {
     f"{kind.__name__}.{name}": own
-    for kind in (csa_milp.BatchScorer, csa_milp.Scores)
+    for kind in (csa_milp.BatchScorer, csa_milp.Scores, csa_milp.StudyResult)
     for name, own in inspect.getmembers(kind, inspect.isfunction)
     if not name.startswith("_")
 }

@@ -15,8 +15,9 @@ def command(
         str,
         Argument(
             metavar="STUDY",
-            help="A TOML file, or a preset: paper, blocks, tuning, FAMILY or FAMILY-blocks, where"
-            " FAMILY is harvest, boxes or towns.",
+            help="A TOML file, or a preset: paper, tuning, integration, small, families, days,"
+            " large, blocks, day-blocks, FAMILY or FAMILY-blocks, where FAMILY is harvest, boxes or"
+            " towns.",
         ),
     ],
     output: Annotated[
@@ -42,7 +43,7 @@ def command(
         str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler's cluster.")
     ] = None,
 ) -> None:
-    """Compare or tune heuristics over instances and seeds. Run it again to resume."""
+    """Compare or tune methods over instances and seeds. Run it again to resume."""
     from csa_milp.cli.study_progress import study_display
     from csa_milp.study.runner import run_study
 

@@ -117,8 +117,8 @@ class Instance(Strict):
     drive_hours: list[MatrixRow] | None = optional()
 
     def __repr__(self) -> str:
-        parts = {"group": self.groups, "product": self.products, "customer": self.customers}
-        sizes = ", ".join(counted(len(items), noun) for noun, items in parts.items())
+        counts = len(self.groups), len(self.products), len(self.customers)
+        sizes = ", ".join(map(counted, counts, ("group", "product", "customer")))
         return f"<Instance: {plain(self.name)}, {sizes}>"
 
     __str__ = __repr__

@@ -51,7 +51,7 @@ def users_axes(given: object) -> tuple[Axes, Figure]:
         given = pyplot.subplots(layout="constrained")[1]
     if not isinstance(given, Axes):
         raise wrong_argument("ax", "matplotlib axes", given)
-    return given, given.figure.figure  # type: ignore[return-value]  # the root of any subfigure
+    return given, given.figure.figure  # the root of any subfigure
 
 
 def extend_legend(axes: Axes, entries: Legend) -> None:

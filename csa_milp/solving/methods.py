@@ -125,6 +125,7 @@ METHODS = {
             proves=True,
             exact=True,
             limits={"tight": Size(10, 40, 50), "paper": Size(10, 30, 25)},
+            tune=_later("exact_methods", "proof_parameters"),
         ),
         Method(
             "bnb",
@@ -133,6 +134,7 @@ METHODS = {
             proves=True,
             exact=True,
             limits=Size(10, 30, 20),
+            tune=_later("exact_methods", "proof_parameters"),
         ),
         Method(
             "bound",
@@ -140,6 +142,7 @@ METHODS = {
             PAPER_RULES | DAY_RULES,
             proves=True,
             limits=Size(100, 2000, 300),
+            tune=_later("exact_methods", "proof_parameters"),
         ),
         Method(
             "mopga-plus",

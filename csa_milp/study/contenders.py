@@ -10,8 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from csa_milp.errors import InputError, check_choice
+from csa_milp.problem.instance import Instance
+from csa_milp.problem.problem import Problem
 from csa_milp.runtime.user_code import anchored, load_function
-from csa_milp.solving.methods import METHODS
+from csa_milp.solving.auto import exact_in_reach, milp_in_reach
+from csa_milp.solving.methods import METHODS, provers
 from csa_milp.study.spec import MethodSpec
 
 StudyMethod = Callable[..., object]
@@ -45,13 +48,34 @@ def contender(name: str, method: str | StudyMethod, parameters: Mapping[str, Any
     return Contender(name, method, parameters, fingerprint(function))
 
 
+def check_will_end(entry: Contender, instances: Sequence[Instance]) -> None:
+    """Without a time limit, an exact method would hold up the study for hours or for ever."""
+    if entry.identity not in provers(exact=True):
+        return
+    in_reach = milp_in_reach if entry.identity == "milp" else exact_in_reach
+    for instance in instances:
+        if not in_reach(Problem.of(instance), entry.parameters["space"]):
+            raise InputError(
+                f"time_limit: is needed, as {entry.name} may take very long on {instance.name!r}"
+            )
+
+
+def wants_progress(function: StudyMethod, parameters: Mapping[str, Any]) -> bool:
+    """An argument `progress` that has a default or a given value may mean anything else."""
+    with suppress(ValueError, TypeError):
+        own = inspect.signature(function).parameters.get("progress")
+        return own is not None and own.default is own.empty and "progress" not in parameters
+    return False
+
+
 def load(reference: str) -> StudyMethod:
     return load_function(reference, "callable")
 
 
 def check_signature(function: StudyMethod, parameters: Mapping[str, Any]) -> None:
+    given = {**parameters, **({"progress": None} if wants_progress(function, parameters) else {})}
     try:
-        inspect.signature(function).bind(None, seed=0, evaluations=1, time_limit=1, **parameters)
+        inspect.signature(function).bind(None, seed=0, evaluations=1, time_limit=1, **given)
     except TypeError as error:
         expected = ", ".join(["instance", "seed", "evaluations", "time_limit", *parameters])
         raise InputError(f"callable: must take ({expected}): {error}") from None

@@ -1,29 +1,46 @@
 """A study with its instances loaded and its methods checked."""
 
 import glob
-import warnings
+import itertools
+import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from csa_milp.errors import InputError, counted
-from csa_milp.generating.generate import generate
+from csa_milp.errors import InputError, check_choice, counted
 from csa_milp.io.files import PathLike
 from csa_milp.io.json_files import read_workable
 from csa_milp.problem.arguments import wrong_argument
 from csa_milp.problem.instance import Instance
+from csa_milp.problem.pareto import Values
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.schema import validated
 from csa_milp.problem.sizes import MAX_STUDY_RUNS, check_at_most
 from csa_milp.solving.methods import METHODS
 from csa_milp.solving.paper_methods import paper_budget
-from csa_milp.study.contenders import Contender, StudyMethod, contender, from_spec
-from csa_milp.study.exact_fronts import check_provable
+from csa_milp.study.contenders import Contender, StudyMethod, check_will_end, contender, from_spec
+from csa_milp.study.exact_fronts import (
+    check_provable,
+    fronts_by_instance,
+    known_front,
+    stored_front,
+)
 from csa_milp.study.orthogonal import combinations
-from csa_milp.study.spec import MethodSpec, SizeSpec, StudySpec, read_spec
+from csa_milp.study.spec import MethodSpec, StudySpec, read_spec
+from csa_milp.study.sweeps import (
+    Level,
+    check_sweep,
+    generated,
+    label_of,
+    level_count,
+    levels_of,
+    scaled,
+)
+
+LEVEL = 0.05  # of every test of significance
 
 Added = Sequence[str] | Mapping[str, str | StudyMethod]
 
@@ -33,14 +50,18 @@ class Case:
     instance: Instance
     sha256: str
     evaluations: int | None
-    file: Path | None  # None if it is generated
+    file: Path | None  # None if it is generated or scaled
+    level: Level = field(default_factory=dict)
+    source: str = ""  # the entry of the study file that it comes from
 
 
 @dataclass(frozen=True)
 class Design:
     spec: StudySpec
     cases: list[Case]
-    contenders: list[Contender]  # the first is compared with each of the others
+    contenders: list[Contender]  # In the paper's tables, the first is compared with each other.
+    control: str  # the method that the corrected tests compare with each other one
+    stored: dict[str, list[Values]]  # by instance, the proven fronts that need no solving
 
     @property
     def seeds(self) -> range:
@@ -62,24 +83,68 @@ def design_study(
         if spec.factors:
             contenders = _combinations(spec, contenders[0])
         contenders = [_signed(entry, negated) for entry in contenders]
-        files = list(_files(spec, folder))
-        count = len(files) + sum(len(size.seeds) for size in spec.generate)
+        files = list(_files("instances", spec.instances, folder))
+        count = (len(files) + sum(len(size.seeds) for size in spec.generate)) * level_count(spec)
         hint = (
             f" in all, with {counted(count, 'instance')} and {counted(len(contenders), 'method')}"
         )
         check_at_most("runs", count * len(contenders) * spec.runs, MAX_STUDY_RUNS, "runs", hint)
-        cases = list(_cases(spec, files))
+        cases = list(_cases(spec, files, folder))
         _check_names("instances", [case.instance.name for case in cases])
-    return Design(spec, cases, contenders)
+        for entry in contenders if spec.time_limit is None else ():
+            check_will_end(entry, [case.instance for case in cases])
+        stored = _stored(spec, cases, folder) if spec.has_proven_fronts else {}
+        return Design(spec, cases, contenders, _control(spec, contenders), stored)
+
+
+def too_few_runs(design: Design) -> str | None:
+    """The U-test's least p-value is that of two samples which do not overlap."""
+    peers, runs = len(design.contenders) - 1, design.spec.runs
+    needed = next(n for n in itertools.count(1) if 2 * peers / math.comb(2 * n, n) < LEVEL)
+    if not peers or design.spec.factors or runs >= needed:
+        return None
+    return (
+        f"these are too few runs to test: with {runs}, no U-test can be significant at {LEVEL}"
+        f" after Holm's correction for {counted(peers, 'comparison')}, which takes {needed}"
+    )
+
+
+def _control(spec: StudySpec, contenders: list[Contender]) -> str:
+    """Whoever brings a method of their own wants to know how that one does."""
+    names = [entry.name for entry in contenders]
+    if spec.control is not None:
+        check_choice("control", spec.control, names)
+    own = (entry.name for entry in contenders if entry.identity not in METHODS)
+    return spec.control or next(own, names[0])
+
+
+def _stored(spec: StudySpec, cases: list[Case], folder: Path) -> dict[str, list[Values]]:
+    paths = [path for _, path in _files("references", spec.references, folder)]
+    with _within("references"):
+        given = fronts_by_instance(paths)
+        if paths and not any(case.sha256 in given for case in cases):
+            raise InputError("none is a front of the full space for an instance of this study")
+        stored = {
+            case.instance.name: stored_front(case.instance, given[case.sha256])
+            for case in cases
+            if case.sha256 in given
+        }
+    for case in (case for case in cases if case.instance.name not in stored):
+        with _within(case.source):
+            if points := known_front(case.instance):
+                stored[case.instance.name] = points
+            else:
+                check_provable(case.instance)
+    return stored
 
 
 @contextmanager
-def _within(field: str) -> Iterator[None]:
+def _within(source: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
         first, *rest = error.args
-        raise InputError(f"{field}: {first}", *rest) from None
+        raise InputError(f"{source}: {first}", *rest) from None
 
 
 def _listed(spec: StudySpec, folder: Path, levels: dict[str, Any]) -> Iterator[Contender]:
@@ -117,41 +182,41 @@ def _combinations(spec: StudySpec, tuned: Contender) -> list[Contender]:
         ]
 
 
-def _files(spec: StudySpec, folder: Path) -> Iterator[tuple[str, Path]]:
-    for index, pattern in enumerate(spec.instances):
+def _files(key: str, patterns: list[str], folder: Path) -> Iterator[tuple[str, Path]]:
+    for index, pattern in enumerate(patterns):
         # Path.glob takes no absolute patterns.
         matches = sorted(glob.glob(pattern, root_dir=folder))  # noqa: PTH207
         for path in [pattern] if (folder / pattern).exists() or not matches else matches:
-            yield f"instances[{index}]", folder / path
+            yield f"{key}[{index}]", folder / path
 
 
-def _cases(spec: StudySpec, files: list[tuple[str, Path]]) -> Iterator[Case]:
-    for field, path in files:
-        with _within(field):
-            yield _case(spec, read_workable(path), path)
-    for index, size in enumerate(spec.generate):
-        for seed in size.seeds:
-            with _within(f"generate[{index}]"):
-                yield _case(spec, _generated(size, seed), None)
+def _cases(spec: StudySpec, files: list[tuple[str, Path]], folder: Path) -> Iterator[Case]:
+    check_sweep(spec)
+    for source, path in files:
+        with _within(source):
+            yield from _scaled_cases(spec, source, read_workable(path), path, {})
+    for level in levels_of(spec.sweep):
+        for index, size in enumerate(spec.generate):
+            source = f"generate[{index}]" + f" at {label_of(level)}" * bool(level)
+            for seed in size.seeds:
+                with _within(source):
+                    instance = generated(size, level, seed, folder)
+                    yield from _scaled_cases(spec, source, instance, None, level)
 
 
-def _generated(size: SizeSpec, seed: int) -> Instance:
-    with warnings.catch_warnings():  # A study that needs proofs has its own check of their reach.
-        warnings.filterwarnings("ignore", "blocks this large")
-        return generate(**size.model_dump(exclude={"seeds"}), seed=seed)
+def _scaled_cases(
+    spec: StudySpec, source: str, instance: Instance, file: Path | None, level: Level
+) -> Iterator[Case]:
+    for factors in levels_of(spec.scale):
+        own = scaled(instance, factors) if factors else instance
+        budget = paper_budget(Problem.of(own))
+        evaluations = spec.evaluations or (None if spec.time_limit else budget)
+        yield Case(own, own.sha256, evaluations, None if factors else file, level | factors, source)
 
 
-def _case(spec: StudySpec, instance: Instance, file: Path | None) -> Case:
-    if spec.exact:
-        check_provable(instance)
-    budget = paper_budget(Problem.of(instance))
-    evaluations = spec.evaluations or (None if spec.time_limit else budget)
-    return Case(instance, instance.sha256, evaluations, file)
-
-
-def _check_names(field: str, names: list[str]) -> None:
+def _check_names(key: str, names: list[str]) -> None:
     if not names:
-        raise InputError(f"{field}: the study has none")
+        raise InputError(f"{key}: the study has none")
     name, count = Counter(names).most_common(1)[0]
     if count > 1:
-        raise InputError(f"{field}: {count} are named {name!r}; give each a name of its own")
+        raise InputError(f"{key}: {count} are named {name!r}; give each a name of its own")

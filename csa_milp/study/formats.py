@@ -13,6 +13,7 @@ Table = Sequence[Sequence[Cell]]
 _LATEX = {
     "\\": r"\textbackslash{}",
     "~": r"$\sim$",
+    "±": r"$\pm$",
     "^": r"\textasciicircum{}",
     "<": r"\textless{}",
     ">": r"\textgreater{}",
@@ -22,6 +23,10 @@ _LATEX = {
     "*": "{*}",
     **{char: "\\" + char for char in "&%$#_{}"},
 }
+
+
+class PValue(float):
+    """It is shown to two digits, however small it is."""
 
 
 def _one_line(text: str) -> str:
@@ -51,6 +56,8 @@ def latex_table(table: Table) -> str:
 def _text(cell: Cell) -> str:
     if cell is None:
         return "n/a"
+    if isinstance(cell, PValue):
+        return f"{cell:.2g}"
     return f"{cell:.4f}" if isinstance(cell, float) else str(cell)
 
 

@@ -1,4 +1,4 @@
-"""The paper's Figures 7 and 11 to 13, for any study."""
+"""A study's figures, with a panel for each instance. They include the paper's 7 and 11 to 13."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -7,67 +7,42 @@ from pathlib import Path
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
-from csa_milp.problem.pareto import Values, nondominated
 from csa_milp.report.canvas import add_legend, save_figure, styled
-from csa_milp.study.jobs import StudyRun
-from csa_milp.study.measures import samples
+from csa_milp.study import panels
+from csa_milp.study.measures import BY_LEVEL, Measures, file_stem
 from csa_milp.study.orthogonal import Effect
+from csa_milp.study.outcome import StudyResult
 from csa_milp.study.tables import Factors
 from csa_milp.text import plain
 
-Fronts = dict[str, list[Values]]  # by instance
 
-_MARKERS = "osD^v<>PX"
-
-
-def plot_boxes(runs: Sequence[StudyRun], measure: str, label: str, stem: Path) -> None:
-    by_instance = samples(runs, measure)
-    with _panels(by_instance, stem, by_instance[runs[0].instance], "", label) as panels:
-        for axes, by_method in zip(panels, by_instance.values(), strict=True):
-            drawn = axes.boxplot(
-                list(by_method.values()),
-                widths=0.6,
-                patch_artist=True,
-                medianprops={"color": "black"},
-                flierprops={"markersize": 3},
-            )
-            for index, box in enumerate(drawn["boxes"]):
-                box.set_facecolor(f"C{index}")
-            axes.set_xticks([])
-
-
-def plot_fronts(runs: Sequence[StudyRun], stem: Path, exact: Fronts) -> None:
-    """Draw, for each method, the front of all its runs together, and any exact one in black."""
-    found: dict[str, dict[str, list[Values]]] = {}
-    for run in runs:
-        points = found.setdefault(run.instance, {}).setdefault(run.method, [])
-        points += map(Values._make, run.points)
-    with _panels(found, stem, found[runs[0].instance], "Cost", "Freshness") as panels:
-        for axes, (instance, by_method) in zip(panels, found.items(), strict=True):
-            if instance in exact:
-                axes.step(*zip(*exact[instance], strict=True), "k", where="post", linewidth=0.8)
-            for index, points in enumerate(by_method.values()):
-                front = nondominated(points)
-                costs, freshness = [p.cost for p in front], [p.freshness for p in front]
-                axes.add_line(_line(index, costs, freshness))
-            axes.autoscale_view()
-            axes.locator_params(nbins=4)
+def write_plots(result: StudyResult, measures: Measures) -> None:
+    subjects = panels.subjects(result.runs, result.proven, result.budgets)
+    methods, wanted = list(next(iter(subjects.values())).runs), []
+    for label, (measure, _) in measures.items():
+        wanted.append((f"{file_stem(label)}-boxes", "boxes", measure))
+    wanted += [(kind, kind, "hypervolume") for kind in ("fronts", "attainment", "convergence")]
+    for stem, kind, measure in wanted:
+        labels = panels.axis_labels(kind, next(iter(subjects.values())), measure)
+        with _panels(subjects, result.folder / stem, methods, *labels) as every:
+            for axes, subject in zip(every, subjects.values(), strict=True):
+                panels.DRAWERS[kind](axes, subject, measure)
+    if result.levels:
+        shown = {"HV": "hypervolume"} | {k: own for k, own in BY_LEVEL.items() if own != "points"}
+        swept = ", ".join(next(iter(result.levels.values())))
+        with _panels(shown, result.folder / "by-level", methods, plain(swept), "Mean") as every:
+            for axes, measure in zip(every, shown.values(), strict=True):
+                panels.draw_levels(axes, result.runs, result.levels, measure)
 
 
 def plot_trend(factors: Factors, effects: Sequence[Effect], stem: Path) -> None:
-    with _panels(factors, stem, (), "", "Mean hypervolume") as panels:
-        for axes, levels, effect in zip(panels, factors.values(), effects, strict=True):
-            if axes is not panels[0]:
-                axes.sharey(panels[0])
+    with _panels(factors, stem, (), "", "Mean hypervolume") as every:
+        for axes, levels, effect in zip(every, factors.values(), effects, strict=True):
+            if axes is not every[0]:
+                axes.sharey(every[0])
             axes.plot(effect.means, marker="o")
             axes.set_xticks(range(4), [plain(str(level)) for level in levels])
-
-
-def _line(index: int, x: Sequence[float], y: Sequence[float]) -> Line2D:
-    marker = _MARKERS[index % len(_MARKERS)]
-    return Line2D(x, y, color=f"C{index}", marker=marker, markersize=3, linestyle="none")
 
 
 @contextmanager
@@ -86,14 +61,14 @@ def _panels(
         figure.subplots_adjust(
             0.9 / width, 0.7 / height, 1 - 0.2 / width, 1 - top / height, 0.3, 0.4
         )
-        panels = [figure.add_subplot(rows, columns, n + 1) for n in range(len(names))]
-        for axes, name in zip(panels, names, strict=True):
+        every = [figure.add_subplot(rows, columns, n + 1) for n in range(len(names))]
+        for axes, name in zip(every, names, strict=True):
             axes.set_title(plain(name), y=1.0)
-        yield panels
+        yield every
         figure.supxlabel(x_label, y=0.15 / height)
         figure.supylabel(y_label, x=0.1 / width)
         if legend:
-            entries = [(_line(index, [], []), name) for index, name in enumerate(legend)]
+            entries = [(panels.markers(index, [], []), name) for index, name in enumerate(legend)]
             add_legend(figure, entries, loc="upper center", ncols=legend_columns, markerscale=2)
         for suffix in (".png", ".pdf"):
             save_figure(figure, stem.with_suffix(suffix), dpi=min(130, 8000 / height))

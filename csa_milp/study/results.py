@@ -6,34 +6,42 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from csa_milp.errors import counted
 from csa_milp.io.files import write_text
 from csa_milp.io.spreadsheets import write_csv
 from csa_milp.solving.methods import METHODS
-from csa_milp.study import plots, tables
-from csa_milp.study.design import Design
+from csa_milp.study import plots, significance, tables
+from csa_milp.study.design import LEVEL, Design, too_few_runs
 from csa_milp.study.formats import Table, latex_table, markdown_table, markdown_text
 from csa_milp.study.jobs import StudyRun
-from csa_milp.study.measures import DEFINITION, EXACT_DEFINITION, EXACT_MEASURES, MEASURES
+from csa_milp.study.measures import (
+    DEFINITION,
+    EXACT_DEFINITION,
+    EXACT_MEASURES,
+    MEASURES,
+    Measures,
+    file_stem,
+    samples,
+)
 from csa_milp.study.orthogonal import effects
-from csa_milp.study.tables import LEVEL
+from csa_milp.study.outcome import StudyResult, run_table
 
 _FAILURES_SHOWN = 10
 _NOTES_SHOWN = 20
 
 
-def write_results(
-    design: Design, runs: Sequence[StudyRun], folder: Path, exact: plots.Fronts
-) -> list[str]:
+def write_results(design: Design, result: StudyResult) -> list[str]:
     """Return the paragraphs of the summary, in Markdown."""
-    write_csv(folder / "runs.csv", tables.run_table(runs, design.spec.exact))
+    runs, folder = result.runs, result.folder
+    header, rows = run_table(result)
+    write_csv(folder / "runs.csv", [header, *rows])
     _remove_outdated(folder)
-    tunes = design.spec.factors
     return [
         f"# Study: {markdown_text(design.spec.name)}",
         f"Instances: {len(design.cases)}. Methods: {len(design.contenders)}."
         f" Runs of each on each: {design.spec.runs}."
-        f" {EXACT_DEFINITION if design.spec.exact else DEFINITION}",
-        *(_tuning(design, runs, folder) if tunes else _comparison(design, runs, folder, exact)),
+        f" {EXACT_DEFINITION if result.proven else DEFINITION}",
+        *(_tuning(design, runs, folder) if design.spec.factors else _comparison(design, result)),
         *_caveats(design, runs),
         *_readings(runs),
         *_failures(runs),
@@ -51,23 +59,20 @@ def describe_time(runs: Sequence[StudyRun], resumed: int, seconds: float) -> str
 
 def _remove_outdated(folder: Path) -> None:
     """These files are not always written, and old ones would pass for this study's."""
-    stems = "wins", "levels", "igd-plus", "epsilon", "trend", "igd-plus-boxes", "epsilon-boxes"
+    stems = ["wins", "levels", "trend", "tests", "holm-wins", "ranks", "proofs", "by-level"]
+    stems += [f"{stem}{part}" for stem in ("igd-plus", "epsilon") for part in ("", "-boxes", "-sd")]
     for name in (f"{stem}.{kind}" for stem in stems for kind in ("md", "csv", "tex", "png", "pdf")):
         with suppress(OSError):
             (folder / name).unlink()
 
 
-def _comparison(
-    design: Design, runs: Sequence[StudyRun], folder: Path, exact: plots.Fronts
-) -> Iterator[str]:
-    compared = {}
-    for label, (measure, more) in (EXACT_MEASURES if design.spec.exact else MEASURES).items():
-        stem = label.lower().replace("+", "-plus")
+def _comparison(design: Design, result: StudyResult) -> Iterator[str]:
+    runs, folder, compared = result.runs, result.folder, {}
+    measures = EXACT_MEASURES if result.proven else MEASURES
+    for label, (measure, more) in measures.items():
         compared[label] = tables.comparison(runs, measure)
         yield f"## Mean {label} ({'higher' if more else 'lower'} is better)"
-        yield _write_table(compared[label], folder / stem)
-        plots.plot_boxes(runs, measure, label, folder / f"{stem}-boxes")
-    plots.plot_fronts(runs, folder / "fronts", exact)
+        yield _write_table(compared[label], folder / file_stem(label))
     if len(design.contenders) > 1:
         first = markdown_text(design.contenders[0].name)
         yield f"## Instances that {first} wins, ties and loses"
@@ -76,6 +81,44 @@ def _comparison(
             f" {first} is better (+), worse (-) or not shown to differ (~)."
         )
         yield _write_table(tables.tally(compared), folder / "wins")
+    yield from _significance(design, result, measures)
+    if any(run.status for run in runs):
+        yield "## Proofs"
+        yield _write_table(tables.proof_table(runs), folder / "proofs")
+    if result.levels:
+        yield "## Means by level"
+        yield _write_table(tables.sweep_table(result, measures), folder / "by-level")
+    plots.write_plots(result, measures)
+
+
+def _significance(design: Design, result: StudyResult, measures: Measures) -> Iterator[str]:
+    control, folder = markdown_text(design.control), result.folder
+    studied = {
+        label: significance.Compared(samples(result.runs, measure), design.control, more)
+        for label, (measure, more) in measures.items()
+    }
+    spreads = {
+        label: _write_table(own.spread_table(), folder / f"{file_stem(label)}-sd")
+        for label, own in studied.items()
+    }
+    yield "## Mean HV and its standard deviation"
+    yield spreads["HV"]
+    if len(design.contenders) == 1:
+        return
+    yield (
+        f"A mark says that {control} is better (+), worse (-) or not shown to differ (~), by the"
+        f" U-test at {LEVEL} with Holm's correction over the comparisons on that instance."
+        " tests.csv has every p-value and effect size."
+    )
+    _write_table(significance.test_table(studied), folder / "tests")
+    yield f"## Instances that {control} wins, ties and loses after Holm's correction"
+    yield _write_table(significance.wins_table(studied), folder / "holm-wins")
+    if len(design.cases) > 1:
+        yield "## Friedman ranks over the instances (1 is best)"
+        yield _write_table(significance.rank_table(studied), folder / "ranks")
+        yield f"Wilcoxon's signed-rank test compares {control} with each other method over them."
+        if 2 * (len(design.contenders) - 1) >= LEVEL * 2 ** min(len(design.cases), 64):
+            yield "There are too few instances for it to be significant after Holm's correction."
 
 
 def _tuning(design: Design, runs: Sequence[StudyRun], folder: Path) -> Iterator[str]:
@@ -107,12 +150,17 @@ def _caveats(design: Design, runs: Sequence[StudyRun]) -> Iterator[str]:
                 f"The method {markdown_text(entry.name)} searched the {entry.parameters['space']}"
                 " space, which holds plans that the paper's methods cannot express."
             )
-    if any(size.blocks for size in design.spec.generate):
+    if any(size.blocks for size in design.spec.generate) or "blocks" in design.spec.sweep:
         yield "Instances with blocks are separable, and so no substitute for ordinary ones."
-    if design.spec.runs < 4 and len(design.contenders) > 1 and not design.spec.factors:
-        yield "These are too few runs to test: the t-test needs 2, and the U-test 4."
+    if too_few := too_few_runs(design):
+        yield f"{too_few[0].upper()}{too_few[1:]}."
+    if stored := len(design.stored):
+        yield (
+            f"The proofs of {counted(stored, 'stored front')} are taken at their word;"
+            " `csa verify` proves a front file again."
+        )
     if empty := sum(run.error is None and not run.points for run in runs):
-        far = "as distant as the worst run" if design.spec.exact else "IGD 1.4142"
+        far = "as distant as the worst run" if design.spec.has_proven_fronts else "IGD 1.4142"
         yield f"Runs that found no feasible plan: {empty}. Each counts as HV 0 and {far}."
     if len(versions := sorted({run.version for run in runs})) > 1:
         yield f"The runs come from several releases: {markdown_text(', '.join(versions))}."

@@ -5,7 +5,7 @@ import re
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 from pathlib import Path
 
@@ -22,11 +22,12 @@ from csa_milp.problem.arguments import (
 from csa_milp.problem.fields import built_in
 from csa_milp.solving.options import usable_cores
 from csa_milp.study.cluster import run_on_cluster
-from csa_milp.study.design import Added, Design, design_study
+from csa_milp.study.design import Added, Design, design_study, too_few_runs
 from csa_milp.study.exact_fronts import exact_front
 from csa_milp.study.jobs import Job, StudyRun
 from csa_milp.study.local import Results, run_here, run_in_processes
 from csa_milp.study.measures import measured, measured_exactly
+from csa_milp.study.outcome import StudyResult
 from csa_milp.study.store import Store, make_folder
 
 
@@ -38,13 +39,6 @@ class StudyProgress:
     total: int
     seconds_left: float | None = None
     message: str | None = None  # something to say once
-
-
-@dataclass(frozen=True)
-class StudyResult:
-    folder: Path
-    summary: str  # Markdown, as in summary.md
-    runs: list[StudyRun]  # by instance, method and seed; one that failed has an `error`
 
 
 Listener = Callable[[StudyProgress], None]
@@ -71,7 +65,9 @@ def run_study(
     study
         A TOML file, or the preset "paper", "blocks" or "tuning". The presets "harvest", "boxes"
         and "towns" are "paper" on those families, and "harvest-blocks" and so on are "blocks".
-        "day-blocks" runs mopga-plus against the proven fronts of working days.
+        "day-blocks" runs mopga-plus against the proven fronts of working days. "small",
+        "families", "days" and "large" are the reference sets that come with the package, and
+        "integration" compares mopga-plus with pick-first and route-first.
     output
         The folder for everything. By default it is study-NAME.
     add
@@ -132,10 +128,13 @@ def run_study(
         listener(StudyProgress(resumed + len(fresh), len(jobs), message=message))
 
     say(f"{len(to_do)} runs to do, and {resumed} already stored in {folder}")
-    exact = {}
-    for instance in (case.instance for case in design.cases if design.spec.exact):
-        make_folder(folder / "exact")
-        exact[instance.name] = exact_front(instance, folder / "exact", say)
+    if too_few := too_few_runs(design):
+        say(f"warning: {too_few}")
+    exact = dict(design.stored)
+    for instance in (case.instance for case in design.cases if design.spec.has_proven_fronts):
+        if instance.name not in exact:
+            make_folder(folder / "exact")
+            exact[instance.name] = exact_front(instance, folder / "exact", say)
     results = _start(to_do, workers, scheduler, say)
     for run in _collect(results, store, resumed, len(jobs), listener):
         fresh[_names(run)] = run
@@ -150,11 +149,15 @@ def run_study(
     # Imported late, so that workers and bad input are spared scipy and matplotlib.
     from csa_milp.study.results import describe_time, write_results
 
-    paragraphs = write_results(design, finished, folder, exact)
+    levels = {case.instance.name: case.level for case in design.cases if case.level}
+    timed = design.spec.time_limit or any(run.status for run in finished)
+    budgets = {case.instance.name: None if timed else case.evaluations for case in design.cases}
+    result = StudyResult(folder, "", finished, exact, levels, budgets)
+    paragraphs = write_results(design, result)
     paragraphs.append(describe_time(finished, resumed, time.monotonic() - started))
     summary = "\n\n".join(paragraphs) + "\n"
     write_text(folder / "summary.md", summary)
-    return StudyResult(folder, summary, finished)
+    return replace(result, summary=summary)
 
 
 def _prepare(design: Design, folder: Path, source: PathLike) -> Store:
@@ -164,7 +167,8 @@ def _prepare(design: Design, folder: Path, source: PathLike) -> Store:
     for case in design.cases:
         if case.file is None:
             make_folder(folder / "instances")
-            check_writable(path := folder / "instances" / f"{case.instance.name}.json", *inputs)
+            stem = re.sub(r'[\\/:*?"<>|\x00-\x1f]', "-", case.instance.name)
+            check_writable(path := folder / "instances" / f"{stem}.json", *inputs)
             write_instance(case.instance, path)
     return Store(folder / "runs")
 

@@ -1,96 +1,23 @@
-"""A study as its TOML file states it, and the presets: the paper's two experiments and ours."""
+"""A study as its TOML file states it."""
 
 import tomllib
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from csa_milp.errors import InputError, suggestion
-from csa_milp.generating.blocks import fewest_quick_blocks
 from csa_milp.generating.families import Family
 from csa_milp.io.files import PathLike, read_text
 from csa_milp.problem.schema import validated
 from csa_milp.problem.sizes import MAX_STUDY_BYTES
+from csa_milp.study.presets import PRESETS
+from csa_milp.study.shipped import shipped_instances
 
 Text = Annotated[str, Field(min_length=1)]
 Seed = Annotated[int, Field(ge=0)]
+Factor = Annotated[float, Field(ge=0, allow_inf_nan=False)]
 Levels = Annotated[list[Any], Field(min_length=4, max_length=4)]
-_TABLE_3 = [
-    (2, 20, 20),
-    (2, 30, 40),
-    (3, 30, 40),
-    (3, 40, 60),
-    (4, 40, 60),
-    (4, 50, 80),
-    (5, 50, 80),
-    (5, 60, 100),
-]
-# Groups in each block, products, customers and blocks.
-_DAY_BLOCKS = [(2, 18, 20, 3), (3, 30, 40, 5), (2, 48, 60, 7), (3, 72, 100, 12)]
-
-
-def _paper_sizes(family: Family) -> list[dict[str, Any]]:
-    named = {} if family == "paper" else {"family": family}
-    return [
-        {"groups": groups, "products": products, "customers": customers} | named
-        for groups, products, customers in _TABLE_3
-    ]
-
-
-def _comparison(family: Family = "paper") -> dict[str, Any]:
-    """The paper's four methods at its eight sizes."""
-    return {
-        "generate": [size | {"seeds": [1, 2, 3, 4]} for size in _paper_sizes(family)],
-        "methods": ["mopga-ls", "nsga2", "moead", "moead-ba"],
-    }
-
-
-def _against_proofs(family: Family = "paper") -> dict[str, Any]:
-    """All five heuristics at those sizes, on instances whose fronts we ship."""
-    sizes = _paper_sizes(family)
-    return {
-        "generate": [size | {"blocks": fewest_quick_blocks(**size)} for size in sizes],
-        "methods": ["mopga-plus", "mopga-ls", "nsga2", "moead", "moead-ba"],
-        "exact": True,
-    }
-
-
-def _days_against_proofs() -> dict[str, Any]:
-    """The one heuristic that takes a clock, on working days whose fronts we ship."""
-    return {
-        "generate": [
-            dict(zip(("groups", "products", "customers", "blocks"), size, strict=True))
-            | {"day": True, "further_rules": further}
-            for further in (False, True)
-            for size in _DAY_BLOCKS
-        ],
-        "methods": ["mopga-plus"],
-        "exact": True,
-    }
-
-
-PRESETS: dict[str, dict[str, Any]] = {
-    "paper": _comparison(),
-    "blocks": _against_proofs(),
-    "tuning": {
-        "generate": [{"groups": 3, "products": 30, "customers": 40}],
-        "methods": ["mopga-ls"],
-        "factors": {
-            "population": [50, 75, 100, 125],
-            "refined": [3, 6, 9, 12],
-            "cooling": [0.2, 0.4, 0.6, 0.8],
-            "returned": [5, 10, 15, 20],
-        },
-    },
-    "harvest": _comparison(family="harvest"),
-    "boxes": _comparison(family="boxes"),
-    "towns": _comparison(family="towns"),
-    "harvest-blocks": _against_proofs(family="harvest"),
-    "boxes-blocks": _against_proofs(family="boxes"),
-    "towns-blocks": _against_proofs(family="towns"),
-    "day-blocks": _days_against_proofs(),
-}
 
 
 class _Strict(BaseModel):
@@ -103,7 +30,10 @@ class SizeSpec(_Strict):
     family: Family = "paper"
     groups: int
     products: int
-    customers: int
+    customers: int | None = None  # A layout has its own.
+    layout: Text | None = None
+    rounding: Text | None = None
+    windows: bool = False
     blocks: Any = None
     picking_hours: float | None = None
     decay_factor: float | None = None
@@ -114,6 +44,12 @@ class SizeSpec(_Strict):
     day: bool = False
     further_rules: bool = False
     seeds: Annotated[list[Seed], Field(min_length=1)] = [1]
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.customers is None and self.layout is None:
+            raise ValueError("customers: missing")
+        return self
 
 
 class MethodSpec(_Strict):
@@ -152,6 +88,26 @@ class StudySpec(_Strict):
     time_limit: Annotated[float, Field(gt=0, allow_inf_nan=False)] | None = None
     exact: bool = False
     factors: Annotated[dict[str, Levels], Field(max_length=5)] = {}
+    references: list[Text] = []
+    control: Text | None = None
+    sweep: dict[str, Annotated[list[Any], Field(min_length=1)]] = {}
+    scale: dict[str, Annotated[list[Factor], Field(min_length=1)]] = {}
+
+    @property
+    def has_proven_fronts(self) -> bool:
+        return self.exact or bool(self.references)
+
+    @field_validator("scale", mode="before")
+    @classmethod
+    def _dotted(cls, value: object) -> object:
+        """Without quotes, TOML makes a table of the first part of a key such as fleet.speed."""
+        while isinstance(value, dict) and any(own and type(own) is dict for own in value.values()):
+            value = {
+                ".".join((key, *rest)): levels
+                for key, own in value.items()
+                for *rest, levels in (own.items() if own and type(own) is dict else [(own,)])
+            }
+        return value
 
 
 def is_preset(source: PathLike) -> bool:
@@ -165,14 +121,29 @@ def read_spec(source: PathLike, runs: int | None = None) -> StudySpec:
     if preset is not None and not is_preset(preset):
         raise InputError(f"{source}: preset: must be one of {', '.join(PRESETS)}, found {preset!r}")
     base = dict(PRESETS[preset]) if preset else {}
+    if (folder := base.pop("reference_set", None)) and "generate" not in document:
+        base["instances"] = list(map(str, shipped_instances(folder)))
     if "instances" in document:
         base.pop("generate", None)
+        base.pop("sweep", None)
+    if "time_limit" in document:  # The preset's budget would end the runs long before.
+        base.pop("evaluations", None)
     name = Path(source).stem
     overrides = {} if runs is None else {"runs": runs}
     own = {"name": name, **base, "methods": [], **document, **overrides}
-    spec = validated(StudySpec, own, str(source))
+    spec = validated(StudySpec, _with_swept(own), str(source))
     inherited = [MethodSpec(method=method) for method in base.get("methods", [])]
     return spec.model_copy(update={"methods": [*inherited, *spec.methods]})
+
+
+def _with_swept(document: dict[str, Any]) -> dict[str, Any]:
+    """An entry of `generate` need not give a size that the sweep sets."""
+    sweep, sizes = document.get("sweep"), document.get("generate")
+    if not (isinstance(sweep, dict) and isinstance(sizes, list)):
+        return document
+    needed = [key for key in ("groups", "products", "customers", "layout") if key in sweep]
+    first = {key: sweep[key][0] for key in needed if isinstance(sweep[key], list) and sweep[key]}
+    return document | {"generate": [first | own if type(own) is dict else own for own in sizes]}
 
 
 def _read_toml(path: PathLike) -> dict[str, Any]:

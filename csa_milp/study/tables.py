@@ -8,13 +8,14 @@ import numpy as np
 from scipy import stats
 
 from csa_milp.io.spreadsheets import Cell
+from csa_milp.study.design import LEVEL
 from csa_milp.study.formats import Table
 from csa_milp.study.jobs import StudyRun
-from csa_milp.study.measures import samples
+from csa_milp.study.measures import BY_LEVEL, Measures, level_means, samples
 from csa_milp.study.orthogonal import Effect, combinations
+from csa_milp.study.outcome import StudyResult
 
 Factors = Mapping[str, Sequence[Any]]
-LEVEL = 0.05
 UNTESTED = "n/a"
 
 
@@ -71,11 +72,30 @@ def level_table(factors: Factors, effects: Sequence[Effect]) -> Table:
     ]
 
 
-def run_table(runs: Sequence[StudyRun], exact: bool = False) -> Table:
-    fields = ["instance", "method", "seed", "hypervolume", "igd", "evaluations", "seconds", "error"]
-    header = [*fields, "points", *["igd_plus", "epsilon"] * exact]
-    rows = (dict(run) | {"points": len(run.points)} for run in runs)
-    return [header, *([row[field] for field in header] for row in rows)]
+def proof_table(runs: Sequence[StudyRun]) -> Table:
+    """For the methods that prove: how many runs closed the front, and their mean time and gap."""
+    groups: dict[tuple[str, str], list[StudyRun]] = {}
+    for run in (run for run in runs if run.status):
+        groups.setdefault((run.instance, run.method), []).append(run)
+    table: list[list[Cell]] = [["Instance", "Method", "Runs", "Proven", "Seconds", "Gap"]]
+    for names, own in groups.items():
+        proven = sum(run.status != "partial" for run in own)
+        means = fmean(run.seconds for run in own), fmean(run.gap or 0.0 for run in own)
+        table.append([*names, len(own), proven, *means])
+    return table
+
+
+def sweep_table(result: StudyResult, measures: Measures) -> Table:
+    columns = {label: name for label, (name, _) in measures.items()} | BY_LEVEL
+    means = [level_means(result.runs, result.levels, name) for name in columns.values()]
+    return [
+        ["Level", "Method", *columns],
+        *(
+            [level, method, *(own[level][method] for own in means)]
+            for level, methods in means[0].items()
+            for method in methods
+        ),
+    ]
 
 
 def _mean(values: Sequence[float]) -> float | None:

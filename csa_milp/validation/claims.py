@@ -123,8 +123,8 @@ def wider_tolerance(front: Front) -> str | None:
     if own.cost <= usual.cost and own.freshness <= usual.freshness:
         return None
     return (
-        f"it claims this only within {own.cost:g} of cost and {own.freshness:g} in freshness,"
-        " which is wider than usual"
+        f"its tolerances, {own.cost:g} of cost and {own.freshness:g} in freshness, are wider than"
+        " usual"
     )
 
 

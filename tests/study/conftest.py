@@ -22,5 +22,5 @@ def study_file(tmp_path):
 @pytest.fixture
 def no_plots(monkeypatch):
     """Drawing takes most of a small study's time."""
-    for name in ("plot_boxes", "plot_fronts", "plot_trend"):
+    for name in ("write_plots", "plot_trend"):
         monkeypatch.setattr(f"csa_milp.study.plots.{name}", lambda *_: None)
