@@ -110,6 +110,13 @@ Each cell gives the number of points, and the methods that proved the front from
 the rules of a working day, and [`large/`](large/README.md) the largest that are proven. All of
 those are of the `paper` family. [`families/`](families/README.md) has the three in which picking
 takes a morning.
+
+To prove all these fronts and those of the days again, run this from the project's folder. It takes
+a few minutes, and [says which method confirmed each](../docs/guides/verify.md).
+
+```
+csa verify small_instances/fronts small_instances/days
+```
 """
 
 

@@ -9,6 +9,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import csa_milp
+from tests.support import ROOT
 
 FUNCTIONS = {
     name: own for name in csa_milp.__all__ if inspect.isfunction(own := getattr(csa_milp, name))
@@ -116,3 +117,8 @@ def test_a_points_own_picking_and_routes_score_as_that_point():
         for picking in point.picking, point.model_dump()["picking"]:
             again = csa_milp.score_plan(instance, picking, point.routes)
             assert (again.cost, again.freshness) == pytest.approx((point.cost, point.freshness))
+
+
+def test_the_citation_and_the_package_have_one_version():
+    for file, line in ("CITATION.cff", "version: {}"), ("pyproject.toml", 'version = "{}"'):
+        assert line.format(csa_milp.__version__) in (ROOT / file).read_text().splitlines()

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from csa_milp.errors import counted
 from csa_milp.io.files import write_text
 from csa_milp.io.spreadsheets import write_csv
 from csa_milp.solving.methods import METHODS
@@ -156,7 +155,7 @@ def _caveats(design: Design, runs: Sequence[StudyRun]) -> Iterator[str]:
         yield f"{too_few[0].upper()}{too_few[1:]}."
     if stored := len(design.stored):
         yield (
-            f"The proofs of {counted(stored, 'stored front')} are taken at their word;"
+            f"Stored fronts whose proofs are taken at their word: {stored}."
             " `csa verify` proves a front file again."
         )
     if empty := sum(run.error is None and not run.points for run in runs):

@@ -134,7 +134,7 @@ def test_stored_fronts_are_used_and_checked(study_file, tmp_path, no_plots, monk
     path = study_file('methods = ["nsga2"]', base=base)
     result = run_study(path, tmp_path / "out", workers=0)
     assert [len(points) for points in result.proven.values()] == [len(front.points), 10]
-    assert "2 stored fronts are taken at their word" in result.summary
+    assert "taken at their word: 2." in result.summary
     write_front(front.model_copy(update={"points": front.points[1:]}), tmp_path / "own.full.json")
     with pytest.raises(InputError, match=r"own\.full\.json: is no complete front"):
         design_study(path)
