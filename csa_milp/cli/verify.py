@@ -46,11 +46,13 @@ def command(
     as_json: Annotated[bool, Option("--json", help="Print JSON, not text.")] = False,
 ) -> None:
     """Prove again what fronts claim. Exits 0 if confirmed, 1 if refuted, 3 if unconfirmed."""
+    from csa_milp.solving.options import Options
     from csa_milp.validation.folders import pair_up
     from csa_milp.validation.provers import check_prover
     from csa_milp.validation.verify import VerifyInterrupted
 
     check_prover(method, solver)
+    Options("auto", "full", time_limit, workers=1 if workers is None else workers)  # checks them
     options = {"time_limit": time_limit, "method": method, "solver": solver, "workers": workers}
     pairs, notes = pair_up(paths)
     for note in notes:
@@ -84,19 +86,21 @@ def _verified(pair: "Pair", alone: bool, **options: Any) -> "Verification":
     from csa_milp.validation.verify import verify
 
     front = read_front(pair.front)
-    if pair.instance is None:
-        cause = f"its instance {front.instance.name!r} is neither beside it nor in the folder above"
-        if alone:
-            raise InputError(f"{pair.front}: {cause}; name the instance file before it")
-        return Verification(verdict="unconfirmed", claim=claim_in_words(front), notes=[cause])
     if not (alone or front.constraints):  # In a folder, they are for the fronts that have some.
         options["constraints"] = None
-    instance = read_workable(pair.instance)
     try:
+        if pair.instance is None:
+            raise InputError(
+                f"its instance {front.instance.name!r} is neither beside it nor in the folder"
+                " above; name that file too"
+            )
         with progress_display(saves=False, quiet=not alone) as progress:
-            return verify(instance, front, progress=progress, **options)
+            return verify(read_workable(pair.instance), front, progress=progress, **options)
     except InputError as error:
-        raise InputError(f"{pair.front}: {error.args[0]}", *error.args[1:]) from None
+        if alone:
+            raise InputError(f"{pair.front}: {error.args[0]}", *error.args[1:]) from None
+        # It must not hide the verdicts on the others.
+        return Verification(verdict="unconfirmed", claim=claim_in_words(front), notes=[*error.args])
 
 
 def _lines(name: str, result: "Verification") -> Iterator[str]:

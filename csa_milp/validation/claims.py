@@ -1,11 +1,12 @@
 """All that a front file claims of the plans that it does not list, and how much of it is proven."""
 
 import math
+import sys
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
-from numbers import Real
 
 from csa_milp.errors import counted
+from csa_milp.problem.arithmetic import COST_NOISE, FILE_SLACK
 from csa_milp.problem.front import Front, Tolerance
 from csa_milp.problem.pareto import Valued
 from csa_milp.problem.scoring import Scored
@@ -27,8 +28,8 @@ CostRange = tuple[float, float]
 class Claims:
     """The file's status, its `proven` marks, its bound and its answer, all taken as stated.
 
-    Each is a dual bound, to be proven within the file's tolerances. No method can be asked for
-    more, although the file's own bound may be finer.
+    Each is a dual bound. The file's own bound may be finer than any other method can prove, so it
+    is to be proven within the file's tolerances, or the default ones where those are finer.
     """
 
     def __init__(self, front: CheckedFront) -> None:
@@ -36,11 +37,17 @@ class Claims:
         marked = [plan for i, plan in front.scored.items() if stated.points[i].proven]
         marks = [bound for plan in marked for bound in mark_bounds(plan, tolerance)]
         # A cheaper plan that only ties in freshness refutes these, so they get no slack.
-        self._strict = staircase([*marks[1::2], *_answer_bounds(stated, marked)])
-        stored = stored_bounds(stated)
-        promised = [*status_bounds(stated.status, front.plans, tolerance), *marks, *self._strict]
+        strict = [*marks[1::2], *_answer_bounds(front, marked)]
+        # So does a fresher plan of the very same cost, such as one that picks in another order.
+        as_cheap = (
+            DualBound(cost * (1 + COST_NOISE), freshness + FILE_SLACK, words)
+            for cost, freshness, words in marks[::2]
+        )
+        self._strict = staircase([*strict, *as_cheap])
+        stored, fine = stored_bounds(stated), finest_needed(stated)
+        promised = [*status_bounds(stated.status, front.plans, tolerance), *marks, *strict]
         self._as_stated = DualBoundSet(front.problem, [*promised, *stored])
-        self.to_prove = staircase([*promised, *(widened(bound, tolerance) for bound in stored)])
+        self.to_prove = staircase([*promised, *(widened(bound, fine) for bound in stored)])
 
     def beaten_by(self, plan: Valued) -> str | None:
         """Name a claim that a feasible plan shows to be false."""
@@ -76,10 +83,19 @@ class Claims:
         return confirmed, unconfirmed
 
 
+def finest_needed(front: Front) -> Tolerance:
+    """Wide tolerances excuse missing points, but no false bound."""
+    own, usual = front.tolerance, Tolerance()
+    if not stored_bounds(front):
+        return own
+    return Tolerance(cost=min(own.cost, usual.cost), freshness=min(own.freshness, usual.freshness))
+
+
 def question_of(front: Front) -> Goal | None:
     """The one question that the run was asked in place of the whole front."""
     for kind in (MaxCost, MinFreshness):
-        if isinstance(limit := front.options.get(kind.option), Real) and math.isfinite(limit):
+        limit = front.options.get(kind.option)
+        if isinstance(limit, int | float) and abs(limit) <= sys.float_info.max:
             return kind(float(limit))
     return None
 
@@ -102,12 +118,12 @@ def _claim(front: Front) -> str | None:
     return " and ".join(parts + ["a dual bound"] * bool(stored_bounds(front))) or None
 
 
-def _answer_bounds(front: Front, marked: list[Scored]) -> Iterator[DualBound]:
-    """A proven point is the best that meets the limit. An answer without a point says none does."""
-    goal, tolerance = question_of(front), front.tolerance
-    none = front.stopped_by == "answered" and not front.points
-    if goal is None or not (marked or none):
+def _answer_bounds(front: CheckedFront, marked: list[Scored]) -> Iterator[DualBound]:
+    """An answer's point is the best that meets the limit. One without a point says none does."""
+    goal, tolerance = question_of(front.stated), front.stated.tolerance
+    if goal is None or not (marked or front.stated.stopped_by == "answered"):
         return
+    marked = marked or front.plans
     words = f"the answer to {goal.option} {goal.limit:.9g}"
     if isinstance(goal, MaxCost):
         best = max((plan.freshness for plan in marked), default=-math.inf)

@@ -65,9 +65,7 @@ def _among_chosen(
             check_same_instance(instances[own := first], front, str(path))
         pairs += [Pair(path, own)] * (own is not None)
     if not pairs:
-        raise InputError(
-            f"{first}: none of the {counted(len(fronts), 'front')} is of this instance"
-        )
+        raise InputError(f"{first}: no front that was found is of this instance")
     others = len(fronts) - len(pairs)
     return pairs, [f"passed over {counted(others, 'front')} of other instances"] * bool(others)
 
@@ -77,22 +75,26 @@ class _Shelf:
 
     def __init__(self, paths: Iterable[Path]) -> None:
         self._by_hash: dict[str, Path] = {}
-        self._by_name: dict[str, Path] = {}
+        self._by_name: dict[str, list[Path]] = {}
         self._searched: set[Path] = set()
         for path in paths:
             self._add(path)
 
     def find(self, stamp: InstanceStamp, front: Path) -> Path | None:
-        known, key = (self._by_hash, stamp.sha256) if stamp.sha256 else (self._by_name, stamp.name)
-        for folder in (front.parent, front.parent / ".."):
-            if key not in known and folder.resolve() not in self._searched:
-                self._searched.add(folder.resolve())
+        """A name may be that of several instances, so only one that is near will do."""
+        nearby = [front.parent.resolve(), front.parent.resolve().parent]
+        for folder in nearby:
+            if stamp.sha256 not in self._by_hash and folder not in self._searched:
+                self._searched.add(folder)
                 for path in _files(folder, deep=False):
                     with suppress(InputError):  # Nobody has asked about the other files there.
                         self._add(path)
-        return known.get(key)
+        if stamp.sha256:
+            return self._by_hash.get(stamp.sha256)
+        named = self._by_name.get(stamp.name, [])
+        return next((own for at in nearby for own in named if own.parent.resolve() == at), None)
 
     def _add(self, path: Path) -> None:
         instance = read_workable(path)
         self._by_hash.setdefault(instance.sha256, path)
-        self._by_name.setdefault(instance.name, path)
+        self._by_name.setdefault(instance.name, []).append(path)

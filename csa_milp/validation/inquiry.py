@@ -12,7 +12,8 @@ from csa_milp.problem.pareto import Valued
 from csa_milp.problem.points import to_plan, to_point
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import Scored
-from csa_milp.proof.checking import CheckedFront, listed
+from csa_milp.proof.checking import CheckedFront, adopt, listed
+from csa_milp.proof.dual_bounds import stored_bounds
 from csa_milp.proof.proof import Proof, staircase
 from csa_milp.solving.auto import exact_in_reach
 from csa_milp.solving.heuristic_plans import rescored
@@ -27,13 +28,15 @@ from csa_milp.validation.claims import (
     wider_tolerance,
 )
 from csa_milp.validation.entries import describe, worded
-from csa_milp.validation.provers import Prover, in_reverse
+from csa_milp.validation.provers import Prover, choose_provers, in_reverse
 from csa_milp.validation.trial import Trial
 
 if TYPE_CHECKING:
     from csa_milp.solving.run import Progress
 
 Verdict = Literal["confirmed", "refuted", "unconfirmed"]
+
+_GAP_SLACK = 1e-4  # A gap is shown to two decimals of a percent.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,18 +70,23 @@ class Inquiry:
         obvious = Proof(front.problem, options.space, options.tolerance)
         self.dearest, self.proven = obvious.dearest, obvious.dual_bounds
         self.used: list[Prover] = []
+        self.interrupted = False
         self.counterexample: Point | None = None
         self.unchecked: list[str] = []  # what stands in the way of a confirmation
         self.notes: list[str] = []
         self.faults = [worded(front.stated, fault) for fault in front.faults]
         self.faults = self.faults or [*self._broken_constraints(), *self._contradictions()]
+        if not self.faults:
+            self.unchecked += _understated_gap(front)
+        if (stamp := front.stated.instance).sha256 is None:
+            self.notes.append(f"it has no hash to show that {stamp.name!r} is this instance")
 
-    def carry_out(self, provers: list[Prover]) -> None:
+    def carry_out(self, method: str | None, solver: str | None) -> None:
         stated, goal = self.front.stated, question_of(self.front.stated)
-        if self.faults or self.unchecked or not self._open():
+        if self.faults or self._lacks_constraints() or not self._open():
             return
         check_representable(self.front.problem, self.instance.name)
-        if not provers:
+        if not (provers := choose_provers(self.front.problem, stated, self.left, method, solver)):
             self.notes.append("the instance is past the size limits of every method that proves")
         points = stated.options.get("points")
         points = points if type(points) is int and points >= 2 and not goal else None
@@ -97,7 +105,7 @@ class Inquiry:
             problem = Problem.of(instance := in_reverse(instance))
         # Where a proof takes long, a heuristic is the quickest way to a plan that is missing.
         scout = None if exact_in_reach(problem, options.space) else "mopga-plus"
-        options = replace(options, time_limit=self.left * prover.share, warm_heuristic=scout)
+        options = replace(options, time_limit=prover.seconds(self.left), warm_heuristic=scout)
         trial = Trial(problem, options, self.claims, self.listener)
         trial.say(f"proving it again by {prover.described(stated)}")
         self.used += [prover] * (prover not in self.used)
@@ -126,6 +134,9 @@ class Inquiry:
             self.notes.append(f"a plan refuted a bound of {prover.method}, so none of them counts")
         if trial.setback and not self.faults and self._open():
             self.notes.append(f"{prover.method} gave up: {trial.setback.cause}")
+
+    def _lacks_constraints(self) -> bool:
+        return self.front.stated.constraints is not None and self.options.constraints is None
 
     def _open(self) -> list[CostRange]:
         return self.claims.split(self.proven, self.dearest)[1]
@@ -165,6 +176,8 @@ class Inquiry:
         notes = [*self.unchecked, *self.notes]
         if left_open and self.left <= 0:
             notes.append(f"the time limit of {self.options.time_limit:g} s ran out")
+        elif left_open and not notes and not self.interrupted:
+            notes.append("the methods ended, but cannot settle so fine a claim in floating point")
         if (claim := claim_in_words(stated)) and (wider := wider_tolerance(stated)):
             notes.append(wider)
         return Verification(
@@ -182,6 +195,19 @@ class Inquiry:
 
     def _ranges(self) -> tuple[list[CostRange], list[CostRange]]:
         return ([], []) if self.faults else self.claims.split(self.proven, self.dearest)
+
+
+def _understated_gap(front: CheckedFront) -> list[str]:
+    """The gap follows from the bound and the plans, so it needs no proof of its own."""
+    stated = front.stated
+    if stated.gap is None or stated.status != "partial":
+        return []
+    proof = Proof(front.problem, stated.space, stated.tolerance)
+    proof.add(front.plans)
+    adopt(proof, stored_bounds(stated))
+    if (gap := proof.gap()) <= stated.gap + _GAP_SLACK:
+        return []
+    return [f"it states a gap of {stated.gap:.2%}, but its own bound leaves {gap:.2%}"]
 
 
 def _dominates(one: Scored, other: Valued, tolerance: Tolerance) -> bool:

@@ -71,7 +71,8 @@ def _is_proven_here(entry: LoadedSource, references: Sequence[ReferenceSet]) -> 
         if ref.computed and ref.entry.front and contains(ref.entry.space, entry.space)
         for bound in stored_bounds(ref.entry.front.stated)
     )
-    return not Claims(entry.front).split(proven, cost_range(entry.front.problem)[1])[1]
+    dearest = cost_range(entry.front.problem)[1]
+    return bool(proven) and not Claims(entry.front).split(proven, dearest)[1]
 
 
 def _too_good(

@@ -11,6 +11,7 @@ from csa_milp.solving.auto import exact_in_reach, milp_in_reach
 from csa_milp.solving.methods import METHODS, SOLVERS, provers
 
 _MILP_SHARE = 0.25  # of the time limit must be likely to do, for milp to check the faster bnb
+_MOST_SHARED = 1200.0  # seconds; shares are of no more than this
 
 
 class Prover(NamedTuple):
@@ -18,10 +19,14 @@ class Prover(NamedTuple):
     solver: str = "highs"
     share: float = 1.0  # of the time that is left, at most
 
+    def seconds(self, left: float) -> float:
+        """One that has others after it must end, even where the time does not."""
+        return left if self.share == 1 else self.share * min(left, _MOST_SHARED)
+
     def repeats(self, front: Front) -> bool:
         """Whether it is what wrote the file. Only milp has a solver to change."""
         same_solver = self.solver == front.options.get("solver", "highs")
-        return self.method == front.method and (self.method != "milp" or same_solver)
+        return self.method in _authors(front) and (self.method != "milp" or same_solver)
 
     def described(self, front: Front) -> str:
         name = f"milp on {self.solver}" if self.method == "milp" else self.method
@@ -37,8 +42,6 @@ def choose_provers(
 ) -> list[Prover]:
     """Each is tried only if those before it have left the claims undecided."""
     milp = Prover("milp", solver or _other_solver(front))
-    if find_spec(package := SOLVERS[milp.solver]) is None:
-        raise InputError(f"solver: {milp.solver} is not installed; run pip install {package}")
     if front.constraints and method not in (None, "milp"):
         raise InputError(f"method: {method} cannot honour the front's constraints; use milp")
     if method or solver or front.constraints:
@@ -46,7 +49,8 @@ def choose_provers(
         METHODS[chosen.method].check(problem, front.space)
         return [chosen]
     wanted = [Prover("bnb"), milp]
-    if front.method == "bnb" and milp_in_reach(problem, front.space, _MILP_SHARE * seconds):
+    seconds = _MILP_SHARE * min(seconds, _MOST_SHARED)
+    if "bnb" in _authors(front) and milp_in_reach(problem, front.space, seconds):
         wanted = [milp._replace(share=0.5), Prover("bnb")]
     if front.status != "complete" and not exact_in_reach(problem, front.space):
         wanted.insert(0, Prover("bound", share=0.5))
@@ -56,18 +60,27 @@ def choose_provers(
     return [*able[:-1], *(last._replace(share=1.0) for last in able[-1:])]
 
 
+def _authors(front: Front) -> list[object]:
+    """The method that wrote the file, and those of the fronts that were merged into it."""
+    merged = front.options.get("merged")
+    sources = merged if isinstance(merged, list) else []
+    return [front.method, *(own.get("method") for own in sources if isinstance(own, dict))]
+
+
 def check_prover(method: str | None, solver: str | None) -> None:
     if method is not None:
         check_choice("method", method, provers())
     if solver is not None:
         check_choice("solver", solver, SOLVERS)
+        if find_spec(package := SOLVERS[solver]) is None:
+            raise InputError(f"solver: {solver} is not installed; run pip install {package}")
     if solver and method not in (None, "milp"):
         raise InputError(f"solver: only milp takes one, and the method is {method}")
 
 
 def _other_solver(front: Front) -> str:
     """Gurobi is never chosen unasked, as its licence may not reach."""
-    by_highs = front.method == "milp" and front.options.get("solver", "highs") == "highs"
+    by_highs = "milp" in _authors(front) and front.options.get("solver", "highs") == "highs"
     return "scip" if by_highs and find_spec(SOLVERS["scip"]) else "highs"
 
 

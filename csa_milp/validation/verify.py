@@ -15,8 +15,9 @@ from csa_milp.problem.problem import Problem
 from csa_milp.proof.blocks import find_blocks
 from csa_milp.proof.checking import CheckedFront, check_front
 from csa_milp.solving.options import FINEST_TOLERANCE, Options, usable_cores
+from csa_milp.validation.claims import finest_needed
 from csa_milp.validation.inquiry import Inquiry, Verification
-from csa_milp.validation.provers import check_prover, choose_provers
+from csa_milp.validation.provers import check_prover
 
 if TYPE_CHECKING:
     from csa_milp.milp.constraints.system import Constraints
@@ -87,14 +88,15 @@ def verify(
         _default_seconds(problem, front) if time_limit is None else built_in(time_limit),
         seed=abs(front.seed or 0) + 1,
         workers=usable_cores() if workers is None else built_in(workers),
-        tolerance=_half_of(front.tolerance),
+        tolerance=_half_of(finest_needed(front)),
     )
     checked = check_front(instance, problem, "the front", front)
     options = replace(options, constraints=_constraints_for(instance, checked, constraints))
     inquiry = Inquiry(instance, checked, options, progress)
     try:
-        inquiry.carry_out(choose_provers(problem, front, inquiry.left, method, solver))
+        inquiry.carry_out(method, solver)
     except KeyboardInterrupt:
+        inquiry.interrupted = True
         raise VerifyInterrupted(inquiry.result(time.monotonic() - began)) from None
     return inquiry.result(time.monotonic() - began)
 

@@ -12,6 +12,7 @@ from csa_milp import (
     Front,
     InputError,
     generate,
+    merge_fronts,
     read_front,
     read_instance,
     score_plan,
@@ -263,3 +264,54 @@ def test_validate_says_which_claims_it_only_takes_at_their_word(whole, tmp_path)
     done = csa("validate", *files, "--time-limit", "0.001", "--workers", "1")
     assert "claims to be complete, and that is NOT CONFIRMED" in done.stdout
     assert csa("validate", *files, "--workers", "0").returncode == 2
+
+
+def test_an_answer_is_a_claim_even_without_a_mark(whole):
+    cheapest = [whole.points[0].model_dump() | {"proven": False}]
+    answer = {"status": "partial", "stopped_by": "answered", "options": {"max_cost": 1e6}}
+    false = edited(whole, points=cheapest, bound=None, cost_floor=None, gap=None, **answer)
+    assert verify(SMALL, false, **QUICK).verdict == "refuted"
+
+
+def test_wide_tolerances_excuse_no_false_bound(whole):
+    bound = [(1e6, whole.points[0].freshness)]
+    false = edited(whole, points=[], status="partial", bound=bound, tolerance={"freshness": 1000})
+    assert verify(SMALL, false, **QUICK).verdict == "refuted"
+
+
+def test_a_mark_is_refuted_by_a_fresher_plan_of_the_same_cost(whole):
+    best = whole.points[0]
+    stale = score_plan(SMALL, {g: picks[::-1] for g, picks in best.picking.items()}, best.routes)
+    assert stale.cost == best.cost and stale.freshness < best.freshness - 1e-4
+    marked = [stale.model_dump() | {"proven": True}]
+    false = edited(whole, points=marked, status="partial", bound=None, cost_floor=None, gap=None)
+    assert verify(SMALL, false, **QUICK).verdict == "refuted"
+
+
+def test_an_understated_gap_is_not_confirmed(whole):
+    one = [whole.points[0].model_dump()]
+    false = edited(whole, points=one, status="partial", gap=0.0, options={"max_cost": 10**400})
+    found = verify(SMALL, false, **QUICK)
+    assert found.verdict == "unconfirmed" and "states a gap of 0.00%" in found.notes[0]
+
+
+def test_without_a_time_limit_milp_still_gives_way(whole):
+    instance, front = shipped("M2-J12-D15-s1")
+    assert choose_provers(Problem.of(instance), front, math.inf, None, None)[0] == Prover("bnb")
+    first, last = choose_provers(Problem.of(SMALL), whole, math.inf, None, None)
+    assert (first.seconds(math.inf), last.seconds(math.inf)) == (600, math.inf)
+
+
+def test_a_merge_is_checked_by_another_method_than_its_sources(whole):
+    merged = merge_fronts(SMALL, [whole, whole])
+    assert choose_provers(Problem.of(SMALL), merged, 60, None, None)[0].method == "milp"
+    assert not verify(SMALL, merged, **QUICK).independent
+
+
+def test_a_front_that_the_options_do_not_fit_hides_no_other_verdict(whole, tmp_path):
+    write_instance(SMALL, tmp_path / "farm.json")
+    write_front(edited(whole, constraints={"name": "r", "sha256": "0"}), tmp_path / "a.json")
+    write_front(forged(whole, whole.points[1:]), tmp_path / "b.json")
+    (tmp_path / "r.py").write_text("def r(model):\n    model.plan.vehicles.fix(3)")
+    done = csa("verify", tmp_path, "--constraints", f"{tmp_path / 'r.py'}:r", "--method", "bnb")
+    assert done.returncode == 1 and "0 confirmed, 1 refuted, 1 unconfirmed" in done.stdout
