@@ -88,7 +88,8 @@ class Compared:
         """[instance, method], so that more is better. Only instances that every method has."""
         whole = [values for values in self.samples.values() if all(values.values())]
         table = [[fmean(values[method]) for method in self.methods] for values in whole]
-        return np.array(table).reshape(-1, len(self.methods)).round(_DECIMALS) * self._sign
+        means: np.ndarray = np.reshape(table, (-1, len(self.methods))) * self._sign
+        return means.round(_DECIMALS)
 
 
 def test_table(studied: Mapping[str, Compared]) -> Table:

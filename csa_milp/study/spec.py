@@ -125,22 +125,28 @@ def read_spec(source: PathLike, runs: int | None = None) -> StudySpec:
         base["instances"] = list(map(str, shipped_instances(folder)))
     if "instances" in document:
         base.pop("generate", None)
+    if document.keys() & {"instances", "generate"}:
         base.pop("sweep", None)
     if "time_limit" in document:  # The preset's budget would end the runs long before.
         base.pop("evaluations", None)
     name = Path(source).stem
     overrides = {} if runs is None else {"runs": runs}
     own = {"name": name, **base, "methods": [], **document, **overrides}
-    spec = validated(StudySpec, _with_swept(own), str(source))
+    spec = validated(StudySpec, _with_swept(own, document, source), str(source))
     inherited = [MethodSpec(method=method) for method in base.get("methods", [])]
     return spec.model_copy(update={"methods": [*inherited, *spec.methods]})
 
 
-def _with_swept(document: dict[str, Any]) -> dict[str, Any]:
-    """An entry of `generate` need not give a size that the sweep sets."""
+def _with_swept(document: dict[str, Any], file: dict[str, Any], source: PathLike) -> dict[str, Any]:
+    """An entry of `generate` need not give what the sweep sets, and one of the file's must not."""
     sweep, sizes = document.get("sweep"), document.get("generate")
     if not (isinstance(sweep, dict) and isinstance(sizes, list)):
         return document
+    for index, size in enumerate(file.get("generate", ())):
+        for key in sweep.keys() & size if type(size) is dict else ():
+            raise InputError(
+                f"{source}: generate[{index}].{key}: is set by the sweep; leave it out"
+            )
     needed = [key for key in ("groups", "products", "customers", "layout") if key in sweep]
     first = {key: sweep[key][0] for key in needed if isinstance(sweep[key], list) and sweep[key]}
     return document | {"generate": [first | own if type(own) is dict else own for own in sizes]}

@@ -84,7 +84,7 @@ def scaled(instance: Instance, factors: Level) -> Instance:
         parts = document.get(kind) if kind else document
         parts = parts if isinstance(parts, list) else [parts or {}]
         values = [part.get(name, _DEFAULTS.get(name)) for part in parts]
-        if _times(values, 2.0) == values:
+        if _times(values, 2.0) == values or (key == "fleet.speed" and instance.drive_hours):
             raise InputError(f"scale: {key}: {instance.name!r} has no value there that can change")
         for part, value in zip(parts, values, strict=True):
             part |= {} if value is None else {name: _times(value, factor)}

@@ -7,7 +7,7 @@ from csa_milp.problem.front import Finite
 from csa_milp.problem.pareto import Valued, Values, nondominated, spread
 from csa_milp.solving.run import Progress
 
-_MOMENTS = 20  # at most, over a budget
+_MOMENTS = 20  # over a budget
 _MOST_POINTS = 100  # of a moment, evenly spread in cost, so that a study's files stay small
 _DIGITS = 9
 # Without a budget, each moment is at least so much later than the last.
@@ -36,11 +36,13 @@ class Tracer:
         if not self.moments:
             return True
         then, spent, _ = self.moments[-1]
-        if self._seconds:
-            return seconds * _MOMENTS // self._seconds > then * _MOMENTS // self._seconds
-        if (budget := self._evaluations) and evaluations is not None and spent is not None:
-            return evaluations * _MOMENTS // budget > spent * _MOMENTS // budget
-        return seconds > max(then + _LEAST_SECONDS, then * _GROWTH)
+        budgets = (seconds, then, self._seconds), (evaluations, spent, self._evaluations)
+        steps = [
+            now * _MOMENTS // whole > before * _MOMENTS // whole
+            for now, before, whole in budgets
+            if whole and now is not None and before is not None
+        ]
+        return any(steps) if steps else seconds > max(then + _LEAST_SECONDS, then * _GROWTH)
 
     def add(self, seconds: float, evaluations: int | None, points: Sequence[Valued]) -> None:
         front = nondominated(points)

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from csa_milp import InputError, StudyRun, hypervolume_ratio, run_study
 from csa_milp.problem.pareto import Values, nondominated
 from csa_milp.study.panels import attainment, convergence, subjects
+from csa_milp.study.traces import Tracer
 
 OWN = """
 from csa_milp import solve
@@ -91,3 +92,11 @@ def test_each_plot_goes_on_a_users_axes(result):
     ):
         with pytest.raises(InputError):
             result.plot(**wrong)
+
+
+def test_a_trace_follows_whichever_budget_runs_out():
+    tracer = Tracer(evaluations=1000, seconds=600)
+    for spent in range(1, 1001):
+        if tracer.is_due(spent / 1e4, spent):
+            tracer.add(spent / 1e4, spent, [Values(1, 1)])
+    assert [moment.evaluations for moment in tracer.moments] == [1, *range(50, 1001, 50)]

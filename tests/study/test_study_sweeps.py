@@ -91,7 +91,8 @@ def test_a_level_weighs_its_instances_alike(study_file, tmp_path, no_plots):
         ("sweep = {picking_hours = [1, 1.0]}", "repeats a level"),
         ("sweep = {picking_hours = [-1]}", "at picking_hours = -1: picking_hours: must be"),
         ("sweep = {picking_hours = []}", "sweep"),
-        ("sweep = {groups = [1]}\ninstances = ['x.json']", "use scale"),
+        ("sweep = {day = [true]}\ninstances = ['x.json']", "use scale"),
+        ("sweep = {groups = [1]}", r"generate\[0\].groups: is set by the sweep"),
         ("scale = {fleet.capacty = [2]}", "did you mean 'fleet.capacity'"),
         ("scale = {distances = [2]}", "has no value there that can change"),
         ("scale = {fleet.capacity = [0.001]}", "scale at fleet.capacity = 0.001: 4 faults"),
@@ -138,3 +139,14 @@ def test_stored_fronts_are_used_and_checked(study_file, tmp_path, no_plots, monk
     write_front(front.model_copy(update={"points": front.points[1:]}), tmp_path / "own.full.json")
     with pytest.raises(InputError, match=r"own\.full\.json: is no complete front"):
         design_study(path)
+
+
+def test_a_files_own_instances_replace_a_presets_sweep(study_file):
+    path = study_file('preset = "integration"', base=TINY)
+    assert [case.level for case in design_study(path).cases] == [{}, {}]
+
+
+def test_a_speed_that_is_not_used_cannot_be_scaled():
+    timed = generate(**SIZE).model_copy(update={"drive_hours": [[1] * 5] * 5})
+    with pytest.raises(InputError, match="no value there that can change"):
+        scaled(timed, {"fleet.speed": 2.0})
