@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from csa_milp.kernels.arrays import ANY_TIME, CLOSES, Day
+from csa_milp.kernels.arrays import ANY_TIME, CLOSES, OPENS, START, Day
 from csa_milp.problem.limits import due_times
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.rules import BARRED_CROPS, KEEPING, TIMES_OF_DAY
@@ -25,8 +25,8 @@ def picking_alone(problem: Problem) -> Problem:
     day, groups, count = problem.day, len(problem.groups), len(problem.products)
     windows = day.pick_window.copy()
     windows[problem.picked, CLOSES] = due_times(problem.slow_day or problem)[problem.picked]
-    start = float(day.shift[:, 0].min())
-    latest_start = max(day.shift[:, 0].max(), windows[:, 0].max())
+    start = float(day.shift[:, START].min())
+    latest_start = max(day.shift[:, START].max(), windows[:, OPENS].max())
     longest = latest_start - start + (problem.hours + day.changeover[:, None]).max(axis=0).sum()
 
     def widened(table: np.ndarray, last: object) -> np.ndarray:
@@ -84,7 +84,7 @@ def perishable_last(
     buyers = np.bincount(product, np.repeat(day.weight, np.diff(start)))
     hours = problem.hours[group] * (1 + day.slow_picking) + day.changeover[group]
     left = sorted(sequence, key=lambda j: (problem.rate[j], buyers[j] / hours[j]), reverse=True)
-    end, backwards = day.shift[group, 0] + hours[left].sum() - day.changeover[group], []
+    end, backwards = day.shift[group, START] + hours[left].sum() - day.changeover[group], []
     while left:
         last = next((j for j in left if due[j] >= end), max(left, key=due.__getitem__))
         left.remove(last)

@@ -157,10 +157,11 @@ def _mended(stages: _Stages) -> PlusSearch:
     run = stages.run
     free = stages.new_search(run.problem)
     stages.search(free, _MENDING_SHARE, until_feasible=True)
-    run.notes.append(
-        "no routes were found for any picking that was planned alone, so the picking comes from a"
-        " joint search, which stopped at its first feasible plan"
-    )
+    if free.archive.plans:
+        run.notes.append(
+            "no routes were found for any picking that was planned alone, so the picking comes"
+            " from a joint search, which stopped at its first feasible plan"
+        )
     start = free.best()
     plus = stages.new_search(run.problem, sequences=start.sequences)
     plus.add([start])

@@ -24,7 +24,6 @@ from csa_milp.study.sweeps import Level, label_of, text_of
 from csa_milp.text import plain
 
 _MARKERS = "osD^v<>PX"
-_BAND = {"alpha": 0.15, "linewidth": 0, "step": "post"}
 _LABELS = {name: label for label, (name, _) in EXACT_MEASURES.items()}
 _LABELS |= {name: label for label, name in BY_LEVEL.items()}
 
@@ -58,8 +57,13 @@ def draw_boxes(axes: Axes, subject: Subject, measure: str) -> None:
         next(iter(samples(runs, measure).values()))[method] if runs else []
         for method, runs in subject.runs.items()
     ]
-    looks = {"medianprops": {"color": "black"}, "flierprops": {"markersize": 3}}
-    drawn = axes.boxplot(values, widths=0.6, patch_artist=True, **looks)  # type: ignore[arg-type]
+    drawn = axes.boxplot(
+        values,
+        widths=0.6,
+        patch_artist=True,
+        medianprops={"color": "black"},
+        flierprops={"markersize": 3},
+    )
     for index, box in enumerate(drawn["boxes"]):
         box.set_facecolor(f"C{index}")
     axes.set_xticks([])
@@ -97,17 +101,16 @@ def draw_attainment(axes: Axes, subject: Subject, _measure: str) -> None:
     lowest = min((np.nanmin(levels) for costs, levels in surfaces if len(costs)), default=0.0)
     for index, (costs, levels) in enumerate(surfaces):
         if len(costs):
-            costs, (best, median, worst) = (
-                np.append(costs, end),
-                levels[:, [*range(len(costs)), -1]],
-            )
+            best, median, worst = np.column_stack((levels, levels[:, -1]))
+            costs, first = np.append(costs, end), np.flatnonzero(np.isfinite(median))[:1]
             axes.step(costs, median, where="post", color=f"C{index}", linewidth=1.1)
-            axes.add_line(
-                markers(index, costs[np.isfinite(median)][:1], median[np.isfinite(median)][:1])
-            )
-            worst = np.nan_to_num(worst, nan=lowest)
-            axes.fill_between(costs, worst, best, color=f"C{index}", **_BAND)  # type: ignore[arg-type]
+            axes.add_line(markers(index, costs[first], median[first]))
+            _band(axes, index, costs, np.nan_to_num(worst, nan=lowest), best)
     _draw_proven(axes, subject)
+
+
+def _band(axes: Axes, index: int, x: Floats, low: Floats, high: Floats) -> None:
+    axes.fill_between(x, low, high, step="post", color=f"C{index}", alpha=0.15, linewidth=0)
 
 
 def _draw_proven(axes: Axes, subject: Subject) -> None:
@@ -141,7 +144,7 @@ def draw_convergence(axes: Axes, subject: Subject, _measure: str) -> None:
             low, median, high = np.percentile(held, [25, 50, 75], axis=0)
             if any(run.trace for run in runs):
                 axes.step(grid, median, where="post", color=f"C{index}", linewidth=1.1)
-                axes.fill_between(grid, low, high, color=f"C{index}", **_BAND)  # type: ignore[arg-type]
+                _band(axes, index, grid, low, high)
             axes.add_line(markers(index, grid[-1:], median[-1:]))
     axes.autoscale_view()
     axes.locator_params(nbins=4)
