@@ -10,7 +10,7 @@ from csa_milp.problem.problem import Problem
 from csa_milp.solving.auto import exact_in_reach, milp_in_reach
 from csa_milp.solving.methods import METHODS, SOLVERS, provers
 
-_MILP_SHARE = 0.25  # of the time limit must be likely to do, for milp to check the faster bnb
+_MILP_SHARE = 0.25  # of the time, in which to check the faster bnb; it is tried if likely to do
 _MOST_SHARED = 1200.0  # seconds; shares are of no more than this
 
 
@@ -51,7 +51,7 @@ def choose_provers(
     wanted = [Prover("bnb"), milp]
     seconds = _MILP_SHARE * min(seconds, _MOST_SHARED)
     if "bnb" in _authors(front) and milp_in_reach(problem, front.space, seconds):
-        wanted = [milp._replace(share=0.5), Prover("bnb")]
+        wanted = [milp._replace(share=_MILP_SHARE), Prover("bnb")]
     if front.status != "complete" and not exact_in_reach(problem, front.space):
         wanted.insert(0, Prover("bound", share=0.5))
     able = [own for own in wanted if not METHODS[own.method].objection(problem, front.space)]

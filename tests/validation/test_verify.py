@@ -299,7 +299,7 @@ def test_without_a_time_limit_milp_still_gives_way(whole):
     instance, front = shipped("M2-J12-D15-s1")
     assert choose_provers(Problem.of(instance), front, math.inf, None, None)[0] == Prover("bnb")
     first, last = choose_provers(Problem.of(SMALL), whole, math.inf, None, None)
-    assert (first.seconds(math.inf), last.seconds(math.inf)) == (600, math.inf)
+    assert (first.seconds(math.inf), last.seconds(math.inf)) == (300, math.inf)
 
 
 def test_a_merge_is_checked_by_another_method_than_its_sources(whole):
