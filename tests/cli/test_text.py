@@ -120,6 +120,8 @@ def test_a_study_s_files_have_the_report_s_safeguards(run, monkeypatch):
     lines = run("study", "study.toml", "-o", "out", "--workers", "0")
     assert f"fails failed on demo, seed 0: ValueError: {SPELT}" in lines
     assert [line.split(", so ")[0] for line in lines if line.startswith("warning")] == [
+        "warning: these are too few runs to test: with 1, no U-test can be significant at 0.05"
+        " after Holm's correction for 1 comparison, which takes 4",
         "warning: no installed font has \U00050000",
         "warning: no installed TrueType font has \U00050000",
     ]

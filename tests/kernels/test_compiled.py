@@ -115,7 +115,7 @@ def test_a_full_cache_is_warned_of_once_and_keeps_no_scraps(load, tmp_path, monk
 
 
 def test_a_study_warns_once_too(load, tmp_path, monkeypatch):
-    for name in ("plot_boxes", "plot_fronts", "plot_trend"):
+    for name in ("write_plots", "plot_trend"):
         monkeypatch.setattr(f"csa_milp.study.plots.{name}", lambda *_: None)
     study, said = tmp_path / "s.toml", []
     study.write_text("runs = 2\ngenerate = [{groups = 2, products = 3, customers = 3}]")

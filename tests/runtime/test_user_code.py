@@ -103,7 +103,7 @@ def test_python_dash_m_takes_no_library_from_the_working_folder(tmp_path):
 
 
 def test_workers_load_the_modules_of_both_folders(tmp_path, monkeypatch):
-    for name in ("plot_boxes", "plot_fronts", "plot_trend"):
+    for name in ("write_plots", "plot_trend"):
         monkeypatch.setattr(f"csa_milp.study.plots.{name}", lambda *_: None)
     listed = 'methods = [{name = "listed", callable = "heuristics:mine"}]'
     write(tmp_path / "study", {"s.toml": STUDY + listed, "heuristics.py": method(3000)})
