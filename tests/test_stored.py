@@ -81,11 +81,12 @@ def test_a_partial_front_resumes_from_its_open_nodes_to_the_complete_one(
     assert uncovered(stored.points, front.points) == uncovered(front.points, stored.points) == []
 
 
-def test_a_study_uses_its_stored_runs(tmp_path):
-    shutil.copytree(STORED / "runs", tmp_path / "runs")
-    stored = [json.loads(path.read_text()) for path in (STORED / "runs").iterdir()]
-    runs = run_study(STORED / "study.toml", tmp_path, workers=0).runs
-    assert len(runs) == len(stored) == 4
+@pytest.mark.parametrize(("folder", "count"), [(STORED, 4), (STORED.parent / "0.9.0/study", 2)])
+def test_a_study_uses_its_stored_runs(tmp_path, folder, count):
+    shutil.copytree(folder / "runs", tmp_path / "runs")
+    stored = [json.loads(path.read_text()) for path in (folder / "runs").iterdir()]
+    runs = run_study(folder / "study.toml", tmp_path, workers=0).runs
+    assert len(runs) == len(stored) == count
     for document in stored:  # A run that was done again would have other seconds.
         assert any(holds(run.model_dump(mode="json"), document) for run in runs)
 
