@@ -46,13 +46,14 @@ def command(
     as_json: Annotated[bool, Option("--json", help="Print JSON, not text.")] = False,
 ) -> None:
     """Prove again what fronts claim. Exits 0 if confirmed, 1 if refuted, 3 if unconfirmed."""
-    from csa_milp.solving.options import Options
+    from csa_milp.solving.options import check_time_limit, check_workers
     from csa_milp.validation.folders import pair_up
     from csa_milp.validation.provers import check_prover
     from csa_milp.validation.verify import VerifyInterrupted
 
     check_prover(method, solver)
-    Options("auto", "full", time_limit, workers=1 if workers is None else workers)  # checks them
+    check_time_limit(time_limit)
+    check_workers(workers)
     options = {"time_limit": time_limit, "method": method, "solver": solver, "workers": workers}
     pairs, notes = pair_up(paths)
     for note in notes:

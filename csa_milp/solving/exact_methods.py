@@ -1,15 +1,14 @@
 """Runs the methods that hand in dual bounds, each from a warm start."""
 
 from collections.abc import Mapping
-from importlib.util import find_spec
 from typing import Any
 
 from csa_milp.errors import InputError
 from csa_milp.problem.arguments import check_type
 from csa_milp.problem.timing.best import compiler_of_timing
 from csa_milp.solving.auto import AUTO_TIME_LIMIT, exact_in_reach, milp_in_reach
-from csa_milp.solving.methods import METHODS, SOLVERS
-from csa_milp.solving.options import Options
+from csa_milp.solving.methods import METHODS
+from csa_milp.solving.options import Options, check_installed
 from csa_milp.solving.run import Run
 from csa_milp.solving.warm_starts import warm_up
 
@@ -27,8 +26,7 @@ def proof_parameters(name: str, parameters: Mapping[str, Any]) -> dict[str, Any]
         raise InputError(f"{key}: not a parameter of {name}; it has {', '.join(known)}")
     known |= parameters
     check_type("warm_start", known["warm_start"], bool)
-    if find_spec(package := SOLVERS[Options(name, **known).solver]) is None:
-        raise InputError(f"solver: {known['solver']} is not installed; run pip install {package}")
+    check_installed(Options(name, **known).solver)
     return known
 
 

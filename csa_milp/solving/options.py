@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from importlib.util import find_spec
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
@@ -46,16 +47,14 @@ class Options:
         check_choice("method", self.method, ["auto", *METHODS])
         check_choice("formulation", self.formulation, FORMULATIONS)
         check_choice("solver", self.solver, SOLVERS)
-        check_number("time_limit", self.time_limit)
+        check_time_limit(self.time_limit)
         if not isinstance(self.warm_start, bool | Front | str | os.PathLike):
             expected = "True, False, a Front, a path or a heuristic's name"
             raise wrong_argument("warm_start", expected, self.warm_start)
-        if self.time_limit is not None and not self.time_limit > 0:
-            raise InputError(f"time_limit: must be above 0 seconds, found {self.time_limit}")
         _check_whole("evaluations", self.evaluations, 1, 10**15)
         _check_whole("points", self.points, 2, math.inf)
         _check_whole("seed", self.seed, 0, math.inf)
-        _check_whole("workers", self.workers, 1, 1024)
+        check_workers(self.workers)
         for name, most in (("cost", 0.5), ("freshness", 1e6)):
             if not isinstance(value := getattr(self.tolerance, name), Real):
                 raise wrong_argument(f"{name}_tolerance", "a number", value)
@@ -67,6 +66,25 @@ class Options:
         if self.points is not None and self.method not in ("auto", *provers(exact=True)):
             able = " or ".join(provers(exact=True))
             raise InputError(f"points: {self.method} proves no points; use {able}")
+
+
+def check_time_limit(seconds: float | None) -> None:
+    check_number("time_limit", seconds)
+    if seconds is not None and not seconds > 0:
+        raise InputError(f"time_limit: must be above 0 seconds, found {seconds}")
+
+
+def check_workers(workers: int | None) -> None:
+    _check_whole("workers", workers, 1, 1024)
+
+
+def is_installed(solver: str) -> bool:
+    return find_spec(SOLVERS[solver]) is not None
+
+
+def check_installed(solver: str) -> None:
+    if not is_installed(solver):
+        raise InputError(f"solver: {solver} is not installed; run pip install {SOLVERS[solver]}")
 
 
 def goal_of(max_cost: float | None, min_total_freshness: float | None) -> Goal | None:

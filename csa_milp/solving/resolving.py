@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +13,8 @@ from csa_milp.problem.front import Front
 from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
 from csa_milp.solving.auto import choose_method
-from csa_milp.solving.methods import METHODS, SOLVERS, provers
-from csa_milp.solving.options import Options
+from csa_milp.solving.methods import METHODS, provers
+from csa_milp.solving.options import Options, check_installed
 from csa_milp.solving.run import Run
 from csa_milp.solving.starts import check_resumable
 
@@ -69,7 +68,7 @@ def settle_method(run: Run, earlier: Front | None) -> None:
         run.say(f"warning: formulation: {method.name} has no formulations, so this is not used")
     if options.solver != "highs" and not method.has_formulations:
         run.say(f"warning: solver: only milp takes a solver, so {method.name} does not use it")
-    elif find_spec(package := SOLVERS[options.solver]) is None:
-        raise InputError(f"solver: {options.solver} is not installed; run pip install {package}")
+    else:
+        check_installed(options.solver)
     if not method.proves and options.time_limit == math.inf and options.evaluations is None:
         run.options = replace(options, time_limit=None)  # A heuristic has no end of its own.

@@ -1,6 +1,5 @@
 """Which methods prove a front again: first one that shares the least with its author."""
 
-from importlib.util import find_spec
 from typing import NamedTuple
 
 from csa_milp.errors import InputError, check_choice
@@ -9,6 +8,7 @@ from csa_milp.problem.instance import Instance
 from csa_milp.problem.problem import Problem
 from csa_milp.solving.auto import exact_in_reach, milp_in_reach
 from csa_milp.solving.methods import METHODS, SOLVERS, provers
+from csa_milp.solving.options import check_installed, is_installed
 
 _MILP_SHARE = 0.25  # of the time, in which to check the faster bnb; it is tried if likely to do
 _MOST_SHARED = 1200.0  # seconds; shares are of no more than this
@@ -72,8 +72,7 @@ def check_prover(method: str | None, solver: str | None) -> None:
         check_choice("method", method, provers())
     if solver is not None:
         check_choice("solver", solver, SOLVERS)
-        if find_spec(package := SOLVERS[solver]) is None:
-            raise InputError(f"solver: {solver} is not installed; run pip install {package}")
+        check_installed(solver)
     if solver and method not in (None, "milp"):
         raise InputError(f"solver: only milp takes one, and the method is {method}")
 
@@ -81,7 +80,7 @@ def check_prover(method: str | None, solver: str | None) -> None:
 def _other_solver(front: Front) -> str:
     """Gurobi is never chosen unasked, as its licence may not reach."""
     by_highs = "milp" in _authors(front) and front.options.get("solver", "highs") == "highs"
-    return "scip" if by_highs and find_spec(SOLVERS["scip"]) else "highs"
+    return "scip" if by_highs and is_installed("scip") else "highs"
 
 
 def in_reverse(instance: Instance) -> Instance:

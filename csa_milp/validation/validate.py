@@ -15,6 +15,7 @@ from csa_milp.problem.problem import Problem
 from csa_milp.problem.spaces import SPACES, Space, contains
 from csa_milp.proof.checking import check_agreement
 from csa_milp.proof.dual_bounds import trivial_bounds
+from csa_milp.solving.options import check_workers
 from csa_milp.validation.entries import LoadedSource, Source, gathered, load
 from csa_milp.validation.judging import judge
 from csa_milp.validation.references import ReferenceSet, reference_set
@@ -81,9 +82,7 @@ def validate(
     check_type("negated", negated := built_in(negated), bool, optional=True)
     check_number("time_limit", time_limit)
     check_callback("progress", progress)
-    check_number("workers", workers, whole=True)
-    if workers is not None and not 1 <= workers <= 1024:
-        raise InputError(f"workers: must be from 1 to 1024, found {workers}")
+    check_workers(built_in(workers))
     if not candidates:
         raise InputError("candidates: give at least one")
     problem = Problem.of(instance)
