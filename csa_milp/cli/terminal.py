@@ -1,7 +1,7 @@
 """Printing that leaves users' text as text. One call prints one line, whatever it is given."""
 
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from csa_milp.errors import CsaError
@@ -9,6 +9,8 @@ from csa_milp.text import plain
 
 if TYPE_CHECKING:
     from rich.console import Console
+
+_MOST_FAULTS = 20
 
 
 def console(stderr: bool = False) -> "Console":
@@ -32,6 +34,13 @@ def tell_error(error: CsaError) -> None:
     """Every line break that is left in an error's message is one of ours."""
     for line in f"error: {error}".split("\n"):
         tell(line)
+
+
+def fault_lines(faults: Sequence[str]) -> Iterator[str]:
+    """For a command whose --json has them all."""
+    yield from (f"  {fault}" for fault in faults[:_MOST_FAULTS])
+    if len(faults) > _MOST_FAULTS:
+        yield f"  and {len(faults) - _MOST_FAULTS} more; --json lists all"
 
 
 def show_table(

@@ -5,13 +5,12 @@ from collections.abc import Iterator
 from statistics import fmean, stdev
 from typing import TYPE_CHECKING
 
-from csa_milp.cli.terminal import show, show_table
+from csa_milp.cli.terminal import fault_lines, show, show_table
 from csa_milp.errors import counted
 
 if TYPE_CHECKING:
     from csa_milp.validation.results import Reference, RunResult, Validation
 
-_MOST_FAULTS = 20
 _MEANINGS = {
     "proven": "proven",
     "partial": "partial (its bound is proven, but better plans may exist)",
@@ -100,9 +99,7 @@ def _remarks(result: "Validation") -> Iterator[str]:
             yield f"{candidate.name}: passed; no point beats a proof (there are no plans to check)"
         if candidate.claim and not (candidate.faults or candidate.taken_at_its_word):
             yield f"  it claims {candidate.claim}, and the front that was computed here proves that"
-        yield from (f"  {fault}" for fault in candidate.faults[:_MOST_FAULTS])
-        if len(candidate.faults) > _MOST_FAULTS:
-            yield f"  and {len(candidate.faults) - _MOST_FAULTS} more; --json lists all"
+        yield from fault_lines(candidate.faults)
         for note in candidate.notes:
             yield f"  {note}" if note.startswith("warning: ") else f"  note: {note}"
         shares = [run.certified_share for run in candidate.runs if run.certified_share is not None]

@@ -10,14 +10,13 @@ import typer
 from typer import Argument, Option
 
 from csa_milp.cli.exits import FAILED, INTERRUPTED
-from csa_milp.cli.terminal import show, tell
+from csa_milp.cli.terminal import fault_lines, show, tell
 from csa_milp.errors import InputError, counted, listed
 
 if TYPE_CHECKING:
     from csa_milp.validation.folders import Pair
     from csa_milp.validation.inquiry import Verification
 
-_MOST_FAULTS = 20
 _VERDICTS = ("confirmed", "refuted", "unconfirmed")
 
 
@@ -114,9 +113,7 @@ def _lines(name: str, result: "Verification") -> Iterator[str]:
     else:
         needless = ", which holds without a search" * bool(result.claim)
         yield f"{name}: confirmed; its plans are sound, and {claim}{needless}"
-    yield from (f"  {fault}" for fault in result.faults[:_MOST_FAULTS])
-    if len(result.faults) > _MOST_FAULTS:
-        yield f"  and {len(result.faults) - _MOST_FAULTS} more; --json lists all"
+    yield from fault_lines(result.faults)
     if result.unconfirmed_costs:
         yield f"  confirmed at costs: {_ranges(result.confirmed_costs)}"
         yield f"  not confirmed at costs: {_ranges(result.unconfirmed_costs)}"

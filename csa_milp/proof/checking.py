@@ -75,6 +75,10 @@ class CheckedFront:
         """The best front that the bound leaves room for."""
         return _proof(self, self.stated.tolerance, self.bound()).utopia()
 
+    def gap(self) -> float:
+        """The gap that the file's own plans and stored bound leave, whatever it states."""
+        return _proof(self, self.stated.tolerance, stored_bounds(self.stated)).gap()
+
     def dual_bounds(
         self, *, as_stated: bool = False, for_bare_points: bool = False
     ) -> DualBoundSet:

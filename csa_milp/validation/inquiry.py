@@ -12,8 +12,7 @@ from csa_milp.problem.pareto import Valued
 from csa_milp.problem.points import to_plan, to_point
 from csa_milp.problem.problem import Problem
 from csa_milp.problem.scoring import Scored
-from csa_milp.proof.checking import CheckedFront, adopt, listed
-from csa_milp.proof.dual_bounds import stored_bounds
+from csa_milp.proof.checking import CheckedFront, listed
 from csa_milp.proof.proof import Proof, staircase
 from csa_milp.solving.auto import exact_in_reach
 from csa_milp.solving.heuristic_plans import rescored
@@ -202,10 +201,7 @@ def _understated_gap(front: CheckedFront) -> list[str]:
     stated = front.stated
     if stated.gap is None or stated.status != "partial":
         return []
-    proof = Proof(front.problem, stated.space, stated.tolerance)
-    proof.add(front.plans)
-    adopt(proof, stored_bounds(stated))
-    if (gap := proof.gap()) <= stated.gap + _GAP_SLACK:
+    if (gap := front.gap()) <= stated.gap + _GAP_SLACK:
         return []
     return [f"it states a gap of {stated.gap:.2%}, but its own bound leaves {gap:.2%}"]
 
