@@ -122,11 +122,11 @@ def samples(runs: Sequence[StudyRun], measure: str) -> dict[str, dict[str, list[
     for run in runs:
         values = table.setdefault(run.instance, {}).setdefault(run.method, [])
         if run.error is None:
-            values += _values_of(run, measure)
+            values += values_of(run, measure)
     return table
 
 
-def _values_of(run: StudyRun, measure: str) -> list[float]:
+def values_of(run: StudyRun, measure: str) -> list[float]:
     """One value, or none for an end of a front that has no points."""
     if measure == "cheapest":
         return [cost for cost, _ in run.points[:1]]

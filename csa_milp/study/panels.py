@@ -17,7 +17,7 @@ from csa_milp.study.measures import (
     BY_LEVEL,
     EXACT_MEASURES,
     level_means,
-    samples,
+    values_of,
     volume_measure,
 )
 from csa_milp.study.sweeps import Level, label_of, text_of
@@ -54,8 +54,8 @@ def markers(index: int, x: Iterable[float], y: Iterable[float]) -> Line2D:
 
 def draw_boxes(axes: Axes, subject: Subject, measure: str) -> None:
     values = [
-        next(iter(samples(runs, measure).values()))[method] if runs else []
-        for method, runs in subject.runs.items()
+        [value for run in runs for value in values_of(run, measure)]
+        for runs in subject.runs.values()
     ]
     drawn = axes.boxplot(
         values,

@@ -8,9 +8,8 @@ import numpy as np
 from scipy import stats
 
 from csa_milp.io.spreadsheets import Cell
-from csa_milp.study.design import LEVEL
 from csa_milp.study.formats import PValue, Table
-from csa_milp.study.tables import UNTESTED
+from csa_milp.study.tables import UNTESTED, counted_marks, mark_of
 
 _DECIMALS = 10  # Rounding errors must tie.
 _MOST_PERMUTED = 6  # runs a side; with ties, the normal approximation is too bold up to there
@@ -23,7 +22,7 @@ class Test(NamedTuple):
 
     @property
     def mark(self) -> str:
-        return "~" if self.corrected >= LEVEL else "+" if self.effect > 0.5 else "-"
+        return mark_of(self.corrected, self.effect - 0.5)
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
@@ -108,13 +107,14 @@ def test_table(studied: Mapping[str, Compared]) -> Table:
 
 
 def wins_table(studied: Mapping[str, Compared]) -> Table:
-    outcomes = {"+": "Wins", "~": "Ties", "-": "Losses", UNTESTED: "Untested"}
-    table: list[list[Cell]] = [["Measure", "Against", *outcomes.values()]]
-    for label, compared in studied.items():
-        for peer in compared.peers:
-            marks = [compared.mark(instance, peer) for instance in compared.samples]
-            table.append([label, peer, *map(marks.count, outcomes)])
-    return table if any(row[-1] for row in table[1:]) else [row[:-1] for row in table]
+    return counted_marks(
+        ["Measure", "Against"],
+        (
+            ([label, peer], [compared.mark(instance, peer) for instance in compared.samples])
+            for label, compared in studied.items()
+            for peer in compared.peers
+        ),
+    )
 
 
 def rank_table(studied: Mapping[str, Compared]) -> Table:

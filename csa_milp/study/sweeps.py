@@ -16,11 +16,8 @@ from csa_milp.study.spec import SizeSpec, StudySpec
 
 Level = dict[str, Any]  # a value for each key that is swept or scaled
 
-_NOT_IN_NAMES = (
-    "rounding",
-    "windows",
-    "layout",
-)  # The name of a generated instance may omit these.
+# The name of a generated instance may omit these.
+_NOT_IN_NAMES = ("rounding", "windows", "layout")
 _SCALABLE = (
     *("freshness_constant", "min_freshness", "packing_hours", "distances", "drive_hours"),
     *("allowance.picking", "allowance.driving", "products.decay_rate", "products.unit_load"),
@@ -29,10 +26,8 @@ _SCALABLE = (
     *("fleet.fixed_cost", "fleet.cost_per_distance", "fleet.cost_per_hour"),
     *("customers.order", "customers.stop_hours", "customers.weight"),
 )
-_DEFAULTS = {
-    "unit_load": 1.0,
-    "weight": 1.0,
-}  # Any other key that is left out has nothing to scale.
+# Any other key that is left out has nothing to scale.
+_DEFAULTS = {"unit_load": 1.0, "weight": 1.0}
 _DIGITS = 12  # of a scaled value, so that 1.1 times 100 is 110
 
 

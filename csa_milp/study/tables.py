@@ -1,6 +1,6 @@
 """The paper's Tables 4 to 7, for any study."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from statistics import fmean
 from typing import Any
 
@@ -36,13 +36,24 @@ def comparison(runs: Sequence[StudyRun], measure: str) -> Table:
 
 def tally(comparisons: Mapping[str, Table]) -> Table:
     """Count the instances that the first method wins, ties and loses."""
+    return counted_marks(
+        ["Measure", "Against", "Test"],
+        (
+            ([measure, header[column], test], [row[column + offset] for row in rows])
+            for measure, (header, *rows) in comparisons.items()
+            for column in range(2, len(header), 3)
+            for offset, test in ((1, "t-test"), (2, "U-test"))
+        ),
+    )
+
+
+def counted_marks(
+    header: Sequence[str], rows: Iterable[tuple[Sequence[Cell], Sequence[Cell]]]
+) -> Table:
+    """Each row is its labels, and the marks to count. The untested show only if there are any."""
     outcomes = {"+": "Wins", "~": "Ties", "-": "Losses", UNTESTED: "Untested"}
-    table: list[list[Cell]] = [["Measure", "Against", "Test", *outcomes.values()]]
-    for measure, (header, *rows) in comparisons.items():
-        for column in range(2, len(header), 3):
-            for offset, test in ((1, "t-test"), (2, "U-test")):
-                found = [row[column + offset] for row in rows]
-                table.append([measure, header[column], test, *map(found.count, outcomes)])
+    table: list[list[Cell]] = [[*header, *outcomes.values()]]
+    table += [[*labels, *map(found.count, outcomes)] for labels, found in rows]
     return table if any(row[-1] for row in table[1:]) else [row[:-1] for row in table]
 
 
@@ -119,10 +130,10 @@ def marks(ours: Sequence[float], theirs: Sequence[float]) -> tuple[str, str]:
         summaries = a.mean(), a.std(ddof=1), len(a), b.mean(), b.std(ddof=1), len(b)
         t_p = stats.ttest_ind_from_stats(*summaries, equal_var=False).pvalue
     u, u_p = stats.mannwhitneyu(a, b)
-    return _mark(t_p, lead), _mark(u_p, u - len(a) * len(b) / 2)
+    return mark_of(t_p, lead), mark_of(u_p, u - len(a) * len(b) / 2)
 
 
-def _mark(p: float, lead: float) -> str:
+def mark_of(p: float, lead: float) -> str:
     if not p < LEVEL:
         return "~"
     return "+" if lead > 0 else "-"
